@@ -1,0 +1,1 @@
+"""The simulated world: Mesa vehicles and vertiports, and the BlueSky bridge."""

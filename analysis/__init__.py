@@ -1,0 +1,1 @@
+"""Results, checks, bounds and reports."""

@@ -1,0 +1,1 @@
+"""Conflict-free takeoff scheduling for air taxi networks."""

@@ -1,0 +1,3 @@
+from vertisync.cli import main
+
+main()

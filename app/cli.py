@@ -1,0 +1,68 @@
+"""The `vertisync` command: finds the subcommands, and turns errors into messages and exit codes."""
+
+import importlib
+import os
+import pkgutil
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from vertisync import commands
+from vertisync.core.errors import VertiSyncError
+
+EXIT_INTERRUPTED = 130
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        _application()(prog_name="vertisync")
+    except VertiSyncError as error:
+        _fail(str(error), error.exit_code)
+    except KeyboardInterrupt:
+        sys.exit(EXIT_INTERRUPTED)
+    except BrokenPipeError:
+        # The reader has gone, as `head` does; keep Python from complaining as it flushes on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 1)
+
+
+def _fail(message: str, exit_code: int) -> None:
+    from vertisync.logs import printable
+
+    print(f"error: {printable(message)}", file=sys.stderr)
+    sys.exit(exit_code)
+
+
+def _application() -> typer.Typer:
+    application = typer.Typer(
+        add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+    )
+    application.callback()(_vertisync)
+    for module in pkgutil.iter_modules(commands.__path__):
+        importlib.import_module(f"{commands.__name__}.{module.name}").register(application)
+    return application
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(version("vertisync"))
+        raise typer.Exit
+
+
+def _vertisync(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Conflict-free takeoff scheduling for air taxi networks.
+
+    \b
+    Example:
+      vertisync run
+    """

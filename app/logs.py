@@ -1,0 +1,38 @@
+"""Log lines on standard error, each with its role and step."""
+
+import re
+import sys
+from typing import Any
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def printable(text: str) -> str:
+    """Users' text, with the characters that would command a terminal spelled out."""
+    return _CONTROL.sub(lambda match: repr(match[0])[1:-1], text)
+
+
+def configure_logs(role: str, log_format: str = "text", level: str = "info") -> None:
+    """Set up this process's logs. Code that knows the step passes `step=`, or binds it as a context variable."""
+    import structlog
+
+    def add_role_and_step(_logger: Any, _level: str, event: Any) -> Any:
+        return {"role": role, "step": None} | dict(event)
+
+    renderer: structlog.typing.Processor = (
+        structlog.processors.JSONRenderer()
+        if log_format == "json"
+        else structlog.dev.ConsoleRenderer(colors=sys.stderr.isatty(), sort_keys=False, repr_native_str=True)
+    )
+    structlog.configure(
+        processors=[
+            structlog.contextvars.merge_contextvars,
+            add_role_and_step,
+            structlog.processors.add_log_level,
+            structlog.processors.TimeStamper(fmt="iso" if log_format == "json" else "%H:%M:%S", utc=False),
+            renderer,
+        ],
+        wrapper_class=structlog.make_filtering_bound_logger(level),
+        # Looked up for each line, because a progress bar swaps standard error to print above itself.
+        logger_factory=lambda *_: structlog.WriteLogger(sys.stderr),
+    )

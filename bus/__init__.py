@@ -1,0 +1,1 @@
+"""Messages, sockets, the hub and the recording."""

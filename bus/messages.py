@@ -1,0 +1,138 @@
+"""The messages that carry a run.
+
+The world opens with `Source` and `Setup`. Then, in each step: the hub sends `Tick`, the world answers with
+`State`, and the planner and any flight simulator answer that with `Slots` and `Tracks`. `End` closes the run.
+"""
+
+from typing import Literal, TypeAlias
+
+from vertisync.core.closures import Closure
+from vertisync.core.operations import Refusal, Request, Slot, Telemetry, VehicleState
+from vertisync.core.policy import Cycle
+from vertisync.core.quantities import (
+    Amount,
+    Count,
+    Finite,
+    Latitude,
+    Longitude,
+    PositiveCount,
+    Record,
+    RequestId,
+    Step,
+    VehicleId,
+    VertiportId,
+)
+from vertisync.core.system import System
+
+
+class Message(Record, frozen=True, tag_field="type", tag=str.lower):
+    pass
+
+
+class Source(Message, frozen=True):
+    """The scenario as run. It holds the demand and the seed, so it is recorded but sent to nobody."""
+
+    scenario_toml: str
+    seed: int
+    demand_csv: str | None = None
+
+
+class Setup(Message, frozen=True):
+    """`flight` names the attached flight simulator, if there is one."""
+
+    system: System
+    policy: str = ""
+    flight: str | None = None
+
+
+class Tick(Message, frozen=True):
+    step: Step
+
+
+class Takeoff(Record, frozen=True):
+    vehicle: VehicleId
+    origin: VertiportId
+    destination: VertiportId
+    pad: PositiveCount
+    announced_step: Step
+    requests: tuple[RequestId, ...] = ()
+    charge_kwh: Finite | None = None
+
+
+class Landing(Record, frozen=True):
+    """`timing_error_s` is how much later than planned a flight simulator brought the vehicle in."""
+
+    vehicle: VehicleId
+    pad: PositiveCount
+    charge_kwh: Finite | None = None
+    timing_error_s: Finite | None = None
+
+
+class Dropout(Record, frozen=True):
+    """A request that ends without a flight."""
+
+    request: RequestId
+    outcome: Literal["gave_up", "unservable"]
+    reason: str
+
+
+class State(Message, frozen=True):
+    """What happened in a step. `vehicles` holds those that changed, and all of them in step 0."""
+
+    step: Step
+    closures: tuple[Closure, ...] = ()
+    takeoffs: tuple[Takeoff, ...] = ()
+    refusals: tuple[Refusal, ...] = ()
+    landings: tuple[Landing, ...] = ()
+    requests: tuple[Request, ...] = ()
+    dropouts: tuple[Dropout, ...] = ()
+    vehicles: tuple[VehicleState, ...] = ()
+    telemetry: tuple[Telemetry, ...] = ()
+    done: bool = False
+
+
+class Slots(Message, frozen=True):
+    """The planner's answer to the state of `step`."""
+
+    step: Step
+    slots: tuple[Slot, ...] = ()
+    cancel: tuple[Slot, ...] = ()
+    cycle: Cycle | None = None
+    solve_s: Amount = 0.0
+
+
+class Track(Record, frozen=True):
+    """An airborne vehicle as it will be at the next step. `energy_kwh` is what it has used since takeoff.
+
+    `delay_s` is how far it is behind its route's times (negative if early) or, once `landed`, was at touchdown.
+    """
+
+    vehicle: VehicleId
+    landed: bool = False
+    energy_kwh: Amount | None = None
+    delay_s: Finite | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    alt_m: Finite | None = None
+
+
+class Tracks(Message, frozen=True):
+    """The flight simulator's answer to the state of `step`: it has flown on for one step.
+
+    `losses` are the pairs of vehicles that newly lost separation, and `closest_m` the least distance between
+    two vehicles, both during that step and outside the terminal zones.
+    """
+
+    step: Step
+    tracks: tuple[Track, ...] = ()
+    losses: tuple[tuple[VehicleId, VehicleId], ...] = ()
+    closest_m: Amount | None = None
+
+
+class End(Message, frozen=True):
+    status: Literal["done", "failed", "interrupted"]
+    reason: str = ""
+    planner_restarts: Count = 0
+
+
+RunMessage: TypeAlias = Source | Setup | Tick | State | Slots | Tracks | End

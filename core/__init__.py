@@ -1,0 +1,1 @@
+"""The network, the fleet and the operating rules. No I/O."""

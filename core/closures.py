@@ -1,0 +1,46 @@
+"""Periods in which a vertiport, some of its pads, a link or a vehicle cannot be used."""
+
+from collections.abc import Iterable
+
+from vertisync.core.network import Network, Route
+from vertisync.core.quantities import NEVER, LinkId, PositiveCount, Record, Step, VehicleId, VertiportId
+
+
+class Closure(Record, frozen=True):
+    """Closes a `vertiport` (or only its `pads`), a `link` or a `vehicle` from `start_step` to `end_step`.
+
+    The end is the first open step. Nobody knows of the closure before `known_step`.
+    """
+
+    known_step: Step
+    start_step: Step
+    end_step: Step = NEVER
+    vertiport: VertiportId | None = None
+    pads: tuple[PositiveCount, ...] = ()
+    link: LinkId | None = None
+    vehicle: VehicleId | None = None
+
+    def covers(self, step: int) -> bool:
+        return self.start_step <= step < self.end_step
+
+
+def barred_takeoffs(network: Network, closure: Closure, route: Route) -> range:
+    """The takeoff steps on a route that would run into a closed vertiport or link."""
+    offsets: list[int] = []
+    if closure.link is not None:
+        chain = network.sectors[route.pair]
+        offsets = [offset for offset, (link, _) in enumerate(chain, 1) if link == closure.link]
+    elif closure.vertiport in route.pair and not closure.pads:
+        offsets = [0 if closure.vertiport == route.origin else route.flight_steps]
+    if not offsets:
+        return range(0)
+    end = NEVER if closure.end_step == NEVER else closure.end_step - offsets[0]
+    return range(closure.start_step - offsets[-1], end)
+
+
+def first_step_outside(periods: Iterable[range], step: int) -> int:
+    """The first step from `step` on that lies in none of the periods, which are sorted by their start."""
+    for period in periods:
+        if step in period:
+            step = period.stop
+    return step

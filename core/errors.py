@@ -1,0 +1,30 @@
+"""Errors that are shown to the user as a message, each with its exit code."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class VertiSyncError(Exception):
+    """A failure whose message is all that the user needs."""
+
+    exit_code = 1
+
+
+class InputError(VertiSyncError):
+    """Bad input. The message says where, what was found, and what would be right."""
+
+    exit_code = 2
+
+
+class RunError(VertiSyncError):
+    """A run that started and could not finish."""
+
+
+def suggest(found: str, known: Iterable[str]) -> str:
+    """The end of an error message: the nearest known name, or else the choices."""
+    names = list(known)
+    by_folded = {name.casefold(): name for name in names}
+    if nearest := difflib.get_close_matches(found.casefold(), by_folded, n=1):
+        return f"did you mean {by_folded[nearest[0]]!r}?"
+    shown = ", ".join(map(repr, names[:12]))
+    return f"expected one of {shown}{', ...' if len(names) > 12 else ''}" if names else "none is defined"

@@ -1,0 +1,90 @@
+"""Rule 1: vertiports, and the routes of links and sectors between them."""
+
+from functools import cached_property
+
+from vertisync.core.airspace import Airspace, Sector
+from vertisync.core.quantities import (
+    Amount,
+    Count,
+    Latitude,
+    LinkId,
+    Longitude,
+    Pair,
+    Point,
+    PositiveCount,
+    Record,
+    VertiportId,
+)
+
+
+class Vertiport(Record, frozen=True):
+    """Without `chargers`, every parked vehicle has one."""
+
+    id: VertiportId
+    pads: Count
+    name: str = ""
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    chargers: Count | None = None
+
+
+class Link(Record, frozen=True):
+    id: LinkId
+    sectors: PositiveCount
+
+
+class Route(Record, frozen=True):
+    """A flight lands `flight_steps` after its takeoff. `"-x"` in `links` is link `x` flown backwards.
+
+    `track` is the position at each step from takeoff to landing, both included; a vehicle moves in a
+    straight line from one to the next. It is empty where the scenario has no coordinates.
+    """
+
+    origin: VertiportId
+    destination: VertiportId
+    links: tuple[str, ...]
+    flight_steps: PositiveCount
+    energy_kwh: Amount = 0.0
+    track: tuple[Point, ...] = ()
+
+    @property
+    def pair(self) -> Pair:
+        return self.origin, self.destination
+
+
+class Network(Record, frozen=True, dict=True):
+    vertiports: tuple[Vertiport, ...]
+    links: tuple[Link, ...]
+    routes: tuple[Route, ...]
+
+    @cached_property
+    def vertiport(self) -> dict[VertiportId, Vertiport]:
+        return {vertiport.id: vertiport for vertiport in self.vertiports}
+
+    @cached_property
+    def route(self) -> dict[Pair, Route]:
+        return {route.pair: route for route in self.routes}
+
+    @cached_property
+    def routes_from(self) -> dict[VertiportId, list[Route]]:
+        leaving: dict[VertiportId, list[Route]] = {vertiport.id: [] for vertiport in self.vertiports}
+        for route in self.routes:
+            leaving[route.origin].append(route)
+        return leaving
+
+    @cached_property
+    def sectors(self) -> dict[Pair, list[Sector]]:
+        """Each route's sectors in the order flown: a flight is in the first one step after its takeoff."""
+        lengths = {link.id: link.sectors for link in self.links}
+        chains: dict[Pair, list[Sector]] = {}
+        for route in self.routes:
+            chain = chains[route.pair] = []
+            for name in route.links:
+                link = name.removeprefix("-")
+                forwards = [(link, index) for index in range(lengths[link])]
+                chain += forwards if name == link else reversed(forwards)
+        return chains
+
+    @cached_property
+    def airspace(self) -> Airspace:
+        return Airspace(self.sectors)

@@ -1,0 +1,121 @@
+"""What happens in a run: requests, slots, flights and the state of each vehicle."""
+
+from typing import Literal, TypeAlias
+
+from vertisync.core.quantities import (
+    Count,
+    Finite,
+    Latitude,
+    Longitude,
+    Pair,
+    Record,
+    RequestId,
+    Step,
+    VehicleId,
+    VertiportId,
+)
+from vertisync.core.stay import Stay
+
+Status: TypeAlias = Literal[
+    "parked",
+    "turning_around",
+    "charging",
+    "awaiting_charger",
+    "delayed",
+    "out_of_service",
+    "flying",
+    "holding",
+]
+
+RefusalReason: TypeAlias = Literal[
+    "unknown_vehicle",
+    "unknown_route",
+    "seats",
+    "notice",
+    "elsewhere",
+    "turnaround",
+    "energy",
+    "out_of_service",
+    "delayed",
+    "closure",
+    "airspace",
+    "pad",
+    "min_load",
+]
+
+
+class Request(Record, frozen=True):
+    """One passenger. Ids rise in the order in which requests are made."""
+
+    id: RequestId
+    origin: VertiportId
+    destination: VertiportId
+    step: Step
+
+    @property
+    def pair(self) -> Pair:
+        return self.origin, self.destination
+
+
+class Slot(Record, frozen=True):
+    """A takeoff that a planner announces. A vehicle has at most one slot per step.
+
+    The vertiport boards up to `passengers` from the head of the pair's queue. A slot names no requests, so
+    they are served in order whichever slots are missed.
+    """
+
+    vehicle: VehicleId
+    origin: VertiportId
+    destination: VertiportId
+    step: Step
+    passengers: Count = 0
+
+    @property
+    def pair(self) -> Pair:
+        return self.origin, self.destination
+
+    @property
+    def key(self) -> tuple[VehicleId, Step]:
+        return self.vehicle, self.step
+
+
+class Refusal(Record, frozen=True):
+    """A slot that will not be flown."""
+
+    slot: Slot
+    reason: RefusalReason
+
+
+class Flight(Record, frozen=True):
+    """A flight that has taken off. Until it lands, `landing_step` is when it is expected to."""
+
+    vehicle: VehicleId
+    origin: VertiportId
+    destination: VertiportId
+    takeoff_step: Step
+    landing_step: Step
+
+    @property
+    def pair(self) -> Pair:
+        return self.origin, self.destination
+
+
+class VehicleState(Record, frozen=True):
+    id: VehicleId
+    status: Status
+    stay: Stay
+
+    @property
+    def airborne(self) -> bool:
+        return self.status in ("flying", "holding")
+
+
+class Telemetry(Record, frozen=True):
+    """A vehicle's present charge and, in the air, its place: sector 0 is the takeoff pad."""
+
+    vehicle: VehicleId
+    charge_kwh: Finite | None = None
+    sector: Count | None = None
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    alt_m: Finite | None = None

@@ -1,0 +1,71 @@
+"""What a policy sees and what it answers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+from vertisync.core.closures import Closure
+from vertisync.core.operations import Flight, Refusal, Request, Slot, VehicleState
+from vertisync.core.quantities import Amount, Count, Pair, Record, Step, VehicleId
+from vertisync.core.system import System
+from vertisync.core.timetable import Timetable
+
+
+@dataclass(frozen=True, slots=True)
+class Snapshot:
+    """The run as of one step, after its takeoffs and landings. Valid only until `decide` returns."""
+
+    system: System
+    step: int
+    vehicles: Mapping[VehicleId, VehicleState]
+    # Oldest first; pairs where nobody waits are left out.
+    waiting: Mapping[Pair, Sequence[Request]]
+    # Announced, and not yet flown, refused or cancelled; by `Slot.key`.
+    slots: Mapping[tuple[VehicleId, int], Slot]
+    # In the air, or landed so lately that they still hold a pad or a sector.
+    flights: Sequence[Flight]
+    closures: Sequence[Closure]
+    # The requests of the last three hours, oldest first, served or not.
+    recent_requests: Sequence[Request]
+    # This step's.
+    refusals: Sequence[Refusal]
+    # Whether anything but new requests departed from the announced slots, or this is the first snapshot.
+    disturbed: bool
+
+    @property
+    def first_slot_step(self) -> int:
+        """The earliest takeoff that may be announced now."""
+        return self.step + self.system.rules.notice_steps
+
+    def timetable(self) -> Timetable:
+        """A new timetable that holds the closures and the flights, but not yet the announced slots."""
+        timetable = Timetable(self.system, self.closures)
+        for flight in self.flights:
+            timetable.add(self.system.network.route[flight.pair], flight.takeoff_step, flight.landing_step)
+        return timetable
+
+
+class Cycle(Record, frozen=True):
+    """A cycle that a planner starts. `clock_stopped` says that a time limit, which does not repeat, fired."""
+
+    requests: Count
+    end_step: Step
+    status: Literal["optimal", "feasible"]
+    flight_steps: Count
+    bound_steps: Amount
+    clock_stopped: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    """`cancel` is applied first. A slot announced again with other `passengers` needs no new notice."""
+
+    slots: Sequence[Slot] = ()
+    cancel: Sequence[Slot] = ()
+    cycle: Cycle | None = None
+
+
+class Policy(Protocol):
+    """Asked once per step. After a restart a new one is made, and must carry on from the snapshot alone."""
+
+    def decide(self, snapshot: Snapshot) -> Decision: ...

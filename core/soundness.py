@@ -1,0 +1,120 @@
+"""Whether the parts of a system fit together. Faults are named by their keys in the scenario file."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from vertisync.core import limits
+from vertisync.core.errors import suggest
+from vertisync.core.network import Network, Route
+from vertisync.core.system import System
+
+
+def faults(system: System) -> list[str]:
+    """Every fault of the first kind of check that finds any, since later checks rely on earlier ones."""
+    for check in (_sizes, _names, _routes, _fleet, _reachability):
+        if found := list(check(system)):
+            return found
+    return []
+
+
+def _sizes(system: System) -> Iterator[str]:
+    network = system.network
+    for key, found, least, most in (
+        ("vertiports", len(network.vertiports), 2, limits.MAX_VERTIPORTS),
+        ("routes", len(network.routes), 0, limits.MAX_ROUTES),
+        ("sectors", sum(route.flight_steps - 1 for route in network.routes), 0, limits.MAX_TOTAL_SECTORS),
+        ("vehicles", system.fleet.size, 0, limits.MAX_VEHICLES),
+        ("seats", system.fleet.seats, 1, limits.MAX_SEATS),
+        ("steps", system.clock.duration_steps, 1, limits.MAX_STEPS),
+        ("steps of pad separation", system.rules.pad_separation_steps, 1, limits.MAX_SEPARATION_STEPS),
+    ):
+        if not least <= found <= most:
+            yield f"found {found:,} {key}; expected at least {least} and at most the limit of {most:,}"
+    for port in network.vertiports:
+        if not 1 <= port.pads <= limits.MAX_PADS:
+            yield f"vertiport {port.id!r} has {port.pads or 'no'} pads; expected 1 to {limits.MAX_PADS:,}"
+
+
+def _names(system: System) -> Iterator[str]:
+    network = system.network
+    for key, names in (
+        ("vertiports", [repr(port.id) for port in network.vertiports]),
+        ("links", [repr(link.id) for link in network.links]),
+        ("routes", [_label(route) for route in network.routes]),
+    ):
+        for name, count in Counter(names).items():
+            if count > 1:
+                yield f"{key}: {name} is defined {count} times; expected once"
+    for link in network.links:
+        if link.id.startswith("-"):
+            yield f"links: the id {link.id!r} starts with '-', which in a route means backwards; rename it"
+    used = [(_label(route), end) for route in network.routes for end in route.pair]
+    for where, name in (*used, *(("fleet.start", name) for name in system.fleet.start)):
+        if name not in network.vertiport:
+            yield f"{where}: unknown vertiport {name!r}; {suggest(name, network.vertiport)}"
+
+
+def _routes(system: System) -> Iterator[str]:
+    lengths = {link.id: link.sectors for link in system.network.links}
+    for route in system.network.routes:
+        links = [name.removeprefix("-") for name in route.links]
+        sectors = sum(lengths.get(link, 0) for link in links)
+        if route.origin == route.destination:
+            yield f"{_label(route)} ends where it starts; expected two different vertiports"
+        elif unknown := [link for link in links if link not in lengths]:
+            yield f"{_label(route)}: unknown link {unknown[0]!r}; {suggest(unknown[0], lengths)}"
+        elif len(set(links)) < len(links):
+            yield f"{_label(route)} flies a link twice; expected each link at most once"
+        elif not 1 <= sectors <= limits.MAX_ROUTE_SECTORS:
+            yield f"{_label(route)} has {sectors:,} sectors; expected 1 to {limits.MAX_ROUTE_SECTORS:,}"
+        elif route.flight_steps != sectors + 1 or len(route.track) not in (0, sectors + 2):
+            yield f"{_label(route)} has {sectors} sectors; expected {sectors + 1} steps and {sectors + 2} points"
+
+
+def _fleet(system: System) -> Iterator[str]:
+    fleet, battery = system.fleet, system.fleet.battery
+    if not fleet.size:
+        yield "fleet.start: found no vehicles; expected at least one"
+    if system.rules.min_load > fleet.seats:
+        yield f"rules.min_load is {system.rules.min_load}; expected at most fleet.seats, {fleet.seats}"
+    if battery is None:
+        return
+    if battery.usable_kwh <= 0:
+        yield f"fleet.battery.reserve_kwh is {battery.reserve_kwh:g}; expected less than capacity_kwh"
+        return
+    for route in system.network.routes:
+        if not battery.allows(battery.capacity_kwh, route.energy_kwh):
+            yield (
+                f"{_label(route)} needs {route.energy_kwh:g} kWh of energy, but the battery has "
+                f"{battery.usable_kwh:g} kWh above its reserve; lower energy_kwh or raise capacity_kwh"
+            )
+
+
+def _reachability(system: System) -> Iterator[str]:
+    network = system.network
+    for port in network.vertiports:
+        if not network.routes_from[port.id]:
+            yield f"vehicles can never leave vertiport {port.id!r}: no route starts there; add one"
+            return
+    first = network.vertiports[0].id
+    outward, inward = _reached(network, first, backwards=False), _reached(network, first, backwards=True)
+    for port in network.vertiports:
+        if port.id not in outward or port.id not in inward:
+            origin, destination = (port.id, first) if port.id in outward else (first, port.id)
+            yield f"vehicles at vertiport {origin!r} can never reach {destination!r}; add routes that lead there"
+            return
+
+
+def _reached(network: Network, start: str, *, backwards: bool) -> set[str]:
+    neighbours: dict[str, list[str]] = {port.id: [] for port in network.vertiports}
+    for route in network.routes:
+        here, there = route.pair[::-1] if backwards else route.pair
+        neighbours[here].append(there)
+    reached, frontier = {start}, {start}
+    while frontier := {there for here in frontier for there in neighbours[here]} - reached:
+        reached |= frontier
+    return reached
+
+
+def _label(route: Route) -> str:
+    return f"the route from {route.origin!r} to {route.destination!r}"

@@ -1,0 +1,100 @@
+"""All that every participant may know before a run: the scenario in steps, without its demand."""
+
+from typing import TypeAlias
+
+from vertisync.core.battery import Battery
+from vertisync.core.network import Network
+from vertisync.core.quantities import (
+    NEVER,
+    Amount,
+    Count,
+    Finite,
+    PositiveAmount,
+    PositiveCount,
+    Record,
+    Step,
+    VehicleId,
+    VertiportId,
+)
+
+Option: TypeAlias = bool | int | float | str
+
+
+class Clock(Record, frozen=True):
+    """Step 0 is `start_s` after midnight. Requests stop at `duration_steps`."""
+
+    start_s: Amount
+    step_s: PositiveAmount
+    duration_steps: Step
+
+    def minutes(self, steps: float) -> float:
+        return steps * self.step_s / 60
+
+    def text(self, step: int) -> str:
+        """The clock time of a step. Hours go on past 24, so that later days sort after the first."""
+        minutes, seconds = divmod(round(self.start_s + step * self.step_s), 60)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+
+
+class Rules(Record, frozen=True):
+    pad_separation_steps: PositiveCount
+    turnaround_steps: Step
+    notice_steps: PositiveCount = 1
+    min_load: PositiveCount = 1
+    max_hold_steps: Step | None = None
+    patience_steps: PositiveCount | None = None
+
+
+class Fleet(Record, frozen=True):
+    """Without a `battery`, energy never limits."""
+
+    seats: PositiveCount
+    start: dict[VertiportId, Count]
+    battery: Battery | None = None
+
+    @property
+    def size(self) -> int:
+        return sum(self.start.values())
+
+    def starting_places(self) -> dict[VehicleId, VertiportId]:
+        """Vehicles are numbered from 1 in the order of `start`."""
+        places = (vertiport for vertiport, count in self.start.items() for _ in range(count))
+        return dict(enumerate(places, 1))
+
+
+class Wind(Record, frozen=True):
+    """Only a flight simulator feels it."""
+
+    speed_mps: Amount = 0.0
+    from_deg: Finite = 270.0
+
+
+class Separation(Record, frozen=True):
+    """Vehicles keep one of the two minima, except within `terminal_radius_m` of a vertiport."""
+
+    horizontal_m: PositiveAmount = 500.0
+    vertical_m: PositiveAmount = 30.0
+    terminal_radius_m: Amount = 2000.0
+
+
+class System(Record, frozen=True):
+    """`policy_options` is the scenario's `[policy]` table."""
+
+    name: str
+    clock: Clock
+    network: Network
+    rules: Rules
+    fleet: Fleet
+    wind: Wind = Wind()
+    separation: Separation = Separation()
+    policy_options: dict[str, Option] = {}  # noqa: RUF012 (msgspec copies it)
+
+    def hold_ends(self, passengers: int, oldest_request_step: int) -> int:
+        """The first step at which the minimum load lets a flight leave with these passengers.
+
+        Once requests have stopped nobody else can come, so nobody is held any longer.
+        """
+        if passengers >= self.rules.min_load:
+            return 0
+        hold = NEVER if self.rules.max_hold_steps is None else self.rules.max_hold_steps
+        return min(oldest_request_step + hold, self.clock.duration_steps)

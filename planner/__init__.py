@@ -1,0 +1,1 @@
+"""Policies and optimisation, as functions of a snapshot."""

@@ -1,0 +1,37 @@
+"""A checked scenario, ready to run."""
+
+from dataclasses import dataclass
+
+from vertisync.core.closures import Closure
+from vertisync.core.operations import Request
+from vertisync.core.system import System
+from vertisync.scenarios.demand import Demand
+from vertisync.scenarios.schema import ScenarioFile
+
+
+@dataclass(frozen=True)
+class Delays:
+    """Each departure is held up with `probability`, for a geometric number of steps."""
+
+    probability: float
+    mean_steps: float
+
+
+@dataclass(frozen=True, repr=False)
+class Scenario:
+    document: ScenarioFile
+    system: System
+    demand: Demand
+    closures: tuple[Closure, ...]
+    delays: Delays | None
+
+    @property
+    def seed(self) -> int:
+        return self.document.seed
+
+    def requests(self) -> list[Request]:
+        """Every request of a run, in order. They depend on the scenario and its seed alone."""
+        return self.demand.draw(self.seed, self.system.clock.duration_steps)
+
+    def __repr__(self) -> str:
+        return f"Scenario({self.system.name!r}, seed={self.seed})"

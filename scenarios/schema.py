@@ -1,0 +1,157 @@
+"""The scenario file, key by key, in the user's units."""
+
+from typing import Literal
+
+from msgspec import Struct, field
+
+from vertisync.core.quantities import (
+    Amount,
+    Count,
+    Finite,
+    Latitude,
+    LinkId,
+    Longitude,
+    Pair,
+    Point,
+    PositiveAmount,
+    PositiveCount,
+    Share,
+    VehicleId,
+    VertiportId,
+)
+from vertisync.core.system import Option
+
+FORMAT = 1
+
+
+class Table(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
+    pass
+
+
+class VertiportTable(Table, frozen=True, kw_only=True):
+    id: VertiportId
+    name: str = ""
+    lat: Latitude | None = None
+    lon: Longitude | None = None
+    pads: Count
+    chargers: Count | None = None
+
+
+class LinkTable(Table, frozen=True, kw_only=True):
+    id: LinkId
+    sectors: PositiveCount
+    # One point per sector: where a vehicle is at the step it spends there.
+    points: tuple[Point, ...] = ()
+
+
+class RouteTable(Table, frozen=True, kw_only=True):
+    origin: VertiportId = field(name="from")
+    destination: VertiportId = field(name="to")
+    links: tuple[str, ...]
+    energy_kwh: Amount = 0.0
+    # One point per sector, in place of the links' points, for a route that crosses a shared link its own way.
+    points: tuple[Point, ...] = ()
+
+
+class TimeTable(Table, frozen=True, kw_only=True):
+    start: str
+    duration_min: PositiveAmount
+    step_s: PositiveAmount = 30
+
+
+class RulesTable(Table, frozen=True, kw_only=True):
+    pad_separation_min: PositiveAmount = 5
+    turnaround_min: Amount | None = None
+    notice_min: PositiveAmount | None = None
+    min_load: PositiveCount | None = None
+    max_hold_min: Amount | None = None
+    patience_min: PositiveAmount | None = None
+
+
+class BatteryTable(Table, frozen=True, kw_only=True):
+    capacity_kwh: PositiveAmount
+    reserve_kwh: Amount
+    recharge_min: Amount | None = None
+    # Charging by power; it replaces recharge_min.
+    charge_kw: PositiveAmount | None = None
+    taper_from: Share = 0.8
+
+
+class FleetTable(Table, frozen=True, kw_only=True):
+    seats: PositiveCount = 1
+    start: dict[VertiportId, Count]
+    battery: BatteryTable | None = None
+
+
+class WaitingTable(Table, frozen=True, kw_only=True):
+    origin: VertiportId = field(name="from")
+    destination: VertiportId = field(name="to")
+    count: Count
+
+
+class RatesTable(Table, frozen=True, kw_only=True):
+    pairs: tuple[Pair, ...]
+    per_hour: tuple[tuple[str, Amount], ...]
+    process: Literal["poisson", "bernoulli"] | None = None
+
+
+class DemandTable(Table, frozen=True, kw_only=True):
+    waiting: tuple[WaitingTable, ...] = ()
+    rates: tuple[RatesTable, ...] = ()
+    process: Literal["poisson", "bernoulli"] = "poisson"
+    # Multiplies every rate.
+    scale: Amount = 1.0
+    file: str | None = None
+
+
+class PeriodTable(Table, frozen=True, kw_only=True):
+    """Clock times. Without `start` it has begun, without `end` it lasts, without `announced` it surprises."""
+
+    start: str | None = None
+    end: str | None = None
+    announced: str | None = None
+
+
+class ClosureTable(PeriodTable, frozen=True, kw_only=True):
+    vertiport: VertiportId | None = None
+    pads: tuple[PositiveCount, ...] = ()
+    link: LinkId | None = None
+
+
+class OutageTable(PeriodTable, frozen=True, kw_only=True):
+    vehicles: tuple[VehicleId, ...]
+
+
+class DelaysTable(Table, frozen=True, kw_only=True):
+    probability: Share
+    mean_min: PositiveAmount
+
+
+class WindTable(Table, frozen=True, kw_only=True):
+    speed_mps: Amount = 0.0
+    from_deg: Finite = 270.0
+
+
+class SeparationTable(Table, frozen=True, kw_only=True):
+    horizontal_m: PositiveAmount = 500.0
+    vertical_m: PositiveAmount = 30.0
+    terminal_radius_m: Amount = 2000.0
+
+
+class ScenarioFile(Table, frozen=True, kw_only=True):
+    format: int
+    name: str = ""
+    seed: Count = 0
+    vertiports: tuple[VertiportTable, ...]
+    links: tuple[LinkTable, ...]
+    routes: tuple[RouteTable, ...]
+    time: TimeTable
+    rules: RulesTable = RulesTable()
+    fleet: FleetTable
+    demand: DemandTable = DemandTable()
+    closures: tuple[ClosureTable, ...] = ()
+    outages: tuple[OutageTable, ...] = ()
+    delays: DelaysTable | None = None
+    wind: WindTable = WindTable()
+    separation: SeparationTable = SeparationTable()
+    policy: dict[str, Option] = field(default_factory=dict)

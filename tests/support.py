@@ -1,0 +1,23 @@
+"""What tests in every folder share."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "cases"
+COMMAND = [sys.executable, "-m", "vertisync"]
+
+
+def vertisync(*arguments, cwd=None, timeout=300):
+    """Run the real command, and insist that it shows no traceback."""
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        cwd=cwd,
+        capture_output=True,
+        text=True,
+        timeout=timeout,
+        check=False,
+    )
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
