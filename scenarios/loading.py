@@ -9,8 +9,10 @@ from typing import Any
 
 import msgspec
 
+from vertisync.core.cells import unguard
 from vertisync.core.errors import InputError
 from vertisync.scenarios.convert import clock_seconds, to_scenario
+from vertisync.scenarios.fleet import with_size_spread
 from vertisync.scenarios.scenario import Scenario
 from vertisync.scenarios.schema import ScenarioFile
 
@@ -36,11 +38,11 @@ def scenario_from_data(
         for parent in parents:
             table = table.setdefault(parent, {})
         table[last] = value
-    document = msgspec.convert(data, ScenarioFile)
+    document = with_size_spread(msgspec.convert(data, ScenarioFile))
     listed = []
     if document.demand.file:
         with (folder / document.demand.file).open(newline="", encoding="utf-8") as file:
             for *_, time, origin, destination in list(csv.reader(file))[1:]:
                 seconds = clock_seconds(time) - clock_seconds(document.time.start) if ":" in time else float(time)
-                listed.append((int(seconds // document.time.step_s), (origin, destination)))
+                listed.append((int(seconds // document.time.step_s), (unguard(origin), unguard(destination))))
     return to_scenario(document, sorted(listed))

@@ -1,24 +1,52 @@
 """A scenario as text that runs again from anywhere."""
 
-import csv
-import io
+from typing import Any
 
 import msgspec
-import tomli_w
+from msgspec.structs import asdict
 
+from vertisync.core.cells import guard
 from vertisync.scenarios.scenario import Scenario
+from vertisync.scenarios.schema import ScenarioFile
+from vertisync.scenarios.toml_text import inline, toml_text
 
 DEMAND_FILE = "demand.csv"
 
+# How the user's table was read, which says nothing about the clean one written here.
+_READING_KEYS = ("columns", "sheet", "encoding", "decimal", "date_order", "max_access_km", "skip_bad_rows")
 
-def scenario_texts(scenario: Scenario) -> tuple[str, str | None]:
-    """The text of `scenario.toml` and, if it has a table of requests, of the `DEMAND_FILE` beside it."""
-    data = msgspec.to_builtins(scenario.document)
+
+def scenario_texts(scenario: Scenario, demand_file: str = DEMAND_FILE) -> tuple[str, str | None]:
+    """The text of `scenario.toml` and, if it has a table of requests, of the `demand_file` beside it."""
+    data = _contents(scenario.document)
     if scenario.document.demand.file is None:
-        return tomli_w.dumps(data), None
-    data["demand"]["file"] = DEMAND_FILE
-    table = io.StringIO()
-    writer = csv.writer(table, lineterminator="\n")
-    writer.writerow(["time_s", "from", "to"])
-    writer.writerows((step * scenario.system.clock.step_s, *pair) for step, pair in scenario.demand.listed)
-    return tomli_w.dumps(data), table.getvalue()
+        return toml_text(data), None
+    demand = {key: value for key, value in data["demand"].items() if key not in _READING_KEYS}
+    data["demand"] = demand | {"file": demand_file}
+    return toml_text(data), _request_table(scenario)
+
+
+def _contents(document: ScenarioFile) -> dict[str, Any]:
+    """The document's keys in their usual order, with the defaults that a reader most wants to see."""
+    data = msgspec.to_builtins(document) | {"seed": document.seed}
+    for name in ("time", "rules"):
+        data[name] = {key: value for key, value in asdict(getattr(document, name)).items() if value is not None}
+    data["fleet"] = {"seats": document.fleet.seats} | data["fleet"]
+    return {key: data[key] for key in ScenarioFile.__struct_fields__ if data.get(key, {}) != {}}
+
+
+def _request_table(scenario: Scenario) -> str:
+    step_s = float(scenario.system.clock.step_s)
+    cells = {port.id: _cell(port.id) for port in scenario.system.network.vertiports}
+    rows = (
+        f"{inline(step * step_s)},{cells[origin]},{cells[destination]}\n"
+        for step, (origin, destination) in scenario.demand.listed
+    )
+    return "time_s,from,to\n" + "".join(rows)
+
+
+def _cell(text: str) -> str:
+    """Also quotes what the `csv` module would not: other programs' separators, and spaces at either end."""
+    text = guard(text)
+    plain = text == text.strip() and not any(mark in text for mark in ',;|"\t\r\n')
+    return text if plain else '"' + text.replace('"', '""') + '"'

@@ -79,7 +79,9 @@ class BatteryTable(Table, frozen=True, kw_only=True):
 
 class FleetTable(Table, frozen=True, kw_only=True):
     seats: PositiveCount = 1
-    start: dict[VertiportId, Count]
+    # Spread in the proportions of `start`. A loaded scenario has that done, and no size.
+    size: PositiveCount | None = None
+    start: dict[VertiportId, Count] = field(default_factory=dict)
     battery: BatteryTable | None = None
 
 
