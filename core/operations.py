@@ -32,6 +32,7 @@ RefusalReason: TypeAlias = Literal[
     "unknown_route",
     "seats",
     "notice",
+    "run_over",
     "elsewhere",
     "turnaround",
     "energy",

@@ -97,23 +97,23 @@ class PadNames:
         self._last_takeoff = dict.fromkeys(range(1, pads + 1), -NEVER)
         self._last_landing = dict(self._last_takeoff)
 
-    def take_off(self, step: int, closed: Collection[int] = ()) -> int | None:
-        """Use a pad for a takeoff and return its number; None if no pad is free."""
+    def free_for_takeoff(self, step: int, closed: Collection[int] = ()) -> list[int]:
         free_since = step - self._separation
-        allowed = [pad for pad in self._last_takeoff if self._last_use(pad) <= free_since and pad not in closed]
-        return self._use(allowed, self._last_takeoff, step)
+        return [pad for pad in self._last_takeoff if self._last_use(pad) <= free_since and pad not in closed]
 
-    def land(self, step: int, closed: Collection[int] = ()) -> int | None:
-        """Use a pad for a landing and return its number; None if no pad is free."""
+    def free_for_landing(self, step: int, closed: Collection[int] = ()) -> list[int]:
         free_since = step - self._separation
-        allowed = [pad for pad, last in self._last_landing.items() if last <= free_since and pad not in closed]
-        return self._use(allowed, self._last_landing, step)
+        return [pad for pad, last in self._last_landing.items() if last <= free_since and pad not in closed]
+
+    def take_off(self, free: list[int], step: int) -> int:
+        pad = max(free, key=self._last_use)
+        self._last_takeoff[pad] = step
+        return pad
+
+    def land(self, free: list[int], step: int) -> int:
+        pad = max(free, key=self._last_use)
+        self._last_landing[pad] = step
+        return pad
 
     def _last_use(self, pad: int) -> int:
         return max(self._last_takeoff[pad], self._last_landing[pad])
-
-    def _use(self, allowed: list[int], last: dict[int, int], step: int) -> int | None:
-        pad = max(allowed, key=self._last_use, default=None)
-        if pad is not None:
-            last[pad] = step
-        return pad

@@ -4,6 +4,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+from vertisync.analysis.history import History
+from vertisync.analysis.results import write_results
+from vertisync.direct import simulate
+
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
 COMMAND = [sys.executable, "-m", "vertisync"]
@@ -21,3 +25,10 @@ def vertisync(*arguments, cwd=None, timeout=300):
     )
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def simulate_into(folder, scenario, policy, flight=None):
+    """Run without sockets, write the result files, and return the history."""
+    history = History.of(simulate(scenario, policy, flight))
+    write_results(folder, history)
+    return history

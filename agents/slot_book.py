@@ -1,0 +1,46 @@
+"""The slots that the world has accepted and not yet reached."""
+
+from collections import defaultdict
+
+from vertisync.bus.messages import Slots
+from vertisync.core.operations import Refusal, RefusalReason, Slot
+from vertisync.core.quantities import VehicleId
+from vertisync.core.system import System
+
+
+class SlotBook:
+    def __init__(self, system: System) -> None:
+        self._system = system
+        self._fleet_size = system.fleet.size
+        self._by_step: dict[int, dict[VehicleId, tuple[Slot, int]]] = defaultdict(dict)
+
+    def enter(self, slots: Slots, *, run_over: bool) -> list[Refusal]:
+        """Take a planner's answer, and return the slots that are wrong on their face."""
+        refusals = []
+        for slot in slots.cancel:
+            self._by_step.get(slot.step, {}).pop(slot.vehicle, None)
+        for slot in slots.slots:
+            due = self._by_step[slot.step]
+            before = due.get(slot.vehicle)
+            announced_step = before[1] if before and before[0].pair == slot.pair else slots.step
+            if reason := self._fault(slot, announced_step, run_over=run_over and announced_step == slots.step):
+                refusals.append(Refusal(slot, reason))
+                due.pop(slot.vehicle, None)
+            else:
+                due[slot.vehicle] = slot, announced_step
+        return refusals
+
+    def take(self, step: int) -> list[tuple[Slot, int]]:
+        """A step's slots, first announced first, each with the step of its announcement."""
+        return list(self._by_step.pop(step, {}).values())
+
+    def _fault(self, slot: Slot, announced_step: int, *, run_over: bool) -> RefusalReason | None:
+        if not 1 <= slot.vehicle <= self._fleet_size:
+            return "unknown_vehicle"
+        if slot.pair not in self._system.network.route:
+            return "unknown_route"
+        if not 0 <= slot.passengers <= self._system.fleet.seats:
+            return "seats"
+        if slot.step < announced_step + self._system.rules.notice_steps:
+            return "notice"
+        return "run_over" if run_over else None

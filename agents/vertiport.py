@@ -1,0 +1,74 @@
+"""A vertiport: it keeps the queues, clears or refuses each takeoff, and names the pads."""
+
+from collections import deque
+
+import mesa
+
+from vertisync.agents.chargers import Chargers
+from vertisync.bus.messages import Dropout
+from vertisync.core.network import Route
+from vertisync.core.operations import RefusalReason, Request
+from vertisync.core.pads import PadNames
+from vertisync.core.quantities import Pair, RequestId, VertiportId
+from vertisync.core.system import System
+from vertisync.core.timetable import Timetable
+
+
+class Vertiport(mesa.Agent):
+    def __init__(self, model: mesa.Model, system: System, name: VertiportId, timetable: Timetable) -> None:
+        super().__init__(model)
+        layout, battery = system.network.vertiport[name], system.fleet.battery
+        # Pairs where nobody waits are left out.
+        self.queues: dict[Pair, deque[Request]] = {}
+        self.chargers = Chargers(layout.chargers, battery) if layout.chargers and battery else None
+        self.pads = PadNames(layout.pads, system.rules.pad_separation_steps)
+        self._system = system
+        self._timetable = timetable
+        self._pad_closures = timetable.pads[name].closures
+
+    def receive(self, request: Request) -> None:
+        self.queues.setdefault(request.pair, deque()).append(request)
+
+    def objection(self, route: Route, step: int, passengers: int) -> RefusalReason | None:
+        """Why a takeoff cannot be cleared, given the flights that really left."""
+        if obstacle := self._timetable.obstacle(route, step):
+            return obstacle
+        if not self.pads.free_for_takeoff(step, self._closed_pads(step, step)):
+            return "pad"
+        queue = self.queues.get(route.pair)
+        if passengers and queue and step < self._system.hold_ends(min(passengers, len(queue)), queue[0].step):
+            return "min_load"
+        return None
+
+    def board(self, pair: Pair, passengers: int) -> tuple[RequestId, ...]:
+        queue = self.queues.get(pair, deque())
+        boarded = tuple(queue.popleft().id for _ in range(min(passengers, len(queue))))
+        if not queue:
+            self.queues.pop(pair, None)
+        return boarded
+
+    def takeoff_pad(self, step: int) -> int:
+        return self.pads.take_off(self.pads.free_for_takeoff(step, self._closed_pads(step, step)), step)
+
+    def landing_pad(self, step: int, takeoff_step: int) -> int:
+        """A flight under way finishes, if need be on a pad that has been closed since it left."""
+        free = (
+            self.pads.free_for_landing(step, self._closed_pads(step, step))
+            or self.pads.free_for_landing(step, self._closed_pads(step, takeoff_step))
+            or self.pads.free_for_landing(step)
+        )
+        return self.pads.land(free, step)
+
+    def lose_impatient(self, made_by_step: int, dropouts: list[Dropout]) -> None:
+        for pair, queue in list(self.queues.items()):
+            while queue and queue[0].step <= made_by_step:
+                dropouts.append(Dropout(queue.popleft().id, "gave_up", "waited too long"))
+            if not queue:
+                del self.queues[pair]
+
+    def turn_away(self, pair: Pair, reason: str) -> list[Dropout]:
+        return [Dropout(request.id, "unservable", reason) for request in self.queues.pop(pair)]
+
+    def _closed_pads(self, step: int, known_by_step: int) -> set[int]:
+        in_force = (c for c in self._pad_closures if c.covers(step) and c.known_step <= known_by_step)
+        return {pad for closure in in_force for pad in closure.pads}

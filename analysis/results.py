@@ -1,0 +1,120 @@
+"""Writing the files of a result folder, and reading its summary."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from vertisync.analysis.history import History
+from vertisync.analysis.summary import RESULT_FORMAT, energy_kwh, summarise
+from vertisync.core.cells import guard
+from vertisync.core.errors import InputError
+from vertisync.scenarios.saving import DEMAND_FILE
+
+__all__ = ["read_summary", "summarise", "write_csv", "write_results", "write_summary", "write_tables", "write_text"]
+
+FLIGHT_COLUMNS = (
+    *("vehicle", "from", "to", "takeoff_step", "landing_step", "takeoff_pad", "landing_pad", "passengers"),
+    *("takeoff_time", "landing_time", "takeoff_kwh", "landing_kwh", "energy_kwh", "announced_step", "timing_error_s"),
+)
+REQUEST_COLUMNS = (
+    *("request", "from", "to", "request_step", "takeoff_step", "landing_step", "vehicle"),
+    *("request_time", "takeoff_time", "landing_time", "wait_min", "travel_min", "outcome", "reason", "settled_step"),
+)
+REFUSAL_COLUMNS = ("vehicle", "from", "to", "slot_step", "slot_time", "reason", "delayed_until_step")
+
+
+def write_results(folder: Path, history: History) -> dict[str, Any]:
+    """Write all but the recording and the report, and return the summary."""
+    summary = summarise(history)
+    write_tables(folder, history)
+    write_summary(folder, summary)
+    return summary
+
+
+def write_tables(folder: Path, history: History) -> None:
+    write_text(folder / "scenario.toml", history.source.scenario_toml)
+    if history.source.demand_csv is not None:
+        write_text(folder / DEMAND_FILE, history.source.demand_csv)
+    write_csv(folder / "flights.csv", FLIGHT_COLUMNS, _flight_rows(history))
+    write_csv(folder / "requests.csv", REQUEST_COLUMNS, _request_rows(history))
+    write_csv(folder / "refusals.csv", REFUSAL_COLUMNS, _refusal_rows(history))
+
+
+def write_summary(folder: Path, summary: Mapping[str, Any]) -> None:
+    write_text(folder / "summary.json", json.dumps(summary, indent=2, ensure_ascii=False) + "\n")
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    path = folder / "summary.json"
+    try:
+        summary = json.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}; expected a result folder") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not valid JSON: {error}") from None
+    if not isinstance(summary, dict):
+        raise InputError(f"{path}: found a {type(summary).__name__}; expected a JSON object")
+    if summary.get("format", RESULT_FORMAT) != RESULT_FORMAT:
+        raise InputError(f"{path}: found format {summary['format']!r}; expected {RESULT_FORMAT}. Upgrade VertiSync")
+    return summary
+
+
+def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(guard, columns))
+    writer.writerows([guard(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    write_text(path, text.getvalue())
+
+
+def write_text(path: Path, text: str) -> None:
+    """Whole or not at all, so that a full disk leaves no file that merely looks complete."""
+    partial = path.with_name(f".{path.name}.partial")
+    try:
+        partial.write_text(text, encoding="utf-8", newline="")
+        partial.replace(path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _flight_rows(history: History) -> Iterator[Sequence[object]]:
+    clock = history.system.clock
+    for flight in sorted(history.flights, key=lambda flight: (flight.takeoff_step, flight.vehicle)):
+        steps = flight.takeoff_step, flight.landing_step
+        yield (
+            *(flight.vehicle, *flight.pair, *steps, flight.takeoff_pad, flight.landing_pad, len(flight.requests)),
+            *map(clock.text, steps),
+            *map(_rounded, (flight.takeoff_kwh, flight.landing_kwh, energy_kwh(history, flight))),
+            *(flight.announced_step, _rounded(flight.timing_error_s)),
+        )
+
+
+def _request_rows(history: History) -> Iterator[Sequence[object]]:
+    clock = history.system.clock
+    for request in history.requests.values():
+        ride: tuple[object, ...] = (None,) * 3
+        times: tuple[object, ...] = (None,) * 4
+        if request.flight and request.outcome == "served":
+            steps = request.flight.takeoff_step, request.flight.landing_step
+            ride = (*steps, request.flight.vehicle)
+            times = (*map(clock.text, steps), *(_rounded(clock.minutes(step - request.step)) for step in steps))
+        yield (
+            *(request.id, *request.pair, request.step, *ride, clock.text(request.step), *times),
+            *(request.outcome, request.reason, request.settled_step),
+        )
+
+
+def _refusal_rows(history: History) -> Iterator[Sequence[object]]:
+    for _, refusal in history.refusals:
+        slot = refusal.slot
+        until_step = history.delayed_until.get(slot.key) if refusal.reason == "delayed" else None
+        yield slot.vehicle, *slot.pair, slot.step, history.system.clock.text(slot.step), refusal.reason, until_step
+
+
+def _rounded(value: float | None) -> float | None:
+    return None if value is None else round(float(value), 6)

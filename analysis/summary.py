@@ -1,0 +1,139 @@
+"""The figures of `summary.json`."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from vertisync.analysis.history import FlightLog, History
+
+RESULT_FORMAT = 1
+
+
+def summarise(history: History) -> dict[str, Any]:
+    """Waits and travel times are those of the served requests; None where there are none."""
+    return {
+        "format": RESULT_FORMAT,
+        "kind": "run",
+        "scenario": history.system.name,
+        "policy": history.setup.policy,
+        "seed": history.source.seed,
+        "status": history.status,
+        "reason": history.end.reason if history.end else "the recording is cut short",
+        "last_step": history.last_step,
+        **_service(history),
+        **_flying(history),
+        **_planning(history),
+        **_disturbances(history),
+        "flight_simulator": _flight_simulator(history) if history.setup.flight else None,
+    }
+
+
+def energy_kwh(history: History, flight: FlightLog) -> float:
+    if history.setup.flight and flight.takeoff_kwh is not None and flight.landing_kwh is not None:
+        return flight.takeoff_kwh - flight.landing_kwh
+    return history.system.network.route[flight.pair].energy_kwh
+
+
+def _service(history: History) -> dict[str, Any]:
+    clock, requests = history.system.clock, history.requests.values()
+    served = [(request, request.flight) for request in requests if request.outcome == "served" and request.flight]
+    waits = sorted(clock.minutes(flight.takeoff_step - request.step) for request, flight in served)
+    outcomes = Counter(request.outcome for request in requests)
+    return {
+        "requests": len(requests),
+        "served": len(served),
+        "served_by_end": sum(flight.takeoff_step <= clock.duration_steps for _, flight in served),
+        "gave_up": outcomes["gave_up"],
+        "unservable": outcomes["unservable"],
+        "unservable_reasons": dict(Counter(request.reason for request in requests if request.outcome == "unservable")),
+        "unsettled": outcomes["waiting"] + outcomes["airborne"],
+        "mean_wait_min": _mean(waits),
+        "p95_wait_min": round(waits[math.ceil(0.95 * len(waits)) - 1], 3) if waits else None,
+        "max_wait_min": round(waits[-1], 3) if waits else None,
+        "mean_travel_min": _mean([clock.minutes(flight.landing_step - request.step) for request, flight in served]),
+    }
+
+
+def _flying(history: History) -> dict[str, Any]:
+    flights = history.flights
+    empty = [flight for flight in flights if not flight.requests]
+
+    def minutes(some: Sequence[FlightLog]) -> float:
+        return round(history.system.clock.minutes(sum(each.landing_step - each.takeoff_step for each in some)), 6)
+
+    return {
+        "vehicles": history.system.fleet.size,
+        "flights": len(flights),
+        "empty_flights": len(empty),
+        "flight_min": minutes(flights),
+        "empty_flight_min": minutes(empty),
+        "energy_kwh": round(math.fsum(energy_kwh(history, flight) for flight in flights), 3),
+    }
+
+
+def _planning(history: History) -> dict[str, Any]:
+    times_s = [seconds for _, seconds in history.solve_times_s]
+    return {
+        "cycles": len(history.cycles),
+        "cycles_stopped_by_clock": sum(cycle.clock_stopped for _, cycle in history.cycles),
+        "solve_s": round(math.fsum(times_s), 4),
+        "slowest_decision_s": round(max(times_s, default=0), 4),
+        "planner_restarts": history.end.planner_restarts if history.end else 0,
+    }
+
+
+def _disturbances(history: History) -> dict[str, Any]:
+    refused = Counter(refusal.reason for _, refusal in history.refusals)
+    outages = sum(closure.vehicle is not None for closure in history.closures)
+    return {
+        "closures": len(history.closures) - outages,
+        "outages": outages,
+        "delayed_departures": refused.pop("delayed", 0),
+        "refused_slots": dict(refused),
+        "cancelled_slots": history.cancelled_slots,
+        "charger_wait_min": round(history.system.clock.minutes(_charger_wait_steps(history)), 3),
+        "part_charge_takeoffs": _part_charge_takeoffs(history),
+        "flights_below_min_load": sum(0 < len(f.requests) < history.system.rules.min_load for f in history.flights),
+    }
+
+
+def _charger_wait_steps(history: History) -> int:
+    """From each landing until the vehicle got a charger or left, at vertiports that have some."""
+    vertiports, total = history.system.network.vertiport, 0
+    if not any(port.chargers for port in vertiports.values()):
+        return 0
+    for states in history.states.values():
+        ends = [step for step, _ in states[1:]] + [history.last_step]
+        for (start, state), end in zip(states, ends, strict=True):
+            port = vertiports.get(state.stay.vertiport)
+            if not state.airborne and port and port.chargers:
+                total += max(0, min(end, state.stay.charger_step) - start)
+    return total
+
+
+def _part_charge_takeoffs(history: History) -> int:
+    battery = history.system.fleet.battery
+    if battery is None:
+        return 0
+    charges = (flight.takeoff_kwh for flight in history.flights if flight.takeoff_kwh is not None)
+    return sum(charge < battery.capacity_kwh - 1e-6 for charge in charges)
+
+
+def _flight_simulator(history: History) -> dict[str, Any]:
+    flights, routes, battery = history.flights, history.system.network.route, history.system.fleet.battery
+    errors_s = [abs(flight.timing_error_s) for flight in flights if flight.timing_error_s is not None]
+    charges = [flight.landing_kwh for flight in flights if flight.landing_kwh is not None]
+    return {
+        "name": history.setup.flight,
+        "late_landings": sum(f.landing_step - f.takeoff_step > routes[f.pair].flight_steps for f in flights),
+        "mean_timing_error_s": _mean(errors_s),
+        "max_timing_error_s": round(max(errors_s), 3) if errors_s else None,
+        "landings_below_reserve": sum(not battery.allows(charge, 0) for charge in charges) if battery else 0,
+        "losses_of_separation": len(history.losses_of_separation),
+        "closest_approach_m": None if history.closest_m is None else round(history.closest_m, 1),
+    }
+
+
+def _mean(values: Sequence[float]) -> float | None:
+    return round(math.fsum(values) / len(values), 3) if values else None

@@ -1,0 +1,63 @@
+"""The short table that ends a run."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from vertisync.logs import printable
+
+
+def print_summary(summary: Mapping[str, Any], folder: Path) -> None:
+    rows = [*_headline(summary), *_troubles(summary), *_flight_simulator(summary["flight_simulator"])]
+    shown = folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder
+    print_rows([*rows, ("Results", f"{shown} (open report.html)" if (folder / "report.html").exists() else str(shown))])
+
+
+def print_rows(rows: list[tuple[str, str]]) -> None:
+    width = max(len(label) for label, _ in rows)
+    for label, value in rows:
+        print(printable(f"{label:<{width}}  {value}".replace("\n", " ")))
+
+
+def _headline(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    yield "Scenario", f"{summary['scenario'] or 'unnamed'}, {summary['vehicles']:,} vehicles, seed {summary['seed']}"
+    yield "Policy", summary["policy"]
+    if summary["status"] != "done":
+        yield "Unfinished", f"results up to step {summary['last_step']}: {summary['reason'] or summary['status']}"
+    yield "Served", "{served:,} of {requests:,} requests ({served_by_end:,} by the end)".format_map(summary)
+    if summary["served"]:
+        waits = "mean {mean_wait_min:.1f} min, 95th percentile {p95_wait_min:.1f}, worst {max_wait_min:.1f}"
+        yield "Wait", waits.format_map(summary)
+    flying = "{flights:,} flights, {flight_min:,.0f} min ({empty_flight_min:,.0f} empty), {energy_kwh:,.0f} kWh"
+    yield "Flying", flying.format_map(summary)
+
+
+def _troubles(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    for label, key in (
+        ("Gave up", "gave_up"),
+        ("Closures", "closures"),
+        ("Outages", "outages"),
+        ("Delayed departures", "delayed_departures"),
+        ("Cancelled slots", "cancelled_slots"),
+        ("Charger wait (min)", "charger_wait_min"),
+        ("Below minimum load", "flights_below_min_load"),
+        ("Cycles cut by clock", "cycles_stopped_by_clock"),
+        ("Planner restarts", "planner_restarts"),
+    ):
+        if summary[key]:
+            yield label, f"{summary[key]:,}"
+    for label, key in (("Unservable", "unservable_reasons"), ("Refused slots", "refused_slots")):
+        if summary[key]:
+            yield label, ", ".join(f"{count:,} ({reason})" for reason, count in summary[key].items())
+
+
+def _flight_simulator(flown: Mapping[str, Any] | None) -> Iterator[tuple[str, str]]:
+    if flown is None:
+        return
+    error = "" if flown["max_timing_error_s"] is None else f", timing error up to {flown['max_timing_error_s']:.1f} s"
+    yield "Flown by", f"{flown['name']}: {flown['late_landings']:,} late landings{error}"
+    if flown["closest_approach_m"] is not None or flown["losses_of_separation"]:
+        closest = "" if flown["closest_approach_m"] is None else f", closest {flown['closest_approach_m']:,.0f} m"
+        yield "Separation", f"{flown['losses_of_separation']:,} losses{closest}"
+    if flown["landings_below_reserve"]:
+        yield "Below reserve", f"{flown['landings_below_reserve']:,} landings"

@@ -1,0 +1,105 @@
+"""Random scenarios. Each is drawn from one seed, so a failure names the number that repeats it."""
+
+import random
+
+from hypothesis import strategies as st
+
+from vertisync.scenarios.loading import scenario_from_data
+
+seeds = st.integers(0, 2**32)
+
+
+def scenarios(*, disturbed=False):
+    return seeds.map(lambda seed: random_scenario(seed, disturbed=disturbed))
+
+
+def random_scenario(seed, *, disturbed=False):
+    """Half an hour on two to five vertiports, with few pads, crossings, two-way links, seats and slow recharges."""
+    draw = random.Random(seed)
+    data = {"format": 1, "name": f"random {seed}", "seed": seed % 1000, **random_network(draw)}
+    names = [port["id"] for port in data["vertiports"]]
+    pairs = [[route["from"], route["to"]] for route in data["routes"]]
+    data["time"] = {"start": "06:00", "duration_min": 30}
+    data["rules"] = {"pad_separation_min": draw.choice([0.5, 1.5, 5]), "turnaround_min": draw.choice([0, 1, 5])}
+    homes = draw.sample(names, draw.randint(1, 2))
+    data["fleet"] = {"seats": draw.choice([1, 1, 2, 4]), "start": {name: draw.randint(1, 3) for name in homes}}
+    if draw.random() < 0.7:
+        data["fleet"]["battery"] = {"capacity_kwh": 100, "reserve_kwh": 20, "recharge_min": draw.choice([0, 4, 12])}
+    origin, destination = draw.choice(pairs)
+    data["demand"] = {
+        "waiting": [{"from": origin, "to": destination, "count": draw.randint(1, 3)}],
+        "rates": [{"pairs": draw.sample(pairs, min(3, len(pairs))), "per_hour": [["06:00", draw.choice([2, 10])]]}],
+    }
+    if disturbed:
+        _disturb_operations(draw, data)
+        _close_things(draw, data)
+    return scenario_from_data(data)
+
+
+def random_network(draw):
+    """The `vertiports`, `links` and `routes` of a ring with some short cuts."""
+    names = list("ABCDE"[: draw.randint(2, 5)])
+    pairs = list(zip(names, names[1:] + names[:1], strict=True))
+    pairs += [(a, b) for a in names for b in names if a != b and (a, b) not in pairs and draw.random() < 0.4]
+    sectors = {"cross": draw.randint(1, 2)}
+    routes = []
+    for origin, destination in pairs:
+        if f"{destination}{origin}" in sectors and draw.random() < 0.4:
+            links = [f"-{destination}{origin}"]
+        else:
+            links = [f"{origin}{destination}"]
+            sectors[links[0]] = draw.randint(1, 7)
+        if draw.random() < 0.3:
+            links.insert(draw.randint(0, 1), draw.choice(["cross", "-cross"]))
+        if draw.random() < 0.7:
+            links = [f"out-{origin}", *links, f"in-{destination}"]
+            sectors |= {links[0]: 1, links[-1]: 1}
+        routes.append({"from": origin, "to": destination, "links": links, "energy_kwh": round(draw.uniform(15, 60), 2)})
+    return {
+        "vertiports": [{"id": name, "pads": draw.randint(1, 3)} for name in names],
+        "links": [{"id": name, "sectors": count} for name, count in sectors.items()],
+        "routes": routes,
+    }
+
+
+def _disturb_operations(draw, data):
+    def sometimes():
+        return draw.random() < 0.35
+
+    rules, battery = data["rules"], data["fleet"].get("battery")
+    if sometimes():
+        rules["notice_min"] = draw.choice([1, 3])
+    if sometimes():
+        rules["patience_min"] = draw.choice([4, 15])
+    if sometimes():
+        rules["min_load"] = draw.randint(1, data["fleet"]["seats"])
+    if sometimes():
+        rules["max_hold_min"] = draw.choice([2, 8])
+    if sometimes():
+        data["delays"] = {"probability": draw.choice([0.1, 0.4, 1]), "mean_min": draw.choice([1, 4])}
+    if battery and sometimes():
+        del battery["recharge_min"]
+        battery |= {"charge_kw": draw.choice([200, 600]), "taper_from": draw.choice([0.5, 0.8, 1])}
+    if battery and sometimes():
+        for port in data["vertiports"]:
+            port["chargers"] = draw.choice([1, 1, 2])
+        if sometimes():
+            draw.choice(data["vertiports"])["chargers"] = 0
+
+
+def _close_things(draw, data):
+    def period():
+        start = draw.randint(0, 35)
+        minutes = {"start": start, "end": start + draw.randint(1, 20), "announced": draw.randint(0, start)}
+        kept = {"start": True, "end": draw.random() < 0.8, "announced": draw.random() < 0.5}
+        return {key: f"06:{minute:02}" for key, minute in minutes.items() if kept[key]}
+
+    def place():
+        port = draw.choice(data["vertiports"])
+        pads = draw.sample(range(1, port["pads"] + 1), draw.randint(1, port["pads"]))
+        link = draw.choice(data["links"])["id"]
+        return draw.choice([{"vertiport": port["id"]}, {"vertiport": port["id"], "pads": pads}, {"link": link}])
+
+    fleet_size = sum(data["fleet"]["start"].values())
+    data["closures"] = [place() | period() for _ in range(draw.choice([0, 1, 1, 3]))]
+    data["outages"] = [{"vehicles": [draw.randint(1, fleet_size)]} | period() for _ in range(draw.choice([0, 0, 1, 2]))]
