@@ -7,7 +7,7 @@ The world opens with `Source` and `Setup`. Then, in each step: the hub sends `Ti
 from typing import Literal, TypeAlias
 
 from vertisync.core.closures import Closure
-from vertisync.core.operations import Refusal, Request, Slot, Telemetry, VehicleState
+from vertisync.core.operations import Flight, Refusal, Request, Slot, Telemetry, VehicleState
 from vertisync.core.policy import Cycle
 from vertisync.core.quantities import (
     Amount,
@@ -133,6 +133,22 @@ class End(Message, frozen=True):
     status: Literal["done", "failed", "interrupted"]
     reason: str = ""
     planner_restarts: Count = 0
+
+
+class SnapshotMessage(Message, frozen=True, tag="snapshot"):
+    """The run as it stands before `next_step`, for a planner or an observer that has missed what came earlier."""
+
+    next_step: Step
+    vehicles: tuple[VehicleState, ...] = ()
+    telemetry: tuple[Telemetry, ...] = ()
+    waiting: tuple[Request, ...] = ()
+    slots: tuple[Slot, ...] = ()
+    airborne: tuple[Flight, ...] = ()
+    landed: tuple[Flight, ...] = ()
+    closures: tuple[Closure, ...] = ()
+    recent_requests: tuple[Request, ...] = ()
+    boarded: Count = 0
+    dropped_out: Count = 0
 
 
 RunMessage: TypeAlias = Source | Setup | Tick | State | Slots | Tracks | End

@@ -1,10 +1,11 @@
 """The present of a run, kept up to date from its messages."""
 
 from collections import deque
+from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from vertisync.bus.messages import Slots, State
+from vertisync.bus.messages import Slots, SnapshotMessage, State
 from vertisync.core.closures import Closure
 from vertisync.core.operations import Flight, Refusal, Request, Slot, Telemetry, VehicleState
 from vertisync.core.policy import Snapshot
@@ -28,22 +29,65 @@ class Picture:
         self.recent_requests: deque[Request] = deque()
         self.refusals: tuple[Refusal, ...] = ()
         self.disturbed = True
-        self._unsettled: dict[RequestId, Request] = {}
+        self.unsettled: dict[RequestId, Request] = {}
+        self.last_request = 0
+        self.boarded = 0
+        self.dropped_out = 0
+        self._fresh = True
+
+    def restore(self, message: SnapshotMessage) -> None:
+        self.step = message.next_step - 1
+        self.vehicles = {vehicle.id: vehicle for vehicle in message.vehicles}
+        self.telemetry = message.telemetry
+        self.waiting, self.unsettled = {}, {}
+        self._receive(message.waiting)
+        self.slots = {slot.key: slot for slot in message.slots}
+        self.airborne = {flight.vehicle: flight for flight in message.airborne}
+        self.landed = deque(message.landed)
+        self.closures = list(message.closures)
+        self.recent_requests = deque(message.recent_requests)
+        self.boarded, self.dropped_out = message.boarded, message.dropped_out
+        self._fresh = True
+
+    def to_message(self) -> SnapshotMessage:
+        return SnapshotMessage(
+            next_step=self.step + 1,
+            vehicles=tuple(self.vehicles.values()),
+            telemetry=self.telemetry,
+            waiting=tuple(request for queue in self.waiting.values() for request in queue),
+            slots=tuple(self.slots.values()),
+            airborne=tuple(self.airborne.values()),
+            landed=tuple(self.landed),
+            closures=tuple(self.closures),
+            recent_requests=tuple(self.recent_requests),
+            boarded=self.boarded,
+            dropped_out=self.dropped_out,
+        )
+
+    def apply(self, messages: Iterable[object]) -> None:
+        """Messages that change nothing in the picture are passed over."""
+        for message in messages:
+            if isinstance(message, State):
+                self.apply_state(message)
+            elif isinstance(message, Slots):
+                self.apply_slots(message)
+            elif isinstance(message, SnapshotMessage):
+                self.restore(message)
 
     def apply_state(self, state: State) -> None:
-        self.disturbed = self.step < 0 or bool(state.closures or state.refusals or state.dropouts)
+        self.disturbed = self._fresh or bool(state.closures or state.refusals or state.dropouts)
+        self._fresh = False
         self.step, self.refusals, self.telemetry = state.step, state.refusals, state.telemetry
         self.closures += state.closures
         for refusal in state.refusals:
             if self.slots.get(refusal.slot.key) == refusal.slot:
                 del self.slots[refusal.slot.key]
         self._apply_flights(state)
-        for request in state.requests:
-            self.waiting.setdefault(request.pair, deque()).append(request)
-            self._unsettled[request.id] = request
+        self._receive(state.requests)
         self.recent_requests += state.requests
         for dropout in state.dropouts:
             self._settle(dropout.request)
+        self.dropped_out += len(state.dropouts)
         self._forget_the_past()
 
     def apply_slots(self, slots: Slots) -> None:
@@ -66,11 +110,15 @@ class Picture:
         )
 
     def _apply_flights(self, state: State) -> None:
+        # Landings come first: with no turnaround, a vehicle may leave in the step it lands.
+        for landing in state.landings:
+            self.landed.append(replace(self.airborne.pop(landing.vehicle), landing_step=state.step))
         for takeoff in state.takeoffs:
             route = self.system.network.route[takeoff.origin, takeoff.destination]
             due = state.step + route.flight_steps
             self.airborne[takeoff.vehicle] = Flight(takeoff.vehicle, *route.pair, state.step, due)
             self.slots.pop((takeoff.vehicle, state.step), None)
+            self.boarded += len(takeoff.requests)
             for request in takeoff.requests:
                 self._settle(request)
         for vehicle in state.vehicles:
@@ -80,11 +128,15 @@ class Picture:
                 self.disturbed = True
                 if flight:
                     self.airborne[vehicle.id] = replace(flight, landing_step=vehicle.stay.landing_step)
-        for landing in state.landings:
-            self.landed.append(replace(self.airborne.pop(landing.vehicle), landing_step=state.step))
+
+    def _receive(self, requests: tuple[Request, ...]) -> None:
+        for request in requests:
+            self.waiting.setdefault(request.pair, deque()).append(request)
+            self.unsettled[request.id] = request
+            self.last_request = max(self.last_request, request.id)
 
     def _settle(self, request_id: RequestId) -> None:
-        request = self._unsettled.pop(request_id)
+        request = self.unsettled.pop(request_id)
         queue = self.waiting[request.pair]
         queue.remove(request)
         if not queue:

@@ -1,0 +1,71 @@
+"""Where a hub is, and what a participant must show to be let in."""
+
+import ipaddress
+import os
+import re
+from pathlib import Path
+
+import msgspec
+
+from vertisync.core.errors import InputError
+
+HUB_FILE = "hub.json"
+DEFAULT_ADDRESS = "tcp://127.0.0.1:5747"
+ANY_LOCAL_PORT = "tcp://127.0.0.1:*"
+
+# Secrets travel in the environment or in files, because anyone can read a command line.
+HUB_VARIABLE = "VERTISYNC_HUB"
+TOKEN_VARIABLE = "VERTISYNC_TOKEN"
+KEYS_VARIABLE = "VERTISYNC_KEYS"
+
+_ADDRESS = re.compile(r"(?:tcp://)?(\[[0-9a-fA-F:.]+\]|[\w.*-]+):(\d{1,5}|\*)", re.ASCII)
+
+
+class HubFile(msgspec.Struct, frozen=True):
+    address: str
+    token: str = ""
+
+
+def is_address(text: str) -> bool:
+    return "://" in text or bool(_ADDRESS.fullmatch(text))
+
+
+def split_address(address: str) -> tuple[str, str]:
+    match = _ADDRESS.fullmatch(address)
+    if match is None or (match[2] != "*" and int(match[2]) > 65535):
+        raise InputError(f"found the address {address!r}; expected tcp://HOST:PORT, such as {DEFAULT_ADDRESS}")
+    return "127.0.0.1" if match[1] == "localhost" else match[1], match[2]
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host.strip("[]")).is_loopback
+    except ValueError:
+        return False
+
+
+def write_hub_file(path: Path, contents: HubFile) -> None:
+    """Only its owner can read it, and nobody sees it half written."""
+    partial = path.with_name(f".{path.name}.partial")
+    partial.unlink(missing_ok=True)
+    write_secret(partial, msgspec.json.encode(contents))
+    partial.replace(path)
+
+
+def write_secret(path: Path, secret: bytes) -> None:
+    with open(path, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+        file.write(secret)
+
+
+def read_hub_file(path: Path) -> HubFile | None:
+    """`path` may be the result folder. None if the hub has not written the file yet."""
+    path = path / HUB_FILE if path.is_dir() else path
+    try:
+        with path.open("rb") as file:
+            return msgspec.json.decode(file.read(4096), type=HubFile)
+    except (FileNotFoundError, IsADirectoryError):
+        return None
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except (msgspec.DecodeError, ValueError, RecursionError):
+        raise InputError(f"{path} is not a {HUB_FILE}; expected the file that a running hub writes") from None

@@ -1,0 +1,129 @@
+"""Taking part in a run from Python, in any role."""
+
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from types import TracebackType
+from typing import Self
+
+from vertisync.bus.line import Line
+from vertisync.bus.messages import End, RunMessage, Setup, Slots, SnapshotMessage, Source, State, Tracks
+from vertisync.bus.picture import Picture
+from vertisync.bus.session import MAX_NAME_LENGTH, PROTOCOL, Bye, Error, Hello, Ping, Role, Welcome
+from vertisync.bus.wire import MAX_MESSAGE_BYTES, BusMessage, ProtocolError, UnknownTypeError, decode, encode
+from vertisync.core.errors import RunError, VertiSyncError
+from vertisync.core.system import System
+
+__all__ = ["Connection", "connect"]
+
+DEFAULT_WAIT_S = 600.0
+
+
+def connect(
+    role: Role,
+    hub: str | Path | None = None,
+    *,
+    name: str = "",
+    keys: str | Path | None = None,
+    wait_s: float = DEFAULT_WAIT_S,
+) -> "Connection":
+    """Take a role in a run, waiting up to `wait_s` for its hub to start.
+
+    `hub` is an address, or the result folder of a running hub. `keys` is a folder of CURVE keys. They default to
+    the variables VERTISYNC_HUB and VERTISYNC_KEYS. With an address, the token is VERTISYNC_TOKEN.
+    """
+    line = Line(role, hub, keys, wait_s)
+    try:
+        line.send(encode(Hello(PROTOCOL, role, name[:MAX_NAME_LENGTH], line.token)))
+        deadline = time.monotonic() + wait_s
+        while not isinstance(_next_message(line), Welcome):
+            if time.monotonic() > deadline:
+                raise RunError(f"no hub answered at {line.address} within {wait_s:g} s")
+    except BaseException:
+        line.close()
+        raise
+    return Connection(line, role)
+
+
+class Connection:
+    """A role in a run. Iterating gives the hub's messages, up to and including `End`.
+
+    `RunError` is raised if the hub refuses a message or disappears. Leaving the `with` block by an exception
+    tells the hub why.
+    """
+
+    def __init__(self, line: Line, role: Role) -> None:
+        self.end: End | None = None
+        self._line = line
+        self._role = role
+        self._picture: Picture | None = None
+
+    @property
+    def picture(self) -> Picture:
+        """The run as of the last message. The first use waits for the run to start, and takes its `Setup`."""
+        while self._picture is None:
+            if self.end:
+                raise RunError(f"the run ended before it began: {self.end.reason or self.end.status}")
+            self.receive()
+        return self._picture
+
+    @property
+    def system(self) -> System:
+        return self.picture.system
+
+    def states(self) -> Iterator[State]:
+        """The states that a planner or a flight simulator must answer: all but the last, which is `done`."""
+        return (message for message in self if isinstance(message, State) and not message.done)
+
+    def __iter__(self) -> Iterator[RunMessage | SnapshotMessage]:
+        while self.end is None:
+            if message := self.receive():
+                yield message
+
+    def receive(self) -> RunMessage | SnapshotMessage | None:
+        """The next message, or None after a fifth of a second without one."""
+        message = _next_message(self._line)
+        if message is None or isinstance(message, Hello | Welcome | Error | Ping | Bye):
+            return None
+        if isinstance(message, Setup):
+            self._picture = Picture(message.system)
+        elif isinstance(message, End):
+            self.end = message
+        elif self._role != "world":
+            self.picture.apply((message,))
+        return message
+
+    def send(self, message: Source | Setup | State | Slots | Tracks) -> None:
+        data = encode(message)
+        if len(data) > MAX_MESSAGE_BYTES:
+            raise RunError(f"a message of {len(data):,} bytes is too large; the bus carries {MAX_MESSAGE_BYTES:,}")
+        self._line.send(data)
+        if isinstance(message, Slots):
+            self.picture.apply_slots(message)
+
+    def close(self, reason: str = "") -> None:
+        if self.end is None:
+            self.end = End("interrupted", reason)
+            self._line.send(encode(Bye(reason.encode(errors="replace").decode())))
+        self._line.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
+        self.close("" if error is None else str(error) if isinstance(error, VertiSyncError) else repr(error))
+
+
+def _next_message(line: Line) -> BusMessage | None:
+    if (data := line.receive()) is None:
+        return None
+    try:
+        # A snapshot gathers many messages, so it may be larger than any of them.
+        message = decode(data, limit=len(data))
+    except UnknownTypeError:
+        return None
+    except ProtocolError as error:
+        raise RunError(f"the hub at {line.address} sent {error}") from None
+    if isinstance(message, Error):
+        raise RunError(f"the hub refused a message ({message.code}): {message.text}")
+    return message

@@ -1,0 +1,174 @@
+"""A run's messages in a file: a header, then one msgpack map after another."""
+
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from types import TracebackType
+from typing import BinaryIO, Literal, Self
+
+import msgpack
+import msgspec
+
+from vertisync.bus.checks import check_setup, check_step
+from vertisync.bus.messages import End, Setup, Slots, State, Tick, Tracks
+from vertisync.bus.picture import Picture
+from vertisync.bus.wire import MAX_MESSAGE_BYTES, BusMessage, ProtocolError, UnknownTypeError, decode, encode
+from vertisync.core.errors import InputError
+
+RECORDING_FILE = "recording.msgpack"
+FORMAT = 1
+CHUNK_BYTES = 2**18
+
+
+class Header(msgspec.Struct):
+    type: Literal["vertisync-recording"]
+    format: int
+
+
+_HEADER = encode(Header("vertisync-recording", FORMAT))
+
+
+class Recorder:
+    """Writes a new recording. It never overwrites one, so two runs cannot share a file."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.size = 0
+        self._file = path.open("xb", buffering=0)
+
+    def write(self, messages: Iterable[BusMessage]) -> None:
+        """Hand the messages to the operating system. A write that failed half way is undone by the next."""
+        data = b"".join(map(encode, messages))
+        data = data if self.size else _HEADER + data
+        try:
+            if self._file.tell() != self.size:
+                self._file.truncate(self._file.seek(self.size))
+            written = 0
+            while written < len(data):
+                written += self._file.write(data[written:])
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, os.fspath(self.path)) from None
+        self.size += len(data)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
+        self._file.close()
+
+
+class Recording:
+    """A recording, or the result folder that holds one. Iterating streams its messages, checked.
+
+    One that was cut short gives its whole steps only. Once read, `cut` says so, and `last_step` is the last step
+    given (-1 if none). A damaged one raises `InputError` where the damage is.
+    """
+
+    def __init__(self, path: str | Path) -> None:
+        self.path = Path(path) / RECORDING_FILE if Path(path).is_dir() else Path(path)
+        self.cut = False
+        self.last_step = -1
+
+    def __iter__(self) -> Iterator[BusMessage]:
+        self.cut, self.last_step = False, -1
+        steps = _Steps()
+        try:
+            with self.path.open("rb") as file:
+                for message in self._messages(file):
+                    whole = steps.add(message)
+                    self.last_step = steps.last_step
+                    yield from whole
+                    if isinstance(message, End):
+                        return
+        except OSError as error:
+            raise InputError(f"{self.path}: {error.strerror}; expected the recording of a run") from None
+        except ProtocolError as error:
+            where = f"after step {self.last_step}" if self.last_step >= 0 else "before its first step"
+            raise InputError(f"{self.path} is damaged {where}: {error}") from None
+        self.cut = True
+
+    def _messages(self, file: BinaryIO) -> Iterator[BusMessage]:
+        if _HEADER.startswith(start := file.read(len(_HEADER))) and start != _HEADER:
+            return
+        file.seek(0)
+        items = _items(file)
+        try:
+            header = msgspec.msgpack.decode(next(items, b""), type=Header)
+        except (msgspec.DecodeError, ValueError, RecursionError, ProtocolError):
+            raise InputError(f"{self.path} does not start with the header of a VertiSync recording") from None
+        if header.format != FORMAT:
+            raise InputError(f"{self.path}: found format {header.format}; expected {FORMAT}. Upgrade VertiSync")
+        for item in items:
+            try:
+                yield decode(item)
+            except UnknownTypeError:
+                continue
+
+
+def _items(file: BinaryIO) -> Iterator[bytes]:
+    """The bytes of each whole item. Skipping builds no objects, so no length that a file claims is allocated."""
+    unpacker = msgpack.Unpacker(max_buffer_size=MAX_MESSAGE_BYTES + 2 * CHUNK_BYTES)
+    unread, offset = bytearray(), 0
+    while chunk := file.read(CHUNK_BYTES):
+        if len(unread) > MAX_MESSAGE_BYTES:
+            raise ProtocolError("oversized", f"the message at byte {offset:,} is over {MAX_MESSAGE_BYTES:,} bytes")
+        unpacker.feed(chunk)
+        unread += chunk
+        while True:
+            try:
+                unpacker.skip()
+            except msgpack.OutOfData:
+                break
+            except (msgpack.UnpackException, ValueError):
+                raise ProtocolError("malformed", f"the message at byte {offset:,} is not msgpack") from None
+            size = unpacker.tell() - offset
+            yield bytes(unread[:size])
+            del unread[:size]
+            offset += size
+
+
+class _Steps:
+    """Holds each step's messages back until the step is whole."""
+
+    def __init__(self) -> None:
+        self.last_step = -1
+        self._picture: Picture | None = None
+        self._answers: set[type] = {Slots}
+        self._due: set[type] = set()
+        self._held: list[BusMessage] = []
+
+    def add(self, message: BusMessage) -> list[BusMessage]:
+        if isinstance(message, Setup):
+            self._set_up(message)
+        elif isinstance(message, Tick) and not self._held:
+            self._held.append(message)
+            return []
+        elif isinstance(message, State | Slots | Tracks):
+            self._hold(message)
+            return [] if self._due else self._release()
+        return [*self._release(), message] if isinstance(message, End) else [message]
+
+    def _set_up(self, setup: Setup) -> None:
+        if self._picture:
+            raise ProtocolError("repeated", "found a second setup")
+        check_setup(setup)
+        self._picture = Picture(setup.system)
+        self._answers = {Slots} if setup.flight is None else {Slots, Tracks}
+        self._due = {State}
+
+    def _hold(self, message: State | Slots | Tracks) -> None:
+        if self._picture is None or type(message) not in self._due or message.step != self.last_step + 1:
+            raise ProtocolError("out_of_turn", f"the {type(message).__name__.lower()} of step {message.step} is astray")
+        check_step(self._picture, message)
+        self._held.append(message)
+        self._due.remove(type(message))
+        if isinstance(message, State) and not message.done:
+            self._due = set(self._answers)
+
+    def _release(self) -> list[BusMessage]:
+        whole, self._held = self._held, []
+        if self._picture:
+            self._picture.apply(whole)
+            self.last_step = self._picture.step
+        self._due = {State}
+        return whole

@@ -1,0 +1,53 @@
+"""The messages with which a participant joins a run, is corrected, and leaves."""
+
+from typing import Annotated, Literal, TypeAlias
+
+from msgspec import Meta
+
+from vertisync.bus.messages import Message
+from vertisync.core.quantities import PositiveAmount
+
+PROTOCOL = 1
+MAX_NAME_LENGTH = 200
+
+Role: TypeAlias = Literal["world", "planner", "flight", "observer"]
+
+ErrorCode: TypeAlias = Literal[
+    "malformed", "oversized", "version", "denied", "role_taken", "out_of_turn", "repeated", "invalid"
+]
+
+
+class Hello(Message, frozen=True):
+    """A participant's first message. `name` appears in the results, as the policy or the flight simulator."""
+
+    protocol: int
+    role: Role
+    name: Annotated[str, Meta(max_length=MAX_NAME_LENGTH)] = ""
+    token: str = ""
+
+
+class Welcome(Message, frozen=True):
+    """The role is granted. Each answer is due within `timeout_s`."""
+
+    protocol: int
+    timeout_s: PositiveAmount
+
+
+class Error(Message, frozen=True):
+    """The hub has discarded a message. `code` is text, so that later versions can add codes."""
+
+    code: str
+    text: str
+
+
+class Ping(Message, frozen=True):
+    """The hub tests the connection. It takes no answer."""
+
+
+class Bye(Message, frozen=True):
+    """A participant leaves before the end."""
+
+    reason: str = ""
+
+
+SessionMessage: TypeAlias = Hello | Welcome | Error | Ping | Bye
