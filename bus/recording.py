@@ -10,7 +10,7 @@ import msgpack
 import msgspec
 
 from vertisync.bus.checks import check_setup, check_step
-from vertisync.bus.messages import End, Setup, Slots, State, Tick, Tracks
+from vertisync.bus.messages import End, Setup, Slots, SnapshotMessage, State, Tick, Tracks
 from vertisync.bus.picture import Picture
 from vertisync.bus.wire import MAX_MESSAGE_BYTES, BusMessage, ProtocolError, UnknownTypeError, decode, encode
 from vertisync.core.errors import InputError
@@ -18,6 +18,7 @@ from vertisync.core.errors import InputError
 RECORDING_FILE = "recording.msgpack"
 FORMAT = 1
 CHUNK_BYTES = 2**18
+MAX_MESSAGES_PER_STEP = 10_000
 
 
 class Header(msgspec.Struct):
@@ -140,13 +141,19 @@ class _Steps:
     def add(self, message: BusMessage) -> list[BusMessage]:
         if isinstance(message, Setup):
             self._set_up(message)
-        elif isinstance(message, Tick) and not self._held:
-            self._held.append(message)
-            return []
         elif isinstance(message, State | Slots | Tracks):
             self._hold(message)
             return [] if self._due else self._release()
-        return [*self._release(), message] if isinstance(message, End) else [message]
+        elif isinstance(message, End):
+            return [*self._release(), message]
+        elif isinstance(message, SnapshotMessage):
+            raise ProtocolError("out_of_turn", "found a snapshot, which is never recorded")
+        elif self._held or isinstance(message, Tick):
+            if len(self._held) > MAX_MESSAGES_PER_STEP:
+                raise ProtocolError("oversized", f"found over {MAX_MESSAGES_PER_STEP:,} messages in one step")
+            self._held.append(message)
+            return []
+        return [message]
 
     def _set_up(self, setup: Setup) -> None:
         if self._picture:
