@@ -1,62 +1,97 @@
-"""From a scenario file's minutes and clock times to steps."""
+"""From a scenario file's keys to a checked scenario in steps."""
 
-from collections.abc import Iterator, Sequence
+import dataclasses
+import re
+from collections.abc import Iterator
+from pathlib import Path
 
 from msgspec.structs import asdict, replace
 
 from vertisync.core import soundness
 from vertisync.core.battery import Battery
-from vertisync.core.closures import Closure
+from vertisync.core.cells import unguard
 from vertisync.core.errors import InputError
+from vertisync.core.limits import MAX_STEPS
 from vertisync.core.network import Link, Network, Route, Vertiport
-from vertisync.core.quantities import NEVER, Pair
 from vertisync.core.system import Clock, Fleet, Rules, Separation, System, Wind
-from vertisync.scenarios.demand import Demand, Rate
-from vertisync.scenarios.scenario import Delays, Scenario
-from vertisync.scenarios.schema import PeriodTable, ScenarioFile
+from vertisync.scenarios.disturbances import to_closures, to_delays
+from vertisync.scenarios.faults import gathered, located, refuse
+from vertisync.scenarios.fleet import with_size_spread
+from vertisync.scenarios.keys import join_key
+from vertisync.scenarios.scenario import Scenario
+from vertisync.scenarios.schema import ScenarioFile
+from vertisync.scenarios.stated_demand import check_size, to_demand
+from vertisync.scenarios.timeline import Timeline, whole_steps
 from vertisync.scenarios.tracks import route_track
 
 
-def to_scenario(document: ScenarioFile, listed: Sequence[tuple[int, Pair]] = ()) -> Scenario:
-    """`listed` are the requests of `demand.file`."""
-    system = to_system(document)
-    delays = document.delays
-    return Scenario(
-        document,
-        system,
-        _demand(document, system.clock, listed),
-        tuple(_closures(document, system.clock)),
-        Delays(delays.probability, delays.mean_min * 60 / system.clock.step_s) if delays else None,
-    )
+def to_scenario(document: ScenarioFile, folder: Path | None = Path()) -> Scenario:
+    """`demand.file` is looked for in `folder`; with no folder its requests are left out."""
+    document = with_size_spread(document)
+    timeline = Timeline.of(document.time)
+    system = _system(document, timeline)
+    faults: list[str] = []
+    with gathered(faults):
+        demand = to_demand(document.demand, system.network, timeline)
+    with gathered(faults):
+        closures = to_closures(document, system, timeline)
+    with gathered(faults):
+        delays = to_delays(document)
+    refuse(faults)
+    notes: list[str] = []
+    if document.demand.file is not None and folder is not None:
+        from vertisync.scenarios.tables.trips import read_demand_file
+
+        with located("demand.file"):
+            listed, notes = read_demand_file(folder, document.demand, system.network, timeline)
+        demand = dataclasses.replace(demand, listed=listed)
+    check_size(demand, timeline.steps)
+    return Scenario(document, system, demand, closures, delays, tuple(notes))
 
 
-def to_system(document: ScenarioFile) -> System:
-    time = document.time
-    duration = _steps("time.duration_min", time.duration_min, time.step_s)
+def _system(document: ScenarioFile, timeline: Timeline) -> System:
+    faults = list(_value_faults(document))
+    with gathered(faults):
+        rules = _rules(document)
+    with gathered(faults):
+        battery = _battery(document)
+    refuse(faults)
     system = System(
         document.name,
-        Clock(clock_seconds(time.start), time.step_s, duration),
+        Clock(timeline.start_s, timeline.step_s, timeline.steps),
         _network(document),
-        _rules(document),
-        Fleet(document.fleet.seats, document.fleet.start, _battery(document)),
+        rules,
+        Fleet(document.fleet.seats, document.fleet.start, battery),
         Wind(**asdict(document.wind)),
         Separation(**asdict(document.separation)),
         document.policy,
     )
-    if found := soundness.faults(system):
-        raise InputError("\n".join(found))
+    refuse(soundness.faults(system))
+    refuse(_point_faults(document, system.network))
     return replace(system, network=_with_tracks(system.network, document))
 
 
-def clock_seconds(text: str) -> float:
-    return sum(float(part) * unit for part, unit in zip(text.split(":"), (3600, 60, 1), strict=False))
+def _value_faults(document: ScenarioFile) -> Iterator[str]:
+    for port in document.vertiports:
+        # Result files could not give such an id back as it was.
+        if not port.id.strip() or re.search(r"[\x00-\x1f\x7f-\x9f]", port.id) or unguard(port.id) != port.id:
+            yield f"vertiports: the id {port.id!r} is blank, has a control character or starts like '=; rename it"
+        if (port.lat is None) != (port.lon is None):
+            yield f"{join_key('vertiports', port.id)} has only one of lat and lon; expected both or neither"
+    for name, value in document.policy.items():
+        if not isinstance(value, str) and not abs(value) < 1e18:
+            yield f"{join_key('policy', name)} is {value}; expected a finite number of at most 18 digits"
 
 
-def _steps(key: str, minutes: float, step_s: float) -> int:
-    steps = minutes * 60 / step_s
-    if abs(steps - round(steps)) > 1e-9:
-        raise InputError(f"{key} is {minutes:g} min; expected a whole number of steps of {step_s:g} s")
-    return round(steps)
+def _point_faults(document: ScenarioFile, network: Network) -> Iterator[str]:
+    for link in document.links:
+        if len(link.points) not in (0, link.sectors):
+            key = join_key("links", link.id)
+            yield f"{key}.points has {len(link.points)} points; expected one for each of its {link.sectors} sectors"
+    for table, route in zip(document.routes, network.routes, strict=True):
+        if len(table.points) not in (0, sectors := route.flight_steps - 1):
+            key = join_key("routes", "-".join(route.pair))
+            yield f"{key}.points has {len(table.points)} points; expected one for each of its {sectors} sectors"
 
 
 def _network(document: ScenarioFile) -> Network:
@@ -92,9 +127,9 @@ def _rules(document: ScenarioFile) -> Rules:
 
     def steps(key: str) -> int | None:
         minutes = getattr(rules, key)
-        return None if minutes is None else _steps(f"rules.{key}", minutes, document.time.step_s)
+        return None if minutes is None else whole_steps(f"rules.{key}", minutes, document.time.step_s)
 
-    separation = _steps("rules.pad_separation_min", rules.pad_separation_min, document.time.step_s)
+    separation = whole_steps("rules.pad_separation_min", rules.pad_separation_min, document.time.step_s)
     turnaround = steps("turnaround_min")
     return Rules(
         pad_separation_steps=separation,
@@ -111,43 +146,11 @@ def _battery(document: ScenarioFile) -> Battery | None:
     if table is None:
         return None
     if table.charge_kw is not None:
+        if table.capacity_kwh > MAX_STEPS * table.charge_kw * step_s / 3600:
+            raise InputError(f"fleet.battery.charge_kw is {table.charge_kw:g}; a charge would pass {MAX_STEPS:,} steps")
         battery = Battery(table.capacity_kwh, table.reserve_kwh, 0, table.charge_kw * step_s / 3600, table.taper_from)
         return replace(battery, recharge_steps=battery.steps_to_reach(table.reserve_kwh, table.capacity_kwh))
     if table.recharge_min is None:
         raise InputError("fleet.battery: found no way to charge; expected recharge_min or charge_kw")
-    recharge = _steps("fleet.battery.recharge_min", table.recharge_min, step_s)
+    recharge = whole_steps("fleet.battery.recharge_min", table.recharge_min, step_s)
     return Battery(table.capacity_kwh, table.reserve_kwh, recharge)
-
-
-def _step_at(text: str, clock: Clock) -> int:
-    return max(0, int((clock_seconds(text) - clock.start_s) // clock.step_s))
-
-
-def _demand(document: ScenarioFile, clock: Clock, listed: Sequence[tuple[int, Pair]]) -> Demand:
-    demand = document.demand
-    per_step = demand.scale * clock.step_s / 3600
-    rates = (
-        Rate(
-            pair,
-            tuple((_step_at(time, clock), rate * per_step) for time, rate in table.per_hour),
-            (table.process or demand.process) == "bernoulli",
-        )
-        for table in demand.rates
-        for pair in table.pairs
-    )
-    waiting = (((row.origin, row.destination), row.count) for row in demand.waiting)
-    return Demand(tuple(waiting), tuple(rates), tuple(listed))
-
-
-def _closures(document: ScenarioFile, clock: Clock) -> Iterator[Closure]:
-    for table in document.closures:
-        yield Closure(*_period(table, clock), vertiport=table.vertiport, pads=table.pads, link=table.link)
-    for outage in document.outages:
-        for vehicle in outage.vehicles:
-            yield Closure(*_period(outage, clock), vehicle=vehicle)
-
-
-def _period(table: PeriodTable, clock: Clock) -> tuple[int, int, int]:
-    start = _step_at(table.start, clock) if table.start else 0
-    known = _step_at(table.announced, clock) if table.announced else start
-    return known, start, _step_at(table.end, clock) if table.end else NEVER

@@ -1,5 +1,6 @@
 """Demand in steps, and the requests drawn from it."""
 
+from collections import Counter
 from dataclasses import dataclass
 
 from vertisync.core.operations import Request
@@ -14,6 +15,11 @@ class Rate:
     pieces: tuple[tuple[int, float], ...]
     bernoulli: bool = False
 
+    def expected(self, duration_steps: int) -> float:
+        ends = [*(step for step, _ in self.pieces[1:]), duration_steps]
+        spans = zip(self.pieces, ends, strict=False)
+        return sum(rate * max(0, min(end, duration_steps) - step) for (step, rate), end in spans)
+
 
 @dataclass(frozen=True)
 class Demand:
@@ -22,6 +28,13 @@ class Demand:
     waiting: tuple[tuple[Pair, int], ...] = ()
     rates: tuple[Rate, ...] = ()
     listed: tuple[tuple[int, Pair], ...] = ()
+
+    def expected(self, duration_steps: int) -> dict[Pair, float]:
+        """The mean number of requests on each pair."""
+        counts: dict[Pair, float] = dict(Counter(pair for _, pair in self.listed))
+        for pair, count in (*self.waiting, *((rate.pair, rate.expected(duration_steps)) for rate in self.rates)):
+            counts[pair] = counts.get(pair, 0) + count
+        return counts
 
     def draw(self, seed: int, duration_steps: int) -> list[Request]:
         made = [(0, pair) for pair, count in self.waiting for _ in range(count)]

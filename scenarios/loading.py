@@ -1,48 +1,106 @@
 """Reading a scenario from a file or by its bundled name."""
 
-import csv
+import os
+import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
-from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import msgspec
-
-from vertisync.core.cells import unguard
-from vertisync.core.errors import InputError
-from vertisync.scenarios.convert import clock_seconds, to_scenario
-from vertisync.scenarios.fleet import with_size_spread
+from vertisync.core.errors import InputError, suggest
+from vertisync.scenarios.convert import to_scenario
+from vertisync.scenarios.faults import located, quoted
+from vertisync.scenarios.files import decode, from_system, read_bytes
+from vertisync.scenarios.overrides import overridden
 from vertisync.scenarios.scenario import Scenario
-from vertisync.scenarios.schema import ScenarioFile
+from vertisync.scenarios.schema import FORMAT, ScenarioFile
+from vertisync.scenarios.shape import shaped
 
 BUNDLED = Path(__file__).parent / "bundled"
 
 
 def load_scenario(source: str | Path = "la-morning", overrides: Mapping[str, object] | None = None) -> Scenario:
-    """Read and check a scenario file or a bundled scenario. `overrides` maps dotted keys to new values."""
-    path = Path(source) if Path(source).is_file() else BUNDLED / f"{source}.toml"
-    if not path.is_file():
-        raise InputError(f"{source}: no such file or bundled scenario")
-    return scenario_from_data(tomllib.loads(path.read_text(encoding="utf-8")), path.parent, overrides)
+    """Read and check a scenario file, a result folder's scenario or a bundled one.
+
+    `overrides` maps dotted keys to new values.
+    """
+    path = _find(str(source))
+    with located(str(source) if path.parent == BUNDLED else str(path)):
+        text, note = decode(read_bytes(path))
+        data = _parse(text)
+        if isinstance(name := data.get("name", from_system(path.stem)), str):
+            data["name"] = unicodedata.normalize("NFC", name)
+        scenario = scenario_from_data(data, path.parent, overrides)
+    return replace(scenario, notes=(f"{path.name}: {note}", *scenario.notes)) if note else scenario
 
 
 def scenario_from_data(
     data: Mapping[str, Any], folder: Path = Path(), overrides: Mapping[str, object] | None = None
 ) -> Scenario:
     """Check the contents of a scenario file. Paths in it are relative to `folder`."""
-    data = deepcopy(dict(data))
-    for key, value in (overrides or {}).items():
-        *parents, last = key.split(".")
-        table = data
-        for parent in parents:
-            table = table.setdefault(parent, {})
-        table[last] = value
-    document = with_size_spread(msgspec.convert(data, ScenarioFile))
-    listed = []
-    if document.demand.file:
-        with (folder / document.demand.file).open(newline="", encoding="utf-8") as file:
-            for *_, time, origin, destination in list(csv.reader(file))[1:]:
-                seconds = clock_seconds(time) - clock_seconds(document.time.start) if ":" in time else float(time)
-                listed.append((int(seconds // document.time.step_s), (unguard(origin), unguard(destination))))
-    return to_scenario(document, sorted(listed))
+    data = overridden(data, overrides or {})
+    _check_format(data.get("format"))
+    document = shaped(data, ScenarioFile)
+    file = document.demand.file
+    # A path typed on the command line may well be meant from the current folder.
+    if file and "demand.file" in (overrides or {}) and not os.path.lexists(folder / file):
+        folder = Path() if os.path.lexists(file.partition("#")[0]) else folder
+    return to_scenario(document, folder)
+
+
+def bundled_files() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(BUNDLED.glob("*.toml"))}
+
+
+def _find(source: str) -> Path:
+    # These checks, unlike pathlib's, do not raise on a name that is too long or cannot be searched.
+    path, bundled = Path(os.path.expanduser(source)), bundled_files()  # noqa: PTH111
+    is_folder = os.path.isdir(path)  # noqa: PTH112
+    if os.path.lexists(path) and not is_folder:
+        return path
+    if source in bundled:
+        return bundled[source]
+    if is_folder and source and os.path.lexists(path / "scenario.toml"):
+        return path / "scenario.toml"
+    if is_folder:
+        raise InputError(f"{source!r} is a folder with no scenario.toml; expected a scenario file or a bundled name")
+    advice = "" if path.suffix or os.sep in source else f" or bundled scenario; {suggest(source, bundled)}"
+    raise InputError(f"{source}: no such file{advice}")
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError("not valid TOML: lists or tables are nested too deeply") from None
+    except ValueError as error:
+        place = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1] if place else ""
+        shown = f"\n  {quoted(line.strip())}{_toml_hint(line)}" if line.strip() else ""
+        raise InputError(f"not valid TOML: {error}{shown}") from None
+
+
+def _toml_hint(line: str) -> str:
+    for pattern, hint in (
+        ("\xa0", "it has a no-break space; type a plain one"),
+        ("[\u2018\u2019\u201c\u201d]", 'it has curly quotes; type straight ones (")'),
+        (r"= *\d\d?:\d\d *($|[,}#])", 'put a time in quotes, as "06:00"'),
+        (r'"[^"]*\\', "in a path, write / for \\"),
+        (r"= *\d+,\d+ *$", "write decimals with a point"),
+    ):
+        if re.search(pattern, line[:1000]):
+            return f": {hint}"
+    return ""
+
+
+def _check_format(found: object) -> None:
+    """Before all else, since a newer format may have keys that this version would call unknown."""
+    if found is None:
+        raise InputError(f"format is missing; a scenario file begins with format = {FORMAT}")
+    number = shaped(found, int, "format")
+    if number > FORMAT:
+        raise InputError(f"format is {number}, which is newer than this version reads ({FORMAT}); upgrade VertiSync")
+    if number != FORMAT:
+        raise InputError(f"format is {number}; expected {FORMAT}")

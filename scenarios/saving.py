@@ -8,22 +8,23 @@ from msgspec.structs import asdict
 from vertisync.core.cells import guard
 from vertisync.scenarios.scenario import Scenario
 from vertisync.scenarios.schema import ScenarioFile
-from vertisync.scenarios.toml_text import inline, toml_text
+from vertisync.scenarios.toml_text import comment, inline, toml_text
 
 DEMAND_FILE = "demand.csv"
 
 # How the user's table was read, which says nothing about the clean one written here.
-_READING_KEYS = ("columns", "sheet", "encoding", "decimal", "date_order", "max_access_km", "skip_bad_rows")
+_READING_KEYS = ("columns", "encoding", "date_order", "max_access_km", "skip_bad_rows")
 
 
 def scenario_texts(scenario: Scenario, demand_file: str = DEMAND_FILE) -> tuple[str, str | None]:
     """The text of `scenario.toml` and, if it has a table of requests, of the `demand_file` beside it."""
     data = _contents(scenario.document)
+    notes = "".join(comment(note) for note in scenario.notes)
     if scenario.document.demand.file is None:
-        return toml_text(data), None
+        return notes + toml_text(data), None
     demand = {key: value for key, value in data["demand"].items() if key not in _READING_KEYS}
     data["demand"] = demand | {"file": demand_file}
-    return toml_text(data), _request_table(scenario)
+    return notes + toml_text(data), _request_table(scenario)
 
 
 def _contents(document: ScenarioFile) -> dict[str, Any]:

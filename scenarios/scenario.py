@@ -19,11 +19,14 @@ class Delays:
 
 @dataclass(frozen=True, repr=False)
 class Scenario:
+    """`notes` say what the user should know about how the input was read, such as which rows were skipped."""
+
     document: ScenarioFile
     system: System
     demand: Demand
     closures: tuple[Closure, ...]
     delays: Delays | None
+    notes: tuple[str, ...] = ()
 
     @property
     def seed(self) -> int:

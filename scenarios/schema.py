@@ -1,6 +1,6 @@
 """The scenario file, key by key, in the user's units."""
 
-from typing import Literal
+from typing import Literal, TypeAlias
 
 from msgspec import Struct, field
 
@@ -22,6 +22,8 @@ from vertisync.core.quantities import (
 from vertisync.core.system import Option
 
 FORMAT = 1
+
+DateOrder: TypeAlias = Literal["day-first", "month-first"]
 
 
 class Table(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
@@ -54,9 +56,11 @@ class RouteTable(Table, frozen=True, kw_only=True):
 
 
 class TimeTable(Table, frozen=True, kw_only=True):
+    # A clock time, with a date before it if other times have one.
     start: str
     duration_min: PositiveAmount
     step_s: PositiveAmount = 30
+    zone: str | None = None
 
 
 class RulesTable(Table, frozen=True, kw_only=True):
@@ -104,6 +108,12 @@ class DemandTable(Table, frozen=True, kw_only=True):
     # Multiplies every rate.
     scale: Amount = 1.0
     file: str | None = None
+    # How to read the file.
+    columns: dict[str, str] = field(default_factory=dict)
+    encoding: str | None = None
+    date_order: DateOrder | None = None
+    max_access_km: PositiveAmount = 5.0
+    skip_bad_rows: bool = False
 
 
 class PeriodTable(Table, frozen=True, kw_only=True):

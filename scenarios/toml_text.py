@@ -16,6 +16,11 @@ def toml_text(data: Mapping[str, Any]) -> str:
     return re.sub(r"\n{3,}", "\n\n", "\n".join(_lines(data, ""))).strip("\n") + "\n"
 
 
+def comment(text: str) -> str:
+    lines = ("".join(char if char.isprintable() else " " for char in line) for line in text.splitlines())
+    return "".join(f"# {line}\n" for line in lines)
+
+
 def inline(value: object) -> str:
     """One value as TOML spells it."""
     match value:
@@ -37,12 +42,15 @@ def _lines(table: Mapping[str, Any], prefix: str) -> Iterator[str]:
     for key, value in table.items():
         path = prefix + key
         if path in _SECTIONS:
-            later += ["", f"[{path}]", *_lines(value, f"{path}.")]
+            body = list(_lines(value, f"{path}."))
+            only_subsections = len(body) > 1 and not body[0] and body[1].startswith("[")
+            later += body if only_subsections else ["", f"[{path}]", *body]
         elif path in _REPEATED_SECTIONS:
             for item in value:
                 later += ["", f"[[{path}]]", *_lines(item, f"{path}.")]
         elif isinstance(value, list | tuple) and value and isinstance(value[0], Mapping):
-            yield from ["", f"{key} = [", *(f"  {inline(item)}," for item in value), "]", ""]
+            gap = [] if prefix else [""]
+            yield from [*gap, f"{key} = [", *(f"  {inline(item)}," for item in value), "]", *gap]
         elif prefix == "policy." and isinstance(value, float):
             # A policy's options have no schema that would turn a whole number back into a float.
             yield f"{_key(key)} = {value!r}"

@@ -1,0 +1,100 @@
+"""The demand that a scenario file states itself, checked and in steps."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+
+from vertisync.core.errors import InputError, suggest
+from vertisync.core.limits import MAX_REQUESTS
+from vertisync.core.network import Network
+from vertisync.core.quantities import Pair
+from vertisync.scenarios.demand import Demand, Rate
+from vertisync.scenarios.faults import gathered, refuse
+from vertisync.scenarios.keys import join_key
+from vertisync.scenarios.moments import DAY_S
+from vertisync.scenarios.schema import DemandTable, RatesTable
+from vertisync.scenarios.timeline import Timeline
+
+# Each pair with a rate draws a number in each step.
+MAX_DRAWS = 500_000_000
+
+
+def to_demand(table: DemandTable, network: Network, timeline: Timeline) -> Demand:
+    """All but the requests of `demand.file`."""
+    faults: list[str] = []
+    if table.scale != 1 and not table.rates:
+        faults.append(
+            f"demand.scale is {table.scale:g}, but it multiplies only demand.rates and this scenario has none; "
+            "the requests of demand.waiting and demand.file are taken as listed"
+        )
+    for row in table.waiting:
+        key = join_key("demand.waiting", f"{row.origin}-{row.destination}")
+        faults += _pair_faults(key, [(row.origin, row.destination)], network)
+    rates: list[Rate] = []
+    for position, entry in enumerate(table.rates, 1):
+        key = f"demand.rates.{position}"
+        faults += _pair_faults(f"{key}.pairs", entry.pairs, network)
+        with gathered(faults):
+            rates += _rates(key, entry, table, timeline)
+    refuse(faults)
+    return Demand(tuple(((row.origin, row.destination), row.count) for row in table.waiting), tuple(rates))
+
+
+def check_size(demand: Demand, steps: int) -> None:
+    if len(demand.rates) * steps > MAX_DRAWS:
+        raise InputError(
+            f"demand.rates: found {len(demand.rates):,} pairs for {steps:,} steps; "
+            f"the limit on their product is {MAX_DRAWS:,}"
+        )
+    if (expected := sum(demand.expected(steps).values())) > MAX_REQUESTS:
+        raise InputError(f"demand: it makes about {expected:,.0f} requests; the limit is {MAX_REQUESTS:,}")
+
+
+def _pair_faults(key: str, pairs: Sequence[Pair], network: Network) -> Iterator[str]:
+    if not pairs:
+        yield f'{key} is empty; expected pairs such as [["A", "B"]]'
+    for (origin, destination), count in Counter(pairs).items():
+        if unknown := [name for name in (origin, destination) if name not in network.vertiport]:
+            yield f"{key}: unknown vertiport {unknown[0]!r}; {suggest(unknown[0], network.vertiport)}"
+        elif origin == destination:
+            yield f"{key}: origin and destination are both {origin!r}; expected two different vertiports"
+        elif (origin, destination) not in network.route:
+            yield f"{key}: there is no route from {origin!r} to {destination!r}; a passenger flies one direct route"
+        elif count > 1:
+            yield f"{key}: the pair from {origin!r} to {destination!r} is listed {count} times; expected once"
+
+
+def _rates(key: str, entry: RatesTable, table: DemandTable, timeline: Timeline) -> list[Rate]:
+    per_step = table.scale * timeline.step_s / 3600
+    bernoulli = (entry.process or table.process) == "bernoulli"
+    pieces = {
+        timeline.step_at(elapsed_s): per_hour * per_step
+        for elapsed_s, per_hour in _pieces(f"{key}.per_hour", entry, timeline)
+    }
+    peak = max(pieces.values())
+    if bernoulli and peak > 1 + 1e-9:
+        raise InputError(
+            f"{key}.per_hour: a Bernoulli process makes at most one request a step, {3600 / timeline.step_s:g} an "
+            f"hour, but found {peak * 3600 / timeline.step_s:g}; lower the rate or demand.scale, or use 'poisson'"
+        )
+    kept = tuple((step, min(rate, 1) if bernoulli else rate) for step, rate in pieces.items() if step < timeline.steps)
+    return [Rate(pair, kept or ((0, 0.0),), bernoulli) for pair in entry.pairs]
+
+
+def _pieces(key: str, entry: RatesTable, timeline: Timeline) -> Iterator[tuple[float, float]]:
+    """Each piece's seconds since the start, and its rate. A clock that turns back has passed midnight."""
+    if not entry.per_hour:
+        raise InputError(f'{key} is empty; expected times with rates, such as [["06:00", 12]]')
+    previous_s, days = float("-inf"), 0
+    for position, (text, per_hour) in enumerate(entry.per_hour, 1):
+        moment = timeline.moment(f"{key}.{position}", text)
+        is_clock = moment.day is None and moment.seconds < DAY_S
+        elapsed_s = timeline.elapsed_s(moment) + (days * DAY_S if is_clock else 0)
+        if is_clock and timeline.passes_midnight(previous_s, elapsed_s):
+            elapsed_s, days = elapsed_s + DAY_S, days + 1
+        if elapsed_s <= previous_s:
+            raise InputError(
+                f"{key}: {text!r} follows {entry.per_hour[position - 2][0]!r}; expected times in rising order "
+                "(on a later day, count the hours on past 24)"
+            )
+        previous_s = elapsed_s
+        yield elapsed_s, per_hour

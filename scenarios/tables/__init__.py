@@ -1,0 +1,1 @@
+"""The one reader for users' tables: CSV, Excel and GeoJSON, however they were saved."""

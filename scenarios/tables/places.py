@@ -1,0 +1,79 @@
+"""Which vertiport a cell, or a position, means."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+from vertisync.core.errors import InputError
+from vertisync.core.network import Vertiport
+from vertisync.scenarios.tables.table import clean
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike, NDArray
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+class Places:
+    def __init__(self, vertiports: Iterable[Vertiport]) -> None:
+        self.vertiports = tuple(vertiports)
+        self.ids = [port.id for port in self.vertiports]
+        self.words = [*self.ids, *(port.name for port in self.vertiports)]
+        self._spellings: list[tuple[Callable[[str], str], dict[str, str | None]]] = [
+            (spell, _by_spelling((spell(getattr(port, key)), port.id) for port in self.vertiports))
+            for spell, key in ((str, "id"), (clean, "id"), (_folded, "id"), (_folded, "name"), (_as_number, "id"))
+        ]
+
+    def find(self, cell: str) -> str | None:
+        """By the closest spelling that fits. None also if that fits several, as "ab" does "Ab" and "AB"."""
+        for spell, ids in self._spellings:
+            if (spelling := spell(cell)) and spelling in ids:
+                return ids[spelling]
+        return None
+
+    def nearest(self, positions: Sequence[tuple[float, float]]) -> list[tuple[str, float]]:
+        """For each latitude and longitude, the nearest vertiport and its distance in kilometres."""
+        import numpy as np
+
+        placed = sorted((port.id, port.lat, port.lon) for port in self.vertiports if port.lat is not None)
+        if len(placed) < len(self.vertiports):
+            raise InputError("its trips are given by coordinates, so every vertiport needs lat and lon")
+        ports, found = unit_vectors([position for _, *position in placed]), []
+        for first in range(0, len(positions), 4096):
+            points = unit_vectors(positions[first : first + 4096])
+            best = (points @ ports.T).argmax(axis=1)
+            distances = arc_km(np.linalg.norm(points - ports[best], axis=1))
+            found += [(placed[index][0], km) for index, km in zip(best.tolist(), distances.tolist(), strict=True)]
+        return found
+
+
+def unit_vectors(positions: "ArrayLike | Sequence[Any]") -> "NDArray[Any]":
+    import numpy as np
+
+    lat, lon = np.radians(np.asarray(positions, dtype=float)).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def arc_km(chords: "NDArray[Any]") -> "NDArray[Any]":
+    """Distances over the ground, from those between unit vectors."""
+    import numpy as np
+
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chords / 2, 1)))
+
+
+def _by_spelling(entries: Iterable[tuple[str, str]]) -> dict[str, str | None]:
+    entries = list(entries)
+    counts = Counter(spelling for spelling, _ in entries)
+    return {spelling: port if counts[spelling] == 1 else None for spelling, port in entries}
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", clean(text)).casefold()
+
+
+def _as_number(text: str) -> str:
+    """Spreadsheets turn 007 into 7, and data frames 7 into 7.0."""
+    match = re.fullmatch(r"0*(\d{1,30})(?:[.,]0+)?", _folded(text)[:100])
+    return match[1] if match else ""

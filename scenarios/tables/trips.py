@@ -1,0 +1,156 @@
+"""A list of trips: a time, an origin, a destination and perhaps a party size in each row."""
+
+from collections import Counter
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import repeat
+from pathlib import Path
+
+from vertisync.core.errors import InputError, suggest
+from vertisync.core.limits import MAX_REQUESTS
+from vertisync.core.network import Network
+from vertisync.core.quantities import Pair
+from vertisync.scenarios.faults import located, option, quoted
+from vertisync.scenarios.files import from_system
+from vertisync.scenarios.moments import Moment
+from vertisync.scenarios.schema import DemandTable
+from vertisync.scenarios.tables.columns import DEMAND_COLUMNS, HOUR_NAMES, heading_key, same_heading
+from vertisync.scenarios.tables.ends import Fault, has_ends, read_pairs
+from vertisync.scenarios.tables.numbers import read_numbers
+from vertisync.scenarios.tables.places import Places
+from vertisync.scenarios.tables.table import Kind, Table, read_table
+from vertisync.scenarios.tables.times import anchored, read_times
+from vertisync.scenarios.timeline import Timeline
+
+Listed = tuple[tuple[int, Pair], ...]
+
+
+def trip_columns(_headings: Sequence[str], roles: dict[str, int]) -> dict[str, int] | None:
+    return roles if "time" in roles and has_ends(roles) else None
+
+
+TRIP_LIST = Kind(DEMAND_COLUMNS, trip_columns, "time, from and to", MAX_REQUESTS)
+
+
+@dataclass
+class Trips:
+    """The usable rows of a table, column by column. `rows` are their places in the table."""
+
+    table: Table
+    rows: list[int]
+    times: list[Moment | float]
+    pairs: list[Pair]
+    sizes: list[int]
+
+    def moments(self) -> Iterator[Moment]:
+        return (time for time in self.times if isinstance(time, Moment))
+
+    def elapsed_s(self, timeline: Timeline) -> Iterator[float]:
+        return (timeline.next_elapsed_s(time) if isinstance(time, Moment) else time for time in self.times)
+
+    def listed(self, timeline: Timeline) -> Listed:
+        """The requests in an order that does not depend on that of the rows."""
+        counts: Counter[tuple[int, Pair]] = Counter()
+        duration_s, last_step = timeline.duration_s, timeline.steps - 1
+        for row, elapsed_s, pair, size in zip(self.rows, self.elapsed_s(timeline), self.pairs, self.sizes, strict=True):
+            if 0 <= elapsed_s <= duration_s:
+                # A request at the very end, as at 24:00:00, counts in the last step.
+                counts[min(timeline.step_at(elapsed_s), last_step), pair] += size
+            else:
+                self.table.bad.add(
+                    "outside the simulated time", self.table.numbers[row], partial(self._outside, row, timeline)
+                )
+        if counts.total() > MAX_REQUESTS:
+            raise InputError(f"holds {counts.total():,} requests; the limit is {MAX_REQUESTS:,}")
+        return tuple(request for request in sorted(counts) for _ in range(counts[request]))
+
+    def _outside(self, row: int, timeline: Timeline) -> str:
+        return f"found {_time_cells(self.table, row)}; expected {timeline}, as time.start and time.duration_min say"
+
+
+def read_demand_file(
+    folder: Path, reading: DemandTable, network: Network, timeline: Timeline
+) -> tuple[Listed, list[str]]:
+    """The requests of `demand.file`, and notes for the user."""
+    assert reading.file is not None
+    source, places = folder / reading.file, Places(network.vertiports)
+    with located(str(source)):
+        table = read_table(source, TRIP_LIST, reading, places.words)
+        check_named_columns(reading, [table])
+        if holds_rates(table):
+            raise InputError("holds rates; expected a list of trips. `vertisync build` turns rates into demand.rates")
+        trips = read_trips(table, reading, places, timeline, network.route)
+        placed = anchored(timeline, trips.moments())
+        if timeline.zone is None and placed.zone is not None:
+            table.notes.append(f"its times are in {placed.zone}, so time.start is too; set time.zone if it is not")
+        listed = trips.listed(placed)
+        notes = table.notes + table.bad.settle(reading.skip_bad_rows)
+    return listed, [f"{from_system(source.name)}: {note}" for note in notes]
+
+
+def read_trips(
+    table: Table, reading: DemandTable, places: Places, timeline: Timeline, routes: Container[Pair] | None = None
+) -> Trips:
+    trips = Trips(table, [], [], [], [])
+    pairs = read_pairs(table, places, reading.max_access_km)
+    times = read_times(table, reading.date_order, timeline)
+    for row, (pair, time, size) in enumerate(zip(pairs, times, _sizes(table), strict=False)):
+        if isinstance(pair, Fault):
+            fault = pair
+        elif routes is not None and pair not in routes:
+            fault = Fault("no route", f"there is no route from {pair[0]!r} to {pair[1]!r}")
+        elif time is None:
+            fault = unreadable_time(table, row)
+        elif isinstance(size, Fault):
+            fault = size
+        else:
+            trips.rows.append(row)
+            trips.times.append(time)
+            trips.pairs.append(pair)
+            trips.sizes.append(size)
+            continue
+        table.bad.add(fault.reason, table.numbers[row], fault.detail)
+    return trips
+
+
+def unreadable_time(table: Table, row: int) -> Fault:
+    if not table.columns["time"][row].strip():
+        return Fault("blank time")
+    expected = "times like 06:30:00 or 2030-05-17 06:30:00, or seconds since the start in every row"
+    return Fault("unreadable time", f"found {_time_cells(table, row)}; expected {expected}")
+
+
+def check_named_columns(reading: DemandTable, tables: list[Table]) -> None:
+    """A column that was named and not found must not pass, as a party size would, for one left out."""
+    used = [heading for table in tables for heading in table.headings.values()]
+    for role, name in reading.columns.items():
+        if not any(same_heading(name, heading) for heading in used):
+            headings = [*used, *(heading for table in tables for heading in table.unused)]
+            raise InputError(f"{option('columns')}: found no column {name!r} for {role}; {suggest(name, headings)}")
+
+
+def holds_rates(table: Table) -> bool:
+    """Whether its rows give rates, or counts by the hour, rather than single trips."""
+    if "time" not in table.headings or "per_hour" in table.headings:
+        return True
+    return "passengers" in table.headings and heading_key(table.headings["time"]) in HOUR_NAMES
+
+
+def _time_cells(table: Table, row: int) -> str:
+    return quoted(" ".join(table.columns[role][row].strip() for role in ("date", "time") if role in table.columns))
+
+
+def _sizes(table: Table) -> Iterator[int | Fault]:
+    if "passengers" not in table.columns:
+        return repeat(1)
+    numbers, cells = read_numbers(table, ["passengers"]), table.columns["passengers"]
+    return map({cell: _size(cell, numbers.get(cell)) for cell in set(cells)}.__getitem__, cells)
+
+
+def _size(cell: str, number: float | None) -> int | Fault:
+    if not cell.strip() or (number is not None and number <= 0):
+        return Fault("no passengers", f"found {quoted(cell)}")
+    if number is None or not number.is_integer():
+        return Fault("unreadable party size", f"found {quoted(cell)}; expected a whole number")
+    return int(min(number, 1e15))
