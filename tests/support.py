@@ -7,6 +7,7 @@ from pathlib import Path
 from vertisync.analysis.history import History
 from vertisync.analysis.results import write_results
 from vertisync.direct import simulate
+from vertisync.scenarios.loading import scenario_from_data
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
@@ -32,3 +33,24 @@ def simulate_into(folder, scenario, policy, flight=None):
     history = History.of(simulate(scenario, policy, flight))
     write_results(folder, history)
     return history
+
+
+def shuttle(overrides=None, **tables):
+    """A and B, two pads and two vehicles each, on one two-way link: a flight takes 4 steps, a pad rests for 4."""
+    data = {
+        "format": 1,
+        "vertiports": [{"id": "A", "pads": 2}, {"id": "B", "pads": 2}],
+        "links": [{"id": "lane", "sectors": 3}],
+        "routes": [
+            {"from": "A", "to": "B", "links": ["lane"], "energy_kwh": 50},
+            {"from": "B", "to": "A", "links": ["-lane"], "energy_kwh": 50},
+        ],
+        "time": {"start": "06:00", "duration_min": 30},
+        "rules": {"pad_separation_min": 2, "turnaround_min": 1},
+        "fleet": {"start": {"A": 2, "B": 2}},
+    }
+    return scenario_from_data(data | tables, overrides=overrides)
+
+
+def waiting(count, origin="A", destination="B"):
+    return {"waiting": [{"from": origin, "to": destination, "count": count}]}

@@ -50,7 +50,7 @@ def pads(evidence: Evidence) -> Iterator[str]:
             yield f"pads: vertiport {vertiport!r} has no pad {pad}"
         for (first, was_landing), (second, is_landing) in pairwise(sorted(movements)):
             if second - first < separation and (was_landing or not is_landing):
-                yield f"pads: pad {pad} of {vertiport!r} is used at steps {first} and {second}, under {separation} apart"
+                yield f"pads: pad {pad} of {vertiport!r} is used at step {first} and again at {second}"
 
 
 def closures(evidence: Evidence) -> Iterator[str]:

@@ -36,7 +36,7 @@ def boarding(evidence: Evidence) -> Iterator[str]:
     for flight in evidence.flights:
         riders = aboard.pop((flight.vehicle, flight.pair, flight.takeoff_step, flight.landing_step), [])
         if len(riders) != flight.passengers or len(riders) > system.fleet.seats:
-            yield f"seats: {label(flight)} records {flight.passengers} and carries {len(riders)} in {system.fleet.seats}"
+            yield f"seats: {label(flight)} carries {len(riders)}, not as recorded or more than it seats"
         elif 0 < len(riders) < system.rules.min_load and flight.takeoff_step < system.clock.duration_steps:
             held_steps = flight.takeoff_step - min(rider.request_step for rider in riders)
             if system.rules.max_hold_steps is None or held_steps < system.rules.max_hold_steps:
