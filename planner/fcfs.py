@@ -1,0 +1,68 @@
+"""First come, first served: the baseline."""
+
+import heapq
+from collections.abc import Mapping
+
+from vertisync.core.operations import Request, Slot
+from vertisync.core.policy import Decision, Snapshot
+from vertisync.core.quantities import Pair
+from vertisync.core.system import System
+from vertisync.planner.board import Board
+from vertisync.planner.boarding import last_chance
+from vertisync.planner.fetching import Fetcher
+
+
+class FcfsPolicy:
+    """Each request in turn gets the earliest takeoff that a free seat or any vehicle can give it."""
+
+    def __init__(self, system: System) -> None:
+        self._board = Board(system)
+        self._fetcher = Fetcher(self._board)
+
+    def decide(self, snapshot: Snapshot) -> Decision:
+        self._board.update(snapshot)
+        book_in_order(self._board, self._fetcher, self._board.all_uncovered())
+        return self._board.decision()
+
+
+def book_in_order(board: Board, fetcher: Fetcher, uncovered: Mapping[Pair, list[Request]]) -> None:
+    """Book the requests, oldest first. Those that are held, or would give up first, stay uncovered."""
+    heads = [(requests[0].id, pair, 0) for pair, requests in uncovered.items()]
+    heapq.heapify(heads)
+    while heads:
+        _, pair, head = heapq.heappop(heads)
+        requests = uncovered[pair]
+        settled = _book_next(board, fetcher, requests[head : head + board.system.fleet.seats], requests[-1])
+        if settled and head + settled < len(requests):
+            heapq.heappush(heads, (requests[head + settled].id, pair, head + settled))
+
+
+def free_seats(board: Board, party: list[Request]) -> Slot | None:
+    """The first booked flight that has room for the first of the party, and may leave with those who fit."""
+    system, pair = board.system, party[0].pair
+    first_step = board.boarding_from(pair)
+    first_load_step = max(first_step, system.hold_ends(len(party), party[0].step))
+    for slot in board.slots[pair]:
+        if slot.passengers < system.fleet.seats and slot.step >= (first_step if slot.passengers else first_load_step):
+            return slot
+    return None
+
+
+def _book_next(board: Board, fetcher: Fetcher, party: list[Request], youngest: Request) -> int:
+    """Find the party's first takeoff, and return how many got on it or cannot wait for it."""
+    system, pair = board.system, party[0].pair
+    slot, chain = free_seats(board, party), None
+    if board.released(party):
+        latest = last_chance(system, youngest) if slot is None else slot.step - 1
+        chain = fetcher.earliest(system.network.route[pair], board.boarding_from(pair), latest)
+    takeoff = chain or slot
+    if takeoff is None:
+        return 0
+    if impatient := sum(last_chance(system, request) < takeoff.step for request in party):
+        return impatient
+    if isinstance(takeoff, Slot):
+        party = party[: system.fleet.seats - takeoff.passengers]
+        board.add_passengers(takeoff, len(party))
+    else:
+        takeoff.book(board, len(party))
+    return len(party)

@@ -1,0 +1,158 @@
+"""The earliest takeoff on a route that any vehicle can reach, by as many empty flights as it takes."""
+
+import heapq
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import count
+from typing import TypeAlias
+
+from vertisync.core.network import Route
+from vertisync.core.quantities import NEVER, VehicleId, VertiportId
+from vertisync.core.stay import Stay, charge_at
+from vertisync.planner.board import Board
+
+Leg: TypeAlias = tuple[Route, int]
+
+
+@dataclass(frozen=True, slots=True)
+class Chain:
+    """A vehicle's empty flights, each with its takeoff step, and last the flight that was asked for."""
+
+    vehicle: VehicleId
+    legs: tuple[Leg, ...]
+
+    @property
+    def step(self) -> int:
+        return self.legs[-1][1]
+
+    def book(self, board: Board, passengers: int) -> None:
+        for route, step in self.legs[:-1]:
+            board.book(self.vehicle, route, step)
+        board.book(self.vehicle, *self.legs[-1], passengers)
+
+
+@dataclass(frozen=True, slots=True)
+class _Label:
+    """A vehicle on its way, and the flight that it is to try next; without one it has yet to choose."""
+
+    vehicle: VehicleId
+    stay: Stay
+    legs: tuple[Leg, ...]
+    empty_steps: int
+    route: Route | None = None
+
+
+class Fetcher:
+    def __init__(self, board: Board) -> None:
+        self._board = board
+        self._routes_to: dict[VertiportId, list[Route]] = defaultdict(list)
+        for route in board.system.network.routes:
+            self._routes_to[route.destination].append(route)
+        self._steps_to: dict[VertiportId, dict[VertiportId, int]] = {}
+
+    def earliest(self, route: Route, not_before: int = 0, latest: int = NEVER - 1) -> Chain | None:
+        """Ties go to the least empty flying, then to the vehicle that has stood idle for the shortest time."""
+        floor = self._board.free_step(route, max(not_before, self._board.first_step))
+        if floor > latest:
+            return None
+        return _Search(self._board, route, self.steps_to(route.origin), floor, latest).run()
+
+    def steps_to(self, target: VertiportId) -> dict[VertiportId, int]:
+        """From each vertiport, nearest first, the least steps from a takeoff there to one at `target`."""
+        if target not in self._steps_to:
+            steps = self._steps_to[target] = {}
+            frontier = [(0, target)]
+            while frontier:
+                distance, here = heapq.heappop(frontier)
+                if here not in steps:
+                    steps[here] = distance
+                    distance += self._board.system.rules.turnaround_steps
+                    for route in self._routes_to[here]:
+                        if route.origin not in steps:
+                            heapq.heappush(frontier, (distance + route.flight_steps, route.origin))
+        return self._steps_to[target]
+
+
+class _Search:
+    """A* from all vehicles at once. The timetable is asked only about flights that could still be the best."""
+
+    def __init__(self, board: Board, goal: Route, steps_to: dict[VertiportId, int], floor: int, latest: int) -> None:
+        self._board, self._goal, self._steps_to, self._floor, self._latest = board, goal, steps_to, floor, latest
+        self._heap: list[tuple[int, int, int, int, _Label | Chain | VertiportId]] = []
+        self._order = count()
+        self._reached: dict[VertiportId, list[_Label]] = defaultdict(list)
+        self._outages = {closure.vehicle for closure in board.snapshot.closures}
+
+    def run(self) -> Chain | None:
+        ports = iter(self._steps_to)
+        self._push(self._floor, 0, 0, next(ports))
+        while self._heap:
+            item = heapq.heappop(self._heap)[-1]
+            if isinstance(item, Chain):
+                return item
+            if isinstance(item, str):
+                for vehicle, stay in sorted(self._board.vehicles_at[item].items()):
+                    self._arrive(_Label(vehicle, stay, (), 0))
+                if farther := next(ports, None):
+                    self._push(self._board.first_step + self._steps_to[farther], self._steps_to[farther], NEVER, farther)
+            elif item.route:
+                self._fly(item, item.route)
+            elif not self._is_beaten(item):
+                self._choose(item)
+        return None
+
+    def _push(self, step: int, empty_steps: int, ready_step: int, item: _Label | Chain | VertiportId) -> None:
+        if step <= self._latest:
+            heapq.heappush(self._heap, (max(step, self._floor), empty_steps, -ready_step, next(self._order), item))
+
+    def _arrive(self, label: _Label) -> None:
+        to_go, ready_step = self._steps_to[label.stay.vertiport], label.stay.ready_step
+        self._push(max(ready_step, self._board.first_step) + to_go, label.empty_steps + to_go, ready_step, label)
+
+    def _choose(self, label: _Label) -> None:
+        board, stay = self._board, label.stay
+        self._reached[stay.vertiport].append(label)
+        if stay.vertiport == self._goal.origin:
+            step = self._takeoff(label, self._goal, self._floor)
+            self._push(step, label.empty_steps, stay.ready_step, Chain(label.vehicle, (*label.legs, (self._goal, step))))
+            if step <= max(self._floor, stay.ready_step):
+                return
+        start = max(stay.ready_step, board.first_step)
+        for route in board.system.network.routes_from[stay.vertiport]:
+            to_go = route.flight_steps + board.system.rules.turnaround_steps + self._steps_to[route.destination]
+            if start + to_go <= self._latest:
+                onward = _Label(label.vehicle, stay, label.legs, label.empty_steps, route)
+                self._push(start + to_go, label.empty_steps + to_go, stay.ready_step, onward)
+
+    def _fly(self, label: _Label, route: Route) -> None:
+        if (step := self._takeoff(label, route, 0)) < NEVER:
+            stay = self._board.stay_after(label.vehicle, label.stay, route, step)
+            empty_steps = label.empty_steps + route.flight_steps + self._board.system.rules.turnaround_steps
+            self._arrive(_Label(label.vehicle, stay, (*label.legs, (route, step)), empty_steps))
+
+    def _takeoff(self, label: _Label, route: Route, not_before: int) -> int:
+        board, rules = self._board, self._board.system.rules
+        step = board.earliest(label.vehicle, label.stay, route, not_before)
+        if label.legs and rules.turnaround_steps < rules.pad_separation_steps:
+            # After so short a stop, the vehicle's own earlier flights may still hold a pad.
+            for leg in label.legs:
+                board.timetable.add(*leg)
+            step = board.timetable.earliest(route, step, label.vehicle)
+            for leg in label.legs:
+                board.timetable.remove(*leg)
+        if route is self._goal and not_before:
+            self._latest = min(self._latest, step)
+        return step
+
+    def _is_beaten(self, label: _Label) -> bool:
+        """Whether another label here is as early and as well charged, and has no outage that this one is spared."""
+        system, stay = self._board.system, label.stay
+        start = max(stay.ready_step, self._board.first_step)
+        charge_kwh = charge_at(system, stay, start)
+        full_kwh = system.fleet.battery.capacity_kwh if system.fleet.battery else 0.0
+        for other in self._reached[stay.vertiport]:
+            if other.stay.ready_step <= start and (other.vehicle == label.vehicle or other.vehicle not in self._outages):
+                other_kwh = charge_at(system, other.stay, start)
+                if other_kwh >= full_kwh or (other_kwh >= charge_kwh and other.stay.charger_step <= stay.charger_step):
+                    return True
+        return False
