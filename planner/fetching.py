@@ -94,7 +94,9 @@ class _Search:
                 for vehicle, stay in sorted(self._board.vehicles_at[item].items()):
                     self._arrive(_Label(vehicle, stay, (), 0))
                 if farther := next(ports, None):
-                    self._push(self._board.first_step + self._steps_to[farther], self._steps_to[farther], NEVER, farther)
+                    self._push(
+                        self._board.first_step + self._steps_to[farther], self._steps_to[farther], NEVER, farther
+                    )
             elif item.route:
                 self._fly(item, item.route)
             elif not self._is_beaten(item):
@@ -114,7 +116,9 @@ class _Search:
         self._reached[stay.vertiport].append(label)
         if stay.vertiport == self._goal.origin:
             step = self._takeoff(label, self._goal, self._floor)
-            self._push(step, label.empty_steps, stay.ready_step, Chain(label.vehicle, (*label.legs, (self._goal, step))))
+            self._push(
+                step, label.empty_steps, stay.ready_step, Chain(label.vehicle, (*label.legs, (self._goal, step)))
+            )
             if step <= max(self._floor, stay.ready_step):
                 return
         start = max(stay.ready_step, board.first_step)
@@ -151,7 +155,9 @@ class _Search:
         charge_kwh = charge_at(system, stay, start)
         full_kwh = system.fleet.battery.capacity_kwh if system.fleet.battery else 0.0
         for other in self._reached[stay.vertiport]:
-            if other.stay.ready_step <= start and (other.vehicle == label.vehicle or other.vehicle not in self._outages):
+            if other.stay.ready_step <= start and (
+                other.vehicle == label.vehicle or other.vehicle not in self._outages
+            ):
                 other_kwh = charge_at(system, other.stay, start)
                 if other_kwh >= full_kwh or (other_kwh >= charge_kwh and other.stay.charger_step <= stay.charger_step):
                     return True
