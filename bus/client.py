@@ -6,6 +6,7 @@ from pathlib import Path
 from types import TracebackType
 from typing import Self
 
+from vertisync.bus.access import HubFile
 from vertisync.bus.line import Line
 from vertisync.bus.messages import End, RunMessage, Setup, Slots, SnapshotMessage, Source, State, Tracks
 from vertisync.bus.picture import Picture
@@ -21,7 +22,7 @@ DEFAULT_WAIT_S = 600.0
 
 def connect(
     role: Role,
-    hub: str | Path | None = None,
+    hub: str | Path | HubFile | None = None,
     *,
     name: str = "",
     keys: str | Path | None = None,

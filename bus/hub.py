@@ -50,9 +50,9 @@ class Hub:
         self._planner_is_new = True
         board.on_session = lambda message: self._unkept.append(message)
 
-    def run(self, ready: Callable[[], bool] = lambda: True) -> None:
-        """Run until the world is done, or raise `RunError`. The first step waits for the roles and for `ready`."""
-        setup = self._set_up(ready)
+    def run(self, *, await_observer: bool = False) -> None:
+        """Run until the world is done, or raise `RunError`. The first step waits for the roles."""
+        setup = self._set_up(await_observer)
         pace = Pace(setup.system.clock.step_s, self._realtime) if self._realtime else None
         for step in count():
             if pace:
@@ -73,10 +73,15 @@ class Hub:
         finally:
             self._board.audience.close(end)
 
-    def _set_up(self, ready: Callable[[], bool]) -> Setup:
+    def _set_up(self, await_observer: bool) -> Setup:
         self._due["world"] = Source
-        while self._due or not all(map(self._board.holds, self._roles)) or not ready():
+        while self._due or not all(map(self._board.holds, self._roles)):
             self._listen()
+        if await_observer:
+            self._roster.await_observer()
+            while not self._board.audience.observers:
+                self._listen()
+            self._roster.joined("observer")
         names = self._board.names
         flight = (names["flight"] or "outside") if "flight" in self._roles else None
         setup = replace(cast(Setup, self._answers[Setup]), policy=names["planner"] or "outside", flight=flight)

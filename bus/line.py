@@ -21,9 +21,11 @@ _HANDSHAKE_FAILED = (
 
 
 class Line:
-    def __init__(self, role: Role, hub: str | Path | None, keys: str | Path | None, wait_s: float) -> None:
-        self.address, self.token = _locate(hub or os.environ.get(access.HUB_VARIABLE), wait_s)
-        keys = keys or os.environ.get(access.KEYS_VARIABLE)
+    def __init__(
+        self, role: Role, hub: str | Path | access.HubFile | None, keys: str | Path | None, wait_s: float
+    ) -> None:
+        self.address, self.token = _locate(hub or os.environ.get(access.HUB_VARIABLE) or None, wait_s)
+        keys = os.environ.get(access.KEYS_VARIABLE) if keys is None else keys
         curve = (public_key(Path(keys), "hub"), secret_key(Path(keys), role)) if keys else None
         self._context = zmq.Context()
         self._socket = socket = self._context.socket(zmq.DEALER)
@@ -87,9 +89,11 @@ def keep_alive(socket: "zmq.Socket[bytes]") -> None:
     socket.tcp_keepalive_idle = socket.tcp_keepalive_intvl = UNREACHABLE_S // 3
 
 
-def _locate(hub: str | Path | None, wait_s: float) -> tuple[str, str]:
+def _locate(hub: str | Path | access.HubFile | None, wait_s: float) -> tuple[str, str]:
     found: access.HubFile | None
-    if hub is None or (isinstance(hub, str) and access.is_address(hub)):
+    if isinstance(hub, access.HubFile):
+        found = hub
+    elif hub is None or (isinstance(hub, str) and access.is_address(hub)):
         found = access.HubFile(hub or access.DEFAULT_ADDRESS, os.environ.get(access.TOKEN_VARIABLE, ""))
     else:
         deadline = time.monotonic() + wait_s

@@ -26,6 +26,7 @@ class Patience:
 
     timeout_s: float = 60.0
     wait_s: float = 600.0
+    outside_planner_may_rejoin: bool = True
 
 
 class Supervisor(Protocol):
@@ -65,6 +66,9 @@ class Roster:
         if self._board.holds(role):
             self._deadlines[role] = self._clock_s + CHECK_S + self._patience.timeout_s, self._silence
 
+    def await_observer(self) -> None:
+        self._await_joining("observer", self._patience.wait_s)
+
     def joined(self, role: Role) -> None:
         self._deadlines.pop(role, None)
         self._planners += role == "planner"
@@ -81,7 +85,7 @@ class Roster:
         # Time in which the hub itself stood still, as in a suspended laptop, counts against nobody.
         self._clock_s += min(now - self._checked, 1.0)
         self._checked = now
-        for role in self._roles:
+        for role in (*self._roles, "observer"):
             owner = self._owner(role)
             if fate := owner and owner.fate(role):
                 self.lose(role, fate)
@@ -95,7 +99,7 @@ class Roster:
         name, step, owner = self._board.names.get(role), self._board.step, self._owner(role)
         story = f"the {role}{f' ({name})' if name else ''} {fate}"
         when = "before the first step" if step is None else f"at step {step}"
-        if role != "planner" or not (owner or may_rejoin):
+        if role != "planner" or not (owner or (may_rejoin and self._patience.outside_planner_may_rejoin)):
             raise RunError(f"{when}, {story}")
         if self._restarts_in_step >= MAX_RESTARTS_IN_A_STEP or self.planner_restarts >= MAX_RESTARTS:
             raise RunError(f"{when}, having been restarted too often, {story}")

@@ -1,0 +1,43 @@
+"""Options of the commands that listen on the bus or connect to it."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+DEFAULT_ADDRESS = "tcp://127.0.0.1:5747"
+DEFAULT_TIMEOUT_S = 60.0
+DEFAULT_WAIT_S = 600.0
+
+
+def above_zero(value: float | None) -> float | None:
+    if value is not None and not 0 < value <= 1e9:
+        raise typer.BadParameter(f"found {value:g}; expected a number above 0 and at most 1e9")
+    return value
+
+
+ListenOption = Annotated[
+    str, typer.Option(metavar="ADDRESS", help="Where the hub listens. Beyond loopback, give --keys or --insecure.")
+]
+HubOption = Annotated[
+    str,
+    typer.Option(metavar="ADDRESS", envvar="VERTISYNC_HUB", help="The hub's address, or its result folder."),
+]
+KeysOption = Annotated[
+    Path | None, typer.Option(metavar="DIR", envvar="VERTISYNC_KEYS", help="CURVE keys from `vertisync keys`.")
+]
+InsecureOption = Annotated[bool, typer.Option("--insecure", help="Listen beyond loopback without keys.")]
+RealtimeOption = Annotated[
+    float | None,
+    typer.Option(metavar="FACTOR", callback=above_zero, help="Pace the clock: simulated seconds per real second."),
+]
+TimeoutOption = Annotated[
+    float, typer.Option(metavar="SECONDS", callback=above_zero, help="How long a participant may take to answer.")
+]
+WaitOption = Annotated[
+    float, typer.Option(metavar="SECONDS", callback=above_zero, help="How long to wait for the others to start.")
+]
+PolicyOption = Annotated[
+    str | None,
+    typer.Option(metavar="P", help="vertisync, vertisync-rolling, fcfs, or your own as module:name."),
+]

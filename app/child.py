@@ -1,0 +1,108 @@
+"""What each process that `run` starts does: `python -m vertisync.child ROLE LAUNCHER_PID`."""
+
+import gc
+import os
+import signal
+import sys
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from queue import SimpleQueue
+
+import msgspec
+
+from vertisync.core.errors import VertiSyncError
+
+_PR_SET_PDEATHSIG = 1
+
+
+class Job(msgspec.Struct, frozen=True):
+    """`environment` says where the hub is, and holds the token. `scenario` is for the world alone."""
+
+    environment: dict[str, str]
+    policy: str
+    import_path: list[str]
+    log_format: str
+    log_level: str
+    scenario: bytes = b""
+
+
+def main(role: str, launcher_pid: int) -> None:
+    _die_with(launcher_pid)
+    jobs: SimpleQueue[Job] = SimpleQueue()
+    threading.Thread(target=_hold_lifeline, args=(jobs,), daemon=True).start()
+
+    def take_job() -> Job:
+        from vertisync.logs import configure_logs
+
+        job = jobs.get()
+        os.environ.update(job.environment)
+        if role != "world":
+            configure_logs(role, job.log_format, job.log_level)
+        gc.freeze()
+        gc.enable()
+        return job
+
+    # Imports make many objects and no garbage.
+    gc.disable()
+    try:
+        {"world": _be_world, "planner": _be_planner, "flight": _be_bluesky}[role](take_job)
+    except VertiSyncError as error:
+        # The hub has been told why, or has gone.
+        sys.exit(error.exit_code)
+
+
+def _be_world(take_job: Callable[[], Job]) -> None:
+    from vertisync.agents.service import serve_world
+    from vertisync.bus.client import connect
+    from vertisync.scenarios.scenario import Scenario
+
+    scenario = msgspec.msgpack.decode(take_job().scenario, type=Scenario)
+    with connect("world") as connection:
+        serve_world(connection, scenario)
+    # Taking Mesa's libraries apart takes a while, and there is nothing to save.
+    os._exit(0)
+
+
+def _be_planner(take_job: Callable[[], Job]) -> None:
+    from vertisync.bus.client import connect
+    from vertisync.planner.policies import make_policy
+    from vertisync.planner.service import serve_policy
+
+    job = take_job()
+    sys.path += [folder for folder in job.import_path if folder not in sys.path]
+    with connect("planner", name=job.policy) as connection:
+        serve_policy(connection, lambda system: make_policy(job.policy, system))
+
+
+def _be_bluesky(take_job: Callable[[], Job]) -> None:
+    import runpy
+
+    take_job()
+    del sys.argv[1:]
+    runpy.run_module("vertisync.agents.bluesky", run_name="__main__")
+
+
+def _die_with(launcher_pid: int) -> None:
+    """The kernel's signal also ends a process that is stopped, or deep in a solver, as the lifeline cannot."""
+    if sys.platform == "linux":
+        with suppress(ImportError, OSError, AttributeError):
+            import ctypes
+
+            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        if os.getppid() != launcher_pid:
+            os._exit(1)
+
+
+def _hold_lifeline(jobs: "SimpleQueue[Job]") -> None:
+    """Standard input brings the job, and closes only when the launcher has gone."""
+    with open(os.dup(0), "rb") as lifeline:
+        size = int.from_bytes(lifeline.read(8))
+        if size and len(job := lifeline.read(size)) == size:
+            jobs.put(msgspec.msgpack.decode(job, type=Job))
+            lifeline.read()
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], int(sys.argv[2]))

@@ -1,0 +1,56 @@
+import os
+from contextlib import closing
+from typing import Annotated
+
+import typer
+
+from vertisync import bus_options as bus
+from vertisync import options
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(hub)
+
+
+def hub(
+    listen: bus.ListenOption = bus.DEFAULT_ADDRESS,
+    out: options.OutOption = None,
+    overwrite: options.OverwriteOption = False,
+    with_flight: Annotated[bool, typer.Option("--with-flight", help="Also wait for a flight simulator.")] = False,
+    realtime: bus.RealtimeOption = None,
+    keys: bus.KeysOption = None,
+    insecure: bus.InsecureOption = False,
+    timeout: bus.TimeoutOption = bus.DEFAULT_TIMEOUT_S,
+    wait: bus.WaitOption = bus.DEFAULT_WAIT_S,
+    log_format: options.LogFormatOption = "text",
+    log_level: options.LogLevelOption = "info",
+) -> None:
+    """Be the hub of a run whose world and planner start separately.
+
+    It keeps the clock, records the run and writes the results. If VERTISYNC_TOKEN is set, every participant
+    must show the same token.
+
+    \b
+    Example:
+      vertisync hub --out results/apart & vertisync world la-morning & vertisync planner
+    """
+    import structlog
+
+    from vertisync.bus.access import TOKEN_VARIABLE
+    from vertisync.bus.listener import Listener, Router
+    from vertisync.bus.roster import Patience
+    from vertisync.bus.session import Role
+    from vertisync.folders import claim_folder
+    from vertisync.hosting import Hosting, host
+    from vertisync.logs import configure_logs
+    from vertisync.progress import progress_bar, show_outcome
+
+    configure_logs("hub", log_format, log_level)
+    roles: list[Role] = ["world", "planner", "flight"] if with_flight else ["world", "planner"]
+    tokens: dict[Role, str] = dict.fromkeys([*roles, "observer"], os.environ.get(TOKEN_VARIABLE, ""))
+    with closing(Router(Listener(listen, keys, insecure))) as router:
+        folder = claim_folder(out, "hub", overwrite)
+        structlog.get_logger().info(f"waiting for {', '.join(roles)}", address=router.address, hub=str(folder))
+        with progress_bar() as on_step:
+            outcome = host(router, folder, Hosting(tokens, Patience(timeout, wait), realtime, on_step=on_step))
+    show_outcome(outcome)

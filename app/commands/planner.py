@@ -1,0 +1,33 @@
+import typer
+
+from vertisync import bus_options as bus
+from vertisync import options
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(planner)
+
+
+def planner(
+    policy: bus.PolicyOption = None,
+    hub: bus.HubOption = bus.DEFAULT_ADDRESS,
+    keys: bus.KeysOption = None,
+    wait: bus.WaitOption = bus.DEFAULT_WAIT_S,
+    log_format: options.LogFormatOption = "text",
+    log_level: options.LogLevelOption = "info",
+) -> None:
+    """Be the planner of a hub's run.
+
+    \b
+    Example:
+      vertisync planner --policy fcfs --hub tcp://127.0.0.1:5747
+    """
+    from vertisync.joining import joined
+    from vertisync.logs import configure_logs
+    from vertisync.planner.policies import DEFAULT_POLICY, make_policy
+    from vertisync.planner.service import serve_policy
+
+    configure_logs("planner", log_format, log_level)
+    name = DEFAULT_POLICY if policy is None else policy
+    with joined("planner", hub, name, keys, wait) as connection:
+        serve_policy(connection, lambda system: make_policy(name, system))

@@ -1,0 +1,97 @@
+from enum import StrEnum
+from typing import Annotated, Literal, cast
+
+import typer
+
+from vertisync import bus_options as bus
+from vertisync import options
+from vertisync.core.errors import InputError
+
+WATCH_FACTOR = 120.0
+
+
+class OutsideRole(StrEnum):
+    WORLD = "world"
+    PLANNER = "planner"
+    FLIGHT = "flight"
+    OBSERVER = "observer"
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(run)
+
+
+def run(
+    scenario: Annotated[
+        str | None,
+        typer.Argument(metavar="[SCENARIO]", help=f"A file or a bundled name; by default {options.DEFAULT_SCENARIO}."),
+    ] = None,
+    policy: bus.PolicyOption = None,
+    seed: options.SeedOption = None,
+    settings: options.SetOption = None,
+    out: options.OutOption = None,
+    overwrite: options.OverwriteOption = False,
+    flight: Annotated[Literal["bluesky"] | None, typer.Option(help="Fly the vehicles in this simulator.")] = None,
+    watch: Annotated[bool, typer.Option("--watch", help="Show the map live in a browser, at --realtime 120.")] = False,
+    realtime: bus.RealtimeOption = None,
+    external: Annotated[
+        list[OutsideRole] | None, typer.Option(help="Wait for an outside program to fill this role; may repeat.")
+    ] = None,
+    listen: bus.ListenOption = "tcp://127.0.0.1:*",
+    keys: bus.KeysOption = None,
+    insecure: bus.InsecureOption = False,
+    timeout: bus.TimeoutOption = bus.DEFAULT_TIMEOUT_S,
+    wait: bus.WaitOption = bus.DEFAULT_WAIT_S,
+    log_format: options.LogFormatOption = "text",
+    log_level: options.LogLevelOption = "info",
+) -> None:
+    """Simulate a scenario, and write its results and report.
+
+    \b
+    Example:
+      vertisync run la-morning --policy fcfs --set fleet.size=64 --out results/fcfs
+    """
+    from vertisync.launcher import Launcher
+
+    outside = list(dict.fromkeys(role.value for role in external or ()))
+    for role, flag, given in (
+        ("world", "a scenario, --seed or --set", scenario or settings or seed is not None),
+        ("planner", "--policy", policy),
+        ("flight", "--flight", flight),
+    ):
+        if given and role in outside:
+            raise InputError(f"found {flag} with --external {role}; that is the outside {role}'s to choose")
+    with Launcher() as launcher:
+        # The children import their libraries while this process does.
+        for own in ("world", "planner"):
+            if own not in outside:
+                launcher.start(own)
+
+        from vertisync.bus.listener import Listener
+        from vertisync.bus.roster import Patience
+        from vertisync.bus.session import Role
+        from vertisync.logs import configure_logs
+        from vertisync.planner.policies import DEFAULT_POLICY
+        from vertisync.progress import progress_bar, show_outcome
+        from vertisync.running import RunOptions, conduct
+
+        configure_logs("hub", log_format, log_level)
+        source = options.DEFAULT_SCENARIO if scenario is None else scenario
+        loaded = None if "world" in outside else options.scenario_from_options(source, settings, seed)
+        with progress_bar() as on_step:
+            chosen = RunOptions(
+                policy=DEFAULT_POLICY if policy is None else policy,
+                out=out,
+                overwrite=overwrite,
+                flight=flight,
+                external=cast(list[Role], outside),
+                realtime=realtime or (WATCH_FACTOR if watch else None),
+                watch=watch,
+                patience=Patience(timeout, wait),
+                listener=Listener(listen, keys, insecure),
+                log_format=log_format,
+                log_level=log_level,
+                on_step=on_step,
+            )
+            outcome = conduct(loaded, chosen, launcher)
+    show_outcome(outcome)

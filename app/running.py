@@ -1,0 +1,176 @@
+"""A whole run on this machine: the hub in this process, and each other role in a process of its own."""
+
+import math
+import os
+import secrets
+import sys
+import threading
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, TypeAlias
+
+import msgspec
+import structlog
+
+from vertisync.bus import access
+from vertisync.bus.client import connect
+from vertisync.bus.listener import Listener, Router
+from vertisync.bus.picture import Picture
+from vertisync.bus.roster import Patience
+from vertisync.bus.session import Role
+from vertisync.child import Job
+from vertisync.core.errors import InputError, VertiSyncError
+from vertisync.core.policy import Policy
+from vertisync.core.system import System
+from vertisync.folders import claim_folder
+from vertisync.hosting import Hosting, Outcome, host
+from vertisync.launcher import Launcher
+from vertisync.logs import configure_logs
+from vertisync.planner.policies import DEFAULT_POLICY, make_policy
+from vertisync.planner.service import serve_policy
+from vertisync.result import Result
+from vertisync.scenarios.loading import load_scenario
+from vertisync.scenarios.scenario import Scenario
+
+PolicyChoice: TypeAlias = str | Policy | Callable[[System], Policy]
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    policy: PolicyChoice = DEFAULT_POLICY
+    out: str | Path | None = None
+    overwrite: bool = False
+    flight: str | None = None
+    external: Collection[Role] = ()
+    realtime: float | None = None
+    watch: bool = False
+    patience: Patience = field(default_factory=Patience)
+    listener: Listener = field(default_factory=Listener)
+    log_format: str = "text"
+    log_level: str = "warning"
+    on_step: Callable[[Picture], None] | None = None
+
+
+def run(
+    scenario: Scenario | str | Path = "la-morning",
+    policy: PolicyChoice = DEFAULT_POLICY,
+    out: str | Path | None = None,
+    *,
+    overwrite: bool = False,
+    flight: Literal["bluesky"] | None = None,
+    timeout_s: float = Patience.timeout_s,
+) -> Result:
+    """Simulate a scenario and write its result folder: `out`, or a new one under `results/`.
+
+    `policy` is a built-in name or `module:name`, and runs in its own process. It may also be a policy, or a class
+    that makes one from the `System`; that runs in a thread of this process, and is not restarted if it fails.
+    Raises `InputError` for bad input, and `RunError` if the run cannot finish.
+    """
+    if not structlog.is_configured():
+        configure_logs("hub", level="warning")
+    if not 0 < timeout_s < math.inf:
+        raise InputError(f"timeout_s is {timeout_s}; expected a number of seconds above 0")
+    options = RunOptions(policy, out, overwrite, flight, patience=Patience(timeout_s, outside_planner_may_rejoin=False))
+    with Launcher() as launcher:
+        launcher.start("world")
+        loaded = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+        return conduct(loaded, options, launcher).check()
+
+
+def conduct(scenario: Scenario | None, options: RunOptions, launcher: Launcher) -> Outcome:
+    """Without a scenario, the world is an outside program."""
+    own: list[Role] = [role for role in ("world", "planner") if role not in options.external]
+    own += ["flight"] if options.flight else []
+    make = _check_choices(scenario, options)
+    # Outside programs get another token than the children, so they cannot slip in while a planner restarts.
+    own_token = secrets.token_hex(16)
+    outside_token = os.environ.get(access.TOKEN_VARIABLE) or ("" if options.listener.keys else secrets.token_hex(16))
+    tokens = dict.fromkeys(own, own_token) | dict.fromkeys([*options.external, "observer"], outside_token)
+    with closing(Router(options.listener)) as router:
+        folder = claim_folder(options.out, scenario.system.name if scenario else "run", options.overwrite)
+        for role in own:
+            if role != "planner" or make is None:
+                launcher.assign(role, _job(role, scenario, options, router.address, own_token))
+        if scenario:
+            _warn_of_demand(scenario)
+        for role in options.external:
+            log.warning(f"waiting for an outside {role}", address=router.address, hub=str(folder))
+
+        @contextmanager
+        def company(folder: Path) -> Iterator[None]:
+            with ExitStack() as stack:
+                if make:
+                    _serve_in_thread(make, _name_of(options.policy), router.address, own_token)
+                if options.watch:
+                    from vertisync.watching import watch
+
+                    stack.enter_context(watch(str(folder)))
+                yield
+
+        await_observer = options.watch or "observer" in options.external
+        hosting = Hosting(
+            tokens, options.patience, options.realtime, await_observer, launcher, options.on_step, company
+        )
+        outcome = host(router, folder, hosting)
+    if outcome.end.status == "done":
+        launcher.let_finish()
+    elif options.out is None:
+        with suppress(OSError):
+            folder.rmdir()
+    return outcome
+
+
+def _check_choices(scenario: Scenario | None, options: RunOptions) -> Callable[[System], Policy] | None:
+    """Refuse what cannot work before anything is written. Returns the maker of a policy that has no name."""
+    if options.flight not in (None, "bluesky"):
+        raise InputError(f"found the flight simulator {options.flight!r}; expected 'bluesky'")
+    if options.flight and scenario:
+        from vertisync.agents.bluesky import check
+
+        check(scenario.system)
+    policy = options.policy
+    if isinstance(policy, str):
+        if scenario and "planner" not in options.external:
+            make_policy(policy, scenario.system)
+        return None
+    if not isinstance(policy, type) and hasattr(policy, "decide"):
+        return lambda _: policy
+    if callable(policy):
+        return policy
+    raise InputError(f"found a {type(policy).__name__} as the policy; expected a name, or an object with `decide`")
+
+
+def _job(role: Role, scenario: Scenario | None, options: RunOptions, address: str, token: str) -> bytes:
+    environment = {
+        access.HUB_VARIABLE: address,
+        access.TOKEN_VARIABLE: token,
+        access.KEYS_VARIABLE: str(options.listener.keys or ""),
+    }
+    contents = msgspec.msgpack.encode(scenario) if role == "world" else b""
+    path = [str(folder) for folder in sys.path]
+    job = Job(environment, _name_of(options.policy), path, options.log_format, options.log_level, contents)
+    return msgspec.msgpack.encode(job)
+
+
+def _name_of(policy: PolicyChoice) -> str:
+    return policy if isinstance(policy, str) else getattr(policy, "__name__", type(policy).__name__)
+
+
+def _serve_in_thread(make: Callable[[System], Policy], name: str, address: str, token: str) -> None:
+    def serve() -> None:
+        # The hub hears of a failure, and reports it.
+        with suppress(VertiSyncError), connect("planner", access.HubFile(address, token), name=name, keys="") as hub:
+            serve_policy(hub, make)
+
+    threading.Thread(target=serve, name="vertisync planner", daemon=True).start()
+
+
+def _warn_of_demand(scenario: Scenario) -> None:
+    from vertisync.analysis.throughput.ceiling import demand_warning
+
+    if warning := demand_warning(scenario):
+        log.warning(warning)
