@@ -96,7 +96,7 @@ def _die_with(launcher_pid: int) -> None:
 
 def _hold_lifeline(jobs: "SimpleQueue[Job]") -> None:
     """Standard input brings the job, and closes only when the launcher has gone."""
-    with open(os.dup(0), "rb") as lifeline:
+    with os.fdopen(os.dup(0), "rb") as lifeline:
         size = int.from_bytes(lifeline.read(8))
         if size and len(job := lifeline.read(size)) == size:
             jobs.put(msgspec.msgpack.decode(job, type=Job))

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from vertisync.analysis.report import write_report
 from vertisync.bus.access import HUB_FILE, HubFile, write_hub_file
 from vertisync.bus.hub import Hub
 from vertisync.bus.listener import Router
@@ -57,8 +56,7 @@ def host(router: Router, folder: Path, hosting: Hosting) -> Outcome:
         end = _conduct(router, folder, hosting, journal)
         summary: dict[str, Any] | None = None
         try:
-            if summary := journal.conclude(end):
-                write_report(folder, journal.history)
+            summary = journal.conclude(end)
         except OSError as error:
             if end.status == "done":
                 end = End("failed", _cannot_write(error))

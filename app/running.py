@@ -135,13 +135,22 @@ def _check_choices(scenario: Scenario | None, options: RunOptions) -> Callable[[
     policy = options.policy
     if isinstance(policy, str):
         if scenario and "planner" not in options.external:
-            make_policy(policy, scenario.system)
+            _try_policy(policy, scenario.system)
         return None
     if not isinstance(policy, type) and hasattr(policy, "decide"):
         return lambda _: policy
     if callable(policy):
         return policy
     raise InputError(f"found a {type(policy).__name__} as the policy; expected a name, or an object with `decide`")
+
+
+def _try_policy(name: str, system: System) -> None:
+    try:
+        make_policy(name, system)
+    except VertiSyncError:
+        raise
+    except Exception as error:
+        raise InputError(f"policy {name!r}: calling it with the system failed with {error!r}") from error
 
 
 def _job(role: Role, scenario: Scenario | None, options: RunOptions, address: str, token: str) -> bytes:

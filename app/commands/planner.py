@@ -24,10 +24,11 @@ def planner(
     """
     from vertisync.joining import joined
     from vertisync.logs import configure_logs
-    from vertisync.planner.policies import DEFAULT_POLICY, make_policy
+    from vertisync.planner.policies import DEFAULT_POLICY, find_policy, make_policy
     from vertisync.planner.service import serve_policy
 
     configure_logs("planner", log_format, log_level)
     name = DEFAULT_POLICY if policy is None else policy
+    find_policy(name)
     with joined("planner", hub, name, keys, wait) as connection:
         serve_policy(connection, lambda system: make_policy(name, system))
