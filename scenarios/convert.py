@@ -67,7 +67,6 @@ def _system(document: ScenarioFile, timeline: Timeline) -> System:
         document.policy,
     )
     refuse(soundness.faults(system))
-    refuse(_point_faults(document, system.network))
     return replace(system, network=_with_tracks(system.network, document))
 
 
@@ -81,17 +80,6 @@ def _value_faults(document: ScenarioFile) -> Iterator[str]:
     for name, value in document.policy.items():
         if not isinstance(value, str) and not abs(value) < 1e18:
             yield f"{join_key('policy', name)} is {value}; expected a finite number of at most 18 digits"
-
-
-def _point_faults(document: ScenarioFile, network: Network) -> Iterator[str]:
-    for link in document.links:
-        if len(link.points) not in (0, link.sectors):
-            key = join_key("links", link.id)
-            yield f"{key}.points has {len(link.points)} points; expected one for each of its {link.sectors} sectors"
-    for table, route in zip(document.routes, network.routes, strict=True):
-        if len(table.points) not in (0, sectors := route.flight_steps - 1):
-            key = join_key("routes", "-".join(route.pair))
-            yield f"{key}.points has {len(table.points)} points; expected one for each of its {sectors} sectors"
 
 
 def _network(document: ScenarioFile) -> Network:
@@ -114,9 +102,8 @@ def _network(document: ScenarioFile) -> Network:
 
 def _with_tracks(network: Network, document: ScenarioFile) -> Network:
     vertiports = {port.id: port for port in document.vertiports}
-    links = {link.id: link for link in document.links}
     routes = (
-        replace(route, track=route_track(table, vertiports, links, route.flight_steps - 1))
+        replace(route, track=route_track(table, vertiports, route.flight_steps))
         for route, table in zip(network.routes, document.routes, strict=True)
     )
     return replace(network, routes=tuple(routes))

@@ -12,7 +12,6 @@ from vertisync.core.quantities import (
     LinkId,
     Longitude,
     Pair,
-    Point,
     PositiveAmount,
     PositiveCount,
     Share,
@@ -42,8 +41,6 @@ class VertiportTable(Table, frozen=True, kw_only=True):
 class LinkTable(Table, frozen=True, kw_only=True):
     id: LinkId
     sectors: PositiveCount
-    # One point per sector: where a vehicle is at the step it spends there.
-    points: tuple[Point, ...] = ()
 
 
 class RouteTable(Table, frozen=True, kw_only=True):
@@ -51,8 +48,8 @@ class RouteTable(Table, frozen=True, kw_only=True):
     destination: VertiportId = field(name="to")
     links: tuple[str, ...]
     energy_kwh: Amount = 0.0
-    # One point per sector, in place of the links' points, for a route that crosses a shared link its own way.
-    points: tuple[Point, ...] = ()
+    # Steps after takeoff, latitude, longitude and height in metres. The flight between two is straight and even.
+    waypoints: tuple[tuple[PositiveCount, Latitude, Longitude, Finite], ...] = ()
 
 
 class TimeTable(Table, frozen=True, kw_only=True):
