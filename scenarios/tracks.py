@@ -1,17 +1,64 @@
 """Where a flight is at each step."""
 
+import math
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import TypeAlias
+
+from vertisync.core.errors import InputError
 from vertisync.core.quantities import Point
 from vertisync.scenarios.schema import RouteTable, VertiportTable
 
-DEFAULT_CRUISE_M = 300.0
+# Steps after takeoff, latitude, longitude and height.
+Waypoint: TypeAlias = tuple[int, float, float, float]
+
+# For routes without waypoints. The two heights let opposite routes pass each other.
+EASTBOUND_M = 150.0
+WESTBOUND_M = 190.0
 
 
-def route_track(route: RouteTable, vertiports: dict[str, VertiportTable], flight_steps: int) -> tuple[Point, ...]:
-    """A straight line; empty without coordinates."""
+def route_track(route: RouteTable, vertiports: Mapping[str, VertiportTable], flight_steps: int) -> tuple[Point, ...]:
+    """Through the route's waypoints, or else straight; empty if a vertiport has no coordinates."""
     origin, destination = vertiports[route.origin], vertiports[route.destination]
+    label = f"the route from {route.origin!r} to {route.destination!r}"
     if origin.lat is None or origin.lon is None or destination.lat is None or destination.lon is None:
+        if route.waypoints:
+            raise InputError(f"{label} has waypoints; expected lat and lon for both of its vertiports")
         return ()
-    north, east = destination.lat - origin.lat, destination.lon - origin.lon
-    shares = (step / flight_steps for step in range(1, flight_steps))
-    points = [(origin.lat + share * north, origin.lon + share * east, DEFAULT_CRUISE_M) for share in shares]
-    return ((origin.lat, origin.lon, 0.0), *points, (destination.lat, destination.lon, 0.0))
+    takeoff, landing = (0, origin.lat, origin.lon, 0.0), (flight_steps, destination.lat, destination.lon, 0.0)
+    track = [takeoff[1:]]
+    for start, end in pairwise((takeoff, *(route.waypoints or _straight(takeoff, landing)), landing)):
+        steps = end[0] - start[0]
+        if steps <= 0:
+            found = [waypoint[0] for waypoint in route.waypoints]
+            raise InputError(
+                f"{label} has waypoints at steps {found}; expected rising steps from 1 to {flight_steps - 1}, "
+                "its number of sectors"
+            )
+        if end[3] < 0:
+            raise InputError(f"{label} has a waypoint at a height of {end[3]:g} m; expected 0 or more")
+        track += (between(start[1:], end[1:], step / steps) for step in range(1, steps))
+        track.append(end[1:])
+    return tuple(track)
+
+
+def between(start: Point, end: Point, share: float) -> Point:
+    """The point at a share of the straight way from one point to another, to about 10 cm."""
+    here, there = _unit_vector(start), _unit_vector(end)
+    x, y, z = (a + share * (b - a) for a, b in zip(here, there, strict=True))
+    lat, lon = math.degrees(math.atan2(z, math.hypot(x, y))), math.degrees(math.atan2(y, x))
+    return round(lat, 6), round(lon, 6), round(start[2] + share * (end[2] - start[2]), 3)
+
+
+def _unit_vector(point: Point) -> tuple[float, float, float]:
+    lat, lon = math.radians(point[0]), math.radians(point[1])
+    return math.cos(lat) * math.cos(lon), math.cos(lat) * math.sin(lon), math.sin(lat)
+
+
+def _straight(takeoff: Waypoint, landing: Waypoint) -> list[Waypoint]:
+    """Climb in the first step and descend in the last, each at half the cruise speed."""
+    last = landing[0] - 1
+    height_m = EASTBOUND_M if (landing[2] - takeoff[2]) % 360 < 180 else WESTBOUND_M
+    if landing[2] == takeoff[2] and landing[1] < takeoff[1]:
+        height_m = WESTBOUND_M
+    return [(step, *between(takeoff[1:], landing[1:], (step - 0.5) / last)[:2], height_m) for step in sorted({1, last})]
