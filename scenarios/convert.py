@@ -1,6 +1,7 @@
 """From a scenario file's keys to a checked scenario in steps."""
 
 import dataclasses
+import difflib
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,13 +14,14 @@ from vertisync.core.cells import unguard
 from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_STEPS
 from vertisync.core.network import Link, Network, Route, Vertiport
-from vertisync.core.system import Clock, Fleet, Rules, Separation, System, Wind
+from vertisync.core.system import Clock, Fleet, Option, Rules, Separation, System, Wind
 from vertisync.scenarios.disturbances import to_closures, to_delays
 from vertisync.scenarios.faults import gathered, located, refuse
 from vertisync.scenarios.fleet import with_size_spread
 from vertisync.scenarios.keys import join_key
 from vertisync.scenarios.scenario import Scenario
-from vertisync.scenarios.schema import ScenarioFile
+from vertisync.scenarios.schema import BuiltInOptions, ScenarioFile
+from vertisync.scenarios.shape import shaped
 from vertisync.scenarios.stated_demand import check_size, to_demand
 from vertisync.scenarios.timeline import Timeline, whole_steps
 from vertisync.scenarios.tracks import route_track
@@ -55,6 +57,8 @@ def _system(document: ScenarioFile, timeline: Timeline) -> System:
         rules = _rules(document)
     with gathered(faults):
         battery = _battery(document)
+    with gathered(faults):
+        options = _policy_options(document.policy)
     refuse(faults)
     system = System(
         document.name,
@@ -64,7 +68,7 @@ def _system(document: ScenarioFile, timeline: Timeline) -> System:
         Fleet(document.fleet.seats, document.fleet.start, battery),
         Wind(**asdict(document.wind)),
         Separation(**asdict(document.separation)),
-        document.policy,
+        options,
     )
     refuse(soundness.faults(system))
     return replace(system, network=_with_tracks(system.network, document))
@@ -77,9 +81,18 @@ def _value_faults(document: ScenarioFile) -> Iterator[str]:
             yield f"vertiports: the id {port.id!r} is blank, has a control character or starts like '=; rename it"
         if (port.lat is None) != (port.lon is None):
             yield f"{join_key('vertiports', port.id)} has only one of lat and lon; expected both or neither"
-    for name, value in document.policy.items():
+
+
+def _policy_options(options: dict[str, Option]) -> dict[str, Option]:
+    """Other keys than the built-in ones are for a user's own policy, unless they look like a slip for one."""
+    known = BuiltInOptions.__struct_fields__
+    built_in = shaped({name: options[name] for name in known if name in options}, BuiltInOptions, "policy")
+    for name, value in options.items():
+        if name not in known and (near := difflib.get_close_matches(name.casefold(), known, n=1, cutoff=0.8)):
+            raise InputError(f"unknown key {join_key('policy', name)}; did you mean {near[0]!r}?")
         if not isinstance(value, str) and not abs(value) < 1e18:
-            yield f"{join_key('policy', name)} is {value}; expected a finite number of at most 18 digits"
+            raise InputError(f"{join_key('policy', name)} is {value}; expected a number of at most 18 digits")
+    return {name: getattr(built_in, name) if name in known else value for name, value in options.items()}
 
 
 def _network(document: ScenarioFile) -> Network:

@@ -2,9 +2,14 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from vertisync.core.operations import Request
 from vertisync.core.quantities import Pair
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 
 @dataclass(frozen=True)
@@ -16,9 +21,20 @@ class Rate:
     bernoulli: bool = False
 
     def expected(self, duration_steps: int) -> float:
+        return sum(rate * (end - start) for start, end, rate in self._periods(duration_steps))
+
+    def per_step(self, duration_steps: int) -> "NDArray[np.float64]":
+        import numpy as np
+
+        rates = np.zeros(duration_steps)
+        for start, end, rate in self._periods(duration_steps):
+            rates[start:end] = rate
+        return rates
+
+    def _periods(self, duration_steps: int) -> list[tuple[int, int, float]]:
         ends = [*(step for step, _ in self.pieces[1:]), duration_steps]
-        spans = zip(self.pieces, ends, strict=False)
-        return sum(rate * max(0, min(end, duration_steps) - step) for (step, rate), end in spans)
+        periods = zip(self.pieces, ends, strict=False)
+        return [(start, min(end, duration_steps), rate) for (start, rate), end in periods if start < duration_steps]
 
 
 @dataclass(frozen=True)
@@ -48,9 +64,7 @@ class Demand:
 def _draw(rate: Rate, stream: list[int], duration_steps: int) -> list[tuple[int, Pair]]:
     import numpy as np
 
-    per_step = np.zeros(duration_steps)
-    for step, value in rate.pieces:
-        per_step[step:] = value
+    per_step = rate.per_step(duration_steps)
     generator = np.random.default_rng(stream)
     counts = generator.binomial(1, per_step) if rate.bernoulli else generator.poisson(per_step)
     return [(step, rate.pair) for step in np.repeat(np.arange(duration_steps), counts).tolist()]

@@ -13,7 +13,7 @@ from vertisync.scenarios.toml_text import comment, inline, toml_text
 DEMAND_FILE = "demand.csv"
 
 # How the user's table was read, which says nothing about the clean one written here.
-_READING_KEYS = ("columns", "encoding", "date_order", "max_access_km", "skip_bad_rows")
+READING_KEYS = ("columns", "encoding", "date_order", "max_access_km", "skip_bad_rows")
 
 
 def scenario_texts(scenario: Scenario, demand_file: str = DEMAND_FILE) -> tuple[str, str | None]:
@@ -22,7 +22,7 @@ def scenario_texts(scenario: Scenario, demand_file: str = DEMAND_FILE) -> tuple[
     notes = "".join(comment(note) for note in scenario.notes)
     if scenario.document.demand.file is None:
         return notes + toml_text(data), None
-    demand = {key: value for key, value in data["demand"].items() if key not in _READING_KEYS}
+    demand = {key: value for key, value in data["demand"].items() if key not in READING_KEYS}
     data["demand"] = demand | {"file": demand_file}
     return notes + toml_text(data), _request_table(scenario)
 

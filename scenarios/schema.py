@@ -1,8 +1,8 @@
 """The scenario file, key by key, in the user's units."""
 
-from typing import Literal, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
-from msgspec import Struct, field
+from msgspec import Meta, Struct, field
 
 from vertisync.core.quantities import (
     Amount,
@@ -145,6 +145,13 @@ class SeparationTable(Table, frozen=True, kw_only=True):
     horizontal_m: PositiveAmount = 500.0
     vertical_m: PositiveAmount = 30.0
     terminal_radius_m: Amount = 2000.0
+
+
+class BuiltInOptions(Table, frozen=True, kw_only=True):
+    """The keys of `[policy]` that built-in policies read. A user's own policy may have others."""
+
+    empty_cost: Annotated[float, Meta(ge=0, le=10_000)] | None = None
+    deadline_min: Annotated[float, Meta(ge=0, le=10_000)] | None = None
 
 
 class ScenarioFile(Table, frozen=True, kw_only=True):

@@ -1,6 +1,6 @@
 """Each row's origin and destination, from names or from coordinates."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ class Fault(NamedTuple):
     detail: str | Callable[[], str] = ""
 
 
-def has_ends(roles: dict[str, int]) -> bool:
+def has_ends(roles: Mapping[str, object]) -> bool:
     return {"from", "to"} <= roles.keys() or set(COORDINATES) <= roles.keys()
 
 

@@ -132,7 +132,7 @@ def check_named_columns(reading: DemandTable, tables: list[Table]) -> None:
 
 def holds_rates(table: Table) -> bool:
     """Whether its rows give rates, or counts by the hour, rather than single trips."""
-    if "time" not in table.headings or "per_hour" in table.headings:
+    if "time" not in table.headings or "per_hour" in table.headings or not has_ends(table.headings):
         return True
     return "passengers" in table.headings and heading_key(table.headings["time"]) in HOUR_NAMES
 

@@ -1,0 +1,1 @@
+"""A scenario drafted from a user's own tables."""
