@@ -1,0 +1,1 @@
+"""One cycle of the VertiSync policy: a bound, a construction, and a MILP where they do not meet."""

@@ -1,0 +1,118 @@
+"""Local search on tours: two vehicles swap all that they have left to fly.
+
+Traffic is not looked at here; it enters through the steps that each job lost when last scheduled.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vertisync.core.quantities import VehicleId
+from vertisync.planner.cycle.budget import Budget
+from vertisync.planner.cycle.paths import Paths
+from vertisync.planner.cycle.problem import Problem
+from vertisync.planner.cycle.tours import Job, Tours
+
+# Keeps the table of swaps that is priced at once to a few megabytes.
+MAX_SWAPS = 200_000
+
+
+@dataclass(frozen=True)
+class Prices:
+    """What a step costs: flown empty, waited by a job, or (squared) between `target_step` and a tour's end."""
+
+    target_step: float
+    late: float
+    flight: float
+    wait: float
+
+
+class Exchange:
+    """A tour can be cut at its start and after each job. The arrays describe the head and tail at each cut."""
+
+    def __init__(self, problem: Problem, tours: Tours, paths: Paths) -> None:
+        self._problem, self._paths = problem, paths
+        self._jobs: dict[int, Job] = {}
+        self._cuts: dict[VehicleId, list[int]] = {}
+        places = []
+        for vehicle, tour in tours.items():
+            self._cuts[vehicle] = cuts = list(range(len(places), len(places) + len(tour) + 1))
+            self._jobs.update(zip(cuts[1:], tour, strict=True))
+            places += [problem.stays[vehicle].vertiport, *(job.route.destination for job in tour)]
+        self._place = np.array([paths.index[place] for place in places])
+        # Whose cut it is, and where its tail starts.
+        self._vehicle, self._origin = np.zeros((2, len(places)), dtype=int)
+        # When the head leaves the vehicle free and makes its last takeoff; the tail's steps from its start to its
+        # last takeoff, and its jobs; the empty flight between the two, when it is over, and the tour's end.
+        self._table = np.zeros((7, len(places)))
+        for vehicle in tours:
+            self._measure(vehicle)
+
+    def tours(self) -> Tours:
+        return {vehicle: [self._jobs[cut] for cut in cuts[1:]] for vehicle, cuts in self._cuts.items()}
+
+    def improve(self, prices: Prices, sweeps: int, budget: Budget) -> bool:
+        """Give each tour, the latest first, its best swap. Returns whether any was made."""
+        changed = False
+        for _ in range(sweeps):
+            ends = self._table[-1]
+            busy = [vehicle for vehicle, cuts in self._cuts.items() if len(cuts) > 1]
+            swaps = 0
+            for vehicle in sorted(busy, key=lambda vehicle: -ends[self._cuts[vehicle][0]]):
+                budget.check_clock()
+                swaps += self._swap_best(vehicle, prices)
+            if not swaps:
+                break
+            changed = True
+        return changed
+
+    def _swap_best(self, vehicle: VehicleId, prices: Prices) -> bool:
+        cuts = self._cuts[vehicle]
+        mine = np.array(cuts[:: 1 + len(cuts) * len(self._place) // MAX_SWAPS])
+        change = self._price_of_joining(mine[:, None], slice(None), prices)
+        change += self._price_of_joining(slice(None), mine[:, None], prices)
+        change[:, cuts] = 0
+        row, theirs = divmod(int(change.argmin()), len(self._place))
+        if change[row, theirs] > -1e-6:
+            return False
+        other = int(self._vehicle[theirs])
+        other_cuts = self._cuts[other]
+        here, there = cuts.index(mine[row]) + 1, other_cuts.index(theirs) + 1
+        cuts[here:], other_cuts[there:] = other_cuts[there:], cuts[here:]
+        self._measure(vehicle)
+        self._measure(other)
+        return True
+
+    def _price_of_joining(
+        self, heads: slice | NDArray[np.int_], tails: slice | NDArray[np.int_], prices: Prices
+    ) -> NDArray[np.float64]:
+        """What each tail would cost behind each head, beyond what it costs where it is."""
+        free, last_takeoff, length, jobs, empty, start, end = self._table
+        way = self._place[heads] * (self._paths.nowhere + 1) + self._origin[tails]
+        new_start = free[heads] + self._paths.steps.take(way)
+        new_end = np.where(jobs[tails], new_start + length[tails], last_takeoff[heads])
+        late = np.maximum(new_end - prices.target_step, 0) ** 2 - np.maximum(end[tails] - prices.target_step, 0) ** 2
+        price: NDArray[np.float64] = prices.late * late
+        price += prices.flight * (self._paths.flight_steps.take(way) - empty[tails])
+        price += (prices.wait * jobs[tails]) * (new_start - start[tails])
+        return price
+
+    def _measure(self, vehicle: VehicleId) -> None:
+        paths, cuts = self._paths, self._cuts[vehicle]
+        free: float = self._problem.ready_steps[vehicle]
+        takeoff, heads, origins = 0.0, [], []
+        for cut, following in zip(cuts, [*cuts[1:], None], strict=True):
+            job = None if following is None else self._jobs[following]
+            origins.append(paths.index[job.route.origin] if job else paths.nowhere)
+            way = self._place.item(cut), origins[-1]
+            start = free + paths.steps.item(way)
+            heads.append((free, takeoff, paths.flight_steps.item(way), start))
+            if job:
+                takeoff = start + job.lost_steps
+                free = takeoff + self._problem.leg_steps(job.route)
+        self._vehicle[cuts], self._origin[cuts] = vehicle, origins
+        self._table.T[cuts] = [
+            (free, last_takeoff, takeoff - start, len(cuts) - position, empty, start, takeoff)
+            for position, (free, last_takeoff, empty, start) in enumerate(heads, 1)
+        ]

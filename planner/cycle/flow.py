@@ -1,0 +1,94 @@
+"""The cycle with time left out: how often each route is flown. Its least flight time bounds every schedule's."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+from vertisync.core.quantities import Pair, VertiportId
+from vertisync.planner.cycle.budget import Budget
+from vertisync.planner.cycle.problem import Problem
+from vertisync.planner.cycle.program import Program, Row, Variable, total
+from vertisync.planner.cycle.relaxation import TOLERANCE, Relaxation, is_whole
+
+CUT_ROUNDS = 30
+
+
+@dataclass(frozen=True)
+class Flow:
+    """`cuts` are sets of routes of which every schedule flies at least one."""
+
+    bound_steps: int
+    counts: dict[Pair, int]
+    cuts: list[list[Pair]]
+
+
+def least_flow(problem: Problem, budget: Budget) -> Flow | None:
+    """None proves that the problem has no schedule."""
+    if any(pair not in problem.first_takeoffs for pair in problem.flights):
+        return None
+    routes, program = problem.system.network.route, Program()
+    flown = {
+        pair: program.variable("f", cost=routes[pair].flight_steps, lower=problem.flights.get(pair, 0))
+        for pair in problem.first_takeoffs
+    }
+    feeding = [pair for pair, step in problem.first_takeoffs.items() if _feeds(problem, pair, step)]
+    program.rows += _balances(problem, flown, feeding)
+    relaxation = Relaxation(program, budget)
+    counts, cuts = dict(problem.flights), list[list[Pair]]()
+    for _ in range(CUT_ROUNDS):
+        if math.isinf(cost := relaxation.solve()):
+            return None
+        used = {pair: value for pair, value in zip(flown, relaxation.values, strict=True) if value > TOLERANCE}
+        if all(map(is_whole, used.values())):
+            counts = {pair: round(value) for pair, value in used.items()}
+        entries = [[pair for pair in feeding if pair[0] not in s and pair[1] in s] for s in _islands(problem, used)]
+        if not entries:
+            break
+        if not all(entries):
+            return None
+        cuts += entries
+        relaxation.add([Row("reach", total(flown[pair] for pair in entry), lower=1) for entry in entries])
+    return Flow(round_up(problem, cost), counts, cuts)
+
+
+def round_up(problem: Problem, flight_steps: float) -> int:
+    """A bound, raised to the next sum that flights can have."""
+    unit = math.gcd(*(route.flight_steps for route in problem.system.network.routes))
+    return unit * math.ceil(flight_steps / unit - 1e-3)
+
+
+def _feeds(problem: Problem, pair: Pair, step: int) -> bool:
+    return step + problem.leg_steps(problem.system.network.route[pair]) <= problem.last_step
+
+
+def _balances(problem: Problem, flown: dict[Pair, Variable], feeding: list[Pair]) -> Iterator[Row]:
+    """departures - arrivals that can come in time to leave again <= vehicles"""
+    vehicles = Counter(stay.vertiport for stay in problem.best_stays.values())
+    terms: dict[VertiportId, list[tuple[Variable, float]]] = defaultdict(list)
+    for pair, variable in flown.items():
+        terms[pair[0]].append((variable, 1))
+    for pair in feeding:
+        terms[pair[1]].append((flown[pair], -1))
+    for port, row in terms.items():
+        yield Row("balance", row, upper=vehicles[port])
+
+
+def _islands(problem: Problem, used: Iterable[Pair]) -> Iterator[set[VertiportId]]:
+    """Groups of vertiports whose flights balance among themselves, though no vehicle ever gets there."""
+    onward: dict[VertiportId, list[VertiportId]] = defaultdict(list)
+    for origin, destination in used:
+        onward[origin].append(destination)
+
+    def spread(start: set[VertiportId]) -> set[VertiportId]:
+        reached = frontier = start
+        while frontier := {there for here in frontier for there in onward[here]} - reached:
+            reached = reached | frontier
+        return reached
+
+    seen = spread({stay.vertiport for stay in problem.best_stays.values()})
+    for origin, _ in problem.flights:
+        if origin not in seen:
+            island = spread({origin}) - seen
+            seen |= island
+            yield island

@@ -1,0 +1,88 @@
+"""What one cycle has to schedule."""
+
+import heapq
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from msgspec.structs import replace
+
+from vertisync.core.network import Route
+from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
+from vertisync.core.stay import Stay, earliest_departure
+from vertisync.core.system import System
+from vertisync.core.timetable import Timetable
+
+OPEN_ENDED = NEVER - 1
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Fly `requests` passengers on each pair, with every takeoff from `first_step` to `last_step`, both included.
+
+    `timetable` is what is reserved and closed already; it is never changed. On a pair in `held_until` the
+    passengers do not divide into minimum loads, so the last of its flights may not leave before that step.
+    """
+
+    system: System
+    first_step: int
+    last_step: int
+    stays: Mapping[VehicleId, Stay]
+    requests: Mapping[Pair, int]
+    timetable: Timetable
+    held_until: Mapping[Pair, int] = field(default_factory=dict)
+
+    @cached_property
+    def flights(self) -> dict[Pair, int]:
+        """The fewest flights that seat each pair's passengers."""
+        return {pair: -(-count // self.system.fleet.seats) for pair, count in self.requests.items() if count}
+
+    @cached_property
+    def has_charger_queues(self) -> bool:
+        return self.system.fleet.battery is not None and any(port.chargers for port in self.system.network.vertiports)
+
+    @cached_property
+    def best_stays(self) -> dict[VehicleId, Stay]:
+        """The vehicles that can still take off, as if none had to queue for a charger. Bounds start from these."""
+        stays = self.stays
+        if self.has_charger_queues:
+            stays = {vehicle: _without_queue(stay) for vehicle, stay in stays.items()}
+        return {vehicle: stay for vehicle, stay in stays.items() if self._ready(vehicle, stay) <= self.last_step}
+
+    @cached_property
+    def ready_steps(self) -> dict[VehicleId, int]:
+        """For each of `best_stays`, a step before which it cannot leave."""
+        return {vehicle: self._ready(vehicle, stay) for vehicle, stay in self.best_stays.items()}
+
+    @cached_property
+    def first_takeoffs(self) -> dict[Pair, int]:
+        """For each route that can be flown at all, a step before which no vehicle can take off on it."""
+        frontier = [(step, self.stays[vehicle].vertiport) for vehicle, step in self.ready_steps.items()]
+        heapq.heapify(frontier)
+        reached, takeoffs = set(), {}
+        while frontier:
+            ready_step, here = heapq.heappop(frontier)
+            if here not in reached:
+                reached.add(here)
+                for route in self.system.network.routes_from[here]:
+                    if (step := self.timetable.earliest(route, ready_step)) <= self.last_step:
+                        takeoffs[route.pair] = step
+                        heapq.heappush(frontier, (step + self.leg_steps(route), route.destination))
+        return takeoffs
+
+    def leg_steps(self, route: Route) -> int:
+        """From a takeoff on the route to the same vehicle's next, at the least."""
+        return route.flight_steps + self.system.rules.turnaround_steps
+
+    @cached_property
+    def _least_energy_kwh(self) -> dict[VertiportId, float]:
+        leaving = self.system.network.routes_from
+        return {port: min(route.energy_kwh for route in routes) for port, routes in leaving.items()}
+
+    def _ready(self, vehicle: VehicleId, stay: Stay) -> int:
+        charged_step = earliest_departure(self.system, stay, self._least_energy_kwh[stay.vertiport])
+        return self.timetable.in_service_from(vehicle, max(self.first_step, charged_step))
+
+
+def _without_queue(stay: Stay) -> Stay:
+    return replace(stay, charger_step=stay.landing_step) if stay.landing_step < stay.charger_step < NEVER else stay

@@ -1,0 +1,95 @@
+"""Each vehicle's passenger flights in order, with the empty flights between them left implied."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import NamedTuple, TypeAlias
+
+from vertisync.core.network import Route
+from vertisync.core.quantities import Pair, VehicleId, VertiportId
+from vertisync.planner.cycle.paths import Paths
+from vertisync.planner.cycle.problem import Problem
+from vertisync.planner.cycle.schedule import Schedule
+
+
+class Job(NamedTuple):
+    """A passenger flight. `lost_steps` is what traffic and charging cost it when it was last scheduled."""
+
+    route: Route
+    lost_steps: float = 0
+
+
+Tours: TypeAlias = dict[VehicleId, list[Job]]
+
+
+def tours_of_flow(problem: Problem, counts: Mapping[Pair, int], paths: Paths) -> Tours:
+    """Share a flow's flights among the vehicles: whichever is ready first takes the most pressing one."""
+    left = dict(counts)
+    walks: dict[VehicleId, list[Route]] = {vehicle: [] for vehicle in problem.ready_steps}
+    leaving: dict[VertiportId, list[Route]] = defaultdict(list)
+    backlog: dict[VertiportId, int] = defaultdict(int)
+    for pair, count in counts.items():
+        leaving[pair[0]].append(problem.system.network.route[pair])
+        backlog[pair[0]] += count
+    ready = sorted((step, vehicle, problem.stays[vehicle].vertiport) for vehicle, step in problem.ready_steps.items())
+    while ready:
+        step, vehicle, here = heapq.heappop(ready)
+        if backlog[here]:
+            route = max(leaving[here], key=lambda r: (left[r.pair] / counts[r.pair], backlog[r.destination]))
+            left[route.pair] -= 1
+            backlog[here] -= 1
+            walks[vehicle].append(route)
+            heapq.heappush(ready, (step + problem.leg_steps(route), vehicle, route.destination))
+    for here in leaving:
+        while walks and (circuit := _walk_out(here, leaving, left)):
+            _attach(problem, walks, circuit, paths)
+    return _jobs(problem, walks)
+
+
+def tours_of_schedule(problem: Problem, schedule: Schedule, paths: Paths) -> Tours:
+    tours: Tours = {vehicle: [] for vehicle in problem.ready_steps}
+    free = {vehicle: (step, problem.stays[vehicle].vertiport) for vehicle, step in problem.ready_steps.items()}
+    for slot in schedule.slots:
+        if slot.passengers:
+            route, (step, here) = problem.system.network.route[slot.pair], free[slot.vehicle]
+            due_step = step + paths.steps.item(paths.index[here], paths.index[slot.origin])
+            tours[slot.vehicle].append(Job(route, max(0, slot.step - due_step)))
+            free[slot.vehicle] = slot.step + problem.leg_steps(route), route.destination
+    return tours
+
+
+def _walk_out(here: VertiportId, leaving: Mapping[VertiportId, list[Route]], left: dict[Pair, int]) -> list[Route]:
+    """Flights that no vehicle reached balance at every vertiport, so this ends where it starts."""
+    walk = []
+    while route := next((route for route in leaving.get(here, ()) if left[route.pair]), None):
+        left[route.pair] -= 1
+        walk.append(route)
+        here = route.destination
+    return walk
+
+
+def _attach(problem: Problem, walks: dict[VehicleId, list[Route]], circuit: list[Route], paths: Paths) -> None:
+    """Splice a circuit into the shortest walk that touches it, or else add it to the one that ends nearest."""
+    entries = {route.origin: index for index, route in enumerate(circuit)}
+    ends = []
+    for vehicle, walk in sorted(walks.items(), key=lambda item: len(item[1])):
+        stops = [problem.stays[vehicle].vertiport, *(route.destination for route in walk)]
+        for position, stop in enumerate(stops):
+            if stop in entries:
+                walk[position:position] = circuit[entries[stop] :] + circuit[: entries[stop]]
+                return
+        ends += [(paths.flight_steps[paths.index[stops[-1]], paths.index[e]], vehicle, entries[e]) for e in entries]
+    _, vehicle, entry = min(ends)
+    walks[vehicle] += circuit[entry:] + circuit[:entry]
+
+
+def _jobs(problem: Problem, walks: Mapping[VehicleId, list[Route]]) -> Tours:
+    """On each route, the flights that come earliest in their walks carry the passengers."""
+    tours: Tours = {vehicle: [] for vehicle in walks}
+    needed = dict(problem.flights)
+    flights = [(position, vehicle, route) for vehicle, walk in walks.items() for position, route in enumerate(walk)]
+    for _, vehicle, route in sorted(flights):
+        if needed.get(route.pair):
+            needed[route.pair] -= 1
+            tours[vehicle].append(Job(route))
+    return tours
