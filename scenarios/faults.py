@@ -44,4 +44,5 @@ def quoted(text: str) -> str:
 
 def option(key: str) -> str:
     """Both ways to say how a table is read."""
-    return f"demand.{key} (in build, --{key.replace('_', '-')})"
+    flag = "column" if key == "columns" else key.replace("_", "-")
+    return f"demand.{key} (in build, --{flag})"

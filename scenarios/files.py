@@ -8,6 +8,7 @@ from pathlib import Path
 
 from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_FILE_BYTES
+from vertisync.scenarios.faults import quoted
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -99,7 +100,16 @@ def _western(data: bytes, remedy: str) -> str:
     if odd is None:
         return text
     line = text.count("\n", 0, odd.start()) + 1
-    raise InputError(f"line {line} is not UTF-8 text, and its encoding cannot be told; save it as UTF-8{remedy}")
+    raise InputError(f"line {line} is not UTF-8 text{_likely_reading(data)}; save the file as UTF-8{remedy}")
+
+
+def _likely_reading(data: bytes) -> str:
+    """A guess for the user to confirm. A few names are too little to go by without asking."""
+    from charset_normalizer import from_bytes
+
+    lines = [line for line in data.splitlines() if not line.isascii()][:200]
+    guess = from_bytes(b"\n".join(lines), cp_isolation=[*_CODE_PAGES[:-3], "gb18030"]).best()
+    return "" if guess is None else f" (in {guess.encoding} it would read {quoted(str(guess).splitlines()[0])})"
 
 
 def _by_expected_words(data: bytes, expected: Collection[str]) -> str:

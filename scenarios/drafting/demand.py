@@ -53,7 +53,7 @@ def draft_demand(
         table.notes.append("read as rates, in requests an hour")
         return _from_rates(rates, heading_key(table.headings["time"]) in HOUR_NAMES, timeline, given)
     hours = 1 if "per_hour" in table.columns else matrix_hours
-    table.notes.append(f"read as the trips between each pair in {hours:g} h; --matrix-hours says otherwise")
+    table.notes.append(f"read as each pair's trips in {hours:g} h; --matrix-hours sets the period")
     timeline = _lasting(timeline, matrix_hours * HOUR_S, given)
     steady = {pair: [(0.0, trips / hours)] for pair, trips in rates.get(0.0, {}).items()}
     return DraftDemand(timeline, set(steady), rates=_entries(steady, timeline))
@@ -67,6 +67,8 @@ def _from_trips(
     elapsed = set(trips.elapsed_s(timeline))
     timeline = _lasting(timeline, (max(elapsed, default=0) // HOUR_S + 1) * HOUR_S, given)
     listed = trips.listed(timeline)
+    if timeline.zone is not None and "zone" not in given:
+        table.notes.append(f"the scenario's clock is in {timeline.zone}; --set time.zone=NAME chooses another")
     if "passengers" in table.headings and len(elapsed) > 1 and not any(seconds % HOUR_S for seconds in elapsed):
         heading = table.headings["passengers"]
         table.notes.append(f"read as parties that come on the hour; for hourly counts, add --column per_hour={heading}")
@@ -108,14 +110,14 @@ def _elapsed_s(timeline: Timeline, time: Moment | float) -> float:
 
 
 def _starting(timeline: Timeline, times: list[Moment | float], given: Mapping[str, Any]) -> Timeline:
-    """Unless told otherwise, on the last full hour before the first row."""
+    """Unless told otherwise, on the last quarter of an hour before the first row, which is one in every zone."""
     moments = [time for time in times if isinstance(time, Moment)]
     timeline = anchored(timeline, moments, any_offset=True)
     if "start" in given or not moments:
         return timeline
     first = min(moments, key=timeline.elapsed_s)
-    hours = (replace(timeline, start_s=start_s) for start_s in reversed(range(0, DAY_S, HOUR_S)))
-    return next((later for later in hours if later.elapsed_s(first) >= 0), timeline)
+    quarters = (replace(timeline, start_s=start_s) for start_s in reversed(range(0, DAY_S, HOUR_S // 4)))
+    return next((later for later in quarters if later.elapsed_s(first) >= 0), timeline)
 
 
 def _lasting(timeline: Timeline, duration_s: float, given: Mapping[str, Any]) -> Timeline:

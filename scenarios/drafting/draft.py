@@ -130,6 +130,6 @@ def _vertiport_tables(sites: Sites, overrides: Mapping[str, object]) -> tuple[Ve
 
 def _notes(source: Path, table: Table, reading: DemandTable) -> list[str]:
     """Refuses the table's bad rows unless they may be skipped."""
-    unused = [f"did not use the columns {', '.join(map(repr, table.unused[:20]))}"] if table.unused else []
-    notes = (*table.notes, *unused, *table.bad.settle(reading.skip_bad_rows))
+    table.note_unused()
+    notes = (*table.notes, *table.bad.settle(reading.skip_bad_rows))
     return [f"{from_system(source.name)}: {note}" for note in notes]

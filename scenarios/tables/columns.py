@@ -59,7 +59,7 @@ DEMAND_COLUMNS: Names = {
     "date": _joined("- request pickup departure start trip travel service", "date") + _joined("datum day"),
     "passengers": _joined("- n num no noof numberof", "passengers pax people persons travellers travelers riders")
     + _joined("party group passenger pax", "size count")
-    + _joined("party group seats personen count trips requests demand flow volume quantity size n"),
+    + _joined("party seats personen count trips requests demand flow volume quantity size n"),
     "per_hour": _joined("- requests trips passengers pax demand rate", "perhour perh")
     + _joined("rate hourlyrate arrivalrate hourly"),
 }

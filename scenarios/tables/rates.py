@@ -44,6 +44,10 @@ def read_rates(table: Table, reading: DemandTable, places: Places, timeline: Tim
     blank_is_zero = bool(roles)
     roles = roles or ["per_hour" if "per_hour" in table.columns else "passengers"]
     numbers = read_numbers(table, roles)
+    if blank_is_zero:
+        remarks = [role for role in roles if _holds_remarks(table, role, numbers, places)]
+        table.unused += [table.headings[role] for role in remarks]
+        roles = [role for role in roles if role not in remarks]
     times = read_times(table, reading.date_order, timeline) if "time" in table.columns else [0.0] * len(table)
     pairs = zip(*(_pairs(table, role, places, reading) for role in roles), strict=False)
     parts: dict[Moment | float, dict[Pair, list[float]]] = {}
@@ -81,7 +85,16 @@ def _columns(places: Places, headings: Sequence[str], roles: dict[str, int]) -> 
     if sum(places.find(headings[index]) is not None for index in filled) < 2:
         return None
     label = filled[0] - (places.find(headings[filled[0]]) is not None)
-    return {"label": label} | {f"{_VALUE}{index}": index for index in filled if index > label} if label >= 0 else None
+    if "from" in roles and places.find(headings[roles["from"]]) is None:
+        label = roles["from"]
+    return {"label": label} | {f"{_VALUE}{index}": index for index in filled if index != label} if label >= 0 else None
+
+
+def _holds_remarks(table: Table, role: str, numbers: dict[str, float], places: Places) -> bool:
+    """Whether a column beside the rates has no number in it and no vertiport above it."""
+    heading = table.headings[role]
+    ends = (to_place(heading, places), *(_split(heading, places) or ()))
+    return all(isinstance(end, Fault) for end in ends) and numbers.keys().isdisjoint(table.columns[role])
 
 
 def _split(heading: str, places: Places) -> tuple[str | Fault, str | Fault] | None:

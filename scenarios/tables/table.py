@@ -53,6 +53,11 @@ class Table:
     def __len__(self) -> int:
         return len(self.numbers)
 
+    def note_unused(self) -> None:
+        """Tell the user of columns that might have been meant to count. Running numbers are not."""
+        if unused := [name for name in self.unused if not re.search(r"(^|[\W_])id$|^request$", name, re.IGNORECASE)]:
+            self.notes.append(f"columns that are not used: {', '.join(map(quoted, unused[:20]))}")
+
     def row_of(self, role: str, cell: str) -> str:
         """Where a cell first stands, for a message."""
         number = self.numbers[self.columns[role].index(cell)]
@@ -98,7 +103,7 @@ def _grids(source: Path, reading: DemandTable, expected: list[str] | None) -> tu
     if data.startswith((b"\x1f\x8b", b"PAR1", b"%PDF", b"\x89PNG", b"\xff\xd8\xff")):
         raise InputError("is a compressed or binary file; expected CSV, Excel (.xlsx) or GeoJSON")
     text, note = decode(data, reading.encoding, expected, ", or name its code page with --encoding")
-    if re.match(r"\s*(\{|\[\s*\{)", text):
+    if re.match(r"\s*(//.*\s*)?(\{|\[\s*\{)", text):
         from vertisync.scenarios.tables.features import feature_grid
 
         return [feature_grid(text)], note

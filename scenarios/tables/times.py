@@ -3,12 +3,12 @@
 import dataclasses
 import re
 from collections.abc import Iterable, Mapping
-from datetime import date
+from datetime import date, tzinfo
 from itertools import pairwise
 
 from vertisync.core.errors import InputError
 from vertisync.scenarios.faults import option, quoted
-from vertisync.scenarios.moments import DAY_S, Moment, parse_date, parse_moment
+from vertisync.scenarios.moments import DAY_S, Moment, parse_date, parse_moment, parse_zone
 from vertisync.scenarios.schema import DateOrder
 from vertisync.scenarios.tables.columns import HOUR_NAMES, heading_key
 from vertisync.scenarios.tables.numbers import read_numbers
@@ -37,7 +37,10 @@ def read_times(table: Table, order: DateOrder | None, timeline: Timeline) -> Tim
     if len(parsed) < len(cells):
         parsed |= _other_times(table, [cell for cell in cells if cell not in parsed], parsed, order)
     times: Times = list(map(parsed.get, table.columns["time"]))
-    return _with_dates(table, times, order) if "date" in table.columns else times
+    times = _with_dates(table, times, order) if "date" in table.columns else times
+    if zone := re.search(r"(UTC|GMT)([+-][\d:]+)?", table.headings["time"].upper()):
+        return [_in_zone(time, parse_zone(zone[0])) for time in times]
+    return times
 
 
 def anchored(timeline: Timeline, moments: Iterable[Moment], *, any_offset: bool = False) -> Timeline:
@@ -59,6 +62,14 @@ def unit_s(heading: str) -> float | None:
     """The unit that a heading names, as in `time_min` or `Time (s)`."""
     words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold())
     return next((size for names, size in _UNITS_S.items() for word in words if re.fullmatch(names, word)), None)
+
+
+def _in_zone(time: Moment | float | None, zone: tzinfo | None) -> Moment | float | None:
+    """A time under a heading such as `time_utc` or `Time (GMT+2)`."""
+    if not isinstance(time, Moment) or time.offset_s is not None:
+        return time
+    offset = None if zone is None else zone.utcoffset(None)
+    return None if offset is None else Moment(time.seconds, time.day, int(offset.total_seconds()))
 
 
 def _instant_s(moment: Moment) -> float:
@@ -171,11 +182,15 @@ def _with_dates(table: Table, times: Times, order: DateOrder | None) -> Times:
     if len(days) == 1 and not any(days.values()):
         # One label for all rows, such as "Monday".
         return times
+    seconds = [time for time in times if isinstance(time, float)]
+    if seconds and (len(days) == 1 or max(seconds) > DAY_S):
+        # They count from the start, not from each date's midnight.
+        return times
 
     def dated(time: Moment | float | None, day: int | None) -> Moment | float | None:
         if time is None or (isinstance(time, Moment) and time.day is not None):
             return time
-        if day is None or (not isinstance(time, Moment) and not 0 <= time <= 2 * DAY_S):
+        if day is None or (not isinstance(time, Moment) and time < 0):
             return None
         return Moment(time.seconds, day, time.offset_s) if isinstance(time, Moment) else Moment(time, day)
 

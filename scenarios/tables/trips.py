@@ -66,7 +66,8 @@ class Trips:
         return tuple(request for request in sorted(counts) for _ in range(counts[request]))
 
     def _outside(self, row: int, timeline: Timeline) -> str:
-        return f"found {_time_cells(self.table, row)}; expected {timeline}, as time.start and time.duration_min say"
+        keys = "time.start and time.duration_min" if timeline.zone is None else "time.start, duration_min and zone"
+        return f"found {_time_cells(self.table, row)}; expected {timeline}, as {keys} say"
 
 
 def read_demand_file(
@@ -84,6 +85,8 @@ def read_demand_file(
         placed = anchored(timeline, trips.moments())
         if timeline.zone is None and placed.zone is not None:
             table.notes.append(f"its times are in {placed.zone}, so time.start is too; set time.zone if it is not")
+        if "passengers" not in table.columns:
+            table.note_unused()
         listed = trips.listed(placed)
         notes = table.notes + table.bad.settle(reading.skip_bad_rows)
     return listed, [f"{from_system(source.name)}: {note}" for note in notes]

@@ -162,6 +162,12 @@ def test_hourly_rates(built, content):
     assert per_hour(scenario) == {("007", "=B"): [(0, 6), (120, 12.5)], ("C_1", "007"): [(0, 0), (120, 3)]}
 
 
+def test_the_same_instants_in_another_zone_give_the_same_requests(built):
+    utc, delhi = (built(PORTS, f"time,from,to\n2030-05-17T{time},007,=B\n") for time in ("04:20Z", "09:50+05:30"))
+    assert utc.requests() == delhi.requests()
+    assert "clock is in UTC+05:30" in delhi.notes[0]
+
+
 def test_hours_that_are_left_out_have_no_requests(built):
     scenario = built(PORTS, "hour,from,to,trips\n7,007,=B,6\n17,007,=B,4\n", overrides={"time.duration_min": 720})
     assert per_hour(scenario) == {("007", "=B"): [(0, 6), (120, 0), (1200, 4), (1320, 0)]}
@@ -172,6 +178,7 @@ def test_hours_that_are_left_out_have_no_requests(built):
     [
         ",007,=B,C_1\n007,0,24,\n=B,,-,\nC_1,6,,0\n",
         "from\\to,Zürich,Kloten,Total\nZürich,,24,24\nUster,6,0,6\nTotal,6,24,30\n",
+        "=B,007,origin,remark\n24,,007,checked\n0,6,C_1,\n",
         "to/from,007,C_1\n=B,24,0\n007,0,6\n",
         "from,to,trips\n007,=B,24\nC_1,007,6\n",
     ],

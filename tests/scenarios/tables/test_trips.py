@@ -82,7 +82,9 @@ def test_units_date_columns_and_zones(tmp_path):
     assert steps(tmp_path, ["2;07:00", "1;06:30"], heading="day;time") == [60, 3000]
     assert steps(tmp_path, ["03/04/2030 06:30", "04/04/2030 07:00"], {"demand.date_order": "day-first"}) == [60, 3000]
     assert steps(tmp_path, ["2030-05-18 07:00"], {"time.start": "2030-05-17 06:00"}) == [3000]
+    assert steps(tmp_path, ["1;90", "2;86490"], heading="day;time") == [3, 2883]
     zurich = {"time.zone": "Europe/Zurich"}
+    assert steps(tmp_path, ["2030-05-17 04:30"], zurich, heading="time_utc") == [60]
     assert steps(tmp_path, ["2030-05-17T04:30Z", "2030-05-17 07:00", "2030-05-16T23:00-07:00"], zurich) == [
         60,
         120,

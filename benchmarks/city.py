@@ -1,0 +1,87 @@
+"""Building and running a generated city, from a tenth of its size up; and reading a list at the limit."""
+
+import csv
+import json
+import math
+import random
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks.measure import VERTISYNC, measure, print_table
+from vertisync.core.limits import MAX_REQUESTS
+
+# Vertiports, vehicles and requests in a day.
+SIZES = ((3, 30, 1_000), (10, 100, 3_333), (30, 300, 10_000))
+RADIUS_KM = 25
+LEAST_GAP_KM = 4
+KM_PER_DEGREE = 111.2
+
+
+def write_city(folder: Path, vertiports: int, requests: int) -> None:
+    """Trips favour the middle of the city, inward in the morning rush and outward in the evening one."""
+    draw = random.Random(0)
+    sites: list[tuple[float, float]] = []
+    while len(sites) < vertiports:
+        site = draw.uniform(-RADIUS_KM, RADIUS_KM), draw.uniform(-RADIUS_KM, RADIUS_KM)
+        if math.hypot(*site) <= RADIUS_KM and all(math.dist(site, other) >= LEAST_GAP_KM for other in sites):
+            sites.append(site)
+    with (folder / "vertiports.csv").open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["id", "lat", "lon"])
+        for number, (east, north) in enumerate(sites):
+            lon = 5 + east / KM_PER_DEGREE / math.cos(math.radians(45))
+            writer.writerow([f"V{number}", round(45 + north / KM_PER_DEGREE, 5), round(lon, 5)])
+    pull = [1 / (5 + math.hypot(*site)) for site in sites]
+    with (folder / "trips.csv").open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["time", "from", "to"])
+        for _ in range(requests):
+            (work,) = draw.choices(range(vertiports), pull)
+            home = (work + draw.randrange(1, vertiports)) % vertiports
+            hour = draw.choice([draw.gauss(8, 1.5), draw.gauss(17.5, 1.5), draw.uniform(0, 24)])
+            seconds = int(hour * 3600) % 86_400
+            ends = (home, work) if hour < 12 else (work, home)
+            writer.writerow(
+                [f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}", *(f"V{n}" for n in ends)]
+            )
+
+
+def build_and_run(folder: Path, vertiports: int, vehicles: int, requests: int) -> list[object]:
+    write_city(folder, vertiports, requests)
+    tables = ["--vertiports", folder / "vertiports.csv", "--requests", folder / "trips.csv"]
+    built = measure([*VERTISYNC, "build", *tables, "--fleet", vehicles, "--out", folder / "city.toml", "--overwrite"])
+    ran = measure([*VERTISYNC, "run", folder / "city.toml", "--out", folder / "results", "--overwrite"])
+    summary = json.loads((folder / "results" / "summary.json").read_text())
+    return [
+        vertiports,
+        vehicles,
+        f"{summary['served']:,} of {requests:,}",
+        summary["policy"],
+        f"{summary['mean_wait_min']:.1f}",
+        *(f"{seconds:.1f}" for seconds in (built.wall_s, ran.wall_s, built.wall_s + ran.wall_s)),
+        f"{max(built.peak_mb, ran.peak_mb):.0f}",
+    ]
+
+
+def read_long_list(folder: Path) -> list[object]:
+    """The largest city's scenario, with as many trips as are allowed."""
+    write_city(folder, SIZES[-1][0], MAX_REQUESTS)
+    code = "import sys, vertisync.scenarios.loading as l; l.load_scenario(sys.argv[1], {'demand.file': 'trips.csv'})"
+    loaded = measure([sys.executable, "-c", code, folder / "city.toml"])
+    return [f"{MAX_REQUESTS:,}", f"{loaded.wall_s:.1f}", f"{loaded.peak_mb:.0f}"]
+
+
+def main() -> None:
+    columns = ["Vertiports", "Vehicles", "Requests served", "Policy", "Mean wait (min)"]
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        print_table(
+            [*columns, "Build (s)", "Run (s)", "Both (s)", "Peak memory (MB)"],
+            (build_and_run(folder, *size) for size in SIZES),
+        )
+        print_table(["Rows in demand.file", "Load (s)", "Peak memory (MB)"], [read_long_list(folder)])
+
+
+if __name__ == "__main__":
+    main()
