@@ -1,0 +1,32 @@
+"""`report.html`: one offline page for the result folder of a run, a plan, a comparison or a sweep."""
+
+from pathlib import Path
+
+from vertisync.analysis.history import History
+from vertisync.analysis.report.compare import compare_page
+from vertisync.analysis.report.page import REPORT_FILE, start_packing_plotly
+from vertisync.analysis.report.plan import plan_page
+from vertisync.analysis.report.run import run_page
+from vertisync.analysis.report.sweep import sweep_page
+from vertisync.analysis.results import read_summary, write_text
+from vertisync.bus.recording import Recording
+from vertisync.core.errors import InputError, suggest
+
+__all__ = ["REPORT_FILE", "write_report"]
+
+_PAGES = {"plan": plan_page, "compare": compare_page, "sweep": sweep_page}
+
+
+def write_report(folder: Path, history: History | None = None) -> Path:
+    """Write the report of a folder that has its other results. `history` saves reading a run's recording again."""
+    summary = read_summary(folder)
+    start_packing_plotly()
+    kind = str(summary.get("kind", "run"))
+    if kind == "run":
+        page = run_page(history or History.of(Recording(folder)))
+    elif kind in _PAGES:
+        page = _PAGES[kind](folder, summary)
+    else:
+        raise InputError(f"{folder / 'summary.json'}: found kind {kind!r}; {suggest(kind, ['run', *_PAGES])}")
+    write_text(folder / REPORT_FILE, page)
+    return folder / REPORT_FILE

@@ -1,0 +1,76 @@
+"""A history as the tables that the page's scripts read. Tables go by column, which compresses best."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from vertisync.analysis.history import FlightLog, History
+from vertisync.analysis.report.ground import Period, activities
+from vertisync.analysis.report.limits import WORDS
+from vertisync.analysis.report.obstacles import Ints
+from vertisync.analysis.report.scene import Scene, on_the_map
+
+
+def day_data(history: History, periods: Sequence[Period], waited: Ints) -> dict[str, Any]:
+    scene = Scene(history.system)
+    return {
+        "system": scene.describe(),
+        "lastStep": max(history.last_step, 0),
+        "causes": cause_labels(),
+        "requests": request_table(history, waited),
+        "flights": _table(
+            "vehicle route takeoff landing takeoffPad landingPad takeoffKwh landingKwh errorS track",
+            (_flight_row(scene, flight) for flight in history.takeoffs),
+        ),
+        "spans": _table("vehicle start activity vertiport kwh chargerFrom", _span_rows(scene, periods)),
+        "closures": list(map(scene.closure, history.closures)),
+        "refusals": _table(
+            "step vehicle reason",
+            ((step, each.slot.vehicle, each.reason) for step, each in history.refusals if each.reason != "run_over"),
+        ),
+        "cycles": _table(
+            "start end requests status",
+            ((step, cycle.end_step, cycle.requests, cycle.status) for step, cycle in history.cycles),
+        ),
+        "decisions": _table("step ms", ((step, round(1000 * took_s, 2)) for step, took_s in history.solve_times_s)),
+        "losses": _table("step vehicles", history.losses_of_separation),
+    }
+
+
+def cause_labels() -> list[dict[str, str]]:
+    return [{"key": cause.name.lower(), "label": words.label} for cause, words in WORDS.items()]
+
+
+def request_table(history: History, waited: Ints) -> dict[str, Any]:
+    route = Scene(history.system).route
+    rows = (
+        (each.id, route[each.pair], each.step, each.settled_step, each.outcome, each.reason)
+        + ((each.flight.vehicle, each.flight.landing_step) if each.flight else (None, None))
+        for each in history.requests.values()
+    )
+    return _table("id route made settled outcome reason vehicle landing", rows) | {"waited": waited.tolist()}
+
+
+def _flight_row(scene: Scene, flight: FlightLog) -> Sequence[object]:
+    track = [(step - flight.takeoff_step, *on_the_map(point)) for step, point in flight.flown_track.items()]
+    return (
+        *(flight.vehicle, scene.route[flight.pair], flight.takeoff_step, flight.landing_step),
+        *(flight.takeoff_pad, flight.landing_pad),
+        *(value and round(value, 2) for value in (flight.takeoff_kwh, flight.landing_kwh, flight.timing_error_s)),
+        track or None,
+    )
+
+
+def _span_rows(scene: Scene, periods: Iterable[Period]) -> Iterator[Sequence[object]]:
+    """All but flying. A span lasts until the vehicle's next span or flight; `kwh` is the charge it landed with."""
+    for period in periods:
+        state, stay = period.state, period.state.stay
+        if state.status == "holding":
+            yield state.id, period.start_step, "holding", scene.vertiport[stay.vertiport], None, None
+        elif state.status != "flying":
+            facts = scene.vertiport[stay.vertiport], round(stay.charge_kwh, 2), stay.charger_step
+            for step, activity in activities(scene.system, period):
+                yield state.id, step, activity, *facts
+
+
+def _table(names: str, rows: Iterable[Sequence[object]]) -> dict[str, Any]:
+    return dict(zip(names.split(), zip(*rows, strict=True), strict=False))

@@ -1,0 +1,49 @@
+"""What each vehicle did between its flights."""
+
+from collections.abc import Iterator
+from typing import Literal, NamedTuple, TypeAlias
+
+from vertisync.analysis.history import History
+from vertisync.core.operations import VehicleState
+from vertisync.core.system import System
+
+GroundActivity: TypeAlias = Literal["charging", "turnaround", "awaiting_charger", "delayed", "out_of_service", "idle"]
+
+
+class Period(NamedTuple):
+    """A vehicle was in `state` from `start_step` up to, but not at, `end_step`."""
+
+    start_step: int
+    end_step: int
+    state: VehicleState
+
+
+def periods(history: History) -> list[Period]:
+    """Vehicle by vehicle, in time order."""
+    found: list[Period] = []
+    for _, states in sorted(history.states.items()):
+        ends = [step for step, _ in states[1:]] + [history.last_step + 1]
+        found += (Period(start, end, state) for (start, state), end in zip(states, ends, strict=True))
+    return found
+
+
+def activities(system: System, period: Period) -> Iterator[tuple[int, GroundActivity]]:
+    """Each activity of a period on the ground, with its first step. Charging during a turnaround is charging."""
+    start, end, state = period
+    if state.status == "delayed" or state.status == "out_of_service":
+        yield start, state.status
+        return
+    stay, battery = state.stay, system.fleet.battery
+    to_full = battery.steps_to_reach(stay.charge_kwh, battery.capacity_kwh) if battery else 0
+    phases: list[tuple[int, GroundActivity]] = [(stay.ready_step, "turnaround"), (end, "idle")]
+    if to_full:
+        has_chargers = system.network.vertiport[stay.vertiport].chargers != 0
+        phases[:0] = [
+            (min(stay.ready_step, stay.charger_step), "turnaround"),
+            (stay.charger_step, "awaiting_charger" if has_chargers else "idle"),
+            (stay.charger_step + to_full, "charging"),
+        ]
+    for until, activity in phases:
+        if start < until and start < end:
+            yield start, activity
+            start = until

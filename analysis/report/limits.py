@@ -1,0 +1,126 @@
+"""What limited a run, in words."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from vertisync.analysis.history import History
+from vertisync.analysis.report.obstacles import Ints
+from vertisync.analysis.report.page import percent
+from vertisync.analysis.report.waits import Cause
+
+
+class Words(NamedTuple):
+    label: str
+    limit: str
+    # Follows "For 60% of the time that requests waited, ".
+    situation: str
+    remedy: str
+
+
+WORDS = {
+    Cause.NOTICE: Words(
+        "Least notice",
+        "Little held requests back",
+        "they were only sitting out the notice that every takeoff needs",
+        "More vehicles or pads would not shorten that part.",
+    ),
+    Cause.FLEET: Words(
+        "A vehicle: fleet busy",
+        "Limited by the size of the fleet",
+        "no vehicle was ready at their vertiport, and the rest of the fleet was in use",
+        "Try more vehicles, more seats or a shorter turnaround.",
+    ),
+    Cause.POSITIONING: Words(
+        "A vehicle: idle elsewhere",
+        "Limited by where the vehicles stood",
+        "no vehicle was ready at their vertiport, while vehicles stood idle elsewhere or had set off only once asked",
+        "Try a policy that moves vehicles ahead of demand, or other starting places.",
+    ),
+    Cause.CHARGE: Words(
+        "Charge",
+        "Limited by charging",
+        "a vehicle was there but lacked the charge for the flight",
+        "Try faster charging, more chargers or more vehicles.",
+    ),
+    Cause.PAD: Words(
+        "A pad",
+        "Limited by pads",
+        "no pad was free for the takeoff, for the landing, or for a vehicle to come",
+        "Try more pads, more seats or a shorter pad separation.",
+    ),
+    Cause.AIRSPACE: Words(
+        "Airspace",
+        "Limited by airspace",
+        "other flights held a sector on the way",
+        "Try more seats, or corridors that share fewer sectors.",
+    ),
+    Cause.CLOSURE: Words(
+        "A closure",
+        "Limited by closures",
+        "a vertiport, its pads or a link on the way was closed",
+        "Run it without the closures to see their whole cost.",
+    ),
+    Cause.DELAY: Words(
+        "A delay or outage",
+        "Limited by delays and outages",
+        "a vehicle was there but delayed or out of service",
+        "Try spare vehicles.",
+    ),
+    Cause.MIN_LOAD: Words(
+        "The minimum load",
+        "Limited by the minimum load",
+        "too few passengers had gathered for the flight to leave",
+        "Try a lower minimum load or a shorter maximum hold.",
+    ),
+    Cause.POLICY: Words(
+        "The policy",
+        "Limited by the policy",
+        "a vehicle was ready and the way was free, but the policy gave no slot",
+        "Compare it with the other policies.",
+    ),
+}
+
+
+class Share(NamedTuple):
+    key: str
+    label: str
+    steps: int
+    minutes_per_request: float
+
+
+@dataclass(frozen=True)
+class Limit:
+    """`shares` holds the causes that occurred, largest first."""
+
+    title: str
+    text: str
+    remedy: str
+    shares: list[Share]
+    steps: int
+
+
+def find_limit(history: History, waited: Ints) -> Limit | None:
+    """None where nobody waited at all."""
+    totals: list[int] = waited.sum(axis=0).tolist()
+    causes = sorted((cause for cause in Cause if totals[cause]), key=lambda cause: -totals[cause])
+    if not causes:
+        return None
+    minutes, main = history.system.clock.minutes, causes[0]
+    text = f"For {percent(totals[main], sum(totals))} of the time that requests waited, {WORDS[main].situation}."
+    if main != Cause.NOTICE:
+        text += _place(history, waited[:, main].tolist())
+    shares = [
+        Share(cause.name.lower(), WORDS[cause].label, totals[cause], minutes(totals[cause]) / len(waited))
+        for cause in causes
+    ]
+    return Limit(WORDS[main].limit, text, WORDS[main].remedy, shares, sum(totals))
+
+
+def _place(history: History, steps: list[int]) -> str:
+    by_origin: Counter[str] = Counter()
+    for request, waited in zip(history.requests.values(), steps, strict=True):
+        by_origin[request.origin] += waited
+    origin, most = by_origin.most_common(1)[0]
+    name = history.system.network.vertiport[origin].name or f"vertiport {origin}"
+    return f" {percent(most, sum(steps))} of that waiting was at {name}." if len(by_origin) > 1 else ""

@@ -1,0 +1,112 @@
+"""At which steps one more flight would have fitted on a route, among the flights that were flown.
+
+This is `Timetable.obstacle` for all the steps of a run at once; a test holds the two together.
+"""
+
+from collections import defaultdict
+from enum import IntEnum
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vertisync.analysis.history import History
+from vertisync.core.closures import barred_takeoffs
+from vertisync.core.network import Route
+from vertisync.core.quantities import NEVER, Pair, VertiportId
+
+Ints: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
+
+
+class Obstacle(IntEnum):
+    NONE = 0
+    CLOSURE = 1
+    AIRSPACE = 2
+    PAD = 3
+
+
+class Obstacles:
+    def __init__(self, history: History) -> None:
+        self._network = network = history.system.network
+        self._separation = history.system.rules.pad_separation_steps
+        self._closures = [closure for closure in history.closures if closure.vehicle is None]
+        self._steps = np.arange(history.last_step + 1)
+        self._reach = len(self._steps) + max((route.flight_steps for route in network.routes), default=0)
+        self._starts: dict[Pair, list[int]] = defaultdict(list)
+        self._takeoffs: dict[VertiportId, list[int]] = defaultdict(list)
+        self._landings: dict[VertiportId, list[int]] = defaultdict(list)
+        for flight in history.takeoffs:
+            # One that lands late holds each sector for as long as it may be there.
+            latest = max(flight.takeoff_step, flight.landing_step - network.route[flight.pair].flight_steps)
+            self._starts[flight.pair] += range(flight.takeoff_step, latest + 1)
+            self._takeoffs[flight.origin].append(flight.takeoff_step)
+            self._landings[flight.destination].append(flight.landing_step)
+        self._held: dict[int, Flags] = {}
+        self._terms: dict[VertiportId, tuple[Ints, Ints, Ints]] = {}
+
+    def on(self, route: Route, own_takeoff: Ints | int = NEVER) -> Ints:
+        """The `Obstacle` at each step. The route's later flight at `own_takeoff`, given per step, is left out."""
+        lacks_pad = self._lacks_pad(route, own_takeoff, heed_closures=False)
+        closed = self._barred(route)
+        if any(closure.pads and closure.vertiport in route.pair for closure in self._closures):
+            closed |= self._lacks_pad(route, own_takeoff, heed_closures=True) & ~lacks_pad
+            closed |= self._has_no_pad(route.origin, 0) | self._has_no_pad(route.destination, route.flight_steps)
+        return np.select(
+            [closed, self._conflicts(route), lacks_pad], [Obstacle.CLOSURE, Obstacle.AIRSPACE, Obstacle.PAD]
+        )
+
+    def _barred(self, route: Route) -> Flags:
+        barred = np.zeros(len(self._steps), bool)
+        for closure in self._closures:
+            steps = barred_takeoffs(self._network, closure, route)
+            barred[max(steps.start, closure.known_step) : max(steps.stop, 0)] = True
+        return barred
+
+    def _conflicts(self, route: Route) -> Flags:
+        airspace, conflicts = self._network.airspace, np.zeros(len(self._steps), bool)
+        for index, offset in airspace.claims[route.pair]:
+            if index not in self._held:
+                held = self._held[index] = np.zeros(self._reach, bool)
+                steps = [step + late for pair, late in airspace.conflict_sets[index] for step in self._starts[pair]]
+                held[[step for step in steps if step < self._reach]] = True
+            conflicts |= self._held[index][offset : offset + len(conflicts)]
+        return conflicts
+
+    def _lacks_pad(self, route: Route, own_takeoff: Ints | int, heed_closures: bool) -> Flags:
+        """The sweeps of `PadCounts`, over arrays that begin one separation before step 0."""
+        k, count, lead = self._separation, len(self._steps), own_takeoff - self._steps
+        lacking = np.zeros(count, bool)
+        window, split, closed = self._pad_terms(route.origin)
+        window, least = window - closed * heed_closures, np.full(count, NEVER)
+        for shift in range(1, k + 1):
+            least = np.minimum(least, window[shift : shift + count] + (lead < shift))
+            lacking |= least + split[shift : shift + count] < 1
+        window, split, closed = (term[route.flight_steps :] for term in self._pad_terms(route.destination))
+        window, least = window - closed * heed_closures, np.full(count, NEVER)
+        for shift in range(1, k + 1):
+            least = np.minimum(least, split[shift + k : shift + k + count] + (lead < shift))
+            lacking |= least + window[shift : shift + count] < 1
+        return lacking
+
+    def _has_no_pad(self, vertiport: VertiportId, offset: int) -> Flags:
+        closed = self._pad_terms(vertiport)[2][self._separation + offset :][: len(self._steps)]
+        return closed >= self._network.vertiport[vertiport].pads
+
+    def _pad_terms(self, vertiport: VertiportId) -> tuple[Ints, Ints, Ints]:
+        """For each step: the term of a window that starts there, that of a split there, and the window's closed pads."""
+        if vertiport not in self._terms:
+            k = self._separation
+            steps = np.arange(-k, self._reach + k + 1)
+            takeoffs, landings = self._takeoffs[vertiport], np.searchsorted(sorted(self._landings[vertiport]), steps)
+            closed: dict[int, Flags] = defaultdict(lambda: np.zeros(len(steps), bool))
+            for closure in self._closures:
+                for pad in closure.pads if closure.vertiport == vertiport else ():
+                    first = max(closure.start_step, closure.known_step) - k + 1
+                    closed[pad] |= (first <= steps) & (steps < closure.end_step)
+            self._terms[vertiport] = (
+                self._network.vertiport[vertiport].pads + landings - np.searchsorted(takeoffs, steps + k),
+                np.searchsorted(takeoffs, steps) - landings,
+                sum(closed.values(), np.zeros(len(steps), np.int64)),
+            )
+        return self._terms[vertiport]

@@ -1,0 +1,104 @@
+"""The report of a plan, from its tables: a plan has no recording."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal
+
+from msgspec import Struct
+
+from vertisync.analysis.history import FlightLog, History, RequestLog
+from vertisync.analysis.report import ground
+from vertisync.analysis.report.day import day_data
+from vertisync.analysis.report.limits import find_limit
+from vertisync.analysis.report.page import checked_summary, render
+from vertisync.analysis.report.waits import waits_by_cause
+from vertisync.analysis.summary import summarise
+from vertisync.analysis.tables import FlightRow, RequestRow, read_flights, read_requests
+from vertisync.bus.messages import Setup, Source
+from vertisync.core.errors import InputError
+from vertisync.core.operations import VehicleState
+from vertisync.core.stay import charge_at, first_stay, stay_after_flight
+
+
+class PlanSummary(Struct):
+    status: Literal["optimal", "feasible", "infeasible", "unknown"]
+    flight_min: float | None = None
+    bound_min: float | None = None
+    solve_s: float | None = None
+    reason: str | None = None
+    shortest_horizon_min: float | None = None
+
+
+def plan_page(folder: Path, summary: Mapping[str, Any]) -> str:
+    plan = checked_summary(folder, summary, PlanSummary)
+    history = _history(folder, has_schedule=plan.status in ("optimal", "feasible"))
+    periods = ground.periods(history)
+    waited = waits_by_cause(history, periods)
+    return render(
+        "plan",
+        "day_page",
+        day_data(history, periods, waited),
+        name=history.system.name,
+        system=history.system,
+        summary=summary,
+        plan=plan,
+        service=summarise(history),
+        limit=find_limit(history, waited),
+    )
+
+
+def _history(folder: Path, has_schedule: bool) -> History:
+    """The plan as if flown. Without a schedule, that is step 0 with everybody waiting."""
+    # Runs have no need of it, and it is slow to import.
+    from vertisync.scenarios.loading import load_scenario
+
+    scenario = load_scenario(folder / "scenario.toml")
+    system = scenario.system
+    history = History(Source("", scenario.seed), Setup(system))
+    history.last_step, history.closures = 0, list(scenario.closures)
+    for vehicle, vertiport in system.fleet.starting_places().items():
+        history.states[vehicle].append((0, VehicleState(vehicle, "parked", first_stay(system, vertiport))))
+    if has_schedule:
+        _fly(folder, history, read_flights(folder), read_requests(folder))
+    else:
+        waiting = (request for request in scenario.requests() if request.step == 0)
+        history.requests = {request.id: RequestLog(request.id, *request.pair, 0) for request in waiting}
+    return history
+
+
+def _fly(folder: Path, history: History, flights: Sequence[FlightRow], requests: Sequence[RequestRow]) -> None:
+    system = history.system
+    on_board: dict[tuple[int | None, int | None], list[int]] = defaultdict(list)
+    for row in [*flights, *requests]:
+        if row.pair not in system.network.route or (row.vehicle is not None and row.vehicle not in history.states):
+            raise InputError(
+                f"{folder}: its tables name vehicle {row.vehicle} from {row.origin!r} to {row.destination!r}; "
+                "expected a vehicle and a route of its scenario.toml"
+            )
+    for request in requests:
+        history.requests[request.request] = RequestLog(request.request, *request.pair, request.request_step)
+        on_board[request.vehicle, request.takeoff_step].append(request.request)
+    for row in sorted(flights, key=lambda row: row.takeoff_step):
+        route, states = system.network.route[row.pair], history.states[row.vehicle]
+        takeoff, before = row.takeoff_step, states[-1][1].stay
+        if takeoff > system.clock.duration_steps:
+            raise InputError(f"{folder / 'flights.csv'}: found a takeoff at step {takeoff}, after the plan's horizon")
+        after = stay_after_flight(system, before, route, takeoff)
+        states += [
+            (takeoff, VehicleState(row.vehicle, "flying", after)),
+            (after.landing_step, VehicleState(row.vehicle, "parked", after)),
+        ]
+        flight = FlightLog(
+            *(row.vehicle, *row.pair, takeoff, after.landing_step, row.takeoff_pad),
+            announced_step=0,
+            requests=tuple(on_board[row.vehicle, takeoff]),
+            takeoff_kwh=charge_at(system, before, takeoff),
+            landing_pad=row.landing_pad,
+            landing_kwh=after.charge_kwh,
+        )
+        history.takeoffs.append(flight)
+        history.last_step = max(history.last_step, after.landing_step)
+        for number in flight.requests:
+            carried = history.requests[number]
+            carried.outcome, carried.settled_step, carried.flight = "served", takeoff, flight

@@ -1,0 +1,68 @@
+"""The system as the page's scripts see it. Vertiports, links and routes are known there by their index."""
+
+from typing import Any
+
+from vertisync.core.battery import Battery
+from vertisync.core.closures import Closure
+from vertisync.core.quantities import NEVER, Point
+from vertisync.core.system import System
+
+CURVE_POINTS = 60
+
+
+class Scene:
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.vertiport = {port.id: index for index, port in enumerate(system.network.vertiports)}
+        self.link = {link.id: index for index, link in enumerate(system.network.links)}
+        self.route = {route.pair: index for index, route in enumerate(system.network.routes)}
+
+    def describe(self) -> dict[str, Any]:
+        system, battery = self.system, self.system.fleet.battery
+        return {
+            "name": system.name,
+            "clock": system.clock,
+            "separation": system.rules.pad_separation_steps,
+            "vehicles": system.fleet.size,
+            "battery": battery and _battery(battery),
+            "vertiports": [
+                {"name": port.name or port.id, "pads": port.pads, "lat": port.lat, "lon": port.lon}
+                for port in system.network.vertiports
+            ],
+            "links": system.network.links,
+            "routes": [
+                {
+                    "origin": self.vertiport[route.origin],
+                    "destination": self.vertiport[route.destination],
+                    "steps": route.flight_steps,
+                    "links": [(self.link[name.removeprefix("-")], name.startswith("-")) for name in route.links],
+                    "track": list(map(on_the_map, route.track)),
+                }
+                for route in system.network.routes
+            ],
+        }
+
+    def closure(self, closure: Closure) -> dict[str, Any]:
+        return {
+            "known": closure.known_step,
+            "start": closure.start_step,
+            "end": None if closure.end_step == NEVER else closure.end_step,
+            "vertiport": self.vertiport.get(closure.vertiport or ""),
+            "pads": closure.pads,
+            "link": self.link.get(closure.link or ""),
+            "vehicle": closure.vehicle,
+        }
+
+
+def on_the_map(point: Point) -> tuple[float, float]:
+    return round(point[0], 5), round(point[1], 5)
+
+
+def _battery(battery: Battery) -> dict[str, Any]:
+    """`curve` is the charge against the steps on a charger, from empty; None where a part charge gives nothing."""
+    curve = None
+    if battery.kwh_per_step is not None:
+        to_full = battery.steps_to_reach(0, battery.capacity_kwh)
+        steps = sorted({round(to_full * point / CURVE_POINTS) for point in range(CURVE_POINTS + 1)})
+        curve = [(step, round(battery.charged(0, step), 3)) for step in steps]
+    return {"capacity": battery.capacity_kwh, "reserve": battery.reserve_kwh, "steps": battery.recharge_steps, "curve": curve}

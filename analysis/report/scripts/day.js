@@ -1,0 +1,90 @@
+import { Clock } from "./clock.js";
+import { ascending, clamp, countUpTo, grouped, interpolate, most, range } from "./numbers.js";
+import { rows } from "./unpack.js";
+
+// A function from a step to the number of these requests that wait then.
+export function queueOf(requests) {
+  const made = requests.map((request) => request.made).sort(ascending);
+  const settled = requests.map((request) => request.settled ?? Infinity).sort(ascending);
+  return (step) => countUpTo(made, step) - countUpTo(settled, step);
+}
+
+// A recorded run or a plan. Each vehicle's `spans` follow one another without gaps, flights included.
+export class Day {
+  constructor(data) {
+    const { system, lastStep, causes, closures } = data;
+    Object.assign(this, { system, lastStep, causes, closures, clock: new Clock(system.clock, lastStep) });
+    for (const name of ["requests", "flights", "refusals", "cycles", "decisions", "losses"]) this[name] = rows(data[name]);
+    this.requestsAt = grouped(system.vertiports.length, this.requests, ({ route }) => system.routes[route].origin);
+    this.queues = this.requestsAt.map(queueOf);
+    this.waiting = queueOf(this.requests);
+    const flightOf = new Map(this.flights.map((flight) => [`${flight.vehicle} ${flight.takeoff}`, flight]));
+    for (const flight of this.flights) flight.requests = [];
+    for (const request of this.requests) {
+      request.flight = flightOf.get(`${request.vehicle} ${request.settled}`);
+      request.flight?.requests.push(request);
+      request.wait = (request.settled ?? lastStep) - request.made;
+    }
+    const flying = this.flights.map((flight) => {
+      const activity = flight.requests.length ? "carrying" : "empty";
+      return { vehicle: flight.vehicle, start: flight.takeoff, activity, flight };
+    });
+    this.spans = grouped(system.vehicles, [...rows(data.spans), ...flying], ({ vehicle }) => vehicle - 1);
+    for (const spans of this.spans) {
+      spans.sort((a, b) => a.start - b.start);
+      spans.forEach((span, index) => (span.end = spans[index + 1]?.start ?? lastStep));
+    }
+  }
+
+  spanAt(vehicle, step) {
+    const spans = this.spans[vehicle - 1];
+    return spans[countUpTo(spans, step, (span) => span.start) - 1];
+  }
+
+  frameAt(step) {
+    const vehicles = range(this.system.vehicles).flatMap((index) => {
+      const span = this.spanAt(index + 1, step);
+      return span ? { id: index + 1, activity: span.activity, ...this.whereabouts(span, step) } : [];
+    });
+    return { step, vehicles, closures: this.closures, queues: this.queues.map((queue) => queue(step)) };
+  }
+
+  whereabouts({ flight, vertiport, start, end }, step) {
+    if (!flight) return { vertiport };
+    const { steps, origin } = this.system.routes[flight.route];
+    const progress = step - start;
+    if (flight.track) {
+      const { lat, lon } = this.system.vertiports[origin];
+      return { route: flight.route, progress, track: [[0, lat, lon], ...flight.track] };
+    }
+    const arrival = flight.landingPad === null ? flight.landing : end;
+    return { route: flight.route, progress: (progress * steps) / Math.max(1, arrival - start) };
+  }
+
+  // In kWh; null without a battery.
+  chargeAt(span, step) {
+    const { battery } = this.system;
+    if (!battery) return null;
+    if (span.activity === "holding") return this.chargeAt(this.spanAt(span.vehicle, span.start - 0.5), step);
+    if (span.flight) {
+      const { takeoff, landing, takeoffKwh, landingKwh } = span.flight;
+      const share = clamp((step - takeoff) / (landing - takeoff), 0, 1);
+      return takeoffKwh + share * ((landingKwh ?? takeoffKwh) - takeoffKwh);
+    }
+    if (step < span.chargerFrom) return span.kwh;
+    if (!battery.curve) return step >= span.chargerFrom + battery.steps ? battery.capacity : span.kwh;
+    this.stepsToCharge ??= battery.curve.map(([steps, kwh]) => [kwh, steps]);
+    return interpolate(battery.curve, interpolate(this.stepsToCharge, span.kwh)[0] + step - span.chargerFrom)[0];
+  }
+
+  // The step with the most going on, which is where the map opens.
+  busiestStep() {
+    const steps = this.clock.samples();
+    const [takeoffs, landings] = ["takeoff", "landing"].map((end) => this.flights.map((flight) => flight[end]).sort(ascending));
+    const flying = steps.map((step) => countUpTo(takeoffs, step) - countUpTo(landings, step));
+    const waiting = steps.map(this.waiting);
+    const [mostFlying, mostWaiting] = [most(flying, 1), most(waiting, 1)];
+    const bustle = steps.map((_, index) => (2 * flying[index]) / mostFlying + waiting[index] / mostWaiting);
+    return steps[bustle.indexOf(most(bustle))];
+  }
+}

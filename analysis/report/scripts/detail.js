@@ -1,0 +1,119 @@
+// The panel beside the map: the day of the picked vehicle, request or vertiport.
+import { ACTIVITIES } from "./activities.js";
+import { el } from "./dom.js";
+import { routeName } from "./network.js";
+import { counted, figure, sum } from "./numbers.js";
+
+const LISTED = 12;
+
+// `pick(what, step)` picks something else, and moves the map to `step` if one is given.
+export function detailOf(day, picked, pick) {
+  const link = (text, what, step) => el("button", { class: "link", type: "button", onclick: () => pick(what, step) }, text);
+  const view = { day, link, time: (step) => link(day.clock.text(step), picked, step) };
+  if (picked.request) return requestDetail(view, picked.request);
+  if (picked.vehicle) return vehicleDetail(view, picked.vehicle);
+  if (picked.vertiport !== undefined) return vertiportDetail(view, picked.vertiport);
+  const hint = el("p", { class: "note" }, "Pick a vehicle or a vertiport on the map, or a request below.");
+  return [hint, ...longestWaits(view, day.requests)];
+}
+
+function requestDetail({ day, link, time }, request) {
+  const { clock } = day;
+  const { flight, settled } = request;
+  const events = [[time(request.made), "Made", ""]];
+  if (flight) {
+    const vehicle = link(`vehicle ${flight.vehicle}`, { vehicle: flight.vehicle }, flight.takeoff);
+    events.push([time(settled), [`Took off from pad ${flight.takeoffPad} in `, vehicle], ""]);
+  }
+  if (request.outcome === "served") {
+    events.push([time(flight.landing), `Landed on pad ${flight.landingPad}`, clock.duration(flight.landing - request.made)]);
+  } else {
+    const ending = { gave_up: "Gave up", unservable: `Unservable: ${request.reason}` }[request.outcome];
+    events.push(ending ? [time(settled), ending, ""] : [time(day.lastStep), `Still ${request.outcome} when the run stopped`, ""]);
+  }
+  const ahead = day.requests.filter(
+    (other) => other.route === request.route && other.id < request.id && (other.settled ?? Infinity) > request.made,
+  );
+  return [
+    el("h2", {}, `Request ${request.id}`),
+    el("p", {}, routeName(day.system, request.route)),
+    el("p", { class: "note" }, `${ahead.length ? counted(ahead.length, "request") : "Nobody"} ahead of it for this route.`),
+    el("h3", {}, `Waited ${clock.duration(request.wait)}, for`),
+    ...breakdown(clock, causeParts(day, [request])),
+    el("h3", {}, "Its day"),
+    detailTable(events),
+  ];
+}
+
+function vehicleDetail({ day, link, time }, vehicle) {
+  const { clock, system } = day;
+  const spans = day.spans[vehicle - 1].filter((span) => span.end > span.start);
+  const flights = spans.flatMap((span) => span.flight ?? []);
+  const parts = Object.entries(ACTIVITIES).map(([key, { label }]) => {
+    const steps = sum(spans.filter((span) => span.activity === key).map((span) => span.end - span.start));
+    return { key, label: key === "idle" ? "Idle, waiting for a slot" : label, steps };
+  });
+  const events = spans.map(({ start, end, activity, flight, vertiport }) => {
+    const requests = flight?.requests.flatMap((request) => [" ", link(`#${request.id}`, { request })]) ?? [];
+    const what = flight
+      ? [routeName(system, flight.route), requests.length ? "," : ", empty", ...requests]
+      : el("span", { class: "note" }, `${ACTIVITIES[activity].label} at ${system.vertiports[vertiport].name}`);
+    return [start, what, clock.duration(end - start)];
+  });
+  for (const { step, reason } of day.refusals.filter((refusal) => refusal.vehicle === vehicle)) {
+    events.push([step, el("b", {}, `Slot refused: ${reason.replaceAll("_", " ")}`), ""]);
+  }
+  const carried = sum(flights.map((flight) => flight.requests.length));
+  return [
+    el("h2", {}, `Vehicle ${vehicle}`),
+    el("p", {}, `${counted(flights.length, "flight")}, ${counted(carried, "passenger")}`),
+    ...breakdown(clock, parts),
+    el("h3", {}, "Its day"),
+    detailTable(events.sort((a, b) => a[0] - b[0]).map(([step, ...rest]) => [time(step), ...rest])),
+  ];
+}
+
+function vertiportDetail(view, index) {
+  const { clock, system, flights, requestsAt } = view.day;
+  const [{ name, pads }, requests] = [system.vertiports[index], requestsAt[index]];
+  const count = (end) => flights.filter(({ route }) => system.routes[route][end] === index).length;
+  const waited = sum(requests.map((request) => request.wait));
+  return [
+    el("h2", {}, name),
+    el("p", {}, [counted(pads, "pad"), counted(count("origin"), "takeoff"), counted(count("destination"), "landing")].join(", ")),
+    el("h3", {}, requests.length ? `${counted(requests.length, "request")} waited ${clock.duration(waited / requests.length)} each, for` : "No requests"),
+    ...breakdown(clock, causeParts(view.day, requests)),
+    ...longestWaits(view, requests),
+  ];
+}
+
+function longestWaits({ day, link }, requests) {
+  const longest = [...requests].sort((a, b) => b.wait - a.wait).slice(0, LISTED);
+  if (!longest[0]?.wait) return [];
+  const row = (request) => [
+    link(`#${request.id}`, { request }, request.made),
+    routeName(day.system, request.route),
+    day.clock.duration(request.wait),
+  ];
+  return [el("h3", {}, "Longest waits"), detailTable(longest.map(row))];
+}
+
+// The mean steps that these requests waited for each cause.
+function causeParts({ causes }, requests) {
+  return causes.map((cause, index) => ({ ...cause, steps: sum(requests.map(({ waited }) => waited[index])) / requests.length }));
+}
+
+function breakdown(clock, parts) {
+  const shown = parts.filter(({ steps }) => steps > 0).sort((a, b) => b.steps - a.steps);
+  const total = sum(shown.map(({ steps }) => steps));
+  if (!total) return [];
+  const swatch = (key, style = "") => el("i", { style: `background: var(--${key}); ${style}` });
+  const item = ({ key, label, steps }) =>
+    el("li", {}, swatch(key), label, el("b", {}, clock.duration(steps)), el("small", {}, `${figure((100 * steps) / total)}%`));
+  return [
+    el("div", { class: "shares" }, shown.map(({ key, steps }) => swatch(key, `flex-grow: ${(100 * steps) / total}`))),
+    el("ul", { class: "causes" }, shown.map(item)),
+  ];
+}
+
+const detailTable = (lines) => el("table", {}, lines.map((cells) => el("tr", {}, cells.map((cell) => el("td", {}, cell)))));

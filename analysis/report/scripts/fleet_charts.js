@@ -1,0 +1,91 @@
+import { ACTIVITIES } from "./activities.js";
+import { addHeading, Chart, titled } from "./chart.js";
+import { colour } from "./dom.js";
+import { routeName } from "./network.js";
+import { counted, least, mean, range } from "./numbers.js";
+import { addTimeline } from "./timeline.js";
+
+export function addFleetCharts(day, stage) {
+  if (!day.lastStep) return;
+  addHeading("Fleet");
+  const steps = day.clock.samples();
+  const spansAt = steps.map((step) => range(day.system.vehicles).map((index) => day.spanAt(index + 1, step)));
+  const sampled = { steps, spansAt, times: steps.map((step) => day.clock.text(step)) };
+  addFleetUse(day, stage, sampled);
+  if (day.system.battery) addCharge(day, stage, sampled);
+  addVehicleTimeline(day, stage);
+}
+
+function addFleetUse({ clock, system }, stage, { steps, spansAt, times }) {
+  const idleLast = [...Object.keys(ACTIVITIES).filter((activity) => activity !== "idle"), "idle"];
+  const area = (activity) => ({
+    name: ACTIVITIES[activity].label,
+    x: steps,
+    y: spansAt.map((spans) => spans.filter((span) => span?.activity === activity).length),
+    stackgroup: "fleet",
+    line: { width: 0, shape: "hv" },
+    fillcolor: colour(activity),
+    customdata: times,
+    hovertemplate: `%{customdata}<br>${ACTIVITIES[activity].label}: %{y}<extra></extra>`,
+  });
+  new Chart({
+    id: "fleet",
+    title: "What the fleet was doing",
+    note: "A vehicle that charges during its turnaround counts as charging.",
+    wide: !system.battery,
+    clock,
+    onClick: ({ x }) => stage.visit({}, x),
+    describe: () => ({
+      traces: idleLast.map(area).filter(({ y }) => y.some(Boolean)),
+      layout: { showlegend: true, yaxis: titled("Vehicles", { range: [0, system.vehicles] }) },
+    }),
+  });
+}
+
+function addCharge(day, stage, { steps, spansAt, times }) {
+  const { capacity, reserve } = day.system.battery;
+  const percents = spansAt.map((spans, index) => spans.map((span) => (100 * day.chargeAt(span, steps[index])) / capacity));
+  const line = (name, y, style) => ({
+    name,
+    x: steps,
+    y,
+    mode: "lines",
+    line: style,
+    customdata: times,
+    hovertemplate: `%{customdata}<br>${name}: %{y:.0f}%<extra></extra>`,
+  });
+  const chart = new Chart({
+    id: "charge",
+    title: "State of charge",
+    note: "Pick a vehicle to see its own.",
+    clock: day.clock,
+    describe() {
+      const { vehicle } = stage.picked;
+      const traces = [
+        line("Fleet mean", percents.map(mean), { color: colour("charging"), width: 2 }),
+        line("Lowest", percents.map(least), { color: colour("positioning"), width: 1 }),
+        line("Reserve", steps.map(() => (100 * reserve) / capacity), { color: colour("closed"), width: 1.5, dash: "dash" }),
+      ];
+      if (vehicle) traces.push(line(`Vehicle ${vehicle}`, percents.map((each) => each[vehicle - 1]), { color: colour("ink"), width: 2 }));
+      return { traces, layout: { yaxis: titled(`Charge (% of ${capacity} kWh)`, { range: [0, 103] }) } };
+    },
+  });
+  stage.listeners.push(() => chart.drawn && chart.draw());
+}
+
+function addVehicleTimeline({ clock, system, spans }, stage) {
+  addTimeline({
+    id: "vehicles",
+    title: "Each vehicle's day",
+    note: "Click a span to see it on the map. Drag to zoom, and double-click to go back.",
+    clock,
+    rowsLabel: "Vehicles",
+    rows: spans.map((own, index) => ({ name: `Vehicle ${index + 1}`, spans: own.map((span) => ({ ...span, kind: span.activity })) })),
+    kinds: ACTIVITIES,
+    explain: ({ flight, activity, vertiport }) =>
+      flight
+        ? `${routeName(system, flight.route)}, ${flight.requests.length ? counted(flight.requests.length, "passenger") : "empty"}`
+        : `${ACTIVITIES[activity].label.toLowerCase()} at ${system.vertiports[vertiport].name}`,
+    onPick: ({ vehicle }, step) => stage.visit({ vehicle }, step),
+  });
+}

@@ -1,0 +1,33 @@
+import { least, mean } from "./numbers.js";
+
+const LETTER_PX = 6.8;
+const LINE_PX = 14;
+const LONGEST_LABEL = 26;
+
+export const shortened = (text, length = LONGEST_LABEL) =>
+  [...text].length > length ? `${[...text].slice(0, length - 1).join("")}…` : text;
+
+// For each place, the middle of its label: beside it, facing outwards if there is room. Null where there is none.
+export function placeLabels(places, texts, clearance, { width, height }) {
+  const centre = [0, 1].map((axis) => mean(places.map((place) => place[axis])));
+  const taken = places.map(([x, y]) => ({ x, y, halfWidth: clearance * 0.8, halfHeight: clearance * 0.8 }));
+  const overlap = (a, b) =>
+    Math.abs(a.x - b.x) < a.halfWidth + b.halfWidth && Math.abs(a.y - b.y) < a.halfHeight + b.halfHeight;
+  return places.map(([x, y], index) => {
+    const [halfWidth, halfHeight] = [(texts[index].length * LETTER_PX) / 2 + 2, LINE_PX / 2];
+    const outwards = ([dx, dy]) => dx * (x - centre[0]) + dy * (y - centre[1]);
+    const box = [[0, -1], [0, 1], [1, 0], [-1, 0]]
+      .sort((a, b) => outwards(b) - outwards(a))
+      .map(([dx, dy]) => {
+        const wanted = x + dx * (clearance + halfWidth);
+        const kept = dx || x < 0 || x > width ? wanted : Math.max(halfWidth, Math.min(width - halfWidth, wanted));
+        return { x: kept, y: y + dy * (clearance + halfHeight), halfWidth, halfHeight };
+      })
+      .find((each) => {
+        const inside = least([each.x - halfWidth, width - each.x - halfWidth, each.y - halfHeight, height - each.y - halfHeight]);
+        return inside >= 0 && !taken.some((other) => overlap(each, other));
+      });
+    if (box) taken.push(box);
+    return box ? [box.x, box.y] : null;
+  });
+}

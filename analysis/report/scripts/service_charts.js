@@ -1,0 +1,97 @@
+import { addHeading, Chart, MOST_SERIES, plain, seriesStyle, titled } from "./chart.js";
+import { queueOf } from "./day.js";
+import { colour } from "./dom.js";
+import { shortened } from "./labels.js";
+import { grouped, mean, most, sum } from "./numbers.js";
+
+export function addServiceCharts(day, stage) {
+  if (!day.requests.length || !day.lastStep) return;
+  addHeading("Passengers");
+  addTravelTime(day, stage);
+  addQueues(day, stage);
+}
+
+// The served requests of each period, by the time they were made.
+export const servedByPeriod = (clock, requests) =>
+  grouped(clock.periods.length, requests.filter(({ outcome }) => outcome === "served"), ({ made }) => clock.periodOf(made));
+
+export const closureBands = ({ closures, lastStep }) =>
+  closures
+    .filter(({ vehicle }) => vehicle === null)
+    .map(({ start, end }) => ({
+      type: "rect",
+      x0: start,
+      x1: Math.max(start, end ?? lastStep),
+      yref: "paper",
+      y0: 0,
+      y1: 1,
+      layer: "below",
+      fillcolor: colour("closed"),
+      opacity: 0.08,
+      line: { width: 0 },
+    }));
+
+function addTravelTime(day, stage) {
+  const { clock } = day;
+  const served = servedByPeriod(clock, day.requests);
+  const parts = [
+    { key: "flight", label: "Flying", stepsOf: (request) => request.landing - request.settled },
+    ...day.causes.map((cause, index) => ({ ...cause, stepsOf: (request) => request.waited[index] })),
+  ];
+  const meanMinutes = (stepsOf) => served.map((requests) => (requests.length ? clock.minutes(mean(requests.map(stepsOf))) : null));
+  const travel = meanMinutes((request) => request.landing - request.made);
+  const bars = ({ key, label, stepsOf }) => ({
+    type: "bar",
+    name: label,
+    x: clock.periods.map(({ middle }) => middle),
+    y: meanMinutes(stepsOf),
+    width: (clock.periods.length > 80 ? 1 : 0.88) * (clock.periodS / clock.stepS),
+    marker: { color: colour(key) },
+    customdata: clock.periods.map(({ text }, index) => [text, travel[index], served[index].length]),
+    hovertemplate: `%{customdata[0]}: %{customdata[2]} served<br>${label}: %{y:.1f} of %{customdata[1]:.1f} min<extra></extra>`,
+  });
+  new Chart({
+    id: "travel",
+    title: `Travel time per ${clock.periodText}`,
+    note: "From request to landing, by when the request was made, and what the time went on. Served requests only.",
+    clock,
+    onClick: ({ x }) => stage.visit({}, x),
+    describe: () => ({
+      traces: parts.map(bars).filter(({ y }) => sum(y) > 0),
+      layout: { height: 330, barmode: "stack", showlegend: true, yaxis: titled("Mean travel time (min)"), shapes: closureBands(day) },
+    }),
+  });
+}
+
+function addQueues(day, stage) {
+  const { clock, system } = day;
+  const steps = clock.samples();
+  const origins = day.requestsAt
+    .map((requests, index) => ({ name: system.vertiports[index].name, requests, waited: sum(requests.map(({ wait }) => wait)) }))
+    .filter(({ requests }) => requests.length)
+    .sort((a, b) => b.waited - a.waited);
+  const others = origins.length > MOST_SERIES ? origins.splice(MOST_SERIES - 2) : [];
+  if (others.length) origins.push({ name: `${others.length} others`, requests: others.flatMap(({ requests }) => requests), colour: colour("idle") });
+  const area = (origin, index) => ({
+    name: plain(shortened(origin.name)),
+    x: steps,
+    y: steps.map(queueOf(origin.requests)),
+    stackgroup: "queues",
+    line: { width: 0, shape: "hv" },
+    fillcolor: origin.colour ?? seriesStyle(index).line.color,
+    customdata: steps.map((step) => clock.text(step)),
+    hovertemplate: `%{customdata}: %{y} waiting at ${plain(shortened(origin.name))}<extra></extra>`,
+  });
+  const peak = most(day.requests.map(({ made }) => day.waiting(made)));
+  new Chart({
+    id: "queues",
+    title: "Queues",
+    note: `People waiting, stacked by vertiport; at most ${peak} at once.${closureBands(day).length ? " Closures are shaded." : ""}`,
+    clock,
+    onClick: ({ x }) => stage.visit({}, x),
+    describe: () => ({
+      traces: origins.map(area),
+      layout: { height: 330, showlegend: true, yaxis: titled("People waiting"), shapes: closureBands(day) },
+    }),
+  });
+}

@@ -1,0 +1,60 @@
+import { Chart, rowAxis } from "./chart.js";
+import { colour, el } from "./dom.js";
+import { clamp } from "./numbers.js";
+
+// Rows of coloured spans. A row is `{name, spans}`, and a span `{kind, start, end}`; `kinds` maps each kind, which
+// names its colour, to its label. Each kind is one broken line, which stays quick with tens of thousands of spans.
+export function addTimeline({ clock, rows: allRows, rowsLabel, kinds, explain, onPick, ...frame }) {
+  const chart = new Chart({ ...frame, clock, wide: true, describe });
+  const shownRows = chart.paged(allRows, rowsLabel);
+
+  function describe() {
+    const shown = shownRows();
+    const rowPx = clamp(Math.floor(480 / shown.length), 11, 24);
+    const lines = new Map(Object.keys(kinds).map((kind) => [kind, { x: [], y: [] }]));
+    shown.forEach(({ spans }, row) => {
+      for (const { kind, start, end } of spans) {
+        lines.get(kind).x.push(start, end, null);
+        lines.get(kind).y.push(row, row, null);
+      }
+    });
+    const traces = [...lines]
+      .filter(([, { x }]) => x.length)
+      .map(([kind, line]) => ({
+        ...line,
+        name: kinds[kind].label,
+        mode: "lines",
+        line: { color: colour(kinds[kind].colour ?? kind), width: rowPx - 3, simplify: false },
+        hoverinfo: "skip",
+      }));
+    const layout = { height: shown.length * rowPx + 100, showlegend: true, yaxis: rowAxis(shown.map(({ name }) => name)) };
+    return { traces, layout };
+  }
+
+  // Plotly hovers only on the ends of lines, so the span under the pointer is looked up here.
+  function under({ clientX, clientY }) {
+    const box = chart.plot.querySelector(".nsewdrag")?.getBoundingClientRect();
+    if (!box || clientX < box.left || clientX > box.right) return null;
+    const [shown, [from, to]] = [shownRows(), chart.plot.layout.xaxis.range];
+    const step = from + ((clientX - box.left) / box.width) * (to - from);
+    const row = shown[Math.floor(((clientY - box.top) / box.height) * shown.length)];
+    const span = row?.spans.findLast(({ start, end }) => start <= step && step < end);
+    return span ? { row, span, step } : null;
+  }
+
+  const tip = el("div", { class: "tip", hidden: "" });
+  chart.plot.after(tip);
+  chart.plot.addEventListener("mouseleave", () => (tip.hidden = true));
+  chart.plot.addEventListener("mousemove", (event) => {
+    const found = under(event);
+    tip.hidden = !found;
+    if (!found) return;
+    tip.textContent = `${found.row.name}, ${clock.text(found.span.start)} to ${clock.text(found.span.end)}: ${explain(found.span)}`;
+    tip.style.left = `${Math.min(event.clientX + 12, document.documentElement.clientWidth - 270)}px`;
+    tip.style.top = `${event.clientY + 14}px`;
+  });
+  chart.plot.addEventListener("click", (event) => {
+    const found = under(event);
+    if (found) onPick(found.span, found.step);
+  });
+}

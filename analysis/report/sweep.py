@@ -1,0 +1,133 @@
+"""The report of a sweep."""
+
+import csv
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from statistics import fmean
+from typing import Any, NamedTuple
+
+import msgspec
+from msgspec import Struct
+
+from vertisync.analysis.report.page import checked_summary, render
+from vertisync.core.cells import unguard
+from vertisync.core.errors import InputError
+from vertisync.core.quantities import Finite
+
+MEASURES = {
+    "mean_wait_min": "Mean wait (min)",
+    "p95_wait_min": "95th percentile wait (min)",
+    "max_wait_min": "Longest wait (min)",
+    "requests": "Requests",
+    "served": "Served",
+    "served_by_end": "Served by the end",
+    "empty_flight_min": "Empty flying (min)",
+    "flight_min": "All flying (min)",
+    "energy_kwh": "Energy (kWh)",
+}
+
+
+class SweepSummary(Struct):
+    vary: list[str]
+    scenario: str = ""
+    seeds: list[int] = []
+    status: str = "done"
+    runs: int = 0
+    done: int = 0
+    confidence: float = 0.95
+
+
+class Mean(Struct):
+    measure: str
+    runs: int
+    mean: Finite | None = None
+    low: Finite | None = None
+    high: Finite | None = None
+
+
+class Setting(Struct):
+    """One value for each key, and the means over its seeds by measure."""
+
+    values: tuple[str, ...]
+    means: dict[str, Mean]
+
+    def mean(self, measure: str) -> float | None:
+        return self.means[measure].mean if measure in self.means else None
+
+
+class Effect(NamedTuple):
+    """The values of a key with the least and the most mean wait, each averaged over all the other keys."""
+
+    key: str
+    best: str
+    best_min: float
+    worst: str
+    worst_min: float
+
+
+def sweep_page(folder: Path, summary: Mapping[str, Any]) -> str:
+    sweep = checked_summary(folder, summary, SweepSummary)
+    keys = [*(key for key in sweep.vary if key != "policy"), "policy"]
+    settings = _settings(folder / "means.csv", keys)
+    measured = [setting for setting in settings if setting.mean("mean_wait_min") is not None]
+    failures = [row for row in _rows(folder / "results.csv", [*keys, "seed", "status"]) if row["status"] != "done"]
+    return render(
+        "sweep",
+        "sweep_page",
+        {"keys": keys, "settings": settings, "measures": MEASURES},
+        name=sweep.scenario,
+        sweep=sweep,
+        keys=keys,
+        settings=settings,
+        measures=MEASURES,
+        best=min(measured, key=_rank, default=None),
+        effects=_effects(keys, measured),
+        failures=failures,
+    )
+
+
+def _rank(setting: Setting) -> tuple[float, float]:
+    """A setting that leaves people behind must not win by it."""
+    return -(setting.mean("served") or 0) / (setting.mean("requests") or 1), setting.mean("mean_wait_min") or 0
+
+
+def _effects(keys: Sequence[str], settings: Sequence[Setting]) -> list[Effect]:
+    """The largest first. Only settings of the other keys that were measured at every value of the key count."""
+    effects = []
+    for index, key in enumerate(keys):
+        waits: dict[tuple[str, ...], dict[str, float]] = defaultdict(dict)
+        for setting in settings:
+            others = setting.values[:index] + setting.values[index + 1 :]
+            waits[others][setting.values[index]] = setting.mean("mean_wait_min") or 0
+        values = list(dict.fromkeys(setting.values[index] for setting in settings))
+        whole = [by_value for by_value in waits.values() if len(by_value) == len(values)]
+        if whole and len(values) > 1:
+            means = {value: fmean(by_value[value] for by_value in whole) for value in values}
+            best, *_, worst = sorted(values, key=means.__getitem__)
+            effects.append(Effect(key, best, means[best], worst, means[worst]))
+    return sorted(effects, key=lambda effect: effect.best_min - effect.worst_min)
+
+
+def _settings(path: Path, keys: Sequence[str]) -> list[Setting]:
+    means: dict[tuple[str, ...], dict[str, Mean]] = defaultdict(dict)
+    for number, row in enumerate(_rows(path, keys), 2):
+        try:
+            mean = msgspec.convert({name: cell for name, cell in row.items() if cell}, Mean, strict=False)
+        except msgspec.ValidationError as error:
+            raise InputError(f"{path}, row {number}: {error}") from None
+        means[tuple(row[key] for key in keys)][mean.measure] = mean
+    return [Setting(*each) for each in means.items()]
+
+
+def _rows(path: Path, columns: Sequence[str]) -> list[dict[str, str]]:
+    try:
+        with path.open(newline="", encoding="utf-8-sig") as file:
+            reader = csv.DictReader(file, restval="")
+            if missing := [name for name in columns if name not in (reader.fieldnames or ())]:
+                raise InputError(f"{path}: found no column {missing[0]!r}; expected {', '.join(columns)}")
+            return [{name: unguard(cell) for name, cell in row.items() if name} for row in reader]
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}; expected the folder of a sweep") from None
+    except (csv.Error, UnicodeDecodeError) as error:
+        raise InputError(f"{path}: {error}") from None
