@@ -65,4 +65,9 @@ def _battery(battery: Battery) -> dict[str, Any]:
         to_full = battery.steps_to_reach(0, battery.capacity_kwh)
         steps = sorted({round(to_full * point / CURVE_POINTS) for point in range(CURVE_POINTS + 1)})
         curve = [(step, round(battery.charged(0, step), 3)) for step in steps]
-    return {"capacity": battery.capacity_kwh, "reserve": battery.reserve_kwh, "steps": battery.recharge_steps, "curve": curve}
+    return {
+        "capacity": battery.capacity_kwh,
+        "reserve": battery.reserve_kwh,
+        "steps": battery.recharge_steps,
+        "curve": curve,
+    }
