@@ -141,7 +141,7 @@ def test_a_ring_of_edges_is_kept_as_it_is(built):
 
 def test_the_simulated_time_covers_several_days_unless_it_is_set(built):
     trips = "time,from,to\n2030-05-19 01:00,007,=B\n2030-05-17 23:30,007,=B\n"
-    assert [request.step for request in built(PORTS, trips).requests()] == [60, 26 * 120]
+    assert [request.step for request in built(PORTS, trips).requests()] == [0, 51 * 60]
     window = {"time.start": "2030-05-19 00:30", "time.duration_min": 60}
     assert "outside the simulated time: 1 (row 3" in refusal(built, PORTS, trips, overrides=window)
     assert "mistyped date" in refusal(built, PORTS, trips.replace("2030-05-17", "2003-05-17"))
