@@ -146,7 +146,7 @@ def _map(vertiports: Sequence[VertiportTable]) -> tuple[Plane, dict[str, Floats]
         lat, lon = degrees[farthest]
         raise InputError(
             f"vertiport {farthest!r} at lat {lat:g}, lon {lon:g} is {radius_m / 1000:,.0f} km from the middle of the "
-            f"network; expected at most {MAX_RADIUS_M // 1000} km. Check its signs, and that lat and lon are not swapped"
+            f"network; expected at most {MAX_RADIUS_M // 1000} km. Check the signs, and for swapped lat and lon"
         )
     return plane, places
 

@@ -10,6 +10,9 @@ from vertisync.scenarios.corridors.plane import Floats
 # A vehicle that starts from a hover averages no more than this share of its cruise speed in the climb.
 CLIMB_SPEED_SHARE = 0.5
 
+# The least ground that a climb or a descent covers.
+RUN_UP_RANKS = 0.4
+
 
 @dataclass(frozen=True)
 class Profile:
@@ -43,15 +46,18 @@ class Profiler:
     def cruise(self, start: Floats, end: Floats, level: Level) -> Profile:
         """Climb to the farthest rank in reach, cruise from rank to rank, and descend likewise.
 
-        With no rank in reach, the vehicle climbs on the spot and takes one more step to the nearest rank.
+        Where that rank leaves no room to gather speed, the climb ends beyond it, and the vehicle flies one
+        slower step to fall in with the next.
         """
         length_m = math.dist(start, end)
         start_rank, end_rank = level.rank(start), level.rank(end)
         ranks = end_rank - start_rank
         reach = ranks * self.reach_m / length_m
+        run_up = min(RUN_UP_RANKS, reach / 2)
+        least, most = start_rank + run_up, end_rank - run_up
         first, last = math.floor(start_rank + reach), math.ceil(end_rank - reach)
-        corners = {first, last, max(first, math.ceil(start_rank)), min(last, math.floor(end_rank))}
-        shares = {rank: min(max((rank - start_rank) / ranks, 0.0), 1.0) for rank in sorted(corners)}
+        corners = {first, last, max(first, math.ceil(least)), min(last, math.floor(most))}
+        shares = {rank: (min(max(rank, least), most) - start_rank) / ranks for rank in sorted(corners)}
         climb = self._climb_steps(level.height_m, shares[first] * length_m)
         descent = self._climb_steps(level.height_m, (1 - shares[last]) * length_m)
         marks = tuple((climb + rank - first, share) for rank, share in shares.items())
