@@ -8,6 +8,7 @@ from vertisync.analysis.history import History
 from vertisync.analysis.report.obstacles import Ints
 from vertisync.analysis.report.page import percent
 from vertisync.analysis.report.waits import Cause
+from vertisync.core.quantities import LinkId, Pair, VertiportId
 
 
 class Words(NamedTuple):
@@ -109,7 +110,7 @@ def find_limit(history: History, waited: Ints) -> Limit | None:
     minutes, main = history.system.clock.minutes, causes[0]
     text = f"For {percent(totals[main], sum(totals))} of the time that requests waited, {WORDS[main].situation}."
     if main != Cause.NOTICE:
-        text += _place(history, waited[:, main].tolist())
+        text += _place(history, main, waited[:, main].tolist())
     shares = [
         Share(cause.name.lower(), WORDS[cause].label, totals[cause], minutes(totals[cause]) / len(waited))
         for cause in causes
@@ -117,10 +118,30 @@ def find_limit(history: History, waited: Ints) -> Limit | None:
     return Limit(WORDS[main].limit, text, WORDS[main].remedy, shares, sum(totals))
 
 
-def _place(history: History, steps: list[int]) -> str:
-    by_origin: Counter[str] = Counter()
+def _place(history: History, cause: Cause, steps: list[int]) -> str:
+    """Where most of a cause's waiting was and, for pads and airspace, the most heavily used of them there."""
+    network = history.system.network
+    by_pair: Counter[Pair] = Counter()
+    by_origin: Counter[VertiportId] = Counter()
     for request, waited in zip(history.requests.values(), steps, strict=True):
+        by_pair[request.pair] += waited
         by_origin[request.origin] += waited
+    flown = Counter(flight.pair for flight in history.takeoffs)
+    worst = max(by_pair, key=by_pair.__getitem__)
+
+    def name(vertiport: VertiportId) -> str:
+        return network.vertiport[vertiport].name or f"vertiport {vertiport}"
+
+    def flights_on(link: LinkId) -> int:
+        return sum(count for pair, count in flown.items() if {link, f"-{link}"} & {*network.route[pair].links})
+
+    def movements_per_pad(vertiport: VertiportId) -> float:
+        return sum(count for pair, count in flown.items() if vertiport in pair) / network.vertiport[vertiport].pads
+
+    if cause == Cause.AIRSPACE:
+        link = max((each.removeprefix("-") for each in network.route[worst].links), key=flights_on)
+        return f" The busiest link of the worst-hit route was {link}."
+    if cause == Cause.PAD:
+        return f" The busiest pads of the worst-hit route were at {name(max(worst, key=movements_per_pad))}."
     origin, most = by_origin.most_common(1)[0]
-    name = history.system.network.vertiport[origin].name or f"vertiport {origin}"
-    return f" {percent(most, sum(steps))} of that waiting was at {name}." if len(by_origin) > 1 else ""
+    return f" {percent(most, sum(steps))} of that waiting was at {name(origin)}." if len(by_origin) > 1 else ""

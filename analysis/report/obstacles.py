@@ -94,7 +94,7 @@ class Obstacles:
         return closed >= self._network.vertiport[vertiport].pads
 
     def _pad_terms(self, vertiport: VertiportId) -> tuple[Ints, Ints, Ints]:
-        """For each step: the term of a window that starts there, that of a split there, and the window's closed pads."""
+        """By step: the term of a window that starts there, that of a split there, and the window's closed pads."""
         if vertiport not in self._terms:
             k = self._separation
             steps = np.arange(-k, self._reach + k + 1)

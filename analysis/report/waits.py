@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from enum import IntEnum
+from typing import TypeAlias
 
 import numpy as np
 
@@ -30,6 +31,8 @@ class Cause(IntEnum):
     POLICY = 9
 
 
+Test: TypeAlias = tuple[Flags, Ints | Cause]
+
 _CAUSE_OF_OBSTACLE = np.array([Cause.POLICY, Cause.CLOSURE, Cause.AIRSPACE, Cause.PAD])
 
 
@@ -49,14 +52,17 @@ def waits_by_cause(history: History, periods: Iterable[Period]) -> Ints:
     for pair, rows in rows_of.items():
         if (could_leave[rows] == ended[rows]).all():
             continue
-        causes = queues.causes(history.system.network.route[pair], [requests[row] for row in rows])
-        before = np.zeros((len(causes) + 1, len(Cause)), np.int64)
-        before[1:] = (causes[:, None] == np.arange(len(Cause))).cumsum(axis=0)
-        waited[rows] += before[ended[rows]] - before[could_leave[rows]]
-        fetching = before[ended[rows], Cause.FLEET] - before[fetched[rows], Cause.FLEET]
-        waited[rows, Cause.FLEET] -= fetching
-        waited[rows, Cause.POSITIONING] += fetching
+        usual, while_fetched = queues.causes(history.system.network.route[pair], [requests[row] for row in rows])
+        waited[rows] += _count_causes(usual, could_leave[rows], fetched[rows])
+        waited[rows] += _count_causes(while_fetched, fetched[rows], ended[rows])
     return waited
+
+
+def _count_causes(causes: Ints, starts: Ints, ends: Ints) -> Ints:
+    before = np.zeros((len(causes) + 1, len(Cause)), np.int64)
+    before[1:] = (causes[:, None] == np.arange(len(Cause))).cumsum(axis=0)
+    counts: Ints = before[ends] - before[starts]
+    return counts
 
 
 def _fetch_steps(history: History) -> Ints:
@@ -75,6 +81,10 @@ def _fetch_steps(history: History) -> Ints:
     return np.array(list(fetched.values()), np.int64)
 
 
+def _first_of(tests: Sequence[Test], otherwise: Cause) -> Ints:
+    return np.select([applies for applies, _ in tests], [cause for _, cause in tests], otherwise)
+
+
 class _Queues:
     """Why the head of a pair's queue did not leave. Those behind it wait for the same thing."""
 
@@ -87,24 +97,28 @@ class _Queues:
         self._spare = (idle >= SPARE_SHARE * system.fleet.size) | (idle * system.fleet.seats >= waiting)
         self._ways_in: dict[VertiportId, Ints] = {}
 
-    def causes(self, route: Route, requests: Sequence[RequestLog]) -> Ints:
-        """The `Cause` at each step; it means nothing where nobody waits."""
+    def causes(self, route: Route, requests: Sequence[RequestLog]) -> tuple[Ints, Ints]:
+        """The `Cause` at each step, and the same for a request whose vehicle is on its way to fetch it."""
         settled = np.array([NEVER if each.settled_step is None else each.settled_step for each in requests])
         head = np.searchsorted(np.sort(settled), self._steps, "right").clip(max=len(requests) - 1)
         takeoffs = np.array([each.flight.takeoff_step if each.flight else NEVER for each in requests])[head]
         obstacle = self._obstacles.on(route, np.where(takeoffs > self._steps, takeoffs, NEVER))
         way_in = self._way_in(route.origin)
-        tests: list[tuple[Flags, Ints | Cause]] = [
+        first: list[Test] = [
             (obstacle == Obstacle.CLOSURE, Cause.CLOSURE),
             (self._held_for_load(requests, head), Cause.MIN_LOAD),
             (self._supply.ready(route.origin, route.energy_kwh) > 0, _CAUSE_OF_OBSTACLE[obstacle]),
-            (self._is_full(obstacle), _CAUSE_OF_OBSTACLE[obstacle]),
             (self._supply.held_up(route.origin) > 0, Cause.DELAY),
-            (self._supply.ready(route.origin) > 0, Cause.CHARGE),
+            (way_in == Obstacle.CLOSURE, Cause.CLOSURE),
+        ]
+        uncharged = self._supply.ready(route.origin) > 0, Cause.CHARGE
+        then: list[Test] = [
+            (self._is_full(obstacle), _CAUSE_OF_OBSTACLE[obstacle]),
+            uncharged,
             (way_in != Obstacle.NONE, _CAUSE_OF_OBSTACLE[way_in]),
             (self._spare, Cause.POSITIONING),
         ]
-        return np.select([applies for applies, _ in tests], [cause for _, cause in tests], Cause.FLEET)
+        return _first_of(first + then, Cause.FLEET), _first_of([*first, uncharged], Cause.POSITIONING)
 
     def _held_for_load(self, requests: Sequence[RequestLog], head: Ints) -> Flags:
         if self._system.rules.min_load == 1:

@@ -72,7 +72,7 @@ async function follow() {
         view.show(frame);
         document.body.dataset.ready = "true";
       }
-      if (end) return end;
+      if (end) return end.status === "done" ? "The run is over." : `The run did not finish: ${end.reason || end.status}`;
       await new Promise((resolve) => setTimeout(resolve, POLL_MS));
     }
   } catch (error) {
