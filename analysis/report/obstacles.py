@@ -53,7 +53,7 @@ class Obstacles:
             closed |= self._lacks_pad(route, own_takeoff, heed_closures=True) & ~lacks_pad
             closed |= self._has_no_pad(route.origin, 0) | self._has_no_pad(route.destination, route.flight_steps)
         return np.select(
-            [closed, self._conflicts(route), lacks_pad], [Obstacle.CLOSURE, Obstacle.AIRSPACE, Obstacle.PAD]
+            [closed, lacks_pad, self._conflicts(route)], [Obstacle.CLOSURE, Obstacle.PAD, Obstacle.AIRSPACE]
         )
 
     def _barred(self, route: Route) -> Flags:

@@ -7,12 +7,13 @@ from typing import TypeAlias
 
 import numpy as np
 
-from vertisync.analysis.history import FlightLog, History, RequestLog
+from vertisync.analysis.history import History, RequestLog
 from vertisync.analysis.report.ground import Period
 from vertisync.analysis.report.obstacles import Flags, Ints, Obstacle, Obstacles
 from vertisync.analysis.report.supply import Supply, count_by_step
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
+from vertisync.core.stay import earliest_departure
 
 # With less of the fleet idle than this, and too few to take everybody, the fleet counts as fully used.
 SPARE_SHARE = 0.1
@@ -36,7 +37,7 @@ Test: TypeAlias = tuple[Flags, Ints | Cause]
 _CAUSE_OF_OBSTACLE = np.array([Cause.POLICY, Cause.CLOSURE, Cause.AIRSPACE, Cause.PAD])
 
 
-def waits_by_cause(history: History, periods: Iterable[Period]) -> Ints:
+def waits_by_cause(history: History, periods: Sequence[Period]) -> Ints:
     """Steps waited: a row for each request in order, a column for each `Cause`. A row adds up to the whole wait."""
     requests = list(history.requests.values())
     made = np.array([request.step for request in requests], np.int64)
@@ -48,7 +49,7 @@ def waits_by_cause(history: History, periods: Iterable[Period]) -> Ints:
     for row, request in enumerate(requests):
         rows_of[request.pair].append(row)
     queues = _Queues(history, periods, zip(made.tolist(), ended.tolist(), strict=True))
-    fetched = np.clip(_fetch_steps(history), could_leave, ended)
+    fetched = np.clip(_fetch_steps(history, periods), could_leave, ended)
     for pair, rows in rows_of.items():
         if (could_leave[rows] == ended[rows]).all():
             continue
@@ -65,19 +66,20 @@ def _count_causes(causes: Ints, starts: Ints, ends: Ints) -> Ints:
     return counts
 
 
-def _fetch_steps(history: History) -> Ints:
-    """For each request, when an idle vehicle set off empty to fetch it; NEVER if none did so after it was made."""
-    turnaround = history.system.rules.turnaround_steps
-    last: dict[VehicleId, FlightLog] = {}
+def _fetch_steps(history: History, periods: Iterable[Period]) -> Ints:
+    """For each request, when its vehicle left an idle stay to come for it; NEVER if not after it was made."""
+    system = history.system
+    stays = {(each.state.id, each.end_step): each.state.stay for each in periods if not each.state.airborne}
     set_off: dict[VehicleId, int] = {}
     fetched = dict.fromkeys(history.requests, NEVER)
     for flight in history.takeoffs:
-        before, last[flight.vehicle] = last.get(flight.vehicle), flight
         if flight.requests:
             step = set_off.pop(flight.vehicle, -1)
             fetched.update((number, step) for number in flight.requests if step > history.requests[number].step)
-        elif before is None or flight.takeoff_step > before.landing_step + turnaround + 1:
-            set_off.setdefault(flight.vehicle, flight.takeoff_step)
+        elif stay := stays.get((flight.vehicle, flight.takeoff_step)):
+            ready_step = earliest_departure(system, stay, system.network.route[flight.pair].energy_kwh)
+            if flight.takeoff_step > ready_step + 1 or not stay.landing_step:
+                set_off.setdefault(flight.vehicle, flight.takeoff_step)
     return np.array(list(fetched.values()), np.int64)
 
 
@@ -104,21 +106,21 @@ class _Queues:
         takeoffs = np.array([each.flight.takeoff_step if each.flight else NEVER for each in requests])[head]
         obstacle = self._obstacles.on(route, np.where(takeoffs > self._steps, takeoffs, NEVER))
         way_in = self._way_in(route.origin)
+        ready = self._supply.ready(route.origin, route.energy_kwh) > 0
         first: list[Test] = [
             (obstacle == Obstacle.CLOSURE, Cause.CLOSURE),
             (self._held_for_load(requests, head), Cause.MIN_LOAD),
-            (self._supply.ready(route.origin, route.energy_kwh) > 0, _CAUSE_OF_OBSTACLE[obstacle]),
-            (self._supply.held_up(route.origin) > 0, Cause.DELAY),
-            (way_in == Obstacle.CLOSURE, Cause.CLOSURE),
+            (ready & (obstacle == Obstacle.NONE), Cause.POLICY),
+            (~ready & (way_in == Obstacle.CLOSURE), Cause.CLOSURE),
         ]
-        uncharged = self._supply.ready(route.origin) > 0, Cause.CHARGE
         then: list[Test] = [
-            (self._is_full(obstacle), _CAUSE_OF_OBSTACLE[obstacle]),
-            uncharged,
+            (ready | self._is_full(obstacle), _CAUSE_OF_OBSTACLE[obstacle]),
+            (self._supply.held_up(route.origin) > 0, Cause.DELAY),
+            (self._supply.ready(route.origin) > 0, Cause.CHARGE),
             (way_in != Obstacle.NONE, _CAUSE_OF_OBSTACLE[way_in]),
             (self._spare, Cause.POSITIONING),
         ]
-        return _first_of(first + then, Cause.FLEET), _first_of([*first, uncharged], Cause.POSITIONING)
+        return _first_of(first + then, Cause.FLEET), _first_of(first, Cause.POSITIONING)
 
     def _held_for_load(self, requests: Sequence[RequestLog], head: Ints) -> Flags:
         if self._system.rules.min_load == 1:
