@@ -17,7 +17,7 @@ from vertisync.scenarios.tables.columns import HOUR_NAMES, heading_key
 from vertisync.scenarios.tables.places import Places
 from vertisync.scenarios.tables.rates import Rates, read_rates
 from vertisync.scenarios.tables.table import Table
-from vertisync.scenarios.tables.times import anchored
+from vertisync.scenarios.tables.times import anchored, elapsed_s
 from vertisync.scenarios.tables.trips import Listed, holds_rates, read_trips
 from vertisync.scenarios.timeline import Timeline
 
@@ -64,7 +64,7 @@ def _from_trips(
 ) -> DraftDemand:
     trips = read_trips(table, reading, places, timeline)
     timeline = _starting(timeline, list(set(trips.times)), given)
-    elapsed = set(trips.elapsed_s(timeline))
+    elapsed = {elapsed_s(time, timeline) for time in set(trips.times)}
     timeline = _lasting(timeline, (max(elapsed, default=0) // HOUR_S + 1) * HOUR_S, given)
     listed = trips.listed(timeline)
     if timeline.zone is not None and "zone" not in given:
@@ -80,7 +80,7 @@ def _from_rates(rates: Rates, hourly: bool, timeline: Timeline, given: Mapping[s
     timeline = _starting(timeline, list(rates), given)
     periods: dict[float, dict[Pair, float]] = defaultdict(lambda: defaultdict(float))
     for time, by_pair in rates.items():
-        period = periods[round(_elapsed_s(timeline, time))]
+        period = periods[round(elapsed_s(time, timeline))]
         for pair, rate in by_pair.items():
             period[pair] += rate
     starts = sorted(periods)
@@ -103,10 +103,6 @@ def _entries(pieces: Mapping[Pair, Sequence[tuple[float, float]]], timeline: Tim
         per_hour = tuple((clock_text(timeline.start_s + start), float(f"{rate:.9g}")) for start, rate in changes)
         sharing[per_hour].append(pair)
     return [{"pairs": pairs, "per_hour": per_hour} for per_hour, pairs in sharing.items()]
-
-
-def _elapsed_s(timeline: Timeline, time: Moment | float) -> float:
-    return timeline.next_elapsed_s(time) if isinstance(time, Moment) else time
 
 
 def _starting(timeline: Timeline, times: list[Moment | float], given: Mapping[str, Any]) -> Timeline:

@@ -43,19 +43,22 @@ def read_times(table: Table, order: DateOrder | None, timeline: Timeline) -> Tim
     return times
 
 
-def anchored(timeline: Timeline, moments: Iterable[Moment], *, any_offset: bool = False) -> Timeline:
+def anchored(timeline: Timeline, moments: list[Moment], *, any_offset: bool = False) -> Timeline:
     """The timeline with the date and the offset from UTC of the earliest row, where the scenario gives none."""
-    moments = list(moments)
     dated = [moment for moment in moments if moment.day is not None]
     if timeline.zone is None and any(moment.offset_s is not None for moment in moments):
         timeline = dataclasses.replace(timeline, zone=fixed_zone(_offset_s(moments, any_offset)))
     if timeline.day is not None or not dated:
         return timeline
-    first = min(dated, key=_instant_s)
+    first = min(dated, key=lambda moment: (_instant_s(moment), moment.day))
     on_its_day = dataclasses.replace(timeline, day=first.day)
     # In the scenario's zone it may be another day. A row at 24:00 still belongs to its date.
     days = 0 if first.offset_s is None else (on_its_day.elapsed_s(first) + timeline.start_s) // DAY_S
     return dataclasses.replace(timeline, day=(first.day or 0) + int(days) - (first.seconds >= DAY_S and days > 0))
+
+
+def elapsed_s(time: Moment | float, timeline: Timeline) -> float:
+    return timeline.next_elapsed_s(time) if isinstance(time, Moment) else time
 
 
 def unit_s(heading: str) -> float | None:

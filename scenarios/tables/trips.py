@@ -1,6 +1,5 @@
 """A list of trips: a time, an origin, a destination and perhaps a party size in each row."""
 
-from collections import Counter
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -20,7 +19,7 @@ from vertisync.scenarios.tables.ends import Fault, has_ends, read_pairs
 from vertisync.scenarios.tables.numbers import read_numbers
 from vertisync.scenarios.tables.places import Places
 from vertisync.scenarios.tables.table import Kind, Table, read_table
-from vertisync.scenarios.tables.times import anchored, read_times
+from vertisync.scenarios.tables.times import anchored, elapsed_s, read_times
 from vertisync.scenarios.timeline import Timeline
 
 Listed = tuple[tuple[int, Pair], ...]
@@ -43,27 +42,28 @@ class Trips:
     pairs: list[Pair]
     sizes: list[int]
 
-    def moments(self) -> Iterator[Moment]:
-        return (time for time in self.times if isinstance(time, Moment))
-
-    def elapsed_s(self, timeline: Timeline) -> Iterator[float]:
-        return (timeline.next_elapsed_s(time) if isinstance(time, Moment) else time for time in self.times)
+    def moments(self) -> list[Moment]:
+        return [time for time in set(self.times) if isinstance(time, Moment)]
 
     def listed(self, timeline: Timeline) -> Listed:
-        """The requests in an order that does not depend on that of the rows."""
-        counts: Counter[tuple[int, Pair]] = Counter()
-        duration_s, last_step = timeline.duration_s, timeline.steps - 1
-        for row, elapsed_s, pair, size in zip(self.rows, self.elapsed_s(timeline), self.pairs, self.sizes, strict=True):
-            if 0 <= elapsed_s <= duration_s:
-                # A request at the very end, as at 24:00:00, counts in the last step.
-                counts[min(timeline.step_at(elapsed_s), last_step), pair] += size
-            else:
-                self.table.bad.add(
-                    "outside the simulated time", self.table.numbers[row], partial(self._outside, row, timeline)
+        """The requests by step and then by pair, so that the order of the rows changes nothing."""
+        steps = {time: _step(time, timeline) for time in set(self.times)}
+        pairs = sorted(set(self.pairs))
+        ranks = {pair: rank for rank, pair in enumerate(pairs)}
+        # One number for a step and a pair sorts several times faster than the two.
+        codes: list[int] = []
+        for row, time, pair, size in zip(self.rows, self.times, self.pairs, self.sizes, strict=True):
+            if (step := steps[time]) is None:
+                detail = partial(self._outside, row, timeline)
+                self.table.bad.add("outside the simulated time", self.table.numbers[row], detail)
+            elif len(codes) + size > MAX_REQUESTS:
+                raise InputError(
+                    f"row {self.table.numbers[row]} makes too many requests; the limit is {MAX_REQUESTS:,}"
                 )
-        if counts.total() > MAX_REQUESTS:
-            raise InputError(f"holds {counts.total():,} requests; the limit is {MAX_REQUESTS:,}")
-        return tuple(request for request in sorted(counts) for _ in range(counts[request]))
+            else:
+                codes += [step * len(pairs) + ranks[pair]] * size
+        codes.sort()
+        return tuple([(code // len(pairs), pairs[code % len(pairs)]) for code in codes])
 
     def _outside(self, row: int, timeline: Timeline) -> str:
         keys = "time.start and time.duration_min" if timeline.zone is None else "time.start, duration_min and zone"
@@ -138,6 +138,12 @@ def holds_rates(table: Table) -> bool:
     if "time" not in table.headings or "per_hour" in table.headings or not has_ends(table.headings):
         return True
     return "passengers" in table.headings and heading_key(table.headings["time"]) in HOUR_NAMES
+
+
+def _step(time: Moment | float, timeline: Timeline) -> int | None:
+    """A request at the very end, as at 24:00:00, counts in the last step."""
+    seconds = elapsed_s(time, timeline)
+    return min(timeline.step_at(seconds), timeline.steps - 1) if 0 <= seconds <= timeline.duration_s else None
 
 
 def _time_cells(table: Table, row: int) -> str:
