@@ -6,11 +6,11 @@ from typing import Any
 from vertisync.analysis.history import FlightLog, History
 from vertisync.analysis.report.ground import Period, activities
 from vertisync.analysis.report.limits import WORDS
-from vertisync.analysis.report.obstacles import Ints
 from vertisync.analysis.report.scene import Scene, on_the_map
+from vertisync.analysis.report.waits import Waits
 
 
-def day_data(history: History, periods: Sequence[Period], waited: Ints) -> dict[str, Any]:
+def day_data(history: History, periods: Sequence[Period], waited: Waits) -> dict[str, Any]:
     scene = Scene(history.system)
     return {
         "system": scene.describe(),
@@ -40,14 +40,14 @@ def cause_labels() -> list[dict[str, str]]:
     return [{"key": cause.name.lower(), "label": words.label} for cause, words in WORDS.items()]
 
 
-def request_table(history: History, waited: Ints) -> dict[str, Any]:
+def request_table(history: History, waited: Waits) -> dict[str, Any]:
     route = Scene(history.system).route
     rows = (
         (each.id, route[each.pair], each.step, each.settled_step, each.outcome, each.reason)
         + ((each.flight.vehicle, each.flight.landing_step) if each.flight else (None, None))
         for each in history.requests.values()
     )
-    return _table("id route made settled outcome reason vehicle landing", rows) | {"waited": waited.tolist()}
+    return _table("id route made settled outcome reason vehicle landing", rows) | {"waited": waited.round(2).tolist()}
 
 
 def _flight_row(scene: Scene, flight: FlightLog) -> Sequence[object]:

@@ -1,13 +1,13 @@
 """What limited a run, in words."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from vertisync.analysis.history import History
-from vertisync.analysis.report.obstacles import Ints
+from vertisync.analysis.report.causes import Cause
 from vertisync.analysis.report.page import percent
-from vertisync.analysis.report.waits import Cause
+from vertisync.analysis.report.waits import Waits
 from vertisync.core.quantities import LinkId, Pair, VertiportId
 
 
@@ -86,7 +86,7 @@ WORDS = {
 class Share(NamedTuple):
     key: str
     label: str
-    steps: int
+    steps: float
     minutes_per_request: float
 
 
@@ -98,12 +98,12 @@ class Limit:
     text: str
     remedy: str
     shares: list[Share]
-    steps: int
+    steps: float
 
 
-def find_limit(history: History, waited: Ints) -> Limit | None:
+def find_limit(history: History, waited: Waits) -> Limit | None:
     """None where nobody waited at all."""
-    totals: list[int] = waited.sum(axis=0).tolist()
+    totals: list[float] = waited.sum(axis=0).round(6).tolist()
     causes = sorted((cause for cause in Cause if totals[cause]), key=lambda cause: -totals[cause])
     if not causes:
         return None
@@ -118,11 +118,11 @@ def find_limit(history: History, waited: Ints) -> Limit | None:
     return Limit(WORDS[main].limit, text, WORDS[main].remedy, shares, sum(totals))
 
 
-def _place(history: History, cause: Cause, steps: list[int]) -> str:
+def _place(history: History, cause: Cause, steps: list[float]) -> str:
     """Where most of a cause's waiting was and, for pads and airspace, the most heavily used of them there."""
     network = history.system.network
-    by_pair: Counter[Pair] = Counter()
-    by_origin: Counter[VertiportId] = Counter()
+    by_pair: dict[Pair, float] = defaultdict(float)
+    by_origin: dict[VertiportId, float] = defaultdict(float)
     for request, waited in zip(history.requests.values(), steps, strict=True):
         by_pair[request.pair] += waited
         by_origin[request.origin] += waited
@@ -143,5 +143,5 @@ def _place(history: History, cause: Cause, steps: list[int]) -> str:
         return f" The busiest link of the worst-hit route was {link}."
     if cause == Cause.PAD:
         return f" The busiest pads of the worst-hit route were at {name(max(worst, key=movements_per_pad))}."
-    origin, most = by_origin.most_common(1)[0]
+    origin, most = max(by_origin.items(), key=lambda each: each[1])
     return f" {percent(most, sum(steps))} of that waiting was at {name(origin)}." if len(by_origin) > 1 else ""
