@@ -38,7 +38,9 @@ class HeadCauses:
         self._steps = np.arange(history.last_step + 1)
         self._obstacles = Obstacles(history)
         self._supply = Supply(history, periods)
-        waits = ((each.step, NEVER if each.settled_step is None else each.settled_step) for each in history.requests.values())
+        waits = (
+            (each.step, NEVER if each.settled_step is None else each.settled_step) for each in history.requests.values()
+        )
         idle, waiting = self._supply.idle(), count_by_step(waits, len(self._steps))
         self._spare = (idle >= SPARE_SHARE * system.fleet.size) | (idle * system.fleet.seats >= waiting)
         self._ways_in: dict[VertiportId, Ints] = {}

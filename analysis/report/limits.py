@@ -10,12 +10,15 @@ from vertisync.analysis.report.page import percent
 from vertisync.analysis.report.waits import Waits
 from vertisync.core.quantities import LinkId, Pair, VertiportId
 
+# A second cause with this share of the waiting is named too.
+RUNNER_UP_SHARE = 0.3
+
 
 class Words(NamedTuple):
     label: str
     limit: str
-    # Follows "For 60% of the time that requests waited, ".
-    situation: str
+    # Follows "60% of all waiting came from ".
+    source: str
     remedy: str
 
 
@@ -23,61 +26,61 @@ WORDS = {
     Cause.NOTICE: Words(
         "Least notice",
         "Little held requests back",
-        "they were only sitting out the notice that every takeoff needs",
+        "the notice that every takeoff needs",
         "More vehicles or pads would not shorten that part.",
     ),
     Cause.FLEET: Words(
         "A vehicle: fleet busy",
         "Limited by the size of the fleet",
-        "no vehicle was ready at their vertiport, and the rest of the fleet was in use",
+        "having no vehicle at the vertiport while the rest of the fleet was in use",
         "Try more vehicles, more seats or a shorter turnaround.",
     ),
     Cause.POSITIONING: Words(
         "A vehicle: idle elsewhere",
         "Limited by where the vehicles stood",
-        "no vehicle was ready at their vertiport, while vehicles stood idle elsewhere or had set off only once asked",
+        "having no vehicle at the vertiport while others stood idle elsewhere",
         "Try a policy that moves vehicles ahead of demand, or other starting places.",
     ),
     Cause.CHARGE: Words(
         "Charge",
         "Limited by charging",
-        "a vehicle was there but lacked the charge for the flight",
+        "vehicles that were there but lacked the charge for the flight",
         "Try faster charging, more chargers or more vehicles.",
     ),
     Cause.PAD: Words(
         "A pad",
         "Limited by pads",
-        "no pad was free for the takeoff, for the landing, or for a vehicle to come",
+        "having no free pad for the takeoff, for the landing, or for a vehicle to come",
         "Try more pads, more seats or a shorter pad separation.",
     ),
     Cause.AIRSPACE: Words(
         "Airspace",
         "Limited by airspace",
-        "other flights held a sector on the way",
+        "sectors that other flights held",
         "Try more seats, or corridors that share fewer sectors.",
     ),
     Cause.CLOSURE: Words(
         "A closure",
         "Limited by closures",
-        "a vertiport, its pads or a link on the way was closed",
+        "closed vertiports, pads or links, and the backlog that they left",
         "Run it without the closures to see their whole cost.",
     ),
     Cause.DELAY: Words(
         "A delay or outage",
         "Limited by delays and outages",
-        "a vehicle was there but delayed or out of service",
+        "vehicles that were there but delayed or out of service",
         "Try spare vehicles.",
     ),
     Cause.MIN_LOAD: Words(
         "The minimum load",
         "Limited by the minimum load",
-        "too few passengers had gathered for the flight to leave",
+        "holding flights until enough passengers had gathered",
         "Try a lower minimum load or a shorter maximum hold.",
     ),
     Cause.POLICY: Words(
         "The policy",
         "Limited by the policy",
-        "a vehicle was ready and the way was free, but the policy gave no slot",
+        "the policy giving no slot although a vehicle was ready and the way was free",
         "Compare it with the other policies.",
     ),
 }
@@ -108,9 +111,11 @@ def find_limit(history: History, waited: Waits) -> Limit | None:
     if not causes:
         return None
     minutes, main = history.system.clock.minutes, causes[0]
-    text = f"For {percent(totals[main], sum(totals))} of the time that requests waited, {WORDS[main].situation}."
+    text = f"{percent(totals[main], sum(totals))} of all waiting came from {WORDS[main].source}."
     if main != Cause.NOTICE:
         text += _place(history, main, waited[:, main].tolist())
+    if causes[1:] and causes[1] != Cause.NOTICE and totals[causes[1]] >= RUNNER_UP_SHARE * sum(totals):
+        text += f" Another {percent(totals[causes[1]], sum(totals))} came from {WORDS[causes[1]].source}."
     shares = [
         Share(cause.name.lower(), WORDS[cause].label, totals[cause], minutes(totals[cause]) / len(waited))
         for cause in causes
@@ -144,4 +149,4 @@ def _place(history: History, cause: Cause, steps: list[float]) -> str:
     if cause == Cause.PAD:
         return f" The busiest pads of the worst-hit route were at {name(max(worst, key=movements_per_pad))}."
     origin, most = max(by_origin.items(), key=lambda each: each[1])
-    return f" {percent(most, sum(steps))} of that waiting was at {name(origin)}." if len(by_origin) > 1 else ""
+    return f" {percent(most, sum(steps))} of that was at {name(origin)}." if len(by_origin) > 1 else ""
