@@ -40,14 +40,18 @@ def scenario_from_data(
     data: Mapping[str, Any], folder: Path = Path(), overrides: Mapping[str, object] | None = None
 ) -> Scenario:
     """Check the contents of a scenario file. Paths in it are relative to `folder`."""
-    data = overridden(data, overrides or {})
-    _check_format(data.get("format"))
-    document = shaped(data, ScenarioFile)
+    document = to_document(data, overrides or {})
     file = document.demand.file
     # A path typed on the command line may well be meant from the current folder.
     if file and "demand.file" in (overrides or {}) and not os.path.lexists(folder / file):
         folder = Path() if os.path.lexists(file.partition("#")[0]) else folder
     return to_scenario(document, folder)
+
+
+def to_document(data: Mapping[str, Any], overrides: Mapping[str, object]) -> ScenarioFile:
+    data = overridden(data, overrides)
+    _check_format(data.get("format"))
+    return shaped(data, ScenarioFile)
 
 
 def bundled_files() -> dict[str, Path]:

@@ -19,6 +19,15 @@ _CLOCK = re.compile(
     (?P<after>.*)""",
     re.VERBOSE | re.IGNORECASE | re.ASCII,
 )
+_RESPELLINGS = (
+    # A period stands for its start; without a date or seconds, "06:00-07:00" is no offset from UTC.
+    (re.compile(r"^(\d\d?:\d\d) ?[-\u2013] ?\d\d?:\d\d$"), r"\1"),
+    # Points in a time that follows a date.
+    (re.compile(r"(?<=\d[ T])(\d\d?)\.(\d\d)\.(\d\d)$"), r"\1:\2:\3"),
+    (re.compile(r"(?<=\d[ T])(\d\d?)\.(\d\d)$"), r"\1:\2"),
+    # The year last, as C and Unix print it.
+    (re.compile(r"^(.*[a-z] \d\d?) (\d\d:.*) (\d{4})$"), r"\1 \3 \2"),
+)
 _OFFSET = re.compile(r"(?:UTC|GMT)?([+-])(\d\d?)(?::?([0-5]\d))?", re.ASCII)
 _ZONE_HOURS = {
     name: hours
@@ -56,9 +65,9 @@ class Moment(Struct, frozen=True, gc=False):
 
 def parse_moment(text: str, order: DateOrder | None = None) -> Moment | None:
     """A time of day, with or without a date and a zone. A date whose order is needed and not given is none."""
-    if len(text) >= 16 and text[4] == "-" and (moment := _iso_moment(text)):
+    if len(text) >= 16 and text[4] + text[13] == "-:" and (moment := _iso_moment(text)):
         return moment
-    text = " ".join(unicodedata.normalize("NFKC", text).split())
+    text = _respelled(text)
     match = _CLOCK.fullmatch(text) if len(text) < 80 else None
     if match is None:
         return _iso_moment(text) if re.match(r"\d{8}T\d{4}", text) else None
@@ -125,6 +134,13 @@ def clock_text(seconds: float) -> str:
     """Hours go on past 24."""
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
+
+
+def _respelled(text: str) -> str:
+    text = " ".join(unicodedata.normalize("NFKC", text).split())
+    for pattern, plainer in _RESPELLINGS if 8 < len(text) < 80 else ():
+        text = pattern.sub(plainer, text)
+    return text
 
 
 def _iso_moment(text: str) -> Moment | None:

@@ -56,7 +56,7 @@ class TimeTable(Table, frozen=True, kw_only=True):
     # A clock time, with a date before it if other times have one.
     start: str
     duration_min: PositiveAmount
-    step_s: PositiveAmount = 30
+    step_s: Annotated[float, Meta(ge=0.1, le=600)] = 30
     zone: str | None = None
 
 
@@ -157,7 +157,7 @@ class BuiltInOptions(Table, frozen=True, kw_only=True):
 class ScenarioFile(Table, frozen=True, kw_only=True):
     format: int
     name: str = ""
-    seed: Count = 0
+    seed: Annotated[int, Meta(ge=0, le=10**15)] = 0
     vertiports: tuple[VertiportTable, ...]
     links: tuple[LinkTable, ...]
     routes: tuple[RouteTable, ...]

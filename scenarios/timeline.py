@@ -10,8 +10,6 @@ from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.moments import DAY_S, Moment, clock_text, parse_moment, parse_zone, wall_time
 from vertisync.scenarios.schema import TimeTable
 
-STEP_LIMITS_S = (0.1, 600)
-
 # In steps. A multiple of a step such as 0.1 s may fall just short of itself.
 _ROUNDING = 1e-6
 
@@ -28,9 +26,6 @@ class Timeline:
 
     @classmethod
     def of(cls, table: TimeTable) -> "Timeline":
-        least, most = STEP_LIMITS_S
-        if not least <= table.step_s <= most:
-            raise InputError(f"time.step_s is {table.step_s:g}; expected {least} to {most} seconds")
         start = parse_moment(table.start)
         if start is None or start.seconds >= DAY_S:
             raise InputError(

@@ -17,11 +17,12 @@ from vertisync.scenarios.drafting.routes import choose_pairs
 from vertisync.scenarios.faults import located
 from vertisync.scenarios.files import from_system
 from vertisync.scenarios.keys import split_key
+from vertisync.scenarios.loading import to_document
 from vertisync.scenarios.moments import clock_text
 from vertisync.scenarios.overrides import overridden
 from vertisync.scenarios.saving import DEMAND_FILE, READING_KEYS
 from vertisync.scenarios.scenario import Scenario
-from vertisync.scenarios.schema import FORMAT, DemandTable, ScenarioFile, SeparationTable, VertiportTable
+from vertisync.scenarios.schema import FORMAT, DemandTable, SeparationTable, VertiportTable
 from vertisync.scenarios.shape import shaped
 from vertisync.scenarios.stated_demand import check_size
 from vertisync.scenarios.tables.places import Places
@@ -44,7 +45,7 @@ class Draft:
         """With these pads where the table gave none, and this fleet. The user's overrides come last."""
         vertiports = [{"pads": pads[entry["id"]]} | entry for entry in self.data["vertiports"]]
         data = self.data | {"vertiports": vertiports, "fleet": self.data["fleet"] | {"start": dict(start)}}
-        scenario = to_scenario(shaped(overridden(data, self.overrides), ScenarioFile), None)
+        scenario = to_scenario(to_document(data, self.overrides), None)
         demand = replace(scenario.demand, listed=self.listed)
         check_size(demand, scenario.system.clock.duration_steps)
         return replace(scenario, demand=demand)

@@ -87,6 +87,8 @@ def _offset_s(moments: list[Moment], any_offset: bool) -> int:
     in_order = [moment.offset_s or 0 for moment in sorted(marked, key=lambda one: (_instant_s(one), one.offset_s))]
     changes = [abs(after - before) for before, after in pairwise(in_order) if after != before]
     summer_time = len(changes) <= 2 and set(changes) == {3600}
+    if len(offsets) > 1 and all(0 < -(moment.offset_s or 0) - moment.seconds <= 7200 for moment in marked):
+        raise InputError("its times look like periods, as 06:00-07:00, or else like offsets from UTC; give only starts")
     if len(marked) == len(moments) and (any_offset or summer_time):
         return in_order[0]
     found = ", ".join([*(str(fixed_zone(offset)) for offset in sorted(offsets)), *["none"] * (marked != moments)])
