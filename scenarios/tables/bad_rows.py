@@ -33,7 +33,8 @@ class BadRows:
         reasons = "".join(f"\n  {self._line(reason)}" for reason in self._counts)
         if skip:
             return [f"skipped {total}{reasons}"]
-        raise InputError(f"{total} cannot be used; correct them, or skip them with {option('skip_bad_rows')}{reasons}")
+        remedy = f"Correct such rows, or skip them with {option('skip_bad_rows')}"
+        raise InputError(f"{total} cannot be used ({', '.join(self._counts)}){reasons}\n  {remedy}")
 
     def _rows(self, count: int) -> str:
         return f"{count:,} {self.row_word}{'s' * (count != 1)}"
