@@ -45,17 +45,17 @@ class Launcher:
             pipe.write(len(job).to_bytes(8) + job)
             pipe.flush()
 
+    def pids(self) -> list[int]:
+        return [child.pid for child in self._children.values()]
+
     def owns(self, role: "Role") -> bool:
         return role in self._children
 
     def fate(self, role: "Role") -> str | None:
-        code = self._children[role].poll()
-        if code is None:
-            return None
-        return f"was killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with code {code}"
+        return fate_of(self._children[role])
 
     def restart(self, role: "Role") -> None:
-        _kill(self._children.pop(role))
+        kill(self._children.pop(role))
         self.assign(role, self._jobs[role])
 
     def let_finish(self) -> None:
@@ -70,16 +70,22 @@ class Launcher:
 
     def __exit__(self, *_: object) -> None:
         while self._children:
-            _kill(self._children.popitem()[1])
+            kill(self._children.popitem()[1])
 
 
-def _kill(child: "subprocess.Popen[bytes]") -> None:
+def fate_of(child: "subprocess.Popen[bytes]") -> str | None:
+    if (code := child.poll()) is None:
+        return None
+    return f"was killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with code {code}"
+
+
+def kill(child: "subprocess.Popen[bytes]") -> None:
     if sys.platform != "win32":
         # The whole group, so that nothing which a policy has started lives on.
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(child.pid, signal.SIGKILL)
     child.kill()
     child.wait()
-    with suppress(OSError):
-        assert child.stdin
-        child.stdin.close()
+    if child.stdin:
+        with suppress(OSError):
+            child.stdin.close()

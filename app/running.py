@@ -4,10 +4,10 @@ import math
 import os
 import secrets
 import sys
-import threading
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Literal, TypeAlias
 
@@ -15,7 +15,6 @@ import msgspec
 import structlog
 
 from vertisync.bus import access
-from vertisync.bus.client import connect
 from vertisync.bus.listener import Listener, Router
 from vertisync.bus.picture import Picture
 from vertisync.bus.roster import Patience
@@ -26,9 +25,11 @@ from vertisync.core.policy import Policy
 from vertisync.core.system import System
 from vertisync.folders import claim_folder
 from vertisync.hosting import Hosting, Outcome, host
+from vertisync.joining import join_in_thread
 from vertisync.launcher import Launcher
 from vertisync.logs import configure_logs
-from vertisync.planner.policies import DEFAULT_POLICY, make_policy
+from vertisync.one_core import OneCore
+from vertisync.planner.policies import BUILT_IN, DEFAULT_POLICY, make_policy
 from vertisync.planner.service import serve_policy
 from vertisync.result import Result
 from vertisync.scenarios.loading import load_scenario
@@ -100,28 +101,41 @@ def conduct(scenario: Scenario | None, options: RunOptions, launcher: Launcher) 
         for role in options.external:
             log.warning(f"waiting for an outside {role}", address=router.address, hub=str(folder))
 
-        @contextmanager
-        def company(folder: Path) -> Iterator[None]:
-            with ExitStack() as stack:
-                if make:
-                    _serve_in_thread(make, _name_of(options.policy), router.address, own_token)
-                if options.watch:
-                    from vertisync.watching import watch
-
-                    stack.enter_context(watch(str(folder)))
-                yield
-
-        await_observer = options.watch or "observer" in options.external
-        hosting = Hosting(
-            tokens, options.patience, options.realtime, await_observer, launcher, options.on_step, company
-        )
-        outcome = host(router, folder, hosting)
+        if make:
+            hub = access.HubFile(router.address, own_token)
+            join_in_thread("planner", hub, _name_of(options.policy), partial(serve_policy, make=make))
+        outcome = host(router, folder, _hosting(tokens, options, launcher))
     if outcome.end.status == "done":
         launcher.let_finish()
     elif options.out is None:
         with suppress(OSError):
             folder.rmdir()
     return outcome
+
+
+def _hosting(tokens: dict[Role, str], options: RunOptions, launcher: Launcher) -> Hosting:
+    # A user's policy or a flight simulator may have work for every core.
+    alone = options.policy in BUILT_IN and not (options.flight or options.external or options.realtime)
+    core = OneCore(launcher.pids)
+
+    def on_step(picture: Picture) -> None:
+        if alone:
+            core.note_step()
+        if options.on_step:
+            options.on_step(picture)
+
+    @contextmanager
+    def company(folder: Path) -> Iterator[None]:
+        with ExitStack() as stack:
+            stack.callback(core.release)
+            if options.watch:
+                from vertisync.watching import watch
+
+                stack.enter_context(watch(str(folder)))
+            yield
+
+    await_observer = options.watch or "observer" in options.external
+    return Hosting(tokens, options.patience, options.realtime, await_observer, launcher, on_step, company)
 
 
 def _check_choices(scenario: Scenario | None, options: RunOptions) -> Callable[[System], Policy] | None:
@@ -167,15 +181,6 @@ def _job(role: Role, scenario: Scenario | None, options: RunOptions, address: st
 
 def _name_of(policy: PolicyChoice) -> str:
     return policy if isinstance(policy, str) else getattr(policy, "__name__", type(policy).__name__)
-
-
-def _serve_in_thread(make: Callable[[System], Policy], name: str, address: str, token: str) -> None:
-    def serve() -> None:
-        # The hub hears of a failure, and reports it.
-        with suppress(VertiSyncError), connect("planner", access.HubFile(address, token), name=name, keys="") as hub:
-            serve_policy(hub, make)
-
-    threading.Thread(target=serve, name="vertisync planner", daemon=True).start()
 
 
 def _warn_of_demand(scenario: Scenario) -> None:

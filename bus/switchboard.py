@@ -26,6 +26,7 @@ class Switchboard:
         self.names: dict[Role, str] = {}
         # Told of each message of the handshake and each refusal that concerns the holder of a role.
         self.on_session: Callable[[BusMessage], None] = lambda _: None
+        self.on_refusal: Callable[[Error], None] = lambda _: None
         self.step: int | None = None
         self._router = router
         self._tokens = tokens
@@ -123,5 +124,6 @@ class Switchboard:
             log.warning("refused a message", sender=sender, code=reply.code, text=reply.text, step=self.step)
             if role:
                 self.on_session(reply)
+            self.on_refusal(reply)
         elif self._refusals == MAX_LOGGED_REFUSALS + 1:
             log.warning("too many refused messages; the rest are not logged", step=self.step)

@@ -1,0 +1,17 @@
+"""The JSON Schema of the bus messages. `python -m vertisync.bus.schemas > docs/protocol.schema.json` renews it."""
+
+import json
+
+import msgspec
+
+from vertisync.bus.session import PROTOCOL
+from vertisync.bus.wire import BusMessage
+
+
+def schema_text() -> str:
+    head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": f"VertiSync protocol {PROTOCOL}"}
+    return json.dumps(head | msgspec.json.schema(BusMessage), indent=1) + "\n"
+
+
+if __name__ == "__main__":
+    print(schema_text(), end="")
