@@ -54,9 +54,10 @@ class Launcher:
     def fate(self, role: "Role") -> str | None:
         return fate_of(self._children[role])
 
-    def restart(self, role: "Role") -> None:
+    def restart(self, role: "Role") -> bool:
         kill(self._children.pop(role))
         self.assign(role, self._jobs[role])
+        return True
 
     def let_finish(self) -> None:
         """After the end of a run, give a user's policy a moment to close its files."""

@@ -18,7 +18,7 @@ from vertisync.bus import access
 from vertisync.bus.listener import Listener, Router
 from vertisync.bus.picture import Picture
 from vertisync.bus.roster import Patience
-from vertisync.bus.session import Role
+from vertisync.bus.session import TITLES, Role
 from vertisync.child import Job
 from vertisync.core.errors import InputError, VertiSyncError
 from vertisync.core.policy import Policy
@@ -36,6 +36,8 @@ from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.scenario import Scenario
 
 PolicyChoice: TypeAlias = str | Policy | Callable[[System], Policy]
+
+JOINING_HINT = f"its token is in {access.HUB_FILE} in the result folder"
 
 log = structlog.get_logger()
 
@@ -99,7 +101,9 @@ def conduct(scenario: Scenario | None, options: RunOptions, launcher: Launcher) 
         if scenario:
             _warn_of_demand(scenario)
         for role in options.external:
-            log.warning(f"waiting for an outside {role}", address=router.address, hub=str(folder))
+            log.warning(
+                f"waiting for an outside {TITLES[role]}; {JOINING_HINT}", address=router.address, folder=str(folder)
+            )
 
         if make:
             hub = access.HubFile(router.address, own_token)

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterator
+from contextlib import ExitStack, closing
 from pathlib import Path
 from types import TracebackType
 from typing import Self
@@ -33,17 +34,19 @@ def connect(
     `hub` is an address, or the result folder of a running hub. `keys` is a folder of CURVE keys. They default to
     the variables VERTISYNC_HUB and VERTISYNC_KEYS. With an address, the token is VERTISYNC_TOKEN.
     """
-    line = Line(role, hub, keys, wait_s)
-    try:
-        line.send(encode(Hello(PROTOCOL, role, name[:MAX_NAME_LENGTH], line.token)))
-        deadline = time.monotonic() + wait_s
-        while not isinstance(_next_message(line), Welcome):
-            if time.monotonic() > deadline:
-                raise RunError(f"no hub answered at {line.address} within {wait_s:g} s")
-    except BaseException:
-        line.close()
-        raise
-    return Connection(line, role)
+    deadline = time.monotonic() + wait_s
+    while True:
+        with ExitStack() as unless_welcome:
+            line = unless_welcome.enter_context(closing(Line(role, hub, keys, wait_s)))
+            line.send(encode(Hello(PROTOCOL, role, name[:MAX_NAME_LENGTH], line.token)))
+            while True:
+                if isinstance(_next_message(line), Welcome):
+                    unless_welcome.pop_all()
+                    return Connection(line, role)
+                if time.monotonic() > deadline:
+                    raise RunError(f"no hub answered at {line.address} within {wait_s:g} s")
+                if line.has_moved():
+                    break
 
 
 class Connection:

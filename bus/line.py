@@ -24,7 +24,8 @@ class Line:
     def __init__(
         self, role: Role, hub: str | Path | access.HubFile | None, keys: str | Path | None, wait_s: float
     ) -> None:
-        self.address, self.token = _locate(hub or os.environ.get(access.HUB_VARIABLE) or None, wait_s)
+        self._hub = hub or os.environ.get(access.HUB_VARIABLE) or None
+        self.address, self.token = _locate(self._hub, wait_s)
         keys = os.environ.get(access.KEYS_VARIABLE) if keys is None else keys
         curve = (public_key(Path(keys), "hub"), secret_key(Path(keys), role)) if keys else None
         self._context = zmq.Context()
@@ -64,6 +65,13 @@ class Line:
             self._read_events()
             return None
 
+    def has_moved(self) -> bool:
+        """Whether the hub's file, perhaps left by a hub that was killed, has been replaced before any contact."""
+        try:
+            return not self._connected and _locate(self._hub, 0) != (self.address, self.token)
+        except RunError:
+            return False
+
     def close(self) -> None:
         if not self._context.closed:
             self._read_events()
@@ -98,7 +106,7 @@ def _locate(hub: str | Path | access.HubFile | None, wait_s: float) -> tuple[str
     else:
         deadline = time.monotonic() + wait_s
         while (found := access.read_hub_file(Path(hub))) is None:
-            if time.monotonic() > deadline:
+            if time.monotonic() >= deadline:
                 raise RunError(f"{hub}: no hub wrote its {access.HUB_FILE} there within {wait_s:g} s")
             time.sleep(POLL_S / 4)
     host, port = access.split_address(found.address)

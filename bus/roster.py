@@ -7,7 +7,7 @@ from typing import Protocol
 
 import structlog
 
-from vertisync.bus.session import Role
+from vertisync.bus.session import TITLES, Role
 from vertisync.bus.switchboard import Switchboard
 from vertisync.core.errors import RunError
 
@@ -37,7 +37,8 @@ class Supervisor(Protocol):
     def fate(self, role: Role) -> str | None:
         """How its process ended; None while it runs."""
 
-    def restart(self, role: Role) -> None: ...
+    def restart(self, role: Role) -> bool:
+        """False if it will not."""
 
 
 class Roster:
@@ -97,17 +98,18 @@ class Roster:
     def lose(self, role: Role, fate: str, *, may_rejoin: bool = True) -> None:
         """Only a planner can be replaced, because all that it knows came over the bus."""
         name, step, owner = self._board.names.get(role), self._board.step, self._owner(role)
-        story = f"the {role}{f' ({name})' if name else ''} {fate}"
+        story = f"the {TITLES[role]}{f' ({name})' if name else ''} {fate}"
         when = "before the first step" if step is None else f"at step {step}"
         if role != "planner" or not (owner or (may_rejoin and self._patience.outside_planner_may_rejoin)):
             raise RunError(f"{when}, {story}")
         if self._restarts_in_step >= MAX_RESTARTS_IN_A_STEP or self.planner_restarts >= MAX_RESTARTS:
-            raise RunError(f"{when}, having been restarted too often, {story}")
+            raise RunError(f"{when}, {story}; it has failed too often to be restarted again")
         self._board.vacate(role)
         self._restarts_in_step += 1
         if owner:
-            log.warning("restarting the planner", cause=fate, step=step)
-            owner.restart(role)
+            if not owner.restart(role):
+                raise RunError(f"{when}, {story}")
+            log.warning("restarted the planner", cause=fate, step=step)
             self._await_joining(role, START_S)
         else:
             seconds = min(REJOIN_S, self._patience.timeout_s)

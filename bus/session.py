@@ -12,6 +12,9 @@ MAX_NAME_LENGTH = 200
 
 Role: TypeAlias = Literal["world", "planner", "flight", "observer"]
 
+# How each role is spoken of.
+TITLES: dict[Role, str] = {"world": "world", "planner": "planner", "flight": "flight simulator", "observer": "observer"}
+
 ErrorCode: TypeAlias = Literal[
     "malformed", "oversized", "version", "denied", "role_taken", "out_of_turn", "repeated", "invalid"
 ]

@@ -97,7 +97,7 @@ class Switchboard:
         if self._router.has_keys and key_role != role:
             raise ProtocolError("denied", f"found the key of the {key_role}; expected the key of the {role}")
         if self._tokens[role] and not hmac.compare_digest(hello.token.encode(), self._tokens[role].encode()):
-            raise ProtocolError("denied", f"the token is not the one for the {role} of this run")
+            raise ProtocolError("denied", f"found no valid token for the {role}; see hub.json in the result folder")
         if role == "observer" and self.audience.is_full():
             raise ProtocolError("role_taken", f"this run has {MAX_OBSERVERS} observers, which is the limit")
         if role in self._peers:

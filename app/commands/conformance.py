@@ -58,4 +58,4 @@ def conformance(
             print(f"          {printable(fault)}")
         failed += bool(verdict.faults)
     if failed:
-        raise RunError(f"the {role} failed {failed} of its checks")
+        raise RunError(f"the participant failed {failed} of its checks")

@@ -50,7 +50,7 @@ def hub(
     tokens: dict[Role, str] = dict.fromkeys([*roles, "observer"], os.environ.get(TOKEN_VARIABLE, ""))
     with closing(Router(Listener(listen, keys, insecure))) as router:
         folder = claim_folder(out, "hub", overwrite)
-        structlog.get_logger().info(f"waiting for {', '.join(roles)}", address=router.address, hub=str(folder))
+        structlog.get_logger().info(f"waiting for {', '.join(roles)}", address=router.address, folder=str(folder))
         with progress_bar() as on_step:
             outcome = host(router, folder, Hosting(tokens, Patience(timeout, wait), realtime, on_step=on_step))
     show_outcome(outcome)

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from vertisync.bus.session import Role
-from vertisync.core.errors import InputError, RunError
+from vertisync.core.errors import InputError
 from vertisync.launcher import STANDARD_ERROR, fate_of, kill
 
 
@@ -29,11 +29,11 @@ class Candidate:
         self._restart_wanted = True
         self.stop()
 
-    def restart(self, role: Role) -> None:
-        if not self._restart_wanted:
-            raise RunError(f"the {role} {self.fate(role) or 'left or fell silent'} before the end")
-        self._restart_wanted = False
-        self._process = self._start()
+    def restart(self, role: Role) -> bool:
+        wanted, self._restart_wanted = self._restart_wanted, False
+        if wanted:
+            self._process = self._start()
+        return wanted
 
     def exit_code(self, within_s: float) -> int | None:
         with suppress(subprocess.TimeoutExpired):

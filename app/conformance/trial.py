@@ -17,7 +17,7 @@ from vertisync.bus.hub import Hub
 from vertisync.bus.listener import Listener, Peer, Router
 from vertisync.bus.messages import End
 from vertisync.bus.roster import Patience, Roster
-from vertisync.bus.session import Error, Ping, Role
+from vertisync.bus.session import TITLES, Error, Ping, Role
 from vertisync.bus.switchboard import Switchboard
 from vertisync.bus.wire import BusMessage, encode
 from vertisync.conformance.candidate import Candidate
@@ -69,7 +69,7 @@ class Bench:
                 candidate = Candidate(self.role, self.command, environment | {access.KEYS_VARIABLE: ""})
                 stack.callback(candidate.stop)
             else:
-                log.warning(f"waiting for an outside {self.role}", address=router.address)
+                log.warning(f"waiting for an outside {TITLES[self.role]}", address=router.address)
             self._start_the_others(access.HubFile(router.address, token))
             self._conduct(trial, Switchboard(router, tokens, self.patience.timeout_s), candidate, restart_after_step)
             if candidate and not trial.failure:

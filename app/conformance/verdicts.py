@@ -93,7 +93,8 @@ def _restart_verdict(bench: Bench, first: History) -> Verdict:
 
 
 def _stray_tracks(trial: Trial, history: History) -> Iterator[str]:
-    picture, arrived = Picture(history.system), set()
+    picture = Picture(history.system)
+    arrived: set[tuple[int, int]] = set()
     for message in trial.messages:
         picture.apply([message])
         if isinstance(message, Tracks):

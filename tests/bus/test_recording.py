@@ -1,0 +1,94 @@
+import random
+import tracemalloc
+
+import msgpack
+import pytest
+from msgspec.structs import replace
+
+from tests.bus.harness import record, small_run
+from vertisync.bus.messages import End, Setup, Slots, State, Tick, Tracks
+from vertisync.bus.recording import Recorder, Recording
+from vertisync.bus.wire import MAX_MESSAGE_BYTES, encode
+from vertisync.core.errors import InputError
+
+
+def test_a_recording_gives_back_its_messages_and_plain_msgpack_can_read_it(tmp_path):
+    path = record(tmp_path / "recording.msgpack", small_run())
+    recording = Recording(tmp_path)
+    assert list(recording) == small_run()
+    assert (recording.cut, recording.last_step) == (False, small_run()[-2].step)
+    with path.open("rb") as file:
+        header, *messages = msgpack.Unpacker(file)
+    assert header == {"type": "vertisync-recording", "format": 1}
+    assert len(messages) == len(small_run())
+
+
+def test_a_cut_at_any_byte_gives_exactly_the_whole_steps(tmp_path):
+    messages = [*small_run()[:6], End("failed")]
+    data = record(tmp_path / "whole", messages).read_bytes()
+    ends = [len(data) - sum(len(encode(later)) for later in messages[index + 1 :]) for index in range(len(messages))]
+    for size in range(len(data)):
+        (tmp_path / "cut").write_bytes(data[:size])
+        intact = [message for message, end in zip(messages, ends, strict=True) if end <= size]
+        whole = intact[:-1] if intact and isinstance(intact[-1], State) else intact
+        recording = Recording(tmp_path / "cut")
+        assert list(recording) == whole
+        assert recording.cut
+        assert recording.last_step == sum(isinstance(message, Slots) for message in whole) - 1
+
+
+def test_with_a_flight_simulator_a_step_is_whole_only_with_its_tracks(tmp_path):
+    source, setup, state, slots, next_state, next_slots = small_run()[:6]
+    whole = [source, replace(setup, flight="mine"), Tick(0), state, slots, Tracks(0)]
+    assert list(Recording(record(tmp_path / "r", [*whole, Tick(1), next_state, next_slots]))) == whole
+
+
+def test_later_versions_may_add_types_but_not_change_the_format(tmp_path):
+    path = tmp_path / "r"
+    body = msgpack.packb({"type": "weather"}) + b"".join(map(encode, small_run()))
+    path.write_bytes(msgpack.packb({"type": "vertisync-recording", "format": 1, "new": 1}) + body)
+    assert list(Recording(path)) == small_run()
+    path.write_bytes(msgpack.packb({"type": "vertisync-recording", "format": 2}) + body)
+    with pytest.raises(InputError, match="found format 2; expected 1"):
+        list(Recording(path))
+
+
+@pytest.mark.parametrize(
+    ("edit", "complaint"),
+    [
+        (lambda run: run[:4] + run[6:], "after step 0: the state of step 2 is astray"),
+        (lambda run: run[:4] + run[3:], "the slots of step 0 is astray"),
+        (lambda run: run[:1] + run[2:], "before its first step"),
+        (lambda run: run[:2] + run[1:], "a second setup"),
+        (lambda run: [run[0], Setup(replace(run[1].system, fleet=replace(run[1].system.fleet, start={})))], "no veh"),
+    ],
+)
+def test_a_story_that_makes_no_sense_is_refused(tmp_path, edit, complaint):
+    with pytest.raises(InputError, match=complaint):
+        list(Recording(record(tmp_path / "r", edit(small_run()))))
+
+
+def test_other_files_are_refused(tmp_path):
+    with pytest.raises(InputError, match="No such file"):
+        list(Recording(tmp_path))
+    (tmp_path / "r").write_bytes(random.Random(1).randbytes(1000))
+    with pytest.raises(InputError, match="header of a VertiSync recording"):
+        list(Recording(tmp_path / "r"))
+
+
+def test_a_message_that_claims_gigabytes_is_refused_in_bounded_memory(tmp_path):
+    path = record(tmp_path / "r", small_run()[:2])
+    with path.open("ab") as file:
+        file.write(b"\xdd\xff\xff\xff\xff")
+        file.truncate(2**30)
+    tracemalloc.start()
+    with pytest.raises(InputError, match="is over"):
+        list(Recording(path))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 3 * MAX_MESSAGE_BYTES
+
+
+def test_a_recording_is_never_overwritten(tmp_path):
+    with pytest.raises(FileExistsError):
+        Recorder(record(tmp_path / "r", []))
