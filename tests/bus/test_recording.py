@@ -1,3 +1,4 @@
+import os
 import random
 import tracemalloc
 
@@ -25,10 +26,10 @@ def test_a_recording_gives_back_its_messages_and_plain_msgpack_can_read_it(tmp_p
 
 def test_a_cut_at_any_byte_gives_exactly_the_whole_steps(tmp_path):
     messages = [*small_run()[:6], End("failed")]
-    data = record(tmp_path / "whole", messages).read_bytes()
+    data = record(tmp_path / "cut", messages).read_bytes()
     ends = [len(data) - sum(len(encode(later)) for later in messages[index + 1 :]) for index in range(len(messages))]
-    for size in range(len(data)):
-        (tmp_path / "cut").write_bytes(data[:size])
+    for size in reversed(range(len(data))):
+        os.truncate(tmp_path / "cut", size)
         intact = [message for message, end in zip(messages, ends, strict=True) if end <= size]
         whole = intact[:-1] if intact and isinstance(intact[-1], State) else intact
         recording = Recording(tmp_path / "cut")
