@@ -1,7 +1,8 @@
 """Where a flight is at each step."""
 
 import math
-from collections.abc import Mapping
+import reprlib
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -26,20 +27,24 @@ def route_track(route: RouteTable, vertiports: Mapping[str, VertiportTable], fli
             raise InputError(f"{label} has waypoints; expected lat and lon for both of its vertiports")
         return ()
     takeoff, landing = (0, origin.lat, origin.lon, 0.0), (flight_steps, destination.lat, destination.lon, 0.0)
+    _check(label, route.waypoints, flight_steps)
     track = [takeoff[1:]]
     for start, end in pairwise((takeoff, *(route.waypoints or _straight(takeoff, landing)), landing)):
         steps = end[0] - start[0]
-        if steps <= 0:
-            found = [waypoint[0] for waypoint in route.waypoints]
-            raise InputError(
-                f"{label} has waypoints at steps {found}; expected rising steps from 1 to {flight_steps - 1}, "
-                "its number of sectors"
-            )
-        if end[3] < 0:
-            raise InputError(f"{label} has a waypoint at a height of {end[3]:g} m; expected 0 or more")
         track += (between(start[1:], end[1:], step / steps) for step in range(1, steps))
         track.append(end[1:])
     return tuple(track)
+
+
+def _check(label: str, waypoints: Sequence[Waypoint], flight_steps: int) -> None:
+    steps = [waypoint[0] for waypoint in waypoints]
+    if any(earlier >= later for earlier, later in pairwise((0, *steps, flight_steps))):
+        raise InputError(
+            f"{label} has waypoints at steps {reprlib.repr(steps)}; expected rising steps from 1 to "
+            f"{flight_steps - 1}, its number of sectors"
+        )
+    if (lowest_m := min((waypoint[3] for waypoint in waypoints), default=0)) < 0:
+        raise InputError(f"{label} has a waypoint at a height of {lowest_m:g} m; expected 0 or more")
 
 
 def between(start: Point, end: Point, share: float) -> Point:
@@ -58,7 +63,6 @@ def _unit_vector(point: Point) -> tuple[float, float, float]:
 def _straight(takeoff: Waypoint, landing: Waypoint) -> list[Waypoint]:
     """Climb in the first step and descend in the last, each at half the cruise speed."""
     last = landing[0] - 1
-    height_m = EASTBOUND_M if (landing[2] - takeoff[2]) % 360 < 180 else WESTBOUND_M
-    if landing[2] == takeoff[2] and landing[1] < takeoff[1]:
-        height_m = WESTBOUND_M
+    east, north = math.remainder(landing[2] - takeoff[2], 360), landing[1] - takeoff[1]
+    height_m = EASTBOUND_M if (east or north) > 0 else WESTBOUND_M
     return [(step, *between(takeoff[1:], landing[1:], (step - 0.5) / last)[:2], height_m) for step in sorted({1, last})]

@@ -9,6 +9,7 @@ from vertisync.scenarios.corridors.plane import Floats
 
 # A vehicle that starts from a hover averages no more than this share of its cruise speed in the climb.
 CLIMB_SPEED_SHARE = 0.5
+ACCELERATION_MPS2 = 2.0
 
 # The least ground that a climb or a descent covers.
 RUN_UP_RANKS = 0.4
@@ -65,5 +66,9 @@ class Profiler:
 
     def _climb_steps(self, height_m: float, distance_m: float) -> int:
         aircraft = self.aircraft
-        seconds = max(height_m / aircraft.climb_mps, distance_m / (CLIMB_SPEED_SHARE * aircraft.cruise_mps))
+        seconds = max(
+            height_m / aircraft.climb_mps,
+            distance_m / (CLIMB_SPEED_SHARE * aircraft.cruise_mps),
+            aircraft.cruise_mps / ACCELERATION_MPS2,
+        )
         return math.ceil(seconds / self.step_s)

@@ -1,0 +1,24 @@
+"""The bundled networks are those of the cases, and the Los Angeles ones can be flown apart."""
+
+import pytest
+from msgspec.structs import replace
+
+from tests.separation import unsafe_takeoffs
+from tests.support import CASES
+from vertisync.scenarios.loading import load_scenario
+
+CASE_OF = {"la-morning": "morning-rates", "la-one-pad": "one-pad", "la-twelve": "tide-12", "single-route": "single-route"}
+
+
+@pytest.mark.parametrize("name", CASE_OF)
+def test_geometry_changes_nothing_that_the_rules_see(name):
+    bundled, case = (load_scenario(source).system for source in (name, CASES / "la" / f"{CASE_OF[name]}.toml"))
+    assert bundled.network.sectors == case.network.sectors
+    assert replace(bundled, name="", network=None) == replace(case, name="", network=None)
+    assert bundled.network.vertiports == case.network.vertiports
+    assert [route.energy_kwh for route in bundled.network.routes] == [route.energy_kwh for route in case.network.routes]
+
+
+@pytest.mark.parametrize("name", ["la-morning", "la-one-pad", "la-twelve"])
+def test_rule_2_keeps_the_minima_even_150_m_off_track(name):
+    assert unsafe_takeoffs(load_scenario(name).system, off_track_m=150, off_height_m=5) == []
