@@ -15,7 +15,9 @@ def register(app: typer.Typer) -> None:
 
 def export(
     source: Annotated[str, typer.Argument(metavar="SOURCE", help="A scenario, or the folder of a run or a plan.")],
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Where to write; by default standard output.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Where to write; by default standard output.")
+    ] = None,
     settings: SetOption = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file if it exists.")] = False,
 ) -> None:

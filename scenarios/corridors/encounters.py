@@ -57,8 +57,9 @@ class _Legs:
         enter, leave = np.maximum(self.enter[one], self.enter[other]), np.minimum(self.leave[one], self.leave[other])
         gap, drift = self.start[one] - self.start[other], self.move[one] - self.move[other]
         nearest = -(gap * drift).sum(axis=1) / np.maximum((drift * drift).sum(axis=1), 1e-9)
-        distance = np.hypot(*(gap + np.clip(nearest, enter, leave)[:, None] * drift).T)
-        return np.where(enter <= leave, distance, np.inf)
+        distance: Floats = np.hypot(*(gap + np.clip(nearest, enter, leave)[:, None] * drift).T)
+        distance[enter > leave] = np.inf
+        return distance
 
 
 def _legs_of(route: int, track: Floats, zone_m: float) -> Floats:

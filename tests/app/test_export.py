@@ -31,7 +31,12 @@ def test_a_scenario_gives_its_vertiports_routes_and_links_with_longitude_first()
     assert all(shape(feature["geometry"]).is_valid for feature in ports + routes + links)
     assert ports[0]["geometry"] == {"type": "Point", "coordinates": [-118.388, 33.849]}
     line = routes[0]["geometry"]["coordinates"]
-    assert (len(line), line[0], line[10], line[-1]) == (17, [-118.388, 33.849, 0], [-118.25, 33.975, 150], [-118.24, 34.074, 0])
+    assert (len(line), line[0], line[10], line[-1]) == (
+        17,
+        [-118.388, 33.849, 0],
+        [-118.25, 33.975, 150],
+        [-118.24, 34.074, 0],
+    )
     (trunk,) = (link for link in links if link["properties"]["id"] == "trunk")
     assert trunk["properties"]["routes"] == 4
     assert {tuple(part[1]) for part in trunk["geometry"]["coordinates"]} == {(-118.25, 33.975, 150)}

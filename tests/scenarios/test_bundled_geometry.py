@@ -7,7 +7,12 @@ from tests.separation import unsafe_takeoffs
 from tests.support import CASES
 from vertisync.scenarios.loading import load_scenario
 
-CASE_OF = {"la-morning": "morning-rates", "la-one-pad": "one-pad", "la-twelve": "tide-12", "single-route": "single-route"}
+CASE_OF = {
+    "la-morning": "morning-rates",
+    "la-one-pad": "one-pad",
+    "la-twelve": "tide-12",
+    "single-route": "single-route",
+}
 
 
 @pytest.mark.parametrize("name", CASE_OF)

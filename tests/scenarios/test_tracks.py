@@ -8,13 +8,23 @@ from vertisync.scenarios.tracks import route_track
 
 
 def track(start, end, steps, waypoints=()):
-    ports = {name: VertiportTable(id=name, lat=lat, lon=lon, pads=1) for name, (lat, lon) in {"A": start, "B": end}.items()}
+    ports = {
+        name: VertiportTable(id=name, lat=lat, lon=lon, pads=1) for name, (lat, lon) in {"A": start, "B": end}.items()
+    }
     return route_track(RouteTable(origin="A", destination="B", links=("x",), waypoints=waypoints), ports, steps)
 
 
 def test_a_vehicle_moves_evenly_between_waypoints():
     found = track((0, 0), (0, 0.1), 6, [(2, 0, 0.02, 200), (5, 0, 0.08, 200)])
-    assert found == ((0, 0, 0), (0, 0.01, 100), (0, 0.02, 200), (0, 0.04, 200), (0, 0.06, 200), (0, 0.08, 200), (0, 0.1, 0))
+    assert found == (
+        (0, 0, 0),
+        (0, 0.01, 100),
+        (0, 0.02, 200),
+        (0, 0.04, 200),
+        (0, 0.06, 200),
+        (0, 0.08, 200),
+        (0, 0.1, 0),
+    )
 
 
 def test_a_track_takes_the_short_way_over_the_date_line():
@@ -38,7 +48,7 @@ def test_there_is_no_track_without_coordinates():
 
 @pytest.mark.parametrize("steps", [[2, 2], [3, 1], [4], [1, 10**9]])
 def test_waypoints_out_of_order_or_past_the_landing_are_refused(steps):
-    with pytest.raises(InputError, match="from 'A' to 'B' .* expected rising steps from 1 to 3"):
+    with pytest.raises(InputError, match=r"from 'A' to 'B' .* expected rising steps from 1 to 3"):
         track((0, 0), (0, 0.1), 4, [(step, 0, 0.05, 100) for step in steps])
 
 

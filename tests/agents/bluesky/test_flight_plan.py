@@ -19,7 +19,7 @@ def shuttle_over(degrees, **tables):
     ("scenario", "message"),
     [
         (lambda: load_scenario("single-route"), "'A' has no coordinates"),
-        (lambda: shuttle_over(1), "from 'A' to 'B' would have to fly at 1,235 m/s"),
+        (lambda: shuttle_over(1), "from 'A' to 'B' would have to fly at 1,236 m/s"),
         (lambda: shuttle_over(0.001, time={"start": "06:00", "duration_min": 1, "step_s": 5}), "climb at 30 m/s"),
         (lambda: shuttle_over(0.03, wind={"speed_mps": 64}), "wind.speed_mps is 64.* expected at most 63"),
         (lambda: city(vertiports_at([(0, 0), (0, 9_000)], centre=(88, 0))), "flies up to 85"),
