@@ -1,6 +1,6 @@
 """Why the head of a pair's queue did not leave, step by step."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from enum import IntEnum
 
 import numpy as np
@@ -33,7 +33,7 @@ _CAUSE_OF_OBSTACLE = np.array([Cause.POLICY, Cause.CLOSURE, Cause.AIRSPACE, Caus
 
 
 class HeadCauses:
-    def __init__(self, history: History, periods: Iterable[Period]) -> None:
+    def __init__(self, history: History, periods: Sequence[Period]) -> None:
         self._system = system = history.system
         self._steps = np.arange(history.last_step + 1)
         self._obstacles = Obstacles(history)
@@ -58,7 +58,7 @@ class HeadCauses:
             (self._held_for_load(requests, head), Cause.MIN_LOAD),
             (ready | self._is_full(obstacle), _CAUSE_OF_OBSTACLE[obstacle]),
             (self._supply.held_up(route.origin) > 0, Cause.DELAY),
-            (self._supply.ready(route.origin) > 0, Cause.CHARGE),
+            (self._supply.turned_around(route.origin) > 0, Cause.CHARGE),
             (way_in != Obstacle.NONE, _CAUSE_OF_OBSTACLE[way_in]),
             (self._spare, Cause.POSITIONING),
         ]

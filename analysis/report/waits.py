@@ -1,7 +1,7 @@
 """What each request waited for. docs/report.md states the rules in words."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -20,7 +20,7 @@ Waits: TypeAlias = NDArray[np.float64]
 _IS_CAPACITY = np.isin(np.arange(len(Cause)), [Cause.FLEET, Cause.CHARGE, Cause.PAD, Cause.AIRSPACE])
 
 
-def waits_by_cause(history: History, periods: Iterable[Period]) -> Waits:
+def waits_by_cause(history: History, periods: Sequence[Period]) -> Waits:
     requests = list(history.requests.values())
     made = np.array([request.step for request in requests], np.int64)
     ended = np.array([history.last_step if r.settled_step is None else r.settled_step for r in requests], np.int64)

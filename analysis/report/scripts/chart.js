@@ -1,22 +1,14 @@
 // What all charts share: their frame, their look, and the time axis.
 import { byId, choice, colour, el } from "./dom.js";
-import { shortened } from "./labels.js";
-import { range } from "./numbers.js";
+import { shortened, textWidth } from "./labels.js";
+import { most, range } from "./numbers.js";
+import { swatchOf } from "./series.js";
 import { loadPlotly } from "./unpack.js";
 
-const SERIES_COLOURS = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288", "#111111"];
-const SERIES_DASHES = ["solid", "dash", "dot", "dashdot"];
-const SERIES_SYMBOLS = ["circle", "square", "diamond", "triangle-up", "x", "triangle-down", "star", "cross"];
 const TICK_SECONDS = [30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
 const ROWS_PER_PAGE = 64;
+const MARGIN = { l: 56, r: 16, t: 10, b: 44 };
 const CONFIG = { displaylogo: false, responsive: true, showTips: false, modeBarButtons: [["toImage"]], doubleClick: "reset" };
-
-export const MOST_SERIES = SERIES_COLOURS.length;
-
-export const seriesStyle = (index) => ({
-  line: { color: SERIES_COLOURS[index % MOST_SERIES], dash: SERIES_DASHES[index % SERIES_DASHES.length], width: 2 },
-  marker: { color: SERIES_COLOURS[index % MOST_SERIES], symbol: SERIES_SYMBOLS[index % MOST_SERIES], size: 7 },
-});
 
 // Plotly reads some HTML and `%{...}` in its texts. Every name from a scenario must pass through this.
 export const plain = (text) => String(text).replace(/[&<>%]/g, (sign) => `&#${sign.charCodeAt(0)};`);
@@ -25,28 +17,35 @@ export const isNarrow = () => document.documentElement.clientWidth < 600;
 
 export const titled = (text, more = {}) => ({ title: { text, standoff: 8 }, ...more });
 
-// An axis with one labelled row for each name, the first at the top.
-export const rowAxis = (names) => ({
-  tickvals: range(names.length),
-  ticktext: names.map((name) => plain(shortened(name, isNarrow() ? 14 : 30))),
-  range: [names.length - 0.5, -0.5],
-  tickfont: { size: names.length > 24 ? 10 : 12 },
-  showgrid: false,
-  fixedrange: true,
-});
+// The part of a layout that gives one labelled row to each name, the first at the top.
+export function labelledRows(names) {
+  const labels = names.map((name) => shortened(name, isNarrow() ? 16 : 36));
+  const size = names.length > 24 || isNarrow() ? 10 : 12;
+  const yaxis = {
+    tickvals: range(names.length),
+    ticktext: labels.map(plain),
+    range: [names.length - 0.5, -0.5],
+    tickfont: { size },
+    ticklabelstandoff: 4,
+    showgrid: false,
+  };
+  return { yaxis, margin: { ...MARGIN, l: 12 + most(labels.map((label) => textWidth(label, size))) } };
+}
 
 const allCharts = [];
 
 export const addHeading = (text) => byId("charts").append(el("h2", { class: "heading" }, text));
 
-// `describe()` returns `{traces, layout}`. With a `clock`, x is in steps and is labelled with clock times.
+// `describe()` returns `{traces, layout}`. A trace with a `label` is in the key.
+// With a `clock`, x is in steps and is labelled with clock times.
 export class Chart {
   constructor({ id, title, note, wide, clock, describe, onClick }) {
     Object.assign(this, { clock, describe, onClick, drawn: false });
     this.plot = el("div", { id: `chart-${id}`, role: "img", "aria-label": title, style: "min-height: 120px" });
     this.controls = el("div", { class: "controls" });
+    this.key = el("div", { class: "key" });
     const caption = el("figcaption", {}, el("h2", {}, title), this.controls, note && el("p", { class: "note" }, note));
-    byId("charts").append(el("figure", { class: `card chart${wide ? " wide" : ""}` }, caption, this.plot));
+    byId("charts").append(el("figure", { class: `card chart${wide ? " wide" : ""}` }, caption, this.key, this.plot));
     allCharts.push(this);
   }
 
@@ -62,14 +61,14 @@ export class Chart {
   async draw() {
     if (!window.Plotly) return;
     const { traces, layout } = this.describe();
-    const axis = { gridcolor: "#edf1f5", linecolor: colour("line"), zeroline: false, automargin: true };
+    const axis = { gridcolor: "#edf1f5", linecolor: colour("line"), zeroline: false };
     const xaxis = this.clock ? this.timeAxis() : {};
-    const height = layout.height ?? 290;
+    const height = layout.height ?? 260;
     this.plot.style.height = `${height}px`;
     const whole = {
       font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: colour("muted") },
-      margin: { l: 50, r: 14, t: 12, b: 40 },
-      legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal", itemsizing: "constant" },
+      margin: MARGIN,
+      showlegend: false,
       hovermode: "closest",
       hoverlabel: { bgcolor: colour("ink"), bordercolor: colour("ink"), font: { color: "white" }, namelength: -1 },
       dragmode: isNarrow() ? false : "zoom",
@@ -77,9 +76,21 @@ export class Chart {
       xaxis: { ...axis, showline: true, ...xaxis, ...layout.xaxis },
       yaxis: { ...axis, rangemode: "tozero", fixedrange: true, ...layout.yaxis },
     };
+    this.key.replaceChildren(...traces.flatMap((trace, index) => (trace.label ? this.keyEntry(trace, index) : [])));
     await Plotly.react(this.plot, traces, whole, CONFIG);
     if (!this.drawn) this.listen();
     this.drawn = true;
+  }
+
+  // The key is the page's own because Plotly's wraps badly in a narrow window, and makes it draw each chart twice.
+  keyEntry(trace, index) {
+    const toggle = () => {
+      const visible = entry.getAttribute("aria-pressed") === "false";
+      entry.setAttribute("aria-pressed", visible);
+      Plotly.restyle(this.plot, { visible }, [index]);
+    };
+    const entry = el("button", { type: "button", "aria-pressed": true, onclick: toggle }, swatchOf(trace), trace.label);
+    return entry;
   }
 
   listen() {

@@ -1,4 +1,4 @@
-import { Chart, drawCharts, plain, rowAxis, seriesStyle, titled } from "./chart.js";
+import { Chart, drawCharts, labelledRows, plain, titled } from "./chart.js";
 import { Clock } from "./clock.js";
 import { queueOf } from "./day.js";
 import { colour } from "./dom.js";
@@ -6,6 +6,7 @@ import { shortened } from "./labels.js";
 import { ascending, mean, most, range, sum } from "./numbers.js";
 import { servedByPeriod } from "./service_charts.js";
 import { loadData, rows } from "./unpack.js";
+import { seriesStyle } from "./series.js";
 
 const QUANTILES = 400;
 
@@ -26,7 +27,7 @@ function addCauses(clock, runs, { causes }) {
   const bars = ({ key, label }, index) => ({
     type: "bar",
     orientation: "h",
-    name: label,
+    label,
     y: range(runs.length),
     x: runs.map(({ requests }) => clock.minutes(mean(requests.map(({ waited }) => waited[index])))),
     marker: { color: colour(key) },
@@ -38,14 +39,14 @@ function addCauses(clock, runs, { causes }) {
     note: "All requests, served or not.",
     describe: () => ({
       traces: causes.map(bars).filter(({ x }) => sum(x) > 0),
-      layout: { barmode: "stack", bargap: 0.35, showlegend: true, xaxis: titled("Wait per request (min)"), yaxis: rowAxis(runs.map(({ summary }) => summary.policy)) },
+      layout: { barmode: "stack", bargap: 0.35, xaxis: titled("Wait per request (min)"), ...labelledRows(runs.map(({ summary }) => summary.policy)) },
     }),
   });
 }
 
 function addTradeOff(runs, foresight) {
   const traces = runs.map(({ name, summary }, index) => ({
-    name,
+    label: summary.policy,
     x: [summary.empty_flight_min],
     y: [summary.mean_wait_min],
     mode: "markers",
@@ -54,7 +55,7 @@ function addTradeOff(runs, foresight) {
     hovertemplate: `${name}: %{y:.1f} min of waiting, %{x:,.0f} min flown empty<extra></extra>`,
   }));
   const widest = 1.1 * most(runs.map(({ summary }) => summary.empty_flight_min), 1);
-  const bound = { name: "Foresight bound", x: [0, widest], y: [foresight, foresight], mode: "lines", hoverinfo: "skip" };
+  const bound = { label: "Foresight bound", x: [0, widest], y: [foresight, foresight], mode: "lines", hoverinfo: "skip" };
   if (foresight !== null) traces.push({ ...bound, line: { color: colour("muted"), dash: "dot", width: 1.5 } });
   new Chart({
     id: "trade-off",
@@ -62,7 +63,7 @@ function addTradeOff(runs, foresight) {
     note: "Lower and further left is better.",
     describe: () => ({
       traces,
-      layout: { showlegend: true, xaxis: titled("Empty flying (min)", { range: [0, widest] }), yaxis: titled("Mean wait (min)") },
+      layout: { xaxis: titled("Empty flying (min)", { range: [0, widest] }), yaxis: titled("Mean wait (min)") },
     }),
   });
 }
@@ -70,7 +71,7 @@ function addTradeOff(runs, foresight) {
 const curvePerPolicy = (runs, pointsOf, hover) =>
   runs.map((run, index) => ({
     ...pointsOf(run),
-    name: run.name,
+    label: run.summary.policy,
     mode: "lines",
     line: seriesStyle(index).line,
     hovertemplate: `${run.name}<br>${hover}<extra></extra>`,
@@ -90,7 +91,7 @@ function addCurves(clock, runs) {
     clock,
     describe: () => ({
       traces: curvePerPolicy(runs, travel, "%{customdata}: %{y:.1f} min").map((trace, index) => ({ ...trace, ...seriesStyle(index), mode: "lines+markers" })),
-      layout: { showlegend: true, yaxis: titled("Mean travel time (min)") },
+      layout: { yaxis: titled("Mean travel time (min)") },
     }),
   });
   const queue = ({ requests, summary }) => {
@@ -104,7 +105,7 @@ function addCurves(clock, runs) {
     clock,
     describe: () => ({
       traces: curvePerPolicy(runs, queue, "%{customdata}: %{y} waiting"),
-      layout: { showlegend: true, yaxis: titled("People waiting") },
+      layout: { yaxis: titled("People waiting") },
     }),
   });
 }
@@ -121,7 +122,7 @@ function addWaitShares(clock, runs) {
     note: "A curve ends at the longest wait, and below 100% if some never flew.",
     describe: () => ({
       traces: curvePerPolicy(runs, shares, "%{y:.0f}% within %{x:.1f} min"),
-      layout: { showlegend: true, xaxis: titled("Wait (min)", { rangemode: "tozero" }), yaxis: titled("Requests (%)", { range: [0, 102] }) },
+      layout: { xaxis: titled("Wait (min)", { rangemode: "tozero" }), yaxis: titled("Requests (%)", { range: [0, 102] }) },
     }),
   });
 }

@@ -9,6 +9,18 @@ export function queueOf(requests) {
   return (step) => countUpTo(made, step) - countUpTo(settled, step);
 }
 
+// In time order, each with its end, and with one span for an activity on the ground that goes on.
+function joinedUp(spans, lastStep) {
+  const joined = [];
+  for (const span of spans.sort((a, b) => a.start - b.start)) {
+    const last = joined.at(-1);
+    if (!span.flight && last?.activity === span.activity) last.chargerFrom = span.chargerFrom;
+    else joined.push(span);
+  }
+  joined.forEach((span, index) => (span.end = joined[index + 1]?.start ?? lastStep));
+  return joined;
+}
+
 // A recorded run or a plan. Each vehicle's `spans` follow one another without gaps, flights included.
 export class Day {
   constructor(data) {
@@ -29,11 +41,8 @@ export class Day {
       const activity = flight.requests.length ? "carrying" : "empty";
       return { vehicle: flight.vehicle, start: flight.takeoff, activity, flight };
     });
-    this.spans = grouped(system.vehicles, [...rows(data.spans), ...flying], ({ vehicle }) => vehicle - 1);
-    for (const spans of this.spans) {
-      spans.sort((a, b) => a.start - b.start);
-      spans.forEach((span, index) => (span.end = spans[index + 1]?.start ?? lastStep));
-    }
+    const byVehicle = grouped(system.vehicles, [...rows(data.spans), ...flying], ({ vehicle }) => vehicle - 1);
+    this.spans = byVehicle.map((spans) => joinedUp(spans, lastStep));
   }
 
   spanAt(vehicle, step) {

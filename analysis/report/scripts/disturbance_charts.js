@@ -1,9 +1,10 @@
-import { addHeading, Chart, plain, seriesStyle, titled } from "./chart.js";
+import { addHeading, Chart, plain, titled } from "./chart.js";
 import { colour } from "./dom.js";
 import { shortened } from "./labels.js";
 import { closureName, routeName } from "./network.js";
 import { counted, grouped } from "./numbers.js";
 import { addTimeline } from "./timeline.js";
+import { seriesStyle } from "./series.js";
 
 const CLOSURE_KINDS = {
   announced: { label: "Announced", colour: "idle" },
@@ -71,7 +72,7 @@ function addRefusals({ clock, refusals }, wide) {
     const own = refusals.filter((refusal) => refusal.reason === reason);
     return {
       type: "bar",
-      name,
+      label: name,
       x: clock.periods.map(({ middle }) => middle),
       y: grouped(clock.periods.length, own, ({ step }) => clock.periodOf(step)).map((each) => each.length),
       marker: { color: seriesStyle(index).marker.color },
@@ -85,13 +86,13 @@ function addRefusals({ clock, refusals }, wide) {
     note: `${counted(refusals.length, "slot")}, by the reason given.`,
     wide,
     clock,
-    describe: () => ({ traces: reasons.map(bars), layout: { barmode: "stack", showlegend: true, yaxis: titled("Slots") } }),
+    describe: () => ({ traces: reasons.map(bars), layout: { barmode: "stack", yaxis: titled("Slots") } }),
   });
 }
 
 function addTimingErrors({ clock, system, losses }, stage, flights) {
   const landings = {
-    name: "Landing",
+    label: "Landing",
     x: flights.map(({ landing }) => landing),
     y: flights.map(({ errorS }) => errorS),
     mode: "markers",
@@ -102,7 +103,7 @@ function addTimingErrors({ clock, system, losses }, stage, flights) {
     hovertemplate: "%{customdata}: %{y:+.1f} s<extra></extra>",
   };
   const lost = {
-    name: "Loss of separation",
+    label: "Loss of separation",
     x: losses.map(({ step }) => step),
     y: losses.map(() => 0),
     mode: "markers",

@@ -19,7 +19,7 @@ export function addFleetCharts(day, stage) {
 function addFleetUse({ clock, system }, stage, { steps, spansAt, times }) {
   const idleLast = [...Object.keys(ACTIVITIES).filter((activity) => activity !== "idle"), "idle"];
   const area = (activity) => ({
-    name: ACTIVITIES[activity].label,
+    label: ACTIVITIES[activity].label,
     x: steps,
     y: spansAt.map((spans) => spans.filter((span) => span?.activity === activity).length),
     stackgroup: "fleet",
@@ -37,7 +37,7 @@ function addFleetUse({ clock, system }, stage, { steps, spansAt, times }) {
     onClick: ({ x }) => stage.visit({}, x),
     describe: () => ({
       traces: idleLast.map(area).filter(({ y }) => y.some(Boolean)),
-      layout: { showlegend: true, yaxis: titled("Vehicles", { range: [0, system.vehicles] }) },
+      layout: { yaxis: titled("Vehicles", { range: [0, system.vehicles] }) },
     }),
   });
 }
@@ -46,7 +46,7 @@ function addCharge(day, stage, { steps, spansAt, times }) {
   const { capacity, reserve } = day.system.battery;
   const percents = spansAt.map((spans, index) => spans.map((span) => (100 * day.chargeAt(span, steps[index])) / capacity));
   const line = (name, y, style) => ({
-    name,
+    label: name,
     x: steps,
     y,
     mode: "lines",

@@ -1,11 +1,18 @@
 import { least, mean } from "./numbers.js";
 
-const LETTER_PX = 6.8;
 const LINE_PX = 14;
 const LONGEST_LABEL = 26;
 
 export const shortened = (text, length = LONGEST_LABEL) =>
   [...text].length > length ? `${[...text].slice(0, length - 1).join("")}…` : text;
+
+const measurer = document.createElement("canvas").getContext("2d");
+const pageFont = getComputedStyle(document.body).fontFamily;
+
+export function textWidth(text, sizePx, weight = 400) {
+  measurer.font = `${weight} ${sizePx}px ${pageFont}`;
+  return measurer.measureText(text).width;
+}
 
 // For each place, the middle of its label: beside it, facing outwards if there is room. Null where there is none.
 export function placeLabels(places, texts, clearance, { width, height }) {
@@ -14,7 +21,7 @@ export function placeLabels(places, texts, clearance, { width, height }) {
   const overlap = (a, b) =>
     Math.abs(a.x - b.x) < a.halfWidth + b.halfWidth && Math.abs(a.y - b.y) < a.halfHeight + b.halfHeight;
   return places.map(([x, y], index) => {
-    const [halfWidth, halfHeight] = [(texts[index].length * LETTER_PX) / 2 + 2, LINE_PX / 2];
+    const [halfWidth, halfHeight] = [textWidth(texts[index], 12, 600) / 2 + 2, LINE_PX / 2];
     const outwards = ([dx, dy]) => dx * (x - centre[0]) + dy * (y - centre[1]);
     const box = [[0, -1], [0, 1], [1, 0], [-1, 0]]
       .sort((a, b) => outwards(b) - outwards(a))

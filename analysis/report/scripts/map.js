@@ -4,10 +4,9 @@ import { placeLabels, shortened } from "./labels.js";
 import { layOut } from "./layout.js";
 import { inForce, routeName, stretches } from "./network.js";
 import { ascending, clamp, counted, grouped, interpolate, least, most, range } from "./numbers.js";
+import { PARKING_PX, parkingSpots, VERTIPORT_PX } from "./parking.js";
 import { Viewport } from "./viewport.js";
 
-const VERTIPORT_PX = 12;
-const PARKING_PX = 9.5;
 const LANE_PX = 3.5;
 const ACTIVITY_ORDER = Object.keys(ACTIVITIES);
 
@@ -52,6 +51,7 @@ export class NetworkMap {
     this.places = this.layout.places.map(toScreen);
     this.paths = this.layout.paths.map((path) => inLane(path.map(toScreen)).map((point, step) => [step, ...point]));
     this.size = clamp(typicalGap(this.places) / 60, 0.5, 1);
+    this.parking = [];
     const busiest = most(this.traffic, 1);
     this.corridors.forEach((corridor, index) => {
       const width = this.traffic.length ? 0.8 + 4.5 * (this.traffic[index] / busiest) : 2.5;
@@ -106,9 +106,10 @@ export class NetworkMap {
     for (const vehicle of vehicles) if (vehicle.route !== undefined) spots.set(vehicle.id, this.inFlight(vehicle));
     grouped(this.places.length, vehicles, (vehicle) => vehicle.vertiport).forEach((parked, index) => {
       parked.sort((a, b) => ACTIVITY_ORDER.indexOf(a.activity) - ACTIVITY_ORDER.indexOf(b.activity));
-      parked.forEach(({ id }, rank) => {
-        spots.set(id, parkingOffset(rank).map((offset, axis) => this.places[index][axis] + offset * this.size));
-      });
+      if (parked.length > (this.parking[index]?.length ?? 0)) {
+        this.parking[index] = parkingSpots(this.places, index, this.size, 2 * parked.length);
+      }
+      parked.forEach(({ id }, rank) => spots.set(id, this.parking[index][rank]));
     });
     return spots;
   }
@@ -158,14 +159,4 @@ function inLane(points) {
 function typicalGap(places) {
   const gap = ([x, y], index) => least(places.map(([u, v], other) => (other === index ? Infinity : Math.hypot(x - u, y - v))));
   return places.map(gap).sort(ascending)[places.length >> 1];
-}
-
-// Parked vehicles stand in rings around their vertiport, clockwise from the top.
-function parkingOffset(rank) {
-  for (let radius = VERTIPORT_PX + 0.65 * PARKING_PX; ; radius += PARKING_PX) {
-    const room = Math.floor((2 * Math.PI * radius) / PARKING_PX);
-    const angle = (2 * Math.PI * rank) / room;
-    if (rank < room) return [radius * Math.sin(angle), -radius * Math.cos(angle)];
-    rank -= room;
-  }
 }

@@ -1,4 +1,4 @@
-import { addHeading, Chart, isNarrow, plain, rowAxis } from "./chart.js";
+import { addHeading, Chart, isNarrow, labelledRows, plain } from "./chart.js";
 import { choice } from "./dom.js";
 import { shortened } from "./labels.js";
 import { routeName, stretches } from "./network.js";
@@ -102,7 +102,8 @@ function addSectorUse(day) {
         colorbar: { thickness: 10, outlinewidth: 0, ticksuffix: "%", lenmode: "pixels", len: 130, y: 1, yanchor: "top", ypad: 0 },
       };
       const height = clamp(shown.length * clamp(Math.floor(400 / shown.length), 11, 22) + 60, 190, 1200);
-      return { traces: [heatmap], layout: { height, yaxis: rowAxis(shown.map(({ name }) => name)), xaxis: { showgrid: false } } };
+      const { yaxis, margin } = labelledRows(shown.map(({ name }) => name));
+      return { traces: [heatmap], layout: { height, yaxis, margin: { ...margin, r: 70 }, xaxis: { showgrid: false } } };
     },
   });
   const shownLinks = chart.paged(busiestFirst, "Busiest links");

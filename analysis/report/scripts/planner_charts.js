@@ -12,11 +12,11 @@ export function addPlannerCharts(day) {
 }
 
 function addCycles({ clock, cycles }) {
-  const bars = (status, name, key) => {
+  const bars = (status, label, key) => {
     const shown = cycles.filter((cycle) => cycle.status === status);
     return {
       type: "bar",
-      name,
+      label,
       x: shown.map(({ start }) => start),
       y: shown.map(({ requests }) => requests),
       width: shown.map(({ start, end }) => Math.max(1, end - start)),
@@ -33,7 +33,7 @@ function addCycles({ clock, cycles }) {
     clock,
     describe: () => ({
       traces: [bars("optimal", "Proven least flight time", "carrying"), bars("feasible", "Not proven", "empty")].filter(({ x }) => x.length),
-      layout: { barmode: "overlay", showlegend: true, yaxis: titled("Requests in the cycle") },
+      layout: { barmode: "overlay", yaxis: titled("Requests in the cycle") },
     }),
   });
 }

@@ -1,8 +1,9 @@
-import { addHeading, Chart, MOST_SERIES, plain, seriesStyle, titled } from "./chart.js";
+import { addHeading, Chart, plain, titled } from "./chart.js";
 import { queueOf } from "./day.js";
 import { colour } from "./dom.js";
 import { shortened } from "./labels.js";
 import { grouped, mean, most, sum } from "./numbers.js";
+import { MOST_SERIES, seriesStyle } from "./series.js";
 
 export function addServiceCharts(day, stage) {
   if (!day.requests.length || !day.lastStep) return;
@@ -27,7 +28,7 @@ export const closureBands = ({ closures, lastStep }) =>
       y1: 1,
       layer: "below",
       fillcolor: colour("closed"),
-      opacity: 0.08,
+      opacity: 0.06,
       line: { width: 0 },
     }));
 
@@ -42,7 +43,7 @@ function addTravelTime(day, stage) {
   const travel = meanMinutes((request) => request.landing - request.made);
   const bars = ({ key, label, stepsOf }) => ({
     type: "bar",
-    name: label,
+    label,
     x: clock.periods.map(({ middle }) => middle),
     y: meanMinutes(stepsOf),
     width: (clock.periods.length > 80 ? 1 : 0.88) * (clock.periodS / clock.stepS),
@@ -53,12 +54,12 @@ function addTravelTime(day, stage) {
   new Chart({
     id: "travel",
     title: `Travel time per ${clock.periodText}`,
-    note: "From request to landing, by when the request was made, and what the time went on. Served requests only.",
+    note: "What it went on, for served requests, by when they were made.",
     clock,
     onClick: ({ x }) => stage.visit({}, x),
     describe: () => ({
       traces: parts.map(bars).filter(({ y }) => sum(y) > 0),
-      layout: { height: 330, barmode: "stack", showlegend: true, yaxis: titled("Mean travel time (min)"), shapes: closureBands(day) },
+      layout: { height: 280, barmode: "stack", yaxis: titled("Mean travel time (min)"), shapes: closureBands(day) },
     }),
   });
 }
@@ -73,7 +74,7 @@ function addQueues(day, stage) {
   const others = origins.length > MOST_SERIES ? origins.splice(MOST_SERIES - 2) : [];
   if (others.length) origins.push({ name: `${others.length} others`, requests: others.flatMap(({ requests }) => requests), colour: colour("idle") });
   const area = (origin, index) => ({
-    name: plain(shortened(origin.name)),
+    label: shortened(origin.name),
     x: steps,
     y: steps.map(queueOf(origin.requests)),
     stackgroup: "queues",
@@ -91,7 +92,7 @@ function addQueues(day, stage) {
     onClick: ({ x }) => stage.visit({}, x),
     describe: () => ({
       traces: origins.map(area),
-      layout: { height: 330, showlegend: true, yaxis: titled("People waiting"), shapes: closureBands(day) },
+      layout: { height: 280, yaxis: titled("People waiting"), shapes: closureBands(day) },
     }),
   });
 }

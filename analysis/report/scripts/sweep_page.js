@@ -1,8 +1,9 @@
-import { Chart, drawCharts, MOST_SERIES, plain, seriesStyle, titled } from "./chart.js";
+import { Chart, drawCharts, plain, titled } from "./chart.js";
 import { byId, choice, el } from "./dom.js";
 import { shortened } from "./labels.js";
 import { range } from "./numbers.js";
 import { loadData } from "./unpack.js";
+import { MOST_SERIES, seriesStyle } from "./series.js";
 
 const CHARTED = ["mean_wait_min", "p95_wait_min", "served_by_end", "empty_flight_min"];
 
@@ -39,12 +40,12 @@ class SweepView {
         .filter((setting) => value === null || setting.values[this.lines] === value)
         .map((setting) => ({ ...setting.means[measure], x: xOf(setting.values[this.along], line), name: setting.values[this.along] }))
         .sort((a, b) => a.x - b.x);
-      const name = value === null ? "" : plain(shortened(this.keys[this.lines] === "policy" ? value : `${this.keys[this.lines]} = ${value}`, 50));
+      const name = value === null ? "" : shortened(this.keys[this.lines] === "policy" ? value : `${this.keys[this.lines]} = ${value}`, 50);
       return meansTrace(points, name, seriesStyle(line), isNumeric);
     });
     const categories = { tickvals: range(values.length), ticktext: values.map((value) => plain(shortened(value))), range: [-0.5, values.length - 0.5] };
     const xaxis = titled(plain(this.keys[this.along]), isNumeric ? {} : categories);
-    return { traces, layout: { showlegend: this.lines !== undefined, xaxis, yaxis: titled(label) } };
+    return { traces, layout: { xaxis, yaxis: titled(label) } };
   }
 }
 
@@ -52,13 +53,13 @@ function meansTrace(points, name, style, joined) {
   const reach = (end) => points.map((point) => Math.abs((point[end] ?? point.mean) - point.mean));
   return {
     ...style,
-    name,
+    label: name,
     mode: joined ? "lines+markers" : "markers",
     x: points.map(({ x }) => x),
     y: points.map((point) => point.mean ?? null),
     error_y: { array: reach("high"), arrayminus: reach("low"), color: style.line.color, thickness: 1.2, width: 3 },
     customdata: points.map((point) => [plain(shortened(point.name)), point.runs]),
-    hovertemplate: `${name && `${name}<br>`}At %{customdata[0]}: %{y:,.1f} (%{customdata[1]} runs)<extra></extra>`,
+    hovertemplate: `${name && `${plain(name)}<br>`}At %{customdata[0]}: %{y:,.1f} (%{customdata[1]} runs)<extra></extra>`,
   };
 }
 

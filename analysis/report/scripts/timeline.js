@@ -1,4 +1,4 @@
-import { Chart, rowAxis } from "./chart.js";
+import { Chart, labelledRows } from "./chart.js";
 import { colour, el } from "./dom.js";
 import { clamp } from "./numbers.js";
 
@@ -22,12 +22,12 @@ export function addTimeline({ clock, rows: allRows, rowsLabel, kinds, explain, o
       .filter(([, { x }]) => x.length)
       .map(([kind, line]) => ({
         ...line,
-        name: kinds[kind].label,
+        label: kinds[kind].label,
         mode: "lines",
         line: { color: colour(kinds[kind].colour ?? kind), width: rowPx - 3, simplify: false },
         hoverinfo: "skip",
       }));
-    const layout = { height: shown.length * rowPx + 100, showlegend: true, yaxis: rowAxis(shown.map(({ name }) => name)) };
+    const layout = { height: shown.length * rowPx + 54, ...labelledRows(shown.map(({ name }) => name)) };
     return { traces, layout };
   }
 
