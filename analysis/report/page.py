@@ -40,6 +40,11 @@ def render(template_name: str, script_name: str, data: Mapping[str, Any] | None,
     )
 
 
+def compile_templates(*names: str) -> None:
+    for name in names:
+        _templates().get_template(f"{name}.html")
+
+
 def checked_summary(folder: Path, summary: Mapping[str, Any], shape: type[ShapeT]) -> ShapeT:
     try:
         return msgspec.convert(summary, shape)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal
 
-from msgspec import Struct
+from msgspec import Struct, structs
 
 from vertisync.analysis.history import FlightLog, History, RequestLog
 from vertisync.analysis.report import ground
@@ -18,7 +18,8 @@ from vertisync.analysis.tables import FlightRow, RequestRow, read_flights, read_
 from vertisync.bus.messages import Setup, Source
 from vertisync.core.errors import InputError
 from vertisync.core.operations import VehicleState
-from vertisync.core.stay import charge_at, first_stay, stay_after_flight
+from vertisync.core.quantities import VehicleId
+from vertisync.core.stay import first_stay, stay_after_landing
 
 
 class PlanSummary(Struct):
@@ -64,7 +65,20 @@ def _history(folder: Path, has_schedule: bool) -> History:
     else:
         waiting = (request for request in scenario.requests() if request.step == 0)
         history.requests = {request.id: RequestLog(request.id, *request.pair, 0) for request in waiting}
+    for vehicle in {closure.vehicle for closure in history.closures if closure.vehicle is not None}:
+        _mark_outages(history, vehicle)
     return history
+
+
+def _mark_outages(history: History, vehicle: VehicleId) -> None:
+    outages = [closure for closure in history.closures if closure.vehicle == vehicle]
+    changes = dict(history.states[vehicle])
+    edges = {step for outage in outages for step in (outage.start_step, outage.end_step) if step <= history.last_step}
+    state, history.states[vehicle] = changes[0], []
+    for step in sorted(changes.keys() | edges):
+        state = changes.get(step, state)
+        is_out = not state.airborne and any(outage.covers(step) for outage in outages)
+        history.states[vehicle].append((step, structs.replace(state, status="out_of_service") if is_out else state))
 
 
 def _fly(folder: Path, history: History, flights: Sequence[FlightRow], requests: Sequence[RequestRow]) -> None:
@@ -81,10 +95,10 @@ def _fly(folder: Path, history: History, flights: Sequence[FlightRow], requests:
         on_board[request.vehicle, request.takeoff_step].append(request.request)
     for row in sorted(flights, key=lambda row: row.takeoff_step):
         route, states = system.network.route[row.pair], history.states[row.vehicle]
-        takeoff, before = row.takeoff_step, states[-1][1].stay
+        takeoff = row.takeoff_step
         if takeoff > system.clock.duration_steps:
             raise InputError(f"{folder / 'flights.csv'}: found a takeoff at step {takeoff}, after the plan's horizon")
-        after = stay_after_flight(system, before, route, takeoff)
+        after = stay_after_landing(system, row.destination, takeoff + route.flight_steps, row.landing_kwh or 0.0)
         states += [
             (takeoff, VehicleState(row.vehicle, "flying", after)),
             (after.landing_step, VehicleState(row.vehicle, "parked", after)),
@@ -93,9 +107,9 @@ def _fly(folder: Path, history: History, flights: Sequence[FlightRow], requests:
             *(row.vehicle, *row.pair, takeoff, after.landing_step, row.takeoff_pad),
             announced_step=0,
             requests=tuple(on_board[row.vehicle, takeoff]),
-            takeoff_kwh=charge_at(system, before, takeoff),
+            takeoff_kwh=row.takeoff_kwh,
             landing_pad=row.landing_pad,
-            landing_kwh=after.charge_kwh,
+            landing_kwh=row.landing_kwh,
         )
         history.takeoffs.append(flight)
         history.last_step = max(history.last_step, after.landing_step)

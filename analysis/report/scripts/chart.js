@@ -13,7 +13,7 @@ const CONFIG = { displaylogo: false, responsive: true, showTips: false, modeBarB
 // Plotly reads some HTML and `%{...}` in its texts. Every name from a scenario must pass through this.
 export const plain = (text) => String(text).replace(/[&<>%]/g, (sign) => `&#${sign.charCodeAt(0)};`);
 
-export const isNarrow = () => document.documentElement.clientWidth < 600;
+const isNarrow = () => document.documentElement.clientWidth < 600;
 
 export const titled = (text, more = {}) => ({ title: { text, standoff: 8 }, ...more });
 

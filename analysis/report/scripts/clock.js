@@ -36,8 +36,8 @@ export class Clock {
   }
 
   // Every step, or evenly spread ones where a chart could not show them all.
-  samples() {
-    const stride = Math.ceil((this.lastStep + 1) / MOST_SAMPLES);
+  samples(most = MOST_SAMPLES) {
+    const stride = Math.ceil((this.lastStep + 1) / Math.min(most, MOST_SAMPLES));
     return range(Math.ceil(this.lastStep / stride) + 1).map((index) => Math.min(index * stride, this.lastStep));
   }
 }

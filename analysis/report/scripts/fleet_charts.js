@@ -5,10 +5,13 @@ import { routeName } from "./network.js";
 import { counted, least, mean, range } from "./numbers.js";
 import { addTimeline } from "./timeline.js";
 
+// A large fleet is sampled at fewer steps.
+const MOST_LOOKUPS = 200_000;
+
 export function addFleetCharts(day, stage) {
   if (!day.lastStep) return;
   addHeading("Fleet");
-  const steps = day.clock.samples();
+  const steps = day.clock.samples(Math.max(150, MOST_LOOKUPS / day.system.vehicles));
   const spansAt = steps.map((step) => range(day.system.vehicles).map((index) => day.spanAt(index + 1, step)));
   const sampled = { steps, spansAt, times: steps.map((step) => day.clock.text(step)) };
   addFleetUse(day, stage, sampled);

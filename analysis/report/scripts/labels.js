@@ -3,8 +3,11 @@ import { least, mean } from "./numbers.js";
 const LINE_PX = 14;
 const LONGEST_LABEL = 26;
 
-export const shortened = (text, length = LONGEST_LABEL) =>
-  [...text].length > length ? `${[...text].slice(0, length - 1).join("")}…` : text;
+// Cut in the middle, because names that begin alike tend to differ at the end.
+export function shortened(text, length = LONGEST_LABEL) {
+  const [letters, half] = [[...text], length >> 1];
+  return letters.length > length ? [...letters.slice(0, half), "…", ...letters.slice(half + 1 - length)].join("") : text;
+}
 
 const measurer = document.createElement("canvas").getContext("2d");
 const pageFont = getComputedStyle(document.body).fontFamily;

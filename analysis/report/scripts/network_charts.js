@@ -1,4 +1,4 @@
-import { addHeading, Chart, isNarrow, labelledRows, plain } from "./chart.js";
+import { addHeading, Chart, labelledRows, plain } from "./chart.js";
 import { choice } from "./dom.js";
 import { shortened } from "./labels.js";
 import { routeName, stretches } from "./network.js";
@@ -21,7 +21,7 @@ export function addNetworkCharts(day, stage) {
 
 function addPadTimeline({ clock, system, flights, closures, lastStep }, stage) {
   const pads = system.vertiports.map(({ name, pads: count }) =>
-    range(count).map((index) => ({ name: `${shortened(name, isNarrow() ? 8 : 22)} · ${index + 1}`, spans: [] })),
+    range(count).map((index) => ({ name: `${name} · ${index + 1}`, spans: [] })),
   );
   for (const { vertiport, pads: closed, start, end } of closures) {
     pads[vertiport]?.forEach(({ spans }, index) => {

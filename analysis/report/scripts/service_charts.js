@@ -54,7 +54,7 @@ function addTravelTime(day, stage) {
   new Chart({
     id: "travel",
     title: `Travel time per ${clock.periodText}`,
-    note: "What it went on, for served requests, by when they were made.",
+    note: "The mean for the served requests made in each period, split into flying and waiting.",
     clock,
     onClick: ({ x }) => stage.visit({}, x),
     describe: () => ({
