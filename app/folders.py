@@ -18,6 +18,7 @@ RESULT_FILES = (
     "report.html",
     "results.csv",
     "means.csv",
+    "finished.jsonl",
 )
 
 
@@ -38,7 +39,7 @@ def claim_folder(out: str | Path | None, default_name: str, overwrite: bool = Fa
     present = [name for name in RESULT_FILES if (folder / name).exists()]
     if present and not overwrite:
         raise InputError(f"{folder} already holds {present[0]}; choose another --out, or pass --overwrite")
-    if present and not {"summary.json", "recording.msgpack", "results.csv"} & {*present}:
+    if present and not {"summary.json", "recording.msgpack", "results.csv", "finished.jsonl"} & {*present}:
         raise InputError(f"{folder} holds a {present[0]} that is no result of a run; choose another --out")
     for name in present:
         (folder / name).unlink()

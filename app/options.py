@@ -1,5 +1,6 @@
 """Arguments and options that several commands share."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -25,7 +26,11 @@ LogLevelOption = Annotated[Literal["debug", "info", "warning", "error"], typer.O
 
 
 def scenario_from_options(source: str, settings: list[str] | None, seed: int | None = None) -> "Scenario":
+    from vertisync.logs import printable
     from vertisync.scenarios.loading import load_scenario
     from vertisync.scenarios.overrides import parse_settings
 
-    return load_scenario(source, parse_settings(settings or []) | ({} if seed is None else {"seed": seed}))
+    scenario = load_scenario(source, parse_settings(settings or []) | ({} if seed is None else {"seed": seed}))
+    for note in scenario.notes:
+        print(f"note: {printable(note)}", file=sys.stderr)
+    return scenario
