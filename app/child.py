@@ -19,9 +19,9 @@ _PR_SET_PDEATHSIG = 1
 class Job(msgspec.Struct, frozen=True):
     """`environment` says where the hub is, and holds the token. `scenario` is for the world alone."""
 
-    environment: dict[str, str]
+    environment: dict[str, bytes]
     policy: str
-    import_path: list[str]
+    import_path: list[bytes]
     log_format: str
     log_level: str
     scenario: bytes = b""
@@ -36,7 +36,7 @@ def main(role: str, launcher_pid: int) -> None:
         from vertisync.logs import configure_logs
 
         job = jobs.get()
-        os.environ.update(job.environment)
+        os.environ.update({name: os.fsdecode(value) for name, value in job.environment.items()})
         if role != "world":
             configure_logs(role, job.log_format, job.log_level)
         gc.freeze()
@@ -70,7 +70,7 @@ def _be_planner(take_job: Callable[[], Job]) -> None:
     from vertisync.planner.service import serve_policy
 
     job = take_job()
-    sys.path += [folder for folder in job.import_path if folder not in sys.path]
+    sys.path += [folder for folder in map(os.fsdecode, job.import_path) if folder not in sys.path]
     with connect("planner", name=job.policy) as connection:
         serve_policy(connection, lambda system: make_policy(job.policy, system))
 

@@ -1,23 +1,28 @@
 """Being the hub of a run, from the open socket to the finished result folder."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import structlog
+
+from vertisync.analysis.report import prepare_report, write_report
 from vertisync.bus.access import HUB_FILE, HubFile, write_hub_file
 from vertisync.bus.hub import Hub
 from vertisync.bus.listener import Router
 from vertisync.bus.messages import End
 from vertisync.bus.picture import Picture
 from vertisync.bus.roster import Patience, Roster, Supervisor
-from vertisync.bus.session import Role
+from vertisync.bus.session import TITLES, Role
 from vertisync.bus.switchboard import Switchboard
 from vertisync.bus.wire import BusMessage
 from vertisync.core.errors import RunError
 from vertisync.journal import Journal
 from vertisync.result import Result
+
+log = structlog.get_logger()
 
 
 @dataclass(frozen=True)
@@ -44,6 +49,7 @@ class Hosting:
 
     tokens: Mapping[Role, str]
     patience: Patience
+    outsiders: Collection[Role] = ()
     realtime: float | None = None
     await_observer: bool = False
     supervisor: Supervisor | None = None
@@ -52,11 +58,14 @@ class Hosting:
 
 
 def host(router: Router, folder: Path, hosting: Hosting) -> Outcome:
+    # The participants are still starting, so this costs no time.
+    prepare_report()
     with Journal(folder) as journal:
         end = _conduct(router, folder, hosting, journal)
         summary: dict[str, Any] | None = None
         try:
-            summary = journal.conclude(end)
+            if summary := journal.conclude(end):
+                write_report(folder, journal.history)
         except OSError as error:
             if end.status == "done":
                 end = End("failed", _cannot_write(error))
@@ -78,6 +87,8 @@ def _conduct(router: Router, folder: Path, hosting: Hosting, journal: Journal) -
         try:
             write_hub_file(folder / HUB_FILE, HubFile(router.address, hosting.tokens["observer"]))
             stack.enter_context(hosting.company(folder))
+            for role in hosting.outsiders:
+                log.info(f"waiting for an outside {TITLES[role]}", address=router.address, folder=str(folder))
             hub.run(await_observer=hosting.await_observer)
             end = End("done", "", roster.planner_restarts)
         except RunError as error:
@@ -89,8 +100,10 @@ def _conduct(router: Router, folder: Path, hosting: Hosting, journal: Journal) -
         # A recording that lacks only its end still replays.
         with suppress(OSError):
             hub.end(end)
+    log.info("the run has ended", status=end.status, step=board.step)
     return end
 
 
 def _cannot_write(error: OSError) -> str:
-    return f"cannot write {error.filename or 'the results'}: {error.strerror}"
+    # A path need not be valid Unicode, but a message must.
+    return f"cannot write {error.filename or 'the results'}: {error.strerror}".encode(errors="replace").decode()

@@ -18,7 +18,7 @@ from vertisync.bus import access
 from vertisync.bus.listener import Listener, Router
 from vertisync.bus.picture import Picture
 from vertisync.bus.roster import Patience
-from vertisync.bus.session import TITLES, Role
+from vertisync.bus.session import Role
 from vertisync.child import Job
 from vertisync.core.errors import InputError, VertiSyncError
 from vertisync.core.policy import Policy
@@ -29,15 +29,13 @@ from vertisync.joining import join_in_thread
 from vertisync.launcher import Launcher
 from vertisync.logs import configure_logs
 from vertisync.one_core import OneCore
-from vertisync.planner.policies import BUILT_IN, DEFAULT_POLICY, make_policy
+from vertisync.planner.policies import BUILT_IN, DEFAULT_POLICY, find_policy, make_policy
 from vertisync.planner.service import serve_policy
 from vertisync.result import Result
 from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.scenario import Scenario
 
 PolicyChoice: TypeAlias = str | Policy | Callable[[System], Policy]
-
-JOINING_HINT = f"its token is in {access.HUB_FILE} in the result folder"
 
 log = structlog.get_logger()
 
@@ -100,11 +98,6 @@ def conduct(scenario: Scenario | None, options: RunOptions, launcher: Launcher) 
                 launcher.assign(role, _job(role, scenario, options, router.address, own_token))
         if scenario:
             _warn_of_demand(scenario)
-        for role in options.external:
-            log.warning(
-                f"waiting for an outside {TITLES[role]}; {JOINING_HINT}", address=router.address, folder=str(folder)
-            )
-
         if make:
             hub = access.HubFile(router.address, own_token)
             join_in_thread("planner", hub, _name_of(options.policy), partial(serve_policy, make=make))
@@ -139,7 +132,9 @@ def _hosting(tokens: dict[Role, str], options: RunOptions, launcher: Launcher) -
             yield
 
     await_observer = options.watch or "observer" in options.external
-    return Hosting(tokens, options.patience, options.realtime, await_observer, launcher, on_step, company)
+    return Hosting(
+        tokens, options.patience, options.external, options.realtime, await_observer, launcher, on_step, company
+    )
 
 
 def _check_choices(scenario: Scenario | None, options: RunOptions) -> Callable[[System], Policy] | None:
@@ -152,8 +147,8 @@ def _check_choices(scenario: Scenario | None, options: RunOptions) -> Callable[[
         check(scenario.system)
     policy = options.policy
     if isinstance(policy, str):
-        if scenario and "planner" not in options.external:
-            _try_policy(policy, scenario.system)
+        if "planner" not in options.external:
+            _try_policy(policy, scenario)
         return None
     if not isinstance(policy, type) and hasattr(policy, "decide"):
         return lambda _: policy
@@ -162,9 +157,11 @@ def _check_choices(scenario: Scenario | None, options: RunOptions) -> Callable[[
     raise InputError(f"found a {type(policy).__name__} as the policy; expected a name, or an object with `decide`")
 
 
-def _try_policy(name: str, system: System) -> None:
+def _try_policy(name: str, scenario: Scenario | None) -> None:
+    find_policy(name)
     try:
-        make_policy(name, system)
+        if scenario:
+            make_policy(name, scenario.system)
     except VertiSyncError:
         raise
     except Exception as error:
@@ -173,12 +170,12 @@ def _try_policy(name: str, system: System) -> None:
 
 def _job(role: Role, scenario: Scenario | None, options: RunOptions, address: str, token: str) -> bytes:
     environment = {
-        access.HUB_VARIABLE: address,
-        access.TOKEN_VARIABLE: token,
-        access.KEYS_VARIABLE: str(options.listener.keys or ""),
+        access.HUB_VARIABLE: address.encode(),
+        access.TOKEN_VARIABLE: token.encode(),
+        access.KEYS_VARIABLE: os.fsencode(options.listener.keys or ""),
     }
     contents = msgspec.msgpack.encode(scenario) if role == "world" else b""
-    path = [str(folder) for folder in sys.path]
+    path = list(map(os.fsencode, sys.path))
     job = Job(environment, _name_of(options.policy), path, options.log_format, options.log_level, contents)
     return msgspec.msgpack.encode(job)
 

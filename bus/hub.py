@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Sequence
 from itertools import count
 from typing import TypeAlias, cast
 
+import structlog
 from msgspec.structs import replace
 
 from vertisync.bus.checks import check_setup, check_step
@@ -25,6 +26,8 @@ SENDERS: dict[type[BusMessage], Role] = {
     Slots: "planner",
     Tracks: "flight",
 }
+
+log = structlog.get_logger()
 
 
 class Hub:
@@ -88,6 +91,7 @@ class Hub:
         self._answers[Setup] = setup
         self._unkept += self._answers[Source], setup
         self.picture = Picture(setup.system)
+        log.info("the run begins", scenario=setup.system.name, policy=setup.policy, step=0)
         self._board.audience.open(setup, self.picture)
         for role in self._roles:
             if role != "planner":

@@ -119,8 +119,8 @@ class Track(Record, frozen=True):
 class Tracks(Message, frozen=True):
     """The flight simulator's answer to the state of `step`: it has flown on for one step.
 
-    `losses` are the pairs of vehicles that newly lost separation, and `closest_m` the least distance between
-    two vehicles, both during that step and outside the terminal zones.
+    `losses` are the pairs of vehicles that newly lost separation, and `closest_m` the least horizontal
+    distance between two that lack vertical separation, both during that step and outside the terminal zones.
     """
 
     step: Step

@@ -34,8 +34,6 @@ def hub(
     Example:
       vertisync hub --out results/apart & vertisync world la-morning & vertisync planner
     """
-    import structlog
-
     from vertisync.bus.access import TOKEN_VARIABLE
     from vertisync.bus.listener import Listener, Router
     from vertisync.bus.roster import Patience
@@ -50,7 +48,6 @@ def hub(
     tokens: dict[Role, str] = dict.fromkeys([*roles, "observer"], os.environ.get(TOKEN_VARIABLE, ""))
     with closing(Router(Listener(listen, keys, insecure))) as router:
         folder = claim_folder(out, "hub", overwrite)
-        structlog.get_logger().info(f"waiting for {', '.join(roles)}", address=router.address, folder=str(folder))
         with progress_bar() as on_step:
-            outcome = host(router, folder, Hosting(tokens, Patience(timeout, wait), realtime, on_step=on_step))
+            outcome = host(router, folder, Hosting(tokens, Patience(timeout, wait), roles, realtime, on_step=on_step))
     show_outcome(outcome)

@@ -8,7 +8,7 @@ from contextlib import ExitStack, suppress
 
 import pytest
 
-from tests.app.processes import SHORT, eventually, finished, started, tables
+from tests.app.processes import SHORT, finished, started, tables
 from tests.bus.harness import small_scenario
 from tests.policies import Scripted
 from tests.support import simulate_into, vertisync
@@ -36,12 +36,14 @@ def test_a_run_equals_the_direct_simulation_and_its_own_recording(tmp_path):
     folder = tmp_path / "results" / "los-angeles-morning"
     assert done.returncode == 0
     assert "results/los-angeles-morning" in done.stdout
-    (warning,) = map(json.loads, done.stderr.splitlines())
+    warning, first, last = map(json.loads, done.stderr.splitlines())
+    assert (first["step"], last["status"]) == (0, "done")
     assert (warning["role"], warning["step"], warning["level"]) == ("hub", None, "warning")
     assert "ceiling" in warning["event"]
     assert tables(folder) == simulated_tables(tmp_path / "direct", "fcfs", **{"seed": 3, "demand.scale": 3})
     write_results(tmp_path / "direct", History.of(Recording(folder)))
     assert (tmp_path / "direct" / "summary.json").read_bytes() == (folder / "summary.json").read_bytes()
+    assert (folder / "report.html").exists()
     assert not (folder / "hub.json").exists()
 
 
@@ -137,10 +139,9 @@ def test_separate_parts_with_keys_start_in_any_order_even_past_a_stale_hub_file(
     keys, out = tmp_path / "keys", tmp_path / "out"
     assert vertisync("keys", keys).returncode == 0
     with started("hub", "--listen", "tcp://127.0.0.1:*", "--out", tmp_path / "old") as old:
-        assert "waiting for world, planner" in old.stderr.readline()
-        stale = eventually(lambda: next(tmp_path.glob("old/hub.json"), None))
+        assert "waiting for an outside world" in old.stderr.readline()
     out.mkdir()
-    stale.rename(out / "hub.json")
+    (tmp_path / "old" / "hub.json").rename(out / "hub.json")
     with (
         started("planner", "--policy", "fcfs", "--hub", out, "--keys", keys) as planner,
         started("world", *SHORT, "--hub", out, "--keys", keys) as world,

@@ -107,7 +107,7 @@ def test_a_world_that_talks_nonsense_is_corrected(tmp_path):
         world = hub.peer("world")
         world.send(SETUP)
         assert "expected `source`" in world.receive()["text"]
-        world.send(SOURCE)
+        world.send(replace(SOURCE, scenario_toml=""))
         network = replace(SETUP.system.network, routes=SETUP.system.network.routes[:1])
         world.send(replace(SETUP, system=replace(SETUP.system, network=network)))
         assert "can never leave vertiport 'B'" in world.receive()["text"]
