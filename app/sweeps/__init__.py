@@ -1,0 +1,1 @@
+"""Many runs of one scenario, over values and seeds."""

@@ -1,0 +1,80 @@
+"""The finished runs of a sweep, a line each as they finish, so that none is ever repeated."""
+
+import fcntl
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+import msgspec
+
+from vertisync.analysis.results import read_summary
+from vertisync.core.errors import InputError
+from vertisync.folders import claim_folder
+from vertisync.sweeps.grid import Grid, Point
+from vertisync.sweeps.runs import MEASURES, Measures
+
+JOURNAL_FILE = "finished.jsonl"
+
+
+class _Line(msgspec.Struct):
+    fingerprint: str
+    seed: int
+    measures: Measures
+
+
+class Journal:
+    def __init__(self, folder: Path, file: BinaryIO) -> None:
+        self.folder = folder
+        self._file = file
+        self.finished: dict[tuple[str, int], Measures] = {}
+        file.seek(0)
+        text = file.read()
+        # A line that a crash cut short, or that is damaged, only means that its run is done again.
+        file.truncate(text.rfind(b"\n") + 1)
+        for raw in text.split(b"\n")[:-1]:
+            with suppress(msgspec.DecodeError, UnicodeDecodeError):
+                line = msgspec.json.decode(raw, type=_Line)
+                if line.measures.keys() == set(MEASURES):
+                    self.finished[line.fingerprint, line.seed] = line.measures
+
+    def add(self, point: Point, seed: int, measures: Measures) -> None:
+        self._file.write(msgspec.json.encode(_Line(point.fingerprint, seed, measures)) + b"\n")
+        self._file.flush()
+        self.finished[point.fingerprint, seed] = measures
+
+
+@contextmanager
+def open_journal(out: str | Path | None, grid: Grid, overwrite: bool) -> Iterator[Journal]:
+    """Claim a folder, or carry on in one whose finished runs all belong to this sweep."""
+    if out is not None and Path(out, JOURNAL_FILE).is_file():
+        with _locked(Path(out)) as journal:
+            if not overwrite:
+                _check_same_sweep(journal, grid)
+                yield journal
+                return
+    folder = claim_folder(out, f"{grid.name} sweep", overwrite)
+    with _locked(folder) as journal:
+        yield journal
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[Journal]:
+    with (folder / JOURNAL_FILE).open("a+b") as file:
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"another sweep is running in {folder}; wait for it, or choose another --out") from None
+        yield Journal(folder, file)
+
+
+def _check_same_sweep(journal: Journal, grid: Grid) -> None:
+    folder, fingerprints = journal.folder, {point.fingerprint for point in grid.points}
+    foreign = sum(mark not in fingerprints or seed not in grid.seeds for mark, seed in journal.finished)
+    if (folder / "summary.json").exists() and read_summary(folder).get("kind") != "sweep":
+        raise InputError(f"{folder} holds results that are not a sweep's; choose another --out, or pass --overwrite")
+    if foreign:
+        raise InputError(
+            f"{folder} holds a different sweep: {foreign:,} of its runs have another scenario, value, policy, seed "
+            "or VertiSync release; choose another --out, or pass --overwrite"
+        )

@@ -1,0 +1,81 @@
+"""Running a sweep."""
+
+import sys
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+from vertisync.core.errors import InputError
+from vertisync.logs import printable
+from vertisync.sweeps.grid import POLICY, Grid, lay_grid
+from vertisync.sweeps.journal import Journal, open_journal
+from vertisync.sweeps.result import SweepResult, write_sweep
+from vertisync.sweeps.runs import measure_run
+from vertisync.workers.jobs import Failure
+from vertisync.workers.spread import Workers
+
+
+def sweep(
+    scenario: str | Path,
+    vary: Mapping[str, Iterable[object]] | None = None,
+    *,
+    seeds: int = 5,
+    overrides: Mapping[str, object] | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: bool = False,
+) -> SweepResult:
+    """Run every combination of the values in `vary` with `seeds` seeds, counted up from the scenario's.
+
+    `scenario` is a file or a bundled name, and the keys of `vary` are scenario keys or "policy". Runs that
+    `out` holds already are not repeated. A run that fails is a row with its `error`, and raises nothing.
+    """
+    pool = Workers(workers, scheduler, progress)
+    grid = lay_grid(scenario, overrides or {}, {key: _listed(key, each) for key, each in (vary or {}).items()}, seeds)
+    errors: dict[tuple[str, int], str] = {}
+    with open_journal(out, grid, overwrite) as journal:
+        (journal.folder / "report.html").unlink(missing_ok=True)
+        try:
+            _run_the_rest(grid, journal, pool, errors)
+        except KeyboardInterrupt:
+            _say(pool, f"Interrupted. To carry on, run the same sweep with --out {journal.folder}")
+            raise
+        finally:
+            result = write_sweep(grid, journal, errors)
+        from vertisync.analysis.report import write_report
+
+        write_report(journal.folder)
+    return result
+
+
+def _listed(key: str, values: Iterable[object]) -> list[object]:
+    if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
+        raise InputError(f"vary: {key} is {values!r}; expected a list of values")
+    # NumPy's numbers become Python's.
+    return [value.tolist() if hasattr(value, "tolist") else value for value in values]
+
+
+def _run_the_rest(grid: Grid, journal: Journal, pool: Workers, errors: dict[tuple[str, int], str]) -> None:
+    points = {point.fingerprint: point for point in grid.points if not point.fault}
+    # Seed by seed, so that a sweep that is cut short has seen every point.
+    rest = [(point, seed) for seed in grid.seeds for mark, point in points.items() if (mark, seed) not in journal.finished]
+    if journal.finished:
+        _say(pool, f"Resuming: {len(journal.finished):,} runs are done already, {len(rest):,} to go")
+    jobs = [partial(measure_run, point.scenario_toml, point.demand_csv, point.policy, seed) for point, seed in rest]
+    with closing(pool.outcomes(jobs)) as outcomes:
+        for index, outcome in outcomes:
+            point, seed = rest[index]
+            if isinstance(outcome, Failure):
+                errors[point.fingerprint, seed] = outcome.message
+                where = point.labels | {POLICY: point.policy, "seed": seed}
+                _say(pool, f"Failed: {', '.join(f'{key}={value}' for key, value in where.items())}: {outcome.message}")
+            else:
+                journal.add(point, seed, outcome)
+
+
+def _say(pool: Workers, text: str) -> None:
+    if pool.progress:
+        print(printable(text), file=sys.stderr)

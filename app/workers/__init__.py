@@ -1,0 +1,1 @@
+"""Independent jobs, spread over local cores or a Dask cluster."""
