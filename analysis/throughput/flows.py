@@ -9,17 +9,19 @@ from pyscipopt import SCIP_PARAMSETTING, quicksum
 from vertisync.analysis.throughput.peak import Mix
 from vertisync.analysis.throughput.solver import Scip, new_model
 from vertisync.core.battery import Battery
-from vertisync.core.quantities import Pair, VertiportId
+from vertisync.core.network import Network
+from vertisync.core.quantities import LinkId, Pair, VertiportId
 from vertisync.core.system import System
 
 
 @dataclass(frozen=True)
 class Resource:
-    """The fleet, the pads or chargers of a `vertiport`, or the sectors that just these `routes` share."""
+    """The fleet, the pads or chargers of a `vertiport`, or the sectors of the `links` that just these `routes` fly."""
 
     kind: Literal["vehicles", "pads", "chargers", "sectors"]
     vertiport: VertiportId | None = None
-    routes: frozenset[Pair] = frozenset()
+    links: tuple[LinkId, ...] = ()
+    routes: tuple[Pair, ...] = ()
 
 
 FLEET = Resource("vehicles")
@@ -85,10 +87,12 @@ class Flows:
             self._limit(Resource("pads", port.id), separation * self._landings[port.id], port.pads)
 
     def _sectors(self) -> None:
-        """The flights through a sector <= 1."""
+        """The flights through a sector <= 1. A link whose routes all share another needs no row of its own."""
+        links = _links_by_routes(self._system.network)
         sharing = (frozenset(pair for pair, _ in members) for members in self._system.network.airspace.conflict_sets)
-        for routes in dict.fromkeys(sharing):
-            self._limit(Resource("sectors", routes=routes), quicksum(self.flights[p] for p in sorted(routes)), 1)
+        for routes in dict.fromkeys(routes for routes in sharing if routes in links):
+            resource = Resource("sectors", links=tuple(links[routes]), routes=tuple(sorted(routes)))
+            self._limit(resource, quicksum(self.flights[pair] for pair in resource.routes), 1)
 
     def _fleet(self) -> None:
         """Sum of flights * (flight + turnaround) + charging beyond the turnarounds <= vehicles."""
@@ -128,3 +132,15 @@ def _share_of_recharge(battery: Battery, energy_kwh: float) -> float:
     # Charging is quickest from the reserve up. The battery counts whole steps, so up to one of them is rounding.
     tapered_steps = battery.steps_to_reach(battery.reserve_kwh, battery.reserve_kwh + energy_kwh) - 1
     return min(1.0, max(energy_kwh / battery.kwh_per_step, tapered_steps) / max(1, battery.recharge_steps))
+
+
+def _links_by_routes(network: Network) -> dict[frozenset[Pair], list[LinkId]]:
+    """A route flies a whole link, so all sectors of a link have the same routes."""
+    users: dict[LinkId, set[Pair]] = defaultdict(set)
+    for route in network.routes:
+        for name in route.links:
+            users[name.removeprefix("-")].add(route.pair)
+    links = defaultdict(list)
+    for link, pairs in users.items():
+        links[frozenset(pairs)].append(link)
+    return links
