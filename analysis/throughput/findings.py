@@ -86,10 +86,11 @@ class Findings:
         theorems = self._theorems
         if theorems.sufficient is None:
             return None
+        flyable = theorems.sufficient_when_flyable
         by_corollary = theorems.corollary_fleet is not None and self._system.fleet.size >= theorems.corollary_fleet
         return self._bound(theorems.sufficient, theorems.sufficient.low) | {
             "by": "Corollary 1" if by_corollary else "Theorem 1",
-            "flyable_per_hour": self._hourly(theorems.sufficient_when_flyable or 0.0),
+            "flyable_per_hour": None if flyable is None else self._hourly(flyable),
         }
 
     def _vectors(self) -> list[dict[str, Any]] | None:

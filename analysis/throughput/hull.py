@@ -18,7 +18,6 @@ from vertisync.core.system import System
 
 # A round takes longer the more pairs there are.
 PAIR_ROUNDS = 30_000
-MAX_EXACT_ROUNDS = 150
 
 
 @dataclass(frozen=True)
@@ -45,16 +44,15 @@ def hull_of(system: System, mix: Mix, costs: tuple[Cost, ...], vectors: Iterable
 
 def generate_hull(system: System, mix: Mix, costs: tuple[Cost, ...], known_limit: float = math.inf) -> Hull:
     """Over all service vectors, by column generation: only those are made that would improve the optimum."""
-    master, budget, exact_rounds = _Master(system, mix, costs), Budget(), 0
+    master, budget = _Master(system, mix, costs), Budget()
     high = min(known_limit, _limit_by_counts(system, mix))
     master.add({pair: 1} for pair in mix)
     prices = master.solve()
     with suppress(CutShortError):
         for _ in range(max(10, PAIR_ROUNDS // len(mix))):
-            if master.hull(high).exact or not budget.left_s or exact_rounds == MAX_EXACT_ROUNDS:
+            if master.hull(high).exact or not budget.left_s:
                 break
             if not master.add(vector for cost in costs for vector in quick_vectors(system, prices, cost)):
-                exact_rounds += 1
                 found = [best_vector(system, prices, cost, budget) for cost in costs]
                 # No vector earns more than 1 + gain times its cost, so prices scaled down by that bound the optimum.
                 high = min(high, master.rate * (1 + max(0, *(gain for _, gain in found))))

@@ -12,9 +12,14 @@ from vertisync.analysis.throughput.vectors import Pattern, Vector, movements
 from vertisync.core.quantities import Pair, VertiportId
 from vertisync.core.system import System
 
-NODES_PER_SOLVE = 500
-MAX_BINARIES = 20_000
-BACKSTOP_S = 20
+MAX_BINARIES = 4_000
+MAX_PAD_ROWS = 20_000
+# Nodes times binaries, for one solve.
+NODE_WORK = 40_000
+# Simplex iterations times binaries, for all the solves of one search; building a program counts as some iterations.
+SEARCH_WORK = 20_000_000
+BUILDING_ITERATIONS = 300
+BACKSTOP_S = 15
 
 
 class CutShortError(Exception):
@@ -22,10 +27,11 @@ class CutShortError(Exception):
 
 
 class Budget:
-    """Searches are limited by counts, which repeat exactly. This clock is only the backstop of one search."""
+    """What one search may spend: counted work, which repeats exactly, with processor time as a backstop."""
 
-    def __init__(self, seconds: float = BACKSTOP_S) -> None:
-        self._ends = time.thread_time() + seconds
+    def __init__(self) -> None:
+        self.work = SEARCH_WORK
+        self._ends = time.thread_time() + BACKSTOP_S
 
     @property
     def left_s(self) -> float:
@@ -38,12 +44,15 @@ class PeriodicProgram:
     def __init__(self, system: System, pairs: Collection[Pair], budget: Budget) -> None:
         self._system, self._budget = system, budget
         self._period = period = system.rules.pad_separation_steps
-        if len(pairs) * period > MAX_BINARIES or not budget.left_s:
+        self._binaries = max(1, len(pairs) * period)
+        if self._binaries > MAX_BINARIES or budget.work <= 0 or not budget.left_s:
             raise CutShortError
         self.model = model = new_model()
-        model.setSeparating(SCIP_PARAMSETTING.FAST)
+        model.setSeparating(SCIP_PARAMSETTING.OFF)
         model.setHeuristics(SCIP_PARAMSETTING.FAST)
         model.setPresolve(SCIP_PARAMSETTING.FAST)
+        # Strong branching and the search for symmetries would take most of the time, and no limit counts them.
+        model.setParams({"branching/pscost/priority": 100_000, "misc/usesymmetry": 0})
         self._takeoffs = {pair: [model.addVar(vtype="B") for _ in range(period)] for pair in pairs}
         self.counts = {pair: model.addVar(vtype="I", ub=period) for pair in pairs}
         for pair, count in self.counts.items():
@@ -51,12 +60,15 @@ class PeriodicProgram:
         self._airspace()
         self._pads()
 
-    def maximise(self, objective: Scip) -> tuple[Pattern | None, float]:
-        """The best timetable found, and a value that none exceeds: minus infinity if none exists."""
+    def maximise(self, objective: Scip, above: float = -1) -> tuple[Pattern | None, float]:
+        """The best timetable found, and a value that none exceeds: minus infinity if none is `above`."""
         model = self.model
         model.setObjective(objective, "maximize")
-        model.setParams({"limits/totalnodes": NODES_PER_SOLVE, "timing/clocktype": 1, "limits/time": self._budget.left_s})
+        model.setObjlimit(above)
+        model.setParam("limits/totalnodes", NODE_WORK // self._binaries)
+        model.setParams({"timing/clocktype": 1, "limits/time": self._budget.left_s})
         model.optimize()
+        self._budget.work -= (BUILDING_ITERATIONS + model.getNLPIterations()) * self._binaries
         if model.getStatus() == "infeasible":
             return None, -math.inf
         if not model.getNSols():
@@ -133,7 +145,7 @@ def can_be_flown(system: System, vector: Vector, budget: Budget) -> bool:
     crowded = [name for name in takeoffs if takeoffs[name] + landings[name] > ports[name].pads]
     if not crowded:
         return True
-    if len(crowded) * system.rules.pad_separation_steps**2 > MAX_BINARIES:
+    if len(crowded) * system.rules.pad_separation_steps**2 > MAX_PAD_ROWS:
         raise CutShortError
     program = PeriodicProgram(system, vector, budget)
     for vertiport in crowded:

@@ -29,7 +29,7 @@ def quick_vectors(system: System, prices: Prices, cost: Cost) -> Iterator[Vector
 
 
 def best_vector(system: System, prices: Prices, cost: Cost, budget: Budget) -> tuple[Vector | None, float]:
-    """The vector with the greatest gain, if one gains; and a gain that none exceeds."""
+    """The vector with the greatest gain, if one gains; and a limit to every positive gain."""
     groups = _groups(system, prices, cost)
     program = PeriodicProgram(system, [pair for group in groups for pair in group], budget)
     model, counts = program.model, program.counts
@@ -39,7 +39,8 @@ def best_vector(system: System, prices: Prices, cost: Cost, budget: Budget) -> t
     periods = model.addVar()
     for constant, slope in cost.pieces:
         model.addCons(periods >= constant + slope * quicksum(counts.values()))
-    pattern, bound = program.maximise(quicksum(prices.get(pair, 0) * counts[pair] for pair in counts) - periods)
+    gain = quicksum(prices.get(pair, 0) * counts[pair] for pair in counts) - periods
+    pattern, bound = program.maximise(gain, above=TOLERANCE)
     return pattern.vector if pattern and _gain(pattern.vector, prices, cost) > TOLERANCE else None, bound
 
 

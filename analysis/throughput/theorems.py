@@ -48,19 +48,22 @@ class Theorems:
 
     @cached_property
     def sufficient_when_flyable(self) -> float | None:
-        """Theorem 1 over vectors that rule 3 lets fly, there and back. Where they are many, a safe value."""
+        """Theorem 1 over the vectors that rule 3 lets fly, there and back.
+
+        Where vectors are many, it is known only if those that the bound uses can all be flown.
+        """
         if self.sufficient is None:
             return None
         if self.listed:
             flyable = {key_of(vector) for vector, mark in zip(self.listed, self.flyable, strict=True) if mark}
             vectors = [vector for vector in self.listed if {key_of(vector), key_of(reverse(vector))} <= flyable]
-        else:
-            vectors, budget = [{pair: 1} for pair in self._mix], Budget()
-            for vector, _ in self.sufficient.used:
-                with suppress(CutShortError):
-                    if all(can_be_flown(self._system, each, budget) for each in (vector, reverse(vector))):
-                        vectors.append(vector)
-        return hull_of(self._system, self._mix, self._costs, vectors).low
+            return hull_of(self._system, self._mix, self._costs, vectors).low
+        both_ways = (each for vector, _ in self.sufficient.used for each in (vector, reverse(vector)))
+        budget = Budget()
+        with suppress(CutShortError):
+            if all(can_be_flown(self._system, vector, budget) for vector in both_ways):
+                return self.sufficient.low
+        return None
 
     def obstacles(self) -> Iterator[str]:
         """Why Theorem 1 proves nothing here."""
