@@ -17,6 +17,7 @@ from vertisync.planner.policies import DEFAULT_POLICY, make_policy
 from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.saving import scenario_texts
 from vertisync.scenarios.toml_text import inline
+from vertisync.workers.spread import seed_range
 
 POLICY = "policy"
 MAX_POINTS = 10_000
@@ -48,6 +49,7 @@ class Grid:
     vary: list[str]
     points: list[Point]
     seeds: range
+    notes: tuple[str, ...]
 
 
 def lay_grid(
@@ -73,7 +75,7 @@ def lay_grid(
     if loaded is None:
         raise InputError(points[0].fault)
     _check_each_value_works(points)
-    return Grid(loaded.system.name, list(vary), points, range(loaded.seed, loaded.seed + seeds))
+    return Grid(loaded.system.name, list(vary), points, seed_range(loaded.seed, seeds), loaded.notes)
 
 
 def label(value: object) -> Label:
@@ -83,8 +85,6 @@ def label(value: object) -> Label:
 
 
 def _check_axes(vary: Mapping[str, Sequence[object]], overrides: Mapping[str, object], seeds: int) -> None:
-    if seeds < 1:
-        raise InputError(f"--seeds is {seeds}; expected at least 1")
     for key, values in vary.items():
         if key == "seed":
             raise InputError("--vary seed: expected --seeds N for the number of seeds, and --seed for the first")

@@ -35,6 +35,8 @@ def sweep(
     """
     pool = Workers(workers, scheduler, progress)
     grid = lay_grid(scenario, overrides or {}, {key: _listed(key, each) for key, each in (vary or {}).items()}, seeds)
+    for note in grid.notes:
+        _say(pool, note)
     errors: dict[tuple[str, int], str] = {}
     with open_journal(out, grid, overwrite) as journal:
         (journal.folder / "report.html").unlink(missing_ok=True)

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from itertools import islice
 
 from vertisync.core.errors import InputError, RunError
 from vertisync.workers.cluster import run_on_cluster
@@ -12,6 +13,7 @@ from vertisync.workers.jobs import Failure, Job, Value
 from vertisync.workers.local import core_count, run_locally
 
 MAX_WORKERS = 1_024
+MAX_SEEDS = 100_000
 PROGRESS_LINE_S = 5
 
 
@@ -44,15 +46,22 @@ class Workers:
                 yield outcome
                 show(done)
 
-    def results(self, jobs: Sequence[Job[Value]]) -> list[Value]:
-        """Every job's result, in order. The first failure ends them all."""
+    def results(self, groups: Sequence[Sequence[Job[Value]]]) -> list[list[Value]]:
+        """Every job's result, grouped and ordered as the jobs are. The first failure ends them all."""
         found = {}
-        with closing(self.outcomes(jobs)) as outcomes:
+        with closing(self.outcomes([job for group in groups for job in group])) as outcomes:
             for index, outcome in outcomes:
                 if isinstance(outcome, Failure):
                     raise RunError(f"a run failed: {outcome.message}")
                 found[index] = outcome
-        return [found[index] for index in range(len(jobs))]
+        in_order = (found[index] for index in range(len(found)))
+        return [list(islice(in_order, len(group))) for group in groups]
+
+
+def seed_range(first: int, seeds: int) -> range:
+    if not 1 <= seeds <= MAX_SEEDS:
+        raise InputError(f"--seeds is {seeds}; expected 1 to {MAX_SEEDS:,}")
+    return range(first, first + seeds)
 
 
 @contextmanager

@@ -1,0 +1,46 @@
+import json
+from typing import Annotated
+
+import typer
+
+from vertisync.core.errors import InputError
+from vertisync.options import ScenarioArgument, SetOption, scenario_from_options
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(capacity)
+
+
+def capacity(
+    scenario: ScenarioArgument,
+    settings: SetOption = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
+    measure: Annotated[bool, typer.Option("--measure", help="Also simulate the rate each policy sustains.")] = False,
+    policy: Annotated[list[str] | None, typer.Option(metavar="P", help="Measure only this policy; may repeat.")] = None,
+    seeds: Annotated[int, typer.Option(metavar="N", help="Runs to measure for each policy.")] = 5,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="Local processes; by default one a core.")] = None,
+) -> None:
+    """Bound the demand that a network can carry, and name its bottlenecks.
+
+    \b
+    Example:
+      vertisync capacity la-morning --set fleet.size=32
+    """
+    from vertisync import throughput
+    from vertisync.capacity_text import print_capacity
+    from vertisync.planner.policies import BUILT_IN
+
+    if policy and not measure:
+        raise InputError("found --policy without --measure; the bounds hold for every policy, so expected both")
+    data = throughput.capacity(
+        scenario_from_options(scenario, settings),
+        measure=measure,
+        policies=policy or BUILT_IN,
+        seeds=seeds,
+        workers=workers,
+        progress=True,
+    )
+    if as_json:
+        print(json.dumps(data, indent=2))
+    else:
+        print_capacity(data)
