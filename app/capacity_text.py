@@ -39,7 +39,12 @@ def _peak(data: _Data) -> tuple[str, str]:
 
 def _rates(data: _Data) -> Iterator[tuple[str, str, str, str]]:
     def row(label: str, rate: _Data, remark: str, high: float | None = None) -> tuple[str, str, str, str]:
-        return label, with_margin(rate["requests_per_hour"], high, 2), with_margin(rate["multiple_of_peak"], None, 2), remark
+        return (
+            label,
+            with_margin(rate["requests_per_hour"], high, 2),
+            with_margin(rate["multiple_of_peak"], None, 2),
+            remark,
+        )
 
     yield row("Ceiling", data["ceiling"], "no policy sustains more")
     yield row("Necessary", data["necessary"], "the paper's Theorem 2, which ignores the fleet")
@@ -58,6 +63,8 @@ def _limits(data: _Data) -> Iterator[tuple[str, str]]:
     yield from (("Bottleneck", _bottleneck(each)) for each in found[:SHOWN_BOTTLENECKS])
     if len(found) > SHOWN_BOTTLENECKS:
         yield "Bottleneck", f"and {len(found) - SHOWN_BOTTLENECKS:,} more, which --json lists"
+    if len(found) > 1 and (gain := ceiling["one_more_of_each_adds_per_hour"]):
+        yield "One more of each", f"adds {gain:,.2f} requests an hour"
     if ceiling["with_any_fleet_per_hour"] > ceiling["requests_per_hour"]:
         yield "With any fleet", f"the ceiling is {ceiling['with_any_fleet_per_hour']:,.2f} requests an hour"
     if ceiling["least_fleet"] is None:

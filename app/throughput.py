@@ -49,7 +49,9 @@ def measuring_jobs(scenario: Scenario, policy: str, seeds: int) -> list[Job[floa
     make_policy(policy, scenario.system)
     mix = peak_demand(scenario).mix
     size = overload_size(scenario, ceiling(scenario.system, mix))
-    return [partial(_sustained_per_hour, scenario, mix, size, policy, seed) for seed in seed_range(scenario.seed, seeds)]
+    return [
+        partial(_sustained_per_hour, scenario, mix, size, policy, seed) for seed in seed_range(scenario.seed, seeds)
+    ]
 
 
 def measured_rates(pool: Workers, groups: Sequence[Sequence[Job[float]]]) -> list[Interval]:

@@ -1,15 +1,12 @@
 """What sets the ceiling, and what one more of it would add."""
 
-from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Iterable
 
 from pyscipopt import quicksum
 
 from vertisync.analysis.throughput.flows import Flows, Resource
 from vertisync.analysis.throughput.peak import Mix
 from vertisync.analysis.throughput.solver import TOLERANCE
-from vertisync.core.network import Network
-from vertisync.core.quantities import LinkId, Pair
 from vertisync.core.system import System
 
 # Spare capacity is sought only up to this much, so that one solution can show it on many resources at once.
@@ -28,6 +25,13 @@ def bottlenecks(system: System, mix: Mix) -> dict[Resource, float | None]:
     return {resource: gains.get(resource) for resource in full}
 
 
+def gain_from_all(system: System, mix: Mix, resources: Iterable[Resource]) -> float:
+    """The requests per step that one more of each would add together. Sectors stay as they are."""
+    flows = Flows(system, mix)
+    most = flows.maximise(flows.requests) or 0.0
+    return _gain(flows, [resource for resource in resources if resource.kind != "sectors"], most)
+
+
 def _always_full(flows: Flows, most: float) -> list[Resource]:
     flows.require(most)
     for spare in flows.spare.values():
@@ -43,14 +47,17 @@ def _always_full(flows: Flows, most: float) -> list[Resource]:
 
 def _gains(flows: Flows, resources: list[Resource], most: float) -> dict[Resource, float]:
     """If one more of each in a group adds nothing, no member does; so few solves are needed for many."""
+    gain = _gain(flows, resources, most)
+    if not gain or len(resources) == 1:
+        return dict.fromkeys(resources, gain)
+    half = len(resources) // 2
+    return _gains(flows, resources[:half], most) | _gains(flows, resources[half:], most)
+
+
+def _gain(flows: Flows, resources: list[Resource], most: float) -> float:
     for resource in resources:
         flows.set_supply(resource, flows.supply[resource] + 1)
     gain = (flows.maximise(flows.requests) or 0.0) - most
     for resource in resources:
         flows.set_supply(resource, flows.supply[resource])
-    if gain <= most * TOLERANCE:
-        return dict.fromkeys(resources, 0.0)
-    if len(resources) <= 1:
-        return dict.fromkeys(resources, gain)
-    half = len(resources) // 2
-    return _gains(flows, resources[:half], most) | _gains(flows, resources[half:], most)
+    return gain if gain > max(most * TOLERANCE, TOLERANCE**2) else 0.0

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from vertisync.analysis.summary import RESULT_FORMAT
-from vertisync.analysis.throughput.bottlenecks import bottlenecks
+from vertisync.analysis.throughput.bottlenecks import bottlenecks, gain_from_all
 from vertisync.analysis.throughput.ceiling import ceiling, least_fleet
 from vertisync.analysis.throughput.costs import cost_of, sufficient_costs
 from vertisync.analysis.throughput.flows import Resource
@@ -53,15 +53,19 @@ class Findings:
         return {
             "requests_per_hour": self._hourly(self.peak.per_step),
             "start": self._system.clock.text(self.peak.start_step),
-            "mix": [{"from": pair[0], "to": pair[1], "share": round(share, 9)} for pair, share in self.peak.mix.items()],
+            "mix": [
+                {"from": pair[0], "to": pair[1], "share": round(share, 9)} for pair, share in self.peak.mix.items()
+            ],
         }
 
     def _ceiling(self) -> dict[str, Any]:
         system, mix = self._system, self.peak.mix
+        found = bottlenecks(system, mix)
         return self.rate(ceiling(system, mix)) | {
             "with_any_fleet_per_hour": self._hourly(ceiling(system, mix, math.inf)),
             "least_fleet": least_fleet(system, mix, self.peak.per_step),
-            "bottlenecks": [self._bottleneck(*each) for each in bottlenecks(system, mix).items()],
+            "bottlenecks": [self._bottleneck(*each) for each in found.items()],
+            "one_more_of_each_adds_per_hour": self._hourly(gain_from_all(system, mix, found)),
         }
 
     def _bottleneck(self, resource: Resource, gain: float | None) -> dict[str, Any]:

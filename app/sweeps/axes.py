@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from vertisync.core.errors import InputError
 from vertisync.scenarios.overrides import parse_settings
 
-_QUOTED = r'''"(?:[^"\\]|\\.)*"|(?<!\w)'[^']*\''''
+_QUOTED = r""""(?:[^"\\]|\\.)*"|(?<!\w)'[^']*\'"""
 _AXIS = re.compile(rf"((?:{_QUOTED}|[^=])+?)=(.*)", re.DOTALL)
 _TOKEN = re.compile(rf"{_QUOTED}|.", re.DOTALL)
 

@@ -53,6 +53,7 @@ def open_journal(out: str | Path | None, grid: Grid, overwrite: bool) -> Iterato
                 _check_same_sweep(journal, grid)
                 yield journal
                 return
+            Path(out, JOURNAL_FILE).unlink()
     folder = claim_folder(out, f"{grid.name} sweep", overwrite)
     with _locked(folder) as journal:
         yield journal

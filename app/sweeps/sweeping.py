@@ -63,7 +63,9 @@ def _listed(key: str, values: Iterable[object]) -> list[object]:
 def _run_the_rest(grid: Grid, journal: Journal, pool: Workers, errors: dict[tuple[str, int], str]) -> None:
     points = {point.fingerprint: point for point in grid.points if not point.fault}
     # Seed by seed, so that a sweep that is cut short has seen every point.
-    rest = [(point, seed) for seed in grid.seeds for mark, point in points.items() if (mark, seed) not in journal.finished]
+    rest = [
+        (point, seed) for seed in grid.seeds for mark, point in points.items() if (mark, seed) not in journal.finished
+    ]
     if journal.finished:
         _say(pool, f"Resuming: {len(journal.finished):,} runs are done already, {len(rest):,} to go")
     jobs = [partial(measure_run, point.scenario_toml, point.demand_csv, point.policy, seed) for point, seed in rest]
