@@ -8,7 +8,7 @@ from vertisync.core.system import System
 
 @dataclass(frozen=True)
 class Cost:
-    """In periods: the greatest `constant + slope * flights` of the `pieces`. It may hold for `symmetric` vectors only."""
+    """In periods: the greatest `constant + slope * flights` of the `pieces`. May be for `symmetric` vectors only."""
 
     pieces: tuple[tuple[float, float], ...]
     symmetric: bool = False
