@@ -6,7 +6,7 @@ python examples/flight.py results/windy
 
 import sys
 
-from vertisync.bus.client import connect
+from vertisync import connect
 from vertisync.bus.messages import Track, Tracks
 
 CRUISE_MPS = 60

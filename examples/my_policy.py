@@ -7,9 +7,7 @@ from collections import Counter
 
 import networkx as nx
 
-from vertisync.core.operations import Slot
-from vertisync.core.policy import Decision
-from vertisync.core.stay import earliest_departure
+from vertisync import Decision, Slot, earliest_departure
 
 
 class LeaveNow:
