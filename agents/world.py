@@ -38,6 +38,8 @@ class World(mesa.Model):
         self._vehicles = {
             number: Vehicle(self, system, number, place) for number, place in system.fleet.starting_places().items()
         }
+        # Mesa 3.3 keeps each model's counter of agents on the class, and so every model, for ever.
+        getattr(mesa.Agent, "_ids", {}).pop(self, None)
 
     def accept(self, slots: Slots) -> None:
         if slots.slots or slots.cancel:

@@ -1,11 +1,15 @@
 """The agents act on slots, and refuse any that break a rule."""
 
+import gc
+import weakref
+
 import pytest
 from hypothesis import given, settings
 
 from tests.policies import Reckless, Scripted
 from tests.strategies import random_scenario, seeds
 from tests.support import shuttle, simulate_into, waiting
+from vertisync.agents.world import World
 from vertisync.analysis.history import History
 from vertisync.analysis.summary import summarise
 from vertisync.analysis.verify import verify_folder
@@ -116,3 +120,9 @@ def test_a_request_that_never_flies_ends_with_a_reason(tables, outcome, reason, 
 def test_no_requests_is_a_valid_empty_run():
     summary = summarise(fly(shuttle()))
     assert (summary["status"], summary["requests"], summary["mean_wait_min"]) == ("done", 0, None)
+
+
+def test_a_finished_world_is_freed_so_that_many_runs_do_not_grow_a_process():
+    world = weakref.ref(World(shuttle()))
+    gc.collect()
+    assert world() is None
