@@ -5,30 +5,64 @@ from vertisync.planner.cycle.dispatch import dispatch, flights_by_urgency
 from vertisync.planner.cycle.exchange import Exchange, Prices
 from vertisync.planner.cycle.flow import Flow
 from vertisync.planner.cycle.paths import Paths
-from vertisync.planner.cycle.problem import Problem
 from vertisync.planner.cycle.schedule import Schedule
+from vertisync.planner.cycle.solution import Solution
 from vertisync.planner.cycle.tours import Tours, tours_of_flow, tours_of_schedule
 
-SWEEPS = 3
+SWEEPS = 2
+# A price that rules a thing out.
+BARRED = 1e6
 
 
 class Construction:
-    """Each method returns a new schedule, which need not be better than the one it was given."""
+    """Offers the solution each schedule that it makes. A round goes on from the last one, even if that was worse."""
 
-    def __init__(self, problem: Problem, budget: Budget) -> None:
-        self._problem, self._budget = problem, budget
-        self._paths = Paths(problem)
+    def __init__(self, solution: Solution, budget: Budget) -> None:
+        self._solution, self._budget = solution, budget
+        self._problem = solution.problem
+        self._paths = Paths(solution.problem)
 
-    def follow(self, flow: Flow) -> Schedule:
-        return self._dispatch(tours_of_flow(self._problem, flow.counts, self._paths))
+    def follow(self, flow: Flow) -> None:
+        self._solution.offer(self._dispatch(tours_of_flow(self._problem, flow.counts, self._paths)))
 
-    def balance(self, schedule: Schedule) -> Schedule:
-        """Even out the tours and cut waiting, with no more flying."""
-        return self._exchange(schedule, Prices(self._problem.first_step, late=0.02, flight=1e6, wait=0.1))
+    def meet_horizon(self) -> None:
+        """First even out the tours with no more flying; then buy time with empty flights, ever more readily."""
+        solution, first_step, last_step = self._solution, self._problem.first_step, self._problem.last_step
+        rounds, latest = self._budget.rounds, self._best
+        even = [Prices(first_step, late=0.02, flight=BARRED, wait=0.1)] * (rounds // 4)
+        # Traffic delays each new schedule a little, so the tours aim short of the horizon.
+        margin = (last_step - first_step) / 100
+        hurried = [Prices(last_step - margin * (2 + n), late=0.01 * 2**n, flight=1) for n in range(rounds - len(even))]
+        for prices in even + hurried:
+            solution.offer(latest := self._exchange(latest, prices))
+            if solution.schedule:
+                return
 
-    def hurry(self, schedule: Schedule, target_step: float, late: float) -> Schedule:
-        """Buy time with empty flights: ending n steps after the target is worth `late` n^2 steps of flight."""
-        return self._exchange(schedule, Prices(target_step, late, flight=1, wait=1e-3))
+    def end_early(self) -> None:
+        """Bring the last takeoff forward, whatever that costs in empty flights."""
+        problem = self._problem
+        earliest_end = max(problem.first_takeoffs[pair] + count - 1 for pair, count in problem.flights.items())
+        for _ in range(self._budget.rounds):
+            end_step = self._best.end_step
+            target_step = max(earliest_end, end_step - 0.3 * (end_step - problem.first_step))
+            prices = Prices(target_step, late=10, flight=1)
+            if end_step <= earliest_end or not self._solution.offer(self._exchange(self._best, prices), 0):
+                return
+
+    def fly_less(self) -> None:
+        """Give back the empty flights that the horizon can do without."""
+        solution = self._solution
+        for _ in range(self._budget.rounds):
+            if solution.schedule is None or solution.is_within(self._budget.gap):
+                return
+            prices = Prices(solution.problem.last_step, late=BARRED, flight=1)
+            if not solution.offer(self._exchange(self._best, prices)):
+                return
+
+    @property
+    def _best(self) -> Schedule:
+        assert self._solution.best
+        return self._solution.best
 
     def _exchange(self, schedule: Schedule, prices: Prices) -> Schedule:
         if schedule.unserved:

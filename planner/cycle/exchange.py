@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisync.core.quantities import VehicleId
+from vertisync.core.quantities import VehicleId, VertiportId
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.paths import Paths
 from vertisync.planner.cycle.problem import Problem
@@ -25,7 +25,7 @@ class Prices:
     target_step: float
     late: float
     flight: float
-    wait: float
+    wait: float = 1e-3
 
 
 class Exchange:
@@ -35,7 +35,7 @@ class Exchange:
         self._problem, self._paths = problem, paths
         self._jobs: dict[int, Job] = {}
         self._cuts: dict[VehicleId, list[int]] = {}
-        places = []
+        places: list[VertiportId] = []
         for vehicle, tour in tours.items():
             self._cuts[vehicle] = cuts = list(range(len(places), len(places) + len(tour) + 1))
             self._jobs.update(zip(cuts[1:], tour, strict=True))

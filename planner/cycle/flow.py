@@ -18,7 +18,7 @@ CUT_ROUNDS = 30
 class Flow:
     """`cuts` are sets of routes of which every schedule flies at least one."""
 
-    bound_steps: int
+    flight_steps: float
     counts: dict[Pair, int]
     cuts: list[list[Pair]]
 
@@ -49,13 +49,7 @@ def least_flow(problem: Problem, budget: Budget) -> Flow | None:
             return None
         cuts += entries
         relaxation.add([Row("reach", total(flown[pair] for pair in entry), lower=1) for entry in entries])
-    return Flow(round_up(problem, cost), counts, cuts)
-
-
-def round_up(problem: Problem, flight_steps: float) -> int:
-    """A bound, raised to the next sum that flights can have."""
-    unit = math.gcd(*(route.flight_steps for route in problem.system.network.routes))
-    return unit * math.ceil(flight_steps / unit - 1e-3)
+    return Flow(cost, counts, cuts)
 
 
 def _feeds(problem: Problem, pair: Pair, step: int) -> bool:

@@ -20,7 +20,7 @@ class Paths:
 
     def __init__(self, problem: Problem) -> None:
         network = self._network = problem.system.network
-        self.index = {port.id: number for number, port in enumerate(network.vertiports)}
+        self.index = problem.numbers
         self.nowhere = len(self.index)
         arcs = tuple(
             (self.index[route.origin], self.index[route.destination], route.flight_steps)

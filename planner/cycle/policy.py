@@ -78,12 +78,14 @@ class CyclePolicy:
     def _book(self, requests: Mapping[Pair, list[Request]]) -> Cycle | None:
         board, routes = self._board, self._board.system.network.route
         counts = {pair: len(queue) for pair, queue in requests.items()}
-        problem = Problem(board.system, board.first_step, OPEN_ENDED, board.stays, counts, board.timetable)
-        solution = solve(problem, Budget(rounds=2, takeoffs=600, waiting_takeoffs=200, nodes=20, seconds=BACKSTOP_S))
-        planned = list(solution.schedule.slots) if solution.schedule else []
+        problem = Problem(
+            board.system, board.first_step, OPEN_ENDED, board.stays, counts, board.timetable, board.snapshot.closures
+        )
+        solution = solve(problem, Budget(rounds=2, takeoffs=1_000, nodes=5, waiting_takeoffs=150, seconds=BACKSTOP_S))
+        planned = list(solution.best.slots) if solution.best else []
         for slot in (boarded := self._as_boarded(planned)):
             board.book(slot.vehicle, routes[slot.pair], slot.step, slot.passengers)
-        is_whole = solution.status in ("optimal", "feasible")
+        is_whole = solution.schedule is not None
         if not is_whole:
             # Something closes for good, or has no charger; booking one by one saves whoever can still be saved.
             book_in_order(board, self._fetcher, self._ready_requests(self._opened_step or board.snapshot.step))

@@ -1,12 +1,13 @@
 """What one cycle has to schedule."""
 
 import heapq
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from msgspec.structs import replace
 
+from vertisync.core.closures import Closure
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.stay import Stay, earliest_departure
@@ -20,8 +21,8 @@ OPEN_ENDED = NEVER - 1
 class Problem:
     """Fly `requests` passengers on each pair, with every takeoff from `first_step` to `last_step`, both included.
 
-    `timetable` is what is reserved and closed already; it is never changed. On a pair in `held_until` the
-    passengers do not divide into minimum loads, so the last of its flights may not leave before that step.
+    `timetable` is what is reserved already, and holds the `closures`; it is never changed. On a pair in `held_until`
+    the passengers do not divide into minimum loads, so the last of its flights may not leave before that step.
     """
 
     system: System
@@ -30,12 +31,24 @@ class Problem:
     stays: Mapping[VehicleId, Stay]
     requests: Mapping[Pair, int]
     timetable: Timetable
+    closures: Sequence[Closure] = ()
     held_until: Mapping[Pair, int] = field(default_factory=dict)
 
     @cached_property
     def flights(self) -> dict[Pair, int]:
         """The fewest flights that seat each pair's passengers."""
         return {pair: -(-count // self.system.fleet.seats) for pair, count in self.requests.items() if count}
+
+    @cached_property
+    def numbers(self) -> dict[VertiportId, int]:
+        return {port: number for number, port in enumerate(self.system.network.vertiport)}
+
+    @cached_property
+    def routes_to(self) -> dict[VertiportId, list[Route]]:
+        arriving: dict[VertiportId, list[Route]] = {port: [] for port in self.numbers}
+        for route in self.system.network.routes:
+            arriving[route.destination].append(route)
+        return arriving
 
     @cached_property
     def has_charger_queues(self) -> bool:

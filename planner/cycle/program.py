@@ -1,7 +1,7 @@
 """A mixed-integer program as plain lists, from which both the LP solver and SCIP are loaded."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
@@ -31,6 +31,7 @@ class Program:
     uppers: list[float] = field(default_factory=list)
     integers: list[Variable] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
+    definitions: list[Row] = field(default_factory=list)
 
     def variable(
         self, name: str, *, cost: float = 0, lower: float = 0, upper: float = math.inf, integer: bool = False
@@ -43,6 +44,22 @@ class Program:
         if integer:
             self.integers.append(index)
         return index
+
+    def define(self, name: str, terms: Terms, constant: float = 0) -> Variable:
+        """A variable that equals `constant` plus a sum of earlier ones, and like all others is at least 0."""
+        variable = self.variable(name)
+        self.definitions.append(Row(name, [(variable, -1), *terms], -constant, -constant))
+        self.rows.append(self.definitions[-1])
+        return variable
+
+    def complete(self, values: list[float]) -> list[float]:
+        """Work out the defined variables from the others."""
+        for _, ((defined, _), *terms), side, *_ in self.definitions:
+            values[defined] = sum(values[variable] * factor for variable, factor in terms) - side
+        return values
+
+    def cost_of(self, values: Sequence[float]) -> float:
+        return sum(cost * value for cost, value in zip(self.costs, values, strict=True))
 
     def add(self, rows: Iterable[Row], budget: Budget) -> None:
         for row in rows:

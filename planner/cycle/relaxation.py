@@ -3,23 +3,29 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
 
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.program import Program, Row, Variable
 
 TOLERANCE = 1e-5
+ALIKE_ROWS = 10
 
 # The solver cannot be interrupted, so it works in short stretches between which Ctrl-C and the clock are seen.
 STRETCH_ITERATIONS = 400
 
 
+class StalledError(Exception):
+    """The LP solver has met numerical trouble, and nothing may be concluded."""
+
+
 class Relaxation:
     def __init__(self, program: Program, budget: Budget) -> None:
         self.values: list[float] = []
-        self.iterations = 0
         self._budget = budget
-        self._lazy = [row for row in program.rows if row.lazy]
+        self._lazy = _LazyRows([row for row in program.rows if row.lazy])
+        self._has_empty_demand = any(not row.terms and row.lower > 0 for row in program.rows)
         self._lp = LP()
         self._infinity: float = self._lp.infinity()
         self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, STRETCH_ITERATIONS)
@@ -35,29 +41,43 @@ class Relaxation:
 
     def solve(self) -> float:
         """The least cost, which `values` then reach; infinite if the rows cannot be met."""
-        while True:
+        while not self._has_empty_demand:
             self._budget.check_clock()
             cost: float = self._lp.solve()
-            self.iterations += self._lp.getNIterations()
             if self._lp.isOptimal():
                 self.values = self._lp.getPrimal()
-                if not self._add_broken_rows():
+                if not (broken := self._lazy.take_broken(self.values)):
                     return cost
+                self.add(broken)
             elif self._lp.getDualRay() is not None:
-                return math.inf
-
-    def _add_broken_rows(self) -> bool:
-        values, kept, broken = self.values, list[Row](), list[Row]()
-        for row in self._lazy:
-            activity = sum(values[variable] * factor for variable, factor in row.terms)
-            (kept if row.lower - TOLERANCE <= activity <= row.upper + TOLERANCE else broken).append(row)
-        if broken:
-            self._lazy = kept
-            self.add(broken)
-        return bool(broken)
+                break
+            elif not self._lp.getNIterations():
+                raise StalledError
+        return math.inf
 
     def _finite(self, numbers: list[float]) -> list[float]:
         return [math.copysign(self._infinity, number) if math.isinf(number) else number for number in numbers]
+
+
+class _LazyRows:
+    """Rows of the form `sum <= upper`, each with at least one term, checked all at once."""
+
+    def __init__(self, rows: list[Row]) -> None:
+        self._rows = rows
+        if rows:
+            self._uppers = np.array([row.upper for row in rows], dtype=float)
+            self._starts = np.cumsum([0, *(len(row.terms) for row in rows[:-1])])
+            self._variables = np.array([variable for row in rows for variable, _ in row.terms])
+            self._factors = np.array([factor for row in rows for _, factor in row.terms])
+
+    def take_broken(self, values: list[float]) -> list[Row]:
+        """Neighbouring rows are much alike, so only the worst of each run is taken."""
+        if not self._rows:
+            return []
+        excess = np.add.reduceat(np.array(values)[self._variables] * self._factors, self._starts) - self._uppers
+        worst = {int(row) // ALIKE_ROWS: row for row in sorted(np.flatnonzero(excess > TOLERANCE), key=excess.item)}
+        self._uppers[list(worst.values())] = math.inf
+        return [self._rows[row] for row in worst.values()]
 
 
 def is_whole(value: float) -> bool:

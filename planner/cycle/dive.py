@@ -1,0 +1,80 @@
+"""From the LP to a schedule: fix one takeoff at a time, in the order of time, and solve again."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import combinations
+
+from vertisync.core.network import Network
+from vertisync.core.quantities import Pair
+from vertisync.planner.cycle.expanded import Expanded
+from vertisync.planner.cycle.program import Variable
+from vertisync.planner.cycle.relaxation import Relaxation, is_whole
+
+# The takeoff to fix is the likeliest within this many steps of the first undecided one.
+WINDOW_STEPS = 3
+SLACK = 1e-3
+
+
+@dataclass(frozen=True)
+class Setback:
+    """Where a dive had to accept a higher cost. `values` are whole for the takeoffs before `step`."""
+
+    step: int
+    values: list[float]
+
+
+class Dive:
+    def __init__(self, model: Expanded, relaxation: Relaxation) -> None:
+        self.setback: Setback | None = None
+        self._model, self._relaxation = model, relaxation
+        self._steps = {takeoff: arc.step for takeoff, arc in model.arcs.items()}
+        self._open = sorted(self._steps, key=self._steps.__getitem__)
+        two_way = _two_way_routes(model.problem.system.network)
+        self._two_way = [takeoff for takeoff, arc in model.arcs.items() if arc.route.pair in two_way]
+
+    def run(self, target: float, ceiling: float) -> list[float] | None:
+        """A whole solution that costs `target` if it can, and less than `ceiling` in any case."""
+        while (variable := self._next()) is not None:
+            values = self._relaxation.values
+            cost = self._branch(variable, values[variable], target)
+            if cost > target + SLACK:
+                step = next((self._steps[x] for x in self._open if not is_whole(values[x])), 0)
+                self.setback, target = self.setback or Setback(step, values), cost
+                if cost >= ceiling - SLACK:
+                    return None
+        return self._relaxation.values
+
+    def _next(self) -> Variable | None:
+        values = self._relaxation.values
+        # The LP lets half a vehicle fly each way at once, so it is blind to two-way links until they are settled.
+        if undecided := [x for x in self._two_way if not is_whole(values[x])]:
+            return max(undecided, key=values.__getitem__)
+        if not (undecided := [x for x in self._open if not is_whole(values[x])]):
+            return next((each for each in self._model.program.integers if not is_whole(values[each])), None)
+        now = self._steps[undecided[0]]
+        for past in (x for x in self._open if self._steps[x] < now):
+            self._relaxation.restrict(past, round(values[past]), round(values[past]))
+        self._open = [x for x in self._open if self._steps[x] >= now]
+        return max((x for x in undecided if self._steps[x] <= now + WINDOW_STEPS), key=values.__getitem__)
+
+    def _branch(self, variable: Variable, value: float, target: float) -> float:
+        """Round up, unless that misses the target and rounding down costs less."""
+        up_cost = self._fix(variable, math.ceil(value))
+        if up_cost <= target + SLACK:
+            return up_cost
+        down_cost = self._fix(variable, math.floor(value))
+        return down_cost if down_cost <= up_cost else self._fix(variable, math.ceil(value))
+
+    def _fix(self, variable: Variable, value: int) -> float:
+        self._relaxation.restrict(variable, value, value)
+        return self._relaxation.solve()
+
+
+def _two_way_routes(network: Network) -> set[Pair]:
+    """Routes that can meet one another at more than one difference of takeoff steps."""
+    differences: dict[tuple[Pair, Pair], set[int]] = defaultdict(set)
+    for members in network.airspace.conflict_sets:
+        for (one, offset), (other, other_offset) in combinations(sorted(members), 2):
+            differences[one, other].add(offset - other_offset)
+    return {pair for pairs, found in differences.items() if len(found) > 1 for pair in pairs}

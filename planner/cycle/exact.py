@@ -1,0 +1,117 @@
+"""Which time-expanded models to solve for a cycle, and what each one's answers prove."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from vertisync.core.stay import earliest_departure, stay_after_flight
+from vertisync.planner.cycle.budget import Budget
+from vertisync.planner.cycle.dispatch import charger_forecast, dispatch
+from vertisync.planner.cycle.expanded import Expanded
+from vertisync.planner.cycle.flow import Flow
+from vertisync.planner.cycle.levels import Levels, always_full, even_levels, exact_levels
+from vertisync.planner.cycle.problem import Problem
+from vertisync.planner.cycle.program import Row, total
+from vertisync.planner.cycle.reach import Reach
+from vertisync.planner.cycle.schedule import Schedule, schedule_of
+from vertisync.planner.cycle.search import search
+from vertisync.planner.cycle.solution import Solution
+
+# An exact model of up to this many takeoffs is solved at once, without trying rounded ones first.
+QUICK_TAKEOFFS = 5_000
+# A rounded model may never close the gap, so it gets no more than this.
+ROUNDED_NODES = 200
+GRID_LEVELS = (4, 16)
+
+
+def close_gap(solution: Solution, flow: Flow, budget: Budget) -> None:
+    if solution.is_within(budget.gap):
+        return
+    for reach in _models(solution.problem, budget.takeoffs):
+        model, rounding = Expanded(reach, budget), reach.levels.rounding
+        for cut in flow.cuts:
+            entries = (x for pair in cut for variables in model.takeoffs[pair].values() for x in variables)
+            model.program.rows.append(Row("reach", total(entries), lower=1))
+        nodes = budget.nodes if rounding == "exact" or 0 <= budget.nodes < ROUNDED_NODES else ROUNDED_NODES
+        start = model.values_of(solution.schedule) if solution.schedule else None
+        for found in search(model, budget, nodes, start, solution.round_up):
+            if rounding != "down":
+                solution.raise_bound(found.bound)
+            if found.values is not None and found.values is not start:
+                solution.offer(_schedule(model, found.values, budget))
+            if solution.is_within(budget.gap):
+                return
+            if found.values is not None and model.program.cost_of(found.values) < solution.round_up(found.bound) + 0.5:
+                break
+
+
+def cut_waiting(solution: Solution, budget: Budget) -> None:
+    """Search the whole horizon if that is small enough, or else up to the schedule's last takeoff."""
+    problem, schedule = solution.problem, solution.schedule
+    if schedule is None or schedule.wait_steps <= _least_wait_steps(problem):
+        return
+    for last_step in dict.fromkeys((problem.last_step, schedule.end_step)):
+        shorter = problem if last_step == problem.last_step else replace(problem, last_step=last_step)
+        if _least_size(shorter) > budget.waiting_takeoffs:
+            continue
+        reach = Reach(finest_levels(shorter))
+        if reach.size <= budget.waiting_takeoffs:
+            model = Expanded(reach, budget)
+            model.prefer_less_waiting(schedule.flight_steps)
+            start = model.values_of(schedule)
+            for found in search(model, budget, budget.waiting_nodes, start, math.ceil):
+                if found.values is not None and found.values is not start:
+                    solution.offer(_schedule(model, found.values, budget))
+                if solution.schedule and solution.schedule.wait_steps < found.bound + 0.999:
+                    break
+            return
+
+
+def finest_levels(problem: Problem) -> Levels:
+    """Exact levels where there are such, and else safe ones."""
+    return always_full(problem) or exact_levels(problem) or even_levels(problem, GRID_LEVELS[-1], "down")
+
+
+def _models(problem: Problem, most_takeoffs: int) -> Iterator[Reach]:
+    if _least_size(problem) > most_takeoffs:
+        return
+    levels = always_full(problem) or exact_levels(problem)
+    exact = Reach(levels) if levels else None
+    if exact is None or exact.size > min(most_takeoffs, max(QUICK_TAKEOFFS, 2 * _least_size(problem))):
+        rounded = [even_levels(problem, 1, "up")]
+        for count in GRID_LEVELS[: 1 if exact and exact.size <= most_takeoffs else None]:
+            rounded += [even_levels(problem, count, "down"), even_levels(problem, count, "up")]
+        limit = min(most_takeoffs, exact.size // 2) if exact else most_takeoffs
+        yield from (reach for reach in map(Reach, rounded) if reach.size <= limit)
+    if exact and exact.size <= most_takeoffs:
+        yield exact
+
+
+def _least_size(problem: Problem) -> int:
+    """The takeoffs on the passengers' routes alone, which is known before any model is built."""
+    return sum(problem.last_step + 1 - problem.first_takeoffs[pair] for pair in problem.flights)
+
+
+def _least_wait_steps(problem: Problem) -> int:
+    """As if on each route a full flight left at every step from the first that can be reached."""
+    seats = problem.system.fleet.seats
+    return sum(
+        min(seats, problem.requests[pair] - seats * n) * (problem.first_takeoffs[pair] + n - problem.first_step)
+        for pair, flights in problem.flights.items()
+        for n in range(flights)
+    )
+
+
+def _schedule(model: Expanded, values: Sequence[float], budget: Budget) -> Schedule:
+    """A model may be too hopeful about charge or chargers. Its flights are then dispatched anew, in its order."""
+    problem, routes = model.problem, model.problem.system.network.route
+    schedule = schedule_of(problem, model.takeoffs_of(values))
+    stays, chargers = dict(problem.stays), charger_forecast(problem)
+    for slot in schedule.slots:
+        stay = chargers.expected(slot.vehicle, stays[slot.vehicle])
+        if slot.step < earliest_departure(problem.system, stay, routes[slot.pair].energy_kwh):
+            return dispatch(problem, [routes[slot.pair] for slot in schedule.slots], budget)
+        stays[slot.vehicle] = stay_after_flight(problem.system, stay, routes[slot.pair], slot.step)
+        chargers.leave(slot.vehicle, slot.step)
+        chargers.arrive(slot.vehicle, stays[slot.vehicle])
+    return schedule

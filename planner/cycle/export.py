@@ -1,0 +1,52 @@
+"""The cycle's MILP as a file for another solver. Its objective is flight time in minutes."""
+
+from pathlib import Path
+
+import structlog
+
+from vertisync.core.errors import InputError
+from vertisync.planner.cycle.budget import Budget
+from vertisync.planner.cycle.exact import finest_levels
+from vertisync.planner.cycle.expanded import Expanded
+from vertisync.planner.cycle.per_vehicle import MAX_TAKEOFFS, PerVehicle
+from vertisync.planner.cycle.problem import Problem
+from vertisync.planner.cycle.program import Program
+from vertisync.planner.cycle.reach import Reach
+from vertisync.planner.cycle.scip import write_program
+
+log = structlog.get_logger()
+
+
+def check_model_path(path: Path, overwrite: bool) -> None:
+    if path.suffix not in (".lp", ".mps"):
+        raise InputError(f"{path}: expected a file name that ends in .lp or .mps")
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; expected the name of a file for the model")
+    if path.exists() and not overwrite:
+        raise InputError(f"{path} exists already; choose another name for the model, or pass --overwrite")
+
+
+def write_model(problem: Problem, path: Path, *, per_vehicle: bool = False) -> None:
+    program = PerVehicle(problem, Budget()).program if per_vehicle else expanded_program(problem)
+    program.costs = [problem.system.clock.minutes(cost) for cost in program.costs]
+    try:
+        # SCIP would not say why it cannot write.
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(b"")
+    except OSError as error:
+        raise InputError(f"{path}: cannot write the model there: {error.strerror}") from None
+    write_program(program, path)
+
+
+def expanded_program(problem: Problem) -> Program:
+    reach = Reach(finest_levels(problem))
+    if reach.size > MAX_TAKEOFFS:
+        raise InputError(
+            f"the model would have {reach.size:,} takeoff variables; expected at most the limit of {MAX_TAKEOFFS:,}. "
+            "Shorten time.duration_min"
+        )
+    if reach.levels.rounding == "down":
+        log.warning("the exported model rounds charge down, so its optimum may be above the true one")
+    if problem.has_charger_queues:
+        log.warning("the exported model has no queues for chargers, so its schedules may not be flyable")
+    return Expanded(reach, Budget()).program

@@ -1,0 +1,60 @@
+"""The cycle that `plan` solves: the first of a day, with every vehicle full and every request made in step 0."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from msgspec import structs
+
+from vertisync.core.closures import Closure
+from vertisync.core.limits import MAX_STEPS
+from vertisync.core.quantities import Pair
+from vertisync.core.stay import first_stay
+from vertisync.core.system import System
+from vertisync.core.timetable import Timetable
+from vertisync.planner.cycle.budget import Budget
+from vertisync.planner.cycle.problem import OPEN_ENDED, Problem
+from vertisync.planner.cycle.solution import Solution
+from vertisync.planner.cycle.solver import solve
+
+# Any schedule will do to show that a horizon works, and little is spent on one that resists.
+PROBE = Budget(rounds=12, takeoffs=2_000, nodes=50, gap=0.999)
+
+
+def opening_problem(system: System, requests: Mapping[Pair, int], closures: Sequence[Closure]) -> Problem:
+    rules, seats = system.rules, system.fleet.seats
+    short_loads = (pair for pair, count in requests.items() if -(-count // seats) * rules.min_load > count)
+    return Problem(
+        system=system,
+        first_step=rules.notice_steps,
+        last_step=min(system.clock.duration_steps, rules.patience_steps or OPEN_ENDED),
+        stays={vehicle: first_stay(system, place) for vehicle, place in system.fleet.starting_places().items()},
+        requests=requests,
+        timetable=Timetable(system, closures),
+        closures=closures,
+        held_until=dict.fromkeys(short_loads, system.hold_ends(0, 0)),
+    )
+
+
+def shortest_horizon(solution: Solution, budget: Budget) -> int | None:
+    """The least duration for which a schedule is found, if no passenger were to give up; not proven the least."""
+    problem = solution.problem
+
+    def works(duration_steps: int) -> bool:
+        clock = structs.replace(problem.system.clock, duration_steps=duration_steps)
+        rules = structs.replace(problem.system.rules, patience_steps=None)
+        system = structs.replace(problem.system, clock=clock, rules=rules)
+        longer = opening_problem(system, problem.requests, problem.closures)
+        return solve(longer, replace(PROBE, seconds=budget.seconds_left())).schedule is not None
+
+    unhurried = solve(replace(problem, last_step=OPEN_ENDED), Budget(PROBE.rounds, seconds=budget.seconds_left()))
+    ends = [each.end_step for each in (solution.best, unhurried.best) if each and not each.unserved]
+    too_short, enough = problem.last_step, min(ends, default=OPEN_ENDED)
+    if enough > MAX_STEPS:
+        return None
+    # A hold may last to the end of the horizon, and then moves with it.
+    if problem.held_until and not (enough := next(filter(works, (enough, 2 * enough)), 0)):
+        return None
+    while enough - too_short > 1 and budget.seconds_left():
+        middle = (too_short + enough) // 2
+        too_short, enough = (too_short, middle) if works(middle) else (middle, enough)
+    return enough

@@ -1,0 +1,56 @@
+"""Solving the time-expanded MILP, from the cheapest step to the dearest."""
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from vertisync.planner.cycle.budget import Budget
+from vertisync.planner.cycle.dive import Dive, Setback
+from vertisync.planner.cycle.expanded import Expanded
+from vertisync.planner.cycle.program import Program
+from vertisync.planner.cycle.relaxation import Relaxation, StalledError
+from vertisync.planner.cycle.scip import Found, branch_and_bound
+
+# Below this many takeoffs SCIP is as quick on the whole model as on a part.
+SMALL_TAKEOFFS = 1_000
+# The shares of the time before a dive's setback that stay fixed, in turn, while SCIP searches the rest.
+KEPT_SHARES = (0.85, 0.6, 0.3)
+NEIGHBOURHOOD_NODES = 100
+
+
+def search(
+    model: Expanded, budget: Budget, nodes: int, start: list[float] | None, round_up: Callable[[float], int]
+) -> Iterator[Found]:
+    """Each step's bound and solution. The caller stops asking once it is content."""
+    program, bound = model.program, 0.0
+    with suppress(StalledError):
+        relaxation = Relaxation(program, budget)
+        yield Found(bound := relaxation.solve())
+        if bound >= _cost(program, start):
+            return
+        dive = Dive(model, relaxation)
+        start = dive.run(round_up(bound), _cost(program, start)) or start
+        yield Found(bound, start)
+        if dive.setback and nodes and len(model.arcs) > SMALL_TAKEOFFS:
+            for share in KEPT_SHARES:
+                values = branch_and_bound(
+                    _with_past(model, dive.setback, share), budget, NEIGHBOURHOOD_NODES, start
+                ).values
+                if values is not None and program.cost_of(values) < _cost(program, start):
+                    yield Found(bound, start := list(values))
+    if nodes:
+        yield branch_and_bound(program, budget, nodes, start)
+
+
+def _cost(program: Program, values: list[float] | None) -> float:
+    return math.inf if values is None else program.cost_of(values)
+
+
+def _with_past(model: Expanded, setback: Setback, share: float) -> Program:
+    program = replace(model.program, lowers=model.program.lowers[:], uppers=model.program.uppers[:])
+    first_step = model.problem.first_step
+    for takeoff, arc in model.arcs.items():
+        if arc.step - first_step < share * (setback.step - first_step):
+            program.lowers[takeoff] = program.uppers[takeoff] = round(setback.values[takeoff])
+    return program
