@@ -13,6 +13,7 @@ from vertisync.core.system import System
 _FACTORIES = {
     "fcfs": "vertisync.planner.fcfs:FcfsPolicy",
     "vertisync": "vertisync.planner.cycle.policy:CyclePolicy",
+    "vertisync-rolling": "vertisync.planner.rolling.policy:RollingPolicy",
 }
 BUILT_IN = tuple(_FACTORIES)
 DEFAULT_POLICY = "fcfs"

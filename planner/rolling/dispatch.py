@@ -1,0 +1,110 @@
+"""Turning advice into slots for the vehicles that can leave now."""
+
+import heapq
+import math
+from collections import defaultdict
+from collections.abc import Mapping
+
+from vertisync.core.network import Route
+from vertisync.core.operations import Request
+from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
+from vertisync.core.stay import Stay, charge_at
+from vertisync.planner.board import Board
+from vertisync.planner.boarding import last_chance
+from vertisync.planner.fcfs import free_seats
+from vertisync.planner.rolling.horizon import Horizon
+from vertisync.planner.rolling.outlook import Outlook
+
+# The fraction of a flight from which a whole one is flown.
+ROUND_UP_FROM = 0.5
+PACE = 1.0
+AHEAD = 1.0
+
+
+class Dispatcher:
+    def __init__(self, board: Board, horizon: Horizon) -> None:
+        self._board, self._horizon = board, horizon
+
+    def serve(self, uncovered: Mapping[Pair, list[Request]], regret: Mapping[Pair, float], outlook: Outlook) -> None:
+        """Give waiting requests the free seats and the vehicles at hand: least regret first, then oldest first."""
+        heads = sorted((regret.get(pair, 0), requests[0].id, pair, 0) for pair, requests in uncovered.items())
+        while heads:
+            pair_regret, _, pair, head = heapq.heappop(heads)
+            requests = uncovered[pair]
+            settled = self._serve_party(requests[head : head + self._board.system.fleet.seats], outlook)
+            if settled and head + settled < len(requests):
+                heapq.heappush(heads, (pair_regret, requests[head + settled].id, pair, head + settled))
+
+    def send_empty(self, flights: Mapping[Pair, float]) -> None:
+        """Round each vertiport's departures to whole flights, and fly those that find a slot within a bucket."""
+        board = self._board
+        leaving: dict[VertiportId, dict[Pair, float]] = defaultdict(dict)
+        for pair, count in flights.items():
+            leaving[pair[0]][pair] = count
+        for wanted in leaving.values():
+            for _ in range(int(sum(wanted.values()) + 1 - ROUND_UP_FROM + 1e-6)):
+                pair = max(wanted, key=wanted.__getitem__)
+                wanted[pair] -= 1
+                route = board.system.network.route[pair]
+                if vehicle := self._vehicle_for(route):
+                    step = board.earliest(vehicle, board.stays[vehicle], route)
+                    if step <= board.first_step + AHEAD * self._horizon.bucket_steps:
+                        board.book(vehicle, route, step)
+
+    def _serve_party(self, party: list[Request], outlook: Outlook) -> int:
+        """Returns how many of the party got a seat, or cannot wait for the next."""
+        board, system, pair = self._board, self._board.system, party[0].pair
+        route = system.network.route[pair]
+        slot, step = free_seats(board, party), NEVER
+        vehicle = self._vehicle_for(route) if board.released(party) else None
+        if vehicle and board.timetable.open_from(route, board.first_step) <= board.first_step + self._horizon.leg_steps:
+            step = board.earliest(vehicle, board.stays[vehicle], route, board.boarding_from(pair))
+        takeoff_step = min(step, slot.step if slot else NEVER)
+        if takeoff_step == NEVER:
+            return 0
+        if impatient := sum(last_chance(system, request) < takeoff_step for request in party):
+            return impatient
+        if slot and slot.step <= step:
+            party = party[: system.fleet.seats - slot.passengers]
+            board.add_passengers(slot, len(party))
+        elif vehicle and not self._is_worth_holding(party, vehicle, outlook):
+            board.book(vehicle, route, step, len(party))
+        else:
+            return 0
+        return len(party)
+
+    def _is_worth_holding(self, party: list[Request], vehicle: VehicleId, outlook: Outlook) -> bool:
+        """Whether a flight with free seats would leave more people behind, until the next one, than it takes."""
+        board, system, pair = self._board, self._board.system, party[0].pair
+        if len(party) == system.fleet.seats or board.snapshot.step >= system.clock.duration_steps:
+            return False
+        if last_chance(system, party[0]) <= board.first_step + self._horizon.bucket_steps:
+            return False
+        route = system.network.route[pair]
+        leg_steps = route.flight_steps + system.rules.turnaround_steps
+        others = (stay for other, stay in board.vehicles_at[route.origin].items() if other != vehicle)
+        waits = sorted(min(leg_steps, board.ready_step(stay, route) - board.first_step) for stay in others)
+        headway = max(steps / rank for rank, steps in enumerate([*waits, leg_steps], 1))
+        headway = max(headway, system.rules.pad_separation_steps / system.network.vertiport[route.origin].pads)
+        # Pairs that share vehicles wait least with headways in inverse proportion to the roots of their rates.
+        return len(party) < PACE * math.sqrt(outlook.requests.get(pair, 0) * outlook.passengers[route.origin]) * headway
+
+    def _vehicle_for(self, route: Route) -> VehicleId | None:
+        """Of the vehicles that can fly the route at once, the one that loses least by leaving its charger."""
+        board, step = self._board, self._board.first_step
+        able = [
+            (self._charging_lost(stay), vehicle)
+            for vehicle, stay in board.vehicles_at[route.origin].items()
+            if stay.ready_step <= step
+            and board.ready_step(stay, route) <= step
+            and board.timetable.in_service_from(vehicle, step) == step
+        ]
+        return min(able)[1] if able else None
+
+    def _charging_lost(self, stay: Stay) -> float:
+        system, step = self._board.system, self._board.first_step
+        if (battery := system.fleet.battery) is None:
+            return 0
+        missing_kwh = battery.capacity_kwh - charge_at(system, stay, step)
+        # An unfinished recharge of fixed length counts for nothing.
+        return missing_kwh if battery.kwh_per_step else missing_kwh * max(0, step - stay.charger_step)
