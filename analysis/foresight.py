@@ -1,0 +1,128 @@
+"""The foresight bound: no policy that serves every request has a lower mean wait, even one that knows them all.
+
+It is the whole run as a linear program over steps. What it leaves out (charging, minimum loads, delays, outages,
+closed pads, and that vehicles are whole) can only lower it.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from vertisync.analysis.step_program import StepProgram
+from vertisync.core.closures import barred_takeoffs
+from vertisync.core.network import Route, Vertiport
+from vertisync.core.operations import Request
+from vertisync.core.quantities import Pair
+from vertisync.scenarios.scenario import Scenario
+
+MAX_ROUTE_STEPS = 40_000
+MAX_ROWS = 200_000
+TIME_LIMIT_S = 120
+FIRST_TAIL_STEPS = 120
+
+
+@dataclass(frozen=True)
+class Foresight:
+    """`reason` says why there is no bound, where `wait_min` is None."""
+
+    wait_min: float | None
+    reason: str = ""
+
+
+def foresight_bound(scenario: Scenario) -> Foresight:
+    system, requests = scenario.system, scenario.requests()
+    if not requests:
+        return Foresight(None, "there are no requests")
+    if system.rules.patience_steps is not None:
+        return Foresight(None, "passengers give up, and a policy that lets more of them go can show a shorter wait")
+    bound = Foresight(None, f"the limit is {MAX_ROUTE_STEPS:,} routes times steps, and {MAX_ROWS:,} constraints")
+    tail_steps = FIRST_TAIL_STEPS
+    # A program that ends while requests still wait counts too little waiting, so its bound holds as well.
+    while (steps := requests[-1].step + tail_steps) * len(system.network.routes) <= MAX_ROUTE_STEPS:
+        day = _Day(scenario, requests, steps)
+        if day.program.rows > MAX_ROWS:
+            break
+        values = day.program.solve(TIME_LIMIT_S)
+        if values is None:
+            return bound if bound.wait_min else Foresight(None, f"it was not found within {TIME_LIMIT_S} s")
+        queues = values[day.queues]
+        bound = Foresight(round(system.clock.minutes(float(queues.sum()) / len(requests) + 1), 3))
+        if queues[:, -1].sum() < 1e-6:
+            break
+        tail_steps *= 4
+    return bound
+
+
+class _Day:
+    """x[r, t] in [0, 1] are the takeoffs on route r at step t."""
+
+    def __init__(self, scenario: Scenario, requests: Sequence[Request], steps: int) -> None:
+        self._scenario, self._system, self._steps = scenario, scenario.system, steps
+        self.program = StepProgram(steps)
+        network = self._system.network
+        self._takeoffs = {route.pair: self._add_takeoffs(route) for route in network.routes}
+        made: dict[Pair, list[int]] = defaultdict(list)
+        for request in requests:
+            made[request.pair].append(request.step)
+        self.queues = [self._add_queue(pair, request_steps) for pair, request_steps in made.items()]
+        for port in network.vertiports:
+            arriving = [route for route in network.routes if route.destination == port.id]
+            self._balance_vehicles(port, arriving)
+            self._share_pads(port, arriving)
+        self._share_airspace()
+
+    def _add_takeoffs(self, route: Route) -> int:
+        """x[r, t] = 0 before the first notice has run, and where a closure known by then is in the way."""
+        most = np.ones(self._steps)
+        most[: self._system.rules.notice_steps] = 0
+        for closure in self._scenario.closures:
+            barred = barred_takeoffs(self._system.network, closure, route)
+            most[max(barred.start, closure.known_step) : max(barred.stop, 0)] = 0
+        return self.program.add_variables(most=most)
+
+    def _add_queue(self, pair: Pair, request_steps: list[int]) -> int:
+        """queue[t] >= queue[t-1] + requests[t-1] - seats x[t]; the sum of all queues is the objective."""
+        queue = self.program.add_variables(cost=1)
+        joining = np.bincount(np.array(request_steps) + 1, minlength=self._steps)
+        terms = [(queue, 1, 1), (queue, 0, -1), (self._takeoffs[pair], 0, -self._system.fleet.seats)]
+        self.program.add_rows(terms, -joining)
+        return queue
+
+    def _balance_vehicles(self, port: Vertiport, arriving: list[Route]) -> None:
+        """idle[t] = idle[t-1] + vehicles that have turned around by t - takeoffs[t]."""
+        idle, turnaround = self.program.add_variables(), self._system.rules.turnaround_steps
+        terms = [(idle, 0, 1), (idle, 1, -1)]
+        terms += [(self._takeoffs[route.pair], 0, 1) for route in self._system.network.routes_from[port.id]]
+        terms += [(self._takeoffs[route.pair], route.flight_steps + turnaround, -1) for route in arriving]
+        starting = np.zeros(self._steps)
+        starting[0] = self._system.fleet.start.get(port.id, 0)
+        self.program.add_rows(terms, starting, equal=True)
+
+    def _share_airspace(self) -> None:
+        """At most one takeoff of each conflict set."""
+        for members in self._system.network.airspace.conflict_sets:
+            if len(members) > 1:
+                self.program.add_rows([(self._takeoffs[pair], offset, 1) for pair, offset in members], 1)
+
+    def _share_pads(self, port: Vertiport, arriving: list[Route]) -> None:
+        """In each window of k steps, split anywhere: landings in the early part + takeoffs in the late <= pads."""
+        network, window = self._system.network, self._system.rules.pad_separation_steps
+        leaving = network.routes_from[port.id]
+        exits = {network.sectors[route.pair][0] for route in leaving}
+        entries = {network.sectors[route.pair][-1] for route in arriving}
+        if window * max(len(exits), len(entries)) <= port.pads:
+            return
+        takeoffs = self._running_total([(route, 0) for route in leaving])
+        landings = self._running_total([(route, route.flight_steps) for route in arriving])
+        for late in range(window + 1):
+            early_landings = [(landings, late, 1), (landings, window, -1)]
+            self.program.add_rows([*early_landings, (takeoffs, 0, 1), (takeoffs, late, -1)], port.pads)
+
+    def _running_total(self, flights: list[tuple[Route, int]]) -> int:
+        """total[t] = total[t-1] + the movements at t, each some steps after its takeoff."""
+        total = self.program.add_variables()
+        movements = [(self._takeoffs[route.pair], lag, -1) for route, lag in flights]
+        self.program.add_rows([(total, 0, 1), (total, 1, -1), *movements], 0, equal=True)
+        return total
