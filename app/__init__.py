@@ -24,6 +24,9 @@ if TYPE_CHECKING:
     from vertisync.running import run as run
     from vertisync.scenarios.loading import load_scenario as load_scenario
     from vertisync.scenarios.scenario import Scenario as Scenario
+    from vertisync.sweeps.result import SweepResult as SweepResult
+    from vertisync.sweeps.sweeping import sweep as sweep
+    from vertisync.throughput import capacity as capacity
 
 # Each name is imported on first use, because every command and child process imports this module.
 _HOMES = {
@@ -35,15 +38,18 @@ _HOMES = {
     "Scenario": "scenarios.scenario",
     "Slot": "core.operations",
     "Snapshot": "core.policy",
+    "SweepResult": "sweeps.result",
     "System": "core.system",
     "VertiSyncError": "core.errors",
     "build": "building",
+    "capacity": "throughput",
     "connect": "bus.client",
     "earliest_departure": "core.stay",
     "load_scenario": "scenarios.loading",
     "read_result": "result",
     "replay": "replaying",
     "run": "running",
+    "sweep": "sweeps.sweeping",
 }
 
 if not TYPE_CHECKING:

@@ -19,6 +19,9 @@ RESULT_FILES = (
     "results.csv",
     "means.csv",
     "finished.jsonl",
+    "experiment-curves.csv",
+    "experiment.png",
+    "finished.jsonl",
 )
 
 

@@ -20,7 +20,7 @@ from vertisync.bus.picture import Picture
 from vertisync.bus.roster import Patience
 from vertisync.bus.session import Role
 from vertisync.child import Job
-from vertisync.core.errors import InputError, VertiSyncError
+from vertisync.core.errors import InputError
 from vertisync.core.policy import Policy
 from vertisync.core.system import System
 from vertisync.folders import claim_folder
@@ -29,8 +29,9 @@ from vertisync.joining import join_in_thread
 from vertisync.launcher import Launcher
 from vertisync.logs import configure_logs
 from vertisync.one_core import OneCore
-from vertisync.planner.policies import BUILT_IN, DEFAULT_POLICY, find_policy, make_policy
+from vertisync.planner.policies import BUILT_IN, DEFAULT_POLICY, find_policy
 from vertisync.planner.service import serve_policy
+from vertisync.policy_trial import try_policy
 from vertisync.result import Result
 from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.scenario import Scenario
@@ -159,13 +160,8 @@ def _check_choices(scenario: Scenario | None, options: RunOptions) -> Callable[[
 
 def _try_policy(name: str, scenario: Scenario | None) -> None:
     find_policy(name)
-    try:
-        if scenario:
-            make_policy(name, scenario.system)
-    except VertiSyncError:
-        raise
-    except Exception as error:
-        raise InputError(f"policy {name!r}: calling it with the system failed with {error!r}") from error
+    if scenario:
+        try_policy(name, scenario.system)
 
 
 def _job(role: Role, scenario: Scenario | None, options: RunOptions, address: str, token: str) -> bytes:

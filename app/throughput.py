@@ -11,11 +11,12 @@ from vertisync.analysis.throughput.findings import Findings
 from vertisync.analysis.throughput.overload import overload_size, overloaded, sustained_rate
 from vertisync.analysis.throughput.peak import Mix, peak_demand, per_hour
 from vertisync.core.errors import RunError
-from vertisync.planner.policies import BUILT_IN, make_policy
+from vertisync.planner.policies import BUILT_IN
+from vertisync.policy_trial import try_policy
 from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.scenario import Scenario
 from vertisync.workers.jobs import Job
-from vertisync.workers.spread import Workers, seed_range
+from vertisync.workers.spread import SEEDS, Workers, seed_range
 
 
 def capacity(
@@ -23,7 +24,7 @@ def capacity(
     *,
     measure: bool = False,
     policies: Sequence[str] = BUILT_IN,
-    seeds: int = 5,
+    seeds: int = SEEDS,
     workers: int | None = None,
     progress: bool = False,
 ) -> dict[str, Any]:
@@ -46,7 +47,7 @@ def capacity(
 
 
 def measuring_jobs(scenario: Scenario, policy: str, seeds: int) -> list[Job[float]]:
-    make_policy(policy, scenario.system)
+    try_policy(policy, scenario.system)
     mix = peak_demand(scenario).mix
     size = overload_size(scenario, ceiling(scenario.system, mix))
     return [

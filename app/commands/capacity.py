@@ -17,7 +17,7 @@ def capacity(
     as_json: Annotated[bool, typer.Option("--json", help="Print everything as JSON.")] = False,
     measure: Annotated[bool, typer.Option("--measure", help="Also simulate the rate each policy sustains.")] = False,
     policy: Annotated[list[str] | None, typer.Option(metavar="P", help="Measure only this policy; may repeat.")] = None,
-    seeds: Annotated[int, typer.Option(metavar="N", help="Runs to measure for each policy.")] = 5,
+    seeds: Annotated[int | None, typer.Option(metavar="N", help="Runs of each policy; by default 5.")] = None,
     workers: Annotated[int | None, typer.Option(metavar="N", help="Local processes; by default one a core.")] = None,
 ) -> None:
     """Bound the demand that a network can carry, and name its bottlenecks.
@@ -29,14 +29,16 @@ def capacity(
     from vertisync import throughput
     from vertisync.capacity_text import print_capacity
     from vertisync.planner.policies import BUILT_IN
+    from vertisync.workers.spread import SEEDS
 
-    if policy and not measure:
-        raise InputError("found --policy without --measure; the bounds hold for every policy, so expected both")
+    for flag, value in (("--policy", policy or None), ("--seeds", seeds), ("--workers", workers)):
+        if value is not None and not measure:
+            raise InputError(f"found {flag} without --measure; expected both, since the bounds need no runs")
     data = throughput.capacity(
         scenario_from_options(scenario, settings),
         measure=measure,
         policies=policy or BUILT_IN,
-        seeds=seeds,
+        seeds=SEEDS if seeds is None else seeds,
         workers=workers,
         progress=True,
     )

@@ -13,7 +13,8 @@ from pathlib import Path
 from typing import TypeAlias
 
 from vertisync.core.errors import InputError
-from vertisync.planner.policies import DEFAULT_POLICY, make_policy
+from vertisync.planner.policies import DEFAULT_POLICY
+from vertisync.policy_trial import try_policy
 from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.saving import scenario_texts
 from vertisync.scenarios.toml_text import inline
@@ -64,7 +65,7 @@ def lay_grid(
         labels = {key: label(value) for key, value in settings.items()}
         try:
             scenario = load_scenario(source, {**overrides, **settings})
-            make_policy(policy, scenario.system)
+            try_policy(policy, scenario.system)
         except InputError as error:
             points.append(Point(labels, policy, fault=str(error)))
             continue

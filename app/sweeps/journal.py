@@ -9,6 +9,7 @@ from typing import BinaryIO
 import msgspec
 
 from vertisync.analysis.results import read_summary
+from vertisync.analysis.summary import RESULT_FORMAT
 from vertisync.core.errors import InputError
 from vertisync.folders import claim_folder
 from vertisync.sweeps.grid import Grid, Point
@@ -17,7 +18,11 @@ from vertisync.sweeps.runs import MEASURES, Measures
 JOURNAL_FILE = "finished.jsonl"
 
 
-class _Line(msgspec.Struct):
+class _Versioned(msgspec.Struct):
+    format: int
+
+
+class _Line(_Versioned):
     fingerprint: str
     seed: int
     measures: Measures
@@ -30,16 +35,21 @@ class Journal:
         self.finished: dict[tuple[str, int], Measures] = {}
         file.seek(0)
         text = file.read()
+        self.other_formats: set[int] = set()
         # A line that a crash cut short, or that is damaged, only means that its run is done again.
-        file.truncate(text.rfind(b"\n") + 1)
-        for raw in text.split(b"\n")[:-1]:
+        if not text.endswith(b"\n") and text:
+            file.write(b"\n")
+        for raw in text.split(b"\n"):
             with suppress(msgspec.DecodeError, UnicodeDecodeError):
+                if (found := msgspec.json.decode(raw, type=_Versioned).format) != RESULT_FORMAT:
+                    self.other_formats.add(found)
+                    continue
                 line = msgspec.json.decode(raw, type=_Line)
                 if line.measures.keys() == set(MEASURES):
                     self.finished[line.fingerprint, line.seed] = line.measures
 
     def add(self, point: Point, seed: int, measures: Measures) -> None:
-        self._file.write(msgspec.json.encode(_Line(point.fingerprint, seed, measures)) + b"\n")
+        self._file.write(msgspec.json.encode(_Line(RESULT_FORMAT, point.fingerprint, seed, measures)) + b"\n")
         self._file.flush()
         self.finished[point.fingerprint, seed] = measures
 
@@ -71,6 +81,11 @@ def _locked(folder: Path) -> Iterator[Journal]:
 
 def _check_same_sweep(journal: Journal, grid: Grid) -> None:
     folder, fingerprints = journal.folder, {point.fingerprint for point in grid.points}
+    if journal.other_formats:
+        raise InputError(
+            f"{folder / JOURNAL_FILE}: found format {max(journal.other_formats)}; expected {RESULT_FORMAT}. "
+            "Upgrade VertiSync, choose another --out, or pass --overwrite"
+        )
     foreign = sum(mark not in fingerprints or seed not in grid.seeds for mark, seed in journal.finished)
     if (folder / "summary.json").exists() and read_summary(folder).get("kind") != "sweep":
         raise InputError(f"{folder} holds results that are not a sweep's; choose another --out, or pass --overwrite")

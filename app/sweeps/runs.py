@@ -1,6 +1,8 @@
 """One run of a sweep, as a worker does it."""
 
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
@@ -23,11 +25,17 @@ def measure_run(scenario_toml: str, demand_csv: str | None, policy: str, seed: i
     from vertisync.analysis.summary import summarise
     from vertisync.direct import simulate
 
+    with scenario_file(scenario_toml, demand_csv) as path:
+        scenario = load_scenario(path, {"seed": seed})
+    summary = summarise(History.of(simulate(scenario, policy)))
+    return {name: summary[name] for name in MEASURES}
+
+
+@contextmanager
+def scenario_file(scenario_toml: str, demand_csv: str | None) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="vertisync-") as folder:
         path = Path(folder, "scenario.toml")
         path.write_text(scenario_toml, encoding="utf-8", newline="")
         if demand_csv is not None:
             path.with_name(DEMAND_FILE).write_text(demand_csv, encoding="utf-8", newline="")
-        scenario = load_scenario(path, {"seed": seed})
-    summary = summarise(History.of(simulate(scenario, policy)))
-    return {name: summary[name] for name in MEASURES}
+        yield path

@@ -2,25 +2,27 @@
 
 import sys
 from collections.abc import Iterable, Mapping
-from contextlib import closing
+from contextlib import closing, nullcontext
 from functools import partial
 from pathlib import Path
 
 from vertisync.core.errors import InputError
 from vertisync.logs import printable
+from vertisync.scenarios.saving import scenario_texts
+from vertisync.scenarios.scenario import Scenario
 from vertisync.sweeps.grid import POLICY, Grid, lay_grid
 from vertisync.sweeps.journal import Journal, open_journal
 from vertisync.sweeps.result import SweepResult, write_sweep
-from vertisync.sweeps.runs import measure_run
+from vertisync.sweeps.runs import measure_run, scenario_file
 from vertisync.workers.jobs import Failure
-from vertisync.workers.spread import Workers
+from vertisync.workers.spread import SEEDS, Workers
 
 
 def sweep(
-    scenario: str | Path,
+    scenario: Scenario | str | Path,
     vary: Mapping[str, Iterable[object]] | None = None,
     *,
-    seeds: int = 5,
+    seeds: int = SEEDS,
     overrides: Mapping[str, object] | None = None,
     out: str | Path | None = None,
     overwrite: bool = False,
@@ -30,11 +32,13 @@ def sweep(
 ) -> SweepResult:
     """Run every combination of the values in `vary` with `seeds` seeds, counted up from the scenario's.
 
-    `scenario` is a file or a bundled name, and the keys of `vary` are scenario keys or "policy". Runs that
-    `out` holds already are not repeated. A run that fails is a row with its `error`, and raises nothing.
+    The keys of `vary` are scenario keys or "policy". Runs that `out` holds already are not repeated.
+    A run that fails is a row with its `error`, and raises nothing.
     """
     pool = Workers(workers, scheduler, progress)
-    grid = lay_grid(scenario, overrides or {}, {key: _listed(key, each) for key, each in (vary or {}).items()}, seeds)
+    axes = {key: _listed(key, values) for key, values in (vary or {}).items()}
+    with scenario_file(*scenario_texts(scenario)) if isinstance(scenario, Scenario) else nullcontext(scenario) as file:
+        grid = lay_grid(file, overrides or {}, axes, seeds)
     for note in grid.notes:
         _say(pool, note)
     errors: dict[tuple[str, int], str] = {}

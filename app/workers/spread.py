@@ -12,6 +12,7 @@ from vertisync.workers.cluster import run_on_cluster
 from vertisync.workers.jobs import Failure, Job, Value
 from vertisync.workers.local import core_count, run_locally
 
+SEEDS = 5
 MAX_WORKERS = 1_024
 MAX_SEEDS = 100_000
 PROGRESS_LINE_S = 5
