@@ -1,0 +1,1 @@
+"""The paper's experiments, on our reconstructions of its networks."""
