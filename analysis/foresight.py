@@ -6,29 +6,30 @@ closed pads, and that vehicles are whole) can only lower it.
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vertisync.analysis.step_program import StepProgram
 from vertisync.core.closures import barred_takeoffs
 from vertisync.core.network import Route, Vertiport
 from vertisync.core.operations import Request
-from vertisync.core.quantities import Pair
+from vertisync.core.quantities import NEVER, Pair
 from vertisync.scenarios.scenario import Scenario
 
+# The work is limited by size, which repeats. The clock is only a backstop.
 MAX_ROUTE_STEPS = 40_000
 MAX_ROWS = 200_000
-TIME_LIMIT_S = 120
-FIRST_TAIL_STEPS = 120
+TIME_LIMIT_S = 300
+FIRST_TAIL_STEPS = 60
 
 
-@dataclass(frozen=True)
-class Foresight:
-    """`reason` says why there is no bound, where `wait_min` is None."""
+class Foresight(NamedTuple):
+    """`note` says why there is no bound, or why it is weaker than it could be."""
 
     wait_min: float | None
-    reason: str = ""
+    note: str = ""
 
 
 def foresight_bound(scenario: Scenario) -> Foresight:
@@ -37,22 +38,37 @@ def foresight_bound(scenario: Scenario) -> Foresight:
         return Foresight(None, "there are no requests")
     if system.rules.patience_steps is not None:
         return Foresight(None, "passengers give up, and a policy that lets more of them go can show a shorter wait")
-    bound = Foresight(None, f"the limit is {MAX_ROUTE_STEPS:,} routes times steps, and {MAX_ROWS:,} constraints")
-    tail_steps = FIRST_TAIL_STEPS
-    # A program that ends while requests still wait counts too little waiting, so its bound holds as well.
-    while (steps := requests[-1].step + tail_steps) * len(system.network.routes) <= MAX_ROUTE_STEPS:
-        day = _Day(scenario, requests, steps)
-        if day.program.rows > MAX_ROWS:
-            break
-        values = day.program.solve(TIME_LIMIT_S)
-        if values is None:
-            return bound if bound.wait_min else Foresight(None, f"it was not found within {TIME_LIMIT_S} s")
-        queues = values[day.queues]
-        bound = Foresight(round(system.clock.minutes(float(queues.sum()) / len(requests) + 1), 3))
-        if queues[:, -1].sum() < 1e-6:
-            break
-        tail_steps *= 4
-    return bound
+    wait_min, tail_steps = None, FIRST_TAIL_STEPS
+    while True:
+        try:
+            queues = _least_queues(scenario, requests, requests[-1].step + tail_steps)
+        except _OutOfReachError as error:
+            # A program that ends while requests still wait counts too little waiting, so its bound holds as well.
+            short = "it leaves out the end of the queue, so it is lower than it could be"
+            return Foresight(wait_min, str(error) if wait_min is None else short)
+        wait_min = round(system.clock.minutes(float(queues.sum()) / len(requests) + 1), 3)
+        if (left := queues[:, -1].sum()) < 1e-6:
+            return Foresight(wait_min)
+        if any(closure.end_step == NEVER and closure.vehicle is None for closure in scenario.closures):
+            return Foresight(None, "something closes for good, so some requests may never be served")
+        # Long enough for those who are left, at the pace at which the others were served.
+        tail_steps = 2 * tail_steps + round(queues.shape[1] * min(4, left / max(1, len(requests) - left)))
+
+
+class _OutOfReachError(Exception):
+    """The program is too large, or was not solved."""
+
+
+def _least_queues(scenario: Scenario, requests: Sequence[Request], steps: int) -> NDArray[np.float64]:
+    routes = len(scenario.system.network.routes)
+    if routes * steps > MAX_ROUTE_STEPS:
+        raise _OutOfReachError(f"{routes:,} routes times {steps:,} steps is above its limit of {MAX_ROUTE_STEPS:,}")
+    day = _Day(scenario, requests, steps)
+    if day.program.rows > MAX_ROWS:
+        raise _OutOfReachError(f"it needs {day.program.rows:,} constraints, above its limit of {MAX_ROWS:,}")
+    if (values := day.program.solve(TIME_LIMIT_S)) is None:
+        raise _OutOfReachError(f"the solver did not find it within {TIME_LIMIT_S} s")
+    return values[day.queues]
 
 
 class _Day:

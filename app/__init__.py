@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from vertisync.building import build as build
     from vertisync.bus.client import connect as connect
+    from vertisync.comparing import Comparison as Comparison
+    from vertisync.comparing import compare as compare
     from vertisync.core.errors import InputError as InputError
     from vertisync.core.errors import RunError as RunError
     from vertisync.core.errors import VertiSyncError as VertiSyncError
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
 
 # Each name is imported on first use, because every command and child process imports this module.
 _HOMES = {
+    "Comparison": "comparing",
     "Decision": "core.policy",
     "InputError": "core.errors",
     "Policy": "core.policy",
@@ -43,6 +46,7 @@ _HOMES = {
     "VertiSyncError": "core.errors",
     "build": "building",
     "capacity": "throughput",
+    "compare": "comparing",
     "connect": "bus.client",
     "earliest_departure": "core.stay",
     "load_scenario": "scenarios.loading",
