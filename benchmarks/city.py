@@ -18,8 +18,8 @@ LEAST_GAP_KM = 4
 KM_PER_DEGREE = 111.2
 
 
-def write_city(folder: Path, vertiports: int, requests: int) -> None:
-    """Trips favour the middle of the city, inward in the morning rush and outward in the evening one."""
+def write_vertiports(folder: Path, vertiports: int) -> list[tuple[float, float]]:
+    """V0, V1, ... at random places. Returns their kilometres east and north of the middle."""
     draw = random.Random(0)
     sites: list[tuple[float, float]] = []
     while len(sites) < vertiports:
@@ -32,6 +32,12 @@ def write_city(folder: Path, vertiports: int, requests: int) -> None:
         for number, (east, north) in enumerate(sites):
             lon = 5 + east / KM_PER_DEGREE / math.cos(math.radians(45))
             writer.writerow([f"V{number}", round(45 + north / KM_PER_DEGREE, 5), round(lon, 5)])
+    return sites
+
+
+def write_city(folder: Path, vertiports: int, requests: int) -> None:
+    """Trips favour the middle of the city, inward in the morning rush and outward in the evening one."""
+    sites, draw = write_vertiports(folder, vertiports), random.Random(1)
     pull = [1 / (5 + math.hypot(*site)) for site in sites]
     with (folder / "trips.csv").open("w", newline="") as file:
         writer = csv.writer(file)

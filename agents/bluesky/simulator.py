@@ -4,10 +4,12 @@ import cmath
 import io
 import math
 import tempfile
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import redirect_stdout
 from functools import cache
 from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 
@@ -19,6 +21,8 @@ from vertisync.core.system import Separation
 # A rotorcraft of BlueSky's own; each one gets the speed limits of its flight plan.
 AIRCRAFT_TYPE = "EC35"
 
+_NEVER_S = 1e9
+
 # BlueSky has no wind below 50 ft, yet steers as if it had. The pads stand above that.
 PAD_ELEVATION_M = 20.0
 
@@ -29,7 +33,12 @@ def _bluesky() -> Any:
     with tempfile.TemporaryDirectory(prefix="vertisync-bluesky-") as folder, redirect_stdout(io.StringIO()):
         import bluesky
 
-        bluesky.init(mode="sim", detached=True, workdir=folder)
+        # Reading the world's airways and airliners, of which none is flown, would take most of the start.
+        with (
+            patch("bluesky.navdatabase.navdatabase.load_navdata", return_value=[defaultdict(list)] * 6),
+            patch("openap.prop.available_aircraft", return_value=[]),
+        ):
+            bluesky.init(mode="sim", detached=True, workdir=folder)
     return bluesky
 
 
@@ -39,7 +48,7 @@ class Simulator:
     def __init__(self) -> None:
         self._bluesky = _bluesky()
         self._traffic = self._bluesky.traf
-        self._wind = 0j
+        self._wind, self._separation = 0j, Separation()
 
     def reset(self, tick_s: float, wind: complex, separation: Separation) -> None:
         from bluesky.core import simtime
@@ -49,6 +58,8 @@ class Simulator:
         self._traffic.reset()
         self._wind, self._separation = wind, separation
         simtime.setdt(tick_s)
+        # It updates the thrust and fuel of airliners; a rotorcraft's limits do not change.
+        simtime.setdt(_NEVER_S, "performance")
         # Otherwise a speed under 2 m/s is taken for a Mach number.
         aero.casmachthr(0)
         StateBased.select()
@@ -66,7 +77,10 @@ class Simulator:
         traffic.perf.vmax[-1] = plan.top_speed_mps
         traffic.perf.vsmin[-1], traffic.perf.vsmax[-1] = -plan.top_climb_mps, plan.top_climb_mps
         traffic.perf.hmax[-1] = math.inf
+        traffic.perf.axmax = traffic.perf.calc_axmax()
         traffic.cd.rpz[-1], traffic.cd.hpz[-1] = self._separation.horizontal_m, self._separation.vertical_m
+        # Only losses count, so no conflict need be foreseen.
+        traffic.cd.dtlookahead[-1] = 0
 
     def remove(self, vehicle: VehicleId) -> None:
         self._traffic.delete(self._traffic.id.index(str(vehicle)))

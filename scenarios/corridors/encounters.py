@@ -69,4 +69,4 @@ def _legs_of(route: int, track: Floats, zone_m: float) -> Floats:
     leave = np.minimum((flown[-1] - zone_m - flown[:-1]) / lengths, 1)
     steps = np.arange(len(lengths))
     rows = np.column_stack([np.full_like(steps, route), steps, enter, leave, track[:-1], np.diff(track, axis=0)])
-    return rows[enter < leave]
+    return rows.compress(enter < leave, axis=0)
