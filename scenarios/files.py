@@ -2,13 +2,12 @@
 
 import codecs
 import re
-import unicodedata
 from collections.abc import Collection
 from pathlib import Path
 
 from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_FILE_BYTES
-from vertisync.scenarios.faults import quoted
+from vertisync.scenarios.code_pages import by_expected_words, by_spelling
 
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -17,13 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = (*(f"cp{page}" for page in (*range(1250, 1259), 932, 936, 949, 950, 874, 850, 437)), "mac-roman")
-_WESTERN_LETTER = "[À-ÖØ-öø-ÿŒœŠšŽž]"
-# What text in another code page looks like when read as Western: runs of accents, or signs inside words.
-_NOT_WESTERN = re.compile(
-    rf"[^\x00-\x7f\xa0]{{4}}|(?<![A-Za-z]){_WESTERN_LETTER}{{2,}}(?![A-Za-z])|[\ufffd\x80-\x9f¤¦¨¬¯¸¶ƒˆ˜†‡‰]"  # noqa: RUF001
-    rf"|[£¥©±¹³¼½¾Ÿ¢§](?:[A-Za-z]|{_WESTERN_LETTER})|{_WESTERN_LETTER}[¡-©«¬¯-¹¼-¿]"
-)
+_FENCED = re.compile(r"(\s*)```\w* *(\n.*\n)```\s*", re.DOTALL)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -45,7 +38,7 @@ def read_bytes(path: Path) -> bytes:
 def decode(
     data: bytes, encoding: str | None = None, expected: Collection[str] | None = None, remedy: str = ""
 ) -> tuple[str, str | None]:
-    """The text with plain line ends, and a note if its code page had to be guessed.
+    """The text with plain line ends and no Markdown fence, and a note if its code page had to be guessed.
 
     `expected` are the only words of the file that matter, if they are known. They settle the code page.
     """
@@ -57,10 +50,10 @@ def decode(
         try:
             text = data.decode()
         except UnicodeDecodeError:
-            text = _western(data, remedy) if expected is None else _by_expected_words(data, expected)
-            if expected is None:
-                note = f"not UTF-8, so read as Windows-1252; if names look wrong, save it as UTF-8{remedy}"
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a"), note
+            text, note = by_spelling(data, remedy) if expected is None else (by_expected_words(data, expected), None)
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    # The fence's line stays, so that lines keep their numbers.
+    return fenced[1] + fenced[2] if (fenced := _FENCED.fullmatch(text)) else text, note
 
 
 def from_system(text: str) -> str:
@@ -86,41 +79,3 @@ def _decode_as(data: bytes, name: str) -> str:
         raise InputError(f"is not {name} text ({error}); save it as UTF-8") from None
     except (LookupError, ValueError):
         raise InputError(f"unknown encoding {name!r}; expected one such as 'cp1252' or 'utf-8'") from None
-
-
-def _mended(data: bytes) -> str:
-    """UTF-8 as far as it goes, and Windows-1252 for every other byte."""
-    strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)}
-    return data.decode(errors="surrogateescape").translate(strays)
-
-
-def _western(data: bytes, remedy: str) -> str:
-    text = _mended(data)
-    odd = _NOT_WESTERN.search(text) or re.search(r"[^\x00-\u017f\u2010-\u2122]", text)
-    if odd is None:
-        return text
-    line = text.count("\n", 0, odd.start()) + 1
-    raise InputError(f"line {line} is not UTF-8 text{_likely_reading(data)}; save the file as UTF-8{remedy}")
-
-
-def _likely_reading(data: bytes) -> str:
-    """A guess for the user to confirm. A few names are too little to go by without asking."""
-    from charset_normalizer import from_bytes
-
-    lines = [line for line in data.splitlines() if not line.isascii()][:200]
-    guess = from_bytes(b"\n".join(lines), cp_isolation=[*_CODE_PAGES[:-3], "gb18030"]).best()
-    return "" if guess is None else f" (in {guess.encoding} it would read {quoted(str(guess).splitlines()[0])})"
-
-
-def _by_expected_words(data: bytes, expected: Collection[str]) -> str:
-    words = {unicodedata.normalize("NFC", word).casefold() for word in expected if not word.isascii()}
-    if not words:
-        return _mended(data)
-    sample = b"\n".join(list(dict.fromkeys(line for line in data.splitlines() if not line.isascii()))[:2000])
-
-    def words_found(page: str | None) -> int:
-        text = (_mended(sample) if page is None else sample.decode(page, "replace")).casefold()
-        return sum(word in text for word in words)
-
-    best = max((None, *_CODE_PAGES), key=words_found)
-    return _mended(data) if best is None else data.decode(best, "replace")

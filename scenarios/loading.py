@@ -31,7 +31,7 @@ def load_scenario(source: str | Path = "la-morning", overrides: Mapping[str, obj
         text, note = decode(read_bytes(path))
         data = _parse(text)
         if isinstance(name := data.get("name", from_system(path.stem)), str):
-            data["name"] = unicodedata.normalize("NFC", name)
+            data["name"] = unicodedata.normalize("NFC", name).replace("\xa0", " ")
         scenario = scenario_from_data(data, path.parent, overrides)
     return replace(scenario, notes=(f"{path.name}: {note}", *scenario.notes)) if note else scenario
 
@@ -80,6 +80,9 @@ def _parse(text: str) -> dict[str, Any]:
     except RecursionError:
         raise InputError("not valid TOML: lists or tables are nested too deeply") from None
     except ValueError as error:
+        if "\xa0" in text:
+            # Text copied from a web page has no-break spaces.
+            return _parse(text.replace("\xa0", " "))
         place = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else ""
         shown = f"\n  {quoted(line.strip())}{_toml_hint(line)}" if line.strip() else ""
@@ -88,7 +91,6 @@ def _parse(text: str) -> dict[str, Any]:
 
 def _toml_hint(line: str) -> str:
     for pattern, hint in (
-        ("\xa0", "it has a no-break space; type a plain one"),
         ("[\u2018\u2019\u201c\u201d]", 'it has curly quotes; type straight ones (")'),
         (r"= *\d\d?:\d\d *($|[,}#])", 'put a time in quotes, as "06:00"'),
         (r'"[^"]*\\', "in a path, write / for \\"),

@@ -13,11 +13,11 @@ from vertisync.core.quantities import Pair
 from vertisync.scenarios.moments import DAY_S, Moment, clock_text
 from vertisync.scenarios.schema import DemandTable, TimeTable
 from vertisync.scenarios.shape import shaped
+from vertisync.scenarios.tables.anchoring import anchored, elapsed_s
 from vertisync.scenarios.tables.columns import HOUR_NAMES, heading_key
 from vertisync.scenarios.tables.places import Places
 from vertisync.scenarios.tables.rates import Rates, read_rates
 from vertisync.scenarios.tables.table import Table
-from vertisync.scenarios.tables.times import anchored, elapsed_s
 from vertisync.scenarios.tables.trips import Listed, holds_rates, read_trips
 from vertisync.scenarios.timeline import Timeline
 

@@ -27,7 +27,8 @@ from vertisync.scenarios.shape import shaped
 from vertisync.scenarios.stated_demand import check_size
 from vertisync.scenarios.tables.places import Places
 from vertisync.scenarios.tables.rates import demand_table
-from vertisync.scenarios.tables.table import Table, read_table
+from vertisync.scenarios.tables.reader import read_table
+from vertisync.scenarios.tables.table import Table
 from vertisync.scenarios.tables.trips import Listed, check_named_columns
 from vertisync.scenarios.tables.vertiports import VERTIPORT_TABLE, Sites, read_sites
 

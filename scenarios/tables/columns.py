@@ -33,6 +33,7 @@ def _end_columns(role: str, words: str) -> dict[str, tuple[str, ...]]:
 
 
 HOUR_NAMES = ("hour", "hourofday", "starthour")
+TOTAL_NAMES = ("total", "totals", "grandtotal", "sum", "all", "summe", "gesamt", "ergebnis", "totale", "totaal")
 
 END_COLUMNS: Names = _end_columns("from", _ORIGIN) | _end_columns("to", _DESTINATION)
 

@@ -7,16 +7,18 @@ from functools import partial
 from itertools import repeat
 from math import fsum
 
+from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_REQUESTS
 from vertisync.core.quantities import Pair
 from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.moments import Moment
 from vertisync.scenarios.schema import DemandTable
-from vertisync.scenarios.tables.columns import DEMAND_COLUMNS, heading_key
+from vertisync.scenarios.tables.columns import DEMAND_COLUMNS, TOTAL_NAMES, heading_key
 from vertisync.scenarios.tables.ends import Fault, has_ends, read_pairs, to_pair, to_place
 from vertisync.scenarios.tables.numbers import read_numbers
 from vertisync.scenarios.tables.places import Places
-from vertisync.scenarios.tables.table import Kind, Table, clean
+from vertisync.scenarios.tables.reader import Kind
+from vertisync.scenarios.tables.table import Table, clean
 from vertisync.scenarios.tables.times import read_times
 from vertisync.scenarios.tables.trips import unreadable_time
 from vertisync.scenarios.timeline import Timeline
@@ -25,7 +27,7 @@ from vertisync.scenarios.timeline import Timeline
 Rates = dict[Moment | float, dict[Pair, float]]
 
 _BETWEEN_ENDS = re.compile(r"\s*(?:-+>|=>|→|[ _-]to[ _-]|[_/>:|\u2013-]|\s)\s*", re.IGNORECASE)
-_TOTALS = ("total", "totals", "grandtotal", "sum", "all")
+_OTHER_PERIOD = re.compile(r"(/|\bper) ?(s|sec(ond)?|min(ute)?|d|day|week|month|year)\b", re.IGNORECASE)
 _VALUE = "value "
 
 
@@ -43,6 +45,8 @@ def read_rates(table: Table, reading: DemandTable, places: Places, timeline: Tim
     roles = [role for role in table.columns if role.startswith(_VALUE)]
     blank_is_zero = bool(roles)
     roles = roles or ["per_hour" if "per_hour" in table.columns else "passengers"]
+    if _OTHER_PERIOD.search(heading := table.headings.get("per_hour", "")):
+        raise InputError(f"the column {quoted(heading)} is not by the hour; expected requests an hour")
     numbers = read_numbers(table, roles)
     if blank_is_zero:
         remarks = [role for role in roles if _holds_remarks(table, role, numbers, places)]
@@ -52,7 +56,7 @@ def read_rates(table: Table, reading: DemandTable, places: Places, timeline: Tim
     pairs = zip(*(_pairs(table, role, places, reading) for role in roles), strict=False)
     parts: dict[Moment | float, dict[Pair, list[float]]] = {}
     for row, (time, row_pairs) in enumerate(zip(times, pairs, strict=False)):
-        if any(heading_key(table.columns[role][row]) in _TOTALS for role in ("label", "time") if role in table.columns):
+        if any(_is_total(table.columns[role][row], places) for role in ("label", "time") if role in table.columns):
             continue
         if time is None:
             fault = unreadable_time(table, row)
@@ -76,7 +80,7 @@ def read_rates(table: Table, reading: DemandTable, places: Places, timeline: Tim
 def _columns(places: Places, headings: Sequence[str], roles: dict[str, int]) -> dict[str, int] | None:
     if has_ends(roles) and roles.keys() & {"time", "per_hour", "passengers"}:
         return roles
-    filled = [index for index, heading in enumerate(headings) if heading and heading_key(heading) not in _TOTALS]
+    filled = [index for index, heading in enumerate(headings) if heading and not _is_total(heading, places)]
     if "time" in roles:
         when = {role: roles[role] for role in ("time", "date") if role in roles}
         ends = {index: _split(headings[index], places) for index in filled if index not in when.values()}
@@ -88,6 +92,10 @@ def _columns(places: Places, headings: Sequence[str], roles: dict[str, int]) -> 
     if "from" in roles and places.find(headings[roles["from"]]) is None:
         label = roles["from"]
     return {"label": label} | {f"{_VALUE}{index}": index for index in filled if index != label} if label >= 0 else None
+
+
+def _is_total(cell: str, places: Places) -> bool:
+    return heading_key(cell) in TOTAL_NAMES and places.find(cell) is None
 
 
 def _holds_remarks(table: Table, role: str, numbers: dict[str, float], places: Places) -> bool:

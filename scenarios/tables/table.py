@@ -1,41 +1,15 @@
-"""Finding the table in a file, and reading the columns that matter."""
+"""The columns that were read from a file, as text."""
 
-import os
 import re
 import unicodedata
 from array import array
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import islice
-from pathlib import Path
-from typing import TypeAlias
 
 from vertisync.core.cells import unguard
-from vertisync.core.errors import InputError, suggest
-from vertisync.scenarios.faults import option, quoted
-from vertisync.scenarios.files import decode, read_bytes
-from vertisync.scenarios.schema import DemandTable
+from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.tables.bad_rows import BadRows
-from vertisync.scenarios.tables.columns import ROLES, Names, check_distinct, find_roles
-from vertisync.scenarios.tables.grid import Grid, Row, text_grids
-
-# From a row's cells and the usual roles found among them, the columns to read; None if it is not the header.
-Recogniser: TypeAlias = Callable[[Sequence[str], dict[str, int]], dict[str, int] | None]
-
-HEADER_ROWS = 50
-MAX_CELLS = 20_000_000
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\u200b\ufeff]")
-
-
-@dataclass(frozen=True)
-class Kind:
-    """What a table is expected to hold. `needs` says so in words."""
-
-    usual: Names
-    recognise: Recogniser
-    needs: str
-    most_rows: int
 
 
 @dataclass
@@ -44,14 +18,19 @@ class Table:
 
     headings: dict[str, str]
     columns: dict[str, list[str]]
-    numbers: Sequence[int]
+    numbers: "array[int]"
     separator: str | None
     bad: BadRows
     unused: list[str]
+    units: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.numbers)
+
+    def caption(self, role: str) -> str:
+        """A column's heading, with what a row of units adds to it."""
+        return f"{self.headings[role]} ({self.units[role]})" if self.units.get(role) else self.headings[role]
 
     def note_unused(self) -> None:
         """Tell the user of columns that might have been meant to count. Running numbers are not."""
@@ -67,102 +46,3 @@ class Table:
 def clean(cell: str) -> str:
     """A cell's text as its writer meant it: no stray spaces, invisible characters or guard against formulas."""
     return unguard(" ".join(unicodedata.normalize("NFC", _INVISIBLE.sub("", cell)).split()))
-
-
-def read_table(source: Path, kind: Kind, reading: DemandTable, expected: Collection[str] | None = None) -> Table:
-    """`source` may end in `#` and a sheet's name. `expected` are the only words that matter, if they are known."""
-    for role in reading.columns:
-        if role not in ROLES:
-            raise InputError(f"{option('columns')}: no column has the role {role!r}; {suggest(role, ROLES)}")
-    grids, note = _grids(source, reading, None if expected is None else [*expected, *reading.columns.values()])
-    found = [(grid, *header) for grid in grids if (header := _header(grid, kind, reading.columns))]
-    if not found:
-        raise InputError(_no_header(grids, kind, reading.columns))
-    if len(found) > 1 and found[0][0].sheet is not None:
-        sheets = ", ".join(repr(grid.sheet) for grid, *_ in found)
-        raise InputError(f"the sheets {sheets} all hold such a table; name one, as {source.name}#{found[0][0].sheet}")
-    grid, headings, roles, rows = found[0]
-    check_distinct(headings, {role: index for role, index in roles.items() if role in ROLES}, reading.columns)
-    table = _collect(grid, headings, roles, rows, kind.most_rows)
-    table.notes += [note] if note else []
-    return table
-
-
-def _grids(source: Path, reading: DemandTable, expected: list[str] | None) -> tuple[list[Grid], str | None]:
-    sheet = None
-    if "#" in source.name and not os.path.lexists(source):
-        name, _, sheet = source.name.partition("#")
-        source = source.parent / name
-    data = read_bytes(source)
-    if data.startswith(b"PK\x03\x04"):
-        from vertisync.scenarios.tables.workbook import sheet_grids
-
-        return sheet_grids(data, sheet), None
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("is an old (.xls) or password-protected workbook; save it as .xlsx or CSV")
-    if data.startswith((b"\x1f\x8b", b"PAR1", b"%PDF", b"\x89PNG", b"\xff\xd8\xff")):
-        raise InputError("is a compressed or binary file; expected CSV, Excel (.xlsx) or GeoJSON")
-    text, note = decode(data, reading.encoding, expected, ", or name its code page with --encoding")
-    if re.match(r"\s*(//.*\s*)?(\{|\[\s*\{)", text):
-        from vertisync.scenarios.tables.features import feature_grid
-
-        return [feature_grid(text)], note
-    return text_grids(text), note
-
-
-def _header(grid: Grid, kind: Kind, named: Mapping[str, str]) -> tuple[list[str], dict[str, int], Iterator[Row]] | None:
-    """The first row that has the columns needed, and the rows below it. Titles may stand above."""
-    rows = grid.rows()
-    for headings in _top_rows(rows):
-        if roles := kind.recognise(headings, find_roles(headings, kind.usual, named)):
-            return headings, roles, rows
-    return None
-
-
-def _top_rows(rows: Iterator[Row]) -> Iterator[list[str]]:
-    try:
-        for _, cells in islice(rows, HEADER_ROWS):
-            if any(cells):
-                yield [clean(cell) for cell in cells]
-    except InputError:
-        # Quotes make no sense under the wrong separator.
-        return
-
-
-def _no_header(grids: list[Grid], kind: Kind, named: Mapping[str, str]) -> str:
-    rows = [headings for grid in grids for headings in _top_rows(grid.rows())]
-    best = max(rows, key=lambda row: (len(find_roles(row, kind.usual, named)), len(row)), default=[])
-    roles = find_roles(best, kind.usual, named)
-    known = f", which give only {', '.join(roles)}" if roles else ""
-    found = f"the columns {', '.join(map(quoted, best[:12]))}{known}" if best else "no table"
-    return f"found {found}; expected a header row with {kind.needs}. Name other columns with {option('columns')}"
-
-
-def _collect(grid: Grid, headings: list[str], roles: dict[str, int], rows: Iterator[Row], most_rows: int) -> Table:
-    columns: dict[str, list[str]] = {role: [] for role in roles}
-    appends = [(columns[role].append, index) for role, index in roles.items()]
-    numbers, bad, width = array("q"), BadRows(grid.row_word), len(headings)
-    most_rows = min(most_rows, MAX_CELLS // len(roles))
-    last = max(roles.values())
-    # Equal cells share one string, which keeps a long list small.
-    share = dict[str, str]().setdefault
-    for number, cells in rows:
-        if not "".join(cells).strip():
-            continue
-        if len(cells) != width:
-            if grid.separator and "".join(cells[width:]).strip():
-                bad.add("more cells than the header has", number, f"is a {grid.separator!r} inside a value?")
-                continue
-            cells += [""] * (width - len(cells))
-        # Files that were joined repeat their header.
-        if cells[last] == headings[last] and [clean(cell) for cell in cells] == headings:
-            continue
-        if len(numbers) == most_rows:
-            raise InputError(f"has more rows than the limit of {most_rows:,}")
-        numbers.append(number)
-        for append, index in appends:
-            append(share(cells[index], cells[index]))
-    unused = [heading for index, heading in enumerate(headings) if heading and index not in roles.values()]
-    return Table(
-        {role: headings[index] for role, index in roles.items()}, columns, numbers, grid.separator, bad, unused
-    )

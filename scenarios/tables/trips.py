@@ -14,22 +14,24 @@ from vertisync.scenarios.faults import located, option, quoted
 from vertisync.scenarios.files import from_system
 from vertisync.scenarios.moments import Moment
 from vertisync.scenarios.schema import DemandTable
+from vertisync.scenarios.tables.anchoring import anchored, elapsed_s
 from vertisync.scenarios.tables.columns import DEMAND_COLUMNS, HOUR_NAMES, heading_key, same_heading
 from vertisync.scenarios.tables.ends import Fault, has_ends, read_pairs
 from vertisync.scenarios.tables.numbers import read_numbers
 from vertisync.scenarios.tables.places import Places
-from vertisync.scenarios.tables.table import Kind, Table, read_table
-from vertisync.scenarios.tables.times import anchored, elapsed_s, read_times
+from vertisync.scenarios.tables.reader import Kind, read_table
+from vertisync.scenarios.tables.table import Table
+from vertisync.scenarios.tables.times import read_times
 from vertisync.scenarios.timeline import Timeline
 
 Listed = tuple[tuple[int, Pair], ...]
 
 
-def trip_columns(_headings: Sequence[str], roles: dict[str, int]) -> dict[str, int] | None:
+def _columns(_headings: Sequence[str], roles: dict[str, int]) -> dict[str, int] | None:
     return roles if "time" in roles and has_ends(roles) else None
 
 
-TRIP_LIST = Kind(DEMAND_COLUMNS, trip_columns, "time, from and to", MAX_REQUESTS)
+TRIP_LIST = Kind(DEMAND_COLUMNS, _columns, "time, from and to", MAX_REQUESTS)
 
 
 @dataclass

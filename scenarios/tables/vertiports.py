@@ -14,7 +14,8 @@ from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.tables.columns import END_COLUMNS, PLACE_COLUMNS
 from vertisync.scenarios.tables.ends import Fault
 from vertisync.scenarios.tables.numbers import parse_degrees, read_numbers
-from vertisync.scenarios.tables.table import Kind, Table, clean
+from vertisync.scenarios.tables.reader import Kind
+from vertisync.scenarios.tables.table import Table, clean
 
 # The keys of one entry of a scenario's `vertiports`; `pads` may be missing.
 Entry = dict[str, Any]

@@ -84,6 +84,7 @@ def test_flags_reach_the_scenario_and_skipped_rows_are_shown(tmp_path):
         PORTS.replace(",", ";").replace(".", ",").encode("utf-16"),
         "My sites\n\nLongitude (°),Latitude (°),Name,Code\n"
         "8.72,47.35,Uster,C_1\n8.54 E,47.378 N,Zürich,007\n8.56,47.45,Kloten,'=B",
+        PORTS.replace("\n", "\n,,°N,°E\n", 1) + "Total,,142.178,25.82\n",
         workbook(Sites=[row.replace("=", "'=").split(",") for row in PORTS.splitlines()]),
         geojson(
             point("007", {"name": "Zürich"}, 8.54, 47.378),
@@ -91,7 +92,7 @@ def test_flags_reach_the_scenario_and_skipped_rows_are_shown(tmp_path):
             point("C_1", {"name": "Uster"}, 8.72, 47.35),
         ),
     ],
-    ids=["code page", "decimal commas", "title and order", "workbook", "geojson"],
+    ids=["code page", "decimal commas", "title and order", "units and total", "workbook", "geojson"],
 )
 def test_the_same_vertiports_saved_another_way(built, content):
     assert built(content, TRIPS).system == built(PORTS, TRIPS).system
@@ -107,7 +108,7 @@ def test_the_same_vertiports_saved_another_way(built, content):
         ("id,lat,lon,pads\nA,47,8,0\nB,47.1,8,2\n", "no pads: 1 (row 2"),
         ("id,lat,lon\nA,47,8\n", "expected at least 2"),
         ("id,lat,lon\n" + "".join(f"{n},47,{n / 1e4}\n" for n in range(1, 1002)), "the limit is 1,000"),
-        (PORTS.replace("Zürich", "Москва").encode("cp1251"), "line 2 is not UTF-8 text"),
+        (PORTS.replace("Zürich", "חיפה").encode("cp1255"), "line 2 is not UTF-8 text"),
         (
             geojson({"id": "A", "geometry": {"type": "LineString", "coordinates": []}}),
             "feature 1: found lat 'a LineString'",
@@ -121,8 +122,13 @@ def test_vertiports_that_cannot_be_used(built, content, words):
 
 
 def test_a_code_page_can_be_named(built):
-    scenario = built(PORTS.replace("Zürich", "Москва").encode("cp1251"), overrides={"demand.encoding": "cp1251"})
-    assert scenario.system.network.vertiport["007"].name == "Москва"
+    scenario = built(PORTS.replace("Zürich", "חיפה").encode("cp1255"), overrides={"demand.encoding": "cp1255"})
+    assert scenario.system.network.vertiport["007"].name == "חיפה"
+
+
+def test_a_vertiport_may_be_called_like_a_total(built):
+    scenario = built(PORTS + "SUM,Summit,47.2,8.6\n", ",007,SUM,Total\n007,,5,5\nSUM,2,,2\n")
+    assert per_hour(scenario) == {("007", "SUM"): [(0, 5)], ("SUM", "007"): [(0, 2)]}
 
 
 def test_routes_serve_the_requests_and_join_every_vertiport(built):
@@ -196,6 +202,7 @@ def test_a_matrix(built, content):
         (",007,=B,D\n007,0,1,2\n", "found 'D'"),
         ("time,007_=B,007_D\n07:00,1,2\n", "found 'D'"),
         ("time,007_=B,D_E\n07:00,1,2\n", "found 'D'"),
+        ("from,to,rate (per day)\n007,=B,5\n", "not by the hour"),
         ("time,007_=B\n07:00,many\n", "unreadable rate"),
     ],
 )

@@ -116,6 +116,11 @@ def test_toml_as_people_write_it(tmp_path, encoding):
     assert load_text(tmp_path, text.replace('= "7"', "= 7").replace("\n", "\r\n"), encoding).system == plain.system
 
 
+def test_toml_copied_from_a_web_page(tmp_path):
+    copied = "```toml\n" + TEXT.replace(" = ", "\xa0=\xa0") + "```\n"
+    assert load_text(tmp_path, copied).system == load_text(tmp_path, TEXT).system
+
+
 def test_values_from_numpy_are_numbers():
     scenario = sample({"fleet.size": np.int64(8), "time.duration_min": np.float32(30), "policy.a": np.float64(0.5)})
     assert (scenario.system.fleet.size, scenario.system.clock.duration_steps) == (8, 60)

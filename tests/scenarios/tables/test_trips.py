@@ -30,6 +30,12 @@ def steps(folder, times, overrides=None, heading="time"):
         *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\n\n", "\n,,,\n", ",\n")),
         "Trips; a draft\n\n" + CLEAN,
         "sep=;\n" + CLEAN.replace(",", ";"),
+        f"```csv\n{CLEAN}```\n",
+        "".join(
+            f"| {row.replace(',', ' | ')} |\n" for row in CLEAN.replace("\n", "\n---,:--,--:,---\n", 1).splitlines()
+        ),
+        CLEAN.replace("\n", "\n[hh:mm:ss],,-,pax\n", 1),
+        CLEAN + "Total,,,3\n",
         CLEAN.upper(),
         CLEAN.replace("ü", "u\u0308").replace("=C", "'=C").replace(",2", ",2.0"),
         CLEAN.replace("Zürich", "main  station").replace("007", "7"),
@@ -96,6 +102,12 @@ def test_units_date_columns_and_zones(tmp_path):
     assert steps(tmp_path, ["2030-05-18T01:00Z"], {"time.zone": "America/Los_Angeles"}) == [12 * 120]
 
 
+def test_a_row_of_units_is_heeded_and_a_total_is_told(tmp_path):
+    scenario = with_table(tmp_path, "no,time,from,to\n,min,,\n1,1.5,007,=C\n2,30,007,=C\nSum,31.5,,\n")
+    assert [step for step, _ in scenario.demand.listed] == [3, 60]
+    assert scenario.notes[:2] == ("trips.csv: row 2 is read as units", "trips.csv: row 5 is read as a total")
+
+
 def test_a_clock_time_before_the_start_is_past_midnight_and_the_very_end_counts(tmp_path):
     night = {"time.start": "22:00", "time.duration_min": 240}
     assert steps(tmp_path, ["00:30", "23:00", "02:00"], night) == [120, 300, 479]
@@ -129,6 +141,8 @@ def test_unclear_times_are_refused(tmp_path, times, words):
         ("time,from,to,To\n06:30,007,=C,007\n", "could both be to"),
         ('time,from,to,note\n06:30,007,=C,"oops\n06:40,007,=C,x\n', "row 2 has a quote"),
         ("from,to,time\n007,=C,90,5\n", "more cells than the header"),
+        ("time,from,to\nweeks,,\n1,007,=C\n", "(row 2)"),
+        (CLEAN + "Total,,,4\n", "(row 4)"),
         ("hour,from,to,trips\n6,007,=C,30\n", "holds rates"),
         ("time,from_lat,from_lon,to_lat,to_lon\n90,8.53,47.38,8.56,47.46\n", "seem swapped"),
         ("time,from_lat,from_lon,to_lat,to_lon\n90,47.38,8.53,47.6,8.56\n", "is 16.7 km from '007'"),

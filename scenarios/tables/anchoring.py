@@ -1,0 +1,46 @@
+"""Placing a table's dates and zones on a scenario's clock."""
+
+import dataclasses
+from itertools import pairwise
+
+from vertisync.core.errors import InputError
+from vertisync.scenarios.moments import DAY_S, Moment
+from vertisync.scenarios.timeline import Timeline, fixed_zone
+
+
+def anchored(timeline: Timeline, moments: list[Moment], *, any_offset: bool = False) -> Timeline:
+    """The timeline with the date and the offset from UTC of the earliest row, where the scenario gives none."""
+    dated = [moment for moment in moments if moment.day is not None]
+    if timeline.zone is None and any(moment.offset_s is not None for moment in moments):
+        timeline = dataclasses.replace(timeline, zone=fixed_zone(_offset_s(moments, any_offset)))
+    if timeline.day is not None or not dated:
+        return timeline
+    first = min(dated, key=lambda moment: (_instant_s(moment), moment.day))
+    on_its_day = dataclasses.replace(timeline, day=first.day)
+    # In the scenario's zone it may be another day. A row at 24:00 still belongs to its date.
+    days = 0 if first.offset_s is None else (on_its_day.elapsed_s(first) + timeline.start_s) // DAY_S
+    return dataclasses.replace(timeline, day=(first.day or 0) + int(days) - (first.seconds >= DAY_S and days > 0))
+
+
+def elapsed_s(time: Moment | float, timeline: Timeline) -> float:
+    return timeline.next_elapsed_s(time) if isinstance(time, Moment) else time
+
+
+def _instant_s(moment: Moment) -> float:
+    return (moment.day or 0) * DAY_S + moment.seconds - (moment.offset_s or 0)
+
+
+def _offset_s(moments: list[Moment], any_offset: bool) -> int:
+    marked = [moment for moment in moments if moment.offset_s is not None]
+    offsets = {moment.offset_s or 0 for moment in marked}
+    if len(offsets) == 1 and len(marked) == len(moments):
+        return offsets.pop()
+    in_order = [moment.offset_s or 0 for moment in sorted(marked, key=lambda one: (_instant_s(one), one.offset_s))]
+    changes = [abs(after - before) for before, after in pairwise(in_order) if after != before]
+    summer_time = len(changes) <= 2 and set(changes) == {3600}
+    if len(offsets) > 1 and all(0 < -(moment.offset_s or 0) - moment.seconds <= 7200 for moment in marked):
+        raise InputError("its times look like periods, as 06:00-07:00, or else like offsets from UTC; give only starts")
+    if len(marked) == len(moments) and (any_offset or summer_time):
+        return in_order[0]
+    found = ", ".join([*(str(fixed_zone(offset)) for offset in sorted(offsets)), *["none"] * (marked != moments)])
+    raise InputError(f"its times are in several time zones ({found}); set time.zone to that of the scenario's clock")
