@@ -4,7 +4,8 @@ import logging
 import sys
 import time
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
 from importlib.metadata import version
 from typing import Any
 
@@ -35,19 +36,34 @@ def run_on_cluster(jobs: Sequence[Job[Value]], address: str) -> Generator[tuple[
             time.sleep(POLL_S)
 
 
-def _connect(address: str) -> Any:
+@contextmanager
+def _connect(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask; install it with: pip install 'vertisync[cluster]'") from None
-    # Dask logs a traceback for each trouble that is reported here in one line.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    with _dask_logs_off():
+        try:
+            client = Client(address, timeout=CONNECT_S, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise InputError(
+                f"--scheduler {address}: {error}; expected the address of a running Dask scheduler, as tcp://HOST:PORT"
+            ) from None
+        with client:
+            yield client
+
+
+@contextmanager
+def _dask_logs_off() -> Iterator[None]:
+    """Dask logs a traceback for each trouble that is reported here in one line."""
+    levels = {logger: logger.level for logger in map(logging.getLogger, ("distributed", "distributed.client"))}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL)
     try:
-        return Client(address, timeout=CONNECT_S, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(
-            f"--scheduler {address}: {error}; expected the address of a running Dask scheduler, as tcp://HOST:PORT"
-        ) from None
+        yield
+    finally:
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 def _count_threads(client: Any, address: str, before: int | None) -> int:
