@@ -18,7 +18,7 @@ EXIT_INTERRUPTED = 130
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        _application()(prog_name="vertisync")
+        application()(prog_name="vertisync")
     except VertiSyncError as error:
         _fail(str(error), error.exit_code)
     except KeyboardInterrupt:
@@ -37,14 +37,12 @@ def _fail(message: str, exit_code: int) -> None:
     sys.exit(exit_code)
 
 
-def _application() -> typer.Typer:
-    application = typer.Typer(
-        add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
-    )
-    application.callback()(_vertisync)
+def application() -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+    app.callback()(_vertisync)
     for module in pkgutil.iter_modules(commands.__path__):
-        importlib.import_module(f"{commands.__name__}.{module.name}").register(application)
-    return application
+        importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+    return app
 
 
 def _print_version(wanted: bool) -> None:
