@@ -4,7 +4,8 @@ from pathlib import Path
 
 from vertisync.analysis.history import History
 from vertisync.analysis.report.compare import compare_page
-from vertisync.analysis.report.page import REPORT_FILE, compile_templates, start_packing_plotly
+from vertisync.analysis.report.packing import start_packing_plotly
+from vertisync.analysis.report.page import REPORT_FILE, compile_templates
 from vertisync.analysis.report.plan import plan_page
 from vertisync.analysis.report.run import run_page
 from vertisync.analysis.report.sweep import sweep_page
@@ -20,7 +21,7 @@ _PAGES = {"plan": plan_page, "compare": compare_page, "sweep": sweep_page}
 def prepare_report() -> None:
     """Do now, while there is time to spare, the half of a run's report that is the same for every run."""
     start_packing_plotly()
-    compile_templates("base", "parts", "stage", "run")
+    compile_templates("base", "licence", "parts", "stage", "run")
 
 
 def write_report(folder: Path, history: History | None = None) -> Path:

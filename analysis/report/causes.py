@@ -7,8 +7,8 @@ import numpy as np
 
 from vertisync.analysis.history import History, RequestLog
 from vertisync.analysis.report.ground import Period
-from vertisync.analysis.report.obstacles import Flags, Ints, Obstacle, Obstacles
-from vertisync.analysis.report.supply import Supply, count_by_step
+from vertisync.analysis.report.obstacles import Flags, Ints, Obstacle, Obstacles, first_that_applies
+from vertisync.analysis.report.supply import count_by_step, supplies
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, VertiportId
 
@@ -37,11 +37,12 @@ class HeadCauses:
         self._system = system = history.system
         self._steps = np.arange(history.last_step + 1)
         self._obstacles = Obstacles(history)
-        self._supply = Supply(history, periods)
+        self._supplies = supplies(history, periods)
         waits = (
             (each.step, NEVER if each.settled_step is None else each.settled_step) for each in history.requests.values()
         )
-        idle, waiting = self._supply.idle(), count_by_step(waits, len(self._steps))
+        waiting = count_by_step(waits, len(self._steps))
+        idle = sum((supply.idle for supply in self._supplies.values()), np.zeros_like(waiting))
         self._spare = (idle >= SPARE_SHARE * system.fleet.size) | (idle * system.fleet.seats >= waiting)
         self._ways_in: dict[VertiportId, Ints] = {}
 
@@ -51,18 +52,18 @@ class HeadCauses:
         head = np.searchsorted(np.sort(settled), self._steps, "right").clip(max=len(requests) - 1)
         takeoffs = np.array([each.flight.takeoff_step if each.flight else NEVER for each in requests])[head]
         obstacle = self._obstacles.on(route, np.where(takeoffs > self._steps, takeoffs, NEVER))
-        way_in = self._way_in(route.origin)
-        ready = self._supply.ready(route.origin, route.energy_kwh) > 0
+        way_in, supply = self._way_in(route.origin), self._supplies[route.origin]
+        ready = supply.ready(route.energy_kwh) > 0
         tests: list[tuple[Flags, Ints | Cause]] = [
             (obstacle == Obstacle.CLOSURE, Cause.CLOSURE),
             (self._held_for_load(requests, head), Cause.MIN_LOAD),
             (ready | self._is_full(obstacle), _CAUSE_OF_OBSTACLE[obstacle]),
-            (self._supply.held_up(route.origin) > 0, Cause.DELAY),
-            (self._supply.turned_around(route.origin) > 0, Cause.CHARGE),
+            (supply.held_up > 0, Cause.DELAY),
+            (supply.turned_around > 0, Cause.CHARGE),
             (way_in != Obstacle.NONE, _CAUSE_OF_OBSTACLE[way_in]),
             (self._spare, Cause.POSITIONING),
         ]
-        return np.select([applies for applies, _ in tests], [cause for _, cause in tests], Cause.FLEET)
+        return first_that_applies(tests, Cause.FLEET)
 
     def _held_for_load(self, requests: Sequence[RequestLog], head: Ints) -> Flags:
         if self._system.rules.min_load == 1:

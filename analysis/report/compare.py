@@ -43,6 +43,7 @@ def compare_page(folder: Path, summary: Mapping[str, Any]) -> str:
         "compare",
         "compare_page",
         data,
+        charts=True,
         name=system.name,
         system=system,
         runs=runs,

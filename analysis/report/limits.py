@@ -12,10 +12,14 @@ from vertisync.core.quantities import LinkId, Pair, VertiportId
 
 # A second cause with this share of the waiting is named too.
 RUNNER_UP_SHARE = 0.3
+# With less than this, the largest cause is only one limit of several.
+MAIN_SHARE = 0.4
+NOTABLE_PLACE_SHARE = 0.15
 
 
 class Words(NamedTuple):
     label: str
+    # Follows "Limited by ".
     limit: str
     # Follows "60% of all waiting came from ".
     source: str
@@ -25,61 +29,61 @@ class Words(NamedTuple):
 WORDS = {
     Cause.NOTICE: Words(
         "Least notice",
-        "Little held requests back",
+        "the least notice",
         "the notice that every takeoff needs",
         "More vehicles or pads would not shorten that part.",
     ),
     Cause.FLEET: Words(
         "A vehicle: fleet busy",
-        "Limited by the size of the fleet",
+        "the size of the fleet",
         "having no vehicle at the vertiport while the rest of the fleet was in use",
         "Try more vehicles, more seats or a shorter turnaround.",
     ),
     Cause.POSITIONING: Words(
         "A vehicle: idle elsewhere",
-        "Limited by where the vehicles stood",
+        "where the vehicles stood",
         "having no vehicle at the vertiport while others stood idle elsewhere",
         "Try a policy that moves vehicles ahead of demand, or other starting places.",
     ),
     Cause.CHARGE: Words(
         "Charge",
-        "Limited by charging",
+        "charging",
         "vehicles that were there but lacked the charge for the flight",
         "Try faster charging, more chargers or more vehicles.",
     ),
     Cause.PAD: Words(
         "A pad",
-        "Limited by pads",
+        "pads",
         "having no free pad for the takeoff, for the landing, or for a vehicle to come",
         "Try more pads, more seats or a shorter pad separation.",
     ),
     Cause.AIRSPACE: Words(
         "Airspace",
-        "Limited by airspace",
+        "airspace",
         "sectors that other flights held",
         "Try more seats, or corridors that share fewer sectors.",
     ),
     Cause.CLOSURE: Words(
         "A closure",
-        "Limited by closures",
+        "closures",
         "closed vertiports, pads or links, and the backlog that they left",
         "Run it without the closures to see their whole cost.",
     ),
     Cause.DELAY: Words(
         "A delay or outage",
-        "Limited by delays and outages",
+        "delays and outages",
         "vehicles that were there but delayed or out of service",
         "Try spare vehicles.",
     ),
     Cause.MIN_LOAD: Words(
         "The minimum load",
-        "Limited by the minimum load",
+        "the minimum load",
         "holding flights until enough passengers had gathered",
         "Try a lower minimum load or a shorter maximum hold.",
     ),
     Cause.POLICY: Words(
         "The policy",
-        "Limited by the policy",
+        "the policy",
         "the policy giving no slot although a vehicle was ready and the way was free",
         "Compare it with the other policies.",
     ),
@@ -120,7 +124,13 @@ def find_limit(history: History, waited: Waits) -> Limit | None:
         Share(cause.name.lower(), WORDS[cause].label, totals[cause], minutes(totals[cause]) / len(waited))
         for cause in causes
     ]
-    return Limit(WORDS[main].limit, text, WORDS[main].remedy, shares, sum(totals))
+    return Limit(_title(main, totals[main] / sum(totals)), text, WORDS[main].remedy, shares, sum(totals))
+
+
+def _title(main: Cause, share: float) -> str:
+    if share < MAIN_SHARE:
+        return f"Several limits, led by {WORDS[main].limit}"
+    return "Little held requests back" if main == Cause.NOTICE else f"Limited by {WORDS[main].limit}"
 
 
 def _place(history: History, cause: Cause, steps: list[float]) -> str:
@@ -149,4 +159,6 @@ def _place(history: History, cause: Cause, steps: list[float]) -> str:
     if cause == Cause.PAD:
         return f" The busiest pads of the worst-hit route were at {name(max(worst, key=movements_per_pad))}."
     origin, most = max(by_origin.items(), key=lambda each: each[1])
-    return f" {percent(most, sum(steps))} of that was at {name(origin)}." if len(by_origin) > 1 else ""
+    if len(by_origin) == 1 or most < NOTABLE_PLACE_SHARE * sum(steps):
+        return ""
+    return f" {percent(most, sum(steps))} of that was at {name(origin)}."

@@ -14,7 +14,7 @@ from vertisync.core.quantities import VehicleId
 
 
 def live_page() -> str:
-    return render("live", "live_page", None, name="Live view")
+    return render("live", "live_page", {}, charts=False, name="Live view")
 
 
 def frame_json(frame: dict[str, Any] | None = None, end: End | None = None) -> bytes:

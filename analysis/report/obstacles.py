@@ -4,6 +4,7 @@ This is `Timetable.obstacle` for all the steps of a run at once; a test holds th
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 from enum import IntEnum
 from typing import TypeAlias
 
@@ -24,6 +25,14 @@ class Obstacle(IntEnum):
     CLOSURE = 1
     AIRSPACE = 2
     PAD = 3
+
+
+def first_that_applies(tests: Sequence[tuple[Flags, Ints | int]], otherwise: int) -> Ints:
+    """`np.select` without its checks, which take longer than the work."""
+    chosen = np.full(len(tests[0][0]), int(otherwise))
+    for applies, value in reversed(tests):
+        np.copyto(chosen, int(value) if isinstance(value, int) else value, where=applies)
+    return chosen
 
 
 class Obstacles:
@@ -52,9 +61,8 @@ class Obstacles:
         if any(closure.pads and closure.vertiport in route.pair for closure in self._closures):
             closed |= self._lacks_pad(route, own_takeoff, heed_closures=True) & ~lacks_pad
             closed |= self._has_no_pad(route.origin, 0) | self._has_no_pad(route.destination, route.flight_steps)
-        return np.select(
-            [closed, lacks_pad, self._conflicts(route)], [Obstacle.CLOSURE, Obstacle.PAD, Obstacle.AIRSPACE]
-        )
+        tests = (closed, Obstacle.CLOSURE), (lacks_pad, Obstacle.PAD), (self._conflicts(route), Obstacle.AIRSPACE)
+        return first_that_applies(tests, Obstacle.NONE)
 
     def _barred(self, route: Route) -> Flags:
         barred = np.zeros(len(self._steps), bool)

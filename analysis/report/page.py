@@ -1,26 +1,20 @@
 """Putting a template, its scripts, its data and Plotly into one file."""
 
-import base64
 import json
 import re
-import zlib
 from collections.abc import Iterator, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, TypeVar
 
 import jinja2
 import msgspec
 
-from vertisync.core.errors import InputError, VertiSyncError
+from vertisync.analysis.report.packing import pack, start_packing_plotly
+from vertisync.core.errors import InputError
 
 REPORT_FILE = "report.html"
 HERE = Path(__file__).parent
-
-# Higher levels take twice the time and save a tenth of the size.
-COMPRESSION_LEVEL = 2
 
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./(\w+)\.js";\n', re.MULTILINE)
 _EXPORT = re.compile(r"^export ", re.MULTILINE)
@@ -28,14 +22,14 @@ _EXPORT = re.compile(r"^export ", re.MULTILINE)
 ShapeT = TypeVar("ShapeT")
 
 
-def render(template_name: str, script_name: str, data: Mapping[str, Any] | None, **context: Any) -> str:
-    """The template is filled from `context`, and its script reads `data`. A page without data has no charts."""
+def render(template_name: str, script_name: str, data: Mapping[str, Any], charts: bool, **context: Any) -> str:
+    """The template is filled from `context`, and its script reads `data`."""
     template = _templates().get_template(f"{template_name}.html")
-    packed = {"data": _pack(msgspec.json.encode(data)), "plotly": start_packing_plotly().result()} if data else {}
     return template.render(
         style=(HERE / "style.css").read_text(encoding="utf-8"),
         script="\n".join(_modules(script_name, set())),
-        packed=packed,
+        data=pack(msgspec.json.encode(data)),
+        plotly=start_packing_plotly().result() if charts else None,
         **context,
     )
 
@@ -66,23 +60,6 @@ def percent(part: float, whole: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-@cache
-def start_packing_plotly() -> Future[str]:
-    """zlib lets other threads run, so this overlaps with the work on the data."""
-    spec = find_spec("plotly")
-    path = Path(spec.origin).parent / "package_data" / "plotly.min.js" if spec and spec.origin else None
-    if path is None or not path.is_file():
-        raise VertiSyncError("the report needs plotly.min.js from the package plotly; install VertiSync again")
-    pool = ThreadPoolExecutor(1)
-    packing = pool.submit(_pack, path.read_bytes())
-    pool.shutdown(wait=False)
-    return packing
-
-
-def _pack(content: bytes) -> str:
-    return base64.b64encode(zlib.compress(content, COMPRESSION_LEVEL)).decode()
 
 
 def _modules(name: str, seen: set[str]) -> Iterator[str]:

@@ -40,6 +40,7 @@ def plan_page(folder: Path, summary: Mapping[str, Any]) -> str:
         "plan",
         "day_page",
         day_data(history, periods, waited),
+        charts=history.last_step > 0,
         name=history.system.name,
         system=history.system,
         summary=summary,

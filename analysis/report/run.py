@@ -16,6 +16,7 @@ def run_page(history: History) -> str:
         "run",
         "day_page",
         day_data(history, periods, waited),
+        charts=history.last_step > 0,
         name=history.system.name,
         system=history.system,
         summary=summarise(history),

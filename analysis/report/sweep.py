@@ -75,7 +75,8 @@ def sweep_page(folder: Path, summary: Mapping[str, Any]) -> str:
     return render(
         "sweep",
         "sweep_page",
-        {"keys": keys, "settings": settings, "measures": MEASURES},
+        {"keys": keys, "settings": settings, "measures": MEASURES, "confidence": sweep.confidence},
+        charts=True,
         name=sweep.scenario,
         sweep=sweep,
         keys=keys,

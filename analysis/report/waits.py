@@ -45,17 +45,22 @@ def share_out(causes: Ints, starts: Ints, ends: Ints) -> Waits:
     So the queue is run again with the lost steps taken out (Lindley's recursion). Capacity is charged with no more
     than the wait that remains, and the rest goes to whatever has lost time since the queue was last empty.
     """
-    before = np.zeros((len(causes) + 1, len(Cause)), np.int64)
-    before[1:] = (causes[:, None] == np.arange(len(Cause))).cumsum(axis=0)
-    counted = before[ends] - before[starts]
+    ordered = np.sort(causes * len(causes) + np.arange(len(causes)))
+
+    def between(firsts: Ints) -> Ints:
+        """The steps of each cause from `firsts` to `ends`."""
+        offsets = np.arange(len(Cause)) * len(causes)
+        return np.searchsorted(ordered, ends[:, None] + offsets) - np.searchsorted(ordered, firsts[:, None] + offsets)
+
+    counted = between(starts)
     ahead_gone = np.maximum.accumulate(np.concatenate([[0], ends[:-1]]))
-    at_head = (before[ends] - before[np.clip(ahead_gone, starts, ends)]) @ _IS_CAPACITY
+    at_head = between(np.clip(ahead_gone, starts, ends)) @ _IS_CAPACITY
     served = at_head.cumsum()
     unavoidable = served + np.maximum.accumulate(starts - served + at_head) - starts
     for_capacity = counted * _IS_CAPACITY
     backlog = np.maximum(0, for_capacity.sum(axis=1) - unavoidable)
     last_empty = np.maximum.accumulate(np.where(starts >= ahead_gone, starts, 0))
-    lost = (before[ends] - before[last_empty]) * ~_IS_CAPACITY
+    lost = between(last_empty) * ~_IS_CAPACITY
     waited: Waits = counted + backlog[:, None] * (_shares(lost) - _shares(for_capacity))
     return waited
 

@@ -32,6 +32,12 @@ export function dress(path, activity) {
   return path;
 }
 
+export function countActivities(items) {
+  const counts = {};
+  for (const { activity } of items) counts[activity] = (counts[activity] ?? 0) + 1;
+  return counts;
+}
+
 // Fills the list, and returns a function that shows a frame's counts in it.
 export function createLegend(list) {
   const entry = (mark, label) => el("li", {}, svg("svg", { viewBox: "-8 -8 17 16" }, mark), label, el("b"));
@@ -43,8 +49,7 @@ export function createLegend(list) {
   items.slice(5).forEach((item) => (item.hidden = true));
   list.append(...items.slice(0, 5), waiting, ...items.slice(5));
   return (frame) => {
-    const counts = {};
-    for (const { activity } of frame.vehicles) counts[activity] = (counts[activity] ?? 0) + 1;
+    const counts = countActivities(frame.vehicles);
     for (const [activity, item] of entries) {
       item.lastChild.textContent = counts[activity] ?? 0;
       if (counts[activity]) item.hidden = false;

@@ -8,7 +8,8 @@ import { loadPlotly } from "./unpack.js";
 const TICK_SECONDS = [30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
 const ROWS_PER_PAGE = 64;
 const MARGIN = { l: 56, r: 16, t: 10, b: 44 };
-const CONFIG = { displaylogo: false, responsive: true, showTips: false, modeBarButtons: [["toImage"]], doubleClick: "reset" };
+const CONFIG = { displaylogo: false, responsive: true, showTips: false, typesetMath: false, modeBarButtons: [["toImage"]], doubleClick: "reset" };
+const RESIZE_REST_MS = 250;
 
 // Plotly reads some HTML and `%{...}` in its texts. Every name from a scenario must pass through this.
 export const plain = (text) => String(text).replace(/[&<>%]/g, (sign) => `&#${sign.charCodeAt(0)};`);
@@ -41,7 +42,7 @@ export const addHeading = (text) => byId("charts").append(el("h2", { class: "hea
 export class Chart {
   constructor({ id, title, note, wide, clock, describe, onClick }) {
     Object.assign(this, { clock, describe, onClick, drawn: false });
-    this.plot = el("div", { id: `chart-${id}`, role: "img", "aria-label": title, style: "min-height: 120px" });
+    this.plot = el("div", { id: `chart-${id}`, role: "img", "aria-label": title, style: "height: 260px" });
     this.controls = el("div", { class: "controls" });
     this.key = el("div", { class: "key" });
     const caption = el("figcaption", {}, el("h2", {}, title), this.controls, note && el("p", { class: "note" }, note));
@@ -118,12 +119,33 @@ export class Chart {
   }
 }
 
-// One at a time, so that the page answers while they are drawn.
+// A hidden tab is never painted, hence the timeout.
+export const painted = () =>
+  new Promise((resolve) => {
+    requestAnimationFrame(() => setTimeout(resolve));
+    setTimeout(resolve, 200);
+  });
+
 export async function drawCharts() {
   if (allCharts.length) await loadPlotly();
-  for (const chart of allCharts) {
-    await new Promise((resolve) => setTimeout(resolve));
-    await chart.draw();
-  }
+  await drawInTurn();
   document.body.dataset.ready = "true";
+  // Ticks and labels are chosen for the width.
+  let [width, timer] = [innerWidth, null];
+  addEventListener("resize", () => {
+    if (innerWidth === width) return;
+    width = innerWidth;
+    clearTimeout(timer);
+    timer = setTimeout(drawInTurn, RESIZE_REST_MS);
+  });
+}
+
+// One at a time, so that the page answers meanwhile, and first those that the reader has scrolled to.
+async function drawInTurn() {
+  const left = [...allCharts];
+  while (left.length) {
+    await new Promise((resolve) => setTimeout(resolve));
+    const inView = left.findIndex(({ plot }) => plot.getBoundingClientRect().bottom > 0);
+    await left.splice(Math.max(0, inView), 1)[0].draw();
+  }
 }

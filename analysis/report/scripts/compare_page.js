@@ -5,7 +5,7 @@ import { colour } from "./dom.js";
 import { shortened } from "./labels.js";
 import { ascending, mean, most, range, sum } from "./numbers.js";
 import { servedByPeriod } from "./service_charts.js";
-import { loadData, rows } from "./unpack.js";
+import { loadData, rows, showFailure } from "./unpack.js";
 import { seriesStyle } from "./series.js";
 
 const QUANTILES = 400;
@@ -118,7 +118,7 @@ function addWaitShares(clock, runs) {
   };
   new Chart({
     id: "waits",
-    title: "How many had left after a given wait",
+    title: "How many had taken off after a given wait",
     note: "A curve ends at the longest wait, and below 100% if some never flew.",
     describe: () => ({
       traces: curvePerPolicy(runs, shares, "%{y:.0f}% within %{x:.1f} min"),
@@ -127,4 +127,4 @@ function addWaitShares(clock, runs) {
   });
 }
 
-showComparison();
+showComparison().catch(showFailure);

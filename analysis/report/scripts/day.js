@@ -1,5 +1,5 @@
 import { Clock } from "./clock.js";
-import { ascending, clamp, countUpTo, grouped, interpolate, most, range } from "./numbers.js";
+import { ascending, clamp, countUpTo, grouped, interpolate, most, range, sum } from "./numbers.js";
 import { rows } from "./unpack.js";
 
 // A function from a step to the number of these requests that wait then.
@@ -43,11 +43,16 @@ export class Day {
     });
     const byVehicle = grouped(system.vehicles, [...rows(data.spans), ...flying], ({ vehicle }) => vehicle - 1);
     this.spans = byVehicle.map((spans) => joinedUp(spans, lastStep));
+    this.spanStarts = this.spans.map((spans) => spans.map(({ start }) => start));
+  }
+
+  // The mean steps that these requests waited for each cause.
+  causeParts(requests) {
+    return this.causes.map((cause, index) => ({ ...cause, steps: sum(requests.map(({ waited }) => waited[index])) / requests.length }));
   }
 
   spanAt(vehicle, step) {
-    const spans = this.spans[vehicle - 1];
-    return spans[countUpTo(spans, step, (span) => span.start) - 1];
+    return this.spans[vehicle - 1][countUpTo(this.spanStarts[vehicle - 1], step) - 1];
   }
 
   frameAt(step) {
@@ -89,11 +94,9 @@ export class Day {
   // The step with the most going on, which is where the map opens.
   busiestStep() {
     const steps = this.clock.samples();
-    const [takeoffs, landings] = ["takeoff", "landing"].map((end) => this.flights.map((flight) => flight[end]).sort(ascending));
-    const flying = steps.map((step) => countUpTo(takeoffs, step) - countUpTo(landings, step));
-    const waiting = steps.map(this.waiting);
-    const [mostFlying, mostWaiting] = [most(flying, 1), most(waiting, 1)];
-    const bustle = steps.map((_, index) => (2 * flying[index]) / mostFlying + waiting[index] / mostWaiting);
+    const inTheAir = (flights) => queueOf(flights.map(({ takeoff, landing }) => ({ made: takeoff, settled: landing })));
+    const [flying, carrying] = [this.flights, this.flights.filter(({ requests }) => requests.length)].map(inTheAir);
+    const bustle = steps.map((step) => (1 + flying(step)) * (1 + carrying(step)) * Math.sqrt(1 + this.waiting(step)));
     return steps[bustle.indexOf(most(bustle))];
   }
 }

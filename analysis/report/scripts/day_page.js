@@ -1,5 +1,5 @@
 // The page of a run or a plan.
-import { drawCharts } from "./chart.js";
+import { drawCharts, painted } from "./chart.js";
 import { Day } from "./day.js";
 import { addDisturbanceCharts } from "./disturbance_charts.js";
 import { addFleetCharts } from "./fleet_charts.js";
@@ -7,17 +7,17 @@ import { addNetworkCharts } from "./network_charts.js";
 import { addPlannerCharts } from "./planner_charts.js";
 import { addServiceCharts } from "./service_charts.js";
 import { Stage } from "./stage.js";
-import { loadData } from "./unpack.js";
+import { loadData, showFailure } from "./unpack.js";
 
 async function showDay() {
   const day = new Day(await loadData());
   const stage = new Stage(day);
   // The map is painted before the charts take their turn.
-  await new Promise((resolve) => setTimeout(resolve));
+  await painted();
   for (const addCharts of [addServiceCharts, addDisturbanceCharts, addFleetCharts, addNetworkCharts, addPlannerCharts]) {
     addCharts(day, stage);
   }
   await drawCharts();
 }
 
-showDay();
+showDay().catch(showFailure);

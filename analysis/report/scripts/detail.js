@@ -13,7 +13,7 @@ export function detailOf(day, picked, pick) {
   if (picked.request) return requestDetail(view, picked.request);
   if (picked.vehicle) return vehicleDetail(view, picked.vehicle);
   if (picked.vertiport !== undefined) return vertiportDetail(view, picked.vertiport);
-  const hint = el("p", { class: "note" }, "Pick a vehicle or a vertiport on the map, or a request below.");
+  const hint = el("p", { class: "note" }, "Click a vehicle or a vertiport, or enter a number, to see its day.");
   return [hint, ...longestWaits(view, day.requests)];
 }
 
@@ -29,7 +29,7 @@ function requestDetail({ day, link, time }, request) {
     events.push([time(flight.landing), `Landed on pad ${flight.landingPad}`, clock.duration(flight.landing - request.made)]);
   } else {
     const ending = { gave_up: "Gave up", unservable: `Unservable: ${request.reason}` }[request.outcome];
-    events.push(ending ? [time(settled), ending, ""] : [time(day.lastStep), `Still ${request.outcome} when the run stopped`, ""]);
+    events.push(ending ? [time(settled), ending, ""] : [time(day.lastStep), `Still ${request.outcome} at the end`, ""]);
   }
   const ahead = day.requests.filter(
     (other) => other.route === request.route && other.id < request.id && (other.settled ?? Infinity) > request.made,
@@ -38,8 +38,8 @@ function requestDetail({ day, link, time }, request) {
     el("h2", {}, `Request ${request.id}`),
     el("p", {}, routeName(day.system, request.route)),
     el("p", { class: "note" }, `${ahead.length ? counted(ahead.length, "request") : "Nobody"} ahead of it for this route.`),
-    el("h3", {}, `Waited ${clock.duration(request.wait)}, for`),
-    ...breakdown(clock, causeParts(day, [request])),
+    el("h3", {}, `Waited ${clock.duration(request.wait)}${request.wait ? ", for" : ""}`),
+    ...breakdown(clock, day.causeParts([request])),
     el("h3", {}, "Its day"),
     detailTable(events),
   ];
@@ -74,15 +74,14 @@ function vehicleDetail({ day, link, time }, vehicle) {
 }
 
 function vertiportDetail(view, index) {
-  const { clock, system, flights, requestsAt } = view.day;
+  const { clock, system, requestsAt } = view.day;
   const [{ name, pads }, requests] = [system.vertiports[index], requestsAt[index]];
-  const count = (end) => flights.filter(({ route }) => system.routes[route][end] === index).length;
   const waited = sum(requests.map((request) => request.wait));
   return [
     el("h2", {}, name),
-    el("p", {}, [counted(pads, "pad"), counted(count("origin"), "takeoff"), counted(count("destination"), "landing")].join(", ")),
-    el("h3", {}, requests.length ? `${counted(requests.length, "request")} waited ${clock.duration(waited / requests.length)} each, for` : "No requests"),
-    ...breakdown(clock, causeParts(view.day, requests)),
+    el("p", {}, counted(pads, "pad")),
+    el("h3", {}, requests.length ? `${counted(requests.length, "request")} waited ${clock.duration(waited / requests.length)} on average, for` : "No requests"),
+    ...breakdown(clock, view.day.causeParts(requests)),
     ...longestWaits(view, requests),
   ];
 }
@@ -98,22 +97,21 @@ function longestWaits({ day, link }, requests) {
   return [el("h3", {}, "Longest waits"), detailTable(longest.map(row))];
 }
 
-// The mean steps that these requests waited for each cause.
-function causeParts({ causes }, requests) {
-  return causes.map((cause, index) => ({ ...cause, steps: sum(requests.map(({ waited }) => waited[index])) / requests.length }));
+const swatch = (key, style = "", title = "") => el("i", { style: `background: var(--${key}); ${style}`, title });
+
+export function shareBar(parts) {
+  const total = sum(parts.map(({ steps }) => steps));
+  const piece = ({ key, label, steps }) => steps > 0 && swatch(key, `flex-grow: ${(100 * steps) / total}`, label);
+  return el("div", { class: "shares" }, parts.map(piece));
 }
 
 function breakdown(clock, parts) {
   const shown = parts.filter(({ steps }) => steps > 0).sort((a, b) => b.steps - a.steps);
   const total = sum(shown.map(({ steps }) => steps));
   if (!total) return [];
-  const swatch = (key, style = "") => el("i", { style: `background: var(--${key}); ${style}` });
   const item = ({ key, label, steps }) =>
     el("li", {}, swatch(key), label, el("b", {}, clock.duration(steps)), el("small", {}, `${figure((100 * steps) / total)}%`));
-  return [
-    el("div", { class: "shares" }, shown.map(({ key, steps }) => swatch(key, `flex-grow: ${(100 * steps) / total}`))),
-    el("ul", { class: "causes" }, shown.map(item)),
-  ];
+  return [shareBar(shown), el("ul", { class: "causes" }, shown.map(item))];
 }
 
 const detailTable = (lines) => el("table", {}, lines.map((cells) => el("tr", {}, cells.map((cell) => el("td", {}, cell)))));

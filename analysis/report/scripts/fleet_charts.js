@@ -1,4 +1,4 @@
-import { ACTIVITIES } from "./activities.js";
+import { ACTIVITIES, countActivities } from "./activities.js";
 import { addHeading, Chart, titled } from "./chart.js";
 import { colour } from "./dom.js";
 import { routeName } from "./network.js";
@@ -21,13 +21,14 @@ export function addFleetCharts(day, stage) {
 
 function addFleetUse({ clock, system }, stage, { steps, spansAt, times }) {
   const idleLast = [...Object.keys(ACTIVITIES).filter((activity) => activity !== "idle"), "idle"];
+  const counts = spansAt.map(countActivities);
   const area = (activity) => ({
     label: ACTIVITIES[activity].label,
     x: steps,
-    y: spansAt.map((spans) => spans.filter((span) => span?.activity === activity).length),
+    y: counts.map((count) => count[activity] ?? 0),
     stackgroup: "fleet",
     line: { width: 0, shape: "hv" },
-    fillcolor: colour(activity),
+    fillcolor: colour(activity === "idle" ? "quiet" : activity),
     customdata: times,
     hovertemplate: `%{customdata}<br>${ACTIVITIES[activity].label}: %{y}<extra></extra>`,
   });
@@ -84,7 +85,7 @@ function addVehicleTimeline({ clock, system, spans }, stage) {
     clock,
     rowsLabel: "Vehicles",
     rows: spans.map((own, index) => ({ name: `Vehicle ${index + 1}`, spans: own.map((span) => ({ ...span, kind: span.activity })) })),
-    kinds: ACTIVITIES,
+    kinds: { ...ACTIVITIES, idle: { ...ACTIVITIES.idle, colour: "quiet" } },
     explain: ({ flight, activity, vertiport }) =>
       flight
         ? `${routeName(system, flight.route)}, ${flight.requests.length ? counted(flight.requests.length, "passenger") : "empty"}`

@@ -2,6 +2,8 @@ import { least, mean } from "./numbers.js";
 
 const LINE_PX = 14;
 const LONGEST_LABEL = 26;
+const SIDES = [[0, -1], [0, 1], [1, 0], [-1, 0]];
+const CORNERS = [[1, -1], [-1, -1], [1, 1], [-1, 1]];
 
 // Cut in the middle, because names that begin alike tend to differ at the end.
 export function shortened(text, length = LONGEST_LABEL) {
@@ -26,12 +28,13 @@ export function placeLabels(places, texts, clearance, { width, height }) {
   return places.map(([x, y], index) => {
     const [halfWidth, halfHeight] = [textWidth(texts[index], 12, 600) / 2 + 2, LINE_PX / 2];
     const outwards = ([dx, dy]) => dx * (x - centre[0]) + dy * (y - centre[1]);
-    const box = [[0, -1], [0, 1], [1, 0], [-1, 0]]
-      .sort((a, b) => outwards(b) - outwards(a))
+    const box = [SIDES, CORNERS]
+      .flatMap((directions) => [...directions].sort((a, b) => outwards(b) - outwards(a)))
       .map(([dx, dy]) => {
-        const wanted = x + dx * (clearance + halfWidth);
+        const gap = dx && dy ? clearance * 0.81 : clearance;
+        const wanted = x + dx * (gap + halfWidth);
         const kept = dx || x < 0 || x > width ? wanted : Math.max(halfWidth, Math.min(width - halfWidth, wanted));
-        return { x: kept, y: y + dy * (clearance + halfHeight), halfWidth, halfHeight };
+        return { x: kept, y: y + dy * (gap + halfHeight), halfWidth, halfHeight };
       })
       .find((each) => {
         const inside = least([each.x - halfWidth, width - each.x - halfWidth, each.y - halfHeight, height - each.y - halfHeight]);

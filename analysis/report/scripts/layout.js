@@ -3,12 +3,16 @@ import { mean, most, range, sum } from "./numbers.js";
 
 const KM_PER_DEGREE = 111.2;
 const SCHEMATIC_BEND = 0.09;
+const ARC_PIECES = 24;
 
-// Each route's `path` has one point per step, from takeoff to landing.
+// Each route's `path` has points at even times from takeoff to landing.
 export function layOut({ vertiports, routes }) {
   if (vertiports.some((port) => port.lat === null || port.lon === null)) {
     const places = widest(spreadByFlightTime(vertiports.length, routes));
-    const paths = routes.map((route) => arc(places[route.origin], places[route.destination], route.steps, SCHEMATIC_BEND));
+    const flownBackwards = new Set(routes.flatMap(({ links }) => links.flatMap(([link, backwards]) => (backwards ? [link] : []))));
+    // Two arcs would hide that the two directions share their sectors.
+    const bend = ({ links }) => (links.some(([link]) => flownBackwards.has(link)) ? 0 : SCHEMATIC_BEND);
+    const paths = routes.map((route) => arc(places[route.origin], places[route.destination], bend(route)));
     return { places, paths, project: null };
   }
   const [lat0, lon0] = [mean(vertiports.map((port) => port.lat)), vertiports[0].lon];
@@ -16,15 +20,16 @@ export function layOut({ vertiports, routes }) {
   const project = ([lat, lon]) => [(((lon - lon0 + 540) % 360) - 180) * eastKm, (lat0 - lat) * KM_PER_DEGREE];
   const places = vertiports.map((port) => project([port.lat, port.lon]));
   const paths = routes.map(({ track, origin, destination, steps }) =>
-    track.length === steps + 1 ? track.map(project) : arc(places[origin], places[destination], steps, 0),
+    track.length === steps + 1 ? track.map(project) : arc(places[origin], places[destination], 0),
   );
   return { places, paths, project };
 }
 
 // Bent to the right, so that the two directions between a pair lie apart.
-function arc([x0, y0], [x1, y1], steps, bend) {
-  return range(steps + 1).map((step) => {
-    const share = step / steps;
+function arc([x0, y0], [x1, y1], bend) {
+  const pieces = bend ? ARC_PIECES : 1;
+  return range(pieces + 1).map((index) => {
+    const share = index / pieces;
     const aside = 4 * bend * share * (1 - share);
     return [x0 + share * (x1 - x0) - aside * (y1 - y0), y0 + share * (y1 - y0) + aside * (x1 - x0)];
   });

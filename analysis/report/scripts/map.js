@@ -36,9 +36,11 @@ export class NetworkMap {
     });
     [this.barred, this.trail] = ["barred", "trail"].map((name) => svg("path", { class: name }));
     this.ring = svg("circle", { class: "ring" });
-    const layers = [this.halos, this.corridors, this.barred, this.trail, this.vehicles, this.vertiports, this.labels, this.ring];
-    const about = { role: "img", "aria-label": "Map of vertiports, corridors and vehicles", onclick: pick({}) };
-    const surface = svg("svg", about, layers.flat());
+    // The corridors lie in a layer of their own, so that they are not painted again whenever a vehicle moves.
+    const still = svg("svg", { "stroke-opacity": clamp(5 / Math.sqrt(system.routes.length), 0.14, 0.65) }, this.corridors);
+    const moving = [this.halos, this.barred, this.trail, this.vehicles, this.vertiports, this.labels, this.ring];
+    const about = { class: "surface", role: "img", "aria-label": "Map of vertiports, corridors and vehicles", onclick: pick({}) };
+    const surface = el("div", about, still, svg("svg", { class: "moving" }, moving.flat()));
     this.scale = el("div", { class: this.layout.project ? "scale ruler" : "scale" }, "Schematic, spaced by flight time");
     container.append(surface, this.scale);
     const points = [...this.layout.places, ...this.layout.paths.flat()];
@@ -49,12 +51,14 @@ export class NetworkMap {
   drawNetwork() {
     const { toScreen } = this.viewport;
     this.places = this.layout.places.map(toScreen);
-    this.paths = this.layout.paths.map((path) => inLane(path.map(toScreen)).map((point, step) => [step, ...point]));
+    this.paths = this.layout.paths.map((path, route) =>
+      inLane(path.map(toScreen)).map((point, index) => [(index * this.system.routes[route].steps) / (path.length - 1), ...point]),
+    );
     this.size = clamp(typicalGap(this.places) / 60, 0.5, 1);
     this.parking = [];
-    const busiest = most(this.traffic, 1);
+    const busiest = most(this.traffic);
     this.corridors.forEach((corridor, index) => {
-      const width = this.traffic.length ? 0.8 + 4.5 * (this.traffic[index] / busiest) : 2.5;
+      const width = busiest ? 1 + 4.5 * (this.traffic[index] / busiest) : 2.5;
       setAttributes(corridor, { d: this.outline(index), "stroke-width": width * this.size });
     });
     const rings = this.size < 0.7 ? 1 : clamp(Math.ceil(this.system.vehicles / this.places.length / 10), 1, 3);
@@ -82,7 +86,8 @@ export class NetworkMap {
       const [mark, [x, y, degrees]] = [this.vehicles[id - 1], spots.get(id)];
       if (mark.dataset.activity !== activity) dress(mark, activity);
       const size = degrees === undefined ? this.size : Math.max(this.size, 0.65);
-      mark.setAttribute("transform", `translate(${x.toFixed(1)} ${y.toFixed(1)}) rotate(${degrees ?? 0}) scale(${size})`);
+      const transform = `translate(${x.toFixed(1)} ${y.toFixed(1)}) rotate(${degrees ?? 0}) scale(${size})`;
+      if (mark.getAttribute("transform") !== transform) mark.setAttribute("transform", transform);
     }
     const route = picked.route ?? frame.vehicles.find(({ id }) => id === picked.vehicle)?.route;
     this.trail.setAttribute("d", route === undefined ? "" : this.outline(route));
@@ -95,7 +100,7 @@ export class NetworkMap {
       mark.children[1].textContent = queues[index] > 999 ? `${Math.floor(queues[index] / 1000)}k` : queues[index] || "";
       mark.classList.toggle("queued", queues[index] > 0);
       mark.classList.toggle("closed", closures.some((closure) => closure.vertiport === index));
-      const radius = queues[index] && Math.min(VERTIPORT_PX + 6 * Math.sqrt(queues[index]), 90);
+      const radius = queues[index] && Math.min(VERTIPORT_PX + 5 * Math.sqrt(queues[index]), 70);
       this.halos[index].setAttribute("r", radius * this.size);
     });
   }

@@ -6,8 +6,9 @@ export const least = (values) => values.reduce((a, b) => Math.min(a, b), Infinit
 export const clamp = (value, low, high) => Math.min(high, Math.max(low, value));
 export const ascending = (a, b) => a - b;
 
-export const figure = (value, digits = 0) =>
-  value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits });
+const FORMATS = range(3).map((digits) => new Intl.NumberFormat("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits }));
+
+export const figure = (value, digits = 0) => FORMATS[digits].format(value);
 
 export const counted = (count, noun) => `${figure(count)} ${noun}${count === 1 ? "" : "s"}`;
 

@@ -1,15 +1,22 @@
-import { addHeading, Chart, plain, titled } from "./chart.js";
+import { addHeading, Chart, labelledRows, plain, titled } from "./chart.js";
 import { queueOf } from "./day.js";
 import { colour } from "./dom.js";
 import { shortened } from "./labels.js";
-import { grouped, mean, most, sum } from "./numbers.js";
+import { routeName } from "./network.js";
+import { grouped, mean, most, range, sum } from "./numbers.js";
 import { MOST_SERIES, seriesStyle } from "./series.js";
+import { addVertiportTable } from "./vertiport_table.js";
+
+const LISTED_ROUTES = 12;
 
 export function addServiceCharts(day, stage) {
   if (!day.requests.length || !day.lastStep) return;
   addHeading("Passengers");
-  addTravelTime(day, stage);
+  // In a plan every request is made at once.
+  if (day.requests.some(({ made }) => made)) addTravelTime(day, stage);
+  else addTravelTimeByRoute(day);
   addQueues(day, stage);
+  addVertiportTable(day, stage);
 }
 
 // The served requests of each period, by the time they were made.
@@ -32,13 +39,42 @@ export const closureBands = ({ closures, lastStep }) =>
       line: { width: 0 },
     }));
 
+const travelParts = ({ causes }) => [
+  { key: "flight", label: "Flying", stepsOf: (request) => request.landing - request.settled },
+  ...causes.map((cause, index) => ({ ...cause, stepsOf: (request) => request.waited[index] })),
+];
+
+function addTravelTimeByRoute(day) {
+  const { clock, system } = day;
+  const served = day.requests.filter(({ outcome }) => outcome === "served");
+  const travel = (requests) => mean(requests.map(({ made, landing }) => landing - made));
+  const routes = grouped(system.routes.length, served, ({ route }) => route).filter((requests) => requests.length);
+  const shown = routes.sort((a, b) => travel(b) - travel(a)).slice(0, LISTED_ROUTES);
+  const bars = ({ key, label, stepsOf }) => ({
+    type: "bar",
+    orientation: "h",
+    label,
+    y: range(shown.length),
+    x: shown.map((requests) => clock.minutes(mean(requests.map(stepsOf)))),
+    marker: { color: colour(key) },
+    customdata: shown.map((requests) => requests.length),
+    hovertemplate: `%{customdata} served<br>${label}: %{x:.1f} min<extra></extra>`,
+  });
+  const names = shown.map(([{ route }]) => routeName(system, route));
+  new Chart({
+    id: "travel",
+    title: "Travel time by route",
+    note: `The mean for the served requests${routes.length > shown.length ? `, on the ${shown.length} slowest of ${routes.length} routes` : ""}.`,
+    describe: () => ({
+      traces: travelParts(day).map(bars).filter(({ x }) => sum(x) > 0),
+      layout: { height: 280, barmode: "stack", xaxis: titled("Mean travel time (min)"), ...labelledRows(names) },
+    }),
+  });
+}
+
 function addTravelTime(day, stage) {
   const { clock } = day;
   const served = servedByPeriod(clock, day.requests);
-  const parts = [
-    { key: "flight", label: "Flying", stepsOf: (request) => request.landing - request.settled },
-    ...day.causes.map((cause, index) => ({ ...cause, stepsOf: (request) => request.waited[index] })),
-  ];
   const meanMinutes = (stepsOf) => served.map((requests) => (requests.length ? clock.minutes(mean(requests.map(stepsOf))) : null));
   const travel = meanMinutes((request) => request.landing - request.made);
   const bars = ({ key, label, stepsOf }) => ({
@@ -58,7 +94,7 @@ function addTravelTime(day, stage) {
     clock,
     onClick: ({ x }) => stage.visit({}, x),
     describe: () => ({
-      traces: parts.map(bars).filter(({ y }) => sum(y) > 0),
+      traces: travelParts(day).map(bars).filter(({ y }) => sum(y) > 0),
       layout: { height: 280, barmode: "stack", yaxis: titled("Mean travel time (min)"), shapes: closureBands(day) },
     }),
   });

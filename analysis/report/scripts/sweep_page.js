@@ -2,15 +2,16 @@ import { Chart, drawCharts, plain, titled } from "./chart.js";
 import { byId, choice, el } from "./dom.js";
 import { shortened } from "./labels.js";
 import { range } from "./numbers.js";
-import { loadData } from "./unpack.js";
+import { loadData, showFailure } from "./unpack.js";
 import { MOST_SERIES, seriesStyle } from "./series.js";
 
+const MOST_TICKS = 10;
 const CHARTED = ["mean_wait_min", "p95_wait_min", "served_by_end", "empty_flight_min"];
 
 // One key runs along the charts and another gives the lines. The reader holds each of the rest at one value.
 class SweepView {
   constructor({ keys, settings }) {
-    Object.assign(this, { keys, settings, held: keys.map(() => 0), charts: [], controls: el("div", { class: "controls wide card" }) });
+    Object.assign(this, { keys, settings, held: keys.map(() => 0), charts: [], controls: el("div", { class: "controls wide" }) });
     this.values = keys.map((_, key) => [...new Set(settings.map(({ values }) => values[key]))]);
     this.varied = range(keys.length).filter((key) => this.values[key].length > 1);
     this.runAlong(this.varied[0] ?? 0);
@@ -24,7 +25,7 @@ class SweepView {
     const redraw = () => this.charts.forEach((chart) => chart.draw());
     const names = this.varied.map((key) => this.keys[key]);
     this.controls.replaceChildren(
-      choice("Along the charts:", names, (index) => (this.runAlong(this.varied[index]), redraw()), this.varied.indexOf(along)),
+      choice("On the x axis:", names, (index) => (this.runAlong(this.varied[index]), redraw()), this.varied.indexOf(along)),
       ...this.fixed.map((key) => choice(this.keys[key], this.values[key], (index) => ((this.held[key] = index), redraw()), this.held[key])),
     );
   }
@@ -44,8 +45,8 @@ class SweepView {
       return meansTrace(points, name, seriesStyle(line), isNumeric);
     });
     const categories = { tickvals: range(values.length), ticktext: values.map((value) => plain(shortened(value))), range: [-0.5, values.length - 0.5] };
-    const xaxis = titled(plain(this.keys[this.along]), isNumeric ? {} : categories);
-    return { traces, layout: { xaxis, yaxis: titled(label) } };
+    const xaxis = titled(plain(this.keys[this.along]), isNumeric ? (values.length > MOST_TICKS ? {} : { tickvals: values.map(Number) }) : categories);
+    return { traces, layout: { xaxis, yaxis: titled(label, { autorangeoptions: { minallowed: 0 } }) } };
   }
 }
 
@@ -66,11 +67,13 @@ function meansTrace(points, name, style, joined) {
 async function showSweep() {
   const data = await loadData();
   const view = new SweepView(data);
+  const hasIntervals = data.settings.some(({ means }) => means.mean_wait_min?.runs > 1);
+  const note = hasIntervals && `Means over seeds, with ${Math.round(100 * data.confidence)}% confidence intervals.`;
   for (const measure of data.settings.length ? CHARTED : []) {
     const label = data.measures[measure];
-    view.charts.push(new Chart({ id: measure, title: label.replace(" (min)", ""), describe: () => view.describe(measure, label) }));
+    view.charts.push(new Chart({ id: measure, title: label.replace(" (min)", ""), note, describe: () => view.describe(measure, label) }));
   }
   await drawCharts();
 }
 
-showSweep();
+showSweep().catch(showFailure);

@@ -13,6 +13,12 @@ export async function loadPlotly() {
   document.head.append(el("script", {}, await unpack("plotly")));
 }
 
+export function showFailure(error) {
+  byId("broken").hidden = false;
+  byId("broken").lastChild.textContent = `(${error})`;
+  throw error;
+}
+
 // A table that was written by column, as one object per row.
 export function rows(table) {
   const names = Object.keys(table);
