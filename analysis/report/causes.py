@@ -44,6 +44,8 @@ class HeadCauses:
         waiting = count_by_step(waits, len(self._steps))
         idle = sum((supply.idle for supply in self._supplies.values()), np.zeros_like(waiting))
         self._spare = (idle >= SPARE_SHARE * system.fleet.size) | (idle * system.fleet.seats >= waiting)
+        lacking_charge = sum((supply.turned_around for supply in self._supplies.values()), -idle)
+        self._mostly_charging = 2 * lacking_charge > system.fleet.size
         self._ways_in: dict[VertiportId, Ints] = {}
 
     def on(self, route: Route, requests: Sequence[RequestLog]) -> Ints:
@@ -62,6 +64,7 @@ class HeadCauses:
             (supply.turned_around > 0, Cause.CHARGE),
             (way_in != Obstacle.NONE, _CAUSE_OF_OBSTACLE[way_in]),
             (self._spare, Cause.POSITIONING),
+            (self._mostly_charging, Cause.CHARGE),
         ]
         return first_that_applies(tests, Cause.FLEET)
 

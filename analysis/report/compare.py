@@ -24,6 +24,7 @@ class PolicyEntry(Struct):
 class CompareSummary(Struct):
     policies: Annotated[list[PolicyEntry], Meta(min_length=1)]
     foresight_wait_min: float | None = None
+    foresight_note: str = ""
 
 
 def compare_page(folder: Path, summary: Mapping[str, Any]) -> str:
@@ -49,4 +50,5 @@ def compare_page(folder: Path, summary: Mapping[str, Any]) -> str:
         runs=runs,
         ranked=sorted(finished, key=lambda run: (-run["served"], run["mean_wait_min"])),
         foresight=comparison.foresight_wait_min,
+        foresight_note=comparison.foresight_note,
     )

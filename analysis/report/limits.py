@@ -48,7 +48,7 @@ WORDS = {
     Cause.CHARGE: Words(
         "Charge",
         "charging",
-        "vehicles that were there but lacked the charge for the flight",
+        "vehicles that had turned around but lacked the charge to fly",
         "Try faster charging, more chargers or more vehicles.",
     ),
     Cause.PAD: Words(
@@ -155,7 +155,7 @@ def _place(history: History, cause: Cause, steps: list[float]) -> str:
 
     if cause == Cause.AIRSPACE:
         link = max((each.removeprefix("-") for each in network.route[worst].links), key=flights_on)
-        return f" The busiest link of the worst-hit route was {link}."
+        return f" The busiest link of the worst-hit route was “{link}”."
     if cause == Cause.PAD:
         return f" The busiest pads of the worst-hit route were at {name(max(worst, key=movements_per_pad))}."
     origin, most = max(by_origin.items(), key=lambda each: each[1])

@@ -115,6 +115,6 @@ class Obstacles:
             self._terms[vertiport] = (
                 self._network.vertiport[vertiport].pads + landings - np.searchsorted(takeoffs, steps + k),
                 np.searchsorted(takeoffs, steps) - landings,
-                sum(closed.values(), np.zeros(len(steps), np.int64)),
+                np.sum([np.zeros(len(steps), np.int64), *closed.values()], axis=0),
             )
         return self._terms[vertiport]

@@ -85,7 +85,8 @@ def _mark_outages(history: History, vehicle: VehicleId) -> None:
 def _fly(folder: Path, history: History, flights: Sequence[FlightRow], requests: Sequence[RequestRow]) -> None:
     system = history.system
     on_board: dict[tuple[int | None, int | None], list[int]] = defaultdict(list)
-    for row in [*flights, *requests]:
+    rows: list[FlightRow | RequestRow] = [*flights, *requests]
+    for row in rows:
         if row.pair not in system.network.route or (row.vehicle is not None and row.vehicle not in history.states):
             raise InputError(
                 f"{folder}: its tables name vehicle {row.vehicle} from {row.origin!r} to {row.destination!r}; "

@@ -1,13 +1,15 @@
 import { el, setAttributes, svg } from "./dom.js";
 
-const ARROW = "M8 0L-6 5.5L-3 0L-6-5.5Z";
+const ARROW = "M7 0L-5.5 5L-2.8 0L-5.5-5Z";
+// As large as a hollow arrow with its outline.
+const BIG_ARROW = "M9.5 0L-7 6.8L-3.8 0L-7-6.8Z";
 const DISC = "M-3.6 0a3.6 3.6 0 1 0 7.2 0a3.6 3.6 0 1 0-7.2 0";
 const DIAMOND = "M0-4.8L4.8 0L0 4.8L-4.8 0Z";
 const SQUARE = "M-3.3-3.3h6.6v6.6h-6.6Z";
 
 // Shapes differ as well as colours. The first five are always in the legend.
 export const ACTIVITIES = {
-  carrying: { label: "Carrying", shape: ARROW },
+  carrying: { label: "Carrying", shape: BIG_ARROW },
   empty: { label: "Flying empty", shape: ARROW, hollow: true },
   charging: { label: "Charging", shape: DIAMOND },
   turnaround: { label: "Turning around", shape: SQUARE },
@@ -40,7 +42,7 @@ export function countActivities(items) {
 
 // Fills the list, and returns a function that shows a frame's counts in it.
 export function createLegend(list) {
-  const entry = (mark, label) => el("li", {}, svg("svg", { viewBox: "-8 -8 17 16" }, mark), label, el("b"));
+  const entry = (mark, label) => el("li", {}, svg("svg", { viewBox: "-8 -8 18 16" }, mark), label, el("b"));
   const entries = new Map(
     Object.entries(ACTIVITIES).map(([activity, { label }]) => [activity, entry(dress(svg("path"), activity), label)]),
   );

@@ -19,17 +19,21 @@ export function textWidth(text, sizePx, weight = 400) {
   return measurer.measureText(text).width;
 }
 
-// For each place, the middle of its label: beside it, facing outwards if there is room. Null where there is none.
-export function placeLabels(places, texts, clearance, { width, height }) {
+// For each place, the middle of its label: beside it and off its corridors, or null where there is no room.
+// `bearings` holds, for each place, the unit vectors along which corridors leave it.
+export function placeLabels(places, bearings, texts, clearance, { width, height }) {
   const centre = [0, 1].map((axis) => mean(places.map((place) => place[axis])));
   const taken = places.map(([x, y]) => ({ x, y, halfWidth: clearance * 0.8, halfHeight: clearance * 0.8 }));
   const overlap = (a, b) =>
     Math.abs(a.x - b.x) < a.halfWidth + b.halfWidth && Math.abs(a.y - b.y) < a.halfHeight + b.halfHeight;
   return places.map(([x, y], index) => {
     const [halfWidth, halfHeight] = [textWidth(texts[index], 12, 600) / 2 + 2, LINE_PX / 2];
-    const outwards = ([dx, dy]) => dx * (x - centre[0]) + dy * (y - centre[1]);
-    const box = [SIDES, CORNERS]
-      .flatMap((directions) => [...directions].sort((a, b) => outwards(b) - outwards(a)))
+    const outwards = ([dx, dy]) => (dx * (x - centre[0]) + dy * (y - centre[1])) / (width + height);
+    // A label above or below is wide, so corridors cross it from a wider angle.
+    const crossings = ([dx, dy]) => bearings[index].filter(([u, v]) => (dx * u + dy * v) / Math.hypot(dx, dy) > (dx ? 0.85 : 0.3)).length;
+    const cost = (direction) => crossings(direction) + (CORNERS.includes(direction) ? 0.5 : 0) - outwards(direction);
+    const box = [...SIDES, ...CORNERS]
+      .sort((a, b) => cost(a) - cost(b))
       .map(([dx, dy]) => {
         const gap = dx && dy ? clearance * 0.81 : clearance;
         const wanted = x + dx * (gap + halfWidth);

@@ -63,7 +63,7 @@ export class NetworkMap {
     });
     const rings = this.size < 0.7 ? 1 : clamp(Math.ceil(this.system.vehicles / this.places.length / 10), 1, 3);
     const clearance = this.size * (VERTIPORT_PX + rings * PARKING_PX + 4);
-    const middles = placeLabels(this.places, this.labels.map((label) => label.textContent), clearance, this.viewport);
+    const middles = placeLabels(this.places, this.bearings(), this.labels.map((label) => label.textContent), clearance, this.viewport);
     this.places.forEach(([x, y], index) => {
       setAttributes(this.halos[index], { cx: x, cy: y });
       this.vertiports[index].setAttribute("transform", `translate(${x} ${y}) scale(${this.size})`);
@@ -73,6 +73,17 @@ export class NetworkMap {
     });
     if (this.layout.project) this.drawRuler();
     if (this.frame) this.draw(this.frame);
+  }
+
+  bearings() {
+    const bearings = this.places.map(() => []);
+    this.system.routes.forEach(({ origin, destination, steps }, route) => {
+      for (const [vertiport, share] of [[origin, 0.25], [destination, 0.75]]) {
+        const [dx, dy] = interpolate(this.paths[route], share * steps).map((value, axis) => value - this.places[vertiport][axis]);
+        bearings[vertiport].push([dx, dy].map((value) => value / Math.hypot(dx, dy)));
+      }
+    });
+    return bearings;
   }
 
   // `picked` may name a `vehicle`, a `vertiport` and a `route` to point out.

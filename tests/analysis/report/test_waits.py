@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from tests.analysis.report.folders import hostile_scenario
 from tests.policies import Scripted
 from tests.strategies import random_scenario, seeds
 from tests.support import CASES, shuttle, waiting
@@ -56,6 +57,12 @@ def test_what_a_scenario_lacks_is_named_as_its_limit(cause):
     assert main.steps > limit.steps / 2
 
 
+def test_no_limit_is_singled_out_where_several_share_the_waiting():
+    limit = find_limit(*attributed(hostile_scenario()))
+    assert limit.shares[0].steps < limit.steps / 3
+    assert limit.title.startswith("Several limits")
+
+
 def test_a_slot_given_late_for_no_reason_is_the_policys_doing_even_with_one_pad():
     _, waited = attributed(shuttle(demand=waiting(1), vertiports=pads(1)), Scripted(Slot(1, "A", "B", 20, 1)))
     assert steps_by_cause(waited[0]) == {"notice": 1, "policy": 19}
@@ -64,7 +71,8 @@ def test_a_slot_given_late_for_no_reason_is_the_policys_doing_even_with_one_pad(
 def test_closing_all_pads_is_a_closure_and_not_a_lack_of_pads():
     closures = [{"vertiport": "A", "pads": [1, 2], "end": "06:10"}]
     _, waited = attributed(shuttle(demand=waiting(1), closures=closures))
-    assert steps_by_cause(waited[0]) == {"notice": 1, "closure": 19}
+    # Closed pads are also kept free for one step less than the separation.
+    assert steps_by_cause(waited[0]) == {"notice": 1, "closure": 19 + 3}
 
 
 def test_a_closure_on_the_vehicles_way_in_is_named():
