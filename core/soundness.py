@@ -28,8 +28,10 @@ def _sizes(system: System) -> Iterator[str]:
         ("steps", system.clock.duration_steps, 1, limits.MAX_STEPS),
         ("steps of pad separation", system.rules.pad_separation_steps, 1, limits.MAX_SEPARATION_STEPS),
     ):
-        if not least <= found <= most:
-            yield f"found {found:,} {key}; expected at least {least} and at most the limit of {most:,}"
+        if found < least:
+            yield f"found {found:,} {key}; expected at least {least}"
+        elif found > most:
+            yield f"found {found:,} {key}; expected at most the limit of {most:,}"
     for port in network.vertiports:
         if not 1 <= port.pads <= limits.MAX_PADS:
             yield f"vertiport {port.id!r} has {port.pads or 'no'} pads; expected 1 to {limits.MAX_PADS:,}"

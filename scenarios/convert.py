@@ -42,7 +42,7 @@ def to_scenario(document: ScenarioFile, folder: Path | None = Path()) -> Scenari
     refuse(faults)
     notes: list[str] = []
     if document.demand.file is not None and folder is not None:
-        from vertisync.scenarios.tables.trips import read_demand_file
+        from vertisync.scenarios.tables.demand_file import read_demand_file
 
         with located("demand.file"):
             listed, notes = read_demand_file(folder, document.demand, system.network, timeline)

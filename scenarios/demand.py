@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from vertisync.core.operations import Request
 from vertisync.core.quantities import Pair
@@ -10,6 +10,9 @@ from vertisync.core.quantities import Pair
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+# The step and pair of each request in a table.
+Listed: TypeAlias = tuple[tuple[int, Pair], ...]
 
 
 @dataclass(frozen=True)
@@ -39,11 +42,11 @@ class Rate:
 
 @dataclass(frozen=True)
 class Demand:
-    """`waiting` are made in step 0; `listed` are the `(step, pair)` of a table's requests."""
+    """`waiting` are made in step 0."""
 
     waiting: tuple[tuple[Pair, int], ...] = ()
     rates: tuple[Rate, ...] = ()
-    listed: tuple[tuple[int, Pair], ...] = ()
+    listed: Listed = ()
 
     def expected(self, duration_steps: int) -> dict[Pair, float]:
         """The mean number of requests on each pair."""

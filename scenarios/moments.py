@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
-from datetime import date, datetime, timedelta, timezone, tzinfo
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 
 from msgspec import Struct
 
 from vertisync.scenarios.schema import DateOrder
+from vertisync.scenarios.zones import parse_zone
 
 DAY_S = 86_400
 
@@ -28,26 +29,6 @@ _RESPELLINGS = (
     # The year last, as C and Unix print it.
     (re.compile(r"^(.*[a-z] \d\d?) (\d\d:.*) (\d{4})$"), r"\1 \3 \2"),
 )
-_OFFSET = re.compile(r"(?:UTC|GMT)?([+-])(\d\d?)(?::?([0-5]\d))?", re.ASCII)
-_ZONE_HOURS = {
-    name: hours
-    for hours, names in {
-        -8: "PST",
-        -7: "PDT MST",
-        -6: "MDT CST",
-        -5: "CDT EST",
-        -4: "EDT",
-        0: "Z UTC GMT WET",
-        1: "WEST BST CET",
-        2: "CEST EET",
-        3: "EEST",
-        8: "SGT",
-        9: "JST KST",
-        10: "AEST",
-        11: "AEDT",
-    }.items()
-    for name in names.split()
-}
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", re.IGNORECASE)
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.]?)(\d\d?)\2(\d\d?)", re.ASCII)
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d\d|\d{4})", re.ASCII)
@@ -106,24 +87,6 @@ def parse_date(text: str, order: DateOrder | None = None) -> int | None:
             return month_first if order == "month-first" else day_first
         return None if day_first and month_first and day_first != month_first else day_first or month_first
     return _date_with_month_name(text) if len(text) < 40 and re.search(r"[A-Za-z]{3}", text) else None
-
-
-@lru_cache(maxsize=256)
-def parse_zone(text: str) -> tzinfo | None:
-    """A zone's name, a common abbreviation, or an offset from UTC."""
-    if text.upper() in _ZONE_HOURS:
-        return timezone(timedelta(hours=_ZONE_HOURS[text.upper()]))
-    if match := _OFFSET.fullmatch(text.upper().replace(" ", "")):
-        offset = timedelta(hours=int(match[2]), minutes=int(match[3] or 0))
-        return timezone(-offset if match[1] == "-" else offset) if offset <= timedelta(hours=14) else None
-    if not re.fullmatch(r"[A-Za-z_]+(/[A-Za-z_-]+){1,2}", text):
-        return None
-    from zoneinfo import ZoneInfo
-
-    try:
-        return ZoneInfo(text)
-    except (KeyError, ValueError, OSError):
-        return None
 
 
 def wall_time(day: int, seconds: float) -> datetime:

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, TypeAlias
 
 from msgspec import Meta, Struct, field
 
+from vertisync.core.limits import MAX_VEHICLES
 from vertisync.core.quantities import (
     Amount,
     Count,
@@ -81,7 +82,7 @@ class BatteryTable(Table, frozen=True, kw_only=True):
 class FleetTable(Table, frozen=True, kw_only=True):
     seats: PositiveCount = 1
     # Spread in the proportions of `start`. A loaded scenario has that done, and no size.
-    size: PositiveCount | None = None
+    size: Annotated[int, Meta(ge=1, le=MAX_VEHICLES)] | None = None
     start: dict[VertiportId, Count] = field(default_factory=dict)
     battery: BatteryTable | None = None
 

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass
-from datetime import date, timedelta, timezone, tzinfo
+from datetime import date, tzinfo
 
 from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_STEPS
 from vertisync.scenarios.faults import quoted
-from vertisync.scenarios.moments import DAY_S, Moment, clock_text, parse_moment, parse_zone, wall_time
+from vertisync.scenarios.moments import DAY_S, Moment, clock_text, parse_moment, wall_time
 from vertisync.scenarios.schema import TimeTable
+from vertisync.scenarios.zones import fixed_zone, parse_zone
 
 # In steps. A multiple of a step such as 0.1 s may fall just short of itself.
 _ROUNDING = 1e-6
@@ -94,10 +95,6 @@ class Timeline:
         if offset is None:
             raise InputError(f"the offset of {self.zone} depends on the date; put a date in time.start")
         return offset.total_seconds()
-
-
-def fixed_zone(offset_s: int) -> tzinfo:
-    return timezone(timedelta(seconds=offset_s))
 
 
 def whole_steps(key: str, minutes: float, step_s: float) -> int:

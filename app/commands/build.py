@@ -107,6 +107,6 @@ def _description(scenario: "Scenario", out: Path) -> str:
         f"Routes      {len(routes):,}, of {min(minutes):g} to {max(minutes):g} min\n"
         f"Requests    {'about ' * bool(scenario.demand.rates)}{requests:,.0f}, "
         f"from {clock.text(0)} to {clock.text(clock.duration_steps)}\n"
-        f"Fleet       {system.fleet.size:,}, with {system.fleet.seats:,} seats each\n"
+        f"Fleet       {system.fleet.size:,}, with {system.fleet.seats:,} seat{'s' * (system.fleet.seats > 1)} each\n"
         f"Wrote {out}{beside}. Run it with: vertisync run {shlex.quote(str(out))}"
     )

@@ -29,6 +29,9 @@ def run(
     policy: bus.PolicyOption = None,
     seed: options.SeedOption = None,
     settings: options.SetOption = None,
+    skip_bad_rows: Annotated[
+        bool, typer.Option("--skip-bad-rows", help="Count and skip rows of demand.file that cannot be used.")
+    ] = False,
     out: options.OutOption = None,
     overwrite: options.OverwriteOption = False,
     flight: Annotated[Literal["bluesky"] | None, typer.Option(help="Fly the vehicles in this simulator.")] = None,
@@ -53,6 +56,8 @@ def run(
     """
     from vertisync.launcher import Launcher
 
+    if skip_bad_rows:
+        settings = [*(settings or ()), "demand.skip_bad_rows=true"]
     outside = list(dict.fromkeys(role.value for role in external or ()))
     for role, flag, given in (
         ("world", "a scenario, --seed or --set", scenario or settings or seed is not None),

@@ -10,6 +10,7 @@ from typing import Any
 from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_STEPS
 from vertisync.core.quantities import Pair
+from vertisync.scenarios.demand import Listed
 from vertisync.scenarios.moments import DAY_S, Moment, clock_text
 from vertisync.scenarios.schema import DemandTable, TimeTable
 from vertisync.scenarios.shape import shaped
@@ -18,7 +19,7 @@ from vertisync.scenarios.tables.columns import HOUR_NAMES, heading_key
 from vertisync.scenarios.tables.places import Places
 from vertisync.scenarios.tables.rates import Rates, read_rates
 from vertisync.scenarios.tables.table import Table
-from vertisync.scenarios.tables.trips import Listed, holds_rates, read_trips
+from vertisync.scenarios.tables.trips import holds_rates, read_trips
 from vertisync.scenarios.timeline import Timeline
 
 HOUR_S = 3600

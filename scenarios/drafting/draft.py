@@ -12,6 +12,7 @@ from vertisync.core.network import Vertiport
 from vertisync.scenarios.convert import to_scenario
 from vertisync.scenarios.corridors.aircraft import Aircraft
 from vertisync.scenarios.corridors.layout import lay_out
+from vertisync.scenarios.demand import Listed
 from vertisync.scenarios.drafting.demand import DraftDemand, draft_demand, given_timeline
 from vertisync.scenarios.drafting.routes import choose_pairs
 from vertisync.scenarios.faults import located
@@ -27,9 +28,8 @@ from vertisync.scenarios.shape import shaped
 from vertisync.scenarios.stated_demand import check_size
 from vertisync.scenarios.tables.places import Places
 from vertisync.scenarios.tables.rates import demand_table
-from vertisync.scenarios.tables.reader import read_table
+from vertisync.scenarios.tables.reader import check_named_columns, read_table
 from vertisync.scenarios.tables.table import Table
-from vertisync.scenarios.tables.trips import Listed, check_named_columns
 from vertisync.scenarios.tables.vertiports import VERTIPORT_TABLE, Sites, read_sites
 
 DEFAULT_SEATS = 4

@@ -1,15 +1,18 @@
 """Placing a table's dates and zones on a scenario's clock."""
 
 import dataclasses
+from collections.abc import Iterable
 from itertools import pairwise
 
 from vertisync.core.errors import InputError
 from vertisync.scenarios.moments import DAY_S, Moment
-from vertisync.scenarios.timeline import Timeline, fixed_zone
+from vertisync.scenarios.timeline import Timeline
+from vertisync.scenarios.zones import fixed_zone
 
 
-def anchored(timeline: Timeline, moments: list[Moment], *, any_offset: bool = False) -> Timeline:
+def anchored(timeline: Timeline, times: Iterable[Moment | float], *, any_offset: bool = False) -> Timeline:
     """The timeline with the date and the offset from UTC of the earliest row, where the scenario gives none."""
+    moments = [time for time in times if isinstance(time, Moment)]
     dated = [moment for moment in moments if moment.day is not None]
     if timeline.zone is None and any(moment.offset_s is not None for moment in moments):
         timeline = dataclasses.replace(timeline, zone=fixed_zone(_offset_s(moments, any_offset)))

@@ -55,6 +55,7 @@ def read_rates(table: Table, reading: DemandTable, places: Places, timeline: Tim
     times = read_times(table, reading.date_order, timeline) if "time" in table.columns else [0.0] * len(table)
     pairs = zip(*(_pairs(table, role, places, reading) for role in roles), strict=False)
     parts: dict[Moment | float, dict[Pair, list[float]]] = {}
+    partly_used = False
     for row, (time, row_pairs) in enumerate(zip(times, pairs, strict=False)):
         if any(_is_total(table.columns[role][row], places) for role in ("label", "time") if role in table.columns):
             continue
@@ -73,7 +74,10 @@ def read_rates(table: Table, reading: DemandTable, places: Places, timeline: Tim
             elif value and not isinstance(pair, Fault):
                 at_time[pair].append(value)
         if faults:
+            partly_used = True
             table.bad.add(faults[0].reason, table.numbers[row], faults[0].detail)
+    if blank_is_zero and partly_used:
+        table.notes.append("in a row with a cell that cannot be used, the other cells still count")
     return {time: {pair: fsum(values) for pair, values in by_pair.items()} for time, by_pair in parts.items()}
 
 

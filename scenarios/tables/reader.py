@@ -14,7 +14,7 @@ from vertisync.scenarios.faults import option, quoted
 from vertisync.scenarios.files import decode, read_bytes
 from vertisync.scenarios.schema import DemandTable
 from vertisync.scenarios.tables.bad_rows import BadRows
-from vertisync.scenarios.tables.columns import ROLES, Names, check_distinct, find_roles
+from vertisync.scenarios.tables.columns import ROLES, Names, check_distinct, find_roles, same_heading
 from vertisync.scenarios.tables.grid import Grid, Row, text_grids
 from vertisync.scenarios.tables.margins import take_total, take_units
 from vertisync.scenarios.tables.table import Table, clean
@@ -55,6 +55,15 @@ def read_table(source: Path, kind: Kind, reading: DemandTable, expected: Collect
     take_units(table)
     take_total(table, last_row, expected or ())
     return table
+
+
+def check_named_columns(reading: DemandTable, tables: list[Table]) -> None:
+    """A column that was named and not found must not pass, as a party size would, for one left out."""
+    used = [heading for table in tables for heading in table.headings.values()]
+    for role, name in reading.columns.items():
+        if not any(same_heading(name, heading) for heading in used):
+            headings = [*used, *(heading for table in tables for heading in table.unused)]
+            raise InputError(f"{option('columns')}: found no column {name!r} for {role}; {suggest(name, headings)}")
 
 
 def _grids(source: Path, reading: DemandTable, expected: list[str] | None) -> tuple[list[Grid], str | None]:

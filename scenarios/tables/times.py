@@ -6,12 +6,13 @@ from datetime import tzinfo
 
 from vertisync.core.errors import InputError
 from vertisync.scenarios.faults import option, quoted
-from vertisync.scenarios.moments import DAY_S, Moment, parse_date, parse_moment, parse_zone
+from vertisync.scenarios.moments import DAY_S, Moment, parse_date, parse_moment
 from vertisync.scenarios.schema import DateOrder
 from vertisync.scenarios.tables.numbers import read_numbers
 from vertisync.scenarios.tables.numeric_times import SPREADSHEET_DAY, numeric_times, spreadsheet_dates
 from vertisync.scenarios.tables.table import Table, clean
 from vertisync.scenarios.timeline import Timeline
+from vertisync.scenarios.zones import parse_zone
 
 # Each row's time: a moment, seconds since the start, or None if it cannot be read.
 Times = list[Moment | float | None]

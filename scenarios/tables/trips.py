@@ -1,37 +1,25 @@
 """A list of trips: a time, an origin, a destination and perhaps a party size in each row."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import repeat
-from pathlib import Path
 
-from vertisync.core.errors import InputError, suggest
+from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_REQUESTS
-from vertisync.core.network import Network
 from vertisync.core.quantities import Pair
-from vertisync.scenarios.faults import located, option, quoted
-from vertisync.scenarios.files import from_system
+from vertisync.scenarios.demand import Listed
+from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.moments import Moment
 from vertisync.scenarios.schema import DemandTable
-from vertisync.scenarios.tables.anchoring import anchored, elapsed_s
-from vertisync.scenarios.tables.columns import DEMAND_COLUMNS, HOUR_NAMES, heading_key, same_heading
+from vertisync.scenarios.tables.anchoring import elapsed_s
+from vertisync.scenarios.tables.columns import HOUR_NAMES, heading_key
 from vertisync.scenarios.tables.ends import Fault, has_ends, read_pairs
 from vertisync.scenarios.tables.numbers import read_numbers
 from vertisync.scenarios.tables.places import Places
-from vertisync.scenarios.tables.reader import Kind, read_table
 from vertisync.scenarios.tables.table import Table
 from vertisync.scenarios.tables.times import read_times
 from vertisync.scenarios.timeline import Timeline
-
-Listed = tuple[tuple[int, Pair], ...]
-
-
-def _columns(_headings: Sequence[str], roles: dict[str, int]) -> dict[str, int] | None:
-    return roles if "time" in roles and has_ends(roles) else None
-
-
-TRIP_LIST = Kind(DEMAND_COLUMNS, _columns, "time, from and to", MAX_REQUESTS)
 
 
 @dataclass
@@ -43,9 +31,6 @@ class Trips:
     times: list[Moment | float]
     pairs: list[Pair]
     sizes: list[int]
-
-    def moments(self) -> list[Moment]:
-        return [time for time in set(self.times) if isinstance(time, Moment)]
 
     def listed(self, timeline: Timeline) -> Listed:
         """The requests by step and then by pair, so that the order of the rows changes nothing."""
@@ -70,28 +55,6 @@ class Trips:
     def _outside(self, row: int, timeline: Timeline) -> str:
         keys = "time.start and time.duration_min" if timeline.zone is None else "time.start, duration_min and zone"
         return f"found {_time_cells(self.table, row)}; expected {timeline}, as {keys} say"
-
-
-def read_demand_file(
-    folder: Path, reading: DemandTable, network: Network, timeline: Timeline
-) -> tuple[Listed, list[str]]:
-    """The requests of `demand.file`, and notes for the user."""
-    assert reading.file is not None
-    source, places = folder / reading.file, Places(network.vertiports)
-    with located(str(source)):
-        table = read_table(source, TRIP_LIST, reading, places.words)
-        check_named_columns(reading, [table])
-        if holds_rates(table):
-            raise InputError("holds rates; expected a list of trips. `vertisync build` turns rates into demand.rates")
-        trips = read_trips(table, reading, places, timeline, network.route)
-        placed = anchored(timeline, trips.moments())
-        if timeline.zone is None and placed.zone is not None:
-            table.notes.append(f"its times are in {placed.zone}, so time.start is too; set time.zone if it is not")
-        if "passengers" not in table.columns:
-            table.note_unused()
-        listed = trips.listed(placed)
-        notes = table.notes + table.bad.settle(reading.skip_bad_rows)
-    return listed, [f"{from_system(source.name)}: {note}" for note in notes]
 
 
 def read_trips(
@@ -124,15 +87,6 @@ def unreadable_time(table: Table, row: int) -> Fault:
         return Fault("blank time")
     expected = "times like 06:30:00 or 2030-05-17 06:30:00, or seconds since the start in every row"
     return Fault("unreadable time", f"found {_time_cells(table, row)}; expected {expected}")
-
-
-def check_named_columns(reading: DemandTable, tables: list[Table]) -> None:
-    """A column that was named and not found must not pass, as a party size would, for one left out."""
-    used = [heading for table in tables for heading in table.headings.values()]
-    for role, name in reading.columns.items():
-        if not any(same_heading(name, heading) for heading in used):
-            headings = [*used, *(heading for table in tables for heading in table.unused)]
-            raise InputError(f"{option('columns')}: found no column {name!r} for {role}; {suggest(name, headings)}")
 
 
 def holds_rates(table: Table) -> bool:

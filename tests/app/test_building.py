@@ -77,6 +77,14 @@ def test_flags_reach_the_scenario_and_skipped_rows_are_shown(tmp_path):
     assert (system.fleet.size, system.fleet.seats, system.network.vertiports[0].pads) == (7, 2, 5)
 
 
+def test_run_can_skip_bad_rows_too(tmp_path):
+    (tmp_path / "trips.csv").write_text("time,from,to\n30,1,3\n60,1,1\n")
+    settings = "--set", "demand.rates=none", "--set", "demand.file=trips.csv", "--set", "time.duration_min=2"
+    done = vertisync("run", *settings, "--policy", "fcfs", "--skip-bad-rows", cwd=tmp_path)
+    assert "origin equal to destination: 1 (row 3" in done.stderr
+    assert "1 of 1 requests" in done.stdout
+
+
 @pytest.mark.parametrize(
     "content",
     [
@@ -208,6 +216,18 @@ def test_a_matrix(built, content):
 )
 def test_no_rate_is_dropped_silently(built, content, words):
     assert words in refusal(built, PORTS, content)
+
+
+def test_skipping_a_matrixs_diagonal_keeps_the_rest_of_its_row(built):
+    scenario = built(PORTS, ",007,=B\n007,5,1\n", overrides={"demand.skip_bad_rows": True})
+    assert per_hour(scenario) == {("007", "=B"): [(0, 1)]}
+    assert "the other cells still count" in scenario.notes[0]
+
+
+def test_one_workbook_holds_the_vertiports_and_trips_by_coordinates(built):
+    trips = [["time", "from_lat", "from_lon", "to_lat", "to_lon"], ["07:10", 47.38, 8.55, 47.44, 8.57]]
+    book = workbook(Trips=trips, Sites=[row.replace("=", "'=").split(",") for row in PORTS.splitlines()])
+    assert built(book, book).demand.listed == ((20, ("007", "=B")),)
 
 
 def test_more_demand_gets_more_pads_and_vehicles_and_too_few_a_warning(built):

@@ -26,7 +26,8 @@ def load_text(folder, text, encoding="utf-8"):
     [
         ({"fleet.start": {}}, "no vehicles"),
         ({"fleet.size": 0}, "no vehicles"),
-        ({"fleet.size": 10**6}, "limit of 20,000"),
+        ({"fleet.size": 10**6}, "from 1 to 20,000"),
+        ({"fleet.start.007": 10**6}, "limit of 20,000"),
         ({"fleet.start.Zurich": 1}, "unknown vertiport 'Zurich'; did you mean 'Zürich'?"),
         ({"vertiports.007.pads": 0}, "'007' has no pads"),
         ({"vertiports.007.pads": 1.5}, "vertiports.007.pads is 1.5; expected a whole number"),

@@ -10,7 +10,8 @@ from tests.cities import all_pairs, city, random_vertiports, vertiports_at
 from tests.separation import on_the_ground, unsafe_takeoffs
 from vertisync.core.errors import InputError
 from vertisync.core.network import Link
-from vertisync.scenarios.corridors import Aircraft, lay_out
+from vertisync.scenarios.corridors.aircraft import Aircraft
+from vertisync.scenarios.corridors.layout import lay_out
 from vertisync.scenarios.schema import SeparationTable, VertiportTable
 
 CENTRES = [(48.1, 11.6), (0, 0), (-33.9, 151.2), (78.2, 15.6), (-16.8, 179.99), (89.95, 40)]
