@@ -69,7 +69,10 @@ def lay_grid(
         except InputError as error:
             points.append(Point(labels, policy, fault=str(error)))
             continue
-        loaded = loaded or scenario
+        if loaded is None:
+            loaded = scenario
+            # The last seed may be past the limit.
+            load_scenario(source, {**overrides, **settings, "seed": seed_range(loaded.seed, seeds)[-1]})
         # Most points hold the same table of requests, which is then kept once.
         toml, table = scenario_texts(scenario)
         points.append(Point(labels, policy, sys.intern(toml), table and sys.intern(table)))

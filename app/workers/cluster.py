@@ -1,6 +1,7 @@
 """Jobs on a Dask cluster, whose workers need VertiSync and no shared disk."""
 
 import logging
+import re
 import sys
 import time
 from collections import deque
@@ -17,6 +18,17 @@ POLL_S = 0.05
 RECOUNT_S = 2
 # Each job carries its scenario, so the scheduler is given only enough of them to keep every thread busy.
 JOBS_PER_THREAD = 3
+
+_ADDRESS = re.compile(r"((tcp|tls|ws|wss)://)?([\w.-]+|\[[\w:.%]+\]):(?P<port>[0-9]{1,5})", re.ASCII)
+_EXPECTED = "expected the address of a running Dask scheduler, as tcp://HOST:PORT"
+
+
+def check_scheduler(address: str) -> None:
+    """Refuse one that does not answer. Dask takes long to give up on a malformed address."""
+    if not (match := _ADDRESS.fullmatch(address)) or not 0 < int(match["port"]) < 2**16:
+        raise InputError(f"--scheduler is {address!r}; {_EXPECTED}")
+    with _connect(address):
+        pass
 
 
 def run_on_cluster(jobs: Sequence[Job[Value]], address: str) -> Generator[tuple[int, Value | Failure], None, None]:
@@ -46,9 +58,7 @@ def _connect(address: str) -> Iterator[Any]:
         try:
             client = Client(address, timeout=CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
-            raise InputError(
-                f"--scheduler {address}: {error}; expected the address of a running Dask scheduler, as tcp://HOST:PORT"
-            ) from None
+            raise InputError(f"--scheduler {address}: {error}; {_EXPECTED}") from None
         with client:
             yield client
 

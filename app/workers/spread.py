@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from vertisync.core.errors import InputError, RunError
-from vertisync.workers.cluster import run_on_cluster
+from vertisync.workers.cluster import check_scheduler, run_on_cluster
 from vertisync.workers.jobs import Failure, Job, Value
 from vertisync.workers.local import core_count, run_locally
 
@@ -31,8 +31,8 @@ class Workers:
             raise InputError(f"--workers is {self.count}; expected 1 to {MAX_WORKERS:,}")
         if self.count is not None and self.scheduler is not None:
             raise InputError("found both --workers and --scheduler; expected one, since a cluster has its own workers")
-        if self.scheduler is not None and not self.scheduler.strip():
-            raise InputError("--scheduler is empty; expected an address, as tcp://HOST:PORT")
+        if self.scheduler is not None:
+            check_scheduler(self.scheduler)
 
     def outcomes(self, jobs: Sequence[Job[Value]]) -> Generator[tuple[int, Value | Failure], None, None]:
         """Each job's index and outcome, as they finish. Closing the generator stops the workers."""

@@ -3,6 +3,7 @@
 import json
 import os
 import shutil
+import socket
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -81,3 +82,13 @@ def test_a_lost_scheduler_ends_the_sweep_and_a_local_one_finishes_it(cluster, tm
     (tmp_path / "closed").unlink()
     done = vertisync(*command, "--workers", 1, cwd=ROOT)
     assert (done.returncode, "Resuming" in done.stderr) == (0, True)
+
+
+def test_a_scheduler_that_does_not_answer_costs_no_earlier_results(tmp_path):
+    (tmp_path / "results.csv").write_text("earlier")
+    with socket.socket() as unheard:
+        unheard.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unheard.getsockname()[1]}"
+        done = vertisync("sweep", "la-morning", "--scheduler", address, "--out", tmp_path, "--overwrite")
+    assert (done.returncode, "expected the address of a running Dask scheduler" in done.stderr) == (2, True)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["earlier"]

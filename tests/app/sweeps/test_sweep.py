@@ -111,6 +111,20 @@ def test_bad_values_are_refused_before_anything_is_written(tmp_path, vary, messa
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"overrides": {"seed": 10**15}}, "seed is 1000000000000002"),
+        ({"scheduler": "tcp://127.0.0.1:1"}, "both --workers and --scheduler"),
+        *(({"scheduler": text, "workers": None}, "tcp://HOST:PORT") for text in ("", "8786", "a b:1", "foo://x")),
+    ],
+)
+def test_bad_options_are_refused_before_anything_is_written(tmp_path, options, message):
+    with pytest.raises(InputError, match=message):
+        small_sweep(tmp_path / "out", **options)
+    assert not (tmp_path / "out").exists()
+
+
 def test_commas_inside_quotes_lists_and_tables_do_not_split():
     axes = parse_axes(["fleet.start={A=1,B=2}, {A=3}", 'name="a,b",c', "closures.1.pads=[1,2],[3]"])
     assert list(axes.values()) == [[{"A": 1, "B": 2}, {"A": 3}], ["a,b", "c"], [[1, 2], [3]]]
