@@ -4,6 +4,7 @@ Traffic is not looked at here; it enters through the steps that each job lost wh
 """
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,8 +15,11 @@ from vertisync.planner.cycle.paths import Paths
 from vertisync.planner.cycle.problem import Problem
 from vertisync.planner.cycle.tours import Job, Tours
 
-# Keeps the table of swaps that is priced at once to a few megabytes.
-MAX_SWAPS = 200_000
+Floats: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.int_]
+
+# A tail is offered only to this many heads: those that end nearest to where it starts.
+PARTNERS = 160
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,7 @@ class Exchange:
             self._jobs.update(zip(cuts[1:], tour, strict=True))
             places += [problem.stays[vehicle].vertiport, *(job.route.destination for job in tour)]
         self._place = np.array([paths.index[place] for place in places])
+        self._near = _nearest(paths.steps[self._place, : paths.nowhere].T)
         # Whose cut it is, and where its tail starts.
         self._vehicle, self._origin = np.zeros((2, len(places)), dtype=int)
         # When the head leaves the vehicle free and makes its last takeoff; the tail's steps from its start to its
@@ -61,7 +66,7 @@ class Exchange:
             swaps = 0
             for vehicle in sorted(busy, key=lambda vehicle: -ends[self._cuts[vehicle][0]]):
                 budget.check_clock()
-                swaps += self._swap_best(vehicle, prices)
+                swaps += len(self._cuts[vehicle]) > 1 and self._swap_best(vehicle, prices)
             if not swaps:
                 break
             changed = True
@@ -69,33 +74,35 @@ class Exchange:
 
     def _swap_best(self, vehicle: VehicleId, prices: Prices) -> bool:
         cuts = self._cuts[vehicle]
-        mine = np.array(cuts[:: 1 + len(cuts) * len(self._place) // MAX_SWAPS])
-        change = self._price_of_joining(mine[:, None], slice(None), prices)
-        change += self._price_of_joining(slice(None), mine[:, None], prices)
-        change[:, cuts] = 0
-        row, theirs = divmod(int(change.argmin()), len(self._place))
-        if change[row, theirs] > -1e-6:
+        mine = np.array(cuts[:-1])[:, None]
+        partners = self._near[self._origin[cuts[:-1]]]
+        own_rows, their_rows = self._table[:, mine], self._table.take(partners, axis=1)
+        change = self._price_of_joining(own_rows, their_rows, self._place[mine], self._origin[partners], prices)
+        change += self._price_of_joining(their_rows, own_rows, self._place[partners], self._origin[mine], prices)
+        change[self._vehicle[partners] == vehicle] = 0
+        best = int(change.argmin())
+        if change.item(best) > -1e-6:
             return False
-        other = int(self._vehicle[theirs])
+        other = self._vehicle.item(theirs := partners.item(best))
         other_cuts = self._cuts[other]
-        here, there = cuts.index(mine[row]) + 1, other_cuts.index(theirs) + 1
+        here, there = best // partners.shape[1] + 1, other_cuts.index(theirs) + 1
         cuts[here:], other_cuts[there:] = other_cuts[there:], cuts[here:]
         self._measure(vehicle)
         self._measure(other)
         return True
 
     def _price_of_joining(
-        self, heads: slice | NDArray[np.int_], tails: slice | NDArray[np.int_], prices: Prices
-    ) -> NDArray[np.float64]:
+        self, heads: Floats, tails: Floats, places: Indices, origins: Indices, prices: Prices
+    ) -> Floats:
         """What each tail would cost behind each head, beyond what it costs where it is."""
-        free, last_takeoff, length, jobs, empty, start, end = self._table
-        way = self._place[heads] * (self._paths.nowhere + 1) + self._origin[tails]
-        new_start = free[heads] + self._paths.steps.take(way)
-        new_end = np.where(jobs[tails], new_start + length[tails], last_takeoff[heads])
-        late = np.maximum(new_end - prices.target_step, 0) ** 2 - np.maximum(end[tails] - prices.target_step, 0) ** 2
-        price: NDArray[np.float64] = prices.late * late
-        price += prices.flight * (self._paths.flight_steps.take(way) - empty[tails])
-        price += (prices.wait * jobs[tails]) * (new_start - start[tails])
+        (free, last_takeoff), (length, jobs, empty, start, end) = heads[:2], tails[2:]
+        way = places * (self._paths.nowhere + 1) + origins
+        new_start = free + self._paths.steps.take(way)
+        new_end = np.where(jobs, new_start + length, last_takeoff)
+        late = np.maximum(new_end - prices.target_step, 0) ** 2 - np.maximum(end - prices.target_step, 0) ** 2
+        price: Floats = prices.late * late
+        price += prices.flight * (self._paths.flight_steps.take(way) - empty)
+        price += (prices.wait * jobs) * (new_start - start)
         return price
 
     def _measure(self, vehicle: VehicleId) -> None:
@@ -116,3 +123,9 @@ class Exchange:
             (free, last_takeoff, takeoff - start, len(cuts) - position, empty, start, takeoff)
             for position, (free, last_takeoff, empty, start) in enumerate(heads, 1)
         ]
+
+
+def _nearest(steps: Floats) -> Indices:
+    """For each vertiport, the cuts nearest to it. Ties are spread, so that every tour has some among them."""
+    spread = np.arange(steps.shape[1]) * 0.618034 % 1
+    return np.argsort(steps + spread, axis=1, kind="stable")[:, :PARTNERS]
