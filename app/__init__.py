@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from vertisync.core.policy import Snapshot as Snapshot
     from vertisync.core.stay import earliest_departure as earliest_departure
     from vertisync.core.system import System as System
+    from vertisync.planning import plan as plan
     from vertisync.replaying import replay as replay
     from vertisync.result import Result as Result
     from vertisync.result import read_result as read_result
@@ -50,6 +51,7 @@ _HOMES = {
     "connect": "bus.client",
     "earliest_departure": "core.stay",
     "load_scenario": "scenarios.loading",
+    "plan": "planning",
     "read_result": "result",
     "replay": "replaying",
     "run": "running",

@@ -43,8 +43,8 @@ log = structlog.get_logger()
 
 def plan(
     scenario: Scenario | str | Path,
-    out: str | Path | None = None,
     *,
+    out: str | Path | None = None,
     overwrite: bool = False,
     time_limit_s: float = TIME_LIMIT_S,
     gap: float = 0.0,
@@ -73,7 +73,7 @@ def plan(
             write_model(problem_of(scenario), Path(model_file), per_vehicle=formulation == "per-vehicle")
         summary, schedule = _solve(scenario, time_limit_s, gap, least_wait, formulation)
         if schedule:
-            write_tables(folder, _fly(scenario, schedule))
+            write_tables(folder, fly(scenario, schedule))
         else:
             write_text(folder / "scenario.toml", scenario_texts(scenario)[0])
         write_summary(folder, summary)
@@ -146,7 +146,7 @@ class _FixedSlots:
         return Decision(self._slots if snapshot.step == 0 else ())
 
 
-def _fly(scenario: Scenario, schedule: Schedule) -> History:
+def fly(scenario: Scenario, schedule: Schedule) -> History:
     """The agents name the pads, and judge each slot without the planner's help."""
     from vertisync.direct import simulate
 

@@ -44,7 +44,7 @@ def plan(
     configure_logs("planner", log_format, log_level)
     result = planning.plan(
         options.scenario_from_options(scenario, settings),
-        out,
+        out=out,
         overwrite=overwrite,
         time_limit_s=time_limit,
         gap=gap,

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from vertisync.core.quantities import Pair, VertiportId
+from vertisync.core.quantities import NEVER, Pair, VertiportId
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.problem import Problem
 from vertisync.planner.cycle.program import Program, Row, Variable, total
@@ -25,7 +25,7 @@ class Flow:
 
 def least_flow(problem: Problem, budget: Budget) -> Flow | None:
     """None proves that the problem has no schedule."""
-    if any(pair not in problem.first_takeoffs for pair in problem.flights):
+    if any(problem.first_takeoffs.get(pair, NEVER) + n - 1 > problem.last_step for pair, n in problem.flights.items()):
         return None
     routes, program = problem.system.network.route, Program()
     flown = {
@@ -49,7 +49,14 @@ def least_flow(problem: Problem, budget: Budget) -> Flow | None:
             return None
         cuts += entries
         relaxation.add([Row("reach", total(flown[pair] for pair in entry), lower=1) for entry in entries])
-    return Flow(cost, counts, cuts)
+    return None if _overworks_fleet(problem, cost) else Flow(cost, counts, cuts)
+
+
+def _overworks_fleet(problem: Problem, flight_steps: float) -> bool:
+    """Of a vehicle's flights and turnarounds, all but the last are over by the horizon."""
+    longest_steps = max(map(problem.leg_steps, problem.system.network.routes))
+    work_steps = flight_steps + problem.system.rules.turnaround_steps * sum(problem.flights.values())
+    return work_steps > 0.5 + sum(problem.last_step + longest_steps - step for step in problem.ready_steps.values())
 
 
 def _feeds(problem: Problem, pair: Pair, step: int) -> bool:

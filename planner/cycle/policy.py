@@ -81,7 +81,7 @@ class CyclePolicy:
         problem = Problem(
             board.system, board.first_step, OPEN_ENDED, board.stays, counts, board.timetable, board.snapshot.closures
         )
-        solution = solve(problem, Budget(rounds=2, takeoffs=1_000, nodes=5, waiting_takeoffs=150, seconds=BACKSTOP_S))
+        solution = solve(problem, Budget(rounds=2, takeoffs=1_000, nodes=5, waiting_takeoffs=50, seconds=BACKSTOP_S))
         planned = list(solution.best.slots) if solution.best else []
         for slot in (boarded := self._as_boarded(planned)):
             board.book(slot.vehicle, routes[slot.pair], slot.step, slot.passengers)

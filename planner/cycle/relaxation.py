@@ -1,6 +1,7 @@
-"""A program's LP relaxation, in SCIP's LP solver. It starts in a fortieth of the time of a full SCIP model."""
+"""A program's LP relaxation, in SCIP's LP solver, which starts far more quickly than a full SCIP model."""
 
 import math
+import random
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,9 +12,13 @@ from vertisync.planner.cycle.program import Program, Row, Variable
 
 TOLERANCE = 1e-5
 ALIKE_ROWS = 10
+NUDGE = 2e-5
 
 # The solver cannot be interrupted, so it works in short stretches between which Ctrl-C and the clock are seen.
-STRETCH_ITERATIONS = 400
+STRETCH_ITERATIONS = 500
+
+# SCIP's numbers for two pricing rules. The first is quicker from scratch, the second after a small change.
+STEEPEST_EDGE, DEVEX = 4, 6
 
 
 class StalledError(Exception):
@@ -21,15 +26,20 @@ class StalledError(Exception):
 
 
 class Relaxation:
-    def __init__(self, program: Program, budget: Budget) -> None:
+    """A `seed` raises each cost by a random share below `NUDGE`, which breaks the ties that slow the simplex method."""
+
+    def __init__(self, program: Program, budget: Budget, seed: int | None = None) -> None:
         self.values: list[float] = []
         self._budget = budget
+        self._nudge, draw = 0 if seed is None else NUDGE, random.Random(seed or 0)
         self._lazy = _LazyRows([row for row in program.rows if row.lazy])
         self._has_empty_demand = any(not row.terms and row.lower > 0 for row in program.rows)
         self._lp = LP()
         self._infinity: float = self._lp.infinity()
         self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, STRETCH_ITERATIONS)
-        self._lp.addCols([[]] * len(program.costs), program.costs, program.lowers, self._finite(program.uppers))
+        self._lp.setIntParam(SCIP_LPPARAM.PRICING, STEEPEST_EDGE)
+        costs = [cost * (1 + self._nudge * draw.random()) for cost in program.costs]
+        self._lp.addCols([[]] * len(costs), costs, program.lowers, self._finite(program.uppers))
         self.add([row for row in program.rows if not row.lazy])
 
     def add(self, rows: Sequence[Row]) -> None:
@@ -40,14 +50,15 @@ class Relaxation:
         self._lp.chgBound(variable, lower, min(upper, self._infinity))
 
     def solve(self) -> float:
-        """The least cost, which `values` then reach; infinite if the rows cannot be met."""
+        """A bound on the cost, which `values` then reach but for the nudge; infinite if the rows cannot be met."""
         while not self._has_empty_demand:
             self._budget.check_clock()
             cost: float = self._lp.solve()
             if self._lp.isOptimal():
                 self.values = self._lp.getPrimal()
                 if not (broken := self._lazy.take_broken(self.values)):
-                    return cost
+                    self._lp.setIntParam(SCIP_LPPARAM.PRICING, DEVEX)
+                    return cost / (1 + self._nudge)
                 self.add(broken)
             elif self._lp.getDualRay() is not None:
                 break

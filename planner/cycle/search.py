@@ -14,6 +14,7 @@ from vertisync.planner.cycle.scip import Found, branch_and_bound
 
 # Below this many takeoffs SCIP is as quick on the whole model as on a part.
 SMALL_TAKEOFFS = 1_000
+DIVES = 3
 # The shares of the time before a dive's setback that stay fixed, in turn, while SCIP searches the rest.
 KEPT_SHARES = (0.85, 0.6, 0.3)
 NEIGHBOURHOOD_NODES = 100
@@ -23,24 +24,27 @@ def search(
     model: Expanded, budget: Budget, nodes: int, start: list[float] | None, round_up: Callable[[float], int]
 ) -> Iterator[Found]:
     """Each step's bound and solution. The caller stops asking once it is content."""
-    program, bound = model.program, 0.0
+    program, is_large = model.program, nodes != 0 and len(model.arcs) > SMALL_TAKEOFFS
     with suppress(StalledError):
-        relaxation = Relaxation(program, budget)
-        yield Found(bound := relaxation.solve())
-        if bound >= _cost(program, start):
-            return
-        dive = Dive(model, relaxation)
-        start = dive.run(round_up(bound), _cost(program, start)) or start
-        yield Found(bound, start)
-        if dive.setback and nodes and len(model.arcs) > SMALL_TAKEOFFS:
+        for seed in range(DIVES if is_large else 1):
+            relaxation = Relaxation(program, budget, seed)
+            yield Found(bound := relaxation.solve())
+            if math.isinf(bound) or round_up(bound) >= _cost(program, start) - 0.5:
+                return
+            dive = Dive(model, relaxation)
+            start = dive.run(round_up(bound), _cost(program, start)) or start
+            yield Found(bound, start)
+        if dive.setback and is_large:
             for share in KEPT_SHARES:
                 values = branch_and_bound(
                     _with_past(model, dive.setback, share), budget, NEIGHBOURHOOD_NODES, start
                 ).values
                 if values is not None and program.cost_of(values) < _cost(program, start):
-                    yield Found(bound, start := list(values))
+                    start = list(values)
+                yield Found(bound, start)
     if nodes:
         yield branch_and_bound(program, budget, nodes, start)
+        budget.check_clock()
 
 
 def _cost(program: Program, values: list[float] | None) -> float:

@@ -46,7 +46,9 @@ def airspace(problem: Problem, takeoffs: Takeoffs) -> Iterator[Row]:
         for pair, offset in members:
             for step, variables in takeoffs[pair].items():
                 meeting[step + offset] += variables
-        yield from (Row("airspace", total(variables), upper=1) for variables in meeting.values() if len(variables) > 1)
+        for _, variables in sorted(meeting.items()):
+            if len(variables) > 1:
+                yield Row("airspace", total(variables), upper=1, lazy=True)
 
 
 def pads(program: Program, problem: Problem, takeoffs: Takeoffs) -> Iterator[Row]:
@@ -95,10 +97,26 @@ def _pads_at(problem: Problem, port: VertiportId, landing: _Movements, leaving: 
         return
     steps = range(min(moving) - width + 1, max(moving) + width)
     landings, takeoffs = landing.most_before(steps), leaving.most_before(steps)
+    takeoff_steps, landing_steps = {*leaving.variables, *counts.takeoffs}, {*landing.variables, *counts.landings}
     for a, start in enumerate(steps[: 1 - width or None]):
-        nearby = max(0, counts.room(start, start) + counts.room(start, start + width) - counts.open_pads(start))
-        for s in range(a, a + width + 1):
-            most, split = landings[s] - landings[a] + takeoffs[a + width] - takeoffs[s], start + s - a
-            if most > nearby and most > (room := max(0, counts.room(start, split))):
+        spare = max(0, counts.room(start, start) + counts.room(start, start + width) - counts.open_pads(start))
+        if landings[a + width] - landings[a] + takeoffs[a + width] - takeoffs[a] <= spare:
+            continue
+        for split in _fullest_splits(range(start, start + width), landing_steps, takeoff_steps):
+            s = a + split - start
+            most = landings[s] - landings[a] + takeoffs[a + width] - takeoffs[s]
+            if most > spare and most > (room := max(0, counts.room(start, split))):
                 variables = landing.within(start, split) + leaving.within(split, start + width)
                 yield Row("pads", total(variables), upper=room, lazy=True)
+
+
+def _fullest_splits(window: range, landing_steps: set[int], takeoff_steps: set[int]) -> Iterator[int]:
+    """The splits that cannot move by a step to take in a movement without losing one. They imply the rest."""
+    has_gained = True
+    for step in window:
+        if has_gained and step in takeoff_steps:
+            yield step
+            has_gained = False
+        has_gained |= step in landing_steps
+    if has_gained:
+        yield window.stop
