@@ -43,7 +43,7 @@ WORDS = {
         "A vehicle: idle elsewhere",
         "where the vehicles stood",
         "having no vehicle at the vertiport while others stood idle elsewhere",
-        "Try a policy that moves vehicles ahead of demand, or other starting places.",
+        "Try other starting places, or a policy that sends more vehicles ahead of demand.",
     ),
     Cause.CHARGE: Words(
         "Charge",

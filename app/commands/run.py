@@ -35,7 +35,7 @@ def run(
     out: options.OutOption = None,
     overwrite: options.OverwriteOption = False,
     flight: Annotated[Literal["bluesky"] | None, typer.Option(help="Fly the vehicles in this simulator.")] = None,
-    watch: Annotated[bool, typer.Option("--watch", help="Show the map live in a browser, at --realtime 120.")] = False,
+    watch: Annotated[bool, typer.Option("--watch", help="Print the address of a live map; at --realtime 120.")] = False,
     realtime: bus.RealtimeOption = None,
     external: Annotated[
         list[OutsideRole] | None, typer.Option(help="Wait for an outside program to fill this role; may repeat.")

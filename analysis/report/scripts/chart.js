@@ -62,7 +62,7 @@ export class Chart {
   async draw() {
     if (!window.Plotly) return;
     const { traces, layout } = this.describe();
-    const axis = { gridcolor: "#edf1f5", linecolor: colour("line"), zeroline: false };
+    const axis = { gridcolor: "#edf1f5", linecolor: colour("line"), zeroline: false, ticks: "" };
     const xaxis = this.clock ? this.timeAxis() : {};
     const height = layout.height ?? 260;
     this.plot.style.height = `${height}px`;

@@ -1,0 +1,115 @@
+"""The reports of runs that are disturbed, empty, cut short or flown in a simulator, in Chromium."""
+
+from importlib.util import find_spec
+
+import pytest
+
+from tests import browsing
+from tests.analysis.report.folders import HOSTILE, hostile_scenario, record_run
+from tests.browsing import assert_figures_equal, charts, report_of, rows_of, slide_to, traces, vehicles
+from tests.support import shuttle, waiting
+from vertisync.analysis.history import History
+from vertisync.analysis.report import write_report
+from vertisync.analysis.summary import summarise
+from vertisync.bus.recording import RECORDING_FILE, Recording
+from vertisync.scenarios.loading import load_scenario
+
+pytestmark = browsing.IN_CHROMIUM
+browser = browsing.browser
+
+
+@pytest.fixture(scope="module")
+def hostile(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("hostile")
+    summary = record_run(folder, hostile_scenario())
+    write_report(folder)
+    with report_of(browser, folder, browsing.NARROW) as page:
+        yield page, summary
+
+
+def test_names_stay_text(hostile):
+    page, _ = hostile
+    script, markup, template = HOSTILE
+    for field in ("#pick-request", "#pick-vehicle"):
+        page.locator(field).fill("1")
+        assert markup in page.locator("#detail").inner_text()
+    assert page.locator("h1").text_content() == script
+    assert page.title().startswith(script)
+    assert page.locator(".place").all_text_contents() == [markup, template]
+    page.evaluate("Plotly.Fx.hover('chart-queues', [0, 1].map((curveNumber) => ({ curveNumber, pointNumber: 40 })))")
+    page.wait_for_selector("#chart-queues .hovertext", state="attached")
+    hovered = page.locator("#chart-queues .hovertext").all_text_contents()
+    assert {text.partition(" waiting at ")[2] for text in hovered} == {markup, template}
+    assert any(tick.startswith("<a href") for tick in page.locator("#chart-sectors .ytick text").all_text_contents())
+    assert page.locator("img, svg a, a[href='#x']").count() == 0
+    assert page.evaluate("window.ran") is None
+
+
+def test_a_narrow_window_needs_no_scrolling_sideways(hostile):
+    page, _ = hostile
+    browsing.assert_fits_the_window(page)
+    assert min(page.locator(".nsewdrag").evaluate_all("all => all.map((it) => it.getBBox().width)")) > 130
+
+
+def test_without_coordinates_the_map_is_a_schematic(hostile):
+    page, _ = hostile
+    assert "Schematic" in page.locator("#map").inner_text()
+    left, right = sorted(mark.bounding_box()["x"] for mark in page.locator(".vertiport").all())
+    assert 0 < left < right - 150 < browsing.NARROW - 150
+
+
+def test_closures_outages_and_delays_are_shown(hostile):
+    page, summary = hostile
+    assert charts(page) >= {"closures", "delays", "refusals"}
+    assert traces(page, "closures")["Closed"]["x"] == [20, 40, None, 30, 50, None]
+    assert len(traces(page, "delays")[None]["x"]) == summary["delayed_departures"] > 0
+    assert "gave_up" in assert_figures_equal(page, summary)
+    for step, closed, barred, out in ((25, 1, False, True), (35, 1, True, True), (55, 0, False, False)):
+        slide_to(page, step)
+        assert page.locator(".vertiport.closed").count() == closed
+        assert bool(page.locator(".barred").get_attribute("d")) == barred
+        assert (vehicles(page)[3][0] == "out_of_service") == out
+
+
+def test_a_run_without_requests_says_so(browser, tmp_path):
+    summary = record_run(tmp_path, shuttle())
+    write_report(tmp_path)
+    with report_of(browser, tmp_path) as page:
+        assert page.locator("#limit").inner_text() == "No requests were made"
+        assert "mean_wait_min" in assert_figures_equal(page, summary)
+        assert {doing for doing, _ in vehicles(page).values()} == {"idle"}
+
+
+def test_a_killed_run_is_shown_as_far_as_its_recording_goes(browser, tmp_path):
+    record_run(tmp_path / "whole", shuttle(demand=waiting(30)))
+    recording = (tmp_path / "whole" / RECORDING_FILE).read_bytes()
+    (tmp_path / RECORDING_FILE).write_bytes(recording[: len(recording) // 2])
+    summary = summarise(History.of(Recording(tmp_path)))
+    write_report(tmp_path)
+    with report_of(browser, tmp_path) as page:
+        assert f"{summary['unsettled']} requests had not been settled" in page.locator("#unfinished").inner_text()
+        assert_figures_equal(page, summary)
+        slide_to(page, summary["last_step"])
+        page.locator("#pick-request").fill("30")
+        assert "Still waiting" in page.locator("#detail").inner_text()
+
+
+@pytest.mark.skipif(not find_spec("bluesky"), reason="needs the bluesky extra")
+@pytest.mark.filterwarnings("ignore:the matrix subclass:PendingDeprecationWarning")
+def test_blueskys_timing_errors_and_tracks_are_shown(browser, tmp_path):
+    from vertisync.agents.bluesky.bridge import Bridge
+    from vertisync.agents.bluesky.simulator import Simulator
+
+    scenario = load_scenario("la-morning", {"time.duration_min": 3, "wind.speed_mps": 35, "wind.from_deg": 20})
+    record_run(tmp_path, scenario, flight=Bridge(scenario.system, Simulator()).fly)
+    write_report(tmp_path)
+    flights = rows_of(tmp_path / "flights.csv")
+    with report_of(browser, tmp_path) as page:
+        errors_s = sorted(float(flight["timing_error_s"]) for flight in flights)
+        assert sorted(traces(page, "timing")["Landing"]["y"]) == pytest.approx(errors_s, abs=0.01)
+        assert errors_s[-1] > 30
+        places = set()
+        for lead in (1, 5, 9):
+            slide_to(page, int(flights[0]["takeoff_step"]) + lead)
+            places.add(vehicles(page)[int(flights[0]["vehicle"])][1])
+        assert len(places) == 3
