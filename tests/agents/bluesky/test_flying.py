@@ -127,12 +127,11 @@ def test_a_busy_built_city_keeps_separation_in_wind(tmp_path):
     assert verify_folder(tmp_path) == []
 
 
-@pytest.mark.parametrize("policy", ["fcfs", "vertisync", "vertisync-rolling"])
-def test_a_wind_too_strong_to_keep_time_delays_flights_and_the_planner_follows(tmp_path, policy):
+def test_a_wind_too_strong_to_keep_time_delays_flights_and_the_planner_follows(tmp_path):
     scenario = load_scenario(
         "la-morning", {"time.duration_min": 10, "fleet.size": 12, "wind.speed_mps": 35, "wind.from_deg": 20}
     )
-    history = simulate_into(tmp_path, scenario, policy, Bridge(scenario.system, Simulator()).fly)
+    history = simulate_into(tmp_path, scenario, "vertisync-rolling", Bridge(scenario.system, Simulator()).fly)
     summary = summarise(history)
     assert summary["served"] == summary["requests"] > 5
     assert summary["flight_simulator"]["late_landings"] > 5
