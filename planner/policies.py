@@ -16,7 +16,7 @@ _FACTORIES = {
     "vertisync-rolling": "vertisync.planner.rolling.policy:RollingPolicy",
 }
 BUILT_IN = tuple(_FACTORIES)
-DEFAULT_POLICY = "fcfs"
+DEFAULT_POLICY = "vertisync-rolling"
 
 
 def make_policy(name: str, system: System) -> Policy:

@@ -11,7 +11,6 @@ from vertisync.planner.fetching import Fetcher
 
 # The requests of each such period form a batch.
 BATCH_MIN = 2.0
-LOOK = 1
 
 
 class Deadlines:
@@ -33,13 +32,13 @@ class Deadlines:
         due = {}
         for pair, requests in uncovered.items():
             if pair[0] not in soonest:
-                soonest[pair[0]] = self._soonest_vehicle(pair[0], ready) if LOOK else board.first_step
+                soonest[pair[0]] = self._soonest_vehicle(pair[0], ready)
             step, route = soonest[pair[0]], board.system.network.route[pair]
-            if step == NEVER or board.timetable.open_from(route, board.first_step) > step + self._deadline_steps // 2:
+            if board.timetable.open_from(route, board.first_step) > step + self._deadline_steps // 2:
                 # A vehicle booked now would stand idle until the route opens.
                 continue
-            is_last_call = board.timetable.open_from(route, step + self._deadline_steps) == NEVER
-            if is_last_call:
+            if board.timetable.open_from(route, step + self._deadline_steps) == NEVER:
+                # The route is about to close for good.
                 due[pair] = requests
             elif self.of(requests[0]) <= step:
                 flights = -(-sum(self.of(request) <= step for request in requests) // seats)

@@ -1,4 +1,8 @@
-"""Turning advice into slots for the vehicles that can leave now."""
+"""Turning advice into slots for the vehicles that can leave now.
+
+No slot is announced sooner than its notice requires. That leaves the choice of who gets a busy pad or sector open
+to the last, and no empty flight can reserve one ahead of a passenger.
+"""
 
 import heapq
 import math
@@ -7,18 +11,13 @@ from collections.abc import Mapping
 
 from vertisync.core.network import Route
 from vertisync.core.operations import Request
-from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
+from vertisync.core.quantities import Pair, VehicleId, VertiportId
 from vertisync.core.stay import Stay, charge_at
 from vertisync.planner.board import Board
 from vertisync.planner.boarding import last_chance
 from vertisync.planner.fcfs import free_seats
 from vertisync.planner.rolling.horizon import Horizon
 from vertisync.planner.rolling.outlook import Outlook
-
-# The fraction of a flight from which a whole one is flown.
-ROUND_UP_FROM = 0.5
-PACE = 1.0
-AHEAD = 1.0
 
 
 class Dispatcher:
@@ -35,43 +34,55 @@ class Dispatcher:
             if settled and head + settled < len(requests):
                 heapq.heappush(heads, (pair_regret, requests[head + settled].id, pair, head + settled))
 
-    def send_empty(self, flights: Mapping[Pair, float]) -> None:
-        """Round each vertiport's departures to whole flights, and fly those that find a slot within a bucket."""
-        board = self._board
+    def send_empty(self, flights: Mapping[Pair, float]) -> bool:
+        """Round each vertiport's departures to whole flights and start them. Says whether all found their way free."""
+        board, all_free = self._board, True
         leaving: dict[VertiportId, dict[Pair, float]] = defaultdict(dict)
         for pair, count in flights.items():
             leaving[pair[0]][pair] = count
         for wanted in leaving.values():
-            for _ in range(int(sum(wanted.values()) + 1 - ROUND_UP_FROM + 1e-6)):
+            for _ in range(int(sum(wanted.values()) + 0.500001)):
                 pair = max(wanted, key=wanted.__getitem__)
                 wanted[pair] -= 1
                 route = board.system.network.route[pair]
                 if vehicle := self._vehicle_for(route):
-                    step = board.earliest(vehicle, board.stays[vehicle], route)
-                    if step <= board.first_step + AHEAD * self._horizon.bucket_steps:
-                        board.book(vehicle, route, step)
+                    if self._is_free(route):
+                        board.book(vehicle, route, board.first_step)
+                    else:
+                        all_free = False
+        return all_free
 
     def _serve_party(self, party: list[Request], outlook: Outlook) -> int:
         """Returns how many of the party got a seat, or cannot wait for the next."""
-        board, system, pair = self._board, self._board.system, party[0].pair
-        route = system.network.route[pair]
-        slot, step = free_seats(board, party), NEVER
-        vehicle = self._vehicle_for(route) if board.released(party) else None
-        if vehicle and board.timetable.open_from(route, board.first_step) <= board.first_step + self._horizon.leg_steps:
-            step = board.earliest(vehicle, board.stays[vehicle], route, board.boarding_from(pair))
-        takeoff_step = min(step, slot.step if slot else NEVER)
-        if takeoff_step == NEVER:
-            return 0
-        if impatient := sum(last_chance(system, request) < takeoff_step for request in party):
-            return impatient
-        if slot and slot.step <= step:
-            party = party[: system.fleet.seats - slot.passengers]
-            board.add_passengers(slot, len(party))
-        elif vehicle and not self._is_worth_holding(party, vehicle, outlook):
-            board.book(vehicle, route, step, len(party))
+        board, system = self._board, self._board.system
+        route, slot = system.network.route[party[0].pair], free_seats(board, party)
+        vehicle = None if slot and slot.step <= board.first_step else self._vehicle_to_take(party, route, outlook)
+        if vehicle:
+            step = board.first_step
+        elif slot:
+            step = slot.step
         else:
             return 0
+        if impatient := sum(last_chance(system, request) < step for request in party):
+            return impatient
+        if vehicle:
+            board.book(vehicle, route, step, len(party))
+        elif slot:
+            party = party[: system.fleet.seats - slot.passengers]
+            board.add_passengers(slot, len(party))
         return len(party)
+
+    def _vehicle_to_take(self, party: list[Request], route: Route, outlook: Outlook) -> VehicleId | None:
+        board = self._board
+        if not board.released(party) or board.boarding_from(route.pair) > board.first_step:
+            return None
+        vehicle = self._vehicle_for(route)
+        if vehicle is None or self._is_worth_holding(party, vehicle, outlook) or not self._is_free(route):
+            return None
+        return vehicle
+
+    def _is_free(self, route: Route) -> bool:
+        return self._board.timetable.obstacle(route, self._board.first_step) is None
 
     def _is_worth_holding(self, party: list[Request], vehicle: VehicleId, outlook: Outlook) -> bool:
         """Whether a flight with free seats would leave more people behind, until the next one, than it takes."""
@@ -87,7 +98,7 @@ class Dispatcher:
         headway = max(steps / rank for rank, steps in enumerate([*waits, leg_steps], 1))
         headway = max(headway, system.rules.pad_separation_steps / system.network.vertiport[route.origin].pads)
         # Pairs that share vehicles wait least with headways in inverse proportion to the roots of their rates.
-        return len(party) < PACE * math.sqrt(outlook.requests.get(pair, 0) * outlook.passengers[route.origin]) * headway
+        return len(party) < math.sqrt(outlook.requests.get(pair, 0) * outlook.passengers[route.origin]) * headway
 
     def _vehicle_for(self, route: Route) -> VehicleId | None:
         """Of the vehicles that can fly the route at once, the one that loses least by leaving its charger."""

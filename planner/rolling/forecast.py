@@ -1,83 +1,98 @@
-"""Demand, estimated from the requests of the past alone.
+"""Demand, estimated from the requests of the past alone: how much there is, where it starts, and where it goes."""
 
-Counts over a few minutes are mostly noise, and averages over hours miss the tide. So the estimate starts from equal
-shares for the pairs that have had requests, and moves toward ever shorter moving averages, each time only as far
-as they differ from it by more than chance would explain.
-"""
-
-from collections.abc import Iterable
+import math
+from collections import Counter
 from itertools import takewhile
 
-from vertisync.core.operations import Request
+import numpy as np
+
 from vertisync.core.policy import Snapshot
 from vertisync.core.quantities import Pair
-from vertisync.core.system import Clock
+from vertisync.core.system import System
+from vertisync.planner.rolling.shares import Shares
 
-HALF_LIVES_MIN = (60.0, 15.0)
-# Time without requests that is assumed before the start, so that the first few do not look like a flood.
-QUIET_START_MIN = 2.0
-LEAST_TRUST = 0.15
-# The averages share their requests, so chance parts them less than it would independent counts.
-OVERLAP = 0.6
-# A pair is forgotten once its requests have faded to this weight in the longest average.
+# Half-lives: of the total rate, and of everything else.
+SHORT_MIN = 15.0
+LONG_MIN = 60.0
+# The share of the gap between the short and the long average that is expected to open again.
+TREND = 0.2
+# The first guess, which weighs as much as some minutes, is demand that keeps this share of the fleet busy.
+FIRST_FLEET_SHARE = 0.4
+FIRST_GUESS_MIN = 5.0
+# Destinations lean toward equal shares, as if each had had this many more requests.
+DESTINATION_GUESS = 2.0
+# A pair is forgotten once its requests have faded to this weight.
 FORGOTTEN = 0.02
+# A planner that starts in mid-run catches up with the past in periods of this length.
+PERIOD_MIN = 5.0
 
 
 class Forecast:
-    def __init__(self, clock: Clock) -> None:
-        self._averages = [_MovingAverage(clock, half_life_min) for half_life_min in HALF_LIVES_MIN]
+    def __init__(self, system: System, leg_steps: float) -> None:
+        self._network, self._step_min = system.network, system.clock.minutes(1)
+        self._position = {port: index for index, port in enumerate(system.network.vertiport)}
+        self._shares = Shares(np.array([len(system.network.routes_from[port]) for port in self._position], float))
+        first_rate, first_steps = FIRST_FLEET_SHARE * system.fleet.size / leg_steps, FIRST_GUESS_MIN / self._step_min
+        self._short, self._long = (_Average(first_rate * first_steps, first_steps) for _ in range(2))
+        self._pair_counts: dict[Pair, float] = {}
         self._step: int | None = None
 
     def rates(self, snapshot: Snapshot) -> dict[Pair, float]:
-        """Requests per step on each pair that has had any lately."""
+        """Requests per step on each pair. There are none before the first request."""
         self._catch_up(snapshot)
-        pairs = [pair for pair, count in self._averages[0].counts.items() if count > FORGOTTEN]
-        if not pairs:
+        if not self._pair_counts:
             return {}
-        shares = [1 / len(pairs)] * len(pairs)
-        for index, average in enumerate(self._averages):
-            counts = [average.counts[pair] for pair in pairs]
-            total = sum(counts)
-            surprise = sum((n - share * total) ** 2 / (share * total) for n, share in zip(counts, shares, strict=True))
-            chance = len(pairs) * average.variance * (OVERLAP if index else 1)
-            trust = max(LEAST_TRUST, 1 - chance / max(surprise, chance))
-            shares = [share + trust * (n / total - share) for n, share in zip(counts, shares, strict=True)]
-        return {pair: share * total / average.steps for pair, share in zip(pairs, shares, strict=True)}
+        total = self._short.rate + TREND * max(-self._short.rate, self._short.rate - self._long.rate)
+        leaving = dict(zip(self._position, (total * self._shares.estimate).tolist(), strict=True))
+        weights = {pair: count + DESTINATION_GUESS * min(1, count) for pair, count in self._pair_counts.items()}
+        sums = dict.fromkeys(leaving, 0.0)
+        for (origin, _), weight in weights.items():
+            sums[origin] += weight
+        for port, routes in self._network.routes_from.items():
+            # Where nobody has asked yet, but a request within the hour is still likely.
+            if not sums[port] and leaving[port] * LONG_MIN / self._step_min > 1:
+                weights |= {route.pair: 1.0 for route in routes}
+                sums[port] = len(routes)
+        return {pair: leaving[pair[0]] * weight / sums[pair[0]] for pair, weight in weights.items()}
 
     def _catch_up(self, snapshot: Snapshot) -> None:
         recent = snapshot.recent_requests
         if self._step is None:
-            # A planner that starts in mid-run knows as much of the past as the snapshot holds.
             self._step = (recent[0].step if recent else snapshot.step) - 1
         seen = self._step
-        new = list(takewhile(lambda request: request.step > seen, reversed(recent)))
-        # A queue that is there at the start says where demand is, but not how fast it comes.
-        counted = [each for each in new if each.step] + list(
-            {each.pair: each for each in new if not each.step}.values()
-        )
-        for average in self._averages:
-            average.advance(seen, snapshot.step, counted)
-        self._step = snapshot.step
+        new = Counter((each.step, each.pair) for each in takewhile(lambda each: each.step > seen, reversed(recent)))
+        newest_first = list(new.items())
+        while self._step < snapshot.step:
+            end = min(snapshot.step, self._step + math.ceil(PERIOD_MIN / self._step_min))
+            parties = []
+            while newest_first and newest_first[-1][0][0] <= end:
+                (step, pair), size = newest_first.pop()
+                # A queue that is there at the start says where demand is, but not how fast it comes.
+                parties.append((pair, size if step else 1))
+            self._learn(parties, end - self._step)
+            self._step = end
+
+    def _learn(self, parties: list[tuple[Pair, int]], steps: int) -> None:
+        minutes, requests = steps * self._step_min, sum(size for _, size in parties)
+        fade = 0.5 ** (minutes / LONG_MIN)
+        self._short.add(requests, steps, 0.5 ** (minutes / SHORT_MIN))
+        self._long.add(requests, steps, fade)
+        if self._pair_counts:
+            used = np.bincount([self._position[pair[0]] for pair in self._pair_counts], minlength=len(self._position))
+            self._shares.allow_for_turn(minutes, used + 0.002)
+        self._shares.learn([(self._position[pair[0]], size) for pair, size in parties], fade)
+        self._pair_counts = {pair: count * fade for pair, count in self._pair_counts.items() if count > FORGOTTEN}
+        for pair, size in parties:
+            self._pair_counts[pair] = self._pair_counts.get(pair, 0.0) + size
 
 
-class _MovingAverage:
-    """`counts` of requests over `steps`, both weighted by how recent they are."""
-
-    def __init__(self, clock: Clock, half_life_min: float) -> None:
-        self._decay: float = 0.5 ** min(1, clock.minutes(1) / half_life_min)
-        self.counts: dict[Pair, float] = {}
-        self.steps = self._squared_steps = QUIET_START_MIN / clock.minutes(1)
+class _Average:
+    def __init__(self, requests: float, steps: float) -> None:
+        self._requests, self._steps = requests, steps
 
     @property
-    def variance(self) -> float:
-        """Of a count, relative to its mean."""
-        return self._squared_steps / self.steps
+    def rate(self) -> float:
+        return self._requests / self._steps
 
-    def advance(self, from_step: int, to_step: int, requests: Iterable[Request]) -> None:
-        decay = self._decay
-        fade = decay ** (to_step - from_step)
-        self.steps = self.steps * fade + (1 - fade) / (1 - decay)
-        self._squared_steps = self._squared_steps * fade**2 + (1 - fade**2) / (1 - decay**2)
-        counts = self.counts = {pair: count * fade for pair, count in self.counts.items()}
-        for request in requests:
-            counts[request.pair] = counts.get(request.pair, 0.0) + decay ** (to_step - request.step)
+    def add(self, requests: int, steps: int, fade: float) -> None:
+        self._requests, self._steps = self._requests * fade + requests, self._steps * fade + steps

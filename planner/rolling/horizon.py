@@ -1,6 +1,8 @@
 """The coarse picture of time and network on which the rolling policy plans."""
 
 import statistics
+from collections.abc import Iterable
+from itertools import accumulate, pairwise
 
 from vertisync.core.network import Route
 from vertisync.core.quantities import VertiportId
@@ -14,6 +16,10 @@ FEWEST_BUCKETS = 8
 MOST_NODES = 300
 # In a dense network, empty flights are planned on each vertiport's shortest routes in and out only.
 NEAREST_ROUTES = 6
+# With more routes than this, the program is spared the requests that can leave at once, and is solved less often.
+MANY_ROUTES = 60
+# What is left at the end of the horizon counts as if it lasted this many buckets.
+LAST_BUCKET_WEIGHT = 4
 
 
 class Horizon:
@@ -31,6 +37,23 @@ class Horizon:
         self.buckets = max(FEWEST_BUCKETS, min(MOST_BUCKETS, MOST_NODES // len(network.vertiports)))
         self.bucket_steps = max(1, round(self.leg_steps * LEGS / self.buckets))
         self.busy_buckets = {pair: max(1, self.bucket(steps)) for pair, steps in self.busy_steps.items()}
+        self.is_large = len(network.routes) > MANY_ROUTES
+        self.weights = [1] * (self.buckets - 1) + [LAST_BUCKET_WEIGHT]
+        # The buckets waited for a flight in each, and for one beyond the horizon.
+        self.delays = [0, *accumulate(self.weights)]
+
+    def lengths(self, steps_left: int) -> list[float]:
+        """Each bucket's steps among the next `steps_left`. Steps go to the nearest bucket, so the first is half."""
+        ends = [max(0, min(steps_left, (bucket + 0.5) * self.bucket_steps)) for bucket in range(self.buckets)]
+        return [end - start for start, end in pairwise([0, *ends])]
+
+    def counts(self, steps: Iterable[int], first_step: int) -> list[int]:
+        """How many of the steps, none of them before `first_step`, fall in each bucket."""
+        counts = [0] * self.buckets
+        for step in steps:
+            if (bucket := self.bucket(step - first_step)) < self.buckets:
+                counts[bucket] += 1
+        return counts
 
     def bucket(self, steps_ahead: float) -> int:
         return int(steps_ahead / self.bucket_steps + 0.5)

@@ -9,8 +9,8 @@ from pyscipopt import LP, SCIP_LPPARAM
 # A column's rows, each with its coefficient.
 Entries: TypeAlias = list[tuple[int, float]]
 
-# Counted, not timed, so that a run repeats exactly. A solve takes a few hundred at most.
-MOST_ITERATIONS = 20_000
+# Counted, not timed, so that a run repeats exactly. Most solves take under a hundred.
+MOST_ITERATIONS = 100_000
 
 
 class LinearProgram:
@@ -19,6 +19,9 @@ class LinearProgram:
     def __init__(self) -> None:
         self._lp = LP()
         self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, MOST_ITERATIONS)
+        # On a small, well-scaled program that is solved again and again, each of these only takes time.
+        for parameter in (SCIP_LPPARAM.PRESOLVING, SCIP_LPPARAM.SCALING, SCIP_LPPARAM.TIMING):
+            self._lp.setIntParam(parameter, 0)
         self._infinity: float = self._lp.infinity()
         self._sides: list[float] = []
         self._costs: list[float] = []

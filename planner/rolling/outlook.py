@@ -10,8 +10,15 @@ from vertisync.planner.rolling.horizon import Horizon
 
 # A flight with several seats is expected to collect the requests of this share of a leg.
 POOLING_LEGS = 0.25
+# The program follows the flights of a route through the queue at their origin if they are this share of its flights.
+# Those of lesser routes it takes to leave on time, which keeps it sparse.
+MAIN_SHARE = 0.2
 # Pads and sectors enter the program once passengers alone are expected to use this share of them.
 BUSY_SHARE = 0.4
+LEAST_ROOM = 0.25
+# Near full use of the fleet, a minute flown for nothing makes somebody wait beyond the horizon.
+SCARCITY_COST = 0.5
+SCARCITY_POWER = 4
 
 
 class Bottleneck(NamedTuple):
@@ -27,7 +34,7 @@ class Outlook:
     def __init__(self, system: System, horizon: Horizon, requests: Mapping[Pair, float]) -> None:
         self._system = system
         self.requests = requests
-        self.flights = {pair: rate / _load(system, horizon, rate) for pair, rate in requests.items()}
+        self.flights = {pair: rate / _load(system, horizon, rate) for pair, rate in requests.items() if rate > 1e-9}
         self.passengers: dict[VertiportId, float] = dict.fromkeys(system.network.vertiport, 0.0)
         self.departures, self.arrivals = dict(self.passengers), dict(self.passengers)
         for pair, flights in self.flights.items():
@@ -37,15 +44,31 @@ class Outlook:
         self.load = {port: self.passengers[port] / rate if rate else 1.0 for port, rate in self.departures.items()}
         loaded_steps = sum(flights * horizon.busy_steps[pair] for pair, flights in self.flights.items())
         empty_flights = sum(max(0, rate - self.arrivals[port]) for port, rate in self.departures.items())
-        self.fleet_share = min(1, (loaded_steps + empty_flights * horizon.leg_steps) / max(1, system.fleet.size))
+        self._fleet_share = min(1, (loaded_steps + empty_flights * horizon.leg_steps) / max(1, system.fleet.size))
 
-    def bottlenecks(self) -> list[Bottleneck]:
-        flights = self.flights
-        return [
-            each
-            for each in self._shared()
-            if sum(flights.get(pair, 0) for pair, _ in each.users) > BUSY_SHARE * each.flights_per_step
-        ]
+    def main_shares(self) -> dict[VertiportId, dict[Pair, float]]:
+        """For each vertiport that expects any flights, the routes that take a large share of them."""
+        shares: dict[VertiportId, dict[Pair, float]] = {port: {} for port, rate in self.departures.items() if rate}
+        for pair, flights in self.flights.items():
+            if (share := flights / self.departures[pair[0]]) >= MAIN_SHARE:
+                shares[pair[0]][pair] = share
+        return shares
+
+    def surcharge(self, port: VertiportId) -> float:
+        """What a minute of empty flying from a vertiport costs in later waiting, in twentieths."""
+        # Vehicles that pile up at a vertiport have to leave it empty sooner or later, so that wastes nothing.
+        avoidable = min(1, self.departures[port] / (self.arrivals[port] + 1e-9))
+        return round(20 * SCARCITY_COST * self._fleet_share**SCARCITY_POWER * avoidable) / 20
+
+    def bottlenecks(self) -> Iterator[Bottleneck]:
+        """Each with the room that the flights of lesser routes leave."""
+        flights, peak = self.flights, max(self.flights.values(), default=0)
+        for users, room in self._shared():
+            if peak * len(users) > BUSY_SHARE * room:
+                rates = [(flights[pair], self.departures[pair[0]]) for pair, _ in users if pair in flights]
+                if sum(rate for rate, _ in rates) > BUSY_SHARE * room:
+                    lesser = sum(rate for rate, total in rates if rate / total < MAIN_SHARE)
+                    yield Bottleneck(users, max(LEAST_ROOM * room, room - lesser))
 
     def _shared(self) -> Iterator[Bottleneck]:
         network, separation = self._system.network, self._system.rules.pad_separation_steps

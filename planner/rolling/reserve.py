@@ -1,16 +1,18 @@
-"""What a spare vehicle at a vertiport is worth: the chance that it is needed before another could be brought."""
+"""What a vehicle more or less at a vertiport is worth: the chance that it is needed before another can be brought."""
 
 import math
-from functools import cache
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 # Where the layers of spare vehicles end, in standard deviations above the expected demand.
-LAYER_ENDS = (0.7, 1.4, 2.3)
+SPARE_LAYER_ENDS = (0.7, 1.4, 2.3)
+# The first standard deviation below it is one layer, and the next is nearly sure to be needed.
+LACKING_LAYERS = 2
+DEEP_DEVIATIONS = 1.5
+DEEP_CHANCE = 0.95
 # The variance of a true rate around its estimate, relative to its square.
 RATE_VARIANCE = 0.1
-# Expected demand is rounded to powers of this, so that most costs stay as they are from one solve to the next.
-GRID = 1.15
 LEAST_MEAN = 0.01
 # Above this mean the shape no longer changes, only the scale.
 LARGEST_MEAN = 100.0
@@ -21,26 +23,25 @@ class Layer(NamedTuple):
     chance: float
 
 
+NO_LAYERS = (Layer(0.0, 0.0),) * (LACKING_LAYERS + len(SPARE_LAYER_ENDS))
+
+
+@lru_cache(maxsize=4096)
 def layers(mean: float) -> tuple[Layer, ...]:
-    """First the vehicles just short of the `mean` flights that are expected, then each layer of those beyond it."""
+    """For `mean` expected flights: the layers of lacking vehicles, deepest first, then those of spare ones."""
     if mean < LEAST_MEAN:
-        return (Layer(0.0, 0.0),) * (len(LAYER_ENDS) + 1)
+        return NO_LAYERS
     if mean > LARGEST_MEAN:
         return tuple(Layer(vehicles * mean / LARGEST_MEAN, chance) for vehicles, chance in layers(LARGEST_MEAN))
-    return _layers_on_grid(round(math.log(mean, GRID)))
-
-
-@cache
-def _layers_on_grid(power: int) -> tuple[Layer, ...]:
-    mean = GRID**power
     deviation = math.sqrt(mean + RATE_VARIANCE * mean**2)
     ends = [max(0.0, mean - deviation), mean]
-    for deviations in LAYER_ENDS:
+    for deviations in SPARE_LAYER_ENDS:
         ends.append(max(math.floor(ends[-1]) + 1, round(mean + deviations * deviation)))
-    return tuple(
-        Layer(high - low, (_shortfall(mean, low) - _shortfall(mean, high)) / (high - low))
-        for low, high in pairwise(ends)
-    )
+    return Layer(DEEP_DEVIATIONS * deviation, DEEP_CHANCE), *(_layer(mean, *each) for each in pairwise(ends))
+
+
+def _layer(mean: float, low: float, high: float) -> Layer:
+    return Layer(high - low, (_shortfall(mean, low) - _shortfall(mean, high)) / (high - low))
 
 
 def _shortfall(mean: float, vehicles: float) -> float:

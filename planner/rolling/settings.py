@@ -12,7 +12,7 @@ LARGEST = 10_000
 class Settings:
     # The minutes of waiting that one minute of empty flying must save.
     empty_cost: float = 0.2
-    # A batch of requests gets firm slots this long after it closes.
+    # The wait that a batch of requests is not to exceed.
     deadline_min: float = 20.0
 
     @classmethod
