@@ -36,7 +36,11 @@ from vertisync.scenarios.schema import DemandTable
 Formulation: TypeAlias = Literal["time-expanded", "per-vehicle"]
 
 TIME_LIMIT_S = 120.0
-BUDGET = Budget(rounds=12, takeoffs=200_000, nodes=-1, waiting_takeoffs=400)
+BUDGET = Budget(rounds=12, takeoffs=200_000, nodes=-1, waiting_takeoffs=300)
+# With few flights the LP for waiting is easy, so a larger one is affordable.
+FEW_FLIGHTS, FEW_FLIGHTS_TAKEOFFS = 20, 1_500
+# On a model this large the last percent would take all the time there is, so it is sought only on request.
+LARGE_TAKEOFFS, LARGE_GAP = 20_000, 0.01
 
 log = structlog.get_logger()
 
@@ -47,7 +51,7 @@ def plan(
     out: str | Path | None = None,
     overwrite: bool = False,
     time_limit_s: float = TIME_LIMIT_S,
-    gap: float = 0.0,
+    gap: float | None = None,
     least_wait: bool = False,
     formulation: Formulation = "time-expanded",
     model_file: str | Path | None = None,
@@ -55,7 +59,8 @@ def plan(
     """Schedule `demand.waiting` with the least flight time and every takeoff within `time.duration_min`.
 
     Writes a result folder: `out`, or a new one under `results/`. Its `summary["status"]` says whether there is a
-    plan. `model_file` also exports the MILP, as `.lp` or `.mps`. Raises `InputError` for bad input.
+    plan. `gap` is by default 0, and 0.01 for a very large problem. `model_file` also exports the MILP, as `.lp` or
+    `.mps`. Raises `InputError` for bad input.
     """
     from vertisync.analysis.report import write_report
 
@@ -85,7 +90,7 @@ def plan(
     return Result(folder.absolute(), summary)
 
 
-def plan_summary(scenario: Scenario, time_limit_s: float = TIME_LIMIT_S, gap: float = 0.0) -> dict[str, Any]:
+def plan_summary(scenario: Scenario, time_limit_s: float = TIME_LIMIT_S, gap: float | None = None) -> dict[str, Any]:
     """The summary that `plan` would write, with no files."""
     return _solve(scenario, time_limit_s, gap, least_wait=False, formulation="time-expanded")[0]
 
@@ -97,10 +102,10 @@ def problem_of(scenario: Scenario) -> Problem:
     return opening_problem(scenario.system, +requests, scenario.closures)
 
 
-def _check_options(time_limit_s: float, gap: float, least_wait: bool, formulation: str) -> None:
+def _check_options(time_limit_s: float, gap: float | None, least_wait: bool, formulation: str) -> None:
     if not time_limit_s > 0:
         raise InputError(f"the time limit is {time_limit_s:g}; expected a number of seconds above 0")
-    if not 0 <= gap < 1:
+    if gap is not None and not 0 <= gap < 1:
         raise InputError(f"the gap is {gap:g}; expected a share from 0 to below 1, such as 0.01 for 1%")
     if formulation not in get_args(Formulation):
         raise InputError(f"unknown formulation {formulation!r}; {suggest(formulation, get_args(Formulation))}")
@@ -125,17 +130,26 @@ def _waiting_only(scenario: Scenario) -> Scenario:
 
 
 def _solve(
-    scenario: Scenario, time_limit_s: float, gap: float, least_wait: bool, formulation: Formulation
+    scenario: Scenario, time_limit_s: float, gap: float | None, least_wait: bool, formulation: Formulation
 ) -> tuple[dict[str, Any], Schedule | None]:
     started = time.perf_counter()
-    budget = replace(BUDGET, seconds=time_limit_s, gap=gap)
-    if least_wait:
-        budget = replace(budget, waiting_takeoffs=budget.takeoffs, waiting_nodes=-1)
     problem = problem_of(scenario)
+    budget = _budget(problem, time_limit_s, gap, least_wait)
     solution = (solve_per_vehicle if formulation == "per-vehicle" else solve)(problem, budget)
     horizon_steps = None if solution.schedule else shortest_horizon(solution, budget)
     summary = summarise_plan(solution, horizon_steps) | {"formulation": formulation}
     return summary | {"solve_s": round(time.perf_counter() - started, 4)}, solution.schedule
+
+
+def _budget(problem: Problem, time_limit_s: float, gap: float | None, least_wait: bool) -> Budget:
+    if gap is None:
+        gap = LARGE_GAP if problem.least_takeoffs > LARGE_TAKEOFFS else 0.0
+    budget = replace(BUDGET, seconds=time_limit_s, gap=gap)
+    if least_wait:
+        return replace(budget, waiting_takeoffs=budget.takeoffs, waiting_nodes=-1)
+    if sum(problem.flights.values()) <= FEW_FLIGHTS:
+        return replace(budget, waiting_takeoffs=FEW_FLIGHTS_TAKEOFFS)
+    return budget
 
 
 class _FixedSlots:

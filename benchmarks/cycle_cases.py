@@ -1,5 +1,6 @@
 """Generated one-cycle problems: more like the paper's on twelve vertiports, and ten times their size."""
 
+import math
 import random
 import tomllib
 from collections import Counter
@@ -35,7 +36,8 @@ def with_slow_recharge(data: Document, seed: int) -> Document:
 def tenfold(seed: int, *, rush: bool = False, duration_min: int = 75) -> Document:
     """Ten copies of the network, joined in a ring, with 640 vehicles and 3,000 requests."""
     draw, one = random.Random(seed), _template()
-    data = one | {"name": f"120 vertiports, seed {seed}", "vertiports": [], "links": [], "routes": []}
+    name = f"120 vertiports, {'rush' if rush else 'even'}, {duration_min} min, seed {seed}"
+    data = one | {"name": name, "vertiports": [], "links": [], "routes": []}
     data["time"] = one["time"] | {"duration_min": duration_min}
     for copy in range(10):
         data["vertiports"] += [{"id": f"{port['id']}.{copy}", "pads": port["pads"]} for port in one["vertiports"]]
@@ -49,6 +51,31 @@ def tenfold(seed: int, *, rush: bool = False, duration_min: int = 75) -> Documen
             data["routes"].append({"from": origin, "to": destination, "links": links})
     start = {f"{port}.{copy}": count for copy in range(10) for port, count in one["fleet"]["start"].items()}
     return data | {"fleet": {"seats": 1, "start": start}, "demand": _waiting(draw, data["routes"], 3_000, rush)}
+
+
+def scattered(seed: int, *, duration_min: int) -> Document:
+    """The same size with no structure: vertiports at random, each joined to its nearest four, and uneven demand."""
+    draw = random.Random(seed)
+    sites = {str(number): (draw.uniform(0, 150), draw.uniform(0, 150)) for number in range(120)}
+    edges = set()
+    for count, (port, site) in enumerate(sites.items()):
+        by_distance = sorted(sites, key=lambda other: math.dist(site, sites[other]))[1:]
+        # One edge to an earlier vertiport keeps the network in one piece.
+        ends = by_distance[:4] + [other for other in by_distance if int(other) < count][:1]
+        edges |= {pair for end in ends for pair in ((port, end), (end, port))}
+    pairs = sorted(edges)
+    lengths = {f"{a}-{b}": 4 + round(math.dist(sites[a], sites[b]) / 2) for a, b in pairs}
+    counts = Counter(draw.choices(pairs, [draw.expovariate(1) for _ in pairs], k=3_000))
+    return {
+        "format": 1,
+        "name": f"120 scattered vertiports, {duration_min} min, seed {seed}",
+        "vertiports": [{"id": port, "pads": draw.randint(4, 10)} for port in sites],
+        "links": [{"id": link, "sectors": sectors} for link, sectors in lengths.items()],
+        "routes": [{"from": a, "to": b, "links": [f"{a}-{b}"]} for a, b in pairs],
+        "time": {"start": "06:00", "duration_min": duration_min},
+        "fleet": {"start": dict(Counter(draw.choices(list(sites), k=640)))},
+        "demand": {"waiting": [{"from": a, "to": b, "count": count} for (a, b), count in sorted(counts.items())]},
+    }
 
 
 def _template() -> Document:

@@ -18,7 +18,10 @@ def plan(
     out: options.OutOption = None,
     overwrite: options.OverwriteOption = False,
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="Then answer with the best so far.")] = 120,
-    gap: Annotated[float, typer.Option(metavar="SHARE", help="Stop this near the bound; 0.01 is 1%.")] = 0,
+    gap: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="Stop this near the bound: by default 0, or 0.01 (1%) if very large."),
+    ] = None,
     least_wait: Annotated[
         bool, typer.Option("--least-wait", help="Spend the time that is left on cutting the waiting.")
     ] = False,

@@ -52,7 +52,7 @@ def cut_waiting(solution: Solution, budget: Budget) -> None:
         return
     for last_step in dict.fromkeys((problem.last_step, schedule.end_step)):
         shorter = problem if last_step == problem.last_step else replace(problem, last_step=last_step)
-        if _least_size(shorter) > budget.waiting_takeoffs:
+        if shorter.least_takeoffs > budget.waiting_takeoffs:
             continue
         reach = Reach(finest_levels(shorter))
         if reach.size <= budget.waiting_takeoffs:
@@ -73,11 +73,11 @@ def finest_levels(problem: Problem) -> Levels:
 
 
 def _models(problem: Problem, most_takeoffs: int) -> Iterator[Reach]:
-    if _least_size(problem) > most_takeoffs:
+    if problem.least_takeoffs > most_takeoffs:
         return
     levels = always_full(problem) or exact_levels(problem)
     exact = Reach(levels) if levels else None
-    if exact is None or exact.size > min(most_takeoffs, max(QUICK_TAKEOFFS, 2 * _least_size(problem))):
+    if exact is None or exact.size > min(most_takeoffs, max(QUICK_TAKEOFFS, 2 * problem.least_takeoffs)):
         rounded = [even_levels(problem, 1, "up")]
         for count in GRID_LEVELS[: 1 if exact and exact.size <= most_takeoffs else None]:
             rounded += [even_levels(problem, count, "down"), even_levels(problem, count, "up")]
@@ -85,11 +85,6 @@ def _models(problem: Problem, most_takeoffs: int) -> Iterator[Reach]:
         yield from (reach for reach in map(Reach, rounded) if reach.size <= limit)
     if exact and exact.size <= most_takeoffs:
         yield exact
-
-
-def _least_size(problem: Problem) -> int:
-    """The takeoffs on the passengers' routes alone, which is known before any model is built."""
-    return sum(problem.last_step + 1 - problem.first_takeoffs[pair] for pair in problem.flights)
 
 
 def _least_wait_steps(problem: Problem) -> int:

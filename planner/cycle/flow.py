@@ -25,7 +25,7 @@ class Flow:
 
 def least_flow(problem: Problem, budget: Budget) -> Flow | None:
     """None proves that the problem has no schedule."""
-    if any(problem.first_takeoffs.get(pair, NEVER) + n - 1 > problem.last_step for pair, n in problem.flights.items()):
+    if _overworks_route(problem) or _overworks_pads(problem):
         return None
     routes, program = problem.system.network.route, Program()
     flown = {
@@ -50,6 +50,21 @@ def least_flow(problem: Problem, budget: Budget) -> Flow | None:
         cuts += entries
         relaxation.add([Row("reach", total(flown[pair] for pair in entry), lower=1) for entry in entries])
     return None if _overworks_fleet(problem, cost) else Flow(cost, counts, cuts)
+
+
+def _overworks_route(problem: Problem) -> bool:
+    """A route has at most one takeoff a step."""
+    firsts = problem.first_takeoffs
+    return any(firsts.get(pair, NEVER) + count - 1 > problem.last_step for pair, count in problem.flights.items())
+
+
+def _overworks_pads(problem: Problem) -> bool:
+    """A pad has at most one takeoff in each separation."""
+    turns = (problem.last_step - problem.first_step) // problem.system.rules.pad_separation_steps + 1
+    departures = Counter[VertiportId]()
+    for (origin, _), count in problem.flights.items():
+        departures[origin] += count
+    return any(count > turns * problem.system.network.vertiport[port].pads for port, count in departures.items())
 
 
 def _overworks_fleet(problem: Problem, flight_steps: float) -> bool:

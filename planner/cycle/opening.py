@@ -1,5 +1,6 @@
 """The cycle that `plan` solves: the first of a day, with every vehicle full and every request made in step 0."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -17,7 +18,8 @@ from vertisync.planner.cycle.solution import Solution
 from vertisync.planner.cycle.solver import solve
 
 # Any schedule will do to show that a horizon works, and little is spent on one that resists.
-PROBE = Budget(rounds=12, takeoffs=2_000, nodes=50, gap=0.999)
+PROBE = Budget(rounds=12, takeoffs=2_000, gap=0.999)
+STRETCHES = (1, 1.02, 1.05, 1.15, 2)
 
 
 def opening_problem(system: System, requests: Mapping[Pair, int], closures: Sequence[Closure]) -> Problem:
@@ -40,6 +42,8 @@ def shortest_horizon(solution: Solution, budget: Budget) -> int | None:
     problem = solution.problem
 
     def works(duration_steps: int) -> bool:
+        if not budget.seconds_left():
+            return False
         clock = structs.replace(problem.system.clock, duration_steps=duration_steps)
         rules = structs.replace(problem.system.rules, patience_steps=None)
         system = structs.replace(problem.system, clock=clock, rules=rules)
@@ -51,8 +55,10 @@ def shortest_horizon(solution: Solution, budget: Budget) -> int | None:
     too_short, enough = problem.last_step, min(ends, default=OPEN_ENDED)
     if enough > MAX_STEPS:
         return None
-    # A hold may last to the end of the horizon, and then moves with it.
-    if problem.held_until and not (enough := next(filter(works, (enough, 2 * enough)), 0)):
+    # Whoever sets this horizon should get a plan, but the construction depends on it, and so may the end of a hold.
+    if confirmed := next(filter(works, dict.fromkeys(math.ceil(enough * stretch) for stretch in STRETCHES)), 0):
+        enough = confirmed
+    elif problem.held_until:
         return None
     while enough - too_short > 1 and budget.seconds_left():
         middle = (too_short + enough) // 2

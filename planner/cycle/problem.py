@@ -83,6 +83,13 @@ class Problem:
                         heapq.heappush(frontier, (step + self.leg_steps(route), route.destination))
         return takeoffs
 
+    @cached_property
+    def least_takeoffs(self) -> int:
+        """The MILP's takeoff variables on the passengers' routes alone, known before it is built."""
+        return sum(
+            self.last_step + 1 - self.first_takeoffs[pair] for pair in self.flights if pair in self.first_takeoffs
+        )
+
     def leg_steps(self, route: Route) -> int:
         """From a takeoff on the route to the same vehicle's next, at the least."""
         return route.flight_steps + self.system.rules.turnaround_steps

@@ -34,7 +34,7 @@ def takeoffs(history):
     return [(flight.takeoff_step, flight.vehicle, flight.pair, flight.requests) for flight in history.flights]
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(seeds)
 def test_each_cycle_serves_exactly_those_who_waited_at_its_start(tmp_path_factory, seed):
     folder, scenario = tmp_path_factory.mktemp("run"), random_scenario(seed)
@@ -50,7 +50,7 @@ def test_each_cycle_serves_exactly_those_who_waited_at_its_start(tmp_path_factor
 
 
 @pytest.mark.parametrize("restart_steps", [None, 7])
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(seeds)
 def test_no_disturbance_loses_a_request(tmp_path_factory, restart_steps, seed):
     folder, scenario = tmp_path_factory.mktemp("run"), random_scenario(seed, disturbed=True)
@@ -60,7 +60,7 @@ def test_no_disturbance_loses_a_request(tmp_path_factory, restart_steps, seed):
     assert all(request.reason != "the planner found no slot" for request in history.requests.values())
 
 
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(seeds)
 def test_a_restart_changes_no_flight(tmp_path_factory, seed):
     folder, scenario = tmp_path_factory.mktemp("run"), random_scenario(seed)

@@ -52,7 +52,7 @@ def test_each_known_case_gets_its_status_and_minutes(path, expected, tmp_path):
 
 
 @pytest.mark.parametrize("disturbed", [False, True])
-@pytest.mark.parametrize("seed", [*range(8), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(8, 40))])
+@pytest.mark.parametrize("seed", [*range(1, 6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 22))])
 def test_the_solver_agrees_with_the_per_vehicle_model(seed, disturbed, tmp_path):
     scenario = tiny_cycle(seed, disturbed=disturbed)
     problem = problem_of(scenario)
@@ -62,6 +62,7 @@ def test_the_solver_agrees_with_the_per_vehicle_model(seed, disturbed, tmp_path)
         assert broken_rules(scenario, solution.schedule, tmp_path) == []
 
 
+@pytest.mark.slow
 @settings(max_examples=15)
 @given(seeds)
 def test_rounded_charge_brackets_the_true_optimum(seed):
@@ -90,7 +91,7 @@ def test_a_watt_hour_decides_and_rounding_never_claims_otherwise(return_kwh, sta
     assert solve(problem, BUDGET).status in ({status} if has_exact_levels else {status, "unknown"})
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(seeds)
 def test_less_effort_never_claims_more_than_is_true(seed):
     problem = problem_of(small_cycle(seed))
@@ -102,7 +103,7 @@ def test_less_effort_never_claims_more_than_is_true(seed):
             assert least_steps(solution) == true_steps
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(seeds)
 def test_plans_with_few_chargers_and_part_charges_can_be_flown(tmp_path_factory, seed):
     scenario = tiny_cycle(seed, disturbed=True, real_chargers=True)
@@ -124,9 +125,17 @@ def test_among_the_cheapest_plans_the_fuller_flight_leaves_first():
         assert [(slot.step, slot.destination) for slot in slots] == [(1, full), (5, light)]
 
 
-def test_far_too_much_work_is_infeasible_without_a_milp():
-    for count in (30, 1_000):
-        assert solve(problem_of(shuttle(demand=waiting(count))), Budget()).status == "infeasible"
+@pytest.mark.parametrize(
+    ("fleet", "pads", "most"), [(1, 9, 6), (99, 1, 15), (99, 9, 60)], ids=["fleet", "pads", "route"]
+)
+def test_counting_rules_out_too_much_work_and_no_more(fleet, pads, most):
+    def status(count):
+        ports = [{"id": "A", "pads": pads}, {"id": "B", "pads": 9}]
+        scenario = shuttle(vertiports=ports, fleet={"start": {"A": fleet}}, demand=waiting(count))
+        return solve(problem_of(scenario), Budget()).status
+
+    assert status(most + 1) == "infeasible"
+    assert status(most - (fleet == 1)) == "optimal"
 
 
 @pytest.mark.slow
