@@ -149,16 +149,22 @@ class _Search:
         return step
 
     def _is_beaten(self, label: _Label) -> bool:
-        """Whether another label here is as early and as well charged, and has no outage that this one is spared."""
+        """Whether another label here is as early and as well charged, and no more hampered."""
         system, stay = self._board.system, label.stay
         start = max(stay.ready_step, self._board.first_step)
         charge_kwh = charge_at(system, stay, start)
         full_kwh = system.fleet.battery.capacity_kwh if system.fleet.battery else 0.0
         for other in self._reached[stay.vertiport]:
-            if other.stay.ready_step <= start and (
-                other.vehicle == label.vehicle or other.vehicle not in self._outages
-            ):
+            if other.stay.ready_step <= start and not self._is_hampered(other, label, start):
                 other_kwh = charge_at(system, other.stay, start)
                 if other_kwh >= full_kwh or (other_kwh >= charge_kwh and other.stay.charger_step <= stay.charger_step):
                     return True
         return False
+
+    def _is_hampered(self, other: _Label, label: _Label, start: int) -> bool:
+        """Whether the other has an outage, or a landing of its own that still holds a pad, which this one is spared."""
+        if other.vehicle != label.vehicle and other.vehicle in self._outages:
+            return True
+        landing_step = other.stay.landing_step
+        is_recent = landing_step + self._board.system.rules.pad_separation_steps > start
+        return bool(other.legs) and is_recent and landing_step != label.stay.landing_step

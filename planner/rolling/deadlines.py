@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from vertisync.core.network import Route
 from vertisync.core.operations import Request
 from vertisync.core.quantities import NEVER, Pair, VertiportId
 from vertisync.planner.board import Board
@@ -16,6 +17,8 @@ BATCH_MIN = 2.0
 class Deadlines:
     def __init__(self, board: Board, deadline_min: float) -> None:
         self._board, self._fetcher = board, Fetcher(board)
+        battery = board.system.fleet.battery
+        self._charging_is_slow = battery is not None and battery.recharge_steps > board.system.rules.turnaround_steps
         step_min = board.system.clock.minutes(1)
         self._batch_steps = max(1, round(BATCH_MIN / step_min))
         self._deadline_steps = round(deadline_min / step_min)
@@ -31,9 +34,10 @@ class Deadlines:
         soonest: dict[VertiportId, int] = {}
         due = {}
         for pair, requests in uncovered.items():
+            route = board.system.network.route[pair]
             if pair[0] not in soonest:
-                soonest[pair[0]] = self._soonest_vehicle(pair[0], ready)
-            step, route = soonest[pair[0]], board.system.network.route[pair]
+                soonest[pair[0]] = self._soonest_vehicle(route, ready)
+            step = soonest[pair[0]]
             if board.timetable.open_from(route, board.first_step) > step + self._deadline_steps // 2:
                 # A vehicle booked now would stand idle until the route opens.
                 continue
@@ -46,9 +50,12 @@ class Deadlines:
         book_in_order(board, self._fetcher, due)
         return bool(due)
 
-    def _soonest_vehicle(self, origin: VertiportId, ready: Mapping[VertiportId, Sequence[int]]) -> int:
+    def _soonest_vehicle(self, route: Route, ready: Mapping[VertiportId, Sequence[int]]) -> int:
+        """When one could leave the route's origin. The search is exact, the estimate quick but blind to charging."""
+        if self._charging_is_slow and not ready[route.origin] and (chain := self._fetcher.earliest(route)):
+            return chain.step
         soonest, first_step = NEVER, self._board.first_step
-        for port, steps in self._fetcher.steps_to(origin).items():
+        for port, steps in self._fetcher.steps_to(route.origin).items():
             if first_step + steps >= soonest:
                 break
             soonest = min(soonest, min(ready[port], default=NEVER) + steps)
