@@ -21,8 +21,6 @@ FIRST_FLEET_SHARE = 0.4
 FIRST_GUESS_MIN = 5.0
 # Destinations lean toward equal shares, as if each had had this many more requests.
 DESTINATION_GUESS = 2.0
-# When demand is spread evenly over the pairs in use, every vertiport counts as having this many more.
-UNUSED_PAIRS = 0.002
 # A pair is forgotten once its requests have faded to this weight.
 FORGOTTEN = 0.02
 # A planner that starts in mid-run catches up with the past in periods of this length.
@@ -81,7 +79,7 @@ class Forecast:
         self._long.add(requests, steps, fade)
         if self._pair_counts:
             used = np.bincount([self._position[pair[0]] for pair in self._pair_counts], minlength=len(self._position))
-            self._shares.allow_for_turn(minutes, used.astype(np.float64) + UNUSED_PAIRS)
+            self._shares.allow_for_turn(minutes, used.astype(np.float64))
         self._shares.learn([(self._position[pair[0]], size) for pair, size in parties], fade)
         self._pair_counts = {pair: count * fade for pair, count in self._pair_counts.items() if count > FORGOTTEN}
         for pair, size in parties:

@@ -27,7 +27,7 @@ class RollingPolicy:
         settings = Settings.of(system)
         self._board, self._horizon = Board(system), Horizon(system)
         self._supply = Supply(self._board)
-        self._deadlines = Deadlines(self._board, settings.deadline_min)
+        self._deadlines = Deadlines(self._board, settings.deadline_min, self._horizon.leg_steps)
         self._advisor = Advisor(self._board, self._horizon, settings.empty_cost)
         self._dispatcher = Dispatcher(self._board, self._horizon)
         self._forecast = Forecast(system, self._horizon.leg_steps)

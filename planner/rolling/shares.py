@@ -18,6 +18,8 @@ MOST_AVERAGES = 24
 GUESS_REQUESTS = 2.5
 # In that guess, this share of the demand is spread evenly. The rest stays where it was.
 EVEN_SHARE = 0.85
+# Evenly means over the pairs in use, and this many more at each vertiport, so that nothing is ruled out.
+NEW_PAIRS = 0.002
 # Beside the averages stands the idea that demand is simply even, which is this much as likely as a turn.
 EVEN_CHANCE = 0.3
 CERTAIN_REQUESTS = 1e6
@@ -34,8 +36,9 @@ class Shares:
         self._weights = np.eye(MOST_AVERAGES)[1]
         self._requests = self._squared_parties = 1
 
-    def allow_for_turn(self, minutes: float, even: NDArray[np.float64]) -> None:
-        """Begin a new average, in place of the one that has done worst."""
+    def allow_for_turn(self, minutes: float, pairs: NDArray[np.float64]) -> None:
+        """Begin a new average, in place of the one that has done worst. `pairs` are those in use at each vertiport."""
+        even = pairs + NEW_PAIRS
         guess = EVEN_SHARE * even / even.sum() + (1 - EVEN_SHARE) * self.estimate
         worst = 1 + self._weights[1:].argmin()
         self._counts[0] = even / even.sum() * CERTAIN_REQUESTS

@@ -1,0 +1,84 @@
+"""The waits under each policy on the Los Angeles days, and how fast the default one runs."""
+
+import argparse
+import json
+import statistics
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.measure import VERTISYNC, measure, print_table
+from vertisync.analysis.foresight import foresight_bound
+from vertisync.analysis.history import History
+from vertisync.analysis.summary import summarise
+from vertisync.direct import simulate
+from vertisync.planner.policies import BUILT_IN, DEFAULT_POLICY
+from vertisync.scenarios.loading import load_scenario
+
+CASES = Path(__file__).parent.parent / "tests" / "cases" / "la"
+DAYS = ("morning-56", "morning-32-instant", "tide-12")
+EMPTY_COSTS = (0, 0.2, 1, 5)
+REPEATS = 3
+
+
+def figures(summary: dict) -> list[str]:
+    waits = (f"{summary['mean_wait_min']:.2f}", f"{summary['p95_wait_min']:.1f}", f"{summary['max_wait_min']:.1f}")
+    return [*waits, f"{summary['served_by_end']} of {summary['requests']}", f"{summary['flight_min']:,.0f}"]
+
+
+def waits() -> Iterator[list[object]]:
+    for day in DAYS:
+        scenario = load_scenario(CASES / f"{day}.toml")
+        for policy in BUILT_IN:
+            yield [f"`{day}`", f"`{policy}`", *figures(summarise(History.of(simulate(scenario, policy))))]
+        yield [f"`{day}`", "foresight bound", f"{foresight_bound(scenario).wait_min:.2f}", "", "", "", ""]
+
+
+def empty_costs() -> Iterator[list[object]]:
+    for cost in EMPTY_COSTS:
+        scenario = load_scenario(CASES / "tide-12.toml", {"policy.empty_cost": cost})
+        summary = summarise(History.of(simulate(scenario, DEFAULT_POLICY)))
+        yield [cost, f"{summary['mean_wait_min']:.2f}", f"{summary['empty_flight_min']:,.0f}"]
+
+
+def other_mornings(seeds: int) -> Iterator[list[object]]:
+    for seed in range(1, seeds + 1):
+        scenario = load_scenario(CASES / "morning-rates.toml", {"seed": seed})
+        fcfs, rolling = (summarise(History.of(simulate(scenario, policy))) for policy in ("fcfs", DEFAULT_POLICY))
+        bound = foresight_bound(scenario).wait_min
+        means = (fcfs["mean_wait_min"], rolling["mean_wait_min"], bound, rolling["mean_wait_min"] / bound)
+        yield [seed, *(f"{value:.2f}" for value in means), fcfs["max_wait_min"], rolling["max_wait_min"]]
+
+
+def speed(source: str | Path) -> list[object]:
+    """Whole processes, from the command to the report."""
+    with tempfile.TemporaryDirectory() as folder:
+        runs = [measure([*VERTISYNC, "run", source, "--out", folder, "--overwrite"]) for _ in range(REPEATS)]
+        summary = json.loads((Path(folder) / "summary.json").read_text())
+    wall_s = statistics.median(run.wall_s for run in runs)
+    rate, slowest_s = summary["requests"] / wall_s, summary["slowest_decision_s"]
+    times = (f"{wall_s:.1f}", f"{rate:,.0f}", f"{summary['solve_s']:.2f}", f"{slowest_s:.3f}")
+    return [f"`{Path(source).stem}`", f"{summary['requests']:,}", *times]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("scenarios", nargs="*", help="further scenario files to time")
+    parser.add_argument("--seeds", type=int, default=5, help="how many other mornings to draw")
+    arguments = parser.parse_args()
+    print_table(
+        ["Scenario", "Requests", "Whole run (s)", "Requests a second", "All decisions (s)", "Slowest decision (s)"],
+        map(speed, ["la-morning", CASES / "tide-12.toml", *arguments.scenarios]),
+    )
+    print_table(
+        ["Day", "Policy", "Mean wait", "95th percentile", "Worst", "Served by 11:00", "Flight minutes"], waits()
+    )
+    print_table(["`empty_cost`", "Mean wait", "Empty flight minutes"], empty_costs())
+    print_table(
+        ["Seed", "`fcfs`", "Rolling", "Bound", "Rolling / bound", "Worst, `fcfs`", "Worst, rolling"],
+        other_mornings(arguments.seeds),
+    )
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,67 @@
+import math
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+from tests.planner.runs import los_angeles
+from vertisync.core.operations import Request
+from vertisync.planner.rolling import reserve
+from vertisync.planner.rolling.forecast import Forecast
+
+SYSTEM = los_angeles("morning-rates").system
+INBOUND = {("1", "3"): 0.4, ("2", "4"): 0.1}
+OUTBOUND = {("3", "1"): 0.4, ("2", "4"): 0.1}
+
+
+def draw(*periods):
+    """Poisson requests, for periods of `(steps, rates)`."""
+    generator, requests = np.random.default_rng(0), []
+    for step, rates in enumerate(rates for steps, rates in periods for _ in range(steps)):
+        for pair, rate in rates.items():
+            requests += [Request(len(requests) + 1, *pair, step)] * generator.poisson(rate)
+    return requests
+
+
+def forecast(requests, steps):
+    """The rates at the last of the steps, having looked at each."""
+    forecast = Forecast(SYSTEM, leg_steps=26)
+    for step in steps:
+        rates = forecast.rates(SimpleNamespace(step=step, recent_requests=[r for r in requests if r.step <= step]))
+    return rates
+
+
+def test_steady_rates_are_found():
+    rates = forecast(draw((360, INBOUND)), range(0, 360, 5))
+    assert {pair: rate for pair, rate in rates.items() if rate > 0.02} == pytest.approx(INBOUND, rel=0.3)
+
+
+def test_a_turn_of_the_tide_is_followed_within_a_quarter_of_an_hour():
+    rates = forecast(draw((360, INBOUND), (30, OUTBOUND)), range(0, 391, 5))
+    assert rates["3", "1"] > 0.2 > rates["1", "3"]
+
+
+def test_a_planner_that_starts_late_comes_to_much_the_same_forecast():
+    requests = draw((300, INBOUND))
+    late, early = forecast(requests, [299]), forecast(requests, range(4, 300, 5))
+    assert [late[pair] for pair in INBOUND] == pytest.approx([early[pair] for pair in INBOUND], rel=0.1)
+
+
+def test_a_queue_at_the_start_is_no_flood():
+    assert forecast([Request(1, "1", "3", 0)] * 500, [0]) == forecast([Request(1, "1", "3", 0)], [0])
+
+
+def test_demand_that_has_stopped_is_forgotten():
+    assert forecast(draw((60, INBOUND)), range(0, 3000, 20)) == {}
+
+
+@pytest.mark.parametrize("mean", [0.02, 0.7, 3, 40, 5000])
+def test_each_further_vehicle_is_worth_less(mean):
+    chances = [layer.chance for layer in reserve.layers(mean)]
+    assert chances == sorted(chances, reverse=True) or math.isclose(chances[1], chances[2])
+    assert 0 < chances[-1] < 0.1
+    assert chances[0] < 1
+
+
+def test_a_first_vehicle_is_worth_the_chance_of_any_request():
+    assert reserve.layers(0.1)[reserve.LACKING_LAYERS].chance == pytest.approx(1 - math.exp(-0.1), rel=0.01)

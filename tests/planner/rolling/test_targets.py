@@ -1,0 +1,55 @@
+"""What the policy is for: short waits on whole days."""
+
+import csv
+import statistics
+
+import pytest
+
+from tests.planner.runs import history_of, los_angeles, summary_of, takeoffs, with_requests
+from tests.support import CASES
+
+POLICY = "vertisync-rolling"
+BOUNDS = {
+    row["case"]: float(row["foresight_wait_min"])
+    for row in csv.DictReader((CASES / "la" / "expected.csv").read_text().splitlines())
+}
+
+
+@pytest.mark.parametrize("case", ["morning-56", "morning-32-instant"])
+def test_on_a_morning_it_comes_within_a_fifth_of_foresight(case):
+    rolling, fcfs = (summary_of(los_angeles(case), policy) for policy in (POLICY, "fcfs"))
+    assert rolling["served"] == 518
+    assert rolling["mean_wait_min"] <= 1.2 * BOUNDS[case]
+    assert rolling["max_wait_min"] <= fcfs["max_wait_min"]
+
+
+@pytest.mark.slow
+def test_it_follows_a_tide_that_turns():
+    rolling, fcfs = (summary_of(los_angeles("tide-12"), policy) for policy in (POLICY, "fcfs"))
+    assert rolling["served"] == 620
+    assert rolling["mean_wait_min"] <= fcfs["mean_wait_min"] / 3
+    assert rolling["flight_min"] <= 1.3 * fcfs["flight_min"]
+    assert rolling["max_wait_min"] <= fcfs["max_wait_min"]
+
+
+@pytest.mark.slow
+def test_queues_do_not_grow_in_two_days_at_95_percent_of_the_limit():
+    rates = [{"pairs": [["1", "3"], ["1", "4"], ["2", "3"], ["2", "4"]], "per_hour": [["06:00", 28.5]]}]
+    history = history_of(los_angeles("morning-rates", {"time.duration_min": 2880, "demand.rates": rates}), POLICY)
+    quarters = [[], [], [], []]
+    for request in history.requests.values():
+        quarters[request.step * 4 // 5760].append((request.flight.takeoff_step - request.step) / 2)
+    # The shared sector alone, at 95% of its capacity, makes a mean wait of 5 minutes that swings widely.
+    assert max(map(statistics.fmean, quarters)) < 15
+    assert statistics.fmean(quarters[2] + quarters[3]) < 10
+    assert history.last_step < 5760 + 100
+
+
+@pytest.mark.slow
+def test_a_busy_day_is_the_same_up_to_the_step_at_which_its_requests_change():
+    day, turn = los_angeles("tide-12"), 90
+    before = [(request.step, request.pair) for request in day.requests() if request.step < turn]
+    runs = [before + [(step, pair) for step in range(turn, turn + 20)] for pair in (("3", "1"), ("9", "8"))]
+    first, second = (takeoffs(history_of(with_requests(day, requests), POLICY)) for requests in runs)
+    assert first != second
+    assert [each for each in first if each[0] <= turn] == [each for each in second if each[0] <= turn]
