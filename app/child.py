@@ -2,18 +2,15 @@
 
 import gc
 import os
-import signal
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import suppress
 from queue import SimpleQueue
 
 import msgspec
 
 from vertisync.core.errors import VertiSyncError
-
-_PR_SET_PDEATHSIG = 1
+from vertisync.lifetime import end_with_parent
 
 
 class Job(msgspec.Struct, frozen=True):
@@ -28,7 +25,7 @@ class Job(msgspec.Struct, frozen=True):
 
 
 def main(role: str, launcher_pid: int) -> None:
-    _die_with(launcher_pid)
+    end_with_parent(launcher_pid)
     jobs: SimpleQueue[Job] = SimpleQueue()
     threading.Thread(target=_hold_lifeline, args=(jobs,), daemon=True).start()
 
@@ -81,17 +78,6 @@ def _be_bluesky(take_job: Callable[[], Job]) -> None:
     take_job()
     del sys.argv[1:]
     runpy.run_module("vertisync.agents.bluesky", run_name="__main__")
-
-
-def _die_with(launcher_pid: int) -> None:
-    """The kernel's signal also ends a process that is stopped, or deep in a solver, as the lifeline cannot."""
-    if sys.platform == "linux":
-        with suppress(ImportError, OSError, AttributeError):
-            import ctypes
-
-            ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-        if os.getppid() != launcher_pid:
-            os._exit(1)
 
 
 def _hold_lifeline(jobs: "SimpleQueue[Job]") -> None:

@@ -20,6 +20,10 @@ class RunError(VertiSyncError):
     """A run that started and could not finish."""
 
 
+def missing_extra(need: str, extra: str) -> InputError:
+    return InputError(f"{need}; in the checkout, run `uv sync --extra {extra}` or `pip install '.[{extra}]'`")
+
+
 def suggest(found: str, known: Iterable[str]) -> str:
     """The end of an error message: the nearest known name, or else the choices."""
     names = list(known)

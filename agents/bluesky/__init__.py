@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 
 from vertisync.agents.bluesky.flight_plan import flight_plans
-from vertisync.core.errors import InputError
+from vertisync.core.errors import missing_extra
 from vertisync.core.system import System
 
 
@@ -15,7 +15,4 @@ def check(system: System) -> None:
 
 def require_bluesky() -> None:
     if find_spec("bluesky") is None:
-        raise InputError(
-            "BlueSky is not installed; install the extra with `uv sync --extra bluesky` "
-            "or `pip install 'vertisync[bluesky]'`"
-        )
+        raise missing_extra("BlueSky is not installed", "bluesky")

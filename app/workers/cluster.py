@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from importlib.metadata import version
 from typing import Any
 
-from vertisync.core.errors import InputError, RunError
+from vertisync.core.errors import InputError, RunError, missing_extra
 from vertisync.workers.jobs import KILLED_ITS_WORKERS, Failure, Job, Value, attempt
 
 CONNECT_S = 10
@@ -53,7 +53,7 @@ def _connect(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask; install it with: pip install 'vertisync[cluster]'") from None
+        raise missing_extra("--scheduler needs Dask", "cluster") from None
     with _dask_logs_off():
         try:
             client = Client(address, timeout=CONNECT_S, set_as_default=False)
