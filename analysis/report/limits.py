@@ -14,7 +14,8 @@ from vertisync.core.quantities import LinkId, Pair, VertiportId
 RUNNER_UP_SHARE = 0.3
 # With less than this, the largest cause is only one limit of several.
 MAIN_SHARE = 0.4
-NOTABLE_PLACE_SHARE = 0.15
+# A vertiport is named if its share of the waiting is this much above an even one.
+NOTABLE_EXCESS = 0.1
 
 
 class Words(NamedTuple):
@@ -49,7 +50,7 @@ WORDS = {
         "Charge",
         "charging",
         "vehicles that had turned around but lacked the charge to fly",
-        "Try faster charging, more chargers or more vehicles.",
+        "Try faster charging, more vehicles or, where they are few, more chargers.",
     ),
     Cause.PAD: Words(
         "A pad",
@@ -159,6 +160,6 @@ def _place(history: History, cause: Cause, steps: list[float]) -> str:
     if cause == Cause.PAD:
         return f" The busiest pads of the worst-hit route were at {name(max(worst, key=movements_per_pad))}."
     origin, most = max(by_origin.items(), key=lambda each: each[1])
-    if len(by_origin) == 1 or most < NOTABLE_PLACE_SHARE * sum(steps):
+    if most < sum(steps) * (1 / len(by_origin) + NOTABLE_EXCESS):
         return ""
     return f" {percent(most, sum(steps))} of that was at {name(origin)}."

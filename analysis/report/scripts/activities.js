@@ -8,12 +8,13 @@ const DIAMOND = "M0-4.8L4.8 0L0 4.8L-4.8 0Z";
 const SQUARE = "M-3.3-3.3h6.6v6.6h-6.6Z";
 
 // Shapes differ as well as colours. The first five are always in the legend.
+// `colour` names a paler one for the charts, against which flights stand out.
 export const ACTIVITIES = {
   carrying: { label: "Carrying", shape: BIG_ARROW },
   empty: { label: "Flying empty", shape: ARROW, hollow: true },
-  charging: { label: "Charging", shape: DIAMOND },
+  charging: { label: "Charging", shape: DIAMOND, colour: "charging_area" },
   turnaround: { label: "Turning around", shape: SQUARE },
-  idle: { label: "Idle", shape: DISC },
+  idle: { label: "Idle", shape: DISC, colour: "idle_area" },
   awaiting_charger: { label: "Needs a charger", shape: DIAMOND, hollow: true },
   flying: { label: "Load unknown", shape: ARROW },
   holding: { label: "Holding to land", shape: DISC, hollow: true },

@@ -9,14 +9,15 @@ import { addServiceCharts } from "./service_charts.js";
 import { Stage } from "./stage.js";
 import { loadData, showFailure } from "./unpack.js";
 
+const SECTIONS = [addServiceCharts, addDisturbanceCharts, addFleetCharts, addNetworkCharts, addPlannerCharts];
+
 async function showDay() {
   const day = new Day(await loadData());
   const stage = new Stage(day);
   // The map is painted before the charts take their turn.
   await painted();
-  for (const addCharts of [addServiceCharts, addDisturbanceCharts, addFleetCharts, addNetworkCharts, addPlannerCharts]) {
-    addCharts(day, stage);
-  }
+  // A single step has no charts, and its page no charting library.
+  if (day.lastStep) for (const addCharts of SECTIONS) addCharts(day, stage);
   await drawCharts();
 }
 

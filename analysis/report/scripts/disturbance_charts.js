@@ -15,7 +15,7 @@ const CLOSURE_KINDS = {
 export function addDisturbanceCharts(day, stage) {
   const timed = day.flights.filter(({ errorS }) => errorS !== null);
   const delays = day.spans.flat().filter(({ activity }) => activity === "delayed");
-  if (!day.lastStep || !(day.closures.length || day.refusals.length || timed.length || day.losses.length)) return;
+  if (!(day.closures.length || day.refusals.length || timed.length || day.losses.length)) return;
   addHeading("Disturbances");
   if (day.closures.length) addClosures(day, stage);
   if (delays.length) addDelays(day, stage, delays);
@@ -49,7 +49,8 @@ function addDelays({ clock, system }, stage, delays) {
     x: delays.map(({ start }) => start),
     y: delays.map(({ start, end }) => clock.minutes(end - start)),
     mode: "markers",
-    marker: { color: colour("delayed"), symbol: "triangle-up", size: 7 },
+    cliponaxis: false,
+    marker: { color: colour("delayed"), symbol: "triangle-up", size: 9 },
     customdata: delays.map(({ vehicle, vertiport, start }) =>
       plain(`${clock.text(start)}, vehicle ${vehicle} at ${shortened(system.vertiports[vertiport].name)}`),
     ),
@@ -96,6 +97,7 @@ function addTimingErrors({ clock, system, losses }, stage, flights) {
     x: flights.map(({ landing }) => landing),
     y: flights.map(({ errorS }) => errorS),
     mode: "markers",
+    cliponaxis: false,
     marker: { color: colour("carrying"), size: 5, opacity: 0.7 },
     customdata: flights.map(({ landing, vehicle, route }) =>
       plain(`${clock.text(landing)}, vehicle ${vehicle}, ${shortened(routeName(system, route), 50)}`),
@@ -107,6 +109,7 @@ function addTimingErrors({ clock, system, losses }, stage, flights) {
     x: losses.map(({ step }) => step),
     y: losses.map(() => 0),
     mode: "markers",
+    cliponaxis: false,
     marker: { color: colour("closed"), symbol: "x", size: 10 },
     customdata: losses.map(({ step, vehicles }) => `${clock.text(step)}: vehicles ${vehicles.join(" and ")}`),
     hovertemplate: "%{customdata} lost separation<extra></extra>",

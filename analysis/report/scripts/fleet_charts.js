@@ -9,7 +9,6 @@ import { addTimeline } from "./timeline.js";
 const MOST_LOOKUPS = 200_000;
 
 export function addFleetCharts(day, stage) {
-  if (!day.lastStep) return;
   addHeading("Fleet");
   const steps = day.clock.samples(Math.max(150, MOST_LOOKUPS / day.system.vehicles));
   const spansAt = steps.map((step) => range(day.system.vehicles).map((index) => day.spanAt(index + 1, step)));
@@ -28,7 +27,7 @@ function addFleetUse({ clock, system }, stage, { steps, spansAt, times }) {
     y: counts.map((count) => count[activity] ?? 0),
     stackgroup: "fleet",
     line: { width: 0, shape: "hv" },
-    fillcolor: colour(activity === "idle" ? "quiet" : activity),
+    fillcolor: colour(ACTIVITIES[activity].colour ?? activity),
     customdata: times,
     hovertemplate: `%{customdata}<br>${ACTIVITIES[activity].label}: %{y}<extra></extra>`,
   });
@@ -85,7 +84,7 @@ function addVehicleTimeline({ clock, system, spans }, stage) {
     clock,
     rowsLabel: "Vehicles",
     rows: spans.map((own, index) => ({ name: `Vehicle ${index + 1}`, spans: own.map((span) => ({ ...span, kind: span.activity })) })),
-    kinds: { ...ACTIVITIES, idle: { ...ACTIVITIES.idle, colour: "quiet" } },
+    kinds: ACTIVITIES,
     explain: ({ flight, activity, vertiport }) =>
       flight
         ? `${routeName(system, flight.route)}, ${flight.requests.length ? counted(flight.requests.length, "passenger") : "empty"}`

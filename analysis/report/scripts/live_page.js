@@ -1,11 +1,13 @@
 import { ACTIVITIES, createLegend } from "./activities.js";
 import { Clock } from "./clock.js";
 import { byId, el } from "./dom.js";
+import { shortened } from "./labels.js";
 import { NetworkMap } from "./map.js";
 import { closureName, inForce, routeName } from "./network.js";
 import { clamp, counted, figure, sum } from "./numbers.js";
 
 const POLL_MS = 100;
+const LISTED_QUEUES = 10;
 
 // Shows the latest frame, and lets the vehicles in flight glide on until the next one comes.
 class LiveView {
@@ -54,11 +56,17 @@ class LiveView {
     } else if (picked.vertiport !== undefined) {
       lines.push(el("h2", {}, system.vertiports[picked.vertiport].name), el("p", {}, `${counted(frame.queues[picked.vertiport], "request")} waiting`));
     } else {
-      lines.push(el("p", { class: "note" }, "Pick a vehicle or a vertiport on the map."));
+      lines.push(el("p", { class: "note" }, "Click a vehicle or a vertiport."), ...longestQueues(system, frame));
     }
     const closures = frame.closures.filter((closure) => inForce(closure, frame.step));
     byId("detail").replaceChildren(...lines, ...closures.map((closure) => el("h3", {}, closureName(system, closure))));
   }
+}
+
+function longestQueues({ vertiports }, { queues }) {
+  const longest = [...queues.entries()].filter(([, count]) => count).sort((a, b) => b[1] - a[1]).slice(0, LISTED_QUEUES);
+  const row = ([vertiport, count]) => el("tr", {}, el("td", {}, shortened(vertiports[vertiport].name, 34)), el("td", {}, figure(count)));
+  return longest.length ? [el("h3", {}, "Longest queues"), el("table", {}, longest.map(row))] : [];
 }
 
 async function follow() {

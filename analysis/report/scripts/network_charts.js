@@ -7,8 +7,8 @@ import { addTimeline } from "./timeline.js";
 
 const PAD_KINDS = {
   closed: { label: "Closed", colour: "delayed" },
-  takeoff: { label: "Takeoff", colour: "carrying" },
-  landing: { label: "Landing", colour: "empty" },
+  takeoff: { label: "Takeoff", colour: "carrying", half: -1 },
+  landing: { label: "Landing", colour: "empty", half: 1 },
 };
 const USE_COLOURS = [[0, "#f7fafc"], [0.15, "#c6dbef"], [0.45, "#4292c6"], [1, "#08254f"]];
 

@@ -10,7 +10,7 @@ import { addVertiportTable } from "./vertiport_table.js";
 const LISTED_ROUTES = 12;
 
 export function addServiceCharts(day, stage) {
-  if (!day.requests.length || !day.lastStep) return;
+  if (!day.requests.length) return;
   addHeading("Passengers");
   // In a plan every request is made at once.
   if (day.requests.some(({ made }) => made)) addTravelTime(day, stage);

@@ -3,7 +3,8 @@ import { colour, el } from "./dom.js";
 import { clamp } from "./numbers.js";
 
 // Rows of coloured spans. A row is `{name, spans}`, and a span `{kind, start, end}`; `kinds` maps each kind, which
-// names its colour, to its label. Each kind is one broken line, which stays quick with tens of thousands of spans.
+// names its colour, to its label. A kind with `half` -1 or 1 fills only the upper or the lower half of a row.
+// Each kind is one broken line, which stays quick with tens of thousands of spans.
 export function addTimeline({ clock, rows: allRows, rowsLabel, kinds, explain, onPick, ...frame }) {
   const chart = new Chart({ ...frame, clock, wide: true, describe });
   const shownRows = chart.paged(allRows, rowsLabel);
@@ -11,11 +12,13 @@ export function addTimeline({ clock, rows: allRows, rowsLabel, kinds, explain, o
   function describe() {
     const shown = shownRows();
     const rowPx = clamp(Math.floor(480 / shown.length), 11, 24);
+    const barPx = rowPx - 3;
     const lines = new Map(Object.keys(kinds).map((kind) => [kind, { x: [], y: [] }]));
     shown.forEach(({ spans }, row) => {
       for (const { kind, start, end } of spans) {
+        const y = row + ((kinds[kind].half ?? 0) * barPx) / rowPx / 4;
         lines.get(kind).x.push(start, end, null);
-        lines.get(kind).y.push(row, row, null);
+        lines.get(kind).y.push(y, y, null);
       }
     });
     const traces = [...lines]
@@ -24,7 +27,7 @@ export function addTimeline({ clock, rows: allRows, rowsLabel, kinds, explain, o
         ...line,
         label: kinds[kind].label,
         mode: "lines",
-        line: { color: colour(kinds[kind].colour ?? kind), width: rowPx - 3, simplify: false },
+        line: { color: colour(kinds[kind].colour ?? kind), width: kinds[kind].half ? barPx / 2 : barPx, simplify: false },
         hoverinfo: "skip",
       }));
     const layout = { height: shown.length * rowPx + 54, ...labelledRows(shown.map(({ name }) => name)) };
@@ -37,8 +40,10 @@ export function addTimeline({ clock, rows: allRows, rowsLabel, kinds, explain, o
     if (!box || clientX < box.left || clientX > box.right) return null;
     const [shown, [from, to]] = [shownRows(), chart.plot.layout.xaxis.range];
     const step = from + ((clientX - box.left) / box.width) * (to - from);
-    const row = shown[Math.floor(((clientY - box.top) / box.height) * shown.length)];
-    const span = row?.spans.findLast(({ start, end }) => start <= step && step < end);
+    const y = ((clientY - box.top) / box.height) * shown.length;
+    const [row, half] = [shown[Math.floor(y)], y % 1 < 0.5 ? -1 : 1];
+    const there = row?.spans.filter(({ start, end }) => start <= step && step < end) ?? [];
+    const span = there.find(({ kind }) => kinds[kind].half === half) ?? there.at(-1);
     return span ? { row, span, step } : null;
   }
 

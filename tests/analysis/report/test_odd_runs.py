@@ -1,17 +1,19 @@
 """The reports of runs that are disturbed, empty, cut short or flown in a simulator, in Chromium."""
 
 from importlib.util import find_spec
+from itertools import islice
 
 import pytest
 
 from tests import browsing
-from tests.analysis.report.folders import HOSTILE, hostile_scenario, record_run
+from tests.analysis.report.folders import HOSTILE, hostile_scenario, record, record_run
 from tests.browsing import assert_figures_equal, charts, report_of, rows_of, slide_to, traces, vehicles
 from tests.support import shuttle, waiting
 from vertisync.analysis.history import History
 from vertisync.analysis.report import write_report
 from vertisync.analysis.summary import summarise
 from vertisync.bus.recording import RECORDING_FILE, Recording
+from vertisync.direct import simulate
 from vertisync.scenarios.loading import load_scenario
 
 pytestmark = browsing.IN_CHROMIUM
@@ -92,6 +94,17 @@ def test_a_killed_run_is_shown_as_far_as_its_recording_goes(browser, tmp_path):
         slide_to(page, summary["last_step"])
         page.locator("#pick-request").fill("30")
         assert "Still waiting" in page.locator("#detail").inner_text()
+
+
+@pytest.mark.parametrize("messages", [2, 4], ids=["before step 0", "after step 0"])
+def test_a_run_that_stopped_at_once_has_a_map_and_no_charts(browser, tmp_path, messages):
+    record(tmp_path, list(islice(simulate(shuttle(demand=waiting(1)), "fcfs"), messages)))
+    assert write_report(tmp_path).stat().st_size < 200_000
+    with report_of(browser, tmp_path) as page:
+        page.locator("#pick-vehicle").fill("1")
+        assert "0 flights" in page.locator("#detail").inner_text()
+        assert page.locator(".vertiport").count() == 2
+        assert page.locator("#unfinished").is_visible()
 
 
 @pytest.mark.skipif(not find_spec("bluesky"), reason="needs the bluesky extra")

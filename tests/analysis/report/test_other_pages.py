@@ -42,8 +42,8 @@ def test_an_infeasible_plan_says_which_horizon_would_do(browser, tmp_path):
 
 
 def test_a_comparison_shows_each_policy_and_leads_to_its_report(browser, tmp_path, hostile_file):
-    out = tmp_path / "out"
-    assert vertisync("compare", hostile_file, "--out", out).returncode == 0
+    out, policies = tmp_path / "out", ("--only", "--policy", "fcfs", "--policy", "vertisync")
+    assert vertisync("compare", hostile_file, *policies, "--out", out).returncode == 0
     runs = summary_of(out)["policies"]
     with report_of(browser, out, browsing.NARROW) as page:
         assert page.locator("h1").text_content() == HOSTILE[0]
@@ -55,6 +55,7 @@ def test_a_comparison_shows_each_policy_and_leads_to_its_report(browser, tmp_pat
             curve = traces(page, "waits")[run["policy"]]
             assert curve["x"][-1] == run["max_wait_min"]
             assert curve["y"][-1] == pytest.approx(100 * run["served"] / run["requests"])
+        assert summary_of(out)["foresight_note"] in page.locator("#verdict").inner_text()
         best = min(runs, key=lambda run: (-run["served"], run["mean_wait_min"]))
         assert best["policy"] in page.locator("#verdict h2").text_content().split()
         browsing.assert_fits_the_window(page)

@@ -4,13 +4,20 @@ import base64
 import json
 import re
 import zlib
+from itertools import islice
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from tests.analysis.report.folders import HOSTILE, hostile_scenario, record, record_run
+from tests.analysis.report.folders import HOSTILE, hostile_scenario, record_run
+from tests.strategies import random_scenario, seeds
 from tests.support import shuttle, vertisync, waiting
+from vertisync.analysis.history import History
 from vertisync.analysis.report import write_report
 from vertisync.analysis.report.page import percent
+from vertisync.analysis.report.run import run_page
+from vertisync.analysis.summary import summarise
 from vertisync.core.errors import InputError
 from vertisync.direct import simulate
 
@@ -52,10 +59,13 @@ def test_the_charting_library_comes_with_its_licence(tmp_path):
     assert "Permission is hereby granted" in page
 
 
-def test_a_run_that_stopped_before_its_first_step_has_a_report(tmp_path):
-    messages = simulate(shuttle(demand=waiting(1)), "fcfs")
-    record(tmp_path, [next(messages), next(messages)])
-    assert "It stopped before its first step" in text_of(tmp_path)
+@given(seeds, st.integers(2, 150))
+@settings(max_examples=25)
+def test_any_run_has_a_report_wherever_it_stopped(seed, messages):
+    history = History.of(islice(simulate(random_scenario(seed, disturbed=True), "fcfs"), messages))
+    page = run_page(history)
+    assert f'data-figure="served">{summarise(history)["served"]}<' in page
+    assert ("This run did not finish" in page) == (history.end is None)
 
 
 def test_a_setting_that_leaves_people_behind_is_not_the_best_and_failed_runs_are_named(tmp_path):
