@@ -23,7 +23,19 @@ class LiveServer(ThreadingTCPServer):
         super().__init__((LOOPBACK, port), _Handler)
         self.url = f"http://{LOOPBACK}:{self.server_address[1]}/"
         self.documents: dict[str, bytes] = {}
-        self.was_visited = False
+        self._handed_out: dict[str, bytes] = {}
+        self._handing_out = threading.Condition()
+
+    def note_handed_out(self, path: str, content: bytes) -> None:
+        with self._handing_out:
+            self._handed_out[path] = content
+            self._handing_out.notify_all()
+
+    def await_reader(self, path: str, timeout_s: float) -> None:
+        """If anybody has asked for this document, give them time to fetch what it is now."""
+        latest = self.documents[path]
+        with self._handing_out:
+            self._handing_out.wait_for(lambda: self._handed_out.get(path, latest) == latest, timeout_s)
 
 
 @contextmanager
@@ -59,7 +71,6 @@ class _Handler(BaseHTTPRequestHandler):
         if (content := self.server.documents.get(path)) is None:
             self.send_error(HTTPStatus.NOT_FOUND)
             return
-        self.server.was_visited = True
         self.send_response(HTTPStatus.OK)
         self.send_header("Content-Type", "text/html; charset=utf-8" if path == "/" else "application/json")
         self.send_header("Content-Length", str(len(content)))
@@ -67,6 +78,7 @@ class _Handler(BaseHTTPRequestHandler):
         self.send_header("X-Content-Type-Options", "nosniff")
         self.end_headers()
         self.wfile.write(content)
+        self.server.note_handed_out(path, content)
 
     def log_message(self, format: str, *args: object) -> None:
         """The page asks ten times a second, which would drown the run's own log."""

@@ -13,8 +13,8 @@ from vertisync.core.errors import RunError
 from vertisync.live_server import LiveServer, serving
 
 FRAME_S = 0.05
-# Long enough for an open page to ask once more, and learn how the run ended.
-FAREWELL_S = 0.5
+# An open page has this long to ask once more, and learn how the run ended.
+FAREWELL_S = 5.0
 STOP_S = 2.0
 
 
@@ -46,7 +46,7 @@ def live_server(port: int) -> Iterator[LiveServer]:
         try:
             yield server
         finally:
-            time.sleep(FAREWELL_S if server.was_visited else 0)
+            server.await_reader("/frame", FAREWELL_S)
 
 
 def show(connection: Connection, server: LiveServer) -> None:

@@ -4,6 +4,7 @@ import http.client
 import json
 import re
 import signal
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 
 import pytest
@@ -47,6 +48,18 @@ def test_the_server_hands_out_its_documents_only_and_only_on_loopback():
         assert get(server, "/frame") == (200, b'{"step": 1}')
         assert get(server, "/pyproject.toml")[0] == 404
         assert get(server, "/frame", Host="elsewhere.invalid")[0] == 403
+
+
+def test_the_server_waits_for_a_reader_to_fetch_the_last_frame():
+    with serving(0) as server, ThreadPoolExecutor() as pool:
+        server.documents["/frame"] = b"1"
+        server.await_reader("/frame", 600)
+        server.note_handed_out("/frame", b"1")
+        server.documents["/frame"] = b"2"
+        waiting_for_reader = pool.submit(server.await_reader, "/frame", 60)
+        assert wait([waiting_for_reader], timeout=0.1).not_done
+        get(server, "/frame")
+        waiting_for_reader.result(30)
 
 
 def test_a_port_in_use_is_bad_input():

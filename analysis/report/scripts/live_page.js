@@ -41,7 +41,10 @@ class LiveView {
   glide = () => {
     const ahead = clamp((performance.now() - this.cameAt) / this.stepMs, 0, 1);
     const vehicles = this.frame.vehicles.map((vehicle) => (vehicle.route === undefined ? vehicle : { ...vehicle, progress: vehicle.progress + ahead }));
-    this.map.draw({ ...this.frame, vehicles }, this.picked);
+    // Nothing moves once the vehicles have caught up with a frame that is late, or the last.
+    const scene = [this.frame, this.picked, ahead];
+    if (scene.some((part, index) => part !== this.drawn?.[index])) this.map.draw({ ...this.frame, vehicles }, this.picked);
+    this.drawn = scene;
     requestAnimationFrame(this.glide);
   };
 

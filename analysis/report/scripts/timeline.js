@@ -30,6 +30,11 @@ export function addTimeline({ clock, rows: allRows, rowsLabel, kinds, explain, o
         line: { color: colour(kinds[kind].colour ?? kind), width: kinds[kind].half ? barPx / 2 : barPx, simplify: false },
         hoverinfo: "skip",
       }));
+    // Halves need a band behind them, or the eye pairs them with the wrong row.
+    if (Object.values(kinds).some(({ half }) => half)) {
+      const [x, y] = [shown.flatMap(() => [0, clock.lastStep, null]), shown.flatMap((_, row) => [row, row, null])];
+      traces.unshift({ x, y, mode: "lines", line: { color: colour("idle_area"), width: barPx }, hoverinfo: "skip" });
+    }
     const layout = { height: shown.length * rowPx + 54, ...labelledRows(shown.map(({ name }) => name)) };
     return { traces, layout };
   }
