@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 from vertisync.core.stay import earliest_departure, stay_after_flight
 from vertisync.planner.cycle.budget import Budget
@@ -51,7 +50,7 @@ def cut_waiting(solution: Solution, budget: Budget) -> None:
     if schedule is None or schedule.wait_steps <= _least_wait_steps(problem):
         return
     for last_step in dict.fromkeys((problem.last_step, schedule.end_step)):
-        shorter = problem if last_step == problem.last_step else replace(problem, last_step=last_step)
+        shorter = problem.ending_by(last_step)
         if shorter.least_takeoffs > budget.waiting_takeoffs:
             continue
         reach = Reach(finest_levels(shorter))
@@ -74,6 +73,9 @@ def finest_levels(problem: Problem) -> Levels:
 
 def _models(problem: Problem, most_takeoffs: int) -> Iterator[Reach]:
     if problem.least_takeoffs > most_takeoffs:
+        return
+    # The model that ignores charge is about the smallest, and measuring the others takes time.
+    if Reach(even_levels(problem, 1, "up")).size > most_takeoffs:
         return
     levels = always_full(problem) or exact_levels(problem)
     exact = Reach(levels) if levels else None

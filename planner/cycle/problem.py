@@ -1,5 +1,6 @@
 """What one cycle has to schedule."""
 
+import dataclasses
 import heapq
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -72,15 +73,18 @@ class Problem:
         """For each route that can be flown at all, a step before which no vehicle can take off on it."""
         frontier = [(step, self.stays[vehicle].vertiport) for vehicle, step in self.ready_steps.items()]
         heapq.heapify(frontier)
-        reached, takeoffs = set(), {}
+        timetable, reached, takeoffs = self.timetable, set(), {}
         while frontier:
             ready_step, here = heapq.heappop(frontier)
             if here not in reached:
                 reached.add(here)
                 for route in self.system.network.routes_from[here]:
-                    if (step := self.timetable.earliest(route, ready_step)) <= self.last_step:
+                    # Looking at the traffic on every route would take most of a solve's time.
+                    first_from = timetable.earliest if route.pair in self.flights else timetable.open_from
+                    if (step := first_from(route, ready_step)) <= self.last_step:
                         takeoffs[route.pair] = step
-                        heapq.heappush(frontier, (step + self.leg_steps(route), route.destination))
+                        if route.destination not in reached:
+                            heapq.heappush(frontier, (step + self.leg_steps(route), route.destination))
         return takeoffs
 
     @cached_property
@@ -89,6 +93,17 @@ class Problem:
         return sum(
             self.last_step + 1 - self.first_takeoffs[pair] for pair in self.flights if pair in self.first_takeoffs
         )
+
+    def ending_by(self, last_step: int) -> "Problem":
+        """The problem with a horizon that is no longer, and with what has been worked out already."""
+        shorter = dataclasses.replace(self, last_step=last_step)
+        ready_steps = {vehicle: step for vehicle, step in self.ready_steps.items() if step <= last_step}
+        vars(shorter).update(
+            ready_steps=ready_steps,
+            best_stays={vehicle: self.best_stays[vehicle] for vehicle in ready_steps},
+            first_takeoffs={pair: step for pair, step in self.first_takeoffs.items() if step <= last_step},
+        )
+        return shorter
 
     def leg_steps(self, route: Route) -> int:
         """From a takeoff on the route to the same vehicle's next, at the least."""

@@ -1,7 +1,6 @@
 """The one way in which every cycle is solved: bound, construct, and use the MILP only on what is left."""
 
 import math
-from dataclasses import replace
 
 from vertisync.planner.cycle.budget import Budget, OutOfTimeError
 from vertisync.planner.cycle.construction import Construction
@@ -42,7 +41,7 @@ def _construct(solution: Solution, flow: Flow, budget: Budget) -> Flow:
         construction.meet_horizon()
     elif solution.schedule:
         construction.end_early()
-        solution.problem = replace(solution.problem, last_step=solution.schedule.end_step)
+        solution.problem = solution.problem.ending_by(solution.schedule.end_step)
         if not solution.is_within(0):
             flow = _bound(solution, budget) or flow
     construction.fly_less()
