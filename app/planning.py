@@ -36,7 +36,7 @@ from vertisync.scenarios.schema import DemandTable
 Formulation: TypeAlias = Literal["time-expanded", "per-vehicle"]
 
 TIME_LIMIT_S = 120.0
-BUDGET = Budget(rounds=12, takeoffs=200_000, nodes=-1, waiting_takeoffs=300)
+BUDGET = Budget(rounds=12, takeoffs=200_000, nodes=-1, waiting_takeoffs=150)
 # With few flights the LP for waiting is easy, so a larger one is affordable.
 FEW_FLIGHTS, FEW_FLIGHTS_TAKEOFFS = 20, 1_500
 # On a model this large the last percent would take all the time there is, so it is sought only on request.

@@ -9,7 +9,8 @@ from vertisync.planner.cycle.schedule import Schedule
 from vertisync.planner.cycle.solution import Solution
 from vertisync.planner.cycle.tours import Tours, tours_of_flow, tours_of_schedule
 
-SWEEPS = 2
+# Evening out looks only at this share of the tours, those that end last.
+LATE_SHARE = 0.25
 # A price that rules a thing out.
 BARRED = 1e6
 
@@ -29,14 +30,14 @@ class Construction:
         """First even out the tours with no more flying; then buy time with empty flights, ever more readily."""
         solution, first_step, last_step = self._solution, self._problem.first_step, self._problem.last_step
         rounds, latest = self._budget.rounds, self._best
-        even = [Prices(first_step, late=0.02, flight=BARRED, wait=0.1)] * (rounds // 4)
+        even = [(Prices(first_step, late=0.02, flight=BARRED, wait=0.1), LATE_SHARE)] * (rounds // 4)
         # Traffic delays each new schedule a little, so the tours aim short of the horizon.
         margin = (last_step - first_step) / 100
         hurried = [Prices(last_step - margin * (2 + n), late=0.01 * 2**n, flight=1) for n in range(rounds - len(even))]
-        for prices in even + hurried:
-            solution.offer(latest := self._exchange(latest, prices))
+        for prices, share in even + [(prices, 1) for prices in hurried]:
             if solution.schedule:
                 return
+            solution.offer(latest := self._exchange(latest, prices, share))
 
     def end_early(self) -> None:
         """Bring the last takeoff forward, whatever that costs in empty flights."""
@@ -64,11 +65,11 @@ class Construction:
         assert self._solution.best
         return self._solution.best
 
-    def _exchange(self, schedule: Schedule, prices: Prices) -> Schedule:
+    def _exchange(self, schedule: Schedule, prices: Prices, share: float = 1) -> Schedule:
         if schedule.unserved:
             return schedule
         search = Exchange(self._problem, tours_of_schedule(self._problem, schedule, self._paths), self._paths)
-        return self._dispatch(search.tours()) if search.improve(prices, SWEEPS, self._budget) else schedule
+        return self._dispatch(search.tours()) if search.improve(prices, share, self._budget) else schedule
 
     def _dispatch(self, tours: Tours) -> Schedule:
         return dispatch(self._problem, flights_by_urgency(self._problem, tours, self._paths), self._budget)

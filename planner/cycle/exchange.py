@@ -20,6 +20,8 @@ Indices: TypeAlias = NDArray[np.int_]
 
 # A tail is offered only to this many heads: those that end nearest to where it starts.
 PARTNERS = 160
+SWEEPS = 2
+FEWEST_TOURS = 4
 
 
 @dataclass(frozen=True)
@@ -57,14 +59,15 @@ class Exchange:
     def tours(self) -> Tours:
         return {vehicle: [self._jobs[cut] for cut in cuts[1:]] for vehicle, cuts in self._cuts.items()}
 
-    def improve(self, prices: Prices, sweeps: int, budget: Budget) -> bool:
-        """Give each tour, the latest first, its best swap. Returns whether any was made."""
+    def improve(self, prices: Prices, share: float, budget: Budget) -> bool:
+        """Give a share of the tours, the latest first, each its best swap. Returns whether any was made."""
         changed = False
-        for _ in range(sweeps):
+        for _ in range(SWEEPS):
             ends = self._table[-1]
             busy = [vehicle for vehicle, cuts in self._cuts.items() if len(cuts) > 1]
+            busy.sort(key=lambda vehicle: -ends[self._cuts[vehicle][0]])
             swaps = 0
-            for vehicle in sorted(busy, key=lambda vehicle: -ends[self._cuts[vehicle][0]]):
+            for vehicle in busy[: FEWEST_TOURS + int(share * len(busy))]:
                 budget.check_clock()
                 swaps += len(self._cuts[vehicle]) > 1 and self._swap_best(vehicle, prices)
             if not swaps:

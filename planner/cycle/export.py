@@ -35,7 +35,11 @@ def write_model(problem: Problem, path: Path, *, per_vehicle: bool = False) -> N
         path.write_bytes(b"")
     except OSError as error:
         raise InputError(f"{path}: cannot write the model there: {error.strerror}") from None
-    write_program(program, path)
+    try:
+        write_program(program, path)
+    except KeyboardInterrupt:
+        path.unlink()
+        raise
 
 
 def expanded_program(problem: Problem) -> Program:
