@@ -47,7 +47,7 @@ def foresight_bound(scenario: Scenario) -> Foresight:
             short = "it leaves out the end of the queue, so it is lower than it could be"
             return Foresight(wait_min, str(error) if wait_min is None else short)
         wait_min = round(system.clock.minutes(float(queues.sum()) / len(requests) + 1), 3)
-        if (left := queues[:, -1].sum()) < 1e-6:
+        if (left := queues[:, -1].sum()) < 0.01:
             return Foresight(wait_min)
         if any(closure.end_step == NEVER and closure.vehicle is None for closure in scenario.closures):
             return Foresight(None, "something closes for good, so some requests may never be served")
@@ -63,29 +63,35 @@ def _least_queues(scenario: Scenario, requests: Sequence[Request], steps: int) -
     routes = len(scenario.system.network.routes)
     if routes * steps > MAX_ROUTE_STEPS:
         raise _OutOfReachError(f"{routes:,} routes times {steps:,} steps is above its limit of {MAX_ROUTE_STEPS:,}")
-    day = _Day(scenario, requests, steps)
-    if day.program.rows > MAX_ROWS:
-        raise _OutOfReachError(f"it needs {day.program.rows:,} constraints, above its limit of {MAX_ROWS:,}")
-    if (values := day.program.solve(TIME_LIMIT_S)) is None:
-        raise _OutOfReachError(f"the solver did not find it within {TIME_LIMIT_S} s")
-    return values[day.queues]
+    # The second form has the same optimum. It is slower, but gets through where a long queue stalls the first.
+    for may_hire in (False, True):
+        day = _Day(scenario, requests, steps, may_hire)
+        if day.program.rows > MAX_ROWS:
+            raise _OutOfReachError(f"it needs {day.program.rows:,} constraints, above its limit of {MAX_ROWS:,}")
+        try:
+            if (values := day.program.solve(TIME_LIMIT_S)) is not None:
+                return day.requested - values[day.served]
+        except TimeoutError:
+            raise _OutOfReachError(f"the solver did not find it within {TIME_LIMIT_S} s") from None
+    raise _OutOfReachError("the solver ran into numerical trouble")
 
 
 class _Day:
     """x[r, t] in [0, 1] are the takeoffs on route r at step t."""
 
-    def __init__(self, scenario: Scenario, requests: Sequence[Request], steps: int) -> None:
+    def __init__(self, scenario: Scenario, requests: Sequence[Request], steps: int, may_hire: bool) -> None:
         self._scenario, self._system, self._steps = scenario, scenario.system, steps
         self.program = StepProgram(steps)
         network = self._system.network
         self._takeoffs = {route.pair: self._add_takeoffs(route) for route in network.routes}
         made: dict[Pair, list[int]] = defaultdict(list)
         for request in requests:
-            made[request.pair].append(request.step)
-        self.queues = [self._add_queue(pair, request_steps) for pair, request_steps in made.items()]
+            made[request.pair].append(request.step + 1)
+        self.requested = np.array([np.bincount(each, minlength=steps).cumsum() for each in made.values()])
+        self.served = list(map(self._add_passengers, made, self.requested))
         for port in network.vertiports:
             arriving = [route for route in network.routes if route.destination == port.id]
-            self._balance_vehicles(port, arriving)
+            self._balance_vehicles(port, arriving, may_hire)
             self._share_pads(port, arriving)
         self._share_airspace()
 
@@ -98,18 +104,21 @@ class _Day:
             most[max(barred.start, closure.known_step) : max(barred.stop, 0)] = 0
         return self.program.add_variables(most=most)
 
-    def _add_queue(self, pair: Pair, request_steps: list[int]) -> int:
-        """queue[t] >= queue[t-1] + requests[t-1] - seats x[t]; the sum of all queues is the objective."""
-        queue = self.program.add_variables(cost=1)
-        joining = np.bincount(np.array(request_steps) + 1, minlength=self._steps)
-        terms = [(queue, 1, 1), (queue, 0, -1), (self._takeoffs[pair], 0, -self._system.fleet.seats)]
-        self.program.add_rows(terms, -joining)
-        return queue
+    def _add_passengers(self, pair: Pair, requested: NDArray[np.int64]) -> int:
+        """served[t] <= the requests before t, and served[t] <= served[t-1] + seats x[t]. Its sum is maximised."""
+        served = self.program.add_variables(cost=-1, most=requested)
+        self.program.add_rows(
+            [(served, 0, 1), (served, 1, -1), (self._takeoffs[pair], 0, -self._system.fleet.seats)], 0
+        )
+        return served
 
-    def _balance_vehicles(self, port: Vertiport, arriving: list[Route]) -> None:
+    def _balance_vehicles(self, port: Vertiport, arriving: list[Route], may_hire: bool) -> None:
         """idle[t] = idle[t-1] + vehicles that have turned around by t - takeoffs[t]."""
         idle, turnaround = self.program.add_variables(), self._system.rules.turnaround_steps
         terms = [(idle, 0, 1), (idle, 1, -1)]
+        if may_hire:
+            # A hired vehicle costs more waiting than it could save. Its price shows the solver the scale of the duals.
+            terms.append((self.program.add_variables(cost=self._system.fleet.seats * self._steps**2), 0, -1))
         terms += [(self._takeoffs[route.pair], 0, 1) for route in self._system.network.routes_from[port.id]]
         terms += [(self._takeoffs[route.pair], route.flight_steps + turnaround, -1) for route in arriving]
         starting = np.zeros(self._steps)

@@ -1,5 +1,6 @@
 """A linear program whose variables and constraints each repeat for every step."""
 
+import warnings
 from collections.abc import Sequence
 from concurrent.futures import Future
 from threading import Thread
@@ -36,26 +37,33 @@ class StepProgram:
         self._rows[equal].append((terms, np.broadcast_to(side, self._steps)))
 
     def solve(self, time_limit_s: float) -> NDArray[np.float64] | None:
-        """The cheapest values by variable and step; None if time ran out."""
+        """The cheapest values by variable and step; None if the solver stalls. Raises TimeoutError."""
         most = np.concatenate(self._most)
         problem = (np.repeat(self._costs, self._steps), *self._matrix(equal=False), *self._matrix(equal=True))
         bounds = np.column_stack([np.zeros(len(most)), most])
+        # On programs this degenerate, interior points beat the simplex method, and a vertex is not needed.
+        options = {"time_limit": time_limit_s, "run_crossover": "off"}
         answer: Future[Any] = Future()
 
         def work() -> None:
             try:
-                # On programs this degenerate, interior points beat the simplex method.
-                answer.set_result(linprog(*problem, bounds, "highs-ipm", options={"time_limit": time_limit_s}))
+                answer.set_result(linprog(*problem, bounds, "highs-ipm", options=options))
             except Exception as error:
                 answer.set_exception(error)
 
         # In a thread, so that Ctrl-C need not wait for the solver.
-        Thread(target=work, daemon=True).start()
-        result = answer.result()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Unrecognized options")
+            Thread(target=work, daemon=True).start()
+            result = answer.result()
+        if result.status == 1:
+            raise TimeoutError
         return np.reshape(result.x, (-1, self._steps)) if result.status == 0 else None
 
-    def _matrix(self, *, equal: bool) -> tuple[Any, NDArray[Any]]:
+    def _matrix(self, *, equal: bool) -> tuple[Any, NDArray[Any] | None]:
         steps, blocks = self._steps, self._rows[equal]
+        if not blocks:
+            return None, None
         rows, columns, values = [], [], []
         for block, (terms, _) in enumerate(blocks):
             for variable, lag, coefficient in terms:

@@ -21,6 +21,13 @@ def test_the_bounds_of_the_los_angeles_days_match_an_independent_program(row):
     assert (round(bound.wait_min, 2), bound.note) == (float(row["foresight_wait_min"]), "")
 
 
+@pytest.mark.slow
+def test_it_is_found_for_a_fleet_that_is_far_too_small():
+    bound = foresight_bound(load_scenario(CASES / "la" / "morning-56.toml", {"fleet.size": 32}))
+    assert bound.note == ""
+    assert 60 < bound.wait_min < 90
+
+
 def test_two_vehicles_on_one_lane_leave_a_step_apart():
     assert foresight_bound(shuttle(demand=waiting(2))) == (0.75, "")
 
