@@ -1,8 +1,10 @@
 """Starting the real command, and finding the processes that it starts."""
 
+import signal
 import subprocess
 import time
 from contextlib import contextmanager, suppress
+from functools import partial
 
 import psutil
 
@@ -15,7 +17,9 @@ SHORT = ("--set", "time.duration_min=30")
 
 @contextmanager
 def started(*arguments, command=COMMAND, **options):
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    # A test runner in the background hands down an ignored SIGINT.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "preexec_fn": heed}
     with subprocess.Popen([*command, *map(str, arguments)], **pipes | options) as process:
         try:
             yield process

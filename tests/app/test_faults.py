@@ -122,9 +122,7 @@ def test_a_stray_process_gets_no_role_and_a_dead_world_ends_the_run(tmp_path):
     "stop", [signal.SIGINT, *(pytest.param(each, marks=pytest.mark.slow) for each in (signal.SIGTERM, signal.SIGKILL))]
 )
 def test_stopping_the_launcher_leaves_no_process_even_a_frozen_one(tmp_path, stop):
-    # A test runner in the background hands down an ignored SIGINT.
-    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
-    with started("run", *PACED, "--out", tmp_path, preexec_fn=heed) as run:
+    with started("run", *PACED, "--out", tmp_path) as run:
         wait_for_step(tmp_path, 2)
         parts = children(run)
         assert parts.keys() == {"world", "planner"}
