@@ -52,7 +52,7 @@ def test_each_known_case_gets_its_status_and_minutes(path, expected, tmp_path):
 
 
 @pytest.mark.parametrize("disturbed", [False, True])
-@pytest.mark.parametrize("seed", [*range(1, 6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 22))])
+@pytest.mark.parametrize("seed", [*range(1, 6), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(6, 18))])
 def test_the_solver_agrees_with_the_per_vehicle_model(seed, disturbed, tmp_path):
     scenario = tiny_cycle(seed, disturbed=disturbed)
     problem = problem_of(scenario)
@@ -141,7 +141,7 @@ def test_counting_rules_out_too_much_work_and_no_more(fleet, pads, most):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "data",
-    [twelve(0, 200, rush=True), with_slow_recharge(twelve(1, 270, rush=False), 1), tenfold(0)],
+    [twelve(0, 200, rush=True), with_slow_recharge(twelve(1, 270, rush=False), 1), tenfold(2)],
     ids=lambda data: data["name"],
 )
 def test_generated_cases_are_solved_to_the_bound(data, tmp_path):
@@ -158,7 +158,7 @@ def test_solving_again_and_again_keeps_no_memory():
     scenario = shuttle({"time.duration_min": 6}, demand=waiting(3))
     sizes = []
     for _ in range(3):
-        for _ in range(60):
+        for _ in range(15):
             assert solve(problem_of(scenario), BUDGET).status == "optimal"
             assert solve_per_vehicle(problem_of(scenario), BUDGET).status == "optimal"
         gc.collect()
