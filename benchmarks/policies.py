@@ -19,6 +19,26 @@ CASES = Path(__file__).parent.parent / "tests" / "cases" / "la"
 DAYS = ("morning-56", "morning-32-instant", "tide-12")
 EMPTY_COSTS = (0, 0.2, 1, 5)
 REPEATS = 3
+BATTERY = {"capacity_kwh": 160, "reserve_kwh": 32}
+TROUBLES = {
+    "Vertiport 3 closed 07:30 to 08:00, unannounced": {
+        "closures": [{"vertiport": "3", "start": "07:30", "end": "08:00"}]
+    },
+    "Vertiport 4 closed for good at 09:00": {"closures": [{"vertiport": "4", "start": "09:00", "announced": "08:30"}]},
+    "Ten vehicles out from 07:00 to 09:00": {
+        "outages": [{"vehicles": list(range(1, 11)), "start": "07:00", "end": "09:00"}]
+    },
+    "One departure in five delayed by 3 minutes": {"delays": {"probability": 0.2, "mean_min": 3}},
+    "Charging at 350 kW": {"fleet.battery": BATTERY | {"charge_kw": 350}},
+    "Notice of 5 minutes": {"rules.notice_min": 5},
+    "Patience of 10 minutes": {"rules.patience_min": 10},
+    "20 vehicles of 4 seats, held for 3 up to 8 minutes": {
+        "fleet.size": 20,
+        "fleet.seats": 4,
+        "rules.min_load": 3,
+        "rules.max_hold_min": 8,
+    },
+}
 
 
 def figures(summary: dict) -> list[str]:
@@ -50,6 +70,13 @@ def other_mornings(seeds: int) -> Iterator[list[object]]:
         yield [seed, *(f"{value:.2f}" for value in means), fcfs["max_wait_min"], rolling["max_wait_min"]]
 
 
+def troubles() -> Iterator[list[object]]:
+    for name, overrides in TROUBLES.items():
+        scenario = load_scenario(CASES / "morning-56.toml", overrides)
+        runs = (summarise(History.of(simulate(scenario, policy))) for policy in ("fcfs", DEFAULT_POLICY))
+        yield [name, *(f"{run['mean_wait_min']:.1f}, {run['max_wait_min']:.1f}, {run['served']}" for run in runs)]
+
+
 def speed(source: str | Path) -> list[object]:
     """Whole processes, from the command to the report."""
     with tempfile.TemporaryDirectory() as folder:
@@ -78,6 +105,7 @@ def main() -> None:
         ["Seed", "`fcfs`", "Rolling", "Bound", "Rolling / bound", "Worst, `fcfs`", "Worst, rolling"],
         other_mornings(arguments.seeds),
     )
+    print_table(["Change to `morning-56`", "`fcfs`: mean, worst, served", "Rolling: mean, worst, served"], troubles())
 
 
 if __name__ == "__main__":

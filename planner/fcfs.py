@@ -22,6 +22,7 @@ class FcfsPolicy:
     def decide(self, snapshot: Snapshot) -> Decision:
         self._board.update(snapshot)
         book_in_order(self._board, self._fetcher, self._board.all_uncovered())
+        fetch_for_the_impatient(self._board, self._fetcher)
         return self._board.decision()
 
 
@@ -35,6 +36,33 @@ def book_in_order(board: Board, fetcher: Fetcher, uncovered: Mapping[Pair, list[
         settled = _book_next(board, fetcher, requests[head : head + board.system.fleet.seats], requests[-1])
         if settled and head + settled < len(requests):
             heapq.heappush(heads, (requests[head + settled].id, pair, head + settled))
+
+
+def fetch_for_the_impatient(board: Board, fetcher: Fetcher) -> None:
+    """Bring a vehicle also for those who will give up before it comes, since it serves whoever is there by then.
+
+    Otherwise, with less patience than a flight takes, no vehicle would ever return.
+    """
+    system = board.system
+    if system.rules.patience_steps is None or board.snapshot.step >= system.clock.duration_steps:
+        return
+    flights = {
+        pair: -(-len(board.released(requests)) // system.fleet.seats)
+        for pair, requests in board.all_uncovered().items()
+    }
+    spare = {port: len(vehicles) for port, vehicles in board.vehicles_at.items()}
+    for pair, count in flights.items():
+        spare[pair[0]] -= count
+    for pair in flights:
+        while (
+            flights[pair] and spare[pair[0]] < 0 and (sources := {port for port, count in spare.items() if count > 0})
+        ):
+            if (chain := fetcher.earliest_from(system.network.route[pair], sources)) is None:
+                break
+            spare[board.stays[chain.vehicle].vertiport] -= 1
+            spare[pair[0]] += 1
+            for route, step in chain.legs[:-1]:
+                board.book(chain.vehicle, route, step)
 
 
 def free_seats(board: Board, party: list[Request]) -> Slot | None:

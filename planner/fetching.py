@@ -2,6 +2,7 @@
 
 import heapq
 from collections import defaultdict
+from collections.abc import Container
 from dataclasses import dataclass
 from itertools import count
 from typing import TypeAlias
@@ -57,6 +58,11 @@ class Fetcher:
             return None
         return _Search(self._board, route, self.steps_to(route.origin), floor, latest).run()
 
+    def earliest_from(self, route: Route, vertiports: Container[VertiportId]) -> Chain | None:
+        """The same, by a vehicle whose last slot leaves it at one of these vertiports."""
+        floor = self._board.free_step(route, self._board.first_step)
+        return _Search(self._board, route, self.steps_to(route.origin), floor, NEVER - 1).run(vertiports)
+
     def steps_to(self, target: VertiportId) -> dict[VertiportId, int]:
         """From each vertiport, nearest first, the least steps from a takeoff there to one at `target`."""
         if target not in self._steps_to:
@@ -83,7 +89,7 @@ class _Search:
         self._reached: dict[VertiportId, list[_Label]] = defaultdict(list)
         self._outages = {closure.vehicle for closure in board.snapshot.closures}
 
-    def run(self) -> Chain | None:
+    def run(self, sources: Container[VertiportId] | None = None) -> Chain | None:
         ports = iter(self._steps_to)
         self._push(self._floor, 0, 0, next(ports))
         while self._heap:
@@ -91,7 +97,8 @@ class _Search:
             if isinstance(item, Chain):
                 return item
             if isinstance(item, str):
-                for vehicle, stay in sorted(self._board.vehicles_at[item].items()):
+                vehicles = self._board.vehicles_at[item] if sources is None or item in sources else {}
+                for vehicle, stay in sorted(vehicles.items()):
                     self._arrive(_Label(vehicle, stay, (), 0))
                 if farther := next(ports, None):
                     self._push(

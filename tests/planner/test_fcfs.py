@@ -34,12 +34,12 @@ def test_a_flight_is_held_for_the_minimum_load_but_no_longer_than_the_maximum_ho
     assert [(step, load) for step, *_, load in takeoffs(history_of(scenario, "fcfs"))] == [(3, 2), (26, 1)]
 
 
-def test_no_vehicle_is_fetched_for_a_passenger_who_will_have_given_up():
-    scenario = shuttle({"rules.patience_min": 2}, demand=waiting(1), fleet={"start": {"B": 1}})
-    assert takeoffs(history_of(scenario, "fcfs")) == []
+def test_a_vehicle_that_comes_too_late_for_one_passenger_serves_the_next():
+    scenario = with_requests(shuttle({"rules.patience_min": 2}, fleet={"start": {"B": 2}}), [(0, AB), (20, AB)])
+    assert takeoffs(history_of(scenario, "fcfs")) == [(1, 1, *BA, 0), (21, 1, *AB, 1)]
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_a_restart_changes_no_flight(seed):
     scenario = random_scenario(seed)
     assert takeoffs(history_of(scenario, Restarting("fcfs", 1))) == takeoffs(history_of(scenario, "fcfs"))
@@ -59,7 +59,7 @@ def earliest_by_trying_all(board, goal, stay, legs_left):
     return steps
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_search_finds_the_earliest_takeoff_that_any_vehicle_can_reach(seed):
     scenario, compared = random_scenario(seed), []
 

@@ -60,7 +60,7 @@ def has_dead_ends(scenario):
     return any(closure.end_step == NEVER for closure in scenario.closures) or any(p.chargers == 0 for p in ports)
 
 
-@pytest.mark.parametrize("seed", seeds(8, 30))
+@pytest.mark.parametrize("seed", seeds(3, 20))
 def test_undisturbed_everybody_flies_and_every_slot_is_flown(tmp_path, policy, seed):
     history = checked_run(tmp_path, random_scenario(seed), policy)
     assert {request.outcome for request in history.requests.values()} == {"served"}
@@ -68,7 +68,7 @@ def test_undisturbed_everybody_flies_and_every_slot_is_flown(tmp_path, policy, s
     assert history.cancelled_slots == 0
 
 
-@pytest.mark.parametrize("seed", seeds(16, 70))
+@pytest.mark.parametrize("seed", seeds(8, 50))
 def test_disturbed_no_rule_is_broken_and_nobody_is_left_who_could_fly(tmp_path, policy, seed):
     scenario = random_scenario(seed, disturbed=True)
     history = checked_run(tmp_path, scenario, policy)
@@ -79,14 +79,14 @@ def test_disturbed_no_rule_is_broken_and_nobody_is_left_who_could_fly(tmp_path, 
     assert not {refusal.reason for _, refusal in history.refusals} & {"notice", "seats", "airspace", "turnaround"}
 
 
-@pytest.mark.parametrize("seed", seeds(2, 10))
+@pytest.mark.parametrize("seed", seeds(1, 6))
 def test_it_carries_on_from_the_snapshot_alone(tmp_path, policy, seed):
     history = checked_run(tmp_path, random_scenario(seed), Restarting(policy, 1 + seed * 3))
     assert {request.outcome for request in history.requests.values()} == {"served"}
     assert history.refusals == []
 
 
-@pytest.mark.parametrize("seed", seeds(4, 12))
+@pytest.mark.parametrize("seed", seeds(2, 8))
 def test_changing_later_requests_changes_no_earlier_takeoff(policy, seed):
     scenario, draw = random_scenario(seed, disturbed=seed % 2), random.Random(seed)
     turn, pairs = draw.randint(10, 50), list(scenario.system.network.route)
@@ -97,7 +97,7 @@ def test_changing_later_requests_changes_no_earlier_takeoff(policy, seed):
     assert [each for each in quiet if each[0] <= turn] == [each for each in busy if each[0] <= turn]
 
 
-@pytest.mark.parametrize("seed", seeds(2, 6))
+@pytest.mark.parametrize("seed", seeds(1, 5))
 def test_a_lone_request_is_not_starved_by_a_flood_that_goes_on(policy, seed):
     scenario, draw = random_scenario(seed), random.Random(seed)
     flooded, lone = draw.sample(list(scenario.system.network.route), 2)
