@@ -70,7 +70,7 @@ def _least_queues(scenario: Scenario, requests: Sequence[Request], steps: int) -
             raise _OutOfReachError(f"it needs {day.program.rows:,} constraints, above its limit of {MAX_ROWS:,}")
         try:
             if (values := day.program.solve(TIME_LIMIT_S)) is not None:
-                return np.subtract(day.requested, values[day.served], dtype=np.float64)
+                return np.asarray(day.requested - values[day.served], dtype=np.float64)
         except TimeoutError:
             raise _OutOfReachError(f"the solver did not find it within {TIME_LIMIT_S} s") from None
     raise _OutOfReachError("the solver ran into numerical trouble")
