@@ -63,11 +63,14 @@ def _be_world(take_job: Callable[[], Job]) -> None:
 
 def _be_planner(take_job: Callable[[], Job]) -> None:
     from vertisync.bus.client import connect
-    from vertisync.planner.policies import make_policy
+    from vertisync.planner.policies import BUILT_IN, find_policy, make_policy
     from vertisync.planner.service import serve_policy
 
     job = take_job()
     sys.path += [folder for folder in map(os.fsdecode, job.import_path) if folder not in sys.path]
+    if job.policy in BUILT_IN:
+        # Load its solver now, while the world is still starting.
+        find_policy(job.policy)
     with connect("planner", name=job.policy) as connection:
         serve_policy(connection, lambda system: make_policy(job.policy, system))
 

@@ -36,7 +36,7 @@ class Dispatcher:
 
     def send_empty(self, flights: Mapping[Pair, float]) -> bool:
         """Round each vertiport's departures to whole flights and start them. Says whether all found their way free."""
-        board, all_free = self._board, True
+        board, taken = self._board, set()
         leaving: dict[VertiportId, dict[Pair, float]] = defaultdict(dict)
         for pair, count in flights.items():
             leaving[pair[0]][pair] = count
@@ -45,12 +45,13 @@ class Dispatcher:
                 pair = max(wanted, key=wanted.__getitem__)
                 wanted[pair] -= 1
                 route = board.system.network.route[pair]
-                if vehicle := self._vehicle_for(route):
-                    if self._is_free(route):
-                        board.book(vehicle, route, board.first_step)
-                    else:
-                        all_free = False
-        return all_free
+                if pair in taken or (vehicle := self._vehicle_for(route)) is None:
+                    continue
+                if self._is_free(route):
+                    board.book(vehicle, route, board.first_step)
+                else:
+                    taken.add(pair)
+        return not taken
 
     def _serve_party(self, party: list[Request], outlook: Outlook) -> int:
         """Returns how many of the party got a seat, or cannot wait for the next."""
@@ -103,14 +104,17 @@ class Dispatcher:
     def _vehicle_for(self, route: Route) -> VehicleId | None:
         """Of the vehicles that can fly the route at once, the one that loses least by leaving its charger."""
         board, step = self._board, self._board.first_step
-        able = [
-            (self._charging_lost(stay), vehicle)
-            for vehicle, stay in board.vehicles_at[route.origin].items()
-            if stay.ready_step <= step
-            and board.ready_step(stay, route) <= step
-            and board.timetable.in_service_from(vehicle, step) == step
-        ]
-        return min(able)[1] if able else None
+        best: tuple[float, VehicleId] | None = None
+        for vehicle, stay in sorted(board.vehicles_at[route.origin].items()):
+            if (
+                stay.ready_step <= step
+                and board.ready_step(stay, route) <= step
+                and board.timetable.in_service_from(vehicle, step) == step
+            ):
+                if not (lost := self._charging_lost(stay)):
+                    return vehicle
+                best = min(best or (lost, vehicle), (lost, vehicle))
+        return best[1] if best else None
 
     def _charging_lost(self, stay: Stay) -> float:
         system, step = self._board.system, self._board.first_step
