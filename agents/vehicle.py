@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-import mesa
+from mesa.agent import Agent
+from mesa.model import Model
 from msgspec.structs import replace
 
 from vertisync.bus.messages import Track
@@ -30,8 +31,8 @@ class Leg:
         return self.takeoff_step + self.route.flight_steps
 
 
-class Vehicle(mesa.Agent):
-    def __init__(self, model: mesa.Model, system: System, number: VehicleId, vertiport: VertiportId) -> None:
+class Vehicle(Agent):
+    def __init__(self, model: Model, system: System, number: VehicleId, vertiport: VertiportId) -> None:
         super().__init__(model)
         self.number = number
         self.stay = first_stay(system, vertiport)

@@ -2,7 +2,8 @@
 
 from collections import deque
 
-import mesa
+from mesa.agent import Agent
+from mesa.model import Model
 
 from vertisync.agents.chargers import Chargers
 from vertisync.bus.messages import Dropout
@@ -14,8 +15,8 @@ from vertisync.core.system import System
 from vertisync.core.timetable import Timetable
 
 
-class Vertiport(mesa.Agent):
-    def __init__(self, model: mesa.Model, system: System, name: VertiportId, timetable: Timetable) -> None:
+class Vertiport(Agent):
+    def __init__(self, model: Model, system: System, name: VertiportId, timetable: Timetable) -> None:
         super().__init__(model)
         layout, battery = system.network.vertiport[name], system.fleet.battery
         # Pairs where nobody waits are left out.

@@ -2,8 +2,9 @@
 
 from collections import Counter, deque
 
-import mesa
 import numpy as np
+from mesa.agent import Agent
+from mesa.model import Model
 
 from vertisync.agents.prospects import Prospects
 from vertisync.agents.slot_book import SlotBook
@@ -20,7 +21,7 @@ from vertisync.scenarios.scenario import Scenario
 DELAY_STREAM = 1
 
 
-class World(mesa.Model):
+class World(Model):
     def __init__(self, scenario: Scenario, outside_flight: bool = False) -> None:
         super().__init__(rng=np.random.default_rng([scenario.seed, DELAY_STREAM]))
         self._system = system = scenario.system
@@ -39,7 +40,7 @@ class World(mesa.Model):
             number: Vehicle(self, system, number, place) for number, place in system.fleet.starting_places().items()
         }
         # Mesa 3.3 keeps each model's counter of agents on the class, and so every model, for ever.
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)
+        getattr(Agent, "_ids", {}).pop(self, None)
 
     def accept(self, slots: Slots) -> None:
         if slots.slots or slots.cancel:

@@ -10,6 +10,7 @@ from queue import SimpleQueue
 import msgspec
 
 from vertisync.core.errors import VertiSyncError
+from vertisync.lean_mesa import defer_the_rest_of_mesa
 from vertisync.lifetime import end_with_parent
 
 
@@ -50,6 +51,7 @@ def main(role: str, launcher_pid: int) -> None:
 
 
 def _be_world(take_job: Callable[[], Job]) -> None:
+    defer_the_rest_of_mesa()
     from vertisync.agents.service import serve_world
     from vertisync.bus.client import connect
     from vertisync.scenarios.scenario import Scenario

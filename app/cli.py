@@ -11,12 +11,14 @@ import typer
 
 from vertisync import commands
 from vertisync.core.errors import VertiSyncError
+from vertisync.lean_mesa import defer_the_rest_of_mesa
 
 EXIT_INTERRUPTED = 130
 
 
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    defer_the_rest_of_mesa()
     try:
         application()(prog_name="vertisync")
     except VertiSyncError as error:

@@ -4,6 +4,7 @@ import sys
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
+from vertisync.lean_mesa import defer_the_rest_of_mesa
 from vertisync.lifetime import end_with_parent
 from vertisync.logs import configure_logs
 from vertisync.workers.jobs import attempt
@@ -18,6 +19,7 @@ def _serve(connection: Connection) -> None:
 
 if __name__ == "__main__":
     end_with_parent(int(sys.argv[2]))
+    defer_the_rest_of_mesa()
     configure_logs("worker", level="error")
     with suppress(EOFError, ConnectionError):
         _serve(Connection(int(sys.argv[1])))

@@ -1,0 +1,28 @@
+"""Importing Mesa's agents and model without its spaces and data collection.
+
+Those bring SciPy, pandas and NetworkX, which take most of a short run's time. This is for VertiSync's own
+processes: in a user's, Mesa is imported as usual.
+"""
+
+import sys
+from importlib.util import find_spec, module_from_spec
+
+
+def defer_the_rest_of_mesa() -> None:
+    if "mesa" not in sys.modules:
+        _defer("mesa")
+        _defer("mesa.experimental")
+
+
+def _defer(name: str) -> None:
+    """The package's modules can be imported at once. Its `__init__` runs when one of its own names is used."""
+    if (spec := find_spec(name)) is None or (loader := spec.loader) is None:
+        return
+    package = sys.modules[name] = module_from_spec(spec)
+
+    def finish(attribute: str) -> object:
+        del vars(package)["__getattr__"]
+        loader.exec_module(package)
+        return getattr(package, attribute)
+
+    vars(package)["__getattr__"] = finish
