@@ -16,7 +16,7 @@ from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.problem import OPEN_ENDED, Problem
 from vertisync.planner.cycle.schedule import without_idle_tails
 from vertisync.planner.cycle.solver import solve
-from vertisync.planner.fcfs import book_in_order
+from vertisync.planner.fcfs import book_in_order, fetch_for_the_impatient
 from vertisync.planner.fetching import Fetcher
 
 # Far more than the counted work takes; it is there for a network of a size that nobody foresaw.
@@ -47,6 +47,7 @@ class CyclePolicy:
         if (is_news or snapshot.step >= self._retry_step) and (requests := self._ready_requests(snapshot.step)):
             self._opened_step = snapshot.step
             cycle = self._book(requests)
+            fetch_for_the_impatient(board, self._fetcher)
             self._retry_step = 0 if cycle else snapshot.step + RETRY_STEPS
             return board.decision(cycle)
         return board.decision()

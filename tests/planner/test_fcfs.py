@@ -34,9 +34,10 @@ def test_a_flight_is_held_for_the_minimum_load_but_no_longer_than_the_maximum_ho
     assert [(step, load) for step, *_, load in takeoffs(history_of(scenario, "fcfs"))] == [(3, 2), (26, 1)]
 
 
-def test_a_vehicle_that_comes_too_late_for_one_passenger_serves_the_next():
+@pytest.mark.parametrize("policy", ["fcfs", "vertisync"])
+def test_a_vehicle_that_comes_too_late_for_one_passenger_serves_the_next(policy):
     scenario = with_requests(shuttle({"rules.patience_min": 2}, fleet={"start": {"B": 2}}), [(0, AB), (20, AB)])
-    assert takeoffs(history_of(scenario, "fcfs")) == [(1, 1, *BA, 0), (21, 1, *AB, 1)]
+    assert takeoffs(history_of(scenario, policy)) == [(1, 1, *BA, 0), (21, 1, *AB, 1)]
 
 
 @pytest.mark.parametrize("seed", range(4))
