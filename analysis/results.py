@@ -13,8 +13,6 @@ from vertisync.core.cells import guard
 from vertisync.core.errors import InputError
 from vertisync.scenarios.saving import DEMAND_FILE
 
-__all__ = ["read_summary", "summarise", "write_csv", "write_results", "write_summary", "write_tables", "write_text"]
-
 FLIGHT_COLUMNS = (
     *("vehicle", "from", "to", "takeoff_step", "landing_step", "takeoff_pad", "landing_pad", "passengers"),
     *("takeoff_time", "landing_time", "takeoff_kwh", "landing_kwh", "energy_kwh", "announced_step", "timing_error_s"),
@@ -45,6 +43,11 @@ def write_tables(folder: Path, history: History) -> None:
 
 def write_summary(folder: Path, summary: Mapping[str, Any]) -> None:
     write_text(folder / "summary.json", json.dumps(summary, indent=2, ensure_ascii=False) + "\n")
+
+
+def policy_folder(policy: str) -> str:
+    """The name of a policy's folder in a comparison. Not every file system allows the colon of `module:name`."""
+    return policy.replace(":", "-")
 
 
 def read_summary(folder: Path) -> dict[str, Any]:

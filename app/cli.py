@@ -1,19 +1,23 @@
-"""The `vertisync` command: finds the subcommands, and turns errors into messages and exit codes."""
+"""The `vertisync` command: gathers the subcommands, and turns errors into messages and exit codes."""
 
 import importlib
 import os
-import pkgutil
 import signal
 import sys
 from typing import Annotated
 
 import typer
 
-from vertisync import commands
+from vertisync.commands import experiment
 from vertisync.core.errors import VertiSyncError
-from vertisync.lean_mesa import defer_the_rest_of_mesa
+from vertisync.processes.lean_mesa import defer_the_rest_of_mesa
 
 EXIT_INTERRUPTED = 130
+# In the order of the help. Each is a function in the module of its name.
+COMMANDS = (
+    *("run", "compare", "plan", "capacity", "sweep", "scenarios", "build", "verify", "replay", "report", "export"),
+    *("hub", "world", "planner", "watch", "conformance", "keys"),
+)
 
 
 def main() -> None:
@@ -42,8 +46,9 @@ def _fail(message: str, exit_code: int) -> None:
 def application() -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_vertisync)
-    for module in pkgutil.iter_modules(commands.__path__):
-        importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+    for name in COMMANDS:
+        app.command()(getattr(importlib.import_module(f"vertisync.commands.{name}"), name))
+    app.add_typer(experiment.group(), name="experiment")
     return app
 
 

@@ -10,18 +10,18 @@ from typing import Any
 import structlog
 
 from vertisync.analysis.report import write_report
-from vertisync.analysis.results import read_summary, write_summary
+from vertisync.analysis.results import policy_folder, read_summary, write_summary
 from vertisync.analysis.summary import RESULT_FORMAT
 from vertisync.bus.roster import Patience
 from vertisync.core.errors import InputError
 from vertisync.folders import claim_folder
-from vertisync.launcher import Launcher
-from vertisync.logs import configure_logs
+from vertisync.logs import log_warnings_by_default
 from vertisync.planner.policies import BUILT_IN, check_policy_name
 from vertisync.policy_trial import try_policy
+from vertisync.processes.launcher import Launcher
 from vertisync.result import Result
 from vertisync.running import RunOptions, conduct
-from vertisync.scenarios.loading import load_scenario
+from vertisync.scenarios.loading import as_scenario
 from vertisync.scenarios.scenario import Scenario
 
 log = structlog.get_logger()
@@ -50,13 +50,12 @@ def compare(
     A policy is a built-in name or `module:name`. Without `bound`, the foresight bound is not computed.
     Raises `InputError` for bad input. A policy that fails during its run does not stop the others.
     """
-    if not structlog.is_configured():
-        configure_logs("hub", level="warning")
+    log_warnings_by_default("hub")
     if not 0 < timeout_s < math.inf:
         raise InputError(f"timeout_s is {timeout_s}; expected a number of seconds above 0")
     if isinstance(policies, str) or not policies or not all(isinstance(name, str) for name in policies):
         raise InputError(f"found {policies!r} as the policies; expected a list of names, built in or module:name")
-    loaded = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+    loaded = as_scenario(scenario)
     return conduct_all(loaded, policies, RunOptions(out=out, overwrite=overwrite, patience=Patience(timeout_s)), bound)
 
 
@@ -65,7 +64,7 @@ def conduct_all(scenario: Scenario, policies: Sequence[str], options: RunOptions
     for name in names:
         try_policy(name, scenario.system)
     folder = _claim_folders(scenario, names, options)
-    runs = {name: _run(scenario, replace(options, policy=name, out=folder / name)) for name in names}
+    runs = {name: _run(scenario, replace(options, policy=name, out=folder / policy_folder(name))) for name in names}
     wait_min, note = _foresight(scenario) if bound else (None, "it was not asked for")
     summary = {
         "format": RESULT_FORMAT,
@@ -85,7 +84,7 @@ def _claim_folders(scenario: Scenario, names: Sequence[str], options: RunOptions
     """All before the first run, so that none is refused halfway. An earlier comparison is replaced as a whole."""
     earlier = _compared_in(Path(options.out)) if options.out is not None and options.overwrite else []
     folder = claim_folder(options.out, f"{scenario.system.name or 'run'} compared", options.overwrite)
-    for name in (*earlier, *names):
+    for name in map(policy_folder, (*earlier, *names)):
         if (folder / name).exists():
             claim_folder(folder / name, name, options.overwrite)
             with suppress(OSError):

@@ -1,6 +1,8 @@
 """Choosing a result folder, without ever overwriting one silently."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
@@ -47,6 +49,18 @@ def claim_folder(out: str | Path | None, default_name: str, overwrite: bool = Fa
     for name in present:
         (folder / name).unlink()
     return folder
+
+
+@contextmanager
+def result_folder(out: str | Path | None, default_name: str, overwrite: bool) -> Iterator[Path]:
+    """Claims a folder. One that the user did not name is removed again if nothing is written to it."""
+    folder = claim_folder(out, default_name, overwrite)
+    try:
+        yield folder
+    finally:
+        if out is None:
+            with suppress(OSError):
+                folder.rmdir()
 
 
 def _new_folder(name: str) -> Path:

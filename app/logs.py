@@ -36,3 +36,11 @@ def configure_logs(role: str, log_format: str = "text", level: str = "info") -> 
         # Looked up for each line, because a progress bar swaps standard error to print above itself.
         logger_factory=lambda *_: structlog.WriteLogger(sys.stderr),
     )
+
+
+def log_warnings_by_default(role: str) -> None:
+    """For calls from Python, where the user's own set-up of structlog comes first."""
+    import structlog
+
+    if not structlog.is_configured():
+        configure_logs(role, level="warning")

@@ -1,13 +1,10 @@
-"""A plan's `summary.json`, and the table that shows it."""
+"""A plan's `summary.json`."""
 
 import math
-from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
 from vertisync.analysis.summary import RESULT_FORMAT
 from vertisync.planner.cycle.solution import Solution
-from vertisync.summary_table import print_rows
 
 _SCHEDULE_KEYS = ("flight_min", "empty_flight_min", "flights", "empty_flights", "mean_wait_min", "last_takeoff_min")
 
@@ -30,24 +27,6 @@ def summarise_plan(solution: Solution, horizon_steps: int | None) -> dict[str, A
         "shortest_horizon_min": horizon_min,
         "stopped_by_clock": solution.clock_stopped,
     }
-
-
-def print_plan(summary: Mapping[str, Any], folder: Path) -> None:
-    shown = folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder
-    print_rows([*_rows(summary), ("Results", f"{shown} (open report.html)")])
-
-
-def _rows(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    name = summary["scenario"] or "unnamed"
-    yield "Scenario", f"{name}, {summary['vehicles']:,} vehicles, {summary['requests']:,} requests"
-    yield "Status", f"{summary['status']}: {summary['reason']}"
-    if summary["flight_min"] is not None:
-        yield "Flying", "{flights:,} flights, {flight_min:,.1f} min ({empty_flight_min:,.1f} empty)".format_map(summary)
-    if summary["bound_min"]:
-        yield "Bound", "{bound_min:,.1f} min".format_map(summary)
-    if summary["mean_wait_min"] is not None:
-        yield "Wait", "mean {mean_wait_min:.1f} min, worst {last_takeoff_min:.1f}".format_map(summary)
-    yield "Solve time", "{solve_s:.3f} s".format_map(summary)
 
 
 def _schedule_figures(solution: Solution) -> tuple[float | None, ...]:

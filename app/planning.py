@@ -2,7 +2,6 @@
 
 import time
 from collections import Counter
-from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
@@ -16,8 +15,8 @@ from vertisync.analysis.results import write_summary, write_tables, write_text
 from vertisync.core.errors import InputError, RunError, suggest
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.quantities import Pair
-from vertisync.folders import claim_folder
-from vertisync.logs import configure_logs
+from vertisync.folders import result_folder
+from vertisync.logs import log_warnings_by_default
 from vertisync.plan_figures import summarise_plan
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.export import check_model_path, write_model
@@ -28,7 +27,7 @@ from vertisync.planner.cycle.schedule import Schedule
 from vertisync.planner.cycle.solver import solve
 from vertisync.result import Result
 from vertisync.scenarios.demand import Demand
-from vertisync.scenarios.loading import load_scenario
+from vertisync.scenarios.loading import as_scenario
 from vertisync.scenarios.saving import scenario_texts
 from vertisync.scenarios.scenario import Scenario
 from vertisync.scenarios.schema import DemandTable
@@ -47,8 +46,8 @@ log = structlog.get_logger()
 
 def plan(
     scenario: Scenario | str | Path,
-    *,
     out: str | Path | None = None,
+    *,
     overwrite: bool = False,
     time_limit_s: float = TIME_LIMIT_S,
     gap: float | None = None,
@@ -64,16 +63,14 @@ def plan(
     """
     from vertisync.analysis.report import write_report
 
-    if not structlog.is_configured():
-        configure_logs("planner", level="warning")
+    log_warnings_by_default("planner")
     _check_options(time_limit_s, gap, least_wait, formulation)
-    scenario = _waiting_only(scenario if isinstance(scenario, Scenario) else load_scenario(scenario))
+    scenario = _waiting_only(as_scenario(scenario))
     if formulation == "per-vehicle":
         check_supported(problem_of(scenario))
     if model_file is not None:
         check_model_path(Path(model_file), overwrite)
-    folder = claim_folder(out, f"{scenario.system.name} plan", overwrite)
-    try:
+    with result_folder(out, f"{scenario.system.name} plan", overwrite) as folder:
         if model_file is not None:
             write_model(problem_of(scenario), Path(model_file), per_vehicle=formulation == "per-vehicle")
         summary, schedule = _solve(scenario, time_limit_s, gap, least_wait, formulation)
@@ -82,10 +79,6 @@ def plan(
         else:
             write_text(folder / "scenario.toml", scenario_texts(scenario)[0])
         write_summary(folder, summary)
-    finally:
-        if out is None:
-            with suppress(OSError):
-                folder.rmdir()
     write_report(folder)
     return Result(folder.absolute(), summary)
 

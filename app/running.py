@@ -5,7 +5,7 @@ import os
 import secrets
 import sys
 from collections.abc import Callable, Collection, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -19,21 +19,21 @@ from vertisync.bus.listener import Listener, Router
 from vertisync.bus.picture import Picture
 from vertisync.bus.roster import Patience
 from vertisync.bus.session import Role
-from vertisync.child import Job
 from vertisync.core.errors import InputError
 from vertisync.core.policy import Policy
 from vertisync.core.system import System
-from vertisync.folders import claim_folder
-from vertisync.hosting import Hosting, Outcome, host
-from vertisync.joining import join_in_thread
-from vertisync.launcher import Launcher
-from vertisync.logs import configure_logs
-from vertisync.one_core import OneCore
+from vertisync.folders import result_folder
+from vertisync.logs import log_warnings_by_default
 from vertisync.planner.policies import BUILT_IN, DEFAULT_POLICY, find_policy
 from vertisync.planner.service import serve_policy
 from vertisync.policy_trial import try_policy
+from vertisync.processes.child import Job
+from vertisync.processes.hosting import Hosting, Outcome, host
+from vertisync.processes.joining import join_in_thread
+from vertisync.processes.launcher import Launcher
+from vertisync.processes.one_core import OneCore
 from vertisync.result import Result
-from vertisync.scenarios.loading import load_scenario
+from vertisync.scenarios.loading import as_scenario
 from vertisync.scenarios.scenario import Scenario
 
 PolicyChoice: TypeAlias = str | Policy | Callable[[System], Policy]
@@ -72,14 +72,13 @@ def run(
     that makes one from the `System`; that runs in a thread of this process, and is not restarted if it fails.
     Raises `InputError` for bad input, and `RunError` if the run cannot finish.
     """
-    if not structlog.is_configured():
-        configure_logs("hub", level="warning")
+    log_warnings_by_default("hub")
     if not 0 < timeout_s < math.inf:
         raise InputError(f"timeout_s is {timeout_s}; expected a number of seconds above 0")
     options = RunOptions(policy, out, overwrite, flight, patience=Patience(timeout_s, outside_planner_may_rejoin=False))
     with Launcher() as launcher:
         launcher.start("world")
-        loaded = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+        loaded = as_scenario(scenario)
         return conduct(loaded, options, launcher).check()
 
 
@@ -92,8 +91,8 @@ def conduct(scenario: Scenario | None, options: RunOptions, launcher: Launcher) 
     own_token = secrets.token_hex(16)
     outside_token = os.environ.get(access.TOKEN_VARIABLE) or ("" if options.listener.keys else secrets.token_hex(16))
     tokens = dict.fromkeys(own, own_token) | dict.fromkeys([*options.external, "observer"], outside_token)
-    with closing(Router(options.listener)) as router:
-        folder = claim_folder(options.out, scenario.system.name if scenario else "run", options.overwrite)
+    name = scenario.system.name if scenario else "run"
+    with closing(Router(options.listener)) as router, result_folder(options.out, name, options.overwrite) as folder:
         for role in own:
             if role != "planner" or make is None:
                 launcher.assign(role, _job(role, scenario, options, router.address, own_token))
@@ -105,9 +104,6 @@ def conduct(scenario: Scenario | None, options: RunOptions, launcher: Launcher) 
         outcome = host(router, folder, _hosting(tokens, options, launcher))
     if outcome.end.status == "done":
         launcher.let_finish()
-    elif options.out is None:
-        with suppress(OSError):
-            folder.rmdir()
     return outcome
 
 

@@ -13,7 +13,7 @@ from vertisync.analysis.throughput.peak import Mix, peak_demand, per_hour
 from vertisync.core.errors import RunError
 from vertisync.planner.policies import BUILT_IN
 from vertisync.policy_trial import try_policy
-from vertisync.scenarios.loading import load_scenario
+from vertisync.scenarios.loading import as_scenario
 from vertisync.scenarios.scenario import Scenario
 from vertisync.workers.jobs import Job
 from vertisync.workers.spread import SEEDS, Workers, seed_range
@@ -32,7 +32,7 @@ def capacity(
 
     `measure` also simulates each of `policies` under overload, with `seeds` seeds.
     """
-    scenario = scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+    scenario = as_scenario(scenario)
     pool, policies = Workers(workers, progress=progress), [policies] if isinstance(policies, str) else policies
     jobs = {policy: measuring_jobs(scenario, policy, seeds) for policy in policies} if measure else {}
     findings = Findings(scenario)

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 from benchmarks.measure import print_table
 from vertisync.bus.recording import RECORDING_FILE
-from vertisync.launcher import Launcher
 from vertisync.logs import configure_logs
+from vertisync.processes.launcher import Launcher
 from vertisync.running import RunOptions, conduct
 from vertisync.scenarios.loading import load_scenario, scenario_from_data
 from vertisync.scenarios.scenario import Scenario

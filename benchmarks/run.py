@@ -35,5 +35,12 @@ def row(scenario: str, policy: str) -> tuple[object, ...]:
     )
 
 
+def start_row(name: str, command: list[str]) -> tuple[str, str]:
+    return f"`{name}`", f"{statistics.median(measure(command).wall_s for _ in range(5)):.2f}"
+
+
 if __name__ == "__main__":
+    # Importing all of Mesa is none of our work, and so shows how fast the machine is.
+    starts = {"vertisync --help": [*VERTISYNC, "--help"], "import mesa": [sys.executable, "-c", "import mesa"]}
+    print_table(("Command", "Wall s, median"), (start_row(*each) for each in starts.items()))
     print_table(COLUMNS, (row(scenario, policy) for scenario in ("la-morning", *sys.argv[1:]) for policy in BUILT_IN))

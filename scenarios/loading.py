@@ -36,6 +36,10 @@ def load_scenario(source: str | Path = "la-morning", overrides: Mapping[str, obj
     return replace(scenario, notes=(f"{path.name}: {note}", *scenario.notes)) if note else scenario
 
 
+def as_scenario(scenario: Scenario | str | Path) -> Scenario:
+    return scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+
+
 def scenario_from_data(
     data: Mapping[str, Any], folder: Path = Path(), overrides: Mapping[str, object] | None = None
 ) -> Scenario:

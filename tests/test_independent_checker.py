@@ -1,12 +1,13 @@
 """Results judged by `../shared/check_run.py`, which shares no code with the product. Skipped where it is absent."""
 
+import csv
 import subprocess
 import sys
 
 import pytest
 
 from tests.support import ROOT, simulate_into, vertisync
-from vertisync import load_scenario, read_result
+from vertisync import load_scenario, plan, read_result
 from vertisync.planner.policies import BUILT_IN
 
 SHARED = ROOT.parent / "shared"
@@ -48,3 +49,13 @@ def test_each_morning_is_served(tmp_path, case, policy):
     simulate_into(tmp_path, load_scenario(case), policy)
     summary = accepted_summary(tmp_path, case)
     assert summary["served"] == summary["requests"] > 0
+
+
+@cases("small", "cycle-12")
+def test_each_cycle_has_the_expected_plan(tmp_path, case):
+    with (case.parent / "expected.csv").open(newline="") as file:
+        expected = next(row for row in csv.DictReader(file) if row["case"] == case.stem)
+    summary = plan(case, tmp_path).summary
+    assert summary["status"] == expected["status"]
+    if expected["flight_min"]:
+        assert accepted_summary(tmp_path, case)["flight_min"] == float(expected["flight_min"])

@@ -1,21 +1,15 @@
-"""`vertisync build`."""
-
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from vertisync.commands.options import SetOption
 from vertisync.core.errors import InputError
 from vertisync.logs import printable
-from vertisync.options import SetOption
 
 if TYPE_CHECKING:
     from vertisync.scenarios.scenario import Scenario
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(build)
 
 
 def build(

@@ -3,12 +3,8 @@ from typing import Annotated
 
 import typer
 
+from vertisync.commands.options import ScenarioArgument, SetOption, scenario_from_options
 from vertisync.core.errors import InputError
-from vertisync.options import ScenarioArgument, SetOption, scenario_from_options
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(capacity)
 
 
 def capacity(
@@ -20,15 +16,15 @@ def capacity(
     seeds: Annotated[int | None, typer.Option(metavar="N", help="Runs of each policy; by default 5.")] = None,
     workers: Annotated[int | None, typer.Option(metavar="N", help="Local processes; by default one a core.")] = None,
 ) -> None:
-    """Bound the demand that a network can carry, and name its bottlenecks.
+    """Bound a network's throughput, and name its bottlenecks.
 
     \b
     Example:
       vertisync capacity la-morning --set fleet.size=32
     """
     from vertisync import throughput
-    from vertisync.capacity_text import print_capacity
     from vertisync.planner.policies import BUILT_IN
+    from vertisync.terminal.capacity_text import print_capacity
     from vertisync.workers.spread import SEEDS
 
     for flag, value in (("--policy", policy or None), ("--seeds", seeds), ("--workers", workers)):

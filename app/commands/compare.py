@@ -2,13 +2,9 @@ from typing import Annotated
 
 import typer
 
-from vertisync import bus_options as bus
-from vertisync import options
+from vertisync.commands import bus_options as bus
+from vertisync.commands import options
 from vertisync.core.errors import InputError, RunError
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(compare)
 
 
 def compare(
@@ -39,11 +35,11 @@ def compare(
 
     from vertisync.bus.roster import Patience
     from vertisync.comparing import conduct_all
-    from vertisync.comparison_table import print_comparison
     from vertisync.logs import configure_logs
     from vertisync.planner.policies import BUILT_IN
-    from vertisync.progress import progress_bar
     from vertisync.running import RunOptions
+    from vertisync.terminal.comparison_table import print_comparison
+    from vertisync.terminal.progress import progress_bar
 
     configure_logs("hub", log_format, log_level)
     loaded = options.scenario_from_options(scenario, settings, seed)

@@ -2,14 +2,10 @@ from typing import Annotated, Literal
 
 import typer
 
-from vertisync import bus_options as bus
-from vertisync import options
+from vertisync.commands import bus_options as bus
+from vertisync.commands import options
 
 TRIAL_MIN = 30
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(conformance)
 
 
 def conformance(
@@ -28,7 +24,7 @@ def conformance(
     wait: bus.WaitOption = bus.DEFAULT_WAIT_S,
     log_format: options.LogFormatOption = "text",
 ) -> None:
-    """Put an outside participant through a short run, and say what it got wrong.
+    """Test an outside participant, and say what it got wrong.
 
     The command is started with VERTISYNC_HUB and VERTISYNC_TOKEN set. Without one, start the participant yourself.
 

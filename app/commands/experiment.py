@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from vertisync.commands.options import OutOption, OverwriteOption
 from vertisync.core.errors import InputError
-from vertisync.options import OutOption, OverwriteOption
 
 if TYPE_CHECKING:
     from vertisync.experiments.outcome import Outcome
@@ -22,12 +22,12 @@ SeedsOption = Annotated[int, typer.Option(metavar="N", help="Runs behind each fi
 WorkersOption = Annotated[int | None, typer.Option(metavar="N", help="Local processes; by default one a core.")]
 
 
-def register(app: typer.Typer) -> None:
+def group() -> typer.Typer:
     experiments = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
     experiments.callback()(experiment)
     for command in (throughput, morning, surge, solve_times):
         experiments.command()(command)
-    app.add_typer(experiments, name="experiment")
+    return experiments
 
 
 def experiment() -> None:
@@ -130,7 +130,7 @@ def _runs(policies: list[str] | None, seeds: int, workers: int | None) -> "Runs"
 def _conduct(name: str, conduct: Callable[[], "Outcome"], out: Path | None, overwrite: bool) -> None:
     from vertisync.experiments.folder import PLOT_FILE, conduct_into
     from vertisync.logs import printable
-    from vertisync.text_table import print_table
+    from vertisync.terminal.text_table import print_table
 
     folder, outcome = conduct_into(out, overwrite, name, conduct)
     for table in outcome.tables:

@@ -5,12 +5,8 @@ from typing import Annotated
 
 import typer
 
+from vertisync.commands.options import SetOption
 from vertisync.core.errors import InputError
-from vertisync.options import SetOption
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(export)
 
 
 def export(

@@ -4,12 +4,8 @@ from typing import Annotated
 
 import typer
 
-from vertisync import bus_options as bus
-from vertisync import options
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(hub)
+from vertisync.commands import bus_options as bus
+from vertisync.commands import options
 
 
 def hub(
@@ -39,9 +35,9 @@ def hub(
     from vertisync.bus.roster import Patience
     from vertisync.bus.session import Role
     from vertisync.folders import claim_folder
-    from vertisync.hosting import Hosting, host
     from vertisync.logs import configure_logs
-    from vertisync.progress import progress_bar, show_outcome
+    from vertisync.processes.hosting import Hosting, host
+    from vertisync.terminal.progress import progress_bar, show_outcome
 
     configure_logs("hub", log_format, log_level)
     roles: list[Role] = ["world", "planner", "flight"] if with_flight else ["world", "planner"]

@@ -4,10 +4,6 @@ from typing import Annotated
 import typer
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(keys)
-
-
 def keys(folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to write.")] = Path("keys")) -> None:
     """Make CURVE keys for a run across machines.
 

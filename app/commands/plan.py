@@ -3,13 +3,9 @@ from typing import Annotated, Literal
 
 import typer
 
-from vertisync import options
+from vertisync.commands import options
 
 EXIT_NO_PLAN = 3
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(plan)
 
 
 def plan(
@@ -32,7 +28,7 @@ def plan(
     log_format: options.LogFormatOption = "text",
     log_level: options.LogLevelOption = "info",
 ) -> None:
-    """Plan one cycle for the waiting requests, with the least flight time.
+    """Plan the cycle of least flight time for those who wait.
 
     Every takeoff is within time.duration_min. Exits with 3 if there is no plan, or none was found in time.
 
@@ -42,7 +38,7 @@ def plan(
     """
     from vertisync import planning
     from vertisync.logs import configure_logs
-    from vertisync.plan_figures import print_plan
+    from vertisync.terminal.plan_table import print_plan
 
     configure_logs("planner", log_format, log_level)
     result = planning.plan(

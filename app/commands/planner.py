@@ -1,11 +1,5 @@
-import typer
-
-from vertisync import bus_options as bus
-from vertisync import options
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(planner)
+from vertisync.commands import bus_options as bus
+from vertisync.commands import options
 
 
 def planner(
@@ -22,10 +16,10 @@ def planner(
     Example:
       vertisync planner --policy fcfs --hub tcp://127.0.0.1:5747
     """
-    from vertisync.joining import joined
     from vertisync.logs import configure_logs
     from vertisync.planner.policies import DEFAULT_POLICY, find_policy, make_policy
     from vertisync.planner.service import serve_policy
+    from vertisync.processes.joining import joined
 
     configure_logs("planner", log_format, log_level)
     name = DEFAULT_POLICY if policy is None else policy

@@ -4,16 +4,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from vertisync import bus_options as bus
-from vertisync import options
+from vertisync.commands import bus_options as bus
+from vertisync.commands import options
 from vertisync.core.errors import InputError
 
 if TYPE_CHECKING:
     from vertisync.bus.recording import Recording
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(replay)
 
 
 def replay(
@@ -33,7 +29,7 @@ def replay(
     keys: bus.KeysOption = None,
     insecure: bus.InsecureOption = False,
 ) -> None:
-    """Rebuild a run's results from its recording, or print, publish or re-plan it.
+    """Rebuild, print, publish or re-plan a recorded run.
 
     \b
     Examples:
@@ -76,7 +72,7 @@ def replay(
 
 def _write_results(folder: Path, out: Path | None, overwrite: bool, policy: str | None, settings: list[str]) -> None:
     from vertisync import replaying
-    from vertisync.summary_table import print_summary
+    from vertisync.terminal.summary_table import print_summary
 
     if policy is None:
         result = replaying.replay(folder, out, overwrite=overwrite)

@@ -1,13 +1,7 @@
-"""`vertisync report`."""
-
 from pathlib import Path
 from typing import Annotated
 
 import typer
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(report)
 
 
 def report(

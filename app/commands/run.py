@@ -3,8 +3,8 @@ from typing import Annotated, Literal, cast
 
 import typer
 
-from vertisync import bus_options as bus
-from vertisync import options
+from vertisync.commands import bus_options as bus
+from vertisync.commands import options
 from vertisync.core.errors import InputError
 
 WATCH_FACTOR = 120.0
@@ -15,10 +15,6 @@ class OutsideRole(StrEnum):
     PLANNER = "planner"
     FLIGHT = "flight"
     OBSERVER = "observer"
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(run)
 
 
 def run(
@@ -54,7 +50,7 @@ def run(
     Example:
       vertisync run la-morning --policy fcfs --set fleet.size=64 --out results/fcfs
     """
-    from vertisync.launcher import Launcher
+    from vertisync.processes.launcher import Launcher
 
     if skip_bad_rows:
         settings = [*(settings or ()), "demand.skip_bad_rows=true"]
@@ -77,8 +73,8 @@ def run(
         from vertisync.bus.session import Role
         from vertisync.logs import configure_logs
         from vertisync.planner.policies import DEFAULT_POLICY
-        from vertisync.progress import progress_bar, show_outcome
         from vertisync.running import RunOptions, conduct
+        from vertisync.terminal.progress import progress_bar, show_outcome
 
         configure_logs("hub", log_format, log_level)
         source = options.DEFAULT_SCENARIO if scenario is None else scenario

@@ -1,16 +1,10 @@
-"""`vertisync scenarios`."""
-
 import sys
 from typing import Annotated
 
 import typer
 
+from vertisync.commands.options import SetOption, scenario_from_options
 from vertisync.core.errors import InputError, suggest
-from vertisync.options import SetOption, scenario_from_options
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(scenarios)
 
 
 def scenarios(

@@ -2,17 +2,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from vertisync.commands.options import OutOption, OverwriteOption, ScenarioArgument, SetOption
 from vertisync.core.errors import InputError, RunError
-from vertisync.options import OutOption, OverwriteOption, ScenarioArgument, SetOption
 
 if TYPE_CHECKING:
     from vertisync.sweeps.result import SweepResult
 
 SHOWN = {"served_by_end": "Served by the end", "mean_wait_min": "Mean wait (min)", "flight_min": "Flying (min)"}
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(sweep)
 
 
 def sweep(
@@ -65,7 +61,7 @@ def sweep(
 
 def _print_means(result: "SweepResult") -> None:
     from vertisync.logs import printable
-    from vertisync.text_table import print_table, with_margin
+    from vertisync.terminal.text_table import print_table, with_margin
 
     keys = [*(key for key in result.summary["vary"] if key != "policy"), "policy"]
     cells: dict[tuple[object, ...], dict[str, str]] = {}

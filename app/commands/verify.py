@@ -6,10 +6,6 @@ import typer
 SHOWN_FAULTS = 20
 
 
-def register(app: typer.Typer) -> None:
-    app.command()(verify)
-
-
 def verify(folder: Annotated[Path, typer.Argument(metavar="DIR", help="From run, plan or compare.")]) -> None:
     """Check a result folder against the operating rules.
 

@@ -1,15 +1,9 @@
-"""`vertisync watch`."""
-
 from typing import Annotated
 
 import typer
 
-from vertisync import bus_options as bus
-from vertisync import options
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(watch)
+from vertisync.commands import bus_options as bus
+from vertisync.commands import options
 
 
 def watch(
@@ -26,8 +20,8 @@ def watch(
     Example:
       vertisync watch --hub results/la-morning
     """
-    from vertisync.joining import joined
     from vertisync.logs import configure_logs
+    from vertisync.processes.joining import joined
     from vertisync.watching import live_server, show
 
     configure_logs("observer", log_format, log_level)

@@ -1,11 +1,5 @@
-import typer
-
-from vertisync import bus_options as bus
-from vertisync import options
-
-
-def register(app: typer.Typer) -> None:
-    app.command()(world)
+from vertisync.commands import bus_options as bus
+from vertisync.commands import options
 
 
 def world(
@@ -30,7 +24,7 @@ def world(
     loaded = options.scenario_from_options(scenario, settings, seed)
 
     from vertisync.agents.service import serve_world
-    from vertisync.joining import joined
+    from vertisync.processes.joining import joined
 
     with joined("world", hub, "", keys, wait) as connection:
         serve_world(connection, loaded)

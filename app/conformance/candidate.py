@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from vertisync.bus.session import Role
 from vertisync.core.errors import InputError
-from vertisync.launcher import STANDARD_ERROR, fate_of, kill
+from vertisync.processes.launcher import STANDARD_ERROR, fate_of, kill
 
 
 class Candidate:

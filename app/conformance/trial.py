@@ -25,9 +25,9 @@ from vertisync.core.errors import RunError
 from vertisync.core.operations import Slot
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.system import System
-from vertisync.joining import join_in_thread
 from vertisync.planner.policies import make_policy
 from vertisync.planner.service import serve_policy
+from vertisync.processes.joining import join_in_thread
 from vertisync.scenarios.scenario import Scenario
 
 # Far above any real vehicle's id.

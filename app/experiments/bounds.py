@@ -12,7 +12,7 @@ from vertisync.experiments.outcome import Curve, Outcome, Panel, TextTable, exac
 from vertisync.experiments.runs import Runs
 from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.scenario import Scenario
-from vertisync.text_table import with_margin
+from vertisync.terminal.text_table import with_margin
 from vertisync.throughput import measuring_jobs
 
 # Theorem 1 asks for 4 vehicles here.

@@ -1,7 +1,6 @@
 """An experiment's result folder."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 
 from vertisync.analysis.intervals import Interval
@@ -9,7 +8,7 @@ from vertisync.analysis.results import write_csv, write_summary
 from vertisync.analysis.summary import RESULT_FORMAT
 from vertisync.experiments.outcome import Outcome
 from vertisync.experiments.plot import write_plot
-from vertisync.folders import claim_folder
+from vertisync.folders import result_folder
 
 PLOT_FILE = "experiment.png"
 CURVES_FILE = "experiment-curves.csv"
@@ -17,14 +16,9 @@ CURVES_FILE = "experiment-curves.csv"
 
 def conduct_into(out: Path | None, overwrite: bool, name: str, conduct: Callable[[], Outcome]) -> tuple[Path, Outcome]:
     """The folder is claimed first, so that no runs are wasted on one that is taken."""
-    folder = claim_folder(out, f"{name} experiment", overwrite)
-    try:
+    with result_folder(out, f"{name} experiment", overwrite) as folder:
         outcome = conduct()
         _write(folder, name, outcome)
-    finally:
-        if out is None:
-            with suppress(OSError):
-                folder.rmdir()
     return folder, outcome
 
 

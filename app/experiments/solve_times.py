@@ -7,7 +7,7 @@ from typing import Any
 from vertisync.experiments.cycles import PRINTED, Printed, cycle_scenario
 from vertisync.experiments.outcome import Curve, Outcome, Panel, TextTable, exactly
 from vertisync.planning import plan_summary
-from vertisync.text_table import with_margin
+from vertisync.terminal.text_table import with_margin
 from vertisync.workers.spread import Workers
 
 NOTE = "The paper's times are for Gurobi, on its own network, formulation and machine."

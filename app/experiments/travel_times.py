@@ -16,7 +16,7 @@ from vertisync.experiments.mornings import (
 )
 from vertisync.experiments.outcome import Curve, Outcome, Panel, TextTable, cells, exactly
 from vertisync.experiments.runs import Runs
-from vertisync.text_table import with_margin
+from vertisync.terminal.text_table import with_margin
 
 FLEET_SIZES = (32, 40, 48, 56, 64, 80)
 SURGE = 1.2

@@ -4,9 +4,9 @@ import sys
 from contextlib import suppress
 from multiprocessing.connection import Connection
 
-from vertisync.lean_mesa import defer_the_rest_of_mesa
-from vertisync.lifetime import end_with_parent
 from vertisync.logs import configure_logs
+from vertisync.processes.lean_mesa import defer_the_rest_of_mesa
+from vertisync.processes.lifetime import end_with_parent
 from vertisync.workers.jobs import attempt
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support import ROOT, shuttle, vertisync
 from vertisync import InputError, RunError, capacity, load_scenario
-from vertisync.capacity_text import print_capacity
+from vertisync.terminal.capacity_text import print_capacity
 
 ONE_WAY = {"rates": [{"pairs": [["A", "B"]], "per_hour": [["06:00", 10]]}]}
 
@@ -71,6 +71,7 @@ def test_options_of_measuring_need_it():
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_build_and_run_warn_of_demand_above_the_ceiling(tmp_path):
     city = ROOT / "examples" / "city"
     tables = "--vertiports", city / "vertiports.csv", "--requests", city / "trips.csv"

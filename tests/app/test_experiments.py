@@ -94,6 +94,7 @@ def test_bad_ground_times_are_refused(tmp_path, text, message):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_32_vehicles_with_a_turnaround_cannot_serve_the_morning(tmp_path):
     done = vertisync("experiment", "morning", "--policy", "fcfs", "--seeds", 1, "--workers", 1, "--out", tmp_path)
     served = {(r["vehicles"], r["turnaround_min"]): float(r["served_by_end"]) for r in rows(tmp_path / "results.csv")}
@@ -103,6 +104,7 @@ def test_32_vehicles_with_a_turnaround_cannot_serve_the_morning(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_the_surge_is_compared_only_with_ground_times_that_are_given(tmp_path):
     command = "experiment", "surge", "--policy", "fcfs", "--seeds", 1, "--workers", 1, "--out", "out", "--overwrite"
     assert vertisync(*command, cwd=tmp_path).returncode == 0

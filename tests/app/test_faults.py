@@ -18,8 +18,8 @@ from vertisync.analysis.results import write_results
 from vertisync.bus.client import connect
 from vertisync.bus.recording import Recording
 from vertisync.core.errors import RunError
-from vertisync.launcher import Launcher
 from vertisync.planner.policies import BUILT_IN
+from vertisync.processes.launcher import Launcher
 from vertisync.result import read_result
 from vertisync.running import RunOptions, conduct
 from vertisync.scenarios.loading import load_scenario

@@ -5,7 +5,7 @@ import pytest
 
 LEAN_WORLD = """
 import sys
-from vertisync.lean_mesa import defer_the_rest_of_mesa
+from vertisync.processes.lean_mesa import defer_the_rest_of_mesa
 defer_the_rest_of_mesa()
 from vertisync.agents.world import World
 assert "scipy" not in sys.modules

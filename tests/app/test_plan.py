@@ -4,12 +4,12 @@ import json
 import os
 import signal
 import subprocess
-import time
 
 import highspy
 import pytest
 
 from benchmarks.cycle_cases import twelve
+from tests.app.processes import eventually, finished, started
 from tests.support import CASES, COMMAND, shuttle, vertisync, waiting
 from vertisync import InputError, load_scenario, plan
 from vertisync.planning import plan_summary
@@ -63,7 +63,7 @@ def test_running_out_of_time_proves_nothing():
 def test_a_gap_stops_the_search_early():
     summary = plan_summary(load_scenario(SMALL / "balanced-but-far.toml"), gap=0.5)
     assert summary["flight_min"] * 0.5 <= summary["bound_min"] <= 19 <= summary["flight_min"]
-    loose = plan_summary(load_scenario(TWELVE / "rush-215.toml", {"time.duration_min": 82}), gap=0.1)
+    loose = plan_summary(load_scenario(TWELVE / "rush-125.toml", {"time.duration_min": 50}), gap=0.1)
     assert loose["status"] == "feasible"
     assert loose["flight_min"] * 0.9 <= loose["bound_min"] < loose["flight_min"]
 
@@ -123,6 +123,7 @@ def test_neither_results_nor_a_model_are_overwritten(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.thorough
 def test_a_plan_does_not_depend_on_the_hash_seed(tmp_path):
     (tmp_path / "cycle.toml").write_text(toml_text(twelve(3, 60, rush=True, vehicles=40)))
     for seed in "12":
@@ -136,11 +137,13 @@ def test_a_plan_does_not_depend_on_the_hash_seed(tmp_path):
 def test_ctrl_c_ends_a_solve_and_leaves_nothing(case, formulation, tmp_path):
     psutil = pytest.importorskip("psutil")
     arguments = ["--formulation", formulation] + ["--set", "time.duration_min=12"] * (formulation == "per-vehicle")
-    command = [*COMMAND, "plan", TWELVE / f"{case}.toml", *arguments]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as child:
-        while child.poll() is None and psutil.Process(child.pid).cpu_times().user < 3:
-            time.sleep(0.05)
+    with started("plan", TWELVE / f"{case}.toml", *arguments, cwd=tmp_path) as child:
+        eventually((tmp_path / "results").exists)
+        # As long again as it took to start, which is well into the solve on a machine of any speed.
+        process = psutil.Process(child.pid)
+        start_s = process.cpu_times().user
+        eventually(lambda: process.cpu_times().user > 2 * start_s)
         child.send_signal(signal.SIGINT)
-        errors = child.communicate()[1]
-    assert (child.returncode, errors.strip()) == (130, "")
+        code, errors = finished(child)
+    assert (code, errors.strip()) == (130, "")
     assert not list((tmp_path / "results").iterdir())

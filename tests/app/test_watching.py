@@ -100,6 +100,7 @@ def test_run_watch_shows_the_run_as_it_goes_and_how_it_ended(browser, tmp_path):
 
 
 @in_chromium
+@pytest.mark.thorough
 def test_watch_joins_a_run_that_is_under_way(browser, tmp_path):
     with started("run", "la-morning", "--policy", "fcfs", "--realtime", 60, "--out", tmp_path) as run:
         wait_for_step(tmp_path, 2)

@@ -15,10 +15,10 @@ from vertisync.bus.recording import Recorder
 from vertisync.bus.roster import Patience
 from vertisync.bus.wire import encode
 from vertisync.direct import simulate
-from vertisync.hosting import Hosting, host
-from vertisync.joining import join_in_thread
 from vertisync.planner.policies import make_policy
 from vertisync.planner.service import serve_policy
+from vertisync.processes.hosting import Hosting, host
+from vertisync.processes.joining import join_in_thread
 
 TOKEN = "open-sesame"
 PATIENT_S = 60

@@ -79,7 +79,7 @@ def test_the_message_decoder():
     assert outcomes.keys() == {"accepted", "malformed", "version"}
 
 
-@pytest.mark.parametrize("rounds", [300, pytest.param(3000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [300, pytest.param(3000, marks=[pytest.mark.slow, pytest.mark.thorough])])
 def test_the_recording_decoder_and_what_is_derived_from_it(tmp_path, rounds):
     draw, outcomes = random.Random(rounds), Counter()
     header = record(tmp_path / "header", []).read_bytes()

@@ -59,6 +59,7 @@ SYSTEMS = {
 
 @pytest.mark.parametrize("wind", [Wind(), Wind(10, 250)], ids=["calm", "windy"])
 @pytest.mark.parametrize("name", SYSTEMS)
+@pytest.mark.thorough
 def test_vehicles_stay_within_the_layouts_tolerance_and_land_on_time(name, wind):
     system = SYSTEMS[name]()
     for answer in fly(system, every_route(system), wind):
@@ -77,6 +78,7 @@ def test_vehicles_stay_within_the_layouts_tolerance_and_land_on_time(name, wind)
                 assert abs(track.alt_m - planned[2]) < 5
 
 
+@pytest.mark.thorough
 def test_a_headwind_costs_energy_and_a_tailwind_saves_some():
     system = city(vertiports_at([(0, 0), (0, 20_000)])).system
     planned = system.network.route["V0", "V1"].energy_kwh
@@ -97,6 +99,7 @@ def test_two_flights_that_break_rule_2_lose_separation_once_and_a_step_apart_do_
     assert closest_m[0] < 500 < closest_m[1]
 
 
+@pytest.mark.thorough
 def test_the_scenarios_minima_and_zones_decide_what_counts():
     system = city(vertiports_at([(0, 0), (0, 12_000)])).system
     # The two pass each other on levels 40 m apart, 6 km from either vertiport.
@@ -105,6 +108,7 @@ def test_the_scenarios_minima_and_zones_decide_what_counts():
         assert len(losses(fly(changed, every_route(system)))) == count
 
 
+@pytest.mark.thorough
 def test_every_vehicle_lands_in_the_strongest_wind_that_is_accepted():
     system = city(random_vertiports(4, 5, 12_000)).system
     delays_s = [track.delay_s for track in landings(fly(system, every_route(system), Wind(63, 40)))]
@@ -116,6 +120,7 @@ def test_a_network_without_waypoints_is_flown_straight():
     assert all(-4 <= track.delay_s <= 0 for track in landings(fly(system, every_route(system), Wind(10, 200))))
 
 
+@pytest.mark.thorough
 def test_a_busy_built_city_keeps_separation_in_wind(tmp_path):
     ports = random_vertiports(5, 8, 25_000)
     demand = {"rates": [{"pairs": all_pairs(ports), "per_hour": [["06:00", 8]]}]}

@@ -73,6 +73,7 @@ def test_closures_outages_and_delays_are_shown(hostile):
         assert (vehicles(page)[3][0] == "out_of_service") == out
 
 
+@pytest.mark.thorough
 def test_a_run_without_requests_says_so(browser, tmp_path):
     summary = record_run(tmp_path, shuttle())
     write_report(tmp_path)
@@ -82,6 +83,7 @@ def test_a_run_without_requests_says_so(browser, tmp_path):
         assert {doing for doing, _ in vehicles(page).values()} == {"idle"}
 
 
+@pytest.mark.thorough
 def test_a_killed_run_is_shown_as_far_as_its_recording_goes(browser, tmp_path):
     record_run(tmp_path / "whole", shuttle(demand=waiting(30)))
     recording = (tmp_path / "whole" / RECORDING_FILE).read_bytes()
@@ -109,6 +111,7 @@ def test_a_run_that_stopped_at_once_has_a_map_and_no_charts(browser, tmp_path, m
 
 @pytest.mark.skipif(not find_spec("bluesky"), reason="needs the bluesky extra")
 @pytest.mark.filterwarnings("ignore:the matrix subclass:PendingDeprecationWarning")
+@pytest.mark.thorough
 def test_blueskys_timing_errors_and_tracks_are_shown(browser, tmp_path):
     from vertisync.agents.bluesky.bridge import Bridge
     from vertisync.agents.bluesky.simulator import Simulator

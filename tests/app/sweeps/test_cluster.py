@@ -69,6 +69,7 @@ def test_a_killed_worker_changes_nothing(cluster, tmp_path):
         assert (tmp_path / "cluster" / name).read_bytes() == (tmp_path / "local" / name).read_bytes()
 
 
+@pytest.mark.thorough
 def test_a_lost_scheduler_ends_the_sweep_and_a_local_one_finishes_it(cluster, tmp_path):
     address, scheduler, _ = cluster
     command = *gated_sweep(tmp_path), "--out", tmp_path / "out"
@@ -84,6 +85,7 @@ def test_a_lost_scheduler_ends_the_sweep_and_a_local_one_finishes_it(cluster, tm
     assert (done.returncode, "Resuming" in done.stderr) == (0, True)
 
 
+@pytest.mark.thorough
 def test_a_scheduler_that_does_not_answer_costs_no_earlier_results(tmp_path):
     (tmp_path / "results.csv").write_text("earlier")
     with socket.socket() as unheard:

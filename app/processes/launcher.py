@@ -27,7 +27,7 @@ class Launcher:
             return
         self._children[role] = subprocess.Popen(
             # -P keeps a file in the user's folder from taking the place of a library.
-            [sys.executable, "-P", "-m", "vertisync.child", role, str(os.getpid())],
+            [sys.executable, "-P", "-m", "vertisync.processes.child", role, str(os.getpid())],
             stdin=subprocess.PIPE,
             stdout=STANDARD_ERROR,
             env={"OPENBLAS_NUM_THREADS": "1", **os.environ},

@@ -4,19 +4,12 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from vertisync.logs import printable
+from vertisync.terminal.text_table import print_rows, results_row
 
 
 def print_summary(summary: Mapping[str, Any], folder: Path) -> None:
     rows = [*_headline(summary), *_troubles(summary), *_flight_simulator(summary["flight_simulator"])]
-    shown = folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder
-    print_rows([*rows, ("Results", f"{shown} (open report.html)" if (folder / "report.html").exists() else str(shown))])
-
-
-def print_rows(rows: list[tuple[str, str]]) -> None:
-    width = max(len(label) for label, _ in rows)
-    for label, value in rows:
-        print(printable(f"{label:<{width}}  {value}".replace("\n", " ")))
+    print_rows([*rows, results_row(folder)])
 
 
 def _headline(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from vertisync.bus.picture import Picture
-from vertisync.hosting import Outcome
-from vertisync.summary_table import print_summary
+from vertisync.processes.hosting import Outcome
+from vertisync.terminal.summary_table import print_summary
 
 REFRESH_S = 0.1
 

@@ -9,15 +9,14 @@ from importlib.util import find_spec, module_from_spec
 
 
 def defer_the_rest_of_mesa() -> None:
-    if "mesa" not in sys.modules:
-        _defer("mesa")
+    if "mesa" not in sys.modules and _defer("mesa"):
         _defer("mesa.experimental")
 
 
-def _defer(name: str) -> None:
+def _defer(name: str) -> bool:
     """The package's modules can be imported at once. Its `__init__` runs when one of its own names is used."""
-    if (spec := find_spec(name)) is None or (loader := spec.loader) is None:
-        return
+    if (spec := find_spec(name)) is None or not spec.submodule_search_locations or (loader := spec.loader) is None:
+        return False
     package = sys.modules[name] = module_from_spec(spec)
 
     def finish(attribute: str) -> object:
@@ -26,3 +25,4 @@ def _defer(name: str) -> None:
         return getattr(package, attribute)
 
     vars(package)["__getattr__"] = finish
+    return True

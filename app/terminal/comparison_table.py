@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from vertisync.logs import printable
-from vertisync.summary_table import print_rows
+from vertisync.terminal.text_table import print_rows, results_row
 
 # Two lines of heading, the key in a run's summary, and the decimals.
 _COLUMNS = (
@@ -39,8 +39,7 @@ def print_comparison(summary: Mapping[str, Any], folder: Path) -> None:
         remarks.append(("No bound" if bound is None else "Bound", note))
     elif any(run["served"] < requests for run in runs):
         remarks.append(("Bound", "it holds only for a policy that serves every request"))
-    shown = folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder
-    print_rows([*remarks, ("Results", f"{shown} (open report.html)")])
+    print_rows([*remarks, results_row(folder)])
 
 
 def _figure(value: float | None, places: int) -> str:

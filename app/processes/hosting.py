@@ -19,7 +19,7 @@ from vertisync.bus.session import TITLES, Role
 from vertisync.bus.switchboard import Switchboard
 from vertisync.bus.wire import BusMessage
 from vertisync.core.errors import RunError
-from vertisync.journal import Journal
+from vertisync.processes.journal import Journal
 from vertisync.result import Result
 
 log = structlog.get_logger()

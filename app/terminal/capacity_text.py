@@ -4,8 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any, TypeAlias
 
 from vertisync.analysis.throughput.vectors import describe
-from vertisync.summary_table import print_rows
-from vertisync.text_table import print_table, with_margin
+from vertisync.terminal.text_table import print_rows, print_table, with_margin
 
 SHOWN_VECTORS = 60
 SHOWN_BOTTLENECKS = 12

@@ -1,4 +1,4 @@
-"""What each process that `run` starts does: `python -m vertisync.child ROLE LAUNCHER_PID`."""
+"""What each process that `run` starts does: `python -m vertisync.processes.child ROLE LAUNCHER_PID`."""
 
 import gc
 import os
@@ -10,8 +10,8 @@ from queue import SimpleQueue
 import msgspec
 
 from vertisync.core.errors import VertiSyncError
-from vertisync.lean_mesa import defer_the_rest_of_mesa
-from vertisync.lifetime import end_with_parent
+from vertisync.processes.lean_mesa import defer_the_rest_of_mesa
+from vertisync.processes.lifetime import end_with_parent
 
 
 class Job(msgspec.Struct, frozen=True):

@@ -1,0 +1,1 @@
+"""Starting, hosting and stopping the processes of a run."""
