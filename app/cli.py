@@ -4,6 +4,7 @@ import importlib
 import os
 import signal
 import sys
+from collections.abc import Collection
 from typing import Annotated
 
 import typer
@@ -24,7 +25,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     defer_the_rest_of_mesa()
     try:
-        application()(prog_name="vertisync")
+        application(sys.argv[1:])(prog_name="vertisync")
     except VertiSyncError as error:
         _fail(str(error), error.exit_code)
     except KeyboardInterrupt:
@@ -43,11 +44,13 @@ def _fail(message: str, exit_code: int) -> None:
     sys.exit(exit_code)
 
 
-def application() -> typer.Typer:
+def application(wanted: Collection[str] = COMMANDS) -> typer.Typer:
+    """Building a command's options takes time, so the commands that are not `wanted` are only listed."""
     app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_vertisync)
     for name in COMMANDS:
-        app.command()(getattr(importlib.import_module(f"vertisync.commands.{name}"), name))
+        command = getattr(importlib.import_module(f"vertisync.commands.{name}"), name)
+        app.command(name, help=command.__doc__)(command if name in wanted else lambda: None)
     app.add_typer(experiment.group(), name="experiment")
     return app
 

@@ -12,6 +12,7 @@ import msgspec
 
 from vertisync.analysis.report.packing import pack, start_packing_plotly
 from vertisync.core.errors import InputError
+from vertisync.core.words import counted
 
 REPORT_FILE = "report.html"
 HERE = Path(__file__).parent
@@ -56,10 +57,6 @@ def percent(part: float, whole: float) -> str:
         return "\N{EN DASH}"
     rounded = round(100 * part / whole)
     return "<1%" if rounded == 0 < part else ">99%" if rounded == 100 and part < whole else f"{rounded}%"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def _modules(name: str, seen: set[str]) -> Iterator[str]:

@@ -16,13 +16,14 @@ def verify(folder: Annotated[Path, typer.Argument(metavar="DIR", help="From run,
       vertisync verify results/morning
     """
     from vertisync.analysis.verify import verify_folder
+    from vertisync.core.words import counted
     from vertisync.logs import printable
 
     inner = [] if (folder / "flights.csv").exists() else sorted(path.parent for path in folder.glob("*/flights.csv"))
     broken = False
     for each in inner or [folder]:
         faults = verify_folder(each)
-        verdict = f"{len(faults):,} broken rule{'s' * (len(faults) > 1)}" if faults else "every rule is kept"
+        verdict = counted(len(faults), "broken rule") if faults else "every rule is kept"
         print(printable("\n".join([*faults[:SHOWN_FAULTS], f"{each}: {verdict}"])))
         broken |= bool(faults)
     if broken:

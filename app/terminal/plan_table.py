@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from vertisync.core.words import counted
 from vertisync.terminal.text_table import print_rows, results_row
 
 
@@ -13,10 +14,11 @@ def print_plan(summary: Mapping[str, Any], folder: Path) -> None:
 
 def _rows(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     name = summary["scenario"] or "unnamed"
-    yield "Scenario", f"{name}, {summary['vehicles']:,} vehicles, {summary['requests']:,} requests"
+    yield "Scenario", f"{name}, {counted(summary['vehicles'], 'vehicle')}, {counted(summary['requests'], 'request')}"
     yield "Status", f"{summary['status']}: {summary['reason']}"
     if summary["flight_min"] is not None:
-        yield "Flying", "{flights:,} flights, {flight_min:,.1f} min ({empty_flight_min:,.1f} empty)".format_map(summary)
+        minutes = "{flight_min:,.1f} min ({empty_flight_min:,.1f} empty)".format_map(summary)
+        yield "Flying", f"{counted(summary['flights'], 'flight')}, {minutes}"
     if summary["bound_min"]:
         yield "Bound", "{bound_min:,.1f} min".format_map(summary)
     if summary["mean_wait_min"] is not None:

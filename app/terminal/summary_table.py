@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from vertisync.core.words import counted
 from vertisync.terminal.text_table import print_rows, results_row
 
 
@@ -13,7 +14,8 @@ def print_summary(summary: Mapping[str, Any], folder: Path) -> None:
 
 
 def _headline(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
-    yield "Scenario", f"{summary['scenario'] or 'unnamed'}, {summary['vehicles']:,} vehicles, seed {summary['seed']}"
+    vehicles = counted(summary["vehicles"], "vehicle")
+    yield "Scenario", f"{summary['scenario'] or 'unnamed'}, {vehicles}, seed {summary['seed']}"
     yield "Policy", summary["policy"]
     if summary["status"] != "done":
         yield "Unfinished", f"results up to step {summary['last_step']}: {summary['reason'] or summary['status']}"
@@ -21,8 +23,8 @@ def _headline(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     if summary["served"]:
         waits = "mean {mean_wait_min:.1f} min, 95th percentile {p95_wait_min:.1f}, worst {max_wait_min:.1f}"
         yield "Wait", waits.format_map(summary)
-    flying = "{flights:,} flights, {flight_min:,.0f} min ({empty_flight_min:,.0f} empty), {energy_kwh:,.0f} kWh"
-    yield "Flying", flying.format_map(summary)
+    flying = "{flight_min:,.0f} min ({empty_flight_min:,.0f} empty), {energy_kwh:,.0f} kWh"
+    yield "Flying", f"{counted(summary['flights'], 'flight')}, {flying.format_map(summary)}"
 
 
 def _troubles(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
@@ -48,9 +50,9 @@ def _flight_simulator(flown: Mapping[str, Any] | None) -> Iterator[tuple[str, st
     if flown is None:
         return
     error = "" if flown["max_timing_error_s"] is None else f", timing error up to {flown['max_timing_error_s']:.1f} s"
-    yield "Flown by", f"{flown['name']}: {flown['late_landings']:,} late landings{error}"
+    yield "Flown by", f"{flown['name']}: {counted(flown['late_landings'], 'late landing')}{error}"
     if flown["closest_approach_m"] is not None or flown["losses_of_separation"]:
         closest = "" if flown["closest_approach_m"] is None else f", closest {flown['closest_approach_m']:,.0f} m"
         yield "Separation", f"{flown['losses_of_separation']:,} losses{closest}"
     if flown["landings_below_reserve"]:
-        yield "Below reserve", f"{flown['landings_below_reserve']:,} landings"
+        yield "Below reserve", counted(flown["landings_below_reserve"], "landing")
