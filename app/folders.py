@@ -23,7 +23,6 @@ RESULT_FILES = (
     "finished.jsonl",
     "experiment-curves.csv",
     "experiment.png",
-    "finished.jsonl",
 )
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from vertisync.core.errors import InputError
-from vertisync.folders import claim_folder
+from vertisync.folders import RESULT_FILES, claim_folder
 
 
 def test_each_run_without_a_folder_gets_a_new_one(tmp_path, monkeypatch):
@@ -22,3 +22,9 @@ def test_a_users_own_scenario_is_never_removed(tmp_path):
     (tmp_path / "scenario.toml").touch()
     with pytest.raises(InputError, match="no result of a run"):
         claim_folder(tmp_path, "run", overwrite=True)
+
+
+def test_overwriting_removes_every_kind_of_result_file(tmp_path):
+    for name in RESULT_FILES:
+        (tmp_path / name).touch()
+    assert list(claim_folder(tmp_path, "run", overwrite=True).iterdir()) == []
