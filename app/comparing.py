@@ -1,6 +1,5 @@
 """Several policies on the same requests, each in a run of its own, beside the foresight bound."""
 
-import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -51,12 +50,10 @@ def compare(
     Raises `InputError` for bad input. A policy that fails during its run does not stop the others.
     """
     log_warnings_by_default("hub")
-    if not 0 < timeout_s < math.inf:
-        raise InputError(f"timeout_s is {timeout_s}; expected a number of seconds above 0")
+    options = RunOptions(out=out, overwrite=overwrite, patience=Patience(timeout_s))
     if isinstance(policies, str) or not policies or not all(isinstance(name, str) for name in policies):
         raise InputError(f"found {policies!r} as the policies; expected a list of names, built in or module:name")
-    loaded = as_scenario(scenario)
-    return conduct_all(loaded, policies, RunOptions(out=out, overwrite=overwrite, patience=Patience(timeout_s)), bound)
+    return conduct_all(as_scenario(scenario), policies, options, bound)
 
 
 def conduct_all(scenario: Scenario, policies: Sequence[str], options: RunOptions, bound: bool) -> Comparison:

@@ -1,6 +1,5 @@
 """A whole run on this machine: the hub in this process, and each other role in a process of its own."""
 
-import math
 import os
 import secrets
 import sys
@@ -73,8 +72,6 @@ def run(
     Raises `InputError` for bad input, and `RunError` if the run cannot finish.
     """
     log_warnings_by_default("hub")
-    if not 0 < timeout_s < math.inf:
-        raise InputError(f"timeout_s is {timeout_s}; expected a number of seconds above 0")
     options = RunOptions(policy, out, overwrite, flight, patience=Patience(timeout_s, outside_planner_may_rejoin=False))
     with Launcher() as launcher:
         launcher.start("world")

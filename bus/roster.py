@@ -1,5 +1,6 @@
 """Whether each role's holder is alive and on time, and what happens when one is not."""
 
+import math
 import time
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ import structlog
 
 from vertisync.bus.session import TITLES, Role
 from vertisync.bus.switchboard import Switchboard
-from vertisync.core.errors import RunError
+from vertisync.core.errors import InputError, RunError
 
 CHECK_S = 0.09
 START_S = 120.0
@@ -27,6 +28,10 @@ class Patience:
     timeout_s: float = 60.0
     wait_s: float = 600.0
     outside_planner_may_rejoin: bool = True
+
+    def __post_init__(self) -> None:
+        if not 0 < self.timeout_s < math.inf:
+            raise InputError(f"timeout_s is {self.timeout_s}; expected a number of seconds above 0")
 
 
 class Supervisor(Protocol):
