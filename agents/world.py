@@ -6,9 +6,9 @@ import numpy as np
 from mesa.agent import Agent
 from mesa.model import Model
 
-from vertisync.agents.prospects import Prospects
 from vertisync.agents.slot_book import SlotBook
 from vertisync.agents.traffic import Traffic
+from vertisync.agents.unservable import UnservableDetector
 from vertisync.agents.vehicle import Leg, Vehicle
 from vertisync.agents.vertiport import Vertiport
 from vertisync.bus.messages import Dropout, Landing, Slots, State, Takeoff, Tracks
@@ -32,7 +32,7 @@ class World(Model):
         self._book = SlotBook(system)
         self._refusals: list[Refusal] = []
         self._traffic = Traffic(system, outside_flight=outside_flight)
-        self._prospects = Prospects(scenario, self._traffic.timetable)
+        self._unservable = UnservableDetector(scenario, self._traffic.timetable)
         self._vertiports = {
             name: Vertiport(self, system, name, self._traffic.timetable) for name in system.network.vertiport
         }
@@ -139,7 +139,7 @@ class World(Model):
             vertiport.chargers.leave(vehicle, self._now)
         self._traffic.take_off(vehicle, self._system.network.route[slot.pair], self._now)
         if requests := vertiport.board(slot.pair, slot.passengers):
-            self._prospects.note_progress(self._now)
+            self._unservable.note_progress(self._now)
         return Takeoff(slot.vehicle, *slot.pair, vertiport.takeoff_pad(self._now), announced_step, requests, charge_kwh)
 
     def _receive_requests(self) -> list[Request]:
@@ -153,8 +153,8 @@ class World(Model):
         dropouts: list[Dropout] = []
         if (patience := self._system.rules.patience_steps) is not None:
             self.agents_by_type[Vertiport].do("lose_impatient", self._now - patience, dropouts)
-        if self._prospects.may_be_hopeless(self._now):
+        if self._unservable.may_be_hopeless(self._now):
             pairs = [pair for vertiport in self._vertiports.values() for pair in vertiport.queues]
-            for pair, reason in self._prospects.hopeless(pairs, self._vehicles.values(), self._now) if pairs else ():
+            for pair, reason in self._unservable.hopeless(pairs, self._vehicles.values(), self._now) if pairs else ():
                 dropouts += self._vertiports[pair[0]].turn_away(pair, reason)
         return dropouts

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from vertisync.analysis.step_program import StepProgram
 from vertisync.core.closures import barred_takeoffs
-from vertisync.core.network import Route, Vertiport
+from vertisync.core.network import Route, VertiportSite
 from vertisync.core.operations import Request
 from vertisync.core.quantities import NEVER, Pair
 from vertisync.scenarios.scenario import Scenario
@@ -112,7 +112,7 @@ class _Day:
         )
         return served
 
-    def _balance_vehicles(self, port: Vertiport, arriving: list[Route], may_hire: bool) -> None:
+    def _balance_vehicles(self, port: VertiportSite, arriving: list[Route], may_hire: bool) -> None:
         """idle[t] = idle[t-1] + vehicles that have turned around by t - takeoffs[t]."""
         idle, turnaround = self.program.add_variables(), self._system.rules.turnaround_steps
         terms = [(idle, 0, 1), (idle, 1, -1)]
@@ -131,7 +131,7 @@ class _Day:
             if len(members) > 1:
                 self.program.add_rows([(self._takeoffs[pair], offset, 1) for pair, offset in members], 1)
 
-    def _share_pads(self, port: Vertiport, arriving: list[Route]) -> None:
+    def _share_pads(self, port: VertiportSite, arriving: list[Route]) -> None:
         """In each window of k steps, split anywhere: landings in the early part + takeoffs in the late <= pads."""
         network, window = self._system.network, self._system.rules.pad_separation_steps
         leaving = network.routes_from[port.id]

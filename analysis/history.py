@@ -13,7 +13,7 @@ from vertisync.core.policy import Cycle
 from vertisync.core.quantities import Pair, Point, RequestId, VehicleId, VertiportId
 
 # The last two occur only where a run did not finish.
-Outcome: TypeAlias = Literal["served", "gave_up", "unservable", "airborne", "waiting"]
+RequestOutcome: TypeAlias = Literal["served", "gave_up", "unservable", "airborne", "waiting"]
 
 
 @dataclass(slots=True)
@@ -48,7 +48,7 @@ class RequestLog:
     origin: VertiportId
     destination: VertiportId
     step: int
-    outcome: Outcome = "waiting"
+    outcome: RequestOutcome = "waiting"
     reason: str = ""
     settled_step: int | None = None
     flight: FlightLog | None = None

@@ -12,7 +12,7 @@ from vertisync.core.errors import InputError
 from vertisync.core.quantities import Count, Finite, Pair, Step
 
 
-class Row(Struct, frozen=True, kw_only=True):
+class ResultRow(Struct, frozen=True, kw_only=True):
     origin: str = field(name="from")
     destination: str = field(name="to")
 
@@ -21,7 +21,7 @@ class Row(Struct, frozen=True, kw_only=True):
         return self.origin, self.destination
 
 
-class FlightRow(Row, frozen=True, kw_only=True):
+class FlightRow(ResultRow, frozen=True, kw_only=True):
     vehicle: int
     takeoff_step: Step
     landing_step: Step
@@ -37,7 +37,7 @@ class FlightRow(Row, frozen=True, kw_only=True):
     timing_error_s: Finite | None = None
 
 
-class RequestRow(Row, frozen=True, kw_only=True):
+class RequestRow(ResultRow, frozen=True, kw_only=True):
     request: int
     request_step: Step
     takeoff_step: Step | None = None
@@ -53,14 +53,14 @@ class RequestRow(Row, frozen=True, kw_only=True):
     settled_step: Step | None = None
 
 
-class RefusalRow(Row, frozen=True, kw_only=True):
+class RefusalRow(ResultRow, frozen=True, kw_only=True):
     vehicle: int
     slot_step: Step
     reason: str
     delayed_until_step: Step | None = None
 
 
-RowT = TypeVar("RowT", bound=Row)
+RowT = TypeVar("RowT", bound=ResultRow)
 
 
 def read_flights(folder: Path) -> list[FlightRow]:

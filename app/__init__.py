@@ -7,10 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from vertisync.building import build as build
+    from vertisync.api.build import build as build
+    from vertisync.api.plan import plan as plan
+    from vertisync.api.replay import replay as replay
+    from vertisync.api.result import Result as Result
+    from vertisync.api.result import read_result as read_result
+    from vertisync.api.run import run as run
     from vertisync.bus.client import connect as connect
-    from vertisync.comparing import Comparison as Comparison
-    from vertisync.comparing import compare as compare
     from vertisync.core.errors import InputError as InputError
     from vertisync.core.errors import RunError as RunError
     from vertisync.core.errors import VertiSyncError as VertiSyncError
@@ -20,42 +23,39 @@ if TYPE_CHECKING:
     from vertisync.core.policy import Snapshot as Snapshot
     from vertisync.core.stay import earliest_departure as earliest_departure
     from vertisync.core.system import System as System
-    from vertisync.planning import plan as plan
-    from vertisync.replaying import replay as replay
-    from vertisync.result import Result as Result
-    from vertisync.result import read_result as read_result
-    from vertisync.running import run as run
     from vertisync.scenarios.loading import load_scenario as load_scenario
     from vertisync.scenarios.scenario import Scenario as Scenario
-    from vertisync.sweeps.result import SweepResult as SweepResult
-    from vertisync.sweeps.sweeping import sweep as sweep
-    from vertisync.throughput import capacity as capacity
+    from vertisync.studies.capacity import capacity as capacity
+    from vertisync.studies.compare import Comparison as Comparison
+    from vertisync.studies.compare import compare as compare
+    from vertisync.studies.sweep.result import SweepResult as SweepResult
+    from vertisync.studies.sweep.sweep import sweep as sweep
 
 # Each name is imported on first use, because every command and child process imports this module.
 _HOMES = {
-    "Comparison": "comparing",
+    "Comparison": "studies.compare",
     "Decision": "core.policy",
     "InputError": "core.errors",
     "Policy": "core.policy",
-    "Result": "result",
+    "Result": "api.result",
     "RunError": "core.errors",
     "Scenario": "scenarios.scenario",
     "Slot": "core.operations",
     "Snapshot": "core.policy",
-    "SweepResult": "sweeps.result",
+    "SweepResult": "studies.sweep.result",
     "System": "core.system",
     "VertiSyncError": "core.errors",
-    "build": "building",
-    "capacity": "throughput",
-    "compare": "comparing",
+    "build": "api.build",
+    "capacity": "studies.capacity",
+    "compare": "studies.compare",
     "connect": "bus.client",
     "earliest_departure": "core.stay",
     "load_scenario": "scenarios.loading",
-    "plan": "planning",
-    "read_result": "result",
-    "replay": "replaying",
-    "run": "running",
-    "sweep": "sweeps.sweeping",
+    "plan": "api.plan",
+    "read_result": "api.result",
+    "replay": "api.replay",
+    "run": "api.run",
+    "sweep": "studies.sweep.sweep",
 }
 
 if not TYPE_CHECKING:

@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from benchmarks.measure import print_table
+from vertisync.api.run import RunOptions, conduct
 from vertisync.bus.recording import RECORDING_FILE
-from vertisync.logs import configure_logs
-from vertisync.processes.launcher import Launcher
-from vertisync.running import RunOptions, conduct
+from vertisync.runtime.launcher import Launcher
+from vertisync.runtime.logs import configure_logs
 from vertisync.scenarios.loading import load_scenario, scenario_from_data
 from vertisync.scenarios.scenario import Scenario
 

@@ -19,14 +19,14 @@ import pyscipopt
 
 from benchmarks.cycle_cases import CYCLE_12, Document, scattered, tenfold, twelve, with_slow_recharge
 from benchmarks.measure import VERTISYNC, measure, print_table
+from vertisync.api.plan import BUDGET, plan_summary, problem_of
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.export import expanded_program
 from vertisync.planner.cycle.per_vehicle import PerVehicle
-from vertisync.planner.cycle.scip import branch_and_bound, write_program
-from vertisync.planner.cycle.solver import solve
-from vertisync.planning import BUDGET, plan_summary, problem_of
+from vertisync.planner.cycle.solve import solve
 from vertisync.scenarios.loading import load_scenario, scenario_from_data
 from vertisync.scenarios.toml_text import toml_text
+from vertisync.solver.integer import branch_and_bound, write_program
 
 TARGET_S = {"rush-173": 1, "even-378": 30, "rush-215": 30}
 SHORT_LIST = ("even-27", "even-324", "rush-125", "rush-215")

@@ -11,9 +11,9 @@ from benchmarks.measure import VERTISYNC, measure, print_table
 from vertisync.analysis.foresight import foresight_bound
 from vertisync.analysis.history import History
 from vertisync.analysis.summary import summarise
-from vertisync.direct import simulate
 from vertisync.planner.policies import BUILT_IN, DEFAULT_POLICY
 from vertisync.scenarios.loading import load_scenario
+from vertisync.simulation import simulate
 
 CASES = Path(__file__).parent.parent / "tests" / "cases" / "la"
 DAYS = ("morning-56", "morning-32-instant", "tide-12")

@@ -11,8 +11,8 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.measure import VERTISYNC, measure, print_table
+from vertisync.api.result import read_result
 from vertisync.planner.policies import BUILT_IN
-from vertisync.result import read_result
 
 REPEATS = 3
 COLUMNS = ("Scenario", "Policy", "Requests served", "Wall s, median (range)", "Requests/s", "Peak MB, all processes")

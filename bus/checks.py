@@ -7,25 +7,25 @@ The operating rules are not judged here: the world enforces them, and `verify` c
 from collections.abc import Iterator
 
 from vertisync.bus.messages import Setup, Slots, State, Tracks
-from vertisync.bus.picture import Picture
+from vertisync.bus.run_state import RunState
 from vertisync.bus.wire import ProtocolError
-from vertisync.core import limits, soundness
+from vertisync.core import limits, validation
 from vertisync.core.quantities import RequestId
 
 MAX_OPEN_SLOTS = 2 * limits.MAX_REQUESTS
 
 
 def check_setup(setup: Setup) -> None:
-    _refuse(iter(soundness.faults(setup.system)))
+    _refuse(iter(validation.faults(setup.system)))
 
 
-def check_step(picture: Picture, message: State | Slots | Tracks) -> None:
+def check_step(run_state: RunState, message: State | Slots | Tracks) -> None:
     """`picture` is the run before the message's step."""
     if isinstance(message, State):
-        _refuse(_state_faults(picture, message))
+        _refuse(_state_faults(run_state, message))
     elif isinstance(message, Tracks):
-        _refuse(_track_faults(picture, message))
-    elif len(picture.slots) - len(message.cancel) + len(message.slots) > MAX_OPEN_SLOTS:
+        _refuse(_track_faults(run_state, message))
+    elif len(run_state.slots) - len(message.cancel) + len(message.slots) > MAX_OPEN_SLOTS:
         raise ProtocolError("invalid", f"expected at most {MAX_OPEN_SLOTS:,} slots announced and not yet flown")
 
 
@@ -34,25 +34,25 @@ def _refuse(faults: Iterator[str]) -> None:
         raise ProtocolError("invalid", fault)
 
 
-def _state_faults(picture: Picture, state: State) -> Iterator[str]:
+def _state_faults(run_state: RunState, state: State) -> Iterator[str]:
     settled: set[RequestId] = set()
-    yield from _vehicle_faults(picture, state)
+    yield from _vehicle_faults(run_state, state)
     if state.closures:
-        yield from _closure_faults(picture, state)
+        yield from _closure_faults(run_state, state)
     if state.takeoffs or state.landings:
-        yield from _flight_faults(picture, state)
-        yield from _boarding_faults(picture, state, settled)
+        yield from _flight_faults(run_state, state)
+        yield from _boarding_faults(run_state, state, settled)
     if state.requests or state.dropouts:
-        yield from _request_faults(picture, state, settled)
+        yield from _request_faults(run_state, state, settled)
     if state.done:
-        flying = len(picture.airborne) + len(state.takeoffs) - len(state.landings)
-        waiting = len(picture.unsettled) + len(state.requests) - len(settled)
+        flying = len(run_state.airborne) + len(state.takeoffs) - len(state.landings)
+        waiting = len(run_state.unsettled) + len(state.requests) - len(settled)
         if flying or waiting:
             yield f"done, with {flying} vehicles in the air and {waiting} requests waiting; expected none"
 
 
-def _vehicle_faults(picture: Picture, state: State) -> Iterator[str]:
-    size, vertiports = picture.system.fleet.size, picture.system.network.vertiport
+def _vehicle_faults(run_state: RunState, state: State) -> Iterator[str]:
+    size, vertiports = run_state.system.fleet.size, run_state.system.network.vertiport
     for vehicle in state.vehicles:
         if vehicle.id > size:
             yield f"vehicles: found vehicle {vehicle.id}; expected 1 to {size}"
@@ -67,24 +67,24 @@ def _vehicle_faults(picture: Picture, state: State) -> Iterator[str]:
             yield f"telemetry: found vehicle {telemetry.vehicle}; expected 1 to {size}"
 
 
-def _closure_faults(picture: Picture, state: State) -> Iterator[str]:
-    network = picture.system.network
+def _closure_faults(run_state: RunState, state: State) -> Iterator[str]:
+    network = run_state.system.network
     links = {link.id for link in network.links}
     for closure in state.closures:
         port = network.vertiport.get(closure.vertiport or "")
         if [closure.vertiport, closure.link, closure.vehicle].count(None) != 2:
             yield "closures: expected exactly one of vertiport, link and vehicle"
-        elif not (port or closure.link in links or closure.vehicle in range(1, picture.system.fleet.size + 1)):
+        elif not (port or closure.link in links or closure.vehicle in range(1, run_state.system.fleet.size + 1)):
             yield f"closures: {closure.vertiport or closure.link or closure.vehicle!r} is not in the setup"
         elif closure.pads and max(closure.pads) > (port.pads if port else 0):
             yield f"closures: there is no pad {max(closure.pads)} to close"
 
 
-def _flight_faults(picture: Picture, state: State) -> Iterator[str]:
-    network, size = picture.system.network, picture.system.fleet.size
+def _flight_faults(run_state: RunState, state: State) -> Iterator[str]:
+    network, size = run_state.system.network, run_state.system.fleet.size
     landed, left = set(), set()
     for landing in state.landings:
-        flight = picture.airborne.get(landing.vehicle)
+        flight = run_state.airborne.get(landing.vehicle)
         if flight is None or landing.vehicle in landed:
             yield f"landings: vehicle {landing.vehicle} is not in the air"
         elif landing.pad > network.vertiport[flight.destination].pads:
@@ -93,7 +93,7 @@ def _flight_faults(picture: Picture, state: State) -> Iterator[str]:
     for takeoff in state.takeoffs:
         if takeoff.vehicle > size:
             yield f"takeoffs: found vehicle {takeoff.vehicle}; expected 1 to {size}"
-        elif takeoff.vehicle in left or (takeoff.vehicle in picture.airborne and takeoff.vehicle not in landed):
+        elif takeoff.vehicle in left or (takeoff.vehicle in run_state.airborne and takeoff.vehicle not in landed):
             yield f"takeoffs: vehicle {takeoff.vehicle} is already in the air"
         elif (takeoff.origin, takeoff.destination) not in network.route:
             yield f"takeoffs: there is no route from {takeoff.origin!r} to {takeoff.destination!r}"
@@ -102,34 +102,34 @@ def _flight_faults(picture: Picture, state: State) -> Iterator[str]:
         left.add(takeoff.vehicle)
 
 
-def _boarding_faults(picture: Picture, state: State, settled: set[RequestId]) -> Iterator[str]:
+def _boarding_faults(run_state: RunState, state: State, settled: set[RequestId]) -> Iterator[str]:
     for takeoff in state.takeoffs:
         for number in takeoff.requests:
-            request = picture.unsettled.get(number)
+            request = run_state.unsettled.get(number)
             if request is None or number in settled or request.pair != (takeoff.origin, takeoff.destination):
                 yield f"takeoffs: vehicle {takeoff.vehicle} boards request {number}, which does not wait for its route"
             settled.add(number)
 
 
-def _request_faults(picture: Picture, state: State, settled: set[RequestId]) -> Iterator[str]:
-    last = picture.last_request
+def _request_faults(run_state: RunState, state: State, settled: set[RequestId]) -> Iterator[str]:
+    last = run_state.last_request
     for request in state.requests:
         if request.id <= last:
             yield f"requests: found id {request.id} after {last}; expected rising ids"
         elif request.step != state.step:
             yield f"requests: request {request.id} has step {request.step}; expected {state.step}"
-        elif request.pair not in picture.system.network.route:
+        elif request.pair not in run_state.system.network.route:
             yield f"requests: there is no route from {request.origin!r} to {request.destination!r}"
         last = request.id
     made = {request.id for request in state.requests} if state.dropouts else set()
     for dropout in state.dropouts:
-        if dropout.request in settled or not (dropout.request in picture.unsettled or dropout.request in made):
+        if dropout.request in settled or not (dropout.request in run_state.unsettled or dropout.request in made):
             yield f"dropouts: request {dropout.request} is not waiting"
         settled.add(dropout.request)
 
 
-def _track_faults(picture: Picture, tracks: Tracks) -> Iterator[str]:
-    size = picture.system.fleet.size
+def _track_faults(run_state: RunState, tracks: Tracks) -> Iterator[str]:
+    size = run_state.system.fleet.size
     tracked = [track.vehicle for track in tracks.tracks]
     if len(set(tracked)) < len(tracked):
         yield "tracks: expected each vehicle at most once"

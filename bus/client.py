@@ -8,10 +8,10 @@ from types import TracebackType
 from typing import Self
 
 from vertisync.bus.access import HubFile
-from vertisync.bus.line import Line
+from vertisync.bus.client_socket import ClientSocket
+from vertisync.bus.handshake import MAX_NAME_LENGTH, PROTOCOL, Bye, Error, Hello, Ping, Role, Welcome
 from vertisync.bus.messages import End, RunMessage, Setup, Slots, SnapshotMessage, Source, State, Tracks
-from vertisync.bus.picture import Picture
-from vertisync.bus.session import MAX_NAME_LENGTH, PROTOCOL, Bye, Error, Hello, Ping, Role, Welcome
+from vertisync.bus.run_state import RunState
 from vertisync.bus.wire import MAX_MESSAGE_BYTES, BusMessage, ProtocolError, UnknownTypeError, decode, encode
 from vertisync.core.errors import RunError, VertiSyncError
 from vertisync.core.system import System
@@ -37,15 +37,15 @@ def connect(
     deadline = time.monotonic() + wait_s
     while True:
         with ExitStack() as unless_welcome:
-            line = unless_welcome.enter_context(closing(Line(role, hub, keys, wait_s)))
-            line.send(encode(Hello(PROTOCOL, role, name[:MAX_NAME_LENGTH], line.token)))
+            socket = unless_welcome.enter_context(closing(ClientSocket(role, hub, keys, wait_s)))
+            socket.send(encode(Hello(PROTOCOL, role, name[:MAX_NAME_LENGTH], socket.token)))
             while True:
-                if isinstance(_next_message(line), Welcome):
+                if isinstance(_next_message(socket), Welcome):
                     unless_welcome.pop_all()
-                    return Connection(line, role)
+                    return Connection(socket, role)
                 if time.monotonic() > deadline:
-                    raise RunError(f"no hub answered at {line.address} within {wait_s:g} s")
-                if line.has_moved():
+                    raise RunError(f"no hub answered at {socket.address} within {wait_s:g} s")
+                if socket.has_moved():
                     break
 
 
@@ -56,20 +56,20 @@ class Connection:
     tells the hub why.
     """
 
-    def __init__(self, line: Line, role: Role) -> None:
+    def __init__(self, socket: ClientSocket, role: Role) -> None:
         self.end: End | None = None
-        self._line = line
+        self._socket = socket
         self._role = role
-        self._picture: Picture | None = None
+        self._run_state: RunState | None = None
 
     @property
-    def picture(self) -> Picture:
+    def picture(self) -> RunState:
         """The run as of the last message. The first use waits for the run to start, and takes its `Setup`."""
-        while self._picture is None:
+        while self._run_state is None:
             if self.end:
                 raise RunError(f"the run ended before it began: {self.end.reason or self.end.status}")
             self.receive()
-        return self._picture
+        return self._run_state
 
     @property
     def system(self) -> System:
@@ -86,11 +86,11 @@ class Connection:
 
     def receive(self) -> RunMessage | SnapshotMessage | None:
         """The next message, or None after a fifth of a second without one."""
-        message = _next_message(self._line)
+        message = _next_message(self._socket)
         if message is None or isinstance(message, Hello | Welcome | Error | Ping | Bye):
             return None
         if isinstance(message, Setup):
-            self._picture = Picture(message.system)
+            self._run_state = RunState(message.system)
         elif isinstance(message, End):
             self.end = message
         elif self._role != "world":
@@ -101,15 +101,15 @@ class Connection:
         data = encode(message)
         if len(data) > MAX_MESSAGE_BYTES:
             raise RunError(f"a message of {len(data):,} bytes is too large; the bus carries {MAX_MESSAGE_BYTES:,}")
-        self._line.send(data)
+        self._socket.send(data)
         if isinstance(message, Slots):
             self.picture.apply_slots(message)
 
     def close(self, reason: str = "") -> None:
         if self.end is None:
             self.end = End("interrupted", reason)
-            self._line.send(encode(Bye(reason.encode(errors="replace").decode())))
-        self._line.close()
+            self._socket.send(encode(Bye(reason.encode(errors="replace").decode())))
+        self._socket.close()
 
     def __enter__(self) -> Self:
         return self
@@ -118,8 +118,8 @@ class Connection:
         self.close("" if error is None else str(error) if isinstance(error, VertiSyncError) else repr(error))
 
 
-def _next_message(line: Line) -> BusMessage | None:
-    if (data := line.receive()) is None:
+def _next_message(socket: ClientSocket) -> BusMessage | None:
+    if (data := socket.receive()) is None:
         return None
     try:
         # A snapshot gathers many messages, so it may be larger than any of them.
@@ -127,7 +127,7 @@ def _next_message(line: Line) -> BusMessage | None:
     except UnknownTypeError:
         return None
     except ProtocolError as error:
-        raise RunError(f"the hub at {line.address} sent {error}") from None
+        raise RunError(f"the hub at {socket.address} sent {error}") from None
     if isinstance(message, Error):
         raise RunError(f"the hub refused a message ({message.code}): {message.text}")
     return message

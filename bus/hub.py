@@ -8,13 +8,13 @@ import structlog
 from msgspec.structs import replace
 
 from vertisync.bus.checks import check_setup, check_step
-from vertisync.bus.listener import POLL_S
+from vertisync.bus.handshake import Bye, Hello, Role
+from vertisync.bus.hub_socket import POLL_S
 from vertisync.bus.messages import End, Setup, Slots, Source, State, Tick, Tracks
 from vertisync.bus.pacing import Pace
-from vertisync.bus.picture import Picture
-from vertisync.bus.roster import Roster
-from vertisync.bus.session import Bye, Hello, Role
-from vertisync.bus.switchboard import Switchboard
+from vertisync.bus.run_state import RunState
+from vertisync.bus.sessions import Sessions
+from vertisync.bus.watchdog import Watchdog
 from vertisync.bus.wire import MAX_TEXT_LENGTH, BusMessage, ProtocolError, encode, type_name
 
 Answer: TypeAlias = Source | Setup | State | Slots | Tracks
@@ -35,15 +35,15 @@ class Hub:
 
     def __init__(
         self,
-        board: Switchboard,
-        roster: Roster,
+        sessions: Sessions,
+        watchdog: Watchdog,
         roles: Collection[Role],
         keep: Callable[[Sequence[BusMessage]], None],
         realtime: float | None = None,
     ) -> None:
-        self.picture: Picture | None = None
-        self._board = board
-        self._roster = roster
+        self.run_state: RunState | None = None
+        self._sessions = sessions
+        self._watchdog = watchdog
         self._roles = roles
         self._keep = keep
         self._realtime = realtime
@@ -51,7 +51,7 @@ class Hub:
         self._answers: dict[type[BusMessage], Answer] = {}
         self._unkept: list[BusMessage] = []
         self._planner_is_new = True
-        board.on_session = lambda message: self._unkept.append(message)
+        sessions.on_session = lambda message: self._unkept.append(message)
 
     def run(self, *, await_observer: bool = False) -> None:
         """Run until the world is done, or raise `RunError`. The first step waits for the roles."""
@@ -70,43 +70,43 @@ class Hub:
     def end(self, end: End) -> None:
         """Tell everyone, then keep what remains; in this order, because keeping may be what failed."""
         for role in self._roles:
-            self._board.send(role, encode(end))
+            self._sessions.send(role, encode(end))
         try:
             self._keep([*self._unkept, end])
         finally:
-            self._board.audience.close(end)
+            self._sessions.observers.close(end)
 
     def _set_up(self, await_observer: bool) -> Setup:
         self._due["world"] = Source
-        while self._due or not all(map(self._board.holds, self._roles)):
+        while self._due or not all(map(self._sessions.holds, self._roles)):
             self._listen()
         if await_observer:
-            self._roster.await_observer()
-            while not self._board.audience.observers:
+            self._watchdog.await_observer()
+            while not self._sessions.observers.peers:
                 self._listen()
-            self._roster.joined("observer")
-        names = self._board.names
+            self._watchdog.joined("observer")
+        names = self._sessions.names
         flight = (names["flight"] or "outside") if "flight" in self._roles else None
         setup = replace(cast(Setup, self._answers[Setup]), policy=names["planner"] or "outside", flight=flight)
         self._answers[Setup] = setup
         self._unkept += self._answers[Source], setup
-        self.picture = Picture(setup.system)
+        self.run_state = RunState(setup.system)
         log.info("the run begins", scenario=setup.system.name, policy=setup.policy, step=0)
-        self._board.audience.open(setup, self.picture)
+        self._sessions.observers.open(setup, self.run_state)
         for role in self._roles:
             if role != "planner":
-                self._board.send(role, encode(setup))
+                self._sessions.send(role, encode(setup))
         return setup
 
     def _ask_world(self, step: int) -> State:
         tick = Tick(step)
-        self._board.step = step
-        self._board.send("world", encode(tick))
+        self._sessions.step = step
+        self._sessions.send("world", encode(tick))
         # The last step's book-keeping is done while the world works on this one.
         self._finish_step()
         self._unkept.append(tick)
         self._due["world"] = State
-        self._roster.await_answer("world")
+        self._watchdog.await_answer("world")
         while self._due:
             self._listen()
         state = cast(State, self._answers[State])
@@ -120,7 +120,7 @@ class Hub:
         self._due = {SENDERS[kind]: kind for kind in kinds}
         self._pass_on(self._answers[State])
         for role in self._due:
-            self._roster.await_answer(role)
+            self._watchdog.await_answer(role)
         while self._due:
             self._listen()
         # A fixed order, whoever answered first, keeps recordings alike.
@@ -134,62 +134,62 @@ class Hub:
             if role == "planner" and self._planner_is_new:
                 self._brief_planner()
             elif role != sender:
-                self._board.send(role, data)
+                self._sessions.send(role, data)
 
     def _brief_planner(self) -> None:
         """A new planner starts at a state that it must answer, with all that it has missed."""
-        if self.picture and "planner" in self._due and self._board.holds("planner"):
+        if self.run_state and "planner" in self._due and self._sessions.holds("planner"):
             self._planner_is_new = False
-            for message in (self._answers[Setup], self.picture.to_message(), self._answers[State]):
-                self._board.send("planner", encode(message))
-            self._roster.await_answer("planner")
+            for message in (self._answers[Setup], self.run_state.to_message(), self._answers[State]):
+                self._sessions.send("planner", encode(message))
+            self._watchdog.await_answer("planner")
 
     def _finish_step(self) -> None:
-        if self._unkept and self.picture:
+        if self._unkept and self.run_state:
             messages, self._unkept = self._unkept, []
             self._keep(messages)
-            self.picture.apply(messages)
+            self.run_state.apply(messages)
             if shown := [message for message in messages if isinstance(message, State | Slots | Tracks)]:
-                self._board.audience.publish(shown)
+                self._sessions.observers.publish(shown)
 
     def _listen(self, timeout_s: float = POLL_S) -> None:
-        if received := self._board.receive(timeout_s):
+        if received := self._sessions.receive(timeout_s):
             role, message = received
             if isinstance(message, Hello):
                 self._welcome(role)
             elif isinstance(message, Bye):
-                self._roster.lose(role, f"failed: {message.reason[:MAX_TEXT_LENGTH]}" if message.reason else "left")
+                self._watchdog.lose(role, f"failed: {message.reason[:MAX_TEXT_LENGTH]}" if message.reason else "left")
             else:
                 try:
                     self._accept(role, message)
                 except ProtocolError as error:
-                    self._board.refuse(role, error)
-        self._roster.check()
+                    self._sessions.refuse(role, error)
+        self._watchdog.check()
 
     def _welcome(self, role: Role) -> None:
-        self._roster.joined(role)
+        self._watchdog.joined(role)
         if role == "planner":
             self._planner_is_new = True
             self._brief_planner()
         elif role == "world":
-            self._roster.await_answer(role)
+            self._watchdog.await_answer(role)
 
     def _accept(self, role: Role, message: BusMessage) -> None:
         kind = type(message)
-        step = getattr(message, "step", self._board.step)
-        if kind is not self._due.get(role) or step != self._board.step:
+        step = getattr(message, "step", self._sessions.step)
+        if kind is not self._due.get(role) or step != self._sessions.step:
             raise self._out_of_turn(role, message)
         answer = cast(Answer, message)
         if isinstance(answer, Setup):
             check_setup(answer)
-        elif self.picture and not isinstance(answer, Source):
-            check_step(self.picture, answer)
+        elif self.run_state and not isinstance(answer, Source):
+            check_step(self.run_state, answer)
         self._answers[kind] = answer
         if kind is Source:
             self._due[role] = Setup
         else:
             del self._due[role]
-            self._roster.answered(role)
+            self._watchdog.answered(role)
 
     def _out_of_turn(self, role: Role, message: BusMessage) -> ProtocolError:
         kind, step = type(message), getattr(message, "step", None)
@@ -200,5 +200,5 @@ class Hub:
             return ProtocolError("repeated", f"found {found} again")
         if role not in self._due:
             return ProtocolError("out_of_turn", f"found {found}; expected nothing from the {role} now")
-        when = "" if self._board.step is None else f" for step {self._board.step}"
+        when = "" if self._sessions.step is None else f" for step {self._sessions.step}"
         return ProtocolError("out_of_turn", f"found {found}; expected `{type_name(self._due[role])}`{when}")

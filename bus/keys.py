@@ -7,7 +7,7 @@ from typing import get_args
 import zmq
 
 from vertisync.bus.access import write_secret
-from vertisync.bus.session import Role
+from vertisync.bus.handshake import Role
 from vertisync.core.errors import InputError
 
 ROLES: tuple[Role, ...] = get_args(Role)

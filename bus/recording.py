@@ -10,7 +10,7 @@ import msgspec
 
 from vertisync.bus.checks import check_setup, check_step
 from vertisync.bus.messages import End, Setup, Slots, SnapshotMessage, State, Tick, Tracks
-from vertisync.bus.picture import Picture
+from vertisync.bus.run_state import RunState
 from vertisync.bus.wire import MAX_MESSAGE_BYTES, BusMessage, ProtocolError, UnknownTypeError, decode, encode
 from vertisync.core.errors import InputError
 
@@ -135,7 +135,7 @@ class _Steps:
 
     def __init__(self) -> None:
         self.last_step = -1
-        self._picture: Picture | None = None
+        self._run_state: RunState | None = None
         self._answers: set[type] = {Slots}
         self._due: set[type] = set()
         self._held: list[BusMessage] = []
@@ -158,17 +158,17 @@ class _Steps:
         return [message]
 
     def _set_up(self, setup: Setup) -> None:
-        if self._picture:
+        if self._run_state:
             raise ProtocolError("repeated", "found a second setup")
         check_setup(setup)
-        self._picture = Picture(setup.system)
+        self._run_state = RunState(setup.system)
         self._answers = {Slots} if setup.flight is None else {Slots, Tracks}
         self._due = {State}
 
     def _hold(self, message: State | Slots | Tracks) -> None:
-        if self._picture is None or type(message) not in self._due or message.step != self.last_step + 1:
+        if self._run_state is None or type(message) not in self._due or message.step != self.last_step + 1:
             raise ProtocolError("out_of_turn", f"the {type(message).__name__.lower()} of step {message.step} is astray")
-        check_step(self._picture, message)
+        check_step(self._run_state, message)
         self._held.append(message)
         self._due.remove(type(message))
         if isinstance(message, State) and not message.done:
@@ -176,8 +176,8 @@ class _Steps:
 
     def _release(self) -> list[BusMessage]:
         whole, self._held = self._held, []
-        if self._picture:
-            self._picture.apply(whole)
-            self.last_step = self._picture.step
+        if self._run_state:
+            self._run_state.apply(whole)
+            self.last_step = self._run_state.step
         self._due = {State}
         return whole

@@ -4,13 +4,15 @@ import json
 
 import msgspec
 
-from vertisync.bus.session import PROTOCOL
+from vertisync.bus.handshake import PROTOCOL
 from vertisync.bus.wire import BusMessage
 
 
 def schema_text() -> str:
     head = {"$schema": "https://json-schema.org/draft/2020-12/schema", "title": f"VertiSync protocol {PROTOCOL}"}
-    return json.dumps(head | msgspec.json.schema(BusMessage), indent=1) + "\n"
+    text = json.dumps(head | msgspec.json.schema(BusMessage), indent=1)
+    # The protocol's name for the record; in Python, `Vertiport` is the agent.
+    return text.replace("VertiportSite", "Vertiport") + "\n"
 
 
 if __name__ == "__main__":

@@ -4,8 +4,8 @@ from typing import Any, TypeAlias, get_args
 
 import msgspec
 
+from vertisync.bus.handshake import PROTOCOL, ErrorCode, Hello, SessionMessage
 from vertisync.bus.messages import RunMessage, SnapshotMessage
-from vertisync.bus.session import PROTOCOL, ErrorCode, Hello, SessionMessage
 
 MAX_MESSAGE_BYTES = 64 * 2**20
 MAX_TEXT_LENGTH = 500

@@ -17,7 +17,7 @@ from vertisync.core.quantities import (
 )
 
 
-class Vertiport(Record, frozen=True):
+class VertiportSite(Record, frozen=True):
     """Without `chargers`, every parked vehicle has one."""
 
     id: VertiportId
@@ -53,12 +53,12 @@ class Route(Record, frozen=True):
 
 
 class Network(Record, frozen=True, dict=True):
-    vertiports: tuple[Vertiport, ...]
+    vertiports: tuple[VertiportSite, ...]
     links: tuple[Link, ...]
     routes: tuple[Route, ...]
 
     @cached_property
-    def vertiport(self) -> dict[VertiportId, Vertiport]:
+    def vertiport(self) -> dict[VertiportId, VertiportSite]:
         return {vertiport.id: vertiport for vertiport in self.vertiports}
 
     @cached_property

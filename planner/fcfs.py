@@ -7,90 +7,96 @@ from vertisync.core.operations import Request, Slot
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.quantities import Pair
 from vertisync.core.system import System
-from vertisync.planner.board import Board
 from vertisync.planner.boarding import last_chance
-from vertisync.planner.fetching import Fetcher
+from vertisync.planner.repositioning import RepositioningSearch
+from vertisync.planner.reservation_table import ReservationTable
 
 
 class FcfsPolicy:
     """Each request in turn gets the earliest takeoff that a free seat or any vehicle can give it."""
 
     def __init__(self, system: System) -> None:
-        self._board = Board(system)
-        self._fetcher = Fetcher(self._board)
+        self._reservations = ReservationTable(system)
+        self._repositioning = RepositioningSearch(self._reservations)
 
     def decide(self, snapshot: Snapshot) -> Decision:
-        self._board.update(snapshot)
-        book_in_order(self._board, self._fetcher, self._board.all_uncovered())
-        fetch_for_the_impatient(self._board, self._fetcher)
-        return self._board.decision()
+        self._reservations.update(snapshot)
+        book_in_order(self._reservations, self._repositioning, self._reservations.all_uncovered())
+        fetch_for_the_impatient(self._reservations, self._repositioning)
+        return self._reservations.decision()
 
 
-def book_in_order(board: Board, fetcher: Fetcher, uncovered: Mapping[Pair, list[Request]]) -> None:
+def book_in_order(
+    reservations: ReservationTable, repositioning: RepositioningSearch, uncovered: Mapping[Pair, list[Request]]
+) -> None:
     """Book the requests, oldest first. Those that are held, or would give up first, stay uncovered."""
     heads = [(requests[0].id, pair, 0) for pair, requests in uncovered.items()]
     heapq.heapify(heads)
     while heads:
         _, pair, head = heapq.heappop(heads)
         requests = uncovered[pair]
-        settled = _book_next(board, fetcher, requests[head : head + board.system.fleet.seats], requests[-1])
+        settled = _book_next(
+            reservations, repositioning, requests[head : head + reservations.system.fleet.seats], requests[-1]
+        )
         if settled and head + settled < len(requests):
             heapq.heappush(heads, (requests[head + settled].id, pair, head + settled))
 
 
-def fetch_for_the_impatient(board: Board, fetcher: Fetcher) -> None:
+def fetch_for_the_impatient(reservations: ReservationTable, repositioning: RepositioningSearch) -> None:
     """Bring a vehicle also for those who will give up before it comes, since it serves whoever is there by then.
 
     Otherwise, with less patience than a flight takes, no vehicle would ever return.
     """
-    system = board.system
-    if system.rules.patience_steps is None or board.snapshot.step >= system.clock.duration_steps:
+    system = reservations.system
+    if system.rules.patience_steps is None or reservations.snapshot.step >= system.clock.duration_steps:
         return
     flights = {
-        pair: -(-len(board.released(requests)) // system.fleet.seats)
-        for pair, requests in board.all_uncovered().items()
+        pair: -(-len(reservations.released(requests)) // system.fleet.seats)
+        for pair, requests in reservations.all_uncovered().items()
     }
-    spare = {port: len(vehicles) for port, vehicles in board.vehicles_at.items()}
+    spare = {port: len(vehicles) for port, vehicles in reservations.vehicles_at.items()}
     for pair, count in flights.items():
         spare[pair[0]] -= count
     for pair in flights:
         while (
             flights[pair] and spare[pair[0]] < 0 and (sources := {port for port, count in spare.items() if count > 0})
         ):
-            if (chain := fetcher.earliest_from(system.network.route[pair], sources)) is None:
+            if (itinerary := repositioning.earliest_from(system.network.route[pair], sources)) is None:
                 break
-            spare[board.stays[chain.vehicle].vertiport] -= 1
+            spare[reservations.stays[itinerary.vehicle].vertiport] -= 1
             spare[pair[0]] += 1
-            for route, step in chain.legs[:-1]:
-                board.book(chain.vehicle, route, step)
+            for route, step in itinerary.legs[:-1]:
+                reservations.book(itinerary.vehicle, route, step)
 
 
-def free_seats(board: Board, party: list[Request]) -> Slot | None:
+def free_seats(reservations: ReservationTable, party: list[Request]) -> Slot | None:
     """The first booked flight that has room for the first of the party, and may leave with those who fit."""
-    system, pair = board.system, party[0].pair
-    first_step = board.boarding_from(pair)
+    system, pair = reservations.system, party[0].pair
+    first_step = reservations.boarding_from(pair)
     first_load_step = max(first_step, system.hold_ends(len(party), party[0].step))
-    for slot in board.slots[pair]:
+    for slot in reservations.slots[pair]:
         if slot.passengers < system.fleet.seats and slot.step >= (first_step if slot.passengers else first_load_step):
             return slot
     return None
 
 
-def _book_next(board: Board, fetcher: Fetcher, party: list[Request], youngest: Request) -> int:
+def _book_next(
+    reservations: ReservationTable, repositioning: RepositioningSearch, party: list[Request], youngest: Request
+) -> int:
     """Find the party's first takeoff, and return how many got on it or cannot wait for it."""
-    system, pair = board.system, party[0].pair
-    slot, chain = free_seats(board, party), None
-    if board.released(party):
+    system, pair = reservations.system, party[0].pair
+    slot, itinerary = free_seats(reservations, party), None
+    if reservations.released(party):
         latest = last_chance(system, youngest) if slot is None else slot.step - 1
-        chain = fetcher.earliest(system.network.route[pair], board.boarding_from(pair), latest)
-    takeoff = chain or slot
+        itinerary = repositioning.earliest(system.network.route[pair], reservations.boarding_from(pair), latest)
+    takeoff = itinerary or slot
     if takeoff is None:
         return 0
     if impatient := sum(last_chance(system, request) < takeoff.step for request in party):
         return impatient
     if isinstance(takeoff, Slot):
         party = party[: system.fleet.seats - takeoff.passengers]
-        board.add_passengers(takeoff, len(party))
+        reservations.add_passengers(takeoff, len(party))
     else:
-        takeoff.book(board, len(party))
+        takeoff.book(reservations, len(party))
     return len(party)

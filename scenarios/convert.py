@@ -8,20 +8,20 @@ from pathlib import Path
 
 from msgspec.structs import asdict, replace
 
-from vertisync.core import soundness
+from vertisync.core import validation
 from vertisync.core.battery import Battery
 from vertisync.core.cells import unguard
 from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_STEPS
-from vertisync.core.network import Link, Network, Route, Vertiport
+from vertisync.core.network import Link, Network, Route, VertiportSite
 from vertisync.core.system import Clock, Fleet, Option, Rules, Separation, System, Wind
 from vertisync.scenarios.disturbances import to_closures, to_delays
 from vertisync.scenarios.faults import gathered, located, refuse
 from vertisync.scenarios.fleet import with_size_spread
 from vertisync.scenarios.keys import join_key
+from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.scenario import Scenario
 from vertisync.scenarios.schema import BuiltInOptions, ScenarioFile
-from vertisync.scenarios.shape import shaped
 from vertisync.scenarios.stated_demand import check_size, to_demand
 from vertisync.scenarios.timeline import Timeline, whole_steps
 from vertisync.scenarios.tracks import route_track
@@ -70,7 +70,7 @@ def _system(document: ScenarioFile, timeline: Timeline) -> System:
         Separation(**asdict(document.separation)),
         options,
     )
-    refuse(soundness.faults(system))
+    refuse(validation.faults(system))
     return replace(system, network=_with_tracks(system.network, document))
 
 
@@ -86,7 +86,7 @@ def _value_faults(document: ScenarioFile) -> Iterator[str]:
 def _policy_options(options: dict[str, Option]) -> dict[str, Option]:
     """Other keys than the built-in ones are for a user's own policy, unless they look like a slip for one."""
     known = BuiltInOptions.__struct_fields__
-    built_in = shaped({name: options[name] for name in known if name in options}, BuiltInOptions, "policy")
+    built_in = parse_as({name: options[name] for name in known if name in options}, BuiltInOptions, "policy")
     for name, value in options.items():
         if name not in known and (near := difflib.get_close_matches(name.casefold(), known, n=1, cutoff=0.8)):
             raise InputError(f"unknown key {join_key('policy', name)}; did you mean {near[0]!r}?")
@@ -98,7 +98,7 @@ def _policy_options(options: dict[str, Option]) -> dict[str, Option]:
 def _network(document: ScenarioFile) -> Network:
     lengths = {link.id: link.sectors for link in document.links}
     return Network(
-        tuple(Vertiport(**asdict(port)) for port in document.vertiports),
+        tuple(VertiportSite(**asdict(port)) for port in document.vertiports),
         tuple(Link(link.id, link.sectors) for link in document.links),
         tuple(
             Route(

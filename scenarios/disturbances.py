@@ -8,10 +8,10 @@ from vertisync.core.limits import MAX_STEPS, MAX_VEHICLES
 from vertisync.core.quantities import NEVER
 from vertisync.core.system import System
 from vertisync.scenarios.faults import gathered, refuse
-from vertisync.scenarios.moments import DAY_S
 from vertisync.scenarios.scenario import Delays
 from vertisync.scenarios.schema import ClosureTable, OutageTable, PeriodTable, ScenarioFile
 from vertisync.scenarios.timeline import Timeline
+from vertisync.scenarios.timestamps import DAY_S
 
 MAX_CLOSURES = 5 * MAX_VEHICLES
 

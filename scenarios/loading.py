@@ -14,9 +14,9 @@ from vertisync.scenarios.convert import to_scenario
 from vertisync.scenarios.faults import located, quoted
 from vertisync.scenarios.files import decode, from_system, read_bytes
 from vertisync.scenarios.overrides import overridden
+from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.scenario import Scenario
 from vertisync.scenarios.schema import FORMAT, ScenarioFile
-from vertisync.scenarios.shape import shaped
 
 BUNDLED = Path(__file__).parent / "bundled"
 
@@ -55,7 +55,7 @@ def scenario_from_data(
 def to_document(data: Mapping[str, Any], overrides: Mapping[str, object]) -> ScenarioFile:
     data = overridden(data, overrides)
     _check_format(data.get("format"))
-    return shaped(data, ScenarioFile)
+    return parse_as(data, ScenarioFile)
 
 
 def bundled_files() -> dict[str, Path]:
@@ -109,7 +109,7 @@ def _check_format(found: object) -> None:
     """Before all else, since a newer format may have keys that this version would call unknown."""
     if found is None:
         raise InputError(f"format is missing; a scenario file begins with format = {FORMAT}")
-    number = shaped(found, int, "format")
+    number = parse_as(found, int, "format")
     if number > FORMAT:
         raise InputError(f"format is {number}, which is newer than this version reads ({FORMAT}); upgrade VertiSync")
     if number != FORMAT:

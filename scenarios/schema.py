@@ -26,11 +26,11 @@ FORMAT = 1
 DateOrder: TypeAlias = Literal["day-first", "month-first"]
 
 
-class Table(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
+class SchemaTable(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
     pass
 
 
-class VertiportTable(Table, frozen=True, kw_only=True):
+class VertiportTable(SchemaTable, frozen=True, kw_only=True):
     id: VertiportId
     name: str = ""
     lat: Latitude | None = None
@@ -39,12 +39,12 @@ class VertiportTable(Table, frozen=True, kw_only=True):
     chargers: Count | None = None
 
 
-class LinkTable(Table, frozen=True, kw_only=True):
+class LinkTable(SchemaTable, frozen=True, kw_only=True):
     id: LinkId
     sectors: PositiveCount
 
 
-class RouteTable(Table, frozen=True, kw_only=True):
+class RouteTable(SchemaTable, frozen=True, kw_only=True):
     origin: VertiportId = field(name="from")
     destination: VertiportId = field(name="to")
     links: tuple[str, ...]
@@ -53,7 +53,7 @@ class RouteTable(Table, frozen=True, kw_only=True):
     waypoints: tuple[tuple[PositiveCount, Latitude, Longitude, Finite], ...] = ()
 
 
-class TimeTable(Table, frozen=True, kw_only=True):
+class TimeTable(SchemaTable, frozen=True, kw_only=True):
     # A clock time, with a date before it if other times have one.
     start: str
     duration_min: PositiveAmount
@@ -61,7 +61,7 @@ class TimeTable(Table, frozen=True, kw_only=True):
     zone: str | None = None
 
 
-class RulesTable(Table, frozen=True, kw_only=True):
+class RulesTable(SchemaTable, frozen=True, kw_only=True):
     pad_separation_min: PositiveAmount = 5
     turnaround_min: Amount | None = None
     notice_min: PositiveAmount | None = None
@@ -70,7 +70,7 @@ class RulesTable(Table, frozen=True, kw_only=True):
     patience_min: PositiveAmount | None = None
 
 
-class BatteryTable(Table, frozen=True, kw_only=True):
+class BatteryTable(SchemaTable, frozen=True, kw_only=True):
     capacity_kwh: PositiveAmount
     reserve_kwh: Amount
     recharge_min: Amount | None = None
@@ -79,7 +79,7 @@ class BatteryTable(Table, frozen=True, kw_only=True):
     taper_from: Share = 0.8
 
 
-class FleetTable(Table, frozen=True, kw_only=True):
+class FleetTable(SchemaTable, frozen=True, kw_only=True):
     seats: PositiveCount = 1
     # Spread in the proportions of `start`. A loaded scenario has that done, and no size.
     size: Annotated[int, Meta(ge=1, le=MAX_VEHICLES)] | None = None
@@ -87,19 +87,19 @@ class FleetTable(Table, frozen=True, kw_only=True):
     battery: BatteryTable | None = None
 
 
-class WaitingTable(Table, frozen=True, kw_only=True):
+class WaitingTable(SchemaTable, frozen=True, kw_only=True):
     origin: VertiportId = field(name="from")
     destination: VertiportId = field(name="to")
     count: Count
 
 
-class RatesTable(Table, frozen=True, kw_only=True):
+class RatesTable(SchemaTable, frozen=True, kw_only=True):
     pairs: tuple[Pair, ...]
     per_hour: tuple[tuple[str, Amount], ...]
     process: Literal["poisson", "bernoulli"] | None = None
 
 
-class DemandTable(Table, frozen=True, kw_only=True):
+class DemandTable(SchemaTable, frozen=True, kw_only=True):
     waiting: tuple[WaitingTable, ...] = ()
     rates: tuple[RatesTable, ...] = ()
     process: Literal["poisson", "bernoulli"] = "poisson"
@@ -114,7 +114,7 @@ class DemandTable(Table, frozen=True, kw_only=True):
     skip_bad_rows: bool = False
 
 
-class PeriodTable(Table, frozen=True, kw_only=True):
+class PeriodTable(SchemaTable, frozen=True, kw_only=True):
     """Clock times. Without `start` it has begun, without `end` it lasts, without `announced` it surprises."""
 
     start: str | None = None
@@ -132,30 +132,30 @@ class OutageTable(PeriodTable, frozen=True, kw_only=True):
     vehicles: tuple[VehicleId, ...]
 
 
-class DelaysTable(Table, frozen=True, kw_only=True):
+class DelaysTable(SchemaTable, frozen=True, kw_only=True):
     probability: Share
     mean_min: PositiveAmount
 
 
-class WindTable(Table, frozen=True, kw_only=True):
+class WindTable(SchemaTable, frozen=True, kw_only=True):
     speed_mps: Amount = 0.0
     from_deg: Finite = 270.0
 
 
-class SeparationTable(Table, frozen=True, kw_only=True):
+class SeparationTable(SchemaTable, frozen=True, kw_only=True):
     horizontal_m: PositiveAmount = 500.0
     vertical_m: PositiveAmount = 30.0
     terminal_radius_m: Amount = 2000.0
 
 
-class BuiltInOptions(Table, frozen=True, kw_only=True):
+class BuiltInOptions(SchemaTable, frozen=True, kw_only=True):
     """The keys of `[policy]` that built-in policies read. A user's own policy may have others."""
 
     empty_cost: Annotated[float, Meta(ge=0, le=10_000)] | None = None
     deadline_min: Annotated[float, Meta(ge=0, le=10_000)] | None = None
 
 
-class ScenarioFile(Table, frozen=True, kw_only=True):
+class ScenarioFile(SchemaTable, frozen=True, kw_only=True):
     format: int
     name: str = ""
     seed: Annotated[int, Meta(ge=0, le=10**15)] = 0

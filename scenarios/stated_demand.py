@@ -10,9 +10,9 @@ from vertisync.core.quantities import Pair
 from vertisync.scenarios.demand import Demand, Rate
 from vertisync.scenarios.faults import gathered, refuse
 from vertisync.scenarios.keys import join_key
-from vertisync.scenarios.moments import DAY_S
 from vertisync.scenarios.schema import DemandTable, RatesTable
 from vertisync.scenarios.timeline import Timeline
+from vertisync.scenarios.timestamps import DAY_S
 
 # Each pair with a rate draws a number in each step.
 MAX_DRAWS = 500_000_000

@@ -7,8 +7,8 @@ from datetime import date, tzinfo
 from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_STEPS
 from vertisync.scenarios.faults import quoted
-from vertisync.scenarios.moments import DAY_S, Moment, clock_text, parse_moment, wall_time
 from vertisync.scenarios.schema import TimeTable
+from vertisync.scenarios.timestamps import DAY_S, Timestamp, clock_text, parse_timestamp, wall_time
 from vertisync.scenarios.zones import fixed_zone, parse_zone
 
 # In steps. A multiple of a step such as 0.1 s may fall just short of itself.
@@ -27,7 +27,7 @@ class Timeline:
 
     @classmethod
     def of(cls, table: TimeTable) -> "Timeline":
-        start = parse_moment(table.start)
+        start = parse_timestamp(table.start)
         if start is None or start.seconds >= DAY_S:
             raise InputError(
                 f'time.start is {quoted(table.start)}; expected a time before 24:00, as "06:00" or "2030-05-17 06:00"'
@@ -53,7 +53,7 @@ class Timeline:
         """The first step that begins no earlier than a time."""
         return max(0, math.ceil(elapsed_s / self.step_s - _ROUNDING))
 
-    def elapsed_s(self, moment: Moment) -> float:
+    def elapsed_s(self, moment: Timestamp) -> float:
         """Seconds since the start. A time without a date is on the first day."""
         days = 0 if moment.day is None or self.day is None else moment.day - self.day
         on_the_wall = days * DAY_S + moment.seconds - self.start_s
@@ -63,7 +63,7 @@ class Timeline:
         elapsed_s = on_the_wall - offset_s + self._offset_s(self.day, self.start_s)
         return elapsed_s if moment.day is not None else (elapsed_s + self.start_s) % DAY_S - self.start_s
 
-    def next_elapsed_s(self, moment: Moment) -> float:
+    def next_elapsed_s(self, moment: Timestamp) -> float:
         """The same, but a clock time before the start is on the next day if the simulated time reaches it."""
         elapsed_s = self.elapsed_s(moment)
         next_day = moment.day is None and elapsed_s < 0 and elapsed_s + DAY_S <= self.duration_s
@@ -73,9 +73,9 @@ class Timeline:
         """Whether a clock time that reads before the one it follows is on the next day, rather than a slip."""
         return self.start_s + self.duration_s >= DAY_S and DAY_S / 2 <= earlier_s - later_s < DAY_S
 
-    def moment(self, key: str, text: str) -> Moment:
+    def moment(self, key: str, text: str) -> Timestamp:
         """A time that a scenario gives."""
-        moment = parse_moment(text)
+        moment = parse_timestamp(text)
         if moment is None:
             raise InputError(f'{key} is {quoted(text)}; expected a time such as "07:30", or "31:30" for the next day')
         if moment.day is not None and self.day is None:

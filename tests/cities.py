@@ -6,8 +6,8 @@ import msgspec
 import numpy as np
 from pyproj import Geod
 
-from vertisync.scenarios.corridors.aircraft import Aircraft
-from vertisync.scenarios.corridors.layout import lay_out
+from vertisync.scenarios.build.corridors.aircraft import Aircraft
+from vertisync.scenarios.build.corridors.layout import lay_out
 from vertisync.scenarios.loading import scenario_from_data
 from vertisync.scenarios.schema import SeparationTable, VertiportTable
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from vertisync.analysis.history import History
 from vertisync.analysis.results import write_results
-from vertisync.direct import simulate
 from vertisync.scenarios.loading import scenario_from_data
+from vertisync.simulation import simulate
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"

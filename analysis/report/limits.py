@@ -91,7 +91,7 @@ WORDS = {
 }
 
 
-class Share(NamedTuple):
+class CauseShare(NamedTuple):
     key: str
     label: str
     steps: float
@@ -105,7 +105,7 @@ class Limit:
     title: str
     text: str
     remedy: str
-    shares: list[Share]
+    shares: list[CauseShare]
     steps: float
 
 
@@ -122,7 +122,7 @@ def find_limit(history: History, waited: Waits) -> Limit | None:
     if causes[1:] and causes[1] != Cause.NOTICE and totals[causes[1]] >= RUNNER_UP_SHARE * sum(totals):
         text += f" Another {percent(totals[causes[1]], sum(totals))} came from {WORDS[causes[1]].source}."
     shares = [
-        Share(cause.name.lower(), WORDS[cause].label, totals[cause], minutes(totals[cause]) / len(waited))
+        CauseShare(cause.name.lower(), WORDS[cause].label, totals[cause], minutes(totals[cause]) / len(waited))
         for cause in causes
     ]
     return Limit(_title(main, totals[main] / sum(totals)), text, WORDS[main].remedy, shares, sum(totals))

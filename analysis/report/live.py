@@ -8,7 +8,7 @@ from vertisync.analysis.report.ground import Period, activities
 from vertisync.analysis.report.page import render
 from vertisync.analysis.report.scene import Scene
 from vertisync.bus.messages import End, Setup, State
-from vertisync.bus.picture import Picture
+from vertisync.bus.run_state import RunState
 from vertisync.core.operations import Telemetry, VehicleState
 from vertisync.core.quantities import VehicleId
 
@@ -32,27 +32,29 @@ class LiveView:
         for takeoff in state.takeoffs:
             self._last_takeoff[takeoff.vehicle] = state.step, "carrying" if takeoff.requests else "empty"
 
-    def frame(self, picture: Picture) -> dict[str, Any] | None:
-        if picture.step < 0:
+    def frame(self, run_state: RunState) -> dict[str, Any] | None:
+        if run_state.step < 0:
             return None
         queues = [0] * len(self._scene.vertiport)
-        for (origin, _), queue in picture.waiting.items():
+        for (origin, _), queue in run_state.waiting.items():
             queues[self._scene.vertiport[origin]] += len(queue)
-        telemetry = {each.vehicle: each for each in picture.telemetry}
+        telemetry = {each.vehicle: each for each in run_state.telemetry}
         return {
-            "step": picture.step,
-            "vehicles": [self._vehicle(picture, state, telemetry.get(state.id)) for state in picture.vehicles.values()],
+            "step": run_state.step,
+            "vehicles": [
+                self._vehicle(run_state, state, telemetry.get(state.id)) for state in run_state.vehicles.values()
+            ],
             "queues": queues,
-            "closures": list(map(self._scene.closure, picture.closures)),
-            "longestWait": max((picture.step - queue[0].step for queue in picture.waiting.values()), default=0),
-            "boarded": picture.boarded,
-            "droppedOut": picture.dropped_out,
+            "closures": list(map(self._scene.closure, run_state.closures)),
+            "longestWait": max((run_state.step - queue[0].step for queue in run_state.waiting.values()), default=0),
+            "boarded": run_state.boarded,
+            "droppedOut": run_state.dropped_out,
         }
 
-    def _vehicle(self, picture: Picture, state: VehicleState, telemetry: Telemetry | None) -> dict[str, Any]:
-        step, flight = picture.step, picture.airborne.get(state.id)
+    def _vehicle(self, run_state: RunState, state: VehicleState, telemetry: Telemetry | None) -> dict[str, Any]:
+        step, flight = run_state.step, run_state.airborne.get(state.id)
         if flight is None or state.status == "holding":
-            doing = "holding" if flight else next(activities(picture.system, Period(step, step + 1, state)))[1]
+            doing = "holding" if flight else next(activities(run_state.system, Period(step, step + 1, state)))[1]
             return {"id": state.id, "activity": doing, "vertiport": self._scene.vertiport[state.stay.vertiport]}
         heard_step, activity = self._last_takeoff.get(state.id, (-1, ""))
         return {

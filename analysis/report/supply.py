@@ -21,7 +21,7 @@ def count_by_step(intervals: Iterable[tuple[int, int]], steps: int) -> Ints:
     return changes.cumsum()[:steps]
 
 
-class Supply:
+class GroundCounts:
     """Counts by step at one vertiport. A vehicle that takes off in a step is no longer there in that step.
 
     `held_up` are delayed or out of service, `turned_around` may lack charge, and `idle` could fly any route.
@@ -59,7 +59,7 @@ class Supply:
         return self.idle + count_by_step(intervals, len(self.idle))
 
 
-def supplies(history: History, periods: Sequence[Period]) -> dict[VertiportId, Supply]:
+def supplies(history: History, periods: Sequence[Period]) -> dict[VertiportId, GroundCounts]:
     network = history.system.network
     visits: dict[VertiportId, list[tuple[Period, float]]] = defaultdict(list)
     takeoffs = {(flight.vehicle, flight.takeoff_step): flight.pair for flight in history.takeoffs}
@@ -70,4 +70,4 @@ def supplies(history: History, periods: Sequence[Period]) -> dict[VertiportId, S
             next_kwh[state.id] = network.route[pair].energy_kwh
         elif not state.airborne:
             visits[state.stay.vertiport].append((period, next_kwh[state.id]))
-    return {port: Supply(history.system, port, visits[port], history.last_step + 1) for port in network.vertiport}
+    return {port: GroundCounts(history.system, port, visits[port], history.last_step + 1) for port in network.vertiport}

@@ -7,25 +7,25 @@ vertiports use, so that a fault there shows here.
 from pathlib import Path
 
 from vertisync.analysis.verify import flights, requests, vehicles
-from vertisync.analysis.verify.evidence import Evidence
+from vertisync.analysis.verify.result_files import ResultFiles
 
 
 def verify_folder(folder: Path) -> list[str]:
     """Each broken rule, in words."""
-    evidence = Evidence.read(folder)
-    if impossible := list(flights.impossible(evidence)):
+    files = ResultFiles.read(folder)
+    if impossible := list(flights.impossible(files)):
         return impossible
     return [
-        *flights.airspace(evidence),
-        *flights.pads(evidence),
-        *flights.closures(evidence),
-        *flights.notice(evidence),
-        *vehicles.tours(evidence),
-        *vehicles.delays(evidence),
-        *vehicles.energy(evidence),
-        *requests.accounting(evidence),
-        *requests.boarding(evidence),
-        *requests.order(evidence),
-        *requests.patience(evidence),
-        *requests.figures(evidence),
+        *flights.airspace(files),
+        *flights.pads(files),
+        *flights.closures(files),
+        *flights.notice(files),
+        *vehicles.tours(files),
+        *vehicles.delays(files),
+        *vehicles.energy(files),
+        *requests.accounting(files),
+        *requests.boarding(files),
+        *requests.order(files),
+        *requests.patience(files),
+        *requests.figures(files),
     ]

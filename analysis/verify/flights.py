@@ -5,30 +5,30 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from vertisync.analysis.tables import FlightRow
-from vertisync.analysis.verify.evidence import Evidence, label
+from vertisync.analysis.verify.result_files import ResultFiles, label
 from vertisync.core.airspace import Sector
 from vertisync.core.closures import Closure
 
 
-def impossible(evidence: Evidence) -> Iterator[str]:
+def impossible(files: ResultFiles) -> Iterator[str]:
     """Flights that the other checks could not even read."""
-    fleet_size = evidence.system.fleet.size
-    for flight in evidence.flights:
-        route = evidence.system.network.route.get(flight.pair)
+    fleet_size = files.system.fleet.size
+    for flight in files.flights:
+        route = files.system.network.route.get(flight.pair)
         steps = flight.landing_step - flight.takeoff_step
         if route is None:
             yield f"route: {label(flight)} flies no route of the scenario"
         elif not 1 <= flight.vehicle <= fleet_size:
             yield f"fleet: {label(flight)} is not one of the {fleet_size} vehicles"
-        elif flight.takeoff_step < 1 or steps < 1 or (steps != route.flight_steps and not evidence.simulated_flight):
+        elif flight.takeoff_step < 1 or steps < 1 or (steps != route.flight_steps and not files.simulated_flight):
             yield f"route: {label(flight)} takes {steps} steps; expected {route.flight_steps}, from step 1 on"
 
 
-def airspace(evidence: Evidence) -> Iterator[str]:
+def airspace(files: ResultFiles) -> Iterator[str]:
     occupants: dict[tuple[Sector, int], FlightRow] = {}
     moves: dict[tuple[Sector, Sector, int], FlightRow] = {}
-    for flight in evidence.flights:
-        chain = evidence.system.network.sectors[flight.pair]
+    for flight in files.flights:
+        chain = files.system.network.sectors[flight.pair]
         for step, sector in enumerate(chain, flight.takeoff_step + 1):
             if (other := occupants.setdefault((sector, step), flight)) is not flight:
                 yield f"airspace: {label(flight)} shares a sector of {sector[0]!r} with {label(other)}"
@@ -39,36 +39,36 @@ def airspace(evidence: Evidence) -> Iterator[str]:
                 yield f"airspace: {label(flight)} meets {label(oncoming)} head-on in {here[0]!r}"
 
 
-def pads(evidence: Evidence) -> Iterator[str]:
-    separation = evidence.system.rules.pad_separation_steps
+def pads(files: ResultFiles) -> Iterator[str]:
+    separation = files.system.rules.pad_separation_steps
     uses: dict[tuple[str, int], list[tuple[int, bool]]] = defaultdict(list)
-    for flight in evidence.flights:
+    for flight in files.flights:
         uses[flight.origin, flight.takeoff_pad].append((flight.takeoff_step, False))
         uses[flight.destination, flight.landing_pad].append((flight.landing_step, True))
     for (vertiport, pad), movements in uses.items():
-        if not 1 <= pad <= evidence.system.network.vertiport[vertiport].pads:
+        if not 1 <= pad <= files.system.network.vertiport[vertiport].pads:
             yield f"pads: vertiport {vertiport!r} has no pad {pad}"
         for (first, was_landing), (second, is_landing) in pairwise(sorted(movements)):
             if second - first < separation and (was_landing or not is_landing):
                 yield f"pads: pad {pad} of {vertiport!r} is used at step {first} and again at {second}"
 
 
-def closures(evidence: Evidence) -> Iterator[str]:
-    for closure in evidence.scenario.closures:
-        for flight in evidence.flights:
-            if closure.known_step <= flight.takeoff_step and (fault := _runs_into(evidence, flight, closure)):
+def closures(files: ResultFiles) -> Iterator[str]:
+    for closure in files.scenario.closures:
+        for flight in files.flights:
+            if closure.known_step <= flight.takeoff_step and (fault := _runs_into(files, flight, closure)):
                 yield f"closure: {label(flight)} {fault}"
 
 
-def notice(evidence: Evidence) -> Iterator[str]:
-    least = evidence.system.rules.notice_steps
-    for flight in evidence.flights:
+def notice(files: ResultFiles) -> Iterator[str]:
+    least = files.system.rules.notice_steps
+    for flight in files.flights:
         if flight.takeoff_step - (flight.announced_step or 0) < least:
             yield f"notice: {label(flight)} was announced under {least} steps before"
 
 
-def _runs_into(evidence: Evidence, flight: FlightRow, closure: Closure) -> str | None:
-    chain = evidence.system.network.sectors[flight.pair]
+def _runs_into(files: ResultFiles, flight: FlightRow, closure: Closure) -> str | None:
+    chain = files.system.network.sectors[flight.pair]
     if closure.vehicle == flight.vehicle and closure.covers(flight.takeoff_step):
         return "is out of service"
     if closure.link is not None:
@@ -78,6 +78,6 @@ def _runs_into(evidence: Evidence, flight: FlightRow, closure: Closure) -> str |
         return "leaves from a closed pad" if not closure.pads or flight.takeoff_pad in closure.pads else None
     if closure.vertiport == flight.destination and closure.covers(flight.takeoff_step + len(chain) + 1):
         # Off their times, a simulator's flights finish on whichever pad is free.
-        on_closed_pad = flight.landing_pad in closure.pads and not evidence.simulated_flight
+        on_closed_pad = flight.landing_pad in closure.pads and not files.simulated_flight
         return "lands on a closed pad" if not closure.pads or on_closed_pad else None
     return None

@@ -5,22 +5,22 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from vertisync.analysis.tables import RequestRow
-from vertisync.analysis.verify.evidence import Evidence, label
+from vertisync.analysis.verify.result_files import ResultFiles, label
 from vertisync.core.quantities import NEVER, Pair
 
 
-def accounting(evidence: Evidence) -> Iterator[str]:
-    demand, requests = evidence.scenario.demand, evidence.requests
+def accounting(files: ResultFiles) -> Iterator[str]:
+    demand, requests = files.scenario.demand, files.requests
     if sorted(request.request for request in requests) != list(range(1, len(requests) + 1)):
         yield "requests: one is missing or appears twice; expected each number from 1 on, once"
-    expected = Counter(demand.listed if evidence.summary.get("kind") != "plan" else ())
+    expected = Counter(demand.listed if files.summary.get("kind") != "plan" else ())
     for pair, count in demand.waiting:
         expected[0, pair] += count
-    last_step = max((request.request_step for request in requests), default=-1) if evidence.unfinished else NEVER
+    last_step = max((request.request_step for request in requests), default=-1) if files.unfinished else NEVER
     for (step, pair), count in (expected - Counter((each.request_step, each.pair) for each in requests)).items():
         if step <= last_step:
             yield f"requests: {count} made at step {step} from {pair[0]!r} to {pair[1]!r} are missing"
-    endings = {"gave_up", "unservable", *(("waiting", "airborne") if evidence.unfinished else ())}
+    endings = {"gave_up", "unservable", *(("waiting", "airborne") if files.unfinished else ())}
     for request in requests:
         if request.takeoff_step is None and not (request.outcome in endings and _has_reason(request)):
             yield f"requests: request {request.request} never flew, and has no outcome that says why"
@@ -28,12 +28,12 @@ def accounting(evidence: Evidence) -> Iterator[str]:
             yield f"requests: request {request.request} flew, but its outcome is {request.outcome!r}"
 
 
-def boarding(evidence: Evidence) -> Iterator[str]:
-    system, aboard = evidence.system, defaultdict(list)
-    for request in evidence.requests:
+def boarding(files: ResultFiles) -> Iterator[str]:
+    system, aboard = files.system, defaultdict(list)
+    for request in files.requests:
         if request.takeoff_step is not None:
             aboard[request.vehicle, request.pair, request.takeoff_step, request.landing_step].append(request)
-    for flight in evidence.flights:
+    for flight in files.flights:
         riders = aboard.pop((flight.vehicle, flight.pair, flight.takeoff_step, flight.landing_step), [])
         if len(riders) != flight.passengers or len(riders) > system.fleet.seats:
             yield f"seats: {label(flight)} carries {len(riders)}, not as recorded or more than it seats"
@@ -45,9 +45,9 @@ def boarding(evidence: Evidence) -> Iterator[str]:
         yield f"requests: request {riders[0].request} rides a flight that was not flown"
 
 
-def order(evidence: Evidence) -> Iterator[str]:
+def order(files: ResultFiles) -> Iterator[str]:
     queues: dict[Pair, list[tuple[int, int, int]]] = defaultdict(list)
-    for request in evidence.requests:
+    for request in files.requests:
         if request.takeoff_step is not None and request.takeoff_step <= request.request_step:
             yield f"requests: request {request.request} leaves before the step after it was made"
         if request.outcome not in ("gave_up", "airborne"):
@@ -59,9 +59,9 @@ def order(evidence: Evidence) -> Iterator[str]:
                 yield f"order: request {late} is served before request {early}, which was made earlier"
 
 
-def patience(evidence: Evidence) -> Iterator[str]:
-    steps = evidence.system.rules.patience_steps
-    for request in evidence.requests:
+def patience(files: ResultFiles) -> Iterator[str]:
+    steps = files.system.rules.patience_steps
+    for request in files.requests:
         last_chance = request.request_step + (steps or NEVER)
         if request.outcome == "gave_up" and request.settled_step != last_chance:
             yield f"patience: request {request.request} gives up at step {request.settled_step}, not when it runs out"
@@ -69,18 +69,18 @@ def patience(evidence: Evidence) -> Iterator[str]:
             yield f"patience: request {request.request} flies after it would have given up"
 
 
-def figures(evidence: Evidence) -> Iterator[str]:
-    clock = evidence.system.clock
-    served = [(each.request_step, each.takeoff_step) for each in evidence.requests if each.takeoff_step is not None]
+def figures(files: ResultFiles) -> Iterator[str]:
+    clock = files.system.clock
+    served = [(each.request_step, each.takeoff_step) for each in files.requests if each.takeoff_step is not None]
     waited_steps = sum(takeoff - made for made, takeoff in served)
     for key, value in (
-        ("requests", len(evidence.requests)),
+        ("requests", len(files.requests)),
         ("served", len(served)),
         ("served_by_end", sum(takeoff <= clock.duration_steps for _, takeoff in served)),
         ("mean_wait_min", clock.minutes(waited_steps / max(1, len(served)))),
-        ("flight_min", clock.minutes(sum(flight.landing_step - flight.takeoff_step for flight in evidence.flights))),
+        ("flight_min", clock.minutes(sum(flight.landing_step - flight.takeoff_step for flight in files.flights))),
     ):
-        stated = evidence.summary.get(key)
+        stated = files.summary.get(key)
         if stated is not None and not (isinstance(stated, int | float) and abs(stated - value) <= 1e-3):
             yield f"summary: {key} is {stated!r}, but the tables give {value:g}"
 

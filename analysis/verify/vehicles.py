@@ -6,53 +6,51 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from vertisync.analysis.tables import FlightRow
-from vertisync.analysis.verify.evidence import Evidence, label
+from vertisync.analysis.verify.result_files import ResultFiles, label
 from vertisync.core.quantities import NEVER
 
 # The tables round energies to six decimals.
 TOLERANCE_KWH = 1e-5
 
 
-def tours(evidence: Evidence) -> Iterator[str]:
-    places = evidence.system.fleet.starting_places()
-    for vehicle, tour in _tours(evidence).items():
+def tours(files: ResultFiles) -> Iterator[str]:
+    places = files.system.fleet.starting_places()
+    for vehicle, tour in _tours(files).items():
         if tour[0].origin != places[vehicle]:
             yield f"fleet: {label(tour[0])} starts the day at {places[vehicle]!r}"
         for before, after in pairwise(tour):
             if before.destination != after.origin:
                 yield f"fleet: {label(after)} last landed at {before.destination!r}"
-            if after.takeoff_step - before.landing_step < evidence.system.rules.turnaround_steps:
+            if after.takeoff_step - before.landing_step < files.system.rules.turnaround_steps:
                 yield f"turnaround: {label(after)} leaves too soon after landing at step {before.landing_step}"
 
 
-def delays(evidence: Evidence) -> Iterator[str]:
-    by_vehicle = _tours(evidence)
-    for refusal in evidence.refusals:
+def delays(files: ResultFiles) -> Iterator[str]:
+    by_vehicle = _tours(files)
+    for refusal in files.refusals:
         if refusal.delayed_until_step is not None:
             for flight in by_vehicle.get(refusal.vehicle, ()):
                 if refusal.slot_step <= flight.takeoff_step < refusal.delayed_until_step:
                     yield f"delay: {label(flight)} is held until step {refusal.delayed_until_step}"
 
 
-def energy(evidence: Evidence) -> Iterator[str]:
+def energy(files: ResultFiles) -> Iterator[str]:
     """Replay the landings in order: each vehicle takes the first charger to come free, until it is full or leaves."""
-    battery, network = evidence.system.fleet.battery, evidence.system.network
+    battery, network = files.system.fleet.battery, files.system.network
     if battery is None:
         return
-    next_takeoff = {
-        before: after.takeoff_step for tour in _tours(evidence).values() for before, after in pairwise(tour)
-    }
+    next_takeoff = {before: after.takeoff_step for tour in _tours(files).values() for before, after in pairwise(tour)}
     # An unfinished run's tables lack the last takeoffs, which freed chargers, so its queues cannot be judged.
-    counted = [port for port in network.vertiports if port.chargers is not None and not evidence.unfinished]
-    free_steps = {port.id: [0] * min(port.chargers or 0, len(evidence.flights)) or [NEVER] for port in counted}
+    counted = [port for port in network.vertiports if port.chargers is not None and not files.unfinished]
+    free_steps = {port.id: [0] * min(port.chargers or 0, len(files.flights)) or [NEVER] for port in counted}
     takeoff_kwh: dict[int, float] = defaultdict(lambda: battery.capacity_kwh)
-    for flight in sorted(evidence.flights, key=lambda flight: (flight.landing_step, flight.vehicle)):
+    for flight in sorted(files.flights, key=lambda flight: (flight.landing_step, flight.vehicle)):
         charge_kwh, used_kwh = takeoff_kwh[flight.vehicle], network.route[flight.pair].energy_kwh
         if charge_kwh - used_kwh < battery.reserve_kwh - TOLERANCE_KWH:
             yield f"energy: {label(flight)} has {charge_kwh:.2f} kWh, too little for {used_kwh:g} and the reserve"
         if flight.takeoff_kwh is not None and flight.takeoff_kwh > charge_kwh + 100 * TOLERANCE_KWH:
             yield f"energy: {label(flight)} records {flight.takeoff_kwh:g} kWh; the rules give {charge_kwh:g}"
-        if evidence.simulated_flight and flight.energy_kwh is not None:
+        if files.simulated_flight and flight.energy_kwh is not None:
             used_kwh = flight.energy_kwh
         charge_kwh -= used_kwh
         plugged_step, leaves_step = flight.landing_step, next_takeoff.get(flight, NEVER)
@@ -66,8 +64,8 @@ def energy(evidence: Evidence) -> Iterator[str]:
         takeoff_kwh[flight.vehicle] = battery.charged(charge_kwh, leaves_step - plugged_step)
 
 
-def _tours(evidence: Evidence) -> dict[int, list[FlightRow]]:
+def _tours(files: ResultFiles) -> dict[int, list[FlightRow]]:
     by_vehicle: dict[int, list[FlightRow]] = defaultdict(list)
-    for flight in evidence.flights:
+    for flight in files.flights:
         by_vehicle[flight.vehicle].append(flight)
     return by_vehicle

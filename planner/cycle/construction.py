@@ -1,13 +1,13 @@
 """Good schedules, quickly: share out the flow's flights, then swap tours' tails and dispatch in turn."""
 
 from vertisync.planner.cycle.budget import Budget
-from vertisync.planner.cycle.dispatch import dispatch, flights_by_urgency
-from vertisync.planner.cycle.exchange import Exchange, Prices
-from vertisync.planner.cycle.flow import Flow
+from vertisync.planner.cycle.flow_bound import FlowBound
+from vertisync.planner.cycle.list_scheduling import dispatch, flights_by_urgency
 from vertisync.planner.cycle.paths import Paths
 from vertisync.planner.cycle.schedule import Schedule
 from vertisync.planner.cycle.solution import Solution
 from vertisync.planner.cycle.tours import Tours, tours_of_flow, tours_of_schedule
+from vertisync.planner.cycle.two_opt_star import Penalties, TwoOptStar
 
 # Evening out looks only at this share of the tours, those that end last.
 LATE_SHARE = 0.25
@@ -23,21 +23,23 @@ class Construction:
         self._problem = solution.problem
         self._paths = Paths(solution.problem)
 
-    def follow(self, flow: Flow) -> None:
+    def follow(self, flow: FlowBound) -> None:
         self._solution.offer(self._dispatch(tours_of_flow(self._problem, flow.counts, self._paths)))
 
     def meet_horizon(self) -> None:
         """First even out the tours with no more flying; then buy time with empty flights, ever more readily."""
         solution, first_step, last_step = self._solution, self._problem.first_step, self._problem.last_step
         rounds, latest = self._budget.rounds, self._best
-        even = [(Prices(first_step, late=0.02, flight=BARRED, wait=0.1), LATE_SHARE)] * (rounds // 4)
+        even = [(Penalties(first_step, late=0.02, flight=BARRED, wait=0.1), LATE_SHARE)] * (rounds // 4)
         # Traffic delays each new schedule a little, so the tours aim short of the horizon.
         margin = (last_step - first_step) / 100
-        hurried = [Prices(last_step - margin * (2 + n), late=0.01 * 2**n, flight=1) for n in range(rounds - len(even))]
-        for prices, share in even + [(prices, 1) for prices in hurried]:
+        hurried = [
+            Penalties(last_step - margin * (2 + n), late=0.01 * 2**n, flight=1) for n in range(rounds - len(even))
+        ]
+        for penalties, share in even + [(penalties, 1) for penalties in hurried]:
             if solution.schedule:
                 return
-            solution.offer(latest := self._exchange(latest, prices, share))
+            solution.offer(latest := self._exchange(latest, penalties, share))
 
     def end_early(self) -> None:
         """Bring the last takeoff forward, whatever that costs in empty flights."""
@@ -46,8 +48,8 @@ class Construction:
         for _ in range(self._budget.rounds):
             end_step = self._best.end_step
             target_step = max(earliest_end, end_step - 0.3 * (end_step - problem.first_step))
-            prices = Prices(target_step, late=10, flight=1)
-            if end_step <= earliest_end or not self._solution.offer(self._exchange(self._best, prices), 0):
+            penalties = Penalties(target_step, late=10, flight=1)
+            if end_step <= earliest_end or not self._solution.offer(self._exchange(self._best, penalties), 0):
                 return
 
     def fly_less(self) -> None:
@@ -56,8 +58,8 @@ class Construction:
         for _ in range(self._budget.rounds):
             if solution.schedule is None or solution.is_within(self._budget.gap):
                 return
-            prices = Prices(solution.problem.last_step, late=BARRED, flight=1)
-            if not solution.offer(self._exchange(self._best, prices)):
+            penalties = Penalties(solution.problem.last_step, late=BARRED, flight=1)
+            if not solution.offer(self._exchange(self._best, penalties)):
                 return
 
     @property
@@ -65,11 +67,11 @@ class Construction:
         assert self._solution.best
         return self._solution.best
 
-    def _exchange(self, schedule: Schedule, prices: Prices, share: float = 1) -> Schedule:
+    def _exchange(self, schedule: Schedule, penalties: Penalties, share: float = 1) -> Schedule:
         if schedule.unserved:
             return schedule
-        search = Exchange(self._problem, tours_of_schedule(self._problem, schedule, self._paths), self._paths)
-        return self._dispatch(search.tours()) if search.improve(prices, share, self._budget) else schedule
+        search = TwoOptStar(self._problem, tours_of_schedule(self._problem, schedule, self._paths), self._paths)
+        return self._dispatch(search.tours()) if search.improve(penalties, share, self._budget) else schedule
 
     def _dispatch(self, tours: Tours) -> Schedule:
         return dispatch(self._problem, flights_by_urgency(self._problem, tours, self._paths), self._budget)

@@ -7,9 +7,9 @@ from itertools import combinations
 
 from vertisync.core.network import Network
 from vertisync.core.quantities import Pair
-from vertisync.planner.cycle.expanded import Expanded
-from vertisync.planner.cycle.program import Variable
 from vertisync.planner.cycle.relaxation import Relaxation, is_whole
+from vertisync.planner.cycle.time_expanded import TimeExpandedModel
+from vertisync.solver.program import Variable
 
 # The takeoff to fix is the likeliest within this many steps of the first undecided one.
 WINDOW_STEPS = 3
@@ -25,7 +25,7 @@ class Setback:
 
 
 class Dive:
-    def __init__(self, model: Expanded, relaxation: Relaxation) -> None:
+    def __init__(self, model: TimeExpandedModel, relaxation: Relaxation) -> None:
         self.setback: Setback | None = None
         self._model, self._relaxation = model, relaxation
         self._steps = {takeoff: arc.step for takeoff, arc in model.arcs.items()}

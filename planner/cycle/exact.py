@@ -5,16 +5,16 @@ from collections.abc import Iterator, Sequence
 
 from vertisync.core.stay import earliest_departure, stay_after_flight
 from vertisync.planner.cycle.budget import Budget
-from vertisync.planner.cycle.dispatch import charger_forecast, dispatch
-from vertisync.planner.cycle.expanded import Expanded
-from vertisync.planner.cycle.flow import Flow
-from vertisync.planner.cycle.levels import Levels, always_full, even_levels, exact_levels
+from vertisync.planner.cycle.charge_levels import ChargeLevels, always_full, even_levels, exact_levels
+from vertisync.planner.cycle.flow_bound import FlowBound
+from vertisync.planner.cycle.list_scheduling import charger_forecast, dispatch
 from vertisync.planner.cycle.problem import Problem
-from vertisync.planner.cycle.program import Row, total
-from vertisync.planner.cycle.reach import Reach
+from vertisync.planner.cycle.reachable_arcs import ReachableArcs
 from vertisync.planner.cycle.schedule import Schedule, schedule_of
 from vertisync.planner.cycle.search import search
 from vertisync.planner.cycle.solution import Solution
+from vertisync.planner.cycle.time_expanded import TimeExpandedModel
+from vertisync.solver.program import Row, total
 
 # An exact model of up to this many takeoffs is solved at once, without trying rounded ones first.
 QUICK_TAKEOFFS = 5_000
@@ -23,11 +23,11 @@ ROUNDED_NODES = 200
 GRID_LEVELS = (4, 16)
 
 
-def close_gap(solution: Solution, flow: Flow, budget: Budget) -> None:
+def close_gap(solution: Solution, flow: FlowBound, budget: Budget) -> None:
     if solution.is_within(budget.gap):
         return
-    for reach in _models(solution.problem, budget.takeoffs):
-        model, rounding = Expanded(reach, budget), reach.levels.rounding
+    for reachable in _models(solution.problem, budget.takeoffs):
+        model, rounding = TimeExpandedModel(reachable, budget), reachable.levels.rounding
         for cut in flow.cuts:
             entries = (x for pair in cut for variables in model.takeoffs[pair].values() for x in variables)
             model.program.rows.append(Row("reach", total(entries), lower=1))
@@ -53,9 +53,9 @@ def cut_waiting(solution: Solution, budget: Budget) -> None:
         shorter = problem.ending_by(last_step)
         if shorter.least_takeoffs > budget.waiting_takeoffs:
             continue
-        reach = Reach(finest_levels(shorter))
-        if reach.size <= budget.waiting_takeoffs:
-            model = Expanded(reach, budget)
+        reachable = ReachableArcs(finest_levels(shorter))
+        if reachable.size <= budget.waiting_takeoffs:
+            model = TimeExpandedModel(reachable, budget)
             model.prefer_less_waiting(schedule.flight_steps)
             start = model.values_of(schedule)
             for found in search(model, budget, budget.waiting_nodes, start, math.ceil):
@@ -66,25 +66,25 @@ def cut_waiting(solution: Solution, budget: Budget) -> None:
             return
 
 
-def finest_levels(problem: Problem) -> Levels:
+def finest_levels(problem: Problem) -> ChargeLevels:
     """Exact levels where there are such, and else safe ones."""
     return always_full(problem) or exact_levels(problem) or even_levels(problem, GRID_LEVELS[-1], "down")
 
 
-def _models(problem: Problem, most_takeoffs: int) -> Iterator[Reach]:
+def _models(problem: Problem, most_takeoffs: int) -> Iterator[ReachableArcs]:
     if problem.least_takeoffs > most_takeoffs:
         return
     # The model that ignores charge is about the smallest, and measuring the others takes time.
-    if Reach(even_levels(problem, 1, "up")).size > most_takeoffs:
+    if ReachableArcs(even_levels(problem, 1, "up")).size > most_takeoffs:
         return
     levels = always_full(problem) or exact_levels(problem)
-    exact = Reach(levels) if levels else None
+    exact = ReachableArcs(levels) if levels else None
     if exact is None or exact.size > min(most_takeoffs, max(QUICK_TAKEOFFS, 2 * problem.least_takeoffs)):
         rounded = [even_levels(problem, 1, "up")]
         for count in GRID_LEVELS[: 1 if exact and exact.size <= most_takeoffs else None]:
             rounded += [even_levels(problem, count, "down"), even_levels(problem, count, "up")]
         limit = min(most_takeoffs, exact.size // 2) if exact else most_takeoffs
-        yield from (reach for reach in map(Reach, rounded) if reach.size <= limit)
+        yield from (reachable for reachable in map(ReachableArcs, rounded) if reachable.size <= limit)
     if exact and exact.size <= most_takeoffs:
         yield exact
 
@@ -99,7 +99,7 @@ def _least_wait_steps(problem: Problem) -> int:
     )
 
 
-def _schedule(model: Expanded, values: Sequence[float], budget: Budget) -> Schedule:
+def _schedule(model: TimeExpandedModel, values: Sequence[float], budget: Budget) -> Schedule:
     """A model may be too hopeful about charge or chargers. Its flights are then dispatched anew, in its order."""
     problem, routes = model.problem, model.problem.system.network.route
     schedule = schedule_of(problem, model.takeoffs_of(values))

@@ -7,12 +7,12 @@ import structlog
 from vertisync.core.errors import InputError
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.exact import finest_levels
-from vertisync.planner.cycle.expanded import Expanded
 from vertisync.planner.cycle.per_vehicle import MAX_TAKEOFFS, PerVehicle
 from vertisync.planner.cycle.problem import Problem
-from vertisync.planner.cycle.program import Program
-from vertisync.planner.cycle.reach import Reach
-from vertisync.planner.cycle.scip import write_program
+from vertisync.planner.cycle.reachable_arcs import ReachableArcs
+from vertisync.planner.cycle.time_expanded import TimeExpandedModel
+from vertisync.solver.integer import write_program
+from vertisync.solver.program import Program
 
 log = structlog.get_logger()
 
@@ -43,14 +43,14 @@ def write_model(problem: Problem, path: Path, *, per_vehicle: bool = False) -> N
 
 
 def expanded_program(problem: Problem) -> Program:
-    reach = Reach(finest_levels(problem))
-    if reach.size > MAX_TAKEOFFS:
+    reachable = ReachableArcs(finest_levels(problem))
+    if reachable.size > MAX_TAKEOFFS:
         raise InputError(
-            f"the model would have {reach.size:,} takeoff variables; expected at most the limit of {MAX_TAKEOFFS:,}. "
-            "Shorten time.duration_min"
+            f"the model would have {reachable.size:,} takeoff variables; expected at most the limit of "
+            f"{MAX_TAKEOFFS:,}. Shorten time.duration_min"
         )
-    if reach.levels.rounding == "down":
+    if reachable.levels.rounding == "down":
         log.warning("the exported model rounds charge down, so its optimum may be above the true one")
     if problem.has_charger_queues:
         log.warning("the exported model has no queues for chargers, so its schedules may not be flyable")
-    return Expanded(reach, Budget()).program
+    return TimeExpandedModel(reachable, Budget()).program

@@ -15,7 +15,7 @@ from vertisync.core.timetable import Timetable
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.problem import OPEN_ENDED, Problem
 from vertisync.planner.cycle.solution import Solution
-from vertisync.planner.cycle.solver import solve
+from vertisync.planner.cycle.solve import solve
 
 # Any schedule will do to show that a horizon works, and little is spent on one that resists.
 PROBE = Budget(rounds=12, takeoffs=2_000, gap=0.999)

@@ -10,13 +10,13 @@ from itertools import product
 from vertisync.core.battery import Battery
 from vertisync.core.errors import InputError
 from vertisync.core.quantities import VehicleId, VertiportId
-from vertisync.planner.cycle import traffic
+from vertisync.planner.cycle import constraints
 from vertisync.planner.cycle.budget import Budget, OutOfTimeError
 from vertisync.planner.cycle.problem import Problem
-from vertisync.planner.cycle.program import Program, Row, Terms, Variable, total
-from vertisync.planner.cycle.schedule import Takeoff, schedule_of
-from vertisync.planner.cycle.scip import branch_and_bound
+from vertisync.planner.cycle.schedule import Departure, schedule_of
 from vertisync.planner.cycle.solution import Solution
+from vertisync.solver.integer import branch_and_bound
+from vertisync.solver.program import Program, Row, Terms, Variable, total
 
 MAX_TAKEOFFS = 1_000_000
 
@@ -44,28 +44,28 @@ class PerVehicle:
         check_supported(problem)
         self.problem, self.program = problem, Program()
         self._steps = range(problem.first_step, problem.last_step + 1)
-        self._flights: dict[Variable, Takeoff] = {}
+        self._flights: dict[Variable, Departure] = {}
         system, timetable = problem.system, problem.timetable
         free = [(r, t) for r, t in product(system.network.routes, self._steps) if timetable.obstacle(r, t) is None]
-        takeoffs: traffic.Takeoffs = defaultdict(lambda: defaultdict(list))
+        takeoffs: constraints.Takeoffs = defaultdict(lambda: defaultdict(list))
         for vehicle, stay in problem.stays.items():
             budget.check_clock()
             own = {}
             for route, step in free:
                 if step >= stay.ready_step and timetable.in_service_from(vehicle, step) == step:
-                    name = f"{traffic.name(problem, route, step)}_vehicle{vehicle}"
+                    name = f"{constraints.name(problem, route, step)}_vehicle{vehicle}"
                     x = self.program.variable(name, cost=route.flight_steps, upper=1, integer=True)
-                    own[x] = self._flights[x] = Takeoff(step, vehicle, route)
+                    own[x] = self._flights[x] = Departure(step, vehicle, route)
                     takeoffs[route.pair][step].append(x)
             self._place(vehicle, own)
             if system.fleet.battery:
                 self.program.add(self._energy(vehicle, own, system.fleet.battery), budget)
-        traffic.add_rows(self.program, problem, takeoffs, budget)
+        constraints.add_rows(self.program, problem, takeoffs, budget)
 
-    def takeoffs_of(self, values: Sequence[float]) -> list[Takeoff]:
+    def takeoffs_of(self, values: Sequence[float]) -> list[Departure]:
         return [takeoff for x, takeoff in self._flights.items() if values[x] > 0.5]
 
-    def _place(self, vehicle: VehicleId, own: dict[Variable, Takeoff]) -> None:
+    def _place(self, vehicle: VehicleId, own: dict[Variable, Departure]) -> None:
         """at[a,v,t] = at[a,v,t-1] + landings at v that have turned around by t - takeoffs from v at t >= 0"""
         moves: dict[tuple[VertiportId, int], Terms] = defaultdict(list)
         for x, (step, _, route) in own.items():
@@ -77,7 +77,7 @@ class PerVehicle:
                 starts_here = not before and port == self.problem.stays[vehicle].vertiport
                 before = total([self.program.define("at", before + moves[port, step], int(starts_here))])
 
-    def _energy(self, vehicle: VehicleId, own: dict[Variable, Takeoff], battery: Battery) -> Iterator[Row]:
+    def _energy(self, vehicle: VehicleId, own: dict[Variable, Departure], battery: Battery) -> Iterator[Row]:
         """e[t] <= e[t-1] + usable * full[t] - spent at t, and 0 <= e[t] <= usable - spent at t, where
         full[t] + x[a,r,s] <= 1 for each flight that leaves before t and lands less than a recharge before t
         """

@@ -10,14 +10,14 @@ from vertisync.core.operations import Request, Slot
 from vertisync.core.policy import Cycle, Decision, Snapshot
 from vertisync.core.quantities import Pair
 from vertisync.core.system import System
-from vertisync.planner.board import Board
 from vertisync.planner.boarding import loads
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.problem import OPEN_ENDED, Problem
 from vertisync.planner.cycle.schedule import without_idle_tails
-from vertisync.planner.cycle.solver import solve
+from vertisync.planner.cycle.solve import solve
 from vertisync.planner.fcfs import book_in_order, fetch_for_the_impatient
-from vertisync.planner.fetching import Fetcher
+from vertisync.planner.repositioning import RepositioningSearch
+from vertisync.planner.reservation_table import ReservationTable
 
 # Far more than the counted work takes; it is there for a network of a size that nobody foresaw.
 BACKSTOP_S = 20.0
@@ -30,67 +30,86 @@ class CyclePolicy:
     """A cycle lasts while a slot with passengers stands, so a new planner sees from a snapshot where it is."""
 
     def __init__(self, system: System) -> None:
-        self._board = Board(system)
-        self._fetcher = Fetcher(self._board)
+        self._reservations = ReservationTable(system)
+        self._repositioning = RepositioningSearch(self._reservations)
         # The cycle's requests were made by this step; unknown after a restart.
         self._opened_step: int | None = None
         self._retry_step = 0
 
     def decide(self, snapshot: Snapshot) -> Decision:
-        board = self._board
-        board.update(snapshot)
+        reservations = self._reservations
+        reservations.update(snapshot)
         if any(slot.passengers for slot in snapshot.slots.values()) and self._end_step():
-            if self._opened_step is None or snapshot.refusals or board.decision().cancel:
+            if self._opened_step is None or snapshot.refusals or reservations.decision().cancel:
                 self._repair()
-            return board.decision()
+            return reservations.decision()
         is_news = snapshot.disturbed or any(queue[-1].step == snapshot.step for queue in snapshot.waiting.values())
         if (is_news or snapshot.step >= self._retry_step) and (requests := self._ready_requests(snapshot.step)):
             self._opened_step = snapshot.step
             cycle = self._book(requests)
-            fetch_for_the_impatient(board, self._fetcher)
+            fetch_for_the_impatient(reservations, self._repositioning)
             self._retry_step = 0 if cycle else snapshot.step + RETRY_STEPS
-            return board.decision(cycle)
-        return board.decision()
+            return reservations.decision(cycle)
+        return reservations.decision()
 
     def _end_step(self) -> int:
         """The last takeoff with passengers that is booked; 0 if there is none."""
-        lasts = (next((s.step for s in reversed(slots) if s.passengers), 0) for slots in self._board.slots.values())
+        lasts = (
+            next((s.step for s in reversed(slots) if s.passengers), 0) for slots in self._reservations.slots.values()
+        )
         return max(lasts, default=0)
 
     def _repair(self) -> None:
         """Find new slots, around those that stand, for the cycle's requests that have lost theirs."""
-        board = self._board
+        reservations = self._reservations
         if self._opened_step is None:
-            queues = board.snapshot.waiting.items()
-            booked = (load for pair, queue in queues for _, load in loads(board.system, queue, board.slots[pair]))
+            queues = reservations.snapshot.waiting.items()
+            booked = (
+                load
+                for pair, queue in queues
+                for _, load in loads(reservations.system, queue, reservations.slots[pair])
+            )
             self._opened_step = max((load[-1].step for load in booked if load), default=-1)
         if requests := self._ready_requests(self._opened_step):
             self._book(requests)
 
     def _ready_requests(self, made_by_step: int) -> dict[Pair, list[Request]]:
         """Those held for a minimum load, or whose route is closed, are left for a later cycle to spare the rest."""
-        board, ready = self._board, {}
-        for pair, uncovered in board.all_uncovered().items():
-            is_open = board.timetable.open_from(board.system.network.route[pair], board.first_step) == board.first_step
-            if is_open and (requests := board.released([each for each in uncovered if each.step <= made_by_step])):
+        reservations, ready = self._reservations, {}
+        for pair, uncovered in reservations.all_uncovered().items():
+            is_open = (
+                reservations.timetable.open_from(reservations.system.network.route[pair], reservations.first_step)
+                == reservations.first_step
+            )
+            if is_open and (
+                requests := reservations.released([each for each in uncovered if each.step <= made_by_step])
+            ):
                 ready[pair] = requests
         return ready
 
     def _book(self, requests: Mapping[Pair, list[Request]]) -> Cycle | None:
-        board, routes = self._board, self._board.system.network.route
+        reservations, routes = self._reservations, self._reservations.system.network.route
         counts = {pair: len(queue) for pair, queue in requests.items()}
         problem = Problem(
-            board.system, board.first_step, OPEN_ENDED, board.stays, counts, board.timetable, board.snapshot.closures
+            reservations.system,
+            reservations.first_step,
+            OPEN_ENDED,
+            reservations.stays,
+            counts,
+            reservations.timetable,
+            reservations.snapshot.closures,
         )
         solution = solve(problem, Budget(rounds=2, takeoffs=1_000, nodes=5, waiting_takeoffs=50, seconds=BACKSTOP_S))
         planned = list(solution.best.slots) if solution.best else []
         for slot in (boarded := self._as_boarded(planned)):
-            board.book(slot.vehicle, routes[slot.pair], slot.step, slot.passengers)
+            reservations.book(slot.vehicle, routes[slot.pair], slot.step, slot.passengers)
         is_whole = solution.schedule is not None
         if not is_whole:
             # Something closes for good, or has no charger; booking one by one saves whoever can still be saved.
-            book_in_order(board, self._fetcher, self._ready_requests(self._opened_step or board.snapshot.step))
-        slots = board.decision().slots
+            book_in_order(
+                reservations, self._repositioning, self._ready_requests(self._opened_step or reservations.snapshot.step)
+            )
+        slots = reservations.decision().slots
         if not (served := sum(slot.passengers for slot in slots)):
             return None
         as_planned = is_whole and boarded == planned
@@ -105,15 +124,15 @@ class CyclePolicy:
 
     def _as_boarded(self, planned: list[Slot]) -> list[Slot]:
         """The slots without the passengers who will have given up, and without the flights that then serve nobody."""
-        board = self._board
-        if board.system.rules.patience_steps is None:
+        reservations = self._reservations
+        if reservations.system.rules.patience_steps is None:
             return planned
         by_pair: dict[Pair, list[Slot]] = defaultdict(list)
         for slot in planned:
             by_pair[slot.pair].append(slot)
         aboard = {}
         for pair, slots in by_pair.items():
-            in_order = sorted([*board.slots[pair], *slots], key=attrgetter("step"))
-            for slot, load in loads(board.system, board.snapshot.waiting.get(pair, ()), in_order):
+            in_order = sorted([*reservations.slots[pair], *slots], key=attrgetter("step"))
+            for slot, load in loads(reservations.system, reservations.snapshot.waiting.get(pair, ()), in_order):
                 aboard[slot.key] = len(load)
         return without_idle_tails([replace(slot, passengers=aboard[slot.key]) for slot in planned])

@@ -8,7 +8,7 @@ import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM
 
 from vertisync.planner.cycle.budget import Budget
-from vertisync.planner.cycle.program import Program, Row, Variable
+from vertisync.solver.program import Program, Row, Variable
 
 TOLERANCE = 1e-5
 ALIKE_ROWS = 10

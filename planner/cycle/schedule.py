@@ -11,7 +11,7 @@ from vertisync.core.quantities import Pair, VehicleId
 from vertisync.planner.cycle.problem import Problem
 
 
-class Takeoff(NamedTuple):
+class Departure(NamedTuple):
     step: int
     vehicle: VehicleId
     route: Route
@@ -35,9 +35,9 @@ class Schedule:
         return self.unserved, max(self.end_step, last_step), self.flight_steps, self.wait_steps
 
 
-def schedule_of(problem: Problem, takeoffs: Iterable[Takeoff]) -> Schedule:
+def schedule_of(problem: Problem, takeoffs: Iterable[Departure]) -> Schedule:
     in_order = sorted(takeoffs)
-    by_pair: dict[Pair, list[Takeoff]] = defaultdict(list)
+    by_pair: dict[Pair, list[Departure]] = defaultdict(list)
     for takeoff in in_order:
         by_pair[takeoff.route.pair].append(takeoff)
     loads: dict[tuple[int, VehicleId], int] = {}
@@ -62,7 +62,7 @@ def without_idle_tails(slots: list[Slot]) -> list[Slot]:
     return [slot for slot in slots if slot.step <= last_load.get(slot.vehicle, -1)]
 
 
-def _loads(problem: Problem, pair: Pair, takeoffs: list[Takeoff]) -> Iterable[tuple[tuple[int, VehicleId], int]]:
+def _loads(problem: Problem, pair: Pair, takeoffs: list[Departure]) -> Iterable[tuple[tuple[int, VehicleId], int]]:
     """Fill the first flights, but leave each later one its minimum load where the numbers allow."""
     left, flights = problem.requests[pair], problem.flights[pair]
     least = problem.system.rules.min_load if flights * problem.system.rules.min_load <= left else 0

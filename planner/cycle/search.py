@@ -7,10 +7,10 @@ from dataclasses import replace
 
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.dive import Dive, Setback
-from vertisync.planner.cycle.expanded import Expanded
-from vertisync.planner.cycle.program import Program
 from vertisync.planner.cycle.relaxation import Relaxation, StalledError
-from vertisync.planner.cycle.scip import Found, branch_and_bound
+from vertisync.planner.cycle.time_expanded import TimeExpandedModel
+from vertisync.solver.integer import Found, branch_and_bound
+from vertisync.solver.program import Program
 
 # Below this many takeoffs SCIP is as quick on the whole model as on a part.
 SMALL_TAKEOFFS = 1_000
@@ -21,7 +21,7 @@ NEIGHBOURHOOD_NODES = 100
 
 
 def search(
-    model: Expanded, budget: Budget, nodes: int, start: list[float] | None, round_up: Callable[[float], int]
+    model: TimeExpandedModel, budget: Budget, nodes: int, start: list[float] | None, round_up: Callable[[float], int]
 ) -> Iterator[Found]:
     """Each step's bound and solution. The caller stops asking once it is content."""
     program, is_large = model.program, nodes != 0 and len(model.arcs) > SMALL_TAKEOFFS
@@ -51,7 +51,7 @@ def _cost(program: Program, values: list[float] | None) -> float:
     return math.inf if values is None else program.cost_of(values)
 
 
-def _with_past(model: Expanded, setback: Setback, share: float) -> Program:
+def _with_past(model: TimeExpandedModel, setback: Setback, share: float) -> Program:
     program = replace(model.program, lowers=model.program.lowers[:], uppers=model.program.uppers[:])
     first_step = model.problem.first_step
     for takeoff, arc in model.arcs.items():

@@ -7,7 +7,7 @@ from typing import Literal, TypeAlias
 from vertisync.planner.cycle.problem import Problem
 from vertisync.planner.cycle.schedule import Schedule
 
-Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
+PlanStatus: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
 @dataclass
@@ -24,7 +24,7 @@ class Solution:
         return self.best if self.best and self.best.fits(self.problem) else None
 
     @property
-    def status(self) -> Status:
+    def status(self) -> PlanStatus:
         if self.schedule is None:
             return "infeasible" if math.isinf(self.bound_steps) else "unknown"
         return "optimal" if self.is_within(0) else "feasible"

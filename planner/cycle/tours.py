@@ -12,14 +12,14 @@ from vertisync.planner.cycle.problem import Problem
 from vertisync.planner.cycle.schedule import Schedule
 
 
-class Job(NamedTuple):
+class PassengerFlight(NamedTuple):
     """A passenger flight. `lost_steps` is what traffic and charging cost it when it was last scheduled."""
 
     route: Route
     lost_steps: float = 0
 
 
-Tours: TypeAlias = dict[VehicleId, list[Job]]
+Tours: TypeAlias = dict[VehicleId, list[PassengerFlight]]
 
 
 def tours_of_flow(problem: Problem, counts: Mapping[Pair, int], paths: Paths) -> Tours:
@@ -53,7 +53,7 @@ def tours_of_schedule(problem: Problem, schedule: Schedule, paths: Paths) -> Tou
         if slot.passengers:
             route, (step, here) = problem.system.network.route[slot.pair], free[slot.vehicle]
             due_step = step + paths.steps.item(paths.index[here], paths.index[slot.origin])
-            tours[slot.vehicle].append(Job(route, max(0, slot.step - due_step)))
+            tours[slot.vehicle].append(PassengerFlight(route, max(0, slot.step - due_step)))
             free[slot.vehicle] = slot.step + problem.leg_steps(route), route.destination
     return tours
 
@@ -91,5 +91,5 @@ def _jobs(problem: Problem, walks: Mapping[VehicleId, list[Route]]) -> Tours:
     for _, vehicle, route in sorted(flights):
         if needed.get(route.pair):
             needed[route.pair] -= 1
-            tours[vehicle].append(Job(route))
+            tours[vehicle].append(PassengerFlight(route))
     return tours

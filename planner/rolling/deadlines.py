@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from vertisync.core.network import Route
 from vertisync.core.operations import Request
 from vertisync.core.quantities import NEVER, Pair, VertiportId
-from vertisync.planner.board import Board
 from vertisync.planner.boarding import last_chance
 from vertisync.planner.fcfs import book_in_order
-from vertisync.planner.fetching import Fetcher
+from vertisync.planner.repositioning import RepositioningSearch
+from vertisync.planner.reservation_table import ReservationTable
 
 # The requests of each such period form a batch.
 BATCH_MIN = 2.0
@@ -19,9 +19,9 @@ STRETCH_FROM = 0.25
 
 
 class Deadlines:
-    def __init__(self, board: Board, deadline_min: float, leg_steps: float) -> None:
-        system, battery = board.system, board.system.fleet.battery
-        self._board, self._fetcher = board, Fetcher(board)
+    def __init__(self, reservations: ReservationTable, deadline_min: float, leg_steps: float) -> None:
+        system, battery = reservations.system, reservations.system.fleet.battery
+        self._reservations, self._repositioning = reservations, RepositioningSearch(reservations)
         self._batch_steps = max(1, round(BATCH_MIN / system.clock.minutes(1)))
         self._steps = round(deadline_min / system.clock.minutes(1))
         self._steps_per_round_trip = 2 * leg_steps / max(1, system.fleet.size)
@@ -29,25 +29,25 @@ class Deadlines:
 
     def keep(self, uncovered: Mapping[Pair, list[Request]], ready: Mapping[VertiportId, Sequence[int]]) -> bool:
         """Book, oldest first, those whom no free vehicle can reach before their deadline. Says if there were any."""
-        board, seats = self._board, self._board.system.fleet.seats
+        reservations, seats = self._reservations, self._reservations.system.fleet.seats
         allowed_steps = self._allowed_steps(sum(-(-len(requests) // seats) for requests in uncovered.values()))
         soonest: dict[VertiportId, int] = {}
         due = {}
         for pair, requests in uncovered.items():
-            route = board.system.network.route[pair]
+            route = reservations.system.network.route[pair]
             if pair[0] not in soonest:
                 soonest[pair[0]] = self._soonest_vehicle(route, ready)
             step = soonest[pair[0]]
-            if board.timetable.open_from(route, board.first_step) > step + self._steps // 2:
+            if reservations.timetable.open_from(route, reservations.first_step) > step + self._steps // 2:
                 # A vehicle booked now would stand idle until the route opens.
                 continue
-            if board.timetable.open_from(route, step + allowed_steps) == NEVER:
+            if reservations.timetable.open_from(route, step + allowed_steps) == NEVER:
                 # The route is about to close for good.
                 due[pair] = requests
             elif self._deadline(requests[0], allowed_steps) <= step:
                 late = sum(self._deadline(request, allowed_steps) <= step for request in requests)
                 due[pair] = requests[: -(-late // seats) * seats]
-        book_in_order(board, self._fetcher, due)
+        book_in_order(reservations, self._repositioning, due)
         return bool(due)
 
     def _allowed_steps(self, flights: int) -> int:
@@ -57,14 +57,14 @@ class Deadlines:
     def _deadline(self, request: Request, allowed_steps: int) -> int:
         """The step by which a request is to take off, counted from the opening of its batch."""
         batch_step = request.step - request.step % self._batch_steps
-        return min(batch_step + allowed_steps, last_chance(self._board.system, request))
+        return min(batch_step + allowed_steps, last_chance(self._reservations.system, request))
 
     def _soonest_vehicle(self, route: Route, ready: Mapping[VertiportId, Sequence[int]]) -> int:
         """When one could leave the route's origin. The search is exact, the estimate quick but blind to charging."""
-        if self._charging_is_slow and not ready[route.origin] and (chain := self._fetcher.earliest(route)):
-            return chain.step
-        soonest, first_step = NEVER, self._board.first_step
-        for port, steps in self._fetcher.steps_to(route.origin).items():
+        if self._charging_is_slow and not ready[route.origin] and (itinerary := self._repositioning.earliest(route)):
+            return itinerary.step
+        soonest, first_step = NEVER, self._reservations.first_step
+        for port, steps in self._repositioning.steps_to(route.origin).items():
             if first_step + steps >= soonest:
                 break
             soonest = min(soonest, min(ready[port], default=NEVER) + steps)

@@ -9,7 +9,7 @@ import numpy as np
 from vertisync.core.policy import Snapshot
 from vertisync.core.quantities import Pair
 from vertisync.core.system import System
-from vertisync.planner.rolling.shares import Shares
+from vertisync.planner.rolling.origin_shares import OriginShares
 
 # Half-lives: of the total rate, and of everything else.
 SHORT_MIN = 15.0
@@ -31,7 +31,7 @@ class Forecast:
     def __init__(self, system: System, leg_steps: float) -> None:
         self._network, self._step_min = system.network, system.clock.minutes(1)
         self._position = {port: index for index, port in enumerate(system.network.vertiport)}
-        self._shares = Shares(np.array([len(system.network.routes_from[port]) for port in self._position], float))
+        self._shares = OriginShares(np.array([len(system.network.routes_from[port]) for port in self._position], float))
         first_rate, first_steps = FIRST_FLEET_SHARE * system.fleet.size / leg_steps, FIRST_GUESS_MIN / self._step_min
         self._short, self._long = (_Average(first_rate * first_steps, first_steps) for _ in range(2))
         self._pair_counts: dict[Pair, float] = {}

@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from vertisync.core.errors import InputError
-from vertisync.scenarios.moments import DAY_S, Moment
 from vertisync.scenarios.timeline import Timeline
+from vertisync.scenarios.timestamps import DAY_S, Timestamp
 from vertisync.scenarios.zones import fixed_zone
 
 
-def anchored(timeline: Timeline, times: Iterable[Moment | float], *, any_offset: bool = False) -> Timeline:
+def anchored(timeline: Timeline, times: Iterable[Timestamp | float], *, any_offset: bool = False) -> Timeline:
     """The timeline with the date and the offset from UTC of the earliest row, where the scenario gives none."""
-    moments = [time for time in times if isinstance(time, Moment)]
+    moments = [time for time in times if isinstance(time, Timestamp)]
     dated = [moment for moment in moments if moment.day is not None]
     if timeline.zone is None and any(moment.offset_s is not None for moment in moments):
         timeline = dataclasses.replace(timeline, zone=fixed_zone(_offset_s(moments, any_offset)))
@@ -25,15 +25,15 @@ def anchored(timeline: Timeline, times: Iterable[Moment | float], *, any_offset:
     return dataclasses.replace(timeline, day=(first.day or 0) + int(days) - (first.seconds >= DAY_S and days > 0))
 
 
-def elapsed_s(time: Moment | float, timeline: Timeline) -> float:
-    return timeline.next_elapsed_s(time) if isinstance(time, Moment) else time
+def elapsed_s(time: Timestamp | float, timeline: Timeline) -> float:
+    return timeline.next_elapsed_s(time) if isinstance(time, Timestamp) else time
 
 
-def _instant_s(moment: Moment) -> float:
+def _instant_s(moment: Timestamp) -> float:
     return (moment.day or 0) * DAY_S + moment.seconds - (moment.offset_s or 0)
 
 
-def _offset_s(moments: list[Moment], any_offset: bool) -> int:
+def _offset_s(moments: list[Timestamp], any_offset: bool) -> int:
     marked = [moment for moment in moments if moment.offset_s is not None]
     offsets = {moment.offset_s or 0 for moment in marked}
     if len(offsets) == 1 and len(marked) == len(moments):

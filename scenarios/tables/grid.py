@@ -11,7 +11,7 @@ from typing import Literal, TypeAlias
 from vertisync.core.errors import InputError
 
 # A row's number as the user sees it, and its cells.
-Row: TypeAlias = tuple[int, list[str]]
+NumberedRow: TypeAlias = tuple[int, list[str]]
 
 _SEPARATORS = ",;\t|"
 
@@ -20,7 +20,7 @@ _SEPARATORS = ",;\t|"
 class Grid:
     """One way to see a file as a table: with a certain separator, or one sheet of a workbook."""
 
-    rows: Callable[[], Iterator[Row]]
+    rows: Callable[[], Iterator[NumberedRow]]
     separator: str | None = None
     sheet: str | None = None
     row_word: Literal["row", "feature"] = "row"
@@ -32,7 +32,7 @@ def text_grids(text: str) -> list[Grid]:
     return [Grid(partial(_text_rows, text, separator), separator) for separator in separators]
 
 
-def _text_rows(text: str, separator: str) -> Iterator[Row]:
+def _text_rows(text: str, separator: str) -> Iterator[NumberedRow]:
     # Bytes, since a StringIO takes four for each character.
     lines = io.TextIOWrapper(io.BytesIO(text.encode(errors="replace")), "utf-8", newline="\n")
     reader = csv.reader(lines, delimiter=separator, skipinitialspace=separator != " ")

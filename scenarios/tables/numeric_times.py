@@ -6,8 +6,8 @@ from datetime import date
 
 from vertisync.core.errors import InputError
 from vertisync.scenarios.faults import quoted
-from vertisync.scenarios.moments import DAY_S, Moment
 from vertisync.scenarios.tables.columns import HOUR_NAMES, heading_key
+from vertisync.scenarios.timestamps import DAY_S, Timestamp
 
 _UNITS_S = {"s|secs?|seconds?": 1, "mins?|minutes?": 60, "h|hrs?|hours?": 3600, "ms": 0.001}
 _UNIX_DAY = date(1970, 1, 1).toordinal()
@@ -17,24 +17,24 @@ _SPREADSHEET_DATES = (36_526, 73_051)
 _UNIX_SECONDS = (946_684_800, 4_102_444_800)
 
 
-def numeric_times(heading: str, numbers: Mapping[str, float]) -> Mapping[str, Moment | float]:
+def numeric_times(heading: str, numbers: Mapping[str, float]) -> Mapping[str, Timestamp | float]:
     """What each cell means in a column that has only numbers."""
     values, unit = numbers.values(), _unit_s(heading)
     for per_second in (1, 1000):
         if _within([max(values) / per_second], _UNIX_SECONDS):
             since = {cell: value / per_second for cell, value in numbers.items()}
             return {
-                cell: Moment(value % DAY_S, _UNIX_DAY + int(value // DAY_S), 0)
+                cell: Timestamp(value % DAY_S, _UNIX_DAY + int(value // DAY_S), 0)
                 for cell, value in since.items()
                 if _within([value], _UNIX_SECONDS)
             }
     if heading_key(heading) in HOUR_NAMES:
-        return {cell: Moment(value * 3600) for cell, value in numbers.items() if 0 <= value < 10_000}
+        return {cell: Timestamp(value * 3600) for cell, value in numbers.items() if 0 <= value < 10_000}
     if unit is not None:
         return {cell: value * unit for cell, value in numbers.items()}
     digits = {cell: re.fullmatch(r"([01]\d|2[0-4])[.]?([0-5]\d)([0-5]\d)?", cell.strip()) for cell in numbers}
     if all(digits.values()) and any(cell.strip().startswith("0") for cell in digits):
-        return {cell: Moment(int(m[1]) * 3600 + int(m[2]) * 60 + int(m[3] or 0)) for cell, m in digits.items() if m}
+        return {cell: Timestamp(int(m[1]) * 3600 + int(m[2]) * 60 + int(m[3] or 0)) for cell, m in digits.items() if m}
     could_be_days = _within(values, (0, 2)) or (_within(values, _SPREADSHEET_DATES) and max(values) - min(values) < 366)
     if could_be_days and not all(value.is_integer() for value in values):
         if any(re.search(r"[.,]\d{5}", cell) for cell in numbers) or "date" in heading_key(heading):
@@ -46,7 +46,7 @@ def numeric_times(heading: str, numbers: Mapping[str, float]) -> Mapping[str, Mo
     return numbers
 
 
-def spreadsheet_dates(numbers: Mapping[str, float]) -> dict[str, Moment]:
+def spreadsheet_dates(numbers: Mapping[str, float]) -> dict[str, Timestamp]:
     """The cells that a spreadsheet left as its count of days, in a column of dates."""
     return {cell: _serial(value) for cell, value in numbers.items() if _within([value], _SPREADSHEET_DATES)}
 
@@ -61,7 +61,7 @@ def _within(values: Iterable[float], bounds: tuple[int, int]) -> bool:
     return all(bounds[0] <= value < bounds[1] for value in values)
 
 
-def _serial(days: float) -> Moment:
+def _serial(days: float) -> Timestamp:
     """A spreadsheet counts days, and saves them with too few digits for less than a second."""
     whole, seconds = divmod(round(days * DAY_S), DAY_S)
-    return Moment(whole * DAY_S + seconds) if whole < 2 else Moment(seconds, SPREADSHEET_DAY + whole)
+    return Timestamp(whole * DAY_S + seconds) if whole < 2 else Timestamp(seconds, SPREADSHEET_DAY + whole)

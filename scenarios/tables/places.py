@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from vertisync.core.errors import InputError
-from vertisync.core.network import Vertiport
+from vertisync.core.network import VertiportSite
 from vertisync.scenarios.tables.table import clean
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ EARTH_RADIUS_KM = 6371.0088
 
 
 class Places:
-    def __init__(self, vertiports: Iterable[Vertiport]) -> None:
+    def __init__(self, vertiports: Iterable[VertiportSite]) -> None:
         self.vertiports = tuple(vertiports)
         self.ids = [port.id for port in self.vertiports]
         self.words = [*self.ids, *(port.name for port in self.vertiports)]

@@ -11,7 +11,6 @@ from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_REQUESTS
 from vertisync.core.quantities import Pair
 from vertisync.scenarios.faults import quoted
-from vertisync.scenarios.moments import Moment
 from vertisync.scenarios.schema import DemandTable
 from vertisync.scenarios.tables.columns import DEMAND_COLUMNS, TOTAL_NAMES, heading_key
 from vertisync.scenarios.tables.ends import Fault, has_ends, read_pairs, to_pair, to_place
@@ -22,9 +21,10 @@ from vertisync.scenarios.tables.table import Table, clean
 from vertisync.scenarios.tables.times import read_times
 from vertisync.scenarios.tables.trips import unreadable_time
 from vertisync.scenarios.timeline import Timeline
+from vertisync.scenarios.timestamps import Timestamp
 
 # By time, each pair's value. A table without times has the one time 0.
-Rates = dict[Moment | float, dict[Pair, float]]
+Rates = dict[Timestamp | float, dict[Pair, float]]
 
 _BETWEEN_ENDS = re.compile(r"\s*(?:-+>|=>|→|[ _-]to[ _-]|[_/>:|\u2013-]|\s)\s*", re.IGNORECASE)
 _OTHER_PERIOD = re.compile(r"(/|\bper) ?(s|sec(ond)?|min(ute)?|d|day|week|month|year)\b", re.IGNORECASE)
@@ -54,7 +54,7 @@ def read_rates(table: Table, reading: DemandTable, places: Places, timeline: Tim
         roles = [role for role in roles if role not in remarks]
     times = read_times(table, reading.date_order, timeline) if "time" in table.columns else [0.0] * len(table)
     pairs = zip(*(_pairs(table, role, places, reading) for role in roles), strict=False)
-    parts: dict[Moment | float, dict[Pair, list[float]]] = {}
+    parts: dict[Timestamp | float, dict[Pair, list[float]]] = {}
     partly_used = False
     for row, (time, row_pairs) in enumerate(zip(times, pairs, strict=False)):
         if any(_is_total(table.columns[role][row], places) for role in ("label", "time") if role in table.columns):

@@ -15,7 +15,7 @@ from vertisync.scenarios.files import decode, read_bytes
 from vertisync.scenarios.schema import DemandTable
 from vertisync.scenarios.tables.bad_rows import BadRows
 from vertisync.scenarios.tables.columns import ROLES, Names, check_distinct, find_roles, same_heading
-from vertisync.scenarios.tables.grid import Grid, Row, text_grids
+from vertisync.scenarios.tables.grid import Grid, NumberedRow, text_grids
 from vertisync.scenarios.tables.margins import take_total, take_units
 from vertisync.scenarios.tables.table import Table, clean
 
@@ -88,7 +88,9 @@ def _grids(source: Path, reading: DemandTable, expected: list[str] | None) -> tu
     return text_grids(text), note
 
 
-def _header(grid: Grid, kind: Kind, named: Mapping[str, str]) -> tuple[list[str], dict[str, int], Iterator[Row]] | None:
+def _header(
+    grid: Grid, kind: Kind, named: Mapping[str, str]
+) -> tuple[list[str], dict[str, int], Iterator[NumberedRow]] | None:
     """The first row that has the columns needed, and the rows below it. Titles may stand above."""
     rows = grid.rows()
     for headings in _top_rows(rows):
@@ -97,7 +99,7 @@ def _header(grid: Grid, kind: Kind, named: Mapping[str, str]) -> tuple[list[str]
     return None
 
 
-def _top_rows(rows: Iterator[Row]) -> Iterator[list[str]]:
+def _top_rows(rows: Iterator[NumberedRow]) -> Iterator[list[str]]:
     try:
         for _, cells in islice(rows, HEADER_ROWS):
             if any(cells):
@@ -117,7 +119,7 @@ def _no_header(grids: list[Grid], kind: Kind, named: Mapping[str, str]) -> str:
 
 
 def _collect(
-    grid: Grid, headings: list[str], roles: dict[str, int], rows: Iterator[Row], most_rows: int
+    grid: Grid, headings: list[str], roles: dict[str, int], rows: Iterator[NumberedRow], most_rows: int
 ) -> tuple[Table, list[str]]:
     """The table, and all the cells of its last row."""
     columns: dict[str, list[str]] = {role: [] for role in roles}

@@ -6,16 +6,16 @@ from datetime import tzinfo
 
 from vertisync.core.errors import InputError
 from vertisync.scenarios.faults import option, quoted
-from vertisync.scenarios.moments import DAY_S, Moment, parse_date, parse_moment
 from vertisync.scenarios.schema import DateOrder
 from vertisync.scenarios.tables.numbers import read_numbers
 from vertisync.scenarios.tables.numeric_times import SPREADSHEET_DAY, numeric_times, spreadsheet_dates
 from vertisync.scenarios.tables.table import Table, clean
 from vertisync.scenarios.timeline import Timeline
+from vertisync.scenarios.timestamps import DAY_S, Timestamp, parse_date, parse_timestamp
 from vertisync.scenarios.zones import parse_zone
 
 # Each row's time: a moment, seconds since the start, or None if it cannot be read.
-Times = list[Moment | float | None]
+Times = list[Timestamp | float | None]
 
 _DAY_AND_MONTH = re.compile(r"(?<![\d:./-])(\d\d?)[/-] ?(\d\d?)[/-] ?(?:\d\d|\d{4})(?![\d/-])", re.ASCII)
 
@@ -23,9 +23,9 @@ _DAY_AND_MONTH = re.compile(r"(?<![\d:./-])(\d\d?)[/-] ?(\d\d?)[/-] ?(?:\d\d|\d{
 def read_times(table: Table, order: DateOrder | None, timeline: Timeline) -> Times:
     cells = dict.fromkeys(table.columns["time"])
     order = order or _date_order(table, needed=timeline.day is not None or timeline.zone is not None)
-    parsed: dict[str, Moment | float] = {}
+    parsed: dict[str, Timestamp | float] = {}
     for cell in cells:
-        if not cell.replace(".", "", 1).isdecimal() and (moment := parse_moment(cell, order)):
+        if not cell.replace(".", "", 1).isdecimal() and (moment := parse_timestamp(cell, order)):
             parsed[cell] = moment
     if len(parsed) < len(cells):
         parsed |= _other_times(table, [cell for cell in cells if cell not in parsed], parsed, order)
@@ -36,12 +36,12 @@ def read_times(table: Table, order: DateOrder | None, timeline: Timeline) -> Tim
     return times
 
 
-def _in_zone(time: Moment | float | None, zone: tzinfo | None) -> Moment | float | None:
+def _in_zone(time: Timestamp | float | None, zone: tzinfo | None) -> Timestamp | float | None:
     """A time under a heading such as `time_utc` or `Time (GMT+2)`."""
-    if not isinstance(time, Moment) or time.offset_s is not None:
+    if not isinstance(time, Timestamp) or time.offset_s is not None:
         return time
     offset = None if zone is None else zone.utcoffset(None)
-    return None if offset is None else Moment(time.seconds, time.day, int(offset.total_seconds()))
+    return None if offset is None else Timestamp(time.seconds, time.day, int(offset.total_seconds()))
 
 
 def _date_order(table: Table, needed: bool) -> DateOrder | None:
@@ -78,13 +78,13 @@ def _all_alike(table: Table) -> bool:
 
 
 def _other_times(
-    table: Table, cells: list[str], moments: Mapping[str, Moment | float], order: DateOrder | None
-) -> Mapping[str, Moment | float]:
+    table: Table, cells: list[str], moments: Mapping[str, Timestamp | float], order: DateOrder | None
+) -> Mapping[str, Timestamp | float]:
     """Numbers, and dates that stand for their midnight."""
     numbers = read_numbers(table, ["time"])
-    if any(isinstance(moment, Moment) and moment.day for moment in moments.values()):
+    if any(isinstance(moment, Timestamp) and moment.day for moment in moments.values()):
         days = {cell: parse_date(clean(cell), order) for cell in cells}
-        return spreadsheet_dates(numbers) | {cell: Moment(0, day) for cell, day in days.items() if day}
+        return spreadsheet_dates(numbers) | {cell: Timestamp(0, day) for cell, day in days.items() if day}
     if moments:
         # Among clock times, 630 or 0.25 could mean several things; they are refused as unreadable.
         return {}
@@ -101,12 +101,12 @@ def _with_dates(table: Table, times: Times, order: DateOrder | None) -> Times:
         # They count from the start, not from each date's midnight.
         return times
 
-    def dated(time: Moment | float | None, day: int | None) -> Moment | float | None:
-        if time is None or (isinstance(time, Moment) and time.day is not None):
+    def dated(time: Timestamp | float | None, day: int | None) -> Timestamp | float | None:
+        if time is None or (isinstance(time, Timestamp) and time.day is not None):
             return time
-        if day is None or (not isinstance(time, Moment) and time < 0):
+        if day is None or (not isinstance(time, Timestamp) and time < 0):
             return None
-        return Moment(time.seconds, day, time.offset_s) if isinstance(time, Moment) else Moment(time, day)
+        return Timestamp(time.seconds, day, time.offset_s) if isinstance(time, Timestamp) else Timestamp(time, day)
 
     return [dated(time, days[cell]) for time, cell in zip(times, table.columns["date"], strict=True)]
 
@@ -115,5 +115,5 @@ def _day(text: str, order: DateOrder | None) -> int | None:
     if re.fullmatch(r"\d{1,5}(\.0+)?", text, re.ASCII):
         # A spreadsheet's count of days, or day 1, 2, 3 of a study.
         return SPREADSHEET_DAY + int(float(text))
-    moment = parse_moment(text, order)
+    moment = parse_timestamp(text, order)
     return parse_date(text, order) if moment is None else moment.day

@@ -10,7 +10,6 @@ from vertisync.core.limits import MAX_REQUESTS
 from vertisync.core.quantities import Pair
 from vertisync.scenarios.demand import Listed
 from vertisync.scenarios.faults import quoted
-from vertisync.scenarios.moments import Moment
 from vertisync.scenarios.schema import DemandTable
 from vertisync.scenarios.tables.anchoring import elapsed_s
 from vertisync.scenarios.tables.columns import HOUR_NAMES, heading_key
@@ -20,6 +19,7 @@ from vertisync.scenarios.tables.places import Places
 from vertisync.scenarios.tables.table import Table
 from vertisync.scenarios.tables.times import read_times
 from vertisync.scenarios.timeline import Timeline
+from vertisync.scenarios.timestamps import Timestamp
 
 
 @dataclass
@@ -28,7 +28,7 @@ class Trips:
 
     table: Table
     rows: list[int]
-    times: list[Moment | float]
+    times: list[Timestamp | float]
     pairs: list[Pair]
     sizes: list[int]
 
@@ -96,7 +96,7 @@ def holds_rates(table: Table) -> bool:
     return "passengers" in table.headings and heading_key(table.headings["time"]) in HOUR_NAMES
 
 
-def _step(time: Moment | float, timeline: Timeline) -> int | None:
+def _step(time: Timestamp | float, timeline: Timeline) -> int | None:
     """A request at the very end, as at 24:00:00, counts in the last step."""
     seconds = elapsed_s(time, timeline)
     return min(timeline.step_at(seconds), timeline.steps - 1) if 0 <= seconds <= timeline.duration_s else None

@@ -12,7 +12,7 @@ from typing import Any
 
 from vertisync.core.errors import InputError, suggest
 from vertisync.core.limits import MAX_FILE_BYTES
-from vertisync.scenarios.tables.grid import Grid, Row
+from vertisync.scenarios.tables.grid import Grid, NumberedRow
 
 MAX_UNPACKED_BYTES = 8 * MAX_FILE_BYTES
 
@@ -45,7 +45,7 @@ def _reading() -> Iterator[None]:
         raise InputError(f"is not an Excel workbook that can be read ({error}); save it as .xlsx or CSV") from None
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
+def _rows(sheet: Any) -> Iterator[NumberedRow]:
     # Some programs state a wrong size, and rows past it would be lost.
     sheet.reset_dimensions()
     with _reading():

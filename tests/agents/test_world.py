@@ -16,7 +16,7 @@ from vertisync.analysis.verify import verify_folder
 from vertisync.bus.messages import State
 from vertisync.core.operations import Slot
 from vertisync.core.policy import Decision
-from vertisync.direct import simulate
+from vertisync.simulation import simulate
 
 BATTERY = {"capacity_kwh": 100, "reserve_kwh": 20, "recharge_min": 5}
 OUT = Slot(1, "A", "B", 1)

@@ -8,8 +8,8 @@ from vertisync.analysis import foresight
 from vertisync.analysis.foresight import foresight_bound
 from vertisync.analysis.history import History
 from vertisync.analysis.summary import summarise
-from vertisync.direct import simulate
 from vertisync.scenarios.loading import load_scenario
+from vertisync.simulation import simulate
 
 EXPECTED = list(csv.DictReader((CASES / "la" / "expected.csv").read_text().splitlines()))
 

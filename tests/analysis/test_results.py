@@ -1,7 +1,7 @@
 from tests.policies import Scripted
 from tests.support import shuttle, simulate_into, waiting
+from vertisync.api.result import read_result
 from vertisync.core.operations import Slot
-from vertisync.result import read_result
 
 
 def test_the_figures_of_a_run_that_can_be_added_up_in_the_head(tmp_path):

@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 from tests.support import ROOT
-from vertisync.result import read_result
+from vertisync.api.result import read_result
 
 SERVICES = yaml.safe_load((ROOT / "docker" / "compose.yaml").read_text())["services"]
 

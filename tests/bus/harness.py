@@ -10,15 +10,15 @@ import zmq
 from tests.support import shuttle, waiting
 from vertisync.agents.service import serve_world
 from vertisync.bus.access import HubFile
-from vertisync.bus.listener import Listener, Router
+from vertisync.bus.hub_socket import HubSocket, Listener
 from vertisync.bus.recording import Recorder
-from vertisync.bus.roster import Patience
+from vertisync.bus.watchdog import Timeouts
 from vertisync.bus.wire import encode
-from vertisync.direct import simulate
 from vertisync.planner.policies import make_policy
 from vertisync.planner.service import serve_policy
-from vertisync.processes.hosting import Hosting, host
-from vertisync.processes.joining import join_in_thread
+from vertisync.runtime.hosting import Hosting, host
+from vertisync.runtime.joining import join_in_thread
+from vertisync.simulation import simulate
 
 TOKEN = "open-sesame"
 PATIENT_S = 60
@@ -69,9 +69,9 @@ class Peer:
 
 
 class RunningHub:
-    def __init__(self, router, stack):
-        self.address = router.address
-        self.file = HubFile(router.address, TOKEN)
+    def __init__(self, socket, stack):
+        self.address = socket.address
+        self.file = HubFile(socket.address, TOKEN)
         self.outcome = None
         self.thread = None
         self._stack = stack
@@ -103,14 +103,14 @@ class RunningHub:
 @contextmanager
 def running_hub(folder, roles=("world", "planner"), listener=None, timeout_s=PATIENT_S, wait_s=PATIENT_S, **hosting):
     folder.mkdir(exist_ok=True)
-    router = Router(listener or Listener())
+    socket = HubSocket(listener or Listener())
     with ExitStack() as stack:
-        hub = RunningHub(router, stack)
-        plan = Hosting(dict.fromkeys([*roles, "observer"], TOKEN), Patience(timeout_s, wait_s), **hosting)
+        hub = RunningHub(socket, stack)
+        plan = Hosting(dict.fromkeys([*roles, "observer"], TOKEN), Timeouts(timeout_s, wait_s), **hosting)
 
         def serve():
-            with closing(router):
-                hub.outcome = host(router, folder, plan)
+            with closing(socket):
+                hub.outcome = host(socket, folder, plan)
 
         hub.thread = threading.Thread(target=serve, daemon=True)
         hub.thread.start()

@@ -10,9 +10,9 @@ from tests.bus.harness import running_hub, small_scenario
 from vertisync.agents.service import serve_world
 from vertisync.bus.access import HubFile, write_hub_file
 from vertisync.bus.client import connect
+from vertisync.bus.handshake import Welcome
+from vertisync.bus.hub_socket import HubSocket, Listener
 from vertisync.bus.keys import make_keys
-from vertisync.bus.listener import Listener, Router
-from vertisync.bus.session import Welcome
 from vertisync.bus.wire import encode
 from vertisync.core.errors import InputError, RunError
 from vertisync.planner.policies import make_policy
@@ -34,10 +34,10 @@ def test_a_bad_address_is_bad_input(address):
 
 
 def test_the_default_is_a_free_loopback_port_and_a_taken_one_is_bad_input():
-    with closing(Router(Listener())) as router:
-        assert router.address.startswith("tcp://127.0.0.1:")
+    with closing(HubSocket(Listener())) as socket:
+        assert socket.address.startswith("tcp://127.0.0.1:")
         with pytest.raises(InputError, match="already in use"):
-            Router(Listener(router.address))
+            HubSocket(Listener(socket.address))
 
 
 def test_only_the_owner_can_read_secrets_and_keys_are_never_overwritten(tmp_path):
@@ -50,7 +50,7 @@ def test_only_the_owner_can_read_secrets_and_keys_are_never_overwritten(tmp_path
         make_keys(tmp_path)
     (tmp_path / "hub.key_secret").write_text('secret-key = "short"')
     with pytest.raises(InputError, match="holds no secret key"):
-        Router(Listener(keys=tmp_path))
+        HubSocket(Listener(keys=tmp_path))
 
 
 def test_with_keys_each_role_needs_its_own(tmp_path):
@@ -79,20 +79,20 @@ def test_with_keys_each_role_needs_its_own(tmp_path):
 
 
 def test_a_participant_notices_that_the_hub_has_gone():
-    def welcome_and_vanish(router):
-        with closing(router):
-            while not (received := router.receive()):
+    def welcome_and_vanish(socket):
+        with closing(socket):
+            while not (received := socket.receive()):
                 pass
-            router.send(received[0], encode(Welcome(1, 60)))
+            socket.send(received[0], encode(Welcome(1, 60)))
 
-    router = Router(Listener())
-    threading.Thread(target=welcome_and_vanish, args=[router]).start()
-    with connect("planner", router.address) as connection, pytest.raises(RunError, match="has gone"):
+    socket = HubSocket(Listener())
+    threading.Thread(target=welcome_and_vanish, args=[socket]).start()
+    with connect("planner", socket.address) as connection, pytest.raises(RunError, match="has gone"):
         list(connection)
 
 
 def test_a_participant_gives_up_on_a_hub_that_never_comes(tmp_path):
     with pytest.raises(RunError, match=r"no hub wrote its hub\.json"):
         connect("planner", tmp_path / "nowhere", wait_s=0.1)
-    with closing(Router(Listener())) as mute, pytest.raises(RunError, match="no hub answered"):
+    with closing(HubSocket(Listener())) as mute, pytest.raises(RunError, match="no hub answered"):
         connect("planner", mute.address, wait_s=0.1)

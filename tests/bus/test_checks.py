@@ -5,11 +5,11 @@ from tests.bus.harness import small_run
 from tests.strategies import random_scenario
 from vertisync.bus.checks import check_step
 from vertisync.bus.messages import Dropout, Landing, Slots, State, Takeoff, Track, Tracks
-from vertisync.bus.picture import Picture
+from vertisync.bus.run_state import RunState
 from vertisync.bus.wire import ProtocolError, decode, encode
 from vertisync.core.closures import Closure
 from vertisync.core.operations import Request, Telemetry
-from vertisync.direct import simulate
+from vertisync.simulation import simulate
 
 FIRST = small_run()[2]
 TAKEOFF = Takeoff(2, "A", "B", 1, 0)
@@ -41,7 +41,7 @@ TAKEOFF = Takeoff(2, "A", "B", 1, 0)
     ],
 )
 def test_a_message_that_does_not_fit_the_run_is_invalid(message, complaint):
-    picture = Picture(small_run()[1].system)
+    picture = RunState(small_run()[1].system)
     picture.apply([FIRST, State(1, takeoffs=(Takeoff(1, "A", "B", 1, 0, (1,)),))])
     with pytest.raises(ProtocolError, match=complaint):
         check_step(picture, message)
@@ -50,12 +50,12 @@ def test_a_message_that_does_not_fit_the_run_is_invalid(message, complaint):
 @pytest.mark.parametrize("seed", range(12))
 def test_true_runs_pass_and_a_snapshot_holds_all_that_a_policy_sees(seed):
     scenario = random_scenario(seed, disturbed=True)
-    picture = Picture(scenario.system)
+    picture = RunState(scenario.system)
     for message in simulate(scenario, "fcfs"):
         if isinstance(message, State | Slots):
             check_step(picture, decode(encode(message)))
         if isinstance(message, State) and message.step % 7 == 0:
-            late = Picture(scenario.system)
+            late = RunState(scenario.system)
             late.apply([decode(encode(picture.to_message())), message])
             picture.apply([message])
             assert late.disturbed

@@ -12,8 +12,8 @@ import pytest
 from tests.bus.harness import record, small_run
 from vertisync.analysis.history import History
 from vertisync.analysis.results import write_results
+from vertisync.bus.handshake import Hello
 from vertisync.bus.recording import Recording
-from vertisync.bus.session import Hello
 from vertisync.bus.wire import ProtocolError, decode, encode
 from vertisync.core.errors import InputError
 

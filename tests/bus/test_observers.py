@@ -6,15 +6,15 @@ from structlog.testing import capture_logs
 from tests.bus.harness import record, running_hub, small_run, small_scenario
 from tests.support import shuttle
 from vertisync.bus.client import connect
-from vertisync.bus.listener import Listener
+from vertisync.bus.hub_socket import Listener
 from vertisync.bus.messages import Setup, Slots, SnapshotMessage, State
-from vertisync.bus.picture import Picture
 from vertisync.bus.playback import publish
 from vertisync.bus.recording import Recording
+from vertisync.bus.run_state import RunState
 
 
 def picture_before(step, messages):
-    picture = Picture(messages[1].system)
+    picture = RunState(messages[1].system)
     picture.apply(message for message in messages if getattr(message, "step", step) < step)
     return picture.to_message()
 

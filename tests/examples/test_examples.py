@@ -7,7 +7,7 @@ import pytest
 from tests.app.processes import SHORT, finished, started, tables
 from tests.strategies import random_scenario
 from tests.support import ROOT, simulate_into, vertisync
-from vertisync.result import read_result
+from vertisync.api.result import read_result
 from vertisync.scenarios.loading import load_scenario
 
 PYTHON_FLIGHT = [sys.executable, ROOT / "examples" / "flight.py"]

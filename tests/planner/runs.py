@@ -7,10 +7,10 @@ from msgspec import structs
 from tests.support import CASES
 from vertisync.analysis.history import History
 from vertisync.analysis.summary import summarise
-from vertisync.direct import simulate
 from vertisync.planner.policies import make_policy
 from vertisync.scenarios.demand import Demand
 from vertisync.scenarios.loading import load_scenario
+from vertisync.simulation import simulate
 
 
 def los_angeles(name, overrides=None):

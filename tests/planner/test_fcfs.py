@@ -6,9 +6,9 @@ from tests.planner.runs import Restarting, history_of, los_angeles, summary_of, 
 from tests.strategies import random_scenario
 from tests.support import shuttle, waiting
 from vertisync.core.stay import earliest_departure, stay_after_flight
-from vertisync.planner.board import Board
 from vertisync.planner.fcfs import FcfsPolicy
-from vertisync.planner.fetching import Fetcher
+from vertisync.planner.repositioning import RepositioningSearch
+from vertisync.planner.reservation_table import ReservationTable
 
 AB, BA = ("A", "B"), ("B", "A")
 
@@ -46,16 +46,20 @@ def test_a_restart_changes_no_flight(seed):
     assert takeoffs(history_of(scenario, Restarting("fcfs", 1))) == takeoffs(history_of(scenario, "fcfs"))
 
 
-def earliest_by_trying_all(board, goal, stay, legs_left):
+def earliest_by_trying_all(reservations, goal, stay, legs_left):
     """Every walk of so many empty flights, each flown as early as it can be."""
-    system, timetable, steps = board.system, board.timetable, []
+    system, timetable, steps = reservations.system, reservations.timetable, []
     for route in system.network.routes_from[stay.vertiport]:
-        step = timetable.earliest(route, max(board.first_step, earliest_departure(system, stay, route.energy_kwh)))
+        step = timetable.earliest(
+            route, max(reservations.first_step, earliest_departure(system, stay, route.energy_kwh))
+        )
         if route is goal:
             steps.append(step)
         if legs_left:
             timetable.add(route, step)
-            steps += earliest_by_trying_all(board, goal, stay_after_flight(system, stay, route, step), legs_left - 1)
+            steps += earliest_by_trying_all(
+                reservations, goal, stay_after_flight(system, stay, route, step), legs_left - 1
+            )
             timetable.remove(route, step)
     return steps
 
@@ -67,12 +71,16 @@ def test_the_search_finds_the_earliest_takeoff_that_any_vehicle_can_reach(seed):
     class Checked(FcfsPolicy):
         def decide(self, snapshot):
             if snapshot.step % 15 == 1 and snapshot.step < 60:
-                board = Board(snapshot.system)
-                board.update(snapshot)
+                reservations = ReservationTable(snapshot.system)
+                reservations.update(snapshot)
                 for route in snapshot.system.network.routes:
-                    walks = [s for stay in board.stays.values() for s in earliest_by_trying_all(board, route, stay, 3)]
+                    walks = [
+                        s
+                        for stay in reservations.stays.values()
+                        for s in earliest_by_trying_all(reservations, route, stay, 3)
+                    ]
                     if walks:
-                        compared.append(Fetcher(board).earliest(route).step - min(walks))
+                        compared.append(RepositioningSearch(reservations).earliest(route).step - min(walks))
             return super().decide(snapshot)
 
     history_of(scenario, Checked(scenario.system))

@@ -15,8 +15,8 @@ from vertisync.analysis.results import write_results
 from vertisync.analysis.verify import verify_folder
 from vertisync.bus.messages import Slots, State
 from vertisync.core.quantities import NEVER
-from vertisync.direct import simulate
 from vertisync.planner.policies import BUILT_IN
+from vertisync.simulation import simulate
 
 pytestmark = pytest.mark.parametrize("policy", BUILT_IN)
 

@@ -3,8 +3,8 @@
 from vertisync.analysis.history import History
 from vertisync.analysis.results import write_results
 from vertisync.bus.recording import RECORDING_FILE, Recorder, Recording
-from vertisync.direct import simulate
 from vertisync.scenarios.loading import scenario_from_data
+from vertisync.simulation import simulate
 
 # Each would show in the page as an element, a link, a changed text or a script error if it were not kept as text.
 HOSTILE = (

@@ -10,7 +10,7 @@ from tests.strategies import random_scenario, seeds
 from vertisync.analysis.history import History
 from vertisync.analysis.report.obstacles import Obstacle, Obstacles
 from vertisync.core.timetable import Timetable
-from vertisync.direct import simulate
+from vertisync.simulation import simulate
 
 
 def flown(seed):

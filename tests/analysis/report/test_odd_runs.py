@@ -13,8 +13,8 @@ from vertisync.analysis.history import History
 from vertisync.analysis.report import write_report
 from vertisync.analysis.summary import summarise
 from vertisync.bus.recording import RECORDING_FILE, Recording
-from vertisync.direct import simulate
 from vertisync.scenarios.loading import load_scenario
+from vertisync.simulation import simulate
 
 pytestmark = browsing.IN_CHROMIUM
 browser = browsing.browser
@@ -113,8 +113,8 @@ def test_a_run_that_stopped_at_once_has_a_map_and_no_charts(browser, tmp_path, m
 @pytest.mark.filterwarnings("ignore:the matrix subclass:PendingDeprecationWarning")
 @pytest.mark.thorough
 def test_blueskys_timing_errors_and_tracks_are_shown(browser, tmp_path):
-    from vertisync.agents.bluesky.bridge import Bridge
-    from vertisync.agents.bluesky.simulator import Simulator
+    from vertisync.agents.flight.bluesky.bridge import Bridge
+    from vertisync.agents.flight.bluesky.simulator import Simulator
 
     scenario = load_scenario("la-morning", {"time.duration_min": 3, "wind.speed_mps": 35, "wind.from_deg": 20})
     record_run(tmp_path, scenario, flight=Bridge(scenario.system, Simulator()).fly)

@@ -15,8 +15,8 @@ from vertisync.analysis.report.limits import find_limit
 from vertisync.analysis.report.waits import share_out, waits_by_cause
 from vertisync.analysis.summary import summarise
 from vertisync.core.operations import Slot
-from vertisync.direct import simulate
 from vertisync.scenarios.loading import load_scenario
+from vertisync.simulation import simulate
 
 
 def attributed(scenario, policy="fcfs"):

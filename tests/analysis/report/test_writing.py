@@ -19,7 +19,7 @@ from vertisync.analysis.report.page import percent
 from vertisync.analysis.report.run import run_page
 from vertisync.analysis.summary import summarise
 from vertisync.core.errors import InputError
-from vertisync.direct import simulate
+from vertisync.simulation import simulate
 
 SWEEP = {"kind": "sweep", "vary": ["fleet.size"], "runs": 3, "done": 2, "status": "failed"}
 RESULTS = "fleet.size,policy,seed,status,error\n1,fcfs,0,done,\n2,fcfs,0,done,\n3,fcfs,0,failed,<b>no memory\n"

@@ -6,7 +6,7 @@ from collections import Counter
 from tests.strategies import random_network
 from vertisync.analysis.results import write_results
 from vertisync.analysis.verify import verify_folder
-from vertisync.planning import fly
+from vertisync.api.plan import fly
 from vertisync.scenarios.loading import scenario_from_data
 
 

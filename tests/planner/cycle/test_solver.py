@@ -12,15 +12,16 @@ from benchmarks.cycle_cases import tenfold, twelve, with_slow_recharge
 from tests.planner.cycle.problems import broken_rules, small_cycle, tiny_cycle
 from tests.strategies import seeds
 from tests.support import CASES, shuttle, waiting
-from vertisync.planner.cycle import exact, levels
+from vertisync.api.plan import BUDGET, problem_of
+from vertisync.planner.cycle import charge_levels as levels
+from vertisync.planner.cycle import exact
 from vertisync.planner.cycle.budget import Budget
-from vertisync.planner.cycle.expanded import Expanded
 from vertisync.planner.cycle.per_vehicle import solve_per_vehicle
-from vertisync.planner.cycle.reach import Reach
-from vertisync.planner.cycle.scip import branch_and_bound
-from vertisync.planner.cycle.solver import solve
-from vertisync.planning import BUDGET, problem_of
+from vertisync.planner.cycle.reachable_arcs import ReachableArcs
+from vertisync.planner.cycle.solve import solve
+from vertisync.planner.cycle.time_expanded import TimeExpandedModel
 from vertisync.scenarios.loading import load_scenario, scenario_from_data
+from vertisync.solver.integer import branch_and_bound
 
 SLOW_CASES = {"even-378", "rush-215"}
 
@@ -69,7 +70,9 @@ def test_rounded_charge_brackets_the_true_optimum(seed):
     problem = problem_of(tiny_cycle(seed, slow_recharge=True))
 
     def optimum(charge_levels):
-        return branch_and_bound(Expanded(Reach(charge_levels), Budget()).program, Budget(), nodes=-1).bound
+        return branch_and_bound(
+            TimeExpandedModel(ReachableArcs(charge_levels), Budget()).program, Budget(), nodes=-1
+        ).bound
 
     true_steps = least_steps(solve(problem, BUDGET))
     assert optimum(levels.exact_levels(problem)) == pytest.approx(true_steps)

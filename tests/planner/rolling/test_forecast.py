@@ -6,7 +6,7 @@ import pytest
 
 from tests.planner.runs import los_angeles
 from vertisync.core.operations import Request
-from vertisync.planner.rolling import reserve
+from vertisync.planner.rolling import safety_stock
 from vertisync.planner.rolling.forecast import Forecast
 
 SYSTEM = los_angeles("morning-rates").system
@@ -57,11 +57,11 @@ def test_demand_that_has_stopped_is_forgotten():
 
 @pytest.mark.parametrize("mean", [0.02, 0.7, 3, 40, 5000])
 def test_each_further_vehicle_is_worth_less(mean):
-    chances = [layer.chance for layer in reserve.layers(mean)]
+    chances = [layer.chance for layer in safety_stock.layers(mean)]
     assert chances == sorted(chances, reverse=True) or math.isclose(chances[1], chances[2])
     assert 0 < chances[-1] < 0.1
     assert chances[0] < 1
 
 
 def test_a_first_vehicle_is_worth_the_chance_of_any_request():
-    assert reserve.layers(0.1)[reserve.LACKING_LAYERS].chance == pytest.approx(1 - math.exp(-0.1), rel=0.01)
+    assert safety_stock.layers(0.1)[safety_stock.LACKING_LAYERS].chance == pytest.approx(1 - math.exp(-0.1), rel=0.01)

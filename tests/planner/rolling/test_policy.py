@@ -8,8 +8,8 @@ from tests.support import shuttle, simulate_into, waiting
 from vertisync.analysis.verify import verify_folder
 from vertisync.core.errors import InputError
 from vertisync.planner.rolling.horizon import Horizon
-from vertisync.planner.rolling.linear import LinearProgram
 from vertisync.planner.rolling.policy import RollingPolicy
+from vertisync.solver.linear import LinearProgram
 
 POLICY = "vertisync-rolling"
 AB, BA = ("A", "B"), ("B", "A")

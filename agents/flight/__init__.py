@@ -1,0 +1,1 @@
+"""Bridges to flight simulators, which take the `flight` role on the bus."""

@@ -1,0 +1,49 @@
+"""The long-run rate that no policy can pass, counting the fleet, empty flights and charging."""
+
+import math
+
+from vertisync.analysis.capacity.peak import Mix, peak_demand, per_hour
+from vertisync.analysis.capacity.solver import TOLERANCE
+from vertisync.analysis.capacity.steady_flow import FLEET, SteadyFlow
+from vertisync.core.system import System
+from vertisync.scenarios.scenario import Scenario
+
+
+def ceiling(system: System, mix: Mix, vehicles: float | None = None) -> float:
+    """In requests per step over all pairs, with the system's fleet or else that many `vehicles`."""
+    flows = SteadyFlow(system, mix)
+    if vehicles is not None:
+        flows.set_supply(FLEET, vehicles)
+    return flows.maximise(flows.requests) or 0.0
+
+
+def least_fleet(system: System, mix: Mix, requests_per_step: float) -> int | None:
+    """The fewest vehicles whose ceiling reaches a demand; None if pads, sectors or chargers keep it below."""
+    flows = SteadyFlow(system, mix)
+    flows.set_supply(FLEET, math.inf)
+    flows.require(requests_per_step)
+    saved = flows.maximise(-flows.use[FLEET])
+    return None if saved is None else math.ceil(-saved - TOLERANCE)
+
+
+def least_fleet_at_peak(scenario: Scenario) -> int | None:
+    """`least_fleet` for the scenario's peak demand, whatever fleet it has; 0 without demand."""
+    peak = peak_demand(scenario)
+    return least_fleet(scenario.system, peak.mix, peak.per_step)
+
+
+def demand_warning(scenario: Scenario) -> str | None:
+    """What to tell the user if the peak demand is above the ceiling."""
+    system, peak = scenario.system, peak_demand(scenario)
+    if not peak.per_step or peak.per_step <= (most := ceiling(system, peak.mix)) * (1 + TOLERANCE):
+        return None
+    needed = least_fleet(system, peak.mix, peak.per_step)
+    remedy = (
+        "more vehicles alone cannot carry it"
+        if needed is None
+        else f"it needs at least {needed:,} vehicles and the fleet has {system.fleet.size:,}"
+    )
+    return (
+        f"peak demand of {per_hour(peak.per_step, system.clock):,.1f} requests an hour is above the ceiling of "
+        f"{per_hour(most, system.clock):,.1f}, so queues grow while it lasts; {remedy} (see `vertisync capacity`)"
+    )

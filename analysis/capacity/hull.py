@@ -1,0 +1,114 @@
+"""The most demand that service vectors carry when they share the time, which is what both theorems ask."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from pyscipopt import LP
+
+from vertisync.analysis.capacity.costs import Cost, cost_of
+from vertisync.analysis.capacity.peak import Mix
+from vertisync.analysis.capacity.periodic import CutShortError, SearchBudget
+from vertisync.analysis.capacity.pricing import Prices, best_vector, quick_vectors
+from vertisync.analysis.capacity.solver import TOLERANCE
+from vertisync.analysis.capacity.vectors import Vector, VectorKey, key_of
+from vertisync.core.system import System
+
+# A round takes longer the more pairs there are.
+PAIR_ROUNDS = 30_000
+
+
+@dataclass(frozen=True)
+class Hull:
+    """In requests per step, `low` is reached by `used`, each with its share of the time, and none passes `high`."""
+
+    low: float
+    high: float
+    used: list[tuple[Vector, float]]
+    examined: int
+
+    @property
+    def exact(self) -> bool:
+        return self.high <= self.low * (1 + 10 * TOLERANCE)
+
+
+def hull_of(system: System, mix: Mix, costs: tuple[Cost, ...], vectors: Iterable[Vector]) -> Hull:
+    """Over just these vectors, which must between them fly every pair of the mix."""
+    master = _Master(system, mix, costs)
+    master.add(vectors)
+    master.solve()
+    return master.hull(master.rate)
+
+
+def generate_hull(system: System, mix: Mix, costs: tuple[Cost, ...], known_limit: float = math.inf) -> Hull:
+    """Over all service vectors, by column generation: only those are made that would improve the optimum."""
+    master, budget = _Master(system, mix, costs), SearchBudget()
+    high = min(known_limit, _limit_by_counts(system, mix))
+    master.add({pair: 1} for pair in mix)
+    prices = master.solve()
+    with suppress(CutShortError):
+        for _ in range(max(10, PAIR_ROUNDS // len(mix))):
+            if master.hull(high).exact or not budget.left_s:
+                break
+            if not master.add(vector for cost in costs for vector in quick_vectors(system, prices, cost)):
+                found = [best_vector(system, prices, cost, budget) for cost in costs]
+                # No vector earns more than 1 + gain times its cost, so prices scaled down by that bound the optimum.
+                high = min(high, master.rate * (1 + max(0, *(gain for _, gain in found))))
+                if not master.add(vector for vector, _ in found if vector):
+                    break
+            prices = master.solve()
+    return master.hull(high)
+
+
+def _limit_by_counts(system: System, mix: Mix) -> float:
+    """No service vector sends more than one flight a step through a sector, or one a period from or to a pad."""
+    network, period = system.network, system.rules.pad_separation_steps
+    loads: dict[object, float] = defaultdict(float)
+    for pair, share in mix.items():
+        for index, _ in network.airspace.claims[pair]:
+            loads[index] += share
+        for end, vertiport in enumerate(pair):
+            loads[end, vertiport] += share * period / network.vertiport[vertiport].pads
+    return system.fleet.seats / max(loads.values())
+
+
+class _Master:
+    """Least sum of cost * periods, such that sum of vector * periods >= the flights wanted on each pair."""
+
+    def __init__(self, system: System, mix: Mix, costs: tuple[Cost, ...]) -> None:
+        self._costs = costs
+        self._row = {pair: row for row, pair in enumerate(mix)}
+        # One flight wanted per pair on average keeps the rows well clear of the solver's tolerance.
+        self._rate_in_one_period = len(mix) * system.fleet.seats / system.rules.pad_separation_steps
+        self._lp = LP(sense="minimize")
+        for share in mix.values():
+            self._lp.addRow([], lhs=share * len(mix), rhs=self._lp.infinity())
+        self._columns: dict[VectorKey, Vector] = {}
+        self._periods: list[float] = []
+        self.rate = 0.0
+
+    def add(self, vectors: Iterable[Vector]) -> bool:
+        """Whether any of them is new."""
+        before = len(self._columns)
+        for vector in vectors:
+            if (key := key_of(vector)) not in self._columns:
+                self._columns[key] = vector
+                entries = [(self._row[pair], count) for pair, count in vector.items() if pair in self._row]
+                self._lp.addCol(entries, obj=cost_of(vector, self._costs), lb=0.0, ub=self._lp.infinity())
+        return len(self._columns) > before
+
+    def solve(self) -> Prices:
+        """What one more flight on each pair would cost, for the pairs where that is anything."""
+        self.rate = self._rate_in_one_period / self._lp.solve(dual=False)
+        self._periods = self._lp.getPrimal()
+        return {pair: price for pair, price in zip(self._row, self._lp.getDual(), strict=True) if price > 1e-10}
+
+    def hull(self, high: float) -> Hull:
+        used = [
+            (vector, periods * cost_of(vector, self._costs) * self.rate / self._rate_in_one_period)
+            for vector, periods in zip(self._columns.values(), self._periods, strict=False)
+            if periods > 1e-9
+        ]
+        return Hull(self.rate, max(high, self.rate), used, len(self._columns))

@@ -1,0 +1,162 @@
+"""The exact search for a timetable that repeats every period, as an integer program."""
+
+import math
+import time
+from collections import defaultdict
+from collections.abc import Collection
+
+from pyscipopt import SCIP_PARAMSETTING, quicksum
+
+from vertisync.analysis.capacity.solver import Scip, new_model
+from vertisync.analysis.capacity.vectors import Pattern, Vector, movements
+from vertisync.core.quantities import Pair, VertiportId
+from vertisync.core.system import System
+
+MAX_BINARIES = 4_000
+MAX_PAD_ROWS = 20_000
+# Nodes times binaries, for one solve.
+NODE_WORK = 40_000
+# Simplex iterations times binaries, for all the solves of one search; building a program counts as some iterations.
+SEARCH_WORK = 20_000_000
+BUILDING_ITERATIONS = 300
+BACKSTOP_S = 15
+
+
+class CutShortError(Exception):
+    """A search ran into its limits without an answer."""
+
+
+class SearchBudget:
+    """What one search may spend: counted work, which repeats exactly, with processor time as a backstop."""
+
+    def __init__(self) -> None:
+        self.work = SEARCH_WORK
+        self._ends = time.thread_time() + BACKSTOP_S
+
+    @property
+    def left_s(self) -> float:
+        return max(0.0, self._ends - time.thread_time())
+
+
+class PeriodicProgram:
+    """One binary per route and step of the period. `counts` are the entries of the service vector."""
+
+    def __init__(self, system: System, pairs: Collection[Pair], budget: SearchBudget) -> None:
+        self._system, self._budget = system, budget
+        self._period = period = system.rules.pad_separation_steps
+        self._binaries = max(1, len(pairs) * period)
+        if self._binaries > MAX_BINARIES or budget.work <= 0 or not budget.left_s:
+            raise CutShortError
+        self.model = model = new_model()
+        model.setSeparating(SCIP_PARAMSETTING.OFF)
+        model.setHeuristics(SCIP_PARAMSETTING.FAST)
+        model.setPresolve(SCIP_PARAMSETTING.FAST)
+        # Strong branching and the search for symmetries would take most of the time, and no limit counts them.
+        model.setParams({"branching/pscost/priority": 100_000, "misc/usesymmetry": 0})
+        self._takeoffs = {pair: [model.addVar(vtype="B") for _ in range(period)] for pair in pairs}
+        self.counts = {pair: model.addVar(vtype="I", ub=period) for pair in pairs}
+        for pair, count in self.counts.items():
+            model.addCons(quicksum(self._takeoffs[pair]) == count)
+        self._airspace()
+        self._pads()
+
+    def maximise(self, objective: Scip, above: float = -1) -> tuple[Pattern | None, float]:
+        """The best timetable found, and a value that none exceeds: minus infinity if none is `above`."""
+        model = self.model
+        model.setObjective(objective, "maximize")
+        model.setObjlimit(above)
+        model.setParam("limits/totalnodes", NODE_WORK // self._binaries)
+        model.setParams({"timing/clocktype": 1, "limits/time": self._budget.left_s})
+        model.optimize()
+        self._budget.work -= (BUILDING_ITERATIONS + model.getNLPIterations()) * self._binaries
+        if model.getStatus() == "infeasible":
+            return None, -math.inf
+        if not model.getNSols():
+            return None, model.getDualbound()
+        chosen = (
+            (pair, step)
+            for pair, takeoffs in self._takeoffs.items()
+            for step, takeoff in enumerate(takeoffs)
+            if model.getVal(takeoff) > 0.5
+        )
+        return Pattern.of(self._system, chosen), model.getDualbound()
+
+    def _airspace(self) -> None:
+        """The takeoffs that would meet in a conflict set at one step of the period <= 1."""
+        claims, sets = self._system.network.airspace.claims, defaultdict(list)
+        for pair in self._takeoffs:
+            for index, offset in claims[pair]:
+                sets[index].append((pair, offset))
+        shifted = (
+            tuple((pair, (offset - members[0][1]) % self._period) for pair, offset in members)
+            for members in sets.values()
+            if len(members) > 1
+        )
+        for members in dict.fromkeys(shifted):
+            for step in range(self._period):
+                self.model.addCons(quicksum(self._takeoffs[pair][step - offset] for pair, offset in members) <= 1)
+
+    def _pads(self) -> None:
+        """takeoffs <= pads and landings <= pads, at each vertiport."""
+        for end in (0, 1):
+            counts = defaultdict(list)
+            for pair, count in self.counts.items():
+                counts[pair[end]].append(count)
+            for vertiport, here in counts.items():
+                self.model.addCons(quicksum(here) <= self._system.network.vertiport[vertiport].pads)
+
+    def keep_pad_gaps(self, vertiport: VertiportId) -> None:
+        """Rule 3 in full: landings in the early part + takeoffs in the late part <= pads, for each window and split."""
+        network, period, model = self._system.network, self._period, self.model
+        leaving = [takeoffs for pair, takeoffs in self._takeoffs.items() if pair[0] == vertiport]
+        arriving = [
+            (takeoffs, network.route[pair].flight_steps)
+            for pair, takeoffs in self._takeoffs.items()
+            if pair[1] == vertiport
+        ]
+        # surplus[t] is the landings less the takeoffs before step t; a window from w split at s then holds
+        # surplus[s] - surplus[w] + the takeoffs of a period.
+        surplus = [model.addVar(lb=None) for _ in range(2 * period)]
+        for step in range(2 * period - 1):
+            landings = quicksum(takeoffs[(step - flight_steps) % period] for takeoffs, flight_steps in arriving)
+            model.addCons(surplus[step + 1] == surplus[step] + landings - quicksum(x[step % period] for x in leaving))
+        spare = network.vertiport[vertiport].pads - quicksum(x for takeoffs in leaving for x in takeoffs)
+        for start in range(period):
+            for split in range(start + 1, start + period):
+                model.addCons(surplus[split] - surplus[start] <= spare)
+
+
+def find_pattern(system: System, vector: Vector, budget: SearchBudget) -> Pattern | None:
+    """A timetable that shows this to be a service vector; None if it is proven not to be one."""
+    if not all(pair in system.network.route for pair in vector):
+        return None
+    if any(count > system.network.vertiport[name].pads for each in movements(vector) for name, count in each.items()):
+        return None
+    pattern = Pattern(system)
+    if all(pattern.add(pair) for pair, count in vector.items() for _ in range(count)):
+        return pattern
+    return _solve_for(PeriodicProgram(system, vector, budget), vector)
+
+
+def can_be_flown(system: System, vector: Vector, budget: SearchBudget) -> bool:
+    """Whether a service vector has a timetable that also keeps the gap from a landing to the next takeoff."""
+    takeoffs, landings = movements(vector)
+    ports = system.network.vertiport
+    crowded = [name for name in takeoffs if takeoffs[name] + landings[name] > ports[name].pads]
+    if not crowded:
+        return True
+    if len(crowded) * system.rules.pad_separation_steps**2 > MAX_PAD_ROWS:
+        raise CutShortError
+    program = PeriodicProgram(system, vector, budget)
+    for vertiport in crowded:
+        program.keep_pad_gaps(vertiport)
+    return _solve_for(program, vector) is not None
+
+
+def _solve_for(program: PeriodicProgram, vector: Vector) -> Pattern | None:
+    for pair, count in vector.items():
+        program.model.addCons(program.counts[pair] == count)
+    pattern, bound = program.maximise(0)
+    if pattern is None and bound > -math.inf:
+        raise CutShortError
+    return pattern

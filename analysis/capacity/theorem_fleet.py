@@ -1,0 +1,64 @@
+"""The fleets that Theorem 1 and Corollary 1 ask for."""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+from pyscipopt import quicksum
+
+from vertisync.analysis.capacity.costs import longest_leg_steps
+from vertisync.analysis.capacity.periodic import CutShortError, PeriodicProgram, SearchBudget
+from vertisync.analysis.capacity.solver import TOLERANCE
+from vertisync.analysis.capacity.vectors import Pattern, Vector
+from vertisync.core.system import System
+
+
+class FleetRange(NamedTuple):
+    """The two differ where the search was cut short."""
+
+    low: int
+    high: int
+
+
+def theorem_fleet(system: System, listed: list[Vector] | None) -> FleetRange:
+    """The greatest ratio of a vector's flights to those on its least used route.
+
+    Dropping all but one flight from that route never lowers the ratio, so it is also the most flights
+    in a vector that has a route with exactly one.
+    """
+    if listed is not None:
+        most = max(map(_ratio, listed))
+        return FleetRange(most, most)
+    pattern, pairs = Pattern(system), list(system.network.route)
+    while pairs := [pair for pair in pairs if pattern.add(pair)]:
+        pass
+    period = system.rules.pad_separation_steps
+    low = _ratio(pattern.vector)
+    high = sum(min(port.pads, period * len(system.network.routes_from[port.id])) for port in system.network.vertiports)
+    if low < high:
+        with suppress(CutShortError):
+            found, bound = _most_flights_with_a_single(system)
+            low, high = max(low, _ratio(found.vector) if found else 0), math.floor(min(high, bound + TOLERANCE))
+    return FleetRange(low, high)
+
+
+def corollary_fleet(system: System, listed: list[Vector]) -> int:
+    """For a symmetric network: enough also to keep the busiest vector flying with no pause."""
+    flights = max(sum(vector.values()) for vector in listed)
+    busy = math.ceil(flights * longest_leg_steps(system) / system.rules.pad_separation_steps)
+    return max(theorem_fleet(system, listed).high, busy)
+
+
+def _ratio(vector: Vector) -> int:
+    return sum(vector.values()) - min(vector.values()) + 1
+
+
+def _most_flights_with_a_single(system: System) -> tuple[Pattern | None, float]:
+    program = PeriodicProgram(system, system.network.route, SearchBudget())
+    model, period = program.model, system.rules.pad_separation_steps
+    single = {pair: model.addVar(vtype="B") for pair in program.counts}
+    model.addCons(quicksum(single.values()) == 1)
+    for pair, count in program.counts.items():
+        model.addCons(count >= single[pair])
+        model.addCons(count <= period - (period - 1) * single[pair])
+    return program.maximise(quicksum(program.counts.values()))

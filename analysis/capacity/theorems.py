@@ -1,0 +1,88 @@
+"""The paper's two bounds for a scenario, and whether each applies."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cached_property
+
+from vertisync.analysis.capacity.ceiling import ceiling
+from vertisync.analysis.capacity.costs import NECESSARY_COSTS, Cost, sufficient_costs
+from vertisync.analysis.capacity.hull import Hull, generate_hull, hull_of
+from vertisync.analysis.capacity.listing import list_vectors, mark_flyable
+from vertisync.analysis.capacity.peak import Mix
+from vertisync.analysis.capacity.periodic import CutShortError, SearchBudget, can_be_flown
+from vertisync.analysis.capacity.structure import reversibility, symmetry
+from vertisync.analysis.capacity.theorem_fleet import corollary_fleet, theorem_fleet
+from vertisync.analysis.capacity.vectors import key_of, reverse
+from vertisync.core.quantities import NEVER
+from vertisync.scenarios.scenario import Scenario
+
+
+class Theorems:
+    """`listed` are all the service vectors and `flyable` their marks, unless they are too many."""
+
+    def __init__(self, scenario: Scenario, mix: Mix) -> None:
+        self._scenario, self._mix = scenario, mix
+        self._system = system = scenario.system
+        self.listed = list_vectors(system)
+        self.flyable = mark_flyable(system, self.listed or [])
+        self.reversible = reversibility(system, self.listed)
+        self.symmetric = symmetry(system, self.listed, self.reversible)
+        self.fleet = theorem_fleet(system, self.listed)
+        self.corollary_fleet = corollary_fleet(system, self.listed) if self.listed and self.symmetric.holds else None
+
+    @cached_property
+    def necessary(self) -> Hull:
+        if self.listed:
+            return hull_of(self._system, self._mix, NECESSARY_COSTS, self.listed)
+        return generate_hull(self._system, self._mix, NECESSARY_COSTS)
+
+    @cached_property
+    def sufficient(self) -> Hull | None:
+        """Dropping the vectors that extend to a symmetric one changes nothing: the extension never costs more."""
+        if any(self.obstacles()):
+            return None
+        if self.listed:
+            return hull_of(self._system, self._mix, self._costs, self.listed)
+        limit = min(self.necessary.high, ceiling(self._system, self._mix))
+        return generate_hull(self._system, self._mix, self._costs, limit)
+
+    @cached_property
+    def sufficient_when_flyable(self) -> float | None:
+        """Theorem 1 over the vectors that rule 3 lets fly, there and back.
+
+        Where vectors are many, it is known only if those that the bound uses can all be flown.
+        """
+        if self.sufficient is None:
+            return None
+        if self.listed:
+            flyable = {key_of(vector) for vector, mark in zip(self.listed, self.flyable, strict=True) if mark}
+            vectors = [vector for vector in self.listed if {key_of(vector), key_of(reverse(vector))} <= flyable]
+            return hull_of(self._system, self._mix, self._costs, vectors).low
+        both_ways = (each for vector, _ in self.sufficient.used for each in (vector, reverse(vector)))
+        budget = SearchBudget()
+        with suppress(CutShortError):
+            if all(can_be_flown(self._system, vector, budget) for vector in both_ways):
+                return self.sufficient.low
+        return None
+
+    def obstacles(self) -> Iterator[str]:
+        """Why Theorem 1 proves nothing here."""
+        system, vehicles = self._system, self._system.fleet.size
+        if self.reversible.holds is False:
+            yield "the network is not reversible"
+        if self.reversible.holds is None:
+            yield "the network is not proven reversible"
+        if vehicles < self.fleet.high:
+            asked = f"{'' if self.fleet.low == self.fleet.high else 'up to '}{self.fleet.high:,}"
+            yield f"the theorem asks for {asked} vehicles and the fleet has {vehicles:,}"
+        ports = system.network.vertiports
+        if system.fleet.battery and any(port.chargers is not None and port.chargers < vehicles for port in ports):
+            yield "the theorem assumes a charger for every vehicle"
+        if self._scenario.delays and self._scenario.delays.probability:
+            yield "the theorem assumes that no departure is delayed"
+        if any(closure.end_step == NEVER for closure in self._scenario.closures):
+            yield "the theorem assumes that no closure or outage lasts for good"
+
+    @property
+    def _costs(self) -> tuple[Cost, ...]:
+        return sufficient_costs(self._system)

@@ -1,0 +1,1 @@
+"""The functions that `vertisync` exports, a module each, and the `Result` that they give."""

@@ -1,0 +1,96 @@
+"""A scenario from a user's own tables."""
+
+import dataclasses
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from vertisync.analysis.capacity.ceiling import demand_warning
+from vertisync.core.errors import InputError
+from vertisync.core.limits import MAX_FILE_BYTES, MAX_PADS, MAX_VEHICLES
+from vertisync.scenarios.build.corridors.aircraft import Aircraft
+from vertisync.scenarios.build.draft import Draft, draft
+from vertisync.scenarios.build.sizing import fleet_needed, hourly_loads, pads_needed
+from vertisync.scenarios.files import from_system
+from vertisync.scenarios.fleet import spread
+from vertisync.scenarios.loading import load_scenario
+from vertisync.scenarios.saving import scenario_texts
+from vertisync.scenarios.scenario import Scenario
+
+
+def build(
+    vertiports: str | Path,
+    requests: str | Path | None = None,
+    *,
+    out: str | Path,
+    overrides: Mapping[str, object] | None = None,
+    pads: int | None = None,
+    matrix_hours: float = 1,
+    aircraft: Mapping[str, float] | None = None,
+    overwrite: bool = False,
+) -> Scenario:
+    """Write the scenario file `out` and, for a list of trips, a clean copy of the list beside it.
+
+    `overrides` set scenario values, those for reading tables too, such as `demand.skip_bad_rows`. `pads` is for
+    vertiports whose row gives none. `aircraft` may hold `cruise_mps`, `climb_mps`, `cruise_kw` and `climb_kw`.
+    The scenario that is returned has `notes` on what was skipped or assumed.
+    """
+    out, sources = Path(out), [Path(source) for source in (vertiports, requests) if source is not None]
+    if pads is not None and not 1 <= pads <= MAX_PADS:
+        raise InputError(f"--pads is {pads}; expected 1 to {MAX_PADS:,}")
+    if not 0.01 <= matrix_hours <= 8784:
+        raise InputError(f"--matrix-hours is {matrix_hours:g}; expected 0.01 to 8,784, which is a year")
+    _check_free(out, sources, overwrite)
+    drafted = draft(
+        from_system(out.stem),
+        sources[0],
+        None if requests is None else sources[1],
+        overrides or {},
+        Aircraft(**aircraft or {}),
+        matrix_hours,
+    )
+    scenario = _sized(drafted, pads)
+    beside = out.with_name(f"{out.stem}-demand.csv")
+    text, table = scenario_texts(scenario, from_system(beside.name))
+    _write({out: text} if table is None else {beside: table, out: text}, sources, overwrite)
+    notes = list(drafted.notes)
+    if not (scenario.demand.listed or scenario.demand.rates or scenario.demand.waiting):
+        notes.append("the scenario has no demand yet, so a run of it will be empty")
+    if warning := demand_warning(scenario):
+        notes.append(warning)
+    return dataclasses.replace(load_scenario(out), notes=tuple(notes))
+
+
+def _sized(drafted: Draft, pads: int | None) -> Scenario:
+    anywhere = {entry["id"]: 1 for entry in drafted.data["vertiports"]}
+    # Outages may name any vehicle, so the fleet that stands in until the real one is known is the largest.
+    stand_in = spread(MAX_VEHICLES, anywhere)
+    first = drafted.scenario(anywhere, stand_in)
+    loads = hourly_loads(first)
+    pad_counts = dict.fromkeys(anywhere, pads) if pads else pads_needed(first.system, loads)
+    return drafted.scenario(pad_counts, fleet_needed(drafted.scenario(pad_counts, stand_in).system, loads))
+
+
+def _check_free(path: Path, sources: list[Path], overwrite: bool) -> None:
+    if not os.path.lexists(path):
+        return
+    if path.is_dir():
+        raise InputError(f"{path} is a folder; expected --out to name a file, such as {path / 'city.toml'}")
+    tables = (table for source in sources for table in (source, Path(str(source).rpartition("#")[0])))
+    if path.exists() and any(table.is_file() and path.samefile(table) for table in tables):
+        raise InputError(f"{path} is one of the tables that are read, and would be overwritten; choose another --out")
+    if not overwrite:
+        raise InputError(f"{path} already exists; choose another --out, or pass --overwrite")
+
+
+def _write(texts: Mapping[Path, str], sources: list[Path], overwrite: bool) -> None:
+    for path, text in texts.items():
+        _check_free(path, sources, overwrite)
+        if len(text.encode()) > MAX_FILE_BYTES:
+            raise InputError(f"{path} would be larger than the limit of {MAX_FILE_BYTES // 1_000_000} MB")
+    for path, text in texts.items():
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(text.encode())
+        except OSError as error:
+            raise InputError(f"{path}: cannot write there: {error.strerror}") from None

@@ -1,0 +1,171 @@
+"""One cycle for a scenario's waiting requests, and its result folder."""
+
+import time
+from collections import Counter
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import Any, Literal, TypeAlias, get_args
+
+import structlog
+from msgspec import structs
+
+from vertisync.analysis.history import History
+from vertisync.analysis.results import write_summary, write_tables, write_text
+from vertisync.api.plan_summary import summarise_plan
+from vertisync.api.result import Result
+from vertisync.core.errors import InputError, RunError, suggest
+from vertisync.core.policy import Decision, Snapshot
+from vertisync.core.quantities import Pair
+from vertisync.planner.cycle.budget import Budget
+from vertisync.planner.cycle.export import check_model_path, write_model
+from vertisync.planner.cycle.opening import opening_problem, shortest_horizon
+from vertisync.planner.cycle.per_vehicle import check_supported, solve_per_vehicle
+from vertisync.planner.cycle.problem import Problem
+from vertisync.planner.cycle.schedule import Schedule
+from vertisync.planner.cycle.solve import solve
+from vertisync.runtime.folders import result_folder
+from vertisync.runtime.logs import log_warnings_by_default
+from vertisync.scenarios.demand import Demand
+from vertisync.scenarios.loading import as_scenario
+from vertisync.scenarios.saving import scenario_texts
+from vertisync.scenarios.scenario import Scenario
+from vertisync.scenarios.schema import DemandTable
+
+Formulation: TypeAlias = Literal["time-expanded", "per-vehicle"]
+
+TIME_LIMIT_S = 120.0
+BUDGET = Budget(rounds=12, takeoffs=200_000, nodes=-1, waiting_takeoffs=150)
+# With few flights the LP for waiting is easy, so a larger one is affordable.
+FEW_FLIGHTS, FEW_FLIGHTS_TAKEOFFS = 20, 1_500
+# On a model this large the last percent would take all the time there is, so it is sought only on request.
+LARGE_TAKEOFFS, LARGE_GAP = 20_000, 0.01
+
+log = structlog.get_logger()
+
+
+def plan(
+    scenario: Scenario | str | Path,
+    out: str | Path | None = None,
+    *,
+    overwrite: bool = False,
+    time_limit_s: float = TIME_LIMIT_S,
+    gap: float | None = None,
+    least_wait: bool = False,
+    formulation: Formulation = "time-expanded",
+    model_file: str | Path | None = None,
+) -> Result:
+    """Schedule `demand.waiting` with the least flight time and every takeoff within `time.duration_min`.
+
+    Writes a result folder: `out`, or a new one under `results/`. Its `summary["status"]` says whether there is a
+    plan. `gap` is by default 0, and 0.01 for a very large problem. `model_file` also exports the MILP, as `.lp` or
+    `.mps`. Raises `InputError` for bad input.
+    """
+    from vertisync.analysis.report import write_report
+
+    log_warnings_by_default("planner")
+    _check_options(time_limit_s, gap, least_wait, formulation)
+    scenario = _waiting_only(as_scenario(scenario))
+    if formulation == "per-vehicle":
+        check_supported(problem_of(scenario))
+    if model_file is not None:
+        check_model_path(Path(model_file), overwrite)
+    with result_folder(out, f"{scenario.system.name} plan", overwrite) as folder:
+        if model_file is not None:
+            write_model(problem_of(scenario), Path(model_file), per_vehicle=formulation == "per-vehicle")
+        summary, schedule = _solve(scenario, time_limit_s, gap, least_wait, formulation)
+        if schedule:
+            write_tables(folder, fly(scenario, schedule))
+        else:
+            write_text(folder / "scenario.toml", scenario_texts(scenario)[0])
+        write_summary(folder, summary)
+    write_report(folder)
+    return Result(folder.absolute(), summary)
+
+
+def plan_summary(scenario: Scenario, time_limit_s: float = TIME_LIMIT_S, gap: float | None = None) -> dict[str, Any]:
+    """The summary that `plan` would write, with no files."""
+    return _solve(scenario, time_limit_s, gap, least_wait=False, formulation="time-expanded")[0]
+
+
+def problem_of(scenario: Scenario) -> Problem:
+    requests: Counter[Pair] = Counter()
+    for pair, count in scenario.demand.waiting:
+        requests[pair] += count
+    return opening_problem(scenario.system, +requests, scenario.closures)
+
+
+def _check_options(time_limit_s: float, gap: float | None, least_wait: bool, formulation: str) -> None:
+    if not time_limit_s > 0:
+        raise InputError(f"the time limit is {time_limit_s:g}; expected a number of seconds above 0")
+    if gap is not None and not 0 <= gap < 1:
+        raise InputError(f"the gap is {gap:g}; expected a share from 0 to below 1, such as 0.01 for 1%")
+    if formulation not in get_args(Formulation):
+        raise InputError(f"unknown formulation {formulation!r}; {suggest(formulation, get_args(Formulation))}")
+    if least_wait and formulation == "per-vehicle":
+        raise InputError("the per-vehicle formulation does not count waiting; least wait needs the time-expanded one")
+
+
+def _waiting_only(scenario: Scenario) -> Scenario:
+    """Without what only a run can play out: later requests, and random delays."""
+    document, demand = scenario.document, scenario.demand
+    later = {"demand.rates": document.demand.rates, "demand.file": document.demand.file}
+    left_out = [key for key, value in later.items() if value]
+    if left_out and not demand.waiting:
+        raise InputError(
+            f"a plan is for the requests in demand.waiting, but the scenario has only {' and '.join(left_out)}; "
+            "add demand.waiting, or simulate the scenario with `vertisync run`"
+        )
+    if left_out := left_out + ["delays"] * bool(document.delays):
+        log.warning(f"a plan leaves out {' and '.join(left_out)}")
+    document = structs.replace(document, demand=DemandTable(waiting=document.demand.waiting), delays=None)
+    return replace(scenario, document=document, demand=Demand(demand.waiting), delays=None)
+
+
+def _solve(
+    scenario: Scenario, time_limit_s: float, gap: float | None, least_wait: bool, formulation: Formulation
+) -> tuple[dict[str, Any], Schedule | None]:
+    started = time.perf_counter()
+    problem = problem_of(scenario)
+    budget = _budget(problem, time_limit_s, gap, least_wait)
+    solution = (solve_per_vehicle if formulation == "per-vehicle" else solve)(problem, budget)
+    horizon_steps = None if solution.schedule else shortest_horizon(solution, budget)
+    summary = summarise_plan(solution, horizon_steps) | {"formulation": formulation}
+    return summary | {"solve_s": round(time.perf_counter() - started, 4)}, solution.schedule
+
+
+def _budget(problem: Problem, time_limit_s: float, gap: float | None, least_wait: bool) -> Budget:
+    if gap is None:
+        gap = LARGE_GAP if problem.least_takeoffs > LARGE_TAKEOFFS else 0.0
+    budget = replace(BUDGET, seconds=time_limit_s, gap=gap)
+    if least_wait:
+        return replace(budget, waiting_takeoffs=budget.takeoffs, waiting_nodes=-1)
+    if sum(problem.flights.values()) <= FEW_FLIGHTS:
+        return replace(budget, waiting_takeoffs=FEW_FLIGHTS_TAKEOFFS)
+    return budget
+
+
+class _FixedSlots:
+    def __init__(self, schedule: Schedule) -> None:
+        self._slots = schedule.slots
+
+    def decide(self, snapshot: Snapshot) -> Decision:
+        return Decision(self._slots if snapshot.step == 0 else ())
+
+
+def fly(scenario: Scenario, schedule: Schedule) -> History:
+    """The agents name the pads, and judge each slot without the planner's help."""
+    from vertisync.simulation import simulate
+
+    routes, messages = scenario.system.network.route, simulate(scenario, _FixedSlots(schedule))
+    last_landing = max((slot.step + routes[slot.pair].flight_steps for slot in schedule.slots), default=0)
+    history = History.of(islice(messages, 2))
+    for message in messages:
+        history.add(message)
+        if history.last_step >= last_landing:
+            break
+    for _, refusal in history.refusals:
+        raise RunError(f"the plan breaks a rule, which is a fault in VertiSync: {refusal}")
+    if left := sum(request.outcome != "served" for request in history.requests.values()):
+        raise RunError(f"the plan leaves {left} requests behind, which is a fault in VertiSync")
+    return history

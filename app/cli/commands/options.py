@@ -1,0 +1,36 @@
+"""Arguments and options that several commands share."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+if TYPE_CHECKING:
+    from vertisync.scenarios.scenario import Scenario
+
+DEFAULT_SCENARIO = "la-morning"
+
+ScenarioArgument = Annotated[str, typer.Argument(metavar="SCENARIO", help="A file or a bundled name.")]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a scenario value; may repeat."),
+]
+SeedOption = Annotated[int | None, typer.Option(metavar="N", help="Seed for demand and delays.")]
+OutOption = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Where to write; by default a new folder under results/.")
+]
+OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace the results in that folder.")]
+LogFormatOption = Annotated[Literal["text", "json"], typer.Option(help="The format of log lines.")]
+LogLevelOption = Annotated[Literal["debug", "info", "warning", "error"], typer.Option(help="The least to log.")]
+
+
+def scenario_from_options(source: str, settings: list[str] | None, seed: int | None = None) -> "Scenario":
+    from vertisync.runtime.logs import printable
+    from vertisync.scenarios.loading import load_scenario
+    from vertisync.scenarios.overrides import parse_settings
+
+    scenario = load_scenario(source, parse_settings(settings or []) | ({} if seed is None else {"seed": seed}))
+    for note in scenario.notes:
+        print(f"note: {printable(note)}", file=sys.stderr)
+    return scenario

@@ -1,0 +1,98 @@
+from enum import StrEnum
+from typing import Annotated, Literal, cast
+
+import typer
+
+from vertisync.cli.commands import bus_options as bus
+from vertisync.cli.commands import options
+from vertisync.core.errors import InputError
+
+WATCH_FACTOR = 120.0
+
+
+class OutsideRole(StrEnum):
+    WORLD = "world"
+    PLANNER = "planner"
+    FLIGHT = "flight"
+    OBSERVER = "observer"
+
+
+def run(
+    scenario: Annotated[
+        str | None,
+        typer.Argument(metavar="[SCENARIO]", help=f"A file or a bundled name; by default {options.DEFAULT_SCENARIO}."),
+    ] = None,
+    policy: bus.PolicyOption = None,
+    seed: options.SeedOption = None,
+    settings: options.SetOption = None,
+    skip_bad_rows: Annotated[
+        bool, typer.Option("--skip-bad-rows", help="Count and skip rows of demand.file that cannot be used.")
+    ] = False,
+    out: options.OutOption = None,
+    overwrite: options.OverwriteOption = False,
+    flight: Annotated[Literal["bluesky"] | None, typer.Option(help="Fly the vehicles in this simulator.")] = None,
+    watch: Annotated[bool, typer.Option("--watch", help="Print the address of a live map; at --realtime 120.")] = False,
+    realtime: bus.RealtimeOption = None,
+    external: Annotated[
+        list[OutsideRole] | None, typer.Option(help="Wait for an outside program to fill this role; may repeat.")
+    ] = None,
+    listen: bus.ListenOption = "tcp://127.0.0.1:*",
+    keys: bus.KeysOption = None,
+    insecure: bus.InsecureOption = False,
+    timeout: bus.TimeoutOption = bus.DEFAULT_TIMEOUT_S,
+    wait: bus.WaitOption = bus.DEFAULT_WAIT_S,
+    log_format: options.LogFormatOption = "text",
+    log_level: options.LogLevelOption = "info",
+) -> None:
+    """Simulate a scenario, and write its results and report.
+
+    \b
+    Example:
+      vertisync run la-morning --policy fcfs --set fleet.size=64 --out results/fcfs
+    """
+    from vertisync.runtime.launcher import Launcher
+
+    if skip_bad_rows:
+        settings = [*(settings or ()), "demand.skip_bad_rows=true"]
+    outside = list(dict.fromkeys(role.value for role in external or ()))
+    for role, flag, given in (
+        ("world", "a scenario, --seed or --set", scenario or settings or seed is not None),
+        ("planner", "--policy", policy),
+        ("flight", "--flight", flight),
+    ):
+        if given and role in outside:
+            raise InputError(f"found {flag} with --external {role}; that is the outside {role}'s to choose")
+    with Launcher() as launcher:
+        # The children import their libraries while this process does.
+        for own in ("world", "planner"):
+            if own not in outside:
+                launcher.start(own)
+
+        from vertisync.api.run import RunOptions, run_on_bus
+        from vertisync.bus.handshake import Role
+        from vertisync.bus.hub_socket import Listener
+        from vertisync.bus.watchdog import Timeouts
+        from vertisync.cli.terminal.progress import progress_bar, show_outcome
+        from vertisync.planner.policies import DEFAULT_POLICY
+        from vertisync.runtime.logs import configure_logs
+
+        configure_logs("hub", log_format, log_level)
+        source = options.DEFAULT_SCENARIO if scenario is None else scenario
+        loaded = None if "world" in outside else options.scenario_from_options(source, settings, seed)
+        with progress_bar() as on_step:
+            chosen = RunOptions(
+                policy=DEFAULT_POLICY if policy is None else policy,
+                out=out,
+                overwrite=overwrite,
+                flight=flight,
+                external=cast(list[Role], outside),
+                realtime=realtime or (WATCH_FACTOR if watch else None),
+                watch=watch,
+                timeouts=Timeouts(timeout, wait),
+                listener=Listener(listen, keys, insecure),
+                log_format=log_format,
+                log_level=log_level,
+                on_step=on_step,
+            )
+            outcome = run_on_bus(loaded, chosen, launcher)
+    show_outcome(outcome)

@@ -1,0 +1,71 @@
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from vertisync.cli.commands.options import OutOption, OverwriteOption, ScenarioArgument, SetOption
+from vertisync.core.errors import InputError, RunError
+
+if TYPE_CHECKING:
+    from vertisync.studies.sweep.result import SweepResult
+
+SHOWN = {"served_by_end": "Served by the end", "mean_wait_min": "Mean wait (min)", "flight_min": "Flying (min)"}
+
+
+def sweep(
+    scenario: ScenarioArgument,
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=V1,V2", help="A scenario key, or policy; may repeat.")
+    ] = None,
+    seeds: Annotated[int, typer.Option(metavar="N", help="Runs of each combination.")] = 5,
+    seed: Annotated[int | None, typer.Option(metavar="N", help="The first seed; by default the scenario's.")] = None,
+    policy: Annotated[str | None, typer.Option(metavar="P", help="The policy, where it is not varied.")] = None,
+    settings: SetOption = None,
+    workers: Annotated[int | None, typer.Option(metavar="N", help="Local processes; by default one a core.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    out: OutOption = None,
+    overwrite: OverwriteOption = False,
+) -> None:
+    """Run every combination of some values, over several seeds.
+
+    Writes results.csv and means.csv. The same command with the same --out carries on after an interruption.
+    Exits with 1 if a run failed.
+
+    \b
+    Example:
+      vertisync sweep la-morning --vary fleet.size=40,56 --vary policy=fcfs,vertisync --seeds 5 --out fleet
+    """
+    from vertisync.scenarios.overrides import parse_settings
+    from vertisync.studies.sweep.axes import parse_axes
+    from vertisync.studies.sweep.sweep import sweep as run_sweep
+
+    axes = parse_axes(vary or [])
+    if policy is not None and axes.setdefault("policy", [policy]) != [policy]:
+        raise InputError("found both --policy and --vary policy; expected one of the two")
+    result = run_sweep(
+        scenario,
+        axes,
+        seeds=seeds,
+        overrides=parse_settings(settings or []) | ({} if seed is None else {"seed": seed}),
+        out=out,
+        overwrite=overwrite,
+        workers=workers,
+        scheduler=scheduler,
+        progress=True,
+    )
+    _print_means(result)
+    if failed := [run for run in result.runs if run["status"] == "failed"]:
+        raise RunError(
+            f"{len(failed):,} of {len(result.runs):,} runs failed, as results.csv says; the first: {failed[0]['error']}"
+        )
+
+
+def _print_means(result: "SweepResult") -> None:
+    from vertisync.cli.terminal.text_table import print_table, with_margin
+    from vertisync.runtime.logs import printable
+
+    keys = [*(key for key in result.summary["vary"] if key != "policy"), "policy"]
+    cells: dict[tuple[object, ...], dict[str, str]] = {}
+    for row in result.means:
+        cells.setdefault(tuple(row[key] for key in keys), {})[row["measure"]] = with_margin(row["mean"], row["high"])
+    print_table([*keys, *SHOWN.values()], ([*where, *map(found.get, SHOWN)] for where, found in cells.items()))
+    print(printable(f"\n{result.summary['done']:,} runs; +/- is the 95% interval. Results: {result.folder}"))

@@ -1,0 +1,122 @@
+"""What `vertisync capacity` prints."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeAlias
+
+from vertisync.analysis.capacity.vectors import describe
+from vertisync.cli.terminal.text_table import print_rows, print_table, with_margin
+
+SHOWN_VECTORS = 60
+SHOWN_BOTTLENECKS = 12
+SHOWN_NAMES = 6
+
+_Data: TypeAlias = Mapping[str, Any]
+_ANSWERS = {True: "yes", False: "no", None: "unknown"}
+
+
+def print_capacity(data: _Data) -> None:
+    seats = f"{data['seats']:,} seat{'s' * (data['seats'] > 1)}"
+    print_rows([("Scenario", f"{data['scenario'] or 'unnamed'}; fleet of {data['vehicles']:,}, {seats}"), _peak(data)])
+    print()
+    print_table(["", "Requests an hour", "Times the peak", ""], _rates(data))
+    print()
+    print_rows([*_limits(data), *_theory(data), *(("Note", note) for note in _notes(data))])
+    vectors = data["service_vectors"]
+    if vectors and len(vectors) <= SHOWN_VECTORS:
+        print()
+        rows = ((_vector(each), _ANSWERS[each["flyable"]], f"{each['c']:.3g}") for each in vectors)
+        print_table(["Takeoffs per pad separation", "Can be flown", "c"], rows)
+
+
+def _peak(data: _Data) -> tuple[str, str]:
+    peak = data["peak"]
+    if not peak["requests_per_hour"]:
+        return "Peak demand", "none, so the bounds are for an even mix over all routes"
+    pairs = f"{len(peak['mix']):,} pair{'s' * (len(peak['mix']) > 1)}"
+    return "Peak demand", f"{peak['requests_per_hour']:,.2f} requests an hour on {pairs}, from {peak['start']}"
+
+
+def _rates(data: _Data) -> Iterator[tuple[str, str, str, str]]:
+    def row(label: str, rate: _Data, remark: str, high: float | None = None) -> tuple[str, str, str, str]:
+        return (
+            label,
+            with_margin(rate["requests_per_hour"], high, 2),
+            with_margin(rate["multiple_of_peak"], None, 2),
+            remark,
+        )
+
+    yield row("Ceiling", data["ceiling"], "no policy sustains more")
+    yield row("Necessary", data["necessary"], "the paper's Theorem 2, which ignores the fleet")
+    if sufficient := data["sufficient"]:
+        yield row("Sufficient", sufficient, f"the paper's {sufficient['by']}")
+    else:
+        yield "Sufficient", "unproven", "-", "; ".join(data["no_sufficient_because"])
+    for each in data["measured"] or ():
+        runs = f"{each['runs']} runs, 95% interval" if each["runs"] > 1 else "one run"
+        yield row(each["policy"], each, f"measured: {runs}", each["high_per_hour"])
+
+
+def _limits(data: _Data) -> Iterator[tuple[str, str]]:
+    ceiling = data["ceiling"]
+    found = ceiling["bottlenecks"]
+    yield from (("Bottleneck", _bottleneck(each)) for each in found[:SHOWN_BOTTLENECKS])
+    if len(found) > SHOWN_BOTTLENECKS:
+        yield "Bottleneck", f"and {len(found) - SHOWN_BOTTLENECKS:,} more, which --json lists"
+    if len(found) > 1 and (gain := ceiling["one_more_of_each_adds_per_hour"]):
+        yield "One more of each", f"adds {gain:,.2f} requests an hour"
+    if ceiling["with_any_fleet_per_hour"] > ceiling["requests_per_hour"]:
+        yield "With any fleet", f"the ceiling is {ceiling['with_any_fleet_per_hour']:,.2f} requests an hour"
+    if ceiling["least_fleet"] is None:
+        yield "Least fleet", "none can carry the peak demand"
+    elif ceiling["least_fleet"]:
+        yield "Least fleet", f"{ceiling['least_fleet']:,} for the peak demand"
+
+
+def _bottleneck(found: _Data) -> str:
+    if found["kind"] == "sectors":
+        routes = _some(["-".join(pair) for pair in found["routes"]])
+        return f"the sectors of {_some(found['links'])}, flown by {routes}"
+    what = "the fleet" if found["kind"] == "vehicles" else f"the {found['kind']} at {found['vertiport']}"
+    gain = found["one_more_adds_per_hour"]
+    adds = f"adds {gain:,.2f} requests an hour" if gain else "adds nothing by itself"
+    return f"{what}: one more {found['kind'].removesuffix('s')} {adds}"
+
+
+def _theory(data: _Data) -> Iterator[tuple[str, str]]:
+    for key in ("reversible", "symmetric"):
+        yield key.capitalize(), f"{_ANSWERS[data[key]]}: {data[f'{key}_because']}"
+    low, high = data["theorem_fleet"]["low"], data["theorem_fleet"]["high"]
+    fleet = f"{high:,}" if low == high else f"between {low:,} and {high:,} (the search was cut short)"
+    corollary = "" if data["corollary_fleet"] is None else f", and Corollary 1 for {data['corollary_fleet']:,}"
+    yield "Theorem's fleet", f"Theorem 1 asks for {fleet}{corollary}"
+    if (vectors := data["service_vectors"]) is None:
+        made = sum(data[key]["vectors_examined"] for key in ("necessary", "sufficient") if data[key])
+        yield "Service vectors", f"too many to list; {made:,} were generated"
+    else:
+        flyable = sum(each["flyable"] is True for each in vectors)
+        least = "at least " * any(each["flyable"] is None for each in vectors)
+        where = "; --json lists them" * (len(vectors) > SHOWN_VECTORS)
+        yield "Service vectors", f"{len(vectors):,}, of which {least}{flyable:,} can be flown{where}"
+
+
+def _notes(data: _Data) -> Iterator[str]:
+    for key in ("necessary", "sufficient"):
+        if (bound := data[key]) and not bound["exact"]:
+            span = "{low_per_hour:,.2f} to {high_per_hour:,.2f}".format_map(bound)
+            yield f"the search for the {key} bound was cut short at {span} an hour; the safe end is shown"
+    if data["necessary"]["requests_per_hour"] < data["ceiling"]["requests_per_hour"] * 0.9999:
+        yield "a timetable with a period other than the pad separation may pass the necessary bound"
+    if sufficient := data["sufficient"]:
+        flyable = sufficient["flyable_per_hour"]
+        if flyable is None:
+            yield "the sufficient bound uses vectors not shown to keep the gap after a landing; check it with --measure"
+        elif flyable < sufficient["requests_per_hour"] * 0.9999:
+            yield f"the sufficient bound uses vectors that cannot be flown; without them it is {flyable:,.2f} an hour"
+
+
+def _vector(entry: _Data) -> str:
+    return describe({(route["from"], route["to"]): route["takeoffs"] for route in entry["routes"]})
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:SHOWN_NAMES]) + (f" and {len(names) - SHOWN_NAMES:,} more" * (len(names) > SHOWN_NAMES))

@@ -1,1 +1,0 @@
-"""Starting, hosting and stopping the processes of a run."""

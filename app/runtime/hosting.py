@@ -1,0 +1,109 @@
+"""Being the hub of a run, from the open socket to the finished result folder."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import structlog
+
+from vertisync.analysis.report import prepare_report, write_report
+from vertisync.api.result import Result
+from vertisync.bus.access import HUB_FILE, HubFile, write_hub_file
+from vertisync.bus.handshake import TITLES, Role
+from vertisync.bus.hub import Hub
+from vertisync.bus.hub_socket import HubSocket
+from vertisync.bus.messages import End
+from vertisync.bus.run_state import RunState
+from vertisync.bus.sessions import Sessions
+from vertisync.bus.watchdog import Supervisor, Timeouts, Watchdog
+from vertisync.bus.wire import BusMessage
+from vertisync.core.errors import RunError
+from vertisync.runtime.run_writer import RunWriter
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True)
+class RunOutcome:
+    """`result` is None if the run never began, or its results could not be written."""
+
+    end: End
+    result: Result | None
+
+    def check(self) -> Result:
+        if self.end.status == "interrupted":
+            raise KeyboardInterrupt
+        if self.end.status == "done" and self.result:
+            return self.result
+        raise RunError(self.end.reason + (f"; the results so far are in {self.result.folder}" if self.result else ""))
+
+
+@dataclass(frozen=True)
+class Hosting:
+    """`tokens` holds every role on offer. The observers' token is left in the result folder for outside programs.
+
+    `company` is entered once the hub listens, with that folder, and left when the run has ended.
+    """
+
+    tokens: Mapping[Role, str]
+    timeouts: Timeouts
+    outsiders: Collection[Role] = ()
+    realtime: float | None = None
+    await_observer: bool = False
+    supervisor: Supervisor | None = None
+    on_step: Callable[[RunState], None] | None = None
+    company: Callable[[Path], AbstractContextManager[object]] = nullcontext
+
+
+def host(socket: HubSocket, folder: Path, hosting: Hosting) -> RunOutcome:
+    # The participants are still starting, so this costs no time.
+    prepare_report()
+    with RunWriter(folder) as writer:
+        end = _conduct(socket, folder, hosting, writer)
+        summary: dict[str, Any] | None = None
+        try:
+            if summary := writer.conclude(end):
+                write_report(folder, writer.history)
+        except OSError as error:
+            if end.status == "done":
+                end = End("failed", _cannot_write(error))
+    return RunOutcome(end, Result(folder.absolute(), summary) if summary else None)
+
+
+def _conduct(socket: HubSocket, folder: Path, hosting: Hosting, writer: RunWriter) -> End:
+    def keep(messages: Sequence[BusMessage]) -> None:
+        writer.keep(messages)
+        if hosting.on_step and hub.run_state:
+            hosting.on_step(hub.run_state)
+
+    roles = [role for role in hosting.tokens if role != "observer"]
+    sessions = Sessions(socket, hosting.tokens, hosting.timeouts.timeout_s)
+    watchdog = Watchdog(sessions, roles, hosting.timeouts, hosting.supervisor)
+    hub = Hub(sessions, watchdog, roles, keep, hosting.realtime)
+    with ExitStack() as stack:
+        stack.callback((folder / HUB_FILE).unlink, missing_ok=True)
+        try:
+            write_hub_file(folder / HUB_FILE, HubFile(socket.address, hosting.tokens["observer"]))
+            stack.enter_context(hosting.company(folder))
+            for role in hosting.outsiders:
+                log.info(f"waiting for an outside {TITLES[role]}", address=socket.address, folder=str(folder))
+            hub.run(await_observer=hosting.await_observer)
+            end = End("done", "", watchdog.planner_restarts)
+        except RunError as error:
+            end = End("failed", str(error), watchdog.planner_restarts)
+        except OSError as error:
+            end = End("failed", _cannot_write(error), watchdog.planner_restarts)
+        except KeyboardInterrupt:
+            end = End("interrupted", "interrupted by the user", watchdog.planner_restarts)
+        # A recording that lacks only its end still replays.
+        with suppress(OSError):
+            hub.end(end)
+    log.info("the run has ended", status=end.status, step=sessions.step)
+    return end
+
+
+def _cannot_write(error: OSError) -> str:
+    # A path need not be valid Unicode, but a message must.
+    return f"cannot write {error.filename or 'the results'}: {error.strerror}".encode(errors="replace").decode()

@@ -1,0 +1,88 @@
+"""Doing many jobs at once, with their progress on standard error."""
+
+import sys
+import time
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from itertools import islice
+
+from vertisync.core.errors import InputError, RunError
+from vertisync.runtime.workers.cluster import check_scheduler, run_on_cluster
+from vertisync.runtime.workers.jobs import Failure, Job, Value
+from vertisync.runtime.workers.local import core_count, run_locally
+
+SEEDS = 5
+MAX_WORKERS = 1_024
+MAX_SEEDS = 100_000
+PROGRESS_LINE_S = 5
+
+
+@dataclass(frozen=True)
+class Workers:
+    """`count` local processes (by default one per core), or the cluster of a Dask `scheduler`."""
+
+    count: int | None = None
+    scheduler: str | None = None
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        if self.count is not None and not 1 <= self.count <= MAX_WORKERS:
+            raise InputError(f"--workers is {self.count}; expected 1 to {MAX_WORKERS:,}")
+        if self.count is not None and self.scheduler is not None:
+            raise InputError("found both --workers and --scheduler; expected one, since a cluster has its own workers")
+        if self.scheduler is not None:
+            check_scheduler(self.scheduler)
+
+    def outcomes(self, jobs: Sequence[Job[Value]]) -> Generator[tuple[int, Value | Failure], None, None]:
+        """Each job's index and outcome, as they finish. Closing the generator stops the workers."""
+        if not jobs:
+            return
+        if self.scheduler is None:
+            outcomes = run_locally(jobs, self.count or core_count())
+        else:
+            outcomes = run_on_cluster(jobs, self.scheduler)
+        with closing(outcomes), _progress(len(jobs), self.progress) as show:
+            for done, outcome in enumerate(outcomes, 1):
+                yield outcome
+                show(done)
+
+    def results(self, groups: Sequence[Sequence[Job[Value]]]) -> list[list[Value]]:
+        """Every job's result, grouped and ordered as the jobs are. The first failure ends them all."""
+        found = {}
+        with closing(self.outcomes([job for group in groups for job in group])) as outcomes:
+            for index, outcome in outcomes:
+                if isinstance(outcome, Failure):
+                    raise RunError(f"a run failed: {outcome.message}")
+                found[index] = outcome
+        in_order = (found[index] for index in range(len(found)))
+        return [list(islice(in_order, len(group))) for group in groups]
+
+
+def seed_range(first: int, seeds: int) -> range:
+    if not 1 <= seeds <= MAX_SEEDS:
+        raise InputError(f"--seeds is {seeds}; expected 1 to {MAX_SEEDS:,}")
+    return range(first, first + seeds)
+
+
+@contextmanager
+def _progress(total: int, wanted: bool) -> Iterator[Callable[[int], None]]:
+    """A bar on a terminal, and a line now and then elsewhere."""
+    if wanted and sys.stderr.isatty():
+        from rich.console import Console
+        from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
+
+        columns = "Runs", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
+        with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+            task = bar.add_task("", total=total)
+            yield lambda done: bar.update(task, completed=done)
+        return
+    next_line_at = 0.0
+
+    def show(done: int) -> None:
+        nonlocal next_line_at
+        if wanted and (done == total or time.monotonic() >= next_line_at):
+            print(f"{done:,} of {total:,} runs", file=sys.stderr)
+            next_line_at = time.monotonic() + PROGRESS_LINE_S
+
+    yield show

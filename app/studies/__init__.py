@@ -1,0 +1,1 @@
+"""Studies of many runs: comparisons, sweeps, measured capacity, experiments and conformance."""

@@ -1,0 +1,148 @@
+"""One run with the participant under test, the real hub, and VertiSync's own participants in the other roles."""
+
+import os
+import secrets
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import msgpack
+import structlog
+
+from vertisync.agents.service import serve_world
+from vertisync.bus import access
+from vertisync.bus.handshake import TITLES, Error, Ping, Role
+from vertisync.bus.hub import Hub
+from vertisync.bus.hub_socket import HubSocket, Listener, Peer
+from vertisync.bus.messages import End
+from vertisync.bus.sessions import Sessions
+from vertisync.bus.watchdog import Timeouts, Watchdog
+from vertisync.bus.wire import BusMessage, encode
+from vertisync.core.errors import RunError
+from vertisync.core.operations import Slot
+from vertisync.core.policy import Decision, Snapshot
+from vertisync.core.system import System
+from vertisync.planner.policies import make_policy
+from vertisync.planner.service import serve_policy
+from vertisync.runtime.joining import join_in_thread
+from vertisync.scenarios.scenario import Scenario
+from vertisync.studies.conformance.candidate import Candidate
+
+# Far above any real vehicle's id.
+NO_SUCH_VEHICLE = 999_999
+# Real seconds per step for an observer, which nothing else waits for.
+OBSERVER_STEP_S = 0.01
+
+log = structlog.get_logger()
+
+
+@dataclass
+class Trial:
+    """`exit_code` is None where no command was given, or it did not exit."""
+
+    messages: list[BusMessage] = field(default_factory=list)
+    refused: list[Error] = field(default_factory=list)
+    failure: str = ""
+    joined: bool = False
+    exit_code: int | None = None
+
+
+@dataclass(frozen=True)
+class Bench:
+    role: Role
+    command: Sequence[str]
+    scenario: Scenario
+    listener: Listener
+    timeouts: Timeouts
+
+    def run(self, restart_after_step: int | None = None) -> Trial:
+        trial, token = Trial(), secrets.token_hex(16)
+        tokens: dict[Role, str] = {"world": token, "planner": token}
+        tokens[self.role] = secrets.token_hex(16) if self.command else os.environ.get(access.TOKEN_VARIABLE, "")
+        with ExitStack() as stack:
+            socket = stack.enter_context(closing(_SocketFromTheFuture(self.listener)))
+            candidate = None
+            if self.command:
+                environment = {access.HUB_VARIABLE: socket.address, access.TOKEN_VARIABLE: tokens[self.role]}
+                candidate = Candidate(self.role, self.command, environment | {access.KEYS_VARIABLE: ""})
+                stack.callback(candidate.stop)
+            else:
+                log.warning(f"waiting for an outside {TITLES[self.role]}", address=socket.address)
+            self._start_the_others(access.HubFile(socket.address, token))
+            self._conduct(trial, Sessions(socket, tokens, self.timeouts.timeout_s), candidate, restart_after_step)
+            if candidate and not trial.failure:
+                trial.exit_code = candidate.exit_code(self.timeouts.timeout_s)
+        return trial
+
+    def _conduct(
+        self, trial: Trial, sessions: Sessions, candidate: Candidate | None, restart_after: int | None
+    ) -> None:
+        def keep(messages: Sequence[BusMessage]) -> None:
+            trial.messages += messages
+            if candidate and hub.run_state and hub.run_state.step == restart_after:
+                candidate.interrupt()
+
+        def note_refusal(error: Error) -> None:
+            trial.refused.append(error)
+            if self.role not in sessions.names and not sessions.observers.peers:
+                raise RunError("its first message was refused")
+
+        watching = self.role == "observer"
+        roles: list[Role] = ["world", "planner", "flight"] if self.role == "flight" else ["world", "planner"]
+        pace = self.scenario.system.clock.step_s / OBSERVER_STEP_S if watching else None
+        hub = Hub(sessions, Watchdog(sessions, roles, self.timeouts, candidate), roles, keep, pace)
+        sessions.on_refusal = note_refusal
+        try:
+            hub.run(await_observer=watching)
+            if watching and not sessions.observers.peers:
+                raise RunError("the observer left before the end")
+        except RunError as error:
+            trial.failure = str(error)
+        trial.joined = self.role in sessions.names or (watching and sessions.step is not None)
+        restart_after = None
+        hub.end(End("failed", trial.failure) if trial.failure else End("done"))
+
+    def _start_the_others(self, hub: access.HubFile) -> None:
+        if self.role != "world":
+            join_in_thread("world", hub, "", partial(serve_world, scenario=self.scenario))
+        if self.role != "planner":
+            make = _Careless if self.role == "world" else partial(make_policy, "fcfs")
+            join_in_thread("planner", hub, "fcfs", partial(serve_policy, make=make))
+
+
+class _SocketFromTheFuture(HubSocket):
+    """Sends what a later version might: fields and types that no participant knows yet."""
+
+    def send(self, peer: Peer, data: bytes) -> bool:
+        message = msgpack.unpackb(data)
+        if message["type"] in ("setup", "tick", "state"):
+            super().send(peer, msgpack.packb({"type": "from_the_future", "step": 0}))
+            super().send(peer, encode(Ping()))
+        return super().send(peer, msgpack.packb(_with_unknown_fields(message)))
+
+
+def _with_unknown_fields(record: dict[str, Any]) -> dict[str, Any]:
+    for value in record.values():
+        for item in value if isinstance(value, list) else ():
+            if isinstance(item, dict):
+                _with_unknown_fields(item)
+    record["from_the_future"] = [1, "two", {"three": 3.0}]
+    return record
+
+
+class _Careless:
+    """`fcfs`, with one slot in the first step that a world must refuse."""
+
+    def __init__(self, system: System) -> None:
+        self._policy = make_policy("fcfs", system)
+
+    def decide(self, snapshot: Snapshot) -> Decision:
+        slots = {key: slot for key, slot in snapshot.slots.items() if slot.vehicle != NO_SUCH_VEHICLE}
+        refusals = [refusal for refusal in snapshot.refusals if refusal.slot.vehicle != NO_SUCH_VEHICLE]
+        decision = self._policy.decide(replace(snapshot, slots=slots, refusals=refusals))
+        if snapshot.step > 0:
+            return decision
+        unsafe = Slot(NO_SUCH_VEHICLE, *snapshot.system.network.routes[0].pair, snapshot.first_slot_step)
+        return replace(decision, slots=[*decision.slots, unsafe])

@@ -1,0 +1,37 @@
+"""An experiment's result folder."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from vertisync.analysis.intervals import Interval
+from vertisync.analysis.results import write_csv, write_summary
+from vertisync.analysis.summary import RESULT_FORMAT
+from vertisync.runtime.folders import result_folder
+from vertisync.studies.experiments.findings import Findings
+from vertisync.studies.experiments.plot import write_plot
+
+PLOT_FILE = "experiment.png"
+CURVES_FILE = "experiment-curves.csv"
+
+
+def run_into(out: Path | None, overwrite: bool, name: str, experiment: Callable[[], Findings]) -> tuple[Path, Findings]:
+    """The folder is claimed first, so that no runs are wasted on one that is taken."""
+    with result_folder(out, f"{name} experiment", overwrite) as folder:
+        findings = experiment()
+        _write(folder, name, findings)
+    return folder, findings
+
+
+def _write(folder: Path, name: str, findings: Findings) -> None:
+    columns = list(findings.rows[0])
+    write_csv(folder / "results.csv", columns, ([row[column] for column in columns] for row in findings.rows))
+    points = (
+        (panel.title, curve.name, x, *point)
+        for panel in findings.panels
+        for curve in panel.curves
+        for x, point in curve.points.items()
+    )
+    write_csv(folder / CURVES_FILE, ["panel", "curve", "x", *Interval._fields], points)
+    write_plot(folder / PLOT_FILE, findings.panels)
+    head = {"format": RESULT_FORMAT, "kind": "experiment", "experiment": name}
+    write_summary(folder, {**head, **findings.settings, "notes": list(findings.notes)})

@@ -1,0 +1,152 @@
+"""The present of a run, kept up to date from its messages."""
+
+from collections import deque
+from collections.abc import Iterable
+
+from msgspec.structs import replace
+
+from vertisync.bus.messages import Slots, SnapshotMessage, State
+from vertisync.core.closures import Closure
+from vertisync.core.operations import Flight, Refusal, Request, Slot, Telemetry, VehicleState
+from vertisync.core.policy import Snapshot
+from vertisync.core.quantities import Pair, RequestId, VehicleId
+from vertisync.core.system import System
+
+RECENT_S = 3 * 3600
+
+
+class RunState:
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.step = -1
+        self.vehicles: dict[VehicleId, VehicleState] = {}
+        self.telemetry: tuple[Telemetry, ...] = ()
+        self.waiting: dict[Pair, deque[Request]] = {}
+        self.slots: dict[tuple[VehicleId, int], Slot] = {}
+        self.airborne: dict[VehicleId, Flight] = {}
+        self.landed: deque[Flight] = deque()
+        self.closures: list[Closure] = []
+        self.recent_requests: deque[Request] = deque()
+        self.refusals: tuple[Refusal, ...] = ()
+        self.disturbed = True
+        self.unsettled: dict[RequestId, Request] = {}
+        self.last_request = 0
+        self.boarded = 0
+        self.dropped_out = 0
+        self._fresh = True
+
+    def restore(self, message: SnapshotMessage) -> None:
+        self.step = message.next_step - 1
+        self.vehicles = {vehicle.id: vehicle for vehicle in message.vehicles}
+        self.telemetry = message.telemetry
+        self.waiting, self.unsettled = {}, {}
+        self._receive(message.waiting)
+        self.slots = {slot.key: slot for slot in message.slots}
+        self.airborne = {flight.vehicle: flight for flight in message.airborne}
+        self.landed = deque(message.landed)
+        self.closures = list(message.closures)
+        self.recent_requests = deque(message.recent_requests)
+        self.boarded, self.dropped_out = message.boarded, message.dropped_out
+        self._fresh = True
+
+    def to_message(self) -> SnapshotMessage:
+        return SnapshotMessage(
+            next_step=self.step + 1,
+            vehicles=tuple(self.vehicles.values()),
+            telemetry=self.telemetry,
+            waiting=tuple(request for queue in self.waiting.values() for request in queue),
+            slots=tuple(self.slots.values()),
+            airborne=tuple(self.airborne.values()),
+            landed=tuple(self.landed),
+            closures=tuple(self.closures),
+            recent_requests=tuple(self.recent_requests),
+            boarded=self.boarded,
+            dropped_out=self.dropped_out,
+        )
+
+    def apply(self, messages: Iterable[object]) -> None:
+        """Messages that change nothing in the picture are passed over."""
+        for message in messages:
+            if isinstance(message, State):
+                self.apply_state(message)
+            elif isinstance(message, Slots):
+                self.apply_slots(message)
+            elif isinstance(message, SnapshotMessage):
+                self.restore(message)
+
+    def apply_state(self, state: State) -> None:
+        self.disturbed = self._fresh or bool(state.closures or state.refusals or state.dropouts)
+        self._fresh = False
+        self.step, self.refusals, self.telemetry = state.step, state.refusals, state.telemetry
+        self.closures += state.closures
+        for refusal in state.refusals:
+            if self.slots.get(refusal.slot.key) == refusal.slot:
+                del self.slots[refusal.slot.key]
+        self._apply_flights(state)
+        self._receive(state.requests)
+        self.recent_requests += state.requests
+        for dropout in state.dropouts:
+            self._settle(dropout.request)
+        self.dropped_out += len(state.dropouts)
+        self._forget_the_past()
+
+    def apply_slots(self, slots: Slots) -> None:
+        for slot in slots.cancel:
+            self.slots.pop(slot.key, None)
+        self.slots.update((slot.key, slot) for slot in slots.slots)
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(
+            system=self.system,
+            step=self.step,
+            vehicles=self.vehicles,
+            waiting=self.waiting,
+            slots=self.slots,
+            flights=[*self.landed, *self.airborne.values()],
+            closures=self.closures,
+            recent_requests=self.recent_requests,
+            refusals=self.refusals,
+            disturbed=self.disturbed,
+        )
+
+    def _apply_flights(self, state: State) -> None:
+        # Landings come first: with no turnaround, a vehicle may leave in the step it lands.
+        for landing in state.landings:
+            self.landed.append(replace(self.airborne.pop(landing.vehicle), landing_step=state.step))
+        for takeoff in state.takeoffs:
+            route = self.system.network.route[takeoff.origin, takeoff.destination]
+            due = state.step + route.flight_steps
+            self.airborne[takeoff.vehicle] = Flight(takeoff.vehicle, *route.pair, state.step, due)
+            self.slots.pop((takeoff.vehicle, state.step), None)
+            self.boarded += len(takeoff.requests)
+            for request in takeoff.requests:
+                self._settle(request)
+        for vehicle in state.vehicles:
+            before, flight = self.vehicles.get(vehicle.id), self.airborne.get(vehicle.id)
+            self.vehicles[vehicle.id] = vehicle
+            if before and before.stay != vehicle.stay and not (flight and flight.takeoff_step == state.step):
+                self.disturbed = True
+                if flight:
+                    self.airborne[vehicle.id] = replace(flight, landing_step=vehicle.stay.landing_step)
+
+    def _receive(self, requests: tuple[Request, ...]) -> None:
+        for request in requests:
+            self.waiting.setdefault(request.pair, deque()).append(request)
+            self.unsettled[request.id] = request
+            self.last_request = max(self.last_request, request.id)
+
+    def _settle(self, request_id: RequestId) -> None:
+        request = self.unsettled.pop(request_id)
+        queue = self.waiting[request.pair]
+        queue.remove(request)
+        if not queue:
+            del self.waiting[request.pair]
+
+    def _forget_the_past(self) -> None:
+        # A pad window that holds a future movement reaches back less than one separation.
+        free_before = self.step - self.system.rules.pad_separation_steps
+        while self.landed and self.landed[0].landing_step < free_before:
+            self.landed.popleft()
+        recent_from = self.step - RECENT_S / self.system.clock.step_s
+        while self.recent_requests and self.recent_requests[0].step < recent_from:
+            self.recent_requests.popleft()

@@ -1,0 +1,128 @@
+"""Whether each role's holder is alive and on time, and what happens when one is not."""
+
+import math
+import time
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Protocol
+
+import structlog
+
+from vertisync.bus.handshake import TITLES, Role
+from vertisync.bus.sessions import Sessions
+from vertisync.core.errors import InputError, RunError
+
+CHECK_S = 0.09
+START_S = 120.0
+REJOIN_S = 15.0
+MAX_RESTARTS_IN_A_STEP = 3
+MAX_RESTARTS = 100
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True)
+class Timeouts:
+    """Seconds allowed for each answer, and for an outside participant to join."""
+
+    timeout_s: float = 60.0
+    wait_s: float = 600.0
+    outside_planner_may_rejoin: bool = True
+
+    def __post_init__(self) -> None:
+        if not 0 < self.timeout_s < math.inf:
+            raise InputError(f"timeout_s is {self.timeout_s}; expected a number of seconds above 0")
+
+
+class Supervisor(Protocol):
+    """Whoever started some of the participants."""
+
+    def owns(self, role: Role) -> bool: ...
+
+    def fate(self, role: Role) -> str | None:
+        """How its process ended; None while it runs."""
+
+    def restart(self, role: Role) -> bool:
+        """False if it will not."""
+
+
+class Watchdog:
+    def __init__(
+        self, sessions: Sessions, roles: Collection[Role], timeouts: Timeouts, supervisor: Supervisor | None
+    ) -> None:
+        self._planners = 0
+        self._sessions = sessions
+        self._roles = roles
+        self._timeouts = timeouts
+        self._supervisor = supervisor
+        self._restarts_in_step = 0
+        self._checked = time.monotonic()
+        self._clock_s = 0.0
+        # When each role is overdue, and what to say then.
+        self._deadlines: dict[Role, tuple[float, str]] = {}
+        self._silence = f"gave no valid answer within {timeouts.timeout_s:g} s (--timeout)"
+        for role in roles:
+            self._await_joining(role, START_S if self._owner(role) else timeouts.wait_s)
+
+    @property
+    def planner_restarts(self) -> int:
+        return max(0, self._planners - 1)
+
+    def await_answer(self, role: Role) -> None:
+        if self._sessions.holds(role):
+            self._deadlines[role] = self._clock_s + CHECK_S + self._timeouts.timeout_s, self._silence
+
+    def await_observer(self) -> None:
+        self._await_joining("observer", self._timeouts.wait_s)
+
+    def joined(self, role: Role) -> None:
+        self._deadlines.pop(role, None)
+        self._planners += role == "planner"
+
+    def answered(self, role: Role) -> None:
+        self._deadlines.pop(role, None)
+        if role == "planner":
+            self._restarts_in_step = 0
+
+    def check(self) -> None:
+        now = time.monotonic()
+        if now < self._checked + CHECK_S:
+            return
+        # Time in which the hub itself stood still, as in a suspended laptop, counts against nobody.
+        self._clock_s += min(now - self._checked, 1.0)
+        self._checked = now
+        for role in (*self._roles, "observer"):
+            owner = self._owner(role)
+            if fate := owner and owner.fate(role):
+                self.lose(role, fate)
+            elif role in self._deadlines and self._clock_s > self._deadlines[role][0]:
+                self.lose(role, self._deadlines[role][1], may_rejoin=False)
+            elif not owner and self._sessions.holds(role) and not self._sessions.is_connected(role):
+                self.lose(role, "disconnected")
+
+    def lose(self, role: Role, fate: str, *, may_rejoin: bool = True) -> None:
+        """Only a planner can be replaced, because all that it knows came over the bus."""
+        name, step, owner = self._sessions.names.get(role), self._sessions.step, self._owner(role)
+        story = f"the {TITLES[role]}{f' ({name})' if name else ''} {fate}"
+        when = "before the first step" if step is None else f"at step {step}"
+        if role != "planner" or not (owner or (may_rejoin and self._timeouts.outside_planner_may_rejoin)):
+            raise RunError(f"{when}, {story}")
+        if self._restarts_in_step >= MAX_RESTARTS_IN_A_STEP or self.planner_restarts >= MAX_RESTARTS:
+            raise RunError(f"{when}, {story}; it has failed too often to be restarted again")
+        self._sessions.vacate(role)
+        self._restarts_in_step += 1
+        if owner:
+            if not owner.restart(role):
+                raise RunError(f"{when}, {story}")
+            log.warning("restarted the planner", cause=fate, step=step)
+            self._await_joining(role, START_S)
+        else:
+            seconds = min(REJOIN_S, self._timeouts.timeout_s)
+            log.warning("waiting for another planner", cause=fate, seconds=seconds, step=step)
+            self._deadlines[role] = self._clock_s + seconds, f"{fate}, and no other joined within {seconds:g} s"
+
+    def _await_joining(self, role: Role, seconds: float) -> None:
+        self._deadlines[role] = self._clock_s + seconds, f"did not join within {seconds:g} s"
+
+    def _owner(self, role: Role) -> Supervisor | None:
+        return self._supervisor if self._supervisor and self._supervisor.owns(role) else None

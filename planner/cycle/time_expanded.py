@@ -1,0 +1,141 @@
+"""The time-expanded MILP: vehicles flow through (vertiport, level of charge, step), and none has a name."""
+
+import heapq
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from vertisync.core.network import Route
+from vertisync.core.quantities import Pair, VehicleId
+from vertisync.planner.cycle import constraints
+from vertisync.planner.cycle.budget import Budget
+from vertisync.planner.cycle.reachable_arcs import Choices, ReachableArcs, VehicleGroup
+from vertisync.planner.cycle.schedule import Departure, Schedule
+from vertisync.solver.program import Program, Row, Terms, Variable, total
+
+
+class Arc(NamedTuple):
+    step: int
+    state: VehicleGroup
+    route: Route
+    choices: Choices
+
+
+@dataclass
+class Arrivals:
+    """Vehicles, standing or about to land, that have the same choices of how long to charge."""
+
+    vehicles: list[VehicleId] = field(default_factory=list)
+    flights: list[Variable] = field(default_factory=list)
+    # One per choice; none if there is only one.
+    picks: list[Variable] = field(default_factory=list)
+
+
+class TimeExpandedModel:
+    """The binary x[state,r,t] is a takeoff, and y[choice] counts the vehicles that stay to charge for so long."""
+
+    def __init__(self, reachable: ReachableArcs, budget: Budget) -> None:
+        self.problem = problem = reachable.problem
+        self.program = Program()
+        self.takeoffs: constraints.Takeoffs = defaultdict(lambda: defaultdict(list))
+        self.arcs: dict[Variable, Arc] = {}
+        self._starts = reachable.starts
+        self._loads: dict[tuple[Pair, int, int], Variable] = {}
+        self._arrivals: dict[Choices, Arrivals] = defaultdict(Arrivals)
+        for vehicle, choices in reachable.starts.items():
+            self._arrivals[choices].vehicles.append(vehicle)
+        for state, route, step, choices in reachable.takeoffs():
+            budget.check_clock()
+            takeoff = self.program.variable(
+                constraints.name(problem, route, step), cost=route.flight_steps, upper=1, integer=True
+            )
+            self.arcs[takeoff] = Arc(step, state, route, choices)
+            self.takeoffs[route.pair][step].append(takeoff)
+            self._arrivals[choices].flights.append(takeoff)
+        self.program.add(self._charging(), budget)
+        self._balance()
+        constraints.add_rows(self.program, problem, self.takeoffs, budget)
+
+    def _charging(self) -> Iterator[Row]:
+        """sum over choices of y <= vehicles that start with those choices + takeoffs that lead to them"""
+        for choices, arrivals in self._arrivals.items():
+            if len(choices) > 1:
+                arrivals.picks = [self.program.variable("y", integer=True) for _ in choices]
+                yield Row("charging", total(arrivals.picks) + total(arrivals.flights, -1), upper=len(arrivals.vehicles))
+
+    def _balance(self) -> None:
+        """standing[state,t] = standing[state,t-1] + vehicles that become ready at t - takeoffs at t >= 0"""
+        terms: dict[VehicleGroup, dict[int, Terms]] = defaultdict(lambda: defaultdict(list))
+        supply: dict[tuple[VehicleGroup, int], int] = defaultdict(int)
+        for takeoff, arc in self.arcs.items():
+            terms[arc.state][arc.step].append((takeoff, -1))
+        for choices, arrivals in self._arrivals.items():
+            for index, (step, state) in enumerate(choices):
+                terms[state][step] += total([arrivals.picks[index]] if arrivals.picks else arrivals.flights)
+                supply[state, step] += 0 if arrivals.picks else len(arrivals.vehicles)
+        for state, by_step in terms.items():
+            before: Terms = []
+            for step in sorted(by_step):
+                before = total([self.program.define("standing", before + by_step[step], supply[state, step])])
+
+    def prefer_less_waiting(self, flight_steps: int) -> None:
+        """Keep the flight time, and minimise the sum of t * passengers who leave at t instead.
+
+        Each pair has some full loads and at most one part load, and a takeoff carries at most one of them.
+        """
+        problem, program = self.problem, self.program
+        program.rows.append(Row("flying", [(x, program.costs[x]) for x in self.arcs], upper=flight_steps))
+        program.costs = [0] * len(program.costs)
+        seats = problem.system.fleet.seats
+        for pair in problem.flights:
+            full, rest = divmod(problem.requests[pair], seats)
+            carried: dict[int, list[Variable]] = defaultdict(list)
+            for load, count in ((seats, full), (rest, min(rest, 1))):
+                steps = self.takeoffs[pair] if count else {}
+                loads = {step: program.variable("load", cost=load * (step - problem.first_step)) for step in steps}
+                program.rows += [Row("loads", total(loads.values()), count, count)] if count else []
+                for step, variable in loads.items():
+                    carried[step].append(variable)
+                    self._loads[pair, step, load] = variable
+            for step, variables in carried.items():
+                program.rows.append(Row("carry", total(variables) + total(self.takeoffs[pair][step], -1), upper=0))
+
+    def takeoffs_of(self, values: Sequence[float]) -> Iterator[Departure]:
+        """Name the vehicles: of those in the right state, the one that has been ready longest flies."""
+        standing: dict[VehicleGroup, list[tuple[int, VehicleId]]] = defaultdict(list)
+        picked = {
+            choices: deque(c for c, pick in zip(choices, each.picks, strict=True) for _ in range(round(values[pick])))
+            for choices, each in self._arrivals.items()
+            if each.picks
+        }
+
+        def arrive(vehicle: VehicleId, choices: Choices) -> None:
+            if left := picked.get(choices, deque(choices)):
+                step, state = left.popleft()
+                heapq.heappush(standing[state], (step, vehicle))
+
+        for vehicle, choices in self._starts.items():
+            arrive(vehicle, choices)
+        for arc in sorted((arc for x, arc in self.arcs.items() if values[x] > 0.5), key=lambda arc: arc.step):
+            _, vehicle = heapq.heappop(standing[arc.state])
+            arrive(vehicle, arc.choices)
+            yield Departure(arc.step, vehicle, arc.route)
+
+    def values_of(self, schedule: Schedule) -> list[float] | None:
+        """A schedule as a solution; None if it needs charge that rounding has taken away."""
+        values = [0.0] * len(self.program.costs)
+        variables = {(arc.state, arc.route.pair, arc.step): takeoff for takeoff, arc in self.arcs.items()}
+        open_choices = dict(self._starts)
+        for slot in schedule.slots:
+            choices = open_choices.get(slot.vehicle, ())
+            index = sum(step <= slot.step for step, _ in choices) - 1
+            if index < 0 or (takeoff := variables.get((choices[index][1], slot.pair, slot.step))) is None:
+                return None
+            if picks := self._arrivals[choices].picks:
+                values[picks[index]] += 1
+            values[takeoff] = 1
+            open_choices[slot.vehicle] = self.arcs[takeoff].choices
+            if (load := self._loads.get((slot.pair, slot.step, slot.passengers))) is not None:
+                values[load] = 1
+        return self.program.complete(values)

@@ -1,0 +1,65 @@
+"""The rows of the flow program that all flights share, and the columns that flights and stays make in them."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from vertisync.core.quantities import Pair, VertiportId
+from vertisync.planner.rolling.expected_flows import Bottleneck
+from vertisync.planner.rolling.horizon import Horizon
+from vertisync.solver.linear import Entries, LinearProgram
+
+
+class _Term(NamedTuple):
+    """A column's entry in a run of rows, `lag` buckets after its own."""
+
+    first_row: int
+    lag: int
+    value: float
+    buckets_per_row: int = 1
+
+
+class BucketNetwork:
+    """Rows and columns come in runs of one per bucket, and each run is named by its first.
+
+    `balance`: stock[t] - stock[t-1] + departures[t] - arrivals[t] = the vehicles that come free in bucket t.
+    """
+
+    def __init__(self, horizon: Horizon, vertiports: Iterable[VertiportId], bottlenecks: Iterable[Bottleneck]) -> None:
+        self.horizon, self.lp = horizon, LinearProgram()
+        self.balance = {port: self.lp.add_equations(horizon.buckets) for port in vertiports}
+        self._uses: dict[Pair, list[_Term]] = defaultdict(list)
+        for first in self.balance.values():
+            self.lp.add_columns(self.carried(first))
+        for bottleneck in bottlenecks:
+            self._share(bottleneck)
+
+    def flights(self, pair: Pair) -> list[Entries]:
+        """A flight in each bucket: it takes a vehicle from its origin, and frees one at its destination a leg later."""
+        leaving = _Term(self.balance[pair[0]], 0, 1.0)
+        arriving = _Term(self.balance[pair[1]], self.horizon.busy_buckets[pair], -1.0)
+        return self._run([leaving, arriving, *self._uses[pair]])
+
+    def carried(self, first_row: int) -> list[Entries]:
+        """What is carried from each bucket to the next."""
+        return self._run([_Term(first_row, 0, 1.0), _Term(first_row, 1, -1.0)])
+
+    def _share(self, bottleneck: Bottleneck) -> None:
+        """The flights through a busy sector or on busy pads <= what it lets through.
+
+        A row spans enough buckets for one whole flight, or the plan would trickle in fractions that are never flown.
+        """
+        most = bottleneck.flights_per_step * self.horizon.bucket_steps
+        span = math.ceil(1 / most - 1e-9)
+        first = self.lp.add_inequalities([most * span] * math.ceil(self.horizon.buckets / span))
+        least = min(steps for _, steps in bottleneck.users)
+        for pair, steps in bottleneck.users:
+            self._uses[pair].append(_Term(first, self.horizon.bucket(steps - least), 1.0, span))
+
+    def _run(self, terms: Sequence[_Term]) -> list[Entries]:
+        end = self.horizon.buckets
+        return [
+            [(first + (t + lag) // span, value) for first, lag, value, span in terms if t + lag < end]
+            for t in range(end)
+        ]

@@ -1,0 +1,92 @@
+"""When the flow program is solved, and when it is built anew."""
+
+from collections.abc import Mapping
+
+from vertisync.core.operations import Request
+from vertisync.core.quantities import NEVER, Pair, VertiportId
+from vertisync.planner.reservation_table import ReservationTable
+from vertisync.planner.rolling.expected_flows import ExpectedFlows
+from vertisync.planner.rolling.flow_program import Backlog, FlowProgram, Rebalancing
+from vertisync.planner.rolling.horizon import Horizon
+
+# A waiting passenger weighs this much against an expected one, and more with the square of the horizons waited.
+WAITING_WEIGHT = 1.25
+AGE_WEIGHT = 1.0
+# The program is built anew when it would misdirect this share of the expected flights.
+MOST_DRIFT = 0.08
+# The least time between two solves for a large network, in buckets.
+LARGE_PAUSE = 0.4
+
+
+class Rebalancer:
+    def __init__(self, reservations: ReservationTable, horizon: Horizon, empty_cost: float) -> None:
+        self._reservations, self._horizon, self._empty_cost = reservations, horizon, empty_cost
+        network = reservations.system.network
+        # On a shuttle with a lane each way, no pair can take a vehicle or a sector from the other.
+        self._can_compete = len(network.routes) > len(network.vertiports) or any(
+            len(members) > 1 for members in network.airspace.conflict_sets
+        )
+        self._program: FlowProgram | None = None
+        self._flows: ExpectedFlows | None = None
+        self._built_step = self._solved_step = -NEVER
+        # Each vertiport's idle vehicles beyond those that its waiting requests need, when last looked at.
+        self._spare: Mapping[VertiportId, int] = {}
+        self._reduced_cost: Mapping[Pair, float] = {}
+
+    def advise(
+        self, flows: ExpectedFlows, uncovered: Mapping[Pair, list[Request]], ready: Mapping[VertiportId, list[int]]
+    ) -> Rebalancing:
+        """Without news, or if the solver fails, the last order of the pairs stands and nothing flies empty."""
+        reservations, seats = self._reservations, self._reservations.system.fleet.seats
+        flights = {pair: -(-len(requests) // seats) for pair, requests in uncovered.items()}
+        if self._has_news(flights, {port: steps.count(reservations.first_step) for port, steps in ready.items()}):
+            self._solved_step = reservations.snapshot.step
+            backlogs = {pair: self._backlog(requests, flights[pair]) for pair, requests in uncovered.items()}
+            if advice := self._program_for(flows).solve(ready, backlogs):
+                self._reduced_cost = advice.reduced_cost
+                return advice
+            self._program = None
+        return Rebalancing({}, self._reduced_cost)
+
+    def look_again(self) -> None:
+        """Solve in the next step, even if nothing changes."""
+        self._spare = {}
+
+    def _has_news(self, flights: Mapping[Pair, int], idle: Mapping[VertiportId, int]) -> bool:
+        """Whether pairs compete, or a vertiport has newly one vehicle too many or too few, or a bucket has passed."""
+        snapshot, horizon = self._reservations.snapshot, self._horizon
+        pause = snapshot.step - self._solved_step
+        if horizon.is_large and pause < horizon.bucket_steps * LARGE_PAUSE:
+            return False
+        before, spare = self._spare, dict(idle)
+        for (origin, _), count in flights.items():
+            spare[origin] -= count
+        self._spare = spare
+        if not flights and snapshot.step >= snapshot.system.clock.duration_steps:
+            return False
+        if sum(idle[origin] > 0 for origin, _ in flights) > 1 and self._can_compete:
+            return True
+        if max(spare.values()) <= 0 and not any(idle[origin] for origin, _ in flights if self._can_compete):
+            return False
+        if not before or snapshot.disturbed or pause >= horizon.bucket_steps:
+            return True
+        return any(count > max(0, before[port]) or count < min(0, before[port]) for port, count in spare.items())
+
+    def _backlog(self, requests: list[Request], flights: int) -> Backlog:
+        horizons = (
+            (self._reservations.snapshot.step - requests[0].step) // self._horizon.bucket_steps / self._horizon.buckets
+        )
+        return Backlog(flights, len(requests) / flights * (WAITING_WEIGHT + AGE_WEIGHT * min(1, horizons) ** 2))
+
+    def _program_for(self, flows: ExpectedFlows) -> FlowProgram:
+        step, horizon, program = self._reservations.snapshot.step, self._horizon, self._program
+        if program and flows is not self._flows:
+            # An old program has rows for pairs where nobody waits any more, and may lack new bottlenecks.
+            if step - self._built_step >= horizon.buckets * horizon.bucket_steps or program.drift(flows) > MOST_DRIFT:
+                program = None
+            else:
+                program.expect(flows)
+        if program is None:
+            program, self._built_step = FlowProgram(self._reservations, horizon, flows, self._empty_cost), step
+        self._program, self._flows = program, flows
+        return program

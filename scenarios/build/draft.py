@@ -1,0 +1,137 @@
+"""All of a built scenario but the numbers of pads and vehicles."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import msgspec
+
+from vertisync.core.errors import InputError
+from vertisync.core.network import VertiportSite
+from vertisync.scenarios.build.corridors.aircraft import Aircraft
+from vertisync.scenarios.build.corridors.layout import lay_out
+from vertisync.scenarios.build.demand import DraftDemand, draft_demand, given_timeline
+from vertisync.scenarios.build.routes import choose_pairs
+from vertisync.scenarios.convert import to_scenario
+from vertisync.scenarios.demand import Listed
+from vertisync.scenarios.faults import located
+from vertisync.scenarios.files import from_system
+from vertisync.scenarios.keys import split_key
+from vertisync.scenarios.loading import to_document
+from vertisync.scenarios.overrides import overridden
+from vertisync.scenarios.parsing import parse_as
+from vertisync.scenarios.saving import DEMAND_FILE, READING_KEYS
+from vertisync.scenarios.scenario import Scenario
+from vertisync.scenarios.schema import FORMAT, DemandTable, SeparationTable, VertiportTable
+from vertisync.scenarios.stated_demand import check_size
+from vertisync.scenarios.tables.places import Places
+from vertisync.scenarios.tables.rates import demand_table
+from vertisync.scenarios.tables.reader import check_named_columns, read_table
+from vertisync.scenarios.tables.table import Table
+from vertisync.scenarios.tables.vertiports import VERTIPORT_TABLE, Sites, read_sites
+from vertisync.scenarios.timestamps import clock_text
+
+DEFAULT_SEATS = 4
+
+
+@dataclass(frozen=True)
+class Draft:
+    data: dict[str, Any]
+    overrides: Mapping[str, object]
+    listed: Listed
+    notes: list[str]
+
+    def scenario(self, pads: Mapping[str, int], start: Mapping[str, int]) -> Scenario:
+        """With these pads where the table gave none, and this fleet. The user's overrides come last."""
+        vertiports = [{"pads": pads[entry["id"]]} | entry for entry in self.data["vertiports"]]
+        data = self.data | {"vertiports": vertiports, "fleet": self.data["fleet"] | {"start": dict(start)}}
+        scenario = to_scenario(to_document(data, self.overrides), None)
+        demand = replace(scenario.demand, listed=self.listed)
+        check_size(demand, scenario.system.clock.duration_steps)
+        return replace(scenario, demand=demand)
+
+
+def draft(
+    name: str,
+    vertiports: Path,
+    requests: Path | None,
+    overrides: Mapping[str, object],
+    aircraft: Aircraft,
+    matrix_hours: float,
+) -> Draft:
+    if any(_parts(key) == ["demand", "file"] for key in overrides):
+        raise InputError("--set demand.file: build takes its table from --requests")
+    reading_keys = [("demand", key) for key in READING_KEYS]
+    early = overridden({}, _below(overrides, ("time",), ("separation",), *reading_keys))
+    reading, time = parse_as(early.get("demand", {}), DemandTable, "demand"), early.get("time", {})
+    separation = parse_as(early.get("separation", {}), SeparationTable, "separation")
+    demand = DraftDemand(given_timeline(parse_as(time, dict[str, Any], "time")))
+
+    with located(str(vertiports)):
+        tables = [read_table(vertiports, VERTIPORT_TABLE, reading)]
+        sites = read_sites(tables[0])
+        notes = _notes(vertiports, tables[0], reading)
+        if len(sites.vertiports) < 2:
+            raise InputError(f"holds {len(sites.vertiports)} usable vertiports; expected at least 2")
+    ports = _vertiport_tables(sites, overrides)
+    places = Places(VertiportSite(**msgspec.structs.asdict(port)) for port in ports)
+    if requests is not None:
+        with located(str(requests)):
+            tables.append(read_table(requests, demand_table(places), reading, places.words))
+            demand = draft_demand(tables[1], reading, places, time, matrix_hours)
+            notes += _notes(requests, tables[1], reading)
+    check_named_columns(reading, tables)
+
+    pairs = choose_pairs(places.vertiports, sites.edges, demand.pairs)
+    if sites.edges and len(pairs) > len(sites.edges):
+        notes.append(
+            f"requests or empty flights need more routes than the edges give; added {len(pairs) - len(sites.edges):,}"
+        )
+    timeline = demand.timeline
+    with located(str(vertiports)):
+        layout = lay_out(ports, pairs, aircraft, timeline.step_s, separation)
+    data = {
+        "format": FORMAT,
+        "name": name,
+        "vertiports": sites.vertiports,
+        "links": msgspec.to_builtins(layout.links),
+        "routes": msgspec.to_builtins(layout.routes),
+        "time": {"start": clock_text(timeline.start_s), "duration_min": timeline.duration_s / 60},
+        "fleet": {"seats": DEFAULT_SEATS, "battery": msgspec.to_builtins(layout.battery)},
+        "demand": {"rates": demand.rates} if demand.listed is None else {"file": DEMAND_FILE},
+    }
+    rest = {key: value for key, value in overrides.items() if key not in _below(overrides, *reading_keys)}
+    return Draft(data, rest, demand.listed or (), notes)
+
+
+def _parts(key: str) -> list[str]:
+    with located(f"--set {key}"):
+        return split_key(key)
+
+
+def _below(overrides: Mapping[str, object], *parents: tuple[str, ...]) -> dict[str, object]:
+    """The overrides of these keys and of what is in them."""
+    return {
+        key: value
+        for key, value in overrides.items()
+        if any(tuple(_parts(key)[: len(parent)]) == parent for parent in parents)
+    }
+
+
+def _vertiport_tables(sites: Sites, overrides: Mapping[str, object]) -> tuple[VertiportTable, ...]:
+    data = {"vertiports": [{"pads": 1} | entry for entry in sites.vertiports]}
+    entries = overridden(data, _below(overrides, ("vertiports",))).get("vertiports")
+    ports = parse_as(entries, tuple[VertiportTable, ...], "vertiports")
+    if [port.id for port in ports] != [entry["id"] for entry in sites.vertiports] or any(
+        None in (port.lat, port.lon) for port in ports
+    ):
+        raise InputError("--set vertiports: build needs the table's ids and coordinates; change them in the table")
+    return ports
+
+
+def _notes(source: Path, table: Table, reading: DemandTable) -> list[str]:
+    """Refuses the table's bad rows unless they may be skipped."""
+    table.note_unused()
+    notes = (*table.notes, *table.bad.settle(reading.skip_bad_rows))
+    return [f"{from_system(source.name)}: {note}" for note in notes]

@@ -1,0 +1,87 @@
+"""How many pads and vehicles a scenario's demand needs, by rules of thumb for short waits."""
+
+import math
+from collections import Counter, defaultdict
+
+import numpy as np
+from msgspec.structs import replace
+
+from vertisync.analysis.capacity.ceiling import ceiling, least_fleet
+from vertisync.core.limits import MAX_PADS, MAX_VEHICLES
+from vertisync.core.quantities import Pair
+from vertisync.core.system import System
+from vertisync.scenarios.fleet import spread
+from vertisync.scenarios.scenario import Scenario
+
+# Flights per step on each pair, during one hour.
+Load = dict[Pair, float]
+
+# A flight is shared by those who come within this time of its first passenger.
+SHARING_S = 180
+# Takeoffs and landings come unevenly, so a pad is planned for this share of what it could take.
+PAD_USE = 0.5
+LEAST_PADS = 2
+FLEET_MARGIN = 1.25
+# The hours with the most flying are the ones tried for the fleet.
+BUSIEST_HOURS = 3
+
+
+def hourly_loads(scenario: Scenario) -> list[Load]:
+    clock, demand, seats = scenario.system.clock, scenario.demand, scenario.system.fleet.seats
+    hour = min(clock.duration_steps, math.ceil(3600 / clock.step_s))
+    requests: dict[int, dict[Pair, float]] = defaultdict(lambda: defaultdict(float))
+    for step, pair in demand.listed:
+        requests[step // hour][pair] += 1 / hour
+    for pair, count in demand.waiting:
+        requests[0][pair] += count / hour
+    for rate in demand.rates:
+        per_step = rate.per_step(clock.duration_steps)
+        for index, total in enumerate(np.add.reduceat(per_step, np.arange(0, len(per_step), hour)).tolist()):
+            requests[index][rate.pair] += total / hour
+    sharing_steps = SHARING_S / clock.step_s
+    loads = (
+        {pair: rate / min(seats, 1 + rate * sharing_steps) for pair, rate in requests[index].items() if rate}
+        for index in sorted(requests)
+    )
+    return [load for load in loads if load]
+
+
+def pads_needed(system: System, loads: list[Load]) -> dict[str, int]:
+    """Each vehicle that lands leaves again, so the busier direction counts for both."""
+    busiest = dict.fromkeys(system.network.vertiport, 0.0)
+    for load in loads:
+        for end in (0, 1):
+            for port, flights in _by_vertiport(load, end).items():
+                busiest[port] = max(busiest[port], flights)
+    per_pad = PAD_USE / system.rules.pad_separation_steps
+    return {port: min(MAX_PADS, max(LEAST_PADS, math.ceil(flights / per_pad))) for port, flights in busiest.items()}
+
+
+def fleet_needed(system: System, loads: list[Load]) -> dict[str, int]:
+    """The vehicles at each vertiport: the least fleet for the busiest hours, a margin, and one to stand by at each."""
+    network = system.network
+    if not loads:
+        return dict.fromkeys(network.vertiport, 1)
+    one_seat = replace(system, fleet=replace(system.fleet, seats=1))
+    by_flying = sorted(loads, key=lambda load: -sum(network.route[pair].flight_steps * load[pair] for pair in load))
+    least = max(_least_fleet(one_seat, load) for load in by_flying[:BUSIEST_HOURS])
+    departures: Counter[str] = Counter()
+    for load in loads:
+        departures.update(_by_vertiport(load, 0))
+    size = min(MAX_VEHICLES, math.ceil(FLEET_MARGIN * least) + len(departures))
+    start = spread(size, {port: departures[port] for port in network.vertiport})
+    return {port: count for port, count in start.items() if count}
+
+
+def _least_fleet(system: System, load: Load) -> int:
+    """For as much of the load as pads, sectors and chargers can carry."""
+    flights = sum(load.values())
+    mix = {pair: rate / flights for pair, rate in load.items()}
+    return least_fleet(system, mix, min(flights, 0.999 * ceiling(system, mix, math.inf))) or 0
+
+
+def _by_vertiport(load: Load, end: int) -> dict[str, float]:
+    flights: dict[str, float] = defaultdict(float)
+    for pair, rate in load.items():
+        flights[pair[end]] += rate
+    return flights

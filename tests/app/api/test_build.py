@@ -1,0 +1,261 @@
+import json
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from tests.scenarios.samples import refusal, workbook
+from tests.support import ROOT, simulate_into, vertisync
+from vertisync.analysis.summary import summarise
+from vertisync.api.build import build
+from vertisync.scenarios.loading import load_scenario
+
+CITY = ROOT / "examples" / "city"
+SHARED = ROOT.parent / "shared"
+PORTS = "id,name,lat,lon\n007,Zürich,47.378,8.54\n=B,Kloten,47.45,8.56\nC_1,Uster,47.35,8.72\n"
+TRIPS = "time,from,to\n07:10,007,=B\n08:20,007,=B\n"
+
+
+@pytest.fixture
+def built(tmp_path):
+    def from_contents(vertiports=PORTS, requests=None, **options):
+        paths = {"ports.csv": vertiports, "trips.csv": requests}
+        for name, content in paths.items():
+            (tmp_path / name).write_bytes(content if isinstance(content, bytes) else (content or "").encode())
+        files = [tmp_path / name for name, content in paths.items() if content is not None]
+        return build(*files, **{"out": tmp_path / "out" / "city.toml", "overwrite": True} | options)
+
+    return from_contents
+
+
+def geojson(*features):
+    return json.dumps({"type": "FeatureCollection", "features": features})
+
+
+def point(name, properties, lon, lat):
+    return {"id": name, "properties": properties, "geometry": {"type": "Point", "coordinates": [lon, lat, 400]}}
+
+
+def per_hour(scenario):
+    return {rate.pair: [(step, round(value * 120, 6)) for step, value in rate.pieces] for rate in scenario.demand.rates}
+
+
+def test_the_sample_city_runs_from_anywhere_with_short_waits(tmp_path):
+    tables = ["--vertiports", CITY / "vertiports.csv", "--requests", CITY / "trips.csv"]
+    done = vertisync("build", *tables, "--out", "here/city.toml", cwd=tmp_path)
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "vertisync run here/city.toml" in done.stdout
+    scenario = load_scenario(shutil.move(tmp_path / "here", tmp_path / "there") / "city.toml")
+    summary = summarise(simulate_into(tmp_path, scenario, "fcfs"))
+    passengers = sum(int(line.split(",")[3]) for line in (CITY / "trips.csv").read_text().splitlines()[1:])
+    assert summary["served"] == summary["requests"] == passengers
+    assert summary["mean_wait_min"] < 10
+
+
+def test_flags_reach_the_scenario_and_skipped_rows_are_shown(tmp_path):
+    (tmp_path / "ports.csv").write_text(PORTS, encoding="utf-8")
+    (tmp_path / "trips.csv").write_text(TRIPS.replace("from", "Ab") + "07:30,007,007\n")
+    command = [
+        "build",
+        "--vertiports",
+        "ports.csv",
+        "--requests",
+        "trips.csv",
+        "--out",
+        "a.toml",
+        "--column",
+        "from=Ab",
+    ]
+    refused = vertisync(*command, cwd=tmp_path)
+    assert refused.returncode == 2
+    assert "origin equal to destination: 1 (row 4" in refused.stderr
+    assert not (tmp_path / "a.toml").exists()
+    done = vertisync(*command, "--skip-bad-rows", "--fleet", 7, "--seats", 2, "--pads", 5, cwd=tmp_path)
+    assert "skipped 1 row" in done.stderr
+    system = load_scenario(tmp_path / "a.toml").system
+    assert (system.fleet.size, system.fleet.seats, system.network.vertiports[0].pads) == (7, 2, 5)
+
+
+def test_run_can_skip_bad_rows_too(tmp_path):
+    (tmp_path / "trips.csv").write_text("time,from,to\n30,1,3\n60,1,1\n")
+    settings = "--set", "demand.rates=none", "--set", "demand.file=trips.csv", "--set", "time.duration_min=2"
+    done = vertisync("run", *settings, "--policy", "fcfs", "--skip-bad-rows", cwd=tmp_path)
+    assert "origin equal to destination: 1 (row 3" in done.stderr
+    assert "1 of 1 requests" in done.stdout
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        PORTS.encode("cp1252"),
+        PORTS.replace(",", ";").replace(".", ",").encode("utf-16"),
+        "My sites\n\nLongitude (°),Latitude (°),Name,Code\n"
+        "8.72,47.35,Uster,C_1\n8.54 E,47.378 N,Zürich,007\n8.56,47.45,Kloten,'=B",
+        PORTS.replace("\n", "\n,,°N,°E\n", 1) + "Total,,142.178,25.82\n",
+        workbook(Sites=[row.replace("=", "'=").split(",") for row in PORTS.splitlines()]),
+        geojson(
+            point("007", {"name": "Zürich"}, 8.54, 47.378),
+            point("=B", {"name": "Kloten", "height": None}, 8.56, 47.45),
+            point("C_1", {"name": "Uster"}, 8.72, 47.35),
+        ),
+    ],
+    ids=["code page", "decimal commas", "title and order", "units and total", "workbook", "geojson"],
+)
+def test_the_same_vertiports_saved_another_way(built, content):
+    assert built(content, TRIPS).system == built(PORTS, TRIPS).system
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("id,lat,lon\nA,-118.3,33.9\nB,-118.2,34\n", "latitude and longitude swapped: 2 (rows 2, 3"),
+        (PORTS + "D,Thalwil,8.56,47.29\n", "row 5: latitude and longitude seem swapped"),
+        (PORTS + "D,Thalwil,,\n", "no coordinates: 1 (row 5"),
+        (PORTS + "007,Again,47.2,8.5\n", "rows 2 and 5 describe the vertiport '007' differently"),
+        ("id,lat,lon,pads\nA,47,8,0\nB,47.1,8,2\n", "no pads: 1 (row 2"),
+        ("id,lat,lon\nA,47,8\n", "expected at least 2"),
+        ("id,lat,lon\n" + "".join(f"{n},47,{n / 1e4}\n" for n in range(1, 1002)), "the limit is 1,000"),
+        (PORTS.replace("Zürich", "חיפה").encode("cp1255"), "line 2 is not UTF-8 text"),
+        (
+            geojson({"id": "A", "geometry": {"type": "LineString", "coordinates": []}}),
+            "feature 1: found lat 'a LineString'",
+        ),
+        ('{"type": "FeatureCollection", "features": [', "not valid GeoJSON"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_vertiports_that_cannot_be_used(built, content, words):
+    assert words in refusal(built, content)
+
+
+def test_a_code_page_can_be_named(built):
+    scenario = built(PORTS.replace("Zürich", "חיפה").encode("cp1255"), overrides={"demand.encoding": "cp1255"})
+    assert scenario.system.network.vertiport["007"].name == "חיפה"
+
+
+def test_a_vertiport_may_be_called_like_a_total(built):
+    scenario = built(PORTS + "SUM,Summit,47.2,8.6\n", ",007,SUM,Total\n007,,5,5\nSUM,2,,2\n")
+    assert per_hour(scenario) == {("007", "SUM"): [(0, 5)], ("SUM", "007"): [(0, 2)]}
+
+
+def test_routes_serve_the_requests_and_join_every_vertiport(built):
+    scenario = built(PORTS, TRIPS)
+    assert set(scenario.system.network.route) == {("007", "=B"), ("=B", "007"), ("007", "C_1"), ("C_1", "007")}
+    assert (scenario.system.clock.text(0), scenario.system.clock.duration_steps) == ("07:00:00", 240)
+    assert [request.step for request in scenario.requests()] == [20, 160]
+    assert len(built(PORTS).system.network.routes) == 6
+
+
+def test_a_ring_of_edges_is_kept_as_it_is(built):
+    edges = "from,to,from_lat,from_lon,to_lat,to_lon\nA,B,47,8,47.1,8\nB,C,47.1,8,47,8.2\nC,A,47,8.2,47,8\n"
+    assert set(built(edges).system.network.route) == {("A", "B"), ("B", "C"), ("C", "A")}
+    assert "added 1" in built(edges, "time,from,to\n0,B,A\n").notes[0]
+
+
+def test_the_simulated_time_covers_several_days_unless_it_is_set(built):
+    trips = "time,from,to\n2030-05-19 01:00,007,=B\n2030-05-17 23:30,007,=B\n"
+    assert [request.step for request in built(PORTS, trips).requests()] == [0, 51 * 60]
+    window = {"time.start": "2030-05-19 00:30", "time.duration_min": 60}
+    assert "outside the simulated time: 1 (row 3" in refusal(built, PORTS, trips, overrides=window)
+    assert "mistyped date" in refusal(built, PORTS, trips.replace("2030-05-17", "2003-05-17"))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "time,007_=B,C_1_007,Total\n07:00,6,,6\n08:00,12.5,3,15.5\n",
+        "Hour;Zürich -> Kloten;Uster -> Zürich\n8;12,5;3\n7;6;0\n",
+        "hour,from,to,trips\n7,007,=B,6\n8,007,=B,12.5\n8,C_1,007,1\n8,C_1,007,2\n",
+        "time,origin,destination,requests per hour\n07:00,007,=B,6\n08:00,007,=B,12.5\n08:00,C_1,007,3\n",
+    ],
+)
+def test_hourly_rates(built, content):
+    scenario = built(PORTS, content)
+    assert (scenario.system.clock.start_s, scenario.system.clock.duration_steps) == (7 * 3600, 240)
+    assert per_hour(scenario) == {("007", "=B"): [(0, 6), (120, 12.5)], ("C_1", "007"): [(0, 0), (120, 3)]}
+
+
+def test_the_same_instants_in_another_zone_give_the_same_requests(built):
+    utc, delhi = (built(PORTS, f"time,from,to\n2030-05-17T{time},007,=B\n") for time in ("04:20Z", "09:50+05:30"))
+    assert utc.requests() == delhi.requests()
+    assert "clock is in UTC+05:30" in delhi.notes[0]
+
+
+def test_hours_that_are_left_out_have_no_requests(built):
+    scenario = built(PORTS, "hour,from,to,trips\n7,007,=B,6\n17,007,=B,4\n", overrides={"time.duration_min": 720})
+    assert per_hour(scenario) == {("007", "=B"): [(0, 6), (120, 0), (1200, 4), (1320, 0)]}
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",007,=B,C_1\n007,0,24,\n=B,,-,\nC_1,6,,0\n",
+        "from\\to,Zürich,Kloten,Total\nZürich,,24,24\nUster,6,0,6\nTotal,6,24,30\n",
+        "=B,007,origin,remark\n24,,007,checked\n0,6,C_1,\n",
+        "to/from,007,C_1\n=B,24,0\n007,0,6\n",
+        "from,to,trips\n007,=B,24\nC_1,007,6\n",
+    ],
+)
+def test_a_matrix(built, content):
+    scenario = built(PORTS, content, matrix_hours=3)
+    assert scenario.system.clock.duration_steps == 360
+    assert per_hour(scenario) == {("007", "=B"): [(0, 8)], ("C_1", "007"): [(0, 2)]}
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (",007,=B\n007,5,1\n", "origin equal to destination"),
+        (",007,=B,D\n007,0,1,2\n", "found 'D'"),
+        ("time,007_=B,007_D\n07:00,1,2\n", "found 'D'"),
+        ("time,007_=B,D_E\n07:00,1,2\n", "found 'D'"),
+        ("from,to,rate (per day)\n007,=B,5\n", "not by the hour"),
+        ("time,007_=B\n07:00,many\n", "unreadable rate"),
+    ],
+)
+def test_no_rate_is_dropped_silently(built, content, words):
+    assert words in refusal(built, PORTS, content)
+
+
+def test_skipping_a_matrixs_diagonal_keeps_the_rest_of_its_row(built):
+    scenario = built(PORTS, ",007,=B\n007,5,1\n", overrides={"demand.skip_bad_rows": True})
+    assert per_hour(scenario) == {("007", "=B"): [(0, 1)]}
+    assert "the other cells still count" in scenario.notes[0]
+
+
+def test_one_workbook_holds_the_vertiports_and_trips_by_coordinates(built):
+    trips = [["time", "from_lat", "from_lon", "to_lat", "to_lon"], ["07:10", 47.38, 8.55, 47.44, 8.57]]
+    book = workbook(Trips=trips, Sites=[row.replace("=", "'=").split(",") for row in PORTS.splitlines()])
+    assert built(book, book).demand.listed == ((20, ("007", "=B")),)
+
+
+def test_more_demand_gets_more_pads_and_vehicles_and_too_few_a_warning(built):
+    light, heavy = (built(PORTS, f"from,to,per_hour\n007,=B,{rate}\n") for rate in (5, 150))
+    assert heavy.system.fleet.size > 2 * light.system.fleet.size
+    assert heavy.system.network.vertiport["007"].pads > light.system.network.vertiport["007"].pads
+    assert not any("ceiling" in note for note in heavy.notes)
+    assert "ceiling" in built(PORTS, "from,to,per_hour\n007,=B,150\n", overrides={"fleet.size": 2}).notes[-1]
+
+
+def test_nothing_is_overwritten_silently_and_a_table_never(built, tmp_path):
+    built(PORTS, TRIPS)
+    assert "already exists" in refusal(built, PORTS, TRIPS, overwrite=False)
+    (tmp_path / "out" / "city.toml").unlink()
+    assert "city-demand.csv already exists" in refusal(built, PORTS, TRIPS, overwrite=False)
+    assert "one of the tables" in refusal(built, PORTS, TRIPS, out=tmp_path / "trips.csv")
+    assert (tmp_path / "trips.csv").read_text() == TRIPS
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not SHARED.is_dir(), reason="needs the public tables")
+def test_the_public_day_from_its_tables_alone(tmp_path):
+    public = SHARED / "cases" / "public"
+    network = public / "network_LAX_DTLA.csv"
+    scenario = build(network, public / "passenger_arrival_process.csv", out=tmp_path / "day.toml")
+    simulate_into(tmp_path, scenario, "fcfs")
+    judged = subprocess.run([sys.executable, SHARED / "check_run.py", tmp_path], capture_output=True, check=True)
+    assert json.loads(judged.stdout)["served"] == 2916
+    rates = build(network, public / "passenger_arrival_rates_LAX_DTLA.csv", out=tmp_path / "rates.toml")
+    assert per_hour(rates)["DTLA", "LAX"][:2] == [(0, 8), (120, 14)]
+    assert rates.system.clock.duration_steps == 2880

@@ -1,0 +1,114 @@
+"""The live map: its server, its frames, and the page in Chromium."""
+
+import http.client
+import json
+import re
+import signal
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing
+
+import pytest
+
+from tests import browsing
+from tests.analysis.report.folders import HOSTILE, hostile_scenario
+from tests.app.processes import finished, started, wait_for_step
+from tests.support import shuttle, waiting
+from vertisync.analysis.report.live import LiveView
+from vertisync.bus.messages import Setup, State
+from vertisync.bus.run_state import RunState
+from vertisync.core.errors import InputError
+from vertisync.runtime.live_server import serving
+from vertisync.scenarios.saving import scenario_texts
+from vertisync.simulation import simulate
+
+browser = browsing.browser
+
+
+def in_chromium(test):
+    for mark in browsing.IN_CHROMIUM:
+        test = mark(test)
+    return test
+
+
+def get(server, path, **headers):
+    with closing(http.client.HTTPConnection(*server.server_address)) as connection:
+        connection.request("GET", path, headers=headers)
+        response = connection.getresponse()
+        return response.status, response.read()
+
+
+def url_of(process):
+    return next(found[1] for line in process.stderr if (found := re.match(r"Watch at (\S+)", line)))
+
+
+def test_the_server_hands_out_its_documents_only_and_only_on_loopback():
+    with serving(0) as server:
+        server.documents["/frame"] = json.dumps({"step": 1}).encode()
+        assert server.server_address[0] == "127.0.0.1"
+        assert get(server, "/frame") == (200, b'{"step": 1}')
+        assert get(server, "/pyproject.toml")[0] == 404
+        assert get(server, "/frame", Host="elsewhere.invalid")[0] == 403
+
+
+def test_the_server_waits_for_a_reader_to_fetch_the_last_frame():
+    with serving(0) as server, ThreadPoolExecutor() as pool:
+        server.documents["/frame"] = b"1"
+        server.await_reader("/frame", 600)
+        server.note_handed_out("/frame", b"1")
+        server.documents["/frame"] = b"2"
+        waiting_for_reader = pool.submit(server.await_reader, "/frame", 60)
+        assert wait([waiting_for_reader], timeout=0.1).not_done
+        get(server, "/frame")
+        waiting_for_reader.result(30)
+
+
+def test_a_port_in_use_is_bad_input():
+    with serving(0) as server, pytest.raises(InputError, match="choose another"), serving(server.server_address[1]):
+        pass
+
+
+def test_frames_follow_the_run():
+    scenario = shuttle(demand=waiting(2), fleet={"start": {"A": 1}})
+    view, picture, frames = LiveView(Setup(scenario.system)), RunState(scenario.system), []
+    for state in simulate(scenario, "fcfs"):
+        if isinstance(state, State):
+            picture.apply_state(state)
+            view.hear(state)
+            frames.append(view.frame(picture))
+    doing = [frame["vehicles"][0]["activity"] for frame in frames[:8]]
+    assert doing == ["idle", *["carrying"] * 4, "turnaround", "turnaround", "empty"]
+    assert [frame["vehicles"][0]["progress"] for frame in frames[1:5]] == [0, 1, 2, 3]
+    assert [frames[step]["queues"] for step in (0, 1, -1)] == [[2, 0], [1, 0], [0, 0]]
+
+
+@in_chromium
+def test_run_watch_shows_the_run_as_it_goes_and_how_it_ended(browser, tmp_path):
+    path = tmp_path / "hostile.toml"
+    path.write_text(scenario_texts(hostile_scenario())[0], encoding="utf-8")
+    with started("run", path, "--policy", "fcfs", "--watch", "--realtime", 30, "--out", tmp_path / "out") as run:
+        with browsing.visited(browser, url_of(run), browsing.NARROW) as page:
+            assert page.locator("h1").text_content() == HOSTILE[0]
+            mark = page.wait_for_selector(".vehicle[data-activity=carrying]", state="attached")
+            mark.dispatch_event("click")
+            assert HOSTILE[1] in page.locator("#detail").inner_text()
+            place = mark.get_attribute("transform")
+            page.wait_for_function("([mark, place]) => mark.getAttribute('transform') !== place", arg=[mark, place])
+            browsing.assert_fits_the_window(page)
+            run.send_signal(signal.SIGINT)
+            page.get_by_text("The run did not finish: interrupted by the user").wait_for()
+        assert finished(run)[0] == 130
+
+
+@in_chromium
+@pytest.mark.thorough
+def test_watch_joins_a_run_that_is_under_way(browser, tmp_path):
+    with started("run", "la-morning", "--policy", "fcfs", "--realtime", 60, "--out", tmp_path) as run:
+        wait_for_step(tmp_path, 2)
+        with started("watch", "--hub", tmp_path) as watch:
+            with browsing.visited(browser, url_of(watch)) as page:
+                assert len(browsing.vehicles(page)) == 56
+                assert page.locator("#time").text_content() > "06:00:30"
+                run.send_signal(signal.SIGINT)
+                page.get_by_text("The run did not finish").wait_for()
+            finished(watch)
+        assert finished(run)[0] == 130

@@ -1,0 +1,172 @@
+"""Sweeps on local processes."""
+
+import csv
+import json
+import signal
+import statistics
+
+import psutil
+import pytest
+
+from tests.app.processes import SHORT, eventually, finished, is_gone, started
+from tests.app.studies.sweep.faulty import started_runs
+from tests.support import ROOT, vertisync
+from vertisync import InputError, load_scenario, sweep
+from vertisync.analysis.history import History
+from vertisync.analysis.summary import summarise
+from vertisync.simulation import simulate
+from vertisync.studies.sweep.axes import parse_axes
+
+HALF_HOUR = {"time.duration_min": 30}
+VARY = {"fleet.size": [8, 16], "policy": ["fcfs"]}
+FAULTY, GATED = "tests.app.studies.sweep.faulty:Faulty", "tests.app.studies.sweep.faulty:Gated"
+
+
+def small_sweep(out, vary=VARY, **options):
+    return sweep("la-morning", vary, **{"seeds": 3, "overrides": HALF_HOUR, "workers": 1, "out": out} | options)
+
+
+def tables(folder):
+    return [(folder / name).read_bytes() for name in ("results.csv", "means.csv")]
+
+
+def rows(folder):
+    with (folder / "results.csv").open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.fixture(scope="module")
+def swept(tmp_path_factory):
+    return small_sweep(tmp_path_factory.mktemp("sweep"))
+
+
+def copy_journal(swept, folder, edit=lambda text: text):
+    (folder / "finished.jsonl").write_text(edit((swept.folder / "finished.jsonl").read_text()))
+
+
+def test_each_row_is_the_run_that_it_names(swept):
+    assert [(row["fleet.size"], row["seed"]) for row in rows(swept.folder)] == [
+        (size, seed) for size in ("8", "16") for seed in "012"
+    ]
+    scenario = load_scenario("la-morning", HALF_HOUR | {"fleet.size": 16, "seed": 2})
+    alone = summarise(History.of(simulate(scenario, "fcfs")))
+    for key in ("requests", "mean_wait_min", "flight_min"):
+        assert swept.runs[-1][key] == alone[key]
+    assert "fleet.size" in (swept.folder / "report.html").read_text()
+
+
+def test_means_have_students_interval(swept):
+    waits = [run["mean_wait_min"] for run in swept.runs[:3]]
+    mean = next(row for row in swept.means if row["measure"] == "mean_wait_min")
+    margin = 4.302653 * statistics.stdev(waits) / 3**0.5
+    assert margin > 0
+    assert (mean["low"], mean["high"]) == pytest.approx((sum(waits) / 3 - margin, sum(waits) / 3 + margin), abs=1e-4)
+
+
+def test_neither_the_workers_nor_the_form_of_the_scenario_matter(swept, tmp_path):
+    sweep(load_scenario("la-morning", HALF_HOUR), VARY, seeds=3, workers=2, out=tmp_path)
+    assert tables(tmp_path) == tables(swept.folder)
+
+
+def test_a_line_that_a_crash_cut_short_is_run_again(swept, tmp_path):
+    copy_journal(swept, tmp_path, lambda text: text[:-40])
+    small_sweep(tmp_path)
+    assert tables(tmp_path) == tables(swept.folder)
+    assert len((tmp_path / "finished.jsonl").read_text().splitlines()) == 7
+
+
+@pytest.mark.parametrize(
+    ("edit", "options", "message"),
+    [
+        (str, {"overrides": {"time.duration_min": 40}}, "holds a different sweep"),
+        (str, {"seeds": 2}, "holds a different sweep"),
+        (lambda text: text.replace('"format":1', '"format":2'), {}, "found format 2"),
+    ],
+)
+def test_another_sweeps_folder_is_left_alone(swept, tmp_path, edit, options, message):
+    copy_journal(swept, tmp_path, edit)
+    before = (tmp_path / "finished.jsonl").read_bytes()
+    with pytest.raises(InputError, match=message):
+        small_sweep(tmp_path, **options)
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [before]
+
+
+@pytest.mark.parametrize(
+    ("vary", "message"),
+    [
+        ({"fleet.sise": [8]}, "did you mean"),
+        ({"fleet.size": [8, -1]}, "fleet.size=-1"),
+        ({"fleet.size": [8, 8]}, "given twice"),
+        ({"fleet.size": []}, "no values"),
+        ({"fleet.size": 8}, "expected a list"),
+        ({"seed": [1, 2]}, "expected --seeds"),
+        ({"policy": ["fcfs", "fifo"]}, "unknown policy 'fifo'"),
+        ({"time.duration_min": [10]}, "both set and varied"),
+        ({"fleet.size": range(1, 200), "fleet.seats": range(1, 200)}, "39,601 combinations"),
+    ],
+)
+def test_bad_values_are_refused_before_anything_is_written(tmp_path, vary, message):
+    with pytest.raises(InputError, match=message):
+        small_sweep(tmp_path / "out", vary)
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"overrides": {"seed": 10**15}}, "seed is 1000000000000002"),
+        ({"scheduler": "tcp://127.0.0.1:1"}, "both --workers and --scheduler"),
+        *(({"scheduler": text, "workers": None}, "tcp://HOST:PORT") for text in ("", "8786", "a b:1", "foo://x")),
+    ],
+)
+def test_bad_options_are_refused_before_anything_is_written(tmp_path, options, message):
+    with pytest.raises(InputError, match=message):
+        small_sweep(tmp_path / "out", **options)
+    assert not (tmp_path / "out").exists()
+
+
+def test_commas_inside_quotes_lists_and_tables_do_not_split():
+    axes = parse_axes(["fleet.start={A=1,B=2}, {A=3}", 'name="a,b",c', "closures.1.pads=[1,2],[3]"])
+    assert list(axes.values()) == [[{"A": 1, "B": 2}, {"A": 3}], ["a,b", "c"], [[1, 2], [3]]]
+
+
+@pytest.mark.parametrize("options", [["fleet.size"], ["fleet.size=1,,2"], ["=1"], ["fleet.size=1", "fleet.size=2"]])
+def test_a_malformed_vary_is_refused(options):
+    with pytest.raises(InputError, match="--vary"):
+        parse_axes(options)
+
+
+@pytest.mark.slow
+def test_failed_runs_lose_no_others(tmp_path):
+    options = "--policy", FAULTY, "--vary", "policy.fault=raise,die,fine", "--seeds", 1, "--out", tmp_path
+    done = vertisync("sweep", "la-morning", *SHORT, *options, cwd=ROOT)
+    raised, died, fine = rows(tmp_path)
+    assert (done.returncode, "2 of 3 runs failed" in done.stderr) == (1, True)
+    assert (raised["status"], raised["error"]) == ("failed", "ValueError: =no luck")
+    assert "died" in died["error"]
+    assert (fine["status"], fine["served"]) == ("done", fine["requests"])
+    assert "no luck" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_an_interrupted_sweep_carries_on_without_repeating_a_run(swept, tmp_path, ending):
+    out = tmp_path / "out"
+    command = "sweep", "la-morning", *SHORT, "--set", f"policy.gate={tmp_path}", "--vary", "fleet.size=8,16"
+    command += "--policy", GATED, "--seeds", 3, "--workers", 1, "--out", out
+    (tmp_path / "closed").touch()
+    with started(*command, cwd=ROOT) as process:
+        eventually(lambda: len(started_runs(tmp_path)) == 3)
+        worker = psutil.Process(started_runs(tmp_path)[-1])
+        assert "another sweep is running" in vertisync(*command, cwd=ROOT).stderr
+        process.send_signal(ending)
+        code, _ = finished(process)
+    eventually(lambda: is_gone(worker))
+    if ending == signal.SIGINT:
+        assert (code, len(rows(out))) == (130, 2)
+        assert json.loads((out / "summary.json").read_text())["status"] == "interrupted"
+
+    (tmp_path / "closed").unlink()
+    assert vertisync(*command, cwd=ROOT).returncode == 0
+    assert len(started_runs(tmp_path)) == 3 + 4
+    assert [row | {"policy": "fcfs"} for row in rows(out)] == rows(swept.folder)
