@@ -123,7 +123,7 @@ def memory_rows() -> Iterator[list[object]]:
         solve(problem_of(easy[number % len(easy)]), Budget())
         if number % 100 == 0:
             solve(problem_of(hard), BUDGET)
-            branch_and_bound(expanded_program(problem_of(hard)), Budget(), nodes=-1)
+            branch_and_bound(expanded_program(problem_of(hard)))
         if number in (1_000, 5_000, 10_000):
             gc.collect()
             yield [f"{number:,}", f"{psutil.Process().memory_info().rss / 1e6:.1f}"]

@@ -62,6 +62,11 @@ class Network(Record, frozen=True, dict=True):
         return {vertiport.id: vertiport for vertiport in self.vertiports}
 
     @cached_property
+    def vertiport_numbers(self) -> dict[VertiportId, int]:
+        """Each vertiport's position, from 0."""
+        return {vertiport.id: number for number, vertiport in enumerate(self.vertiports)}
+
+    @cached_property
     def route(self) -> dict[Pair, Route]:
         return {route.pair: route for route in self.routes}
 

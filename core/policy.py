@@ -2,13 +2,20 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, Protocol
+from typing import Annotated, Literal, Protocol, TypeAlias
+
+from msgspec import Meta
 
 from vertisync.core.closures import Closure
 from vertisync.core.operations import Flight, Refusal, Request, Slot, VehicleState
 from vertisync.core.quantities import Amount, Count, Pair, Record, Step, VehicleId
 from vertisync.core.system import System
 from vertisync.core.timetable import Timetable
+
+# The keys of a scenario's `[policy]` table that the rolling policy reads. All others are for a user's own policy.
+ROLLING_SETTINGS = ("empty_cost", "deadline_min")
+LARGEST_SETTING = 10_000
+Setting: TypeAlias = Annotated[float, Meta(ge=0, le=LARGEST_SETTING)]
 
 
 @dataclass(frozen=True, slots=True)

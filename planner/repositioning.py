@@ -26,10 +26,10 @@ class Itinerary:
     def step(self) -> int:
         return self.legs[-1][1]
 
-    def book(self, reservations: ReservationTable, passengers: int) -> None:
+    def book(self, table: ReservationTable, passengers: int) -> None:
         for route, step in self.legs[:-1]:
-            reservations.book(self.vehicle, route, step)
-        reservations.book(self.vehicle, *self.legs[-1], passengers)
+            table.book(self.vehicle, route, step)
+        table.book(self.vehicle, *self.legs[-1], passengers)
 
 
 @dataclass(frozen=True, slots=True)
@@ -44,58 +44,34 @@ class _Label:
 
 
 class RepositioningSearch:
-    def __init__(self, reservations: ReservationTable) -> None:
-        self._reservations = reservations
-        self._routes_to: dict[VertiportId, list[Route]] = defaultdict(list)
-        for route in reservations.system.network.routes:
-            self._routes_to[route.destination].append(route)
-        self._steps_to: dict[VertiportId, dict[VertiportId, int]] = {}
+    """The search for the vehicle, and the empty flights, that give a route its earliest takeoff."""
+
+    def __init__(self, table: ReservationTable) -> None:
+        self._table = table
 
     def earliest(self, route: Route, not_before: int = 0, latest: int = NEVER - 1) -> Itinerary | None:
         """Ties go to the least empty flying, then to the vehicle that has stood idle for the shortest time."""
-        floor = self._reservations.free_step(route, max(not_before, self._reservations.first_step))
+        floor = self._table.free_step(route, max(not_before, self._table.first_step))
         if floor > latest:
             return None
-        return _Search(self._reservations, route, self.steps_to(route.origin), floor, latest).run()
+        return _Search(self._table, route, floor, latest).run()
 
     def earliest_from(self, route: Route, vertiports: Container[VertiportId]) -> Itinerary | None:
         """The same, by a vehicle whose last slot leaves it at one of these vertiports."""
-        floor = self._reservations.free_step(route, self._reservations.first_step)
-        return _Search(self._reservations, route, self.steps_to(route.origin), floor, NEVER - 1).run(vertiports)
-
-    def steps_to(self, target: VertiportId) -> dict[VertiportId, int]:
-        """From each vertiport, nearest first, the least steps from a takeoff there to one at `target`."""
-        if target not in self._steps_to:
-            steps = self._steps_to[target] = {}
-            frontier = [(0, target)]
-            while frontier:
-                distance, here = heapq.heappop(frontier)
-                if here not in steps:
-                    steps[here] = distance
-                    distance += self._reservations.system.rules.turnaround_steps
-                    for route in self._routes_to[here]:
-                        if route.origin not in steps:
-                            heapq.heappush(frontier, (distance + route.flight_steps, route.origin))
-        return self._steps_to[target]
+        floor = self._table.free_step(route, self._table.first_step)
+        return _Search(self._table, route, floor, NEVER - 1).run(vertiports)
 
 
 class _Search:
-    """A* from all vehicles at once. The timetable is asked only about flights that could still be the best."""
+    """One search: A* from all vehicles at once. Only flights that could be the best are tried in the timetable."""
 
-    def __init__(
-        self, reservations: ReservationTable, goal: Route, steps_to: dict[VertiportId, int], floor: int, latest: int
-    ) -> None:
-        self._reservations, self._goal, self._steps_to, self._floor, self._latest = (
-            reservations,
-            goal,
-            steps_to,
-            floor,
-            latest,
-        )
+    def __init__(self, table: ReservationTable, goal: Route, floor: int, latest: int) -> None:
+        self._table, self._goal, self._floor, self._latest = table, goal, floor, latest
+        self._steps_to = table.travel_steps.to(goal.origin)
         self._heap: list[tuple[int, int, int, int, _Label | Itinerary | VertiportId]] = []
         self._order = count()
         self._reached: dict[VertiportId, list[_Label]] = defaultdict(list)
-        self._outages = {closure.vehicle for closure in reservations.snapshot.closures}
+        self._outages = {closure.vehicle for closure in table.snapshot.closures}
 
     def run(self, sources: Container[VertiportId] | None = None) -> Itinerary | None:
         ports = iter(self._steps_to)
@@ -105,12 +81,12 @@ class _Search:
             if isinstance(item, Itinerary):
                 return item
             if isinstance(item, str):
-                vehicles = self._reservations.vehicles_at[item] if sources is None or item in sources else {}
+                vehicles = self._table.vehicles_at[item] if sources is None or item in sources else {}
                 for vehicle, stay in sorted(vehicles.items()):
                     self._arrive(_Label(vehicle, stay, (), 0))
                 if farther := next(ports, None):
                     self._push(
-                        self._reservations.first_step + self._steps_to[farther], self._steps_to[farther], NEVER, farther
+                        self._table.first_step + self._steps_to[farther], self._steps_to[farther], NEVER, farther
                     )
             elif item.route:
                 self._fly(item, item.route)
@@ -124,10 +100,10 @@ class _Search:
 
     def _arrive(self, label: _Label) -> None:
         to_go, ready_step = self._steps_to[label.stay.vertiport], label.stay.ready_step
-        self._push(max(ready_step, self._reservations.first_step) + to_go, label.empty_steps + to_go, ready_step, label)
+        self._push(max(ready_step, self._table.first_step) + to_go, label.empty_steps + to_go, ready_step, label)
 
     def _choose(self, label: _Label) -> None:
-        reservations, stay = self._reservations, label.stay
+        table, stay = self._table, label.stay
         self._reached[stay.vertiport].append(label)
         if stay.vertiport == self._goal.origin:
             step = self._takeoff(label, self._goal, self._floor)
@@ -136,37 +112,37 @@ class _Search:
             )
             if step <= max(self._floor, stay.ready_step):
                 return
-        start = max(stay.ready_step, reservations.first_step)
-        for route in reservations.system.network.routes_from[stay.vertiport]:
-            to_go = route.flight_steps + reservations.system.rules.turnaround_steps + self._steps_to[route.destination]
+        start = max(stay.ready_step, table.first_step)
+        for route in table.system.network.routes_from[stay.vertiport]:
+            to_go = route.flight_steps + table.system.rules.turnaround_steps + self._steps_to[route.destination]
             if start + to_go <= self._latest:
                 onward = _Label(label.vehicle, stay, label.legs, label.empty_steps, route)
                 self._push(start + to_go, label.empty_steps + to_go, stay.ready_step, onward)
 
     def _fly(self, label: _Label, route: Route) -> None:
         if (step := self._takeoff(label, route, 0)) < NEVER:
-            stay = self._reservations.stay_after(label.vehicle, label.stay, route, step)
-            empty_steps = label.empty_steps + route.flight_steps + self._reservations.system.rules.turnaround_steps
+            stay = self._table.stay_after(label.vehicle, label.stay, route, step)
+            empty_steps = label.empty_steps + route.flight_steps + self._table.system.rules.turnaround_steps
             self._arrive(_Label(label.vehicle, stay, (*label.legs, (route, step)), empty_steps))
 
     def _takeoff(self, label: _Label, route: Route, not_before: int) -> int:
-        reservations, rules = self._reservations, self._reservations.system.rules
-        step = reservations.earliest(label.vehicle, label.stay, route, not_before)
+        table, rules = self._table, self._table.system.rules
+        step = table.earliest(label.vehicle, label.stay, route, not_before)
         if label.legs and rules.turnaround_steps < rules.pad_separation_steps:
             # After so short a stop, the vehicle's own earlier flights may still hold a pad.
             for leg in label.legs:
-                reservations.timetable.add(*leg)
-            step = reservations.timetable.earliest(route, step, label.vehicle)
+                table.timetable.add(*leg)
+            step = table.timetable.earliest(route, step, label.vehicle)
             for leg in label.legs:
-                reservations.timetable.remove(*leg)
+                table.timetable.remove(*leg)
         if route is self._goal and not_before:
             self._latest = min(self._latest, step)
         return step
 
     def _is_beaten(self, label: _Label) -> bool:
         """Whether another label here is as early and as well charged, and no more hampered."""
-        system, stay = self._reservations.system, label.stay
-        start = max(stay.ready_step, self._reservations.first_step)
+        system, stay = self._table.system, label.stay
+        start = max(stay.ready_step, self._table.first_step)
         charge_kwh = charge_at(system, stay, start)
         full_kwh = system.fleet.battery.capacity_kwh if system.fleet.battery else 0.0
         for other in self._reached[stay.vertiport]:
@@ -181,5 +157,5 @@ class _Search:
         if other.vehicle != label.vehicle and other.vehicle in self._outages:
             return True
         landing_step = other.stay.landing_step
-        is_recent = landing_step + self._reservations.system.rules.pad_separation_steps > start
+        is_recent = landing_step + self._table.system.rules.pad_separation_steps > start
         return bool(other.legs) and is_recent and landing_step != label.stay.landing_step

@@ -15,15 +15,16 @@ from vertisync.core.stay import Stay, earliest_departure, stay_after_flight
 from vertisync.core.system import System
 from vertisync.planner.boarding import loads
 from vertisync.planner.charger_forecast import ChargerForecast
+from vertisync.planner.travel_steps import TravelSteps
 
-# The timetable only grows, so even an undisturbed board starts afresh now and then.
+# The timetable only grows, so even an undisturbed table starts afresh now and then.
 REBUILD_STEPS = 240
 
 _by_step = attrgetter("step")
 
 
 class ReservationTable:
-    """In each step call `update`, then `book` and `add_passengers` as needed, and answer with `decision()`.
+    """All that is booked. In each step call `update`, then `book` and `add_passengers`, and answer `decision()`.
 
     `timetable` holds the flights and every slot that stands. `stays` is where each vehicle is after its last
     slot, `vehicles_at` the same by vertiport, and `slots` each pair's slots in time order. Only read them.
@@ -31,6 +32,7 @@ class ReservationTable:
 
     def __init__(self, system: System) -> None:
         self.system = system
+        self.travel_steps = TravelSteps(system)
         self._built_step = -NEVER
         self._announce: dict[tuple[VehicleId, int], Slot] = {}
         self._cancel: list[Slot] = []

@@ -1,7 +1,6 @@
 """From a scenario file's keys to a checked scenario in steps."""
 
 import dataclasses
-import difflib
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,6 +13,7 @@ from vertisync.core.cells import unguard
 from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_STEPS
 from vertisync.core.network import Link, Network, Route, VertiportSite
+from vertisync.core.policy import ROLLING_SETTINGS, Setting
 from vertisync.core.system import Clock, Fleet, Option, Rules, Separation, System, Wind
 from vertisync.scenarios.disturbances import to_closures, to_delays
 from vertisync.scenarios.faults import gathered, located, refuse
@@ -21,7 +21,7 @@ from vertisync.scenarios.fleet import with_size_spread
 from vertisync.scenarios.keys import join_key
 from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.scenario import Scenario
-from vertisync.scenarios.schema import BuiltInOptions, ScenarioFile
+from vertisync.scenarios.schema import ScenarioFile
 from vertisync.scenarios.stated_demand import check_size, to_demand
 from vertisync.scenarios.timeline import Timeline, whole_steps
 from vertisync.scenarios.tracks import route_track
@@ -84,15 +84,13 @@ def _value_faults(document: ScenarioFile) -> Iterator[str]:
 
 
 def _policy_options(options: dict[str, Option]) -> dict[str, Option]:
-    """Other keys than the built-in ones are for a user's own policy, unless they look like a slip for one."""
-    known = BuiltInOptions.__struct_fields__
-    built_in = parse_as({name: options[name] for name in known if name in options}, BuiltInOptions, "policy")
+    """Other keys than the built-in policies' own may hold anything, since a user's policy may read them."""
+    known = {name: value for name, value in options.items() if name in ROLLING_SETTINGS}
+    options = options | parse_as(known, dict[str, Setting], "policy")
     for name, value in options.items():
-        if name not in known and (near := difflib.get_close_matches(name.casefold(), known, n=1, cutoff=0.8)):
-            raise InputError(f"unknown key {join_key('policy', name)}; did you mean {near[0]!r}?")
         if not isinstance(value, str) and not abs(value) < 1e18:
             raise InputError(f"{join_key('policy', name)} is {value}; expected a number of at most 18 digits")
-    return {name: getattr(built_in, name) if name in known else value for name, value in options.items()}
+    return options
 
 
 def _network(document: ScenarioFile) -> Network:

@@ -148,13 +148,6 @@ class SeparationTable(SchemaTable, frozen=True, kw_only=True):
     terminal_radius_m: Amount = 2000.0
 
 
-class BuiltInOptions(SchemaTable, frozen=True, kw_only=True):
-    """The keys of `[policy]` that built-in policies read. A user's own policy may have others."""
-
-    empty_cost: Annotated[float, Meta(ge=0, le=10_000)] | None = None
-    deadline_min: Annotated[float, Meta(ge=0, le=10_000)] | None = None
-
-
 class ScenarioFile(SchemaTable, frozen=True, kw_only=True):
     format: int
     name: str = ""

@@ -1,84 +1,152 @@
-"""A linear program in SCIP's LP interface, which starts each solve from the basis of the last."""
+"""A linear program that is solved, changed and solved again, in SCIP's LP solver with HiGHS to fall back on."""
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import TypeAlias
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from itertools import compress, count
+from operator import ne
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from pyscipopt import LP, SCIP_LPPARAM
+
+from vertisync.solver.deadline import NO_DEADLINE, Deadline
+from vertisync.solver.failures import note_fallback
+from vertisync.solver.program import Program, Row, Variable
+
+if TYPE_CHECKING:
+    from vertisync.solver.highs import Optimum
 
 # A column's rows, each with its coefficient.
 Entries: TypeAlias = list[tuple[int, float]]
 
-# Counted, not timed, so that a run repeats exactly. Most solves take under a hundred.
-MOST_ITERATIONS = 100_000
+# Counted, not timed, so that a run repeats exactly.
+MOST_ITERATIONS = 1_000_000
+_PRICING = {"steepest edge": 4, "devex": 6}
 
 
 class LinearProgram:
-    """Minimises over variables that are 0 or more. Rows and columns are added in runs, and named by the first."""
+    """An LP whose every solve starts from the basis of the last. Added rows and columns are named by the first.
 
-    def __init__(self) -> None:
+    The solver cannot be interrupted, so it works in stretches of `stretch` iterations, between which Ctrl-C and
+    the deadline are seen. Presolving and scaling only slow a `small` and well-scaled program down.
+    """
+
+    def __init__(
+        self,
+        program: Program | None = None,
+        deadline: Deadline = NO_DEADLINE,
+        *,
+        stretch: int = 100_000,
+        small: bool = False,
+    ) -> None:
+        self._deadline, self._stretch = deadline, stretch
         self._lp = LP()
-        self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, MOST_ITERATIONS)
-        # On a small, well-scaled program that is solved again and again, each of these only takes time.
-        for parameter in (SCIP_LPPARAM.PRESOLVING, SCIP_LPPARAM.SCALING, SCIP_LPPARAM.TIMING):
-            self._lp.setIntParam(parameter, 0)
         self._infinity: float = self._lp.infinity()
-        self._sides: list[float] = []
-        self._costs: list[float] = []
-        self._limits: list[float] = []
+        self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, stretch)
+        for parameter in (SCIP_LPPARAM.PRESOLVING, SCIP_LPPARAM.SCALING, SCIP_LPPARAM.TIMING) if small else ():
+            self._lp.setIntParam(parameter, 0)
+        # What SCIP holds, so that HiGHS can be given the same and an unchanged value costs no call.
+        program = program or Program()
+        self._costs, self._lowers, self._uppers = program.costs[:], program.lowers[:], program.uppers[:]
+        self._columns: list[Entries] = [[]] * len(self._costs)
+        self._rows: list[Row] = []
+        self._sides: list[tuple[float, float]] = []
+        self._from_highs: Optimum | None = None
+        if program.costs:
+            self._lp.addCols(self._columns, self._costs, self._finite(self._lowers), self._finite(self._uppers))
+            self.add_rows(program.rows)
 
-    def add_equations(self, count: int) -> int:
-        """Their right-hand sides start at 0."""
-        return self._add_rows([(0.0, 0.0)] * count)
-
-    def add_inequalities(self, most: Iterable[float]) -> int:
-        return self._add_rows([(-self._infinity, side) for side in most])
-
-    def add_columns(self, columns: Sequence[Entries]) -> int:
-        """They start free of cost and of limit."""
-        first = len(self._costs)
-        self._lp.addCols(columns)
-        self._costs += [0.0] * len(columns)
-        self._limits += [math.inf] * len(columns)
+    def add_rows(self, rows: Sequence[Row]) -> int:
+        first, lowers, uppers = len(self._rows), [row.lower for row in rows], [row.upper for row in rows]
+        self._lp.addRows([row.terms for row in rows], self._finite(lowers), self._finite(uppers))
+        self._rows += rows
+        self._sides += zip(lowers, uppers, strict=True)
         return first
 
-    def set_sides(self, first: int, sides: Iterable[float]) -> None:
+    def add_columns(self, columns: Sequence[Entries]) -> Variable:
+        """They start free of cost, from 0 up."""
+        first = len(self._columns)
+        self._lp.addCols(columns)
+        self._columns += columns
+        for values, start in ((self._costs, 0.0), (self._lowers, 0.0), (self._uppers, math.inf)):
+            values += [start] * len(columns)
+        return first
+
+    def set_sides(self, row: int, lower: float, upper: float) -> None:
+        self._sides[row] = lower, upper
+        self._lp.chgSide(row, max(lower, -self._infinity), min(upper, self._infinity))
+
+    def set_equal(self, first: int, sides: Iterable[float]) -> None:
+        """Give a run of equations new right-hand sides."""
         for row, side in enumerate(sides, first):
-            if side != self._sides[row]:
-                self._sides[row] = side
+            if side != self._sides[row][1]:
+                self._sides[row] = side, side
                 self._lp.chgSide(row, side, side)
 
-    def set_costs(self, first: int, costs: Iterable[float]) -> None:
-        for column, cost in enumerate(costs, first):
-            if cost != self._costs[column]:
-                self._costs[column] = cost
-                self._lp.chgObj(column, cost)
+    def set_costs(self, first: Variable, costs: list[float]) -> None:
+        for column in _changed(self._costs, first, costs):
+            self._lp.chgObj(column, self._costs[column])
 
-    def set_limits(self, first: int, limits: Iterable[float]) -> None:
-        for column, limit in enumerate(limits, first):
-            if limit != self._limits[column]:
-                self._limits[column] = limit
-                self._lp.chgBound(column, 0.0, min(limit, self._infinity))
+    def set_uppers(self, first: Variable, uppers: list[float]) -> None:
+        for column in _changed(self._uppers, first, uppers):
+            self._lp.chgBound(column, self._lowers[column], min(self._uppers[column], self._infinity))
 
-    def solve(self) -> bool:
-        """Whether the optimum was found."""
-        try:
-            self._lp.solve()
-        except Exception:  # PySCIPOpt reports numerical trouble with no narrower class.
-            return False
-        return bool(self._lp.isOptimal())
+    def restrict(self, variable: Variable, lower: float, upper: float) -> None:
+        self._lowers[variable], self._uppers[variable] = lower, upper
+        self._lp.chgBound(variable, lower, min(upper, self._infinity))
+
+    def set_pricing(self, rule: Literal["steepest edge", "devex"]) -> None:
+        """The first is quicker from scratch, the second after a small change."""
+        self._lp.setIntParam(SCIP_LPPARAM.PRICING, _PRICING[rule])
+
+    def solve(self, *, primal: bool = False) -> float:
+        """The least cost; infinite if the rows cannot be met. Raises `SolverError` or `OutOfTimeError`."""
+        self._from_highs = None
+        if (cost := self._solve_in_scip(primal)) is not None:
+            return cost
+        from vertisync.solver.highs import solve_in_highs
+
+        note_fallback("SCIP could not solve a linear program, so HiGHS is given it")
+        self._from_highs = solve_in_highs(self._as_program(), self._deadline)
+        return self._from_highs.cost
 
     def values(self) -> list[float]:
-        values: list[float] = self._lp.getPrimal()
-        return values
+        return self._from_highs.values if self._from_highs else self._lp.getPrimal()
+
+    def duals(self) -> list[float]:
+        return self._from_highs.duals if self._from_highs else self._lp.getDual()
 
     def reduced_costs(self) -> list[float]:
-        costs: list[float] = self._lp.getRedcost()
-        return costs
+        return self._from_highs.reduced_costs if self._from_highs else self._lp.getRedcost()
 
-    def _add_rows(self, ranges: Sequence[tuple[float, float]]) -> int:
-        first = len(self._sides)
-        for least, most in ranges:
-            self._lp.addRow([], least, most)
-            self._sides.append(most)
-        return first
+    def _solve_in_scip(self, primal: bool) -> float | None:
+        """None if the solver fails or stalls."""
+        for _ in range(MOST_ITERATIONS // self._stretch):
+            self._deadline.check()
+            # PySCIPOpt reports numerical trouble with no narrower class.
+            with suppress(Exception):
+                cost: float = self._lp.solve(dual=not primal)
+                if self._lp.isOptimal():
+                    return cost
+                if self._lp.getDualRay() is not None:
+                    return math.inf
+                if self._lp.getNIterations():
+                    continue
+            break
+        return None
+
+    def _as_program(self) -> Program:
+        rows = [Row(row.family, row.terms[:], *sides) for row, sides in zip(self._rows, self._sides, strict=True)]
+        for column, entries in enumerate(self._columns):
+            for row, factor in entries:
+                rows[row].terms.append((column, factor))
+        return Program(costs=self._costs, lowers=self._lowers, uppers=self._uppers, rows=rows)
+
+    def _finite(self, numbers: list[float]) -> list[float]:
+        return [math.copysign(self._infinity, number) if math.isinf(number) else number for number in numbers]
+
+
+def _changed(held: list[float], first: int, new: list[float]) -> Iterator[int]:
+    """Put new values in the place of those from `first` on, and give the positions at which that changed one."""
+    before, held[first : first + len(new)] = held[first : first + len(new)], new
+    return compress(count(first), map(ne, before, new))

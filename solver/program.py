@@ -1,18 +1,21 @@
-"""A mixed-integer program as plain lists, from which both the LP solver and SCIP are loaded."""
+"""A mixed-integer program as plain lists, from which every solver is loaded."""
 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
-from vertisync.planner.cycle.budget import Budget
+from vertisync.solver.deadline import Deadline
+
+# Values that differ by less are equal, as far as a solver can tell.
+TOLERANCE = 1e-6
 
 Variable: TypeAlias = int
 Terms: TypeAlias = list[tuple[Variable, float]]
 
 
 class Row(NamedTuple):
-    """`lower <= sum of terms <= upper`. A `lazy` row seldom binds, so it joins an LP only once it is broken."""
+    """A constraint: `lower <= sum of terms <= upper`. A `lazy` one seldom binds, and joins an LP once broken."""
 
     family: str
     terms: Terms
@@ -23,7 +26,7 @@ class Row(NamedTuple):
 
 @dataclass
 class Program:
-    """Minimise the sum of `costs` times the variables."""
+    """A linear or mixed-integer program: minimise the sum of `costs` times the variables."""
 
     names: list[str] = field(default_factory=list)
     costs: list[float] = field(default_factory=list)
@@ -61,9 +64,9 @@ class Program:
     def cost_of(self, values: Sequence[float]) -> float:
         return sum(cost * value for cost, value in zip(self.costs, values, strict=True))
 
-    def add(self, rows: Iterable[Row], budget: Budget) -> None:
+    def add(self, rows: Iterable[Row], deadline: Deadline) -> None:
         for row in rows:
-            budget.check_clock()
+            deadline.check()
             self.rows.append(row)
 
 

@@ -2,12 +2,10 @@
 
 from collections.abc import Iterable
 
-from pyscipopt import quicksum
-
 from vertisync.analysis.capacity.peak import Mix
-from vertisync.analysis.capacity.solver import TOLERANCE
 from vertisync.analysis.capacity.steady_flow import Resource, SteadyFlow
 from vertisync.core.system import System
+from vertisync.solver.program import TOLERANCE, total
 
 # Spare capacity is sought only up to this much, so that one solution can show it on many resources at once.
 _ENOUGH_SPARE = 0.01
@@ -19,7 +17,7 @@ def bottlenecks(system: System, mix: Mix) -> dict[Resource, float | None]:
     Each comes with the requests per step that one more vehicle, pad or charger would add; sectors with None.
     """
     flows = SteadyFlow(system, mix)
-    most = flows.maximise(flows.requests) or 0.0
+    most = flows.most_requests()
     full = _always_full(SteadyFlow(system, mix), most)
     gains = _gains(flows, [resource for resource in full if resource.kind != "sectors"], most)
     return {resource: gains.get(resource) for resource in full}
@@ -28,17 +26,18 @@ def bottlenecks(system: System, mix: Mix) -> dict[Resource, float | None]:
 def gain_from_all(system: System, mix: Mix, resources: Iterable[Resource]) -> float:
     """The requests per step that one more of each would add together. Sectors stay as they are."""
     flows = SteadyFlow(system, mix)
-    most = flows.maximise(flows.requests) or 0.0
+    most = flows.most_requests()
     return _gain(flows, [resource for resource in resources if resource.kind != "sectors"], most)
 
 
 def _always_full(flows: SteadyFlow, most: float) -> list[Resource]:
     flows.require(most)
     for spare in flows.spare.values():
-        flows.model.chgVarUb(spare, _ENOUGH_SPARE)
+        flows.lp.restrict(spare, 0, _ENOUGH_SPARE)
     full = list(flows.spare)
-    while flows.maximise(quicksum(flows.spare[resource] for resource in full)):
-        still = [resource for resource in full if flows.model.getVal(flows.spare[resource]) < 10 * TOLERANCE]
+    while flows.maximise(total(flows.spare[resource] for resource in full)):
+        values = flows.lp.values()
+        still = [resource for resource in full if values[flows.spare[resource]] < 10 * TOLERANCE]
         if still == full:
             break
         full = still
@@ -57,7 +56,7 @@ def _gains(flows: SteadyFlow, resources: list[Resource], most: float) -> dict[Re
 def _gain(flows: SteadyFlow, resources: list[Resource], most: float) -> float:
     for resource in resources:
         flows.set_supply(resource, flows.supply[resource] + 1)
-    gain = (flows.maximise(flows.requests) or 0.0) - most
+    gain = flows.most_requests() - most
     for resource in resources:
         flows.set_supply(resource, flows.supply[resource])
     return gain if gain > max(most * TOLERANCE, TOLERANCE**2) else 0.0

@@ -3,10 +3,10 @@
 import math
 
 from vertisync.analysis.capacity.peak import Mix, peak_demand, per_hour
-from vertisync.analysis.capacity.solver import TOLERANCE
 from vertisync.analysis.capacity.steady_flow import FLEET, SteadyFlow
 from vertisync.core.system import System
 from vertisync.scenarios.scenario import Scenario
+from vertisync.solver.program import TOLERANCE
 
 
 def ceiling(system: System, mix: Mix, vehicles: float | None = None) -> float:
@@ -14,7 +14,7 @@ def ceiling(system: System, mix: Mix, vehicles: float | None = None) -> float:
     flows = SteadyFlow(system, mix)
     if vehicles is not None:
         flows.set_supply(FLEET, vehicles)
-    return flows.maximise(flows.requests) or 0.0
+    return flows.most_requests()
 
 
 def least_fleet(system: System, mix: Mix, requests_per_step: float) -> int | None:
@@ -22,7 +22,7 @@ def least_fleet(system: System, mix: Mix, requests_per_step: float) -> int | Non
     flows = SteadyFlow(system, mix)
     flows.set_supply(FLEET, math.inf)
     flows.require(requests_per_step)
-    saved = flows.maximise(-flows.use[FLEET])
+    saved = flows.maximise([(variable, -factor) for variable, factor in flows.use[FLEET]])
     return None if saved is None else math.ceil(-saved - TOLERANCE)
 
 

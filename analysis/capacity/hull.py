@@ -6,15 +6,14 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from pyscipopt import LP
-
 from vertisync.analysis.capacity.costs import Cost, cost_of
 from vertisync.analysis.capacity.peak import Mix
 from vertisync.analysis.capacity.periodic import CutShortError, SearchBudget
 from vertisync.analysis.capacity.pricing import Prices, best_vector, quick_vectors
-from vertisync.analysis.capacity.solver import TOLERANCE
 from vertisync.analysis.capacity.vectors import Vector, VectorKey, key_of
 from vertisync.core.system import System
+from vertisync.solver.linear import LinearProgram
+from vertisync.solver.program import TOLERANCE, Row
 
 # A round takes longer the more pairs there are.
 PAIR_ROUNDS = 30_000
@@ -22,7 +21,7 @@ PAIR_ROUNDS = 30_000
 
 @dataclass(frozen=True)
 class Hull:
-    """In requests per step, `low` is reached by `used`, each with its share of the time, and none passes `high`."""
+    """The rate that service vectors carry, in requests per step: `used`, in their shares of time, reach `low`."""
 
     low: float
     high: float
@@ -50,7 +49,7 @@ def generate_hull(system: System, mix: Mix, costs: tuple[Cost, ...], known_limit
     prices = master.solve()
     with suppress(CutShortError):
         for _ in range(max(10, PAIR_ROUNDS // len(mix))):
-            if master.hull(high).exact or not budget.left_s:
+            if master.hull(high).exact or not budget.deadline.seconds_left():
                 break
             if not master.add(vector for cost in costs for vector in quick_vectors(system, prices, cost)):
                 found = [best_vector(system, prices, cost, budget) for cost in costs]
@@ -75,16 +74,15 @@ def _limit_by_counts(system: System, mix: Mix) -> float:
 
 
 class _Master:
-    """Least sum of cost * periods, such that sum of vector * periods >= the flights wanted on each pair."""
+    """The master problem: least sum of cost * periods, with sum of vector * periods >= each pair's flights."""
 
     def __init__(self, system: System, mix: Mix, costs: tuple[Cost, ...]) -> None:
         self._costs = costs
         self._row = {pair: row for row, pair in enumerate(mix)}
         # One flight wanted per pair on average keeps the rows well clear of the solver's tolerance.
         self._rate_in_one_period = len(mix) * system.fleet.seats / system.rules.pad_separation_steps
-        self._lp = LP(sense="minimize")
-        for share in mix.values():
-            self._lp.addRow([], lhs=share * len(mix), rhs=self._lp.infinity())
+        self._lp = LinearProgram()
+        self._lp.add_rows([Row("cover", [], lower=share * len(mix)) for share in mix.values()])
         self._columns: dict[VectorKey, Vector] = {}
         self._periods: list[float] = []
         self.rate = 0.0
@@ -95,15 +93,15 @@ class _Master:
         for vector in vectors:
             if (key := key_of(vector)) not in self._columns:
                 self._columns[key] = vector
-                entries = [(self._row[pair], count) for pair, count in vector.items() if pair in self._row]
-                self._lp.addCol(entries, obj=cost_of(vector, self._costs), lb=0.0, ub=self._lp.infinity())
+                entries = [(self._row[pair], float(count)) for pair, count in vector.items() if pair in self._row]
+                self._lp.set_costs(self._lp.add_columns([entries]), [cost_of(vector, self._costs)])
         return len(self._columns) > before
 
     def solve(self) -> Prices:
         """What one more flight on each pair would cost, for the pairs where that is anything."""
-        self.rate = self._rate_in_one_period / self._lp.solve(dual=False)
-        self._periods = self._lp.getPrimal()
-        return {pair: price for pair, price in zip(self._row, self._lp.getDual(), strict=True) if price > 1e-10}
+        self.rate = self._rate_in_one_period / self._lp.solve(primal=True)
+        self._periods = self._lp.values()
+        return {pair: price for pair, price in zip(self._row, self._lp.duals(), strict=True) if price > 1e-10}
 
     def hull(self, high: float) -> Hull:
         used = [

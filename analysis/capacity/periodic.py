@@ -1,16 +1,15 @@
 """The exact search for a timetable that repeats every period, as an integer program."""
 
 import math
-import time
 from collections import defaultdict
 from collections.abc import Collection
 
-from pyscipopt import SCIP_PARAMSETTING, quicksum
-
-from vertisync.analysis.capacity.solver import Scip, new_model
 from vertisync.analysis.capacity.vectors import Pattern, Vector, movements
 from vertisync.core.quantities import Pair, VertiportId
 from vertisync.core.system import System
+from vertisync.solver.deadline import Deadline, OutOfTimeError
+from vertisync.solver.integer import branch_and_bound
+from vertisync.solver.program import Program, Row, Terms, total
 
 MAX_BINARIES = 4_000
 MAX_PAD_ROWS = 20_000
@@ -31,55 +30,40 @@ class SearchBudget:
 
     def __init__(self) -> None:
         self.work = SEARCH_WORK
-        self._ends = time.thread_time() + BACKSTOP_S
-
-    @property
-    def left_s(self) -> float:
-        return max(0.0, self._ends - time.thread_time())
+        self.deadline = Deadline(BACKSTOP_S, processor=True)
 
 
-class PeriodicProgram:
-    """One binary per route and step of the period. `counts` are the entries of the service vector."""
+class PeriodicProgram(Program):
+    """A repeating timetable, with a binary per route and step of the period. `counts` are its service vector."""
 
     def __init__(self, system: System, pairs: Collection[Pair], budget: SearchBudget) -> None:
+        super().__init__()
         self._system, self._budget = system, budget
         self._period = period = system.rules.pad_separation_steps
         self._binaries = max(1, len(pairs) * period)
-        if self._binaries > MAX_BINARIES or budget.work <= 0 or not budget.left_s:
+        if self._binaries > MAX_BINARIES or budget.work <= 0 or not budget.deadline.seconds_left():
             raise CutShortError
-        self.model = model = new_model()
-        model.setSeparating(SCIP_PARAMSETTING.OFF)
-        model.setHeuristics(SCIP_PARAMSETTING.FAST)
-        model.setPresolve(SCIP_PARAMSETTING.FAST)
-        # Strong branching and the search for symmetries would take most of the time, and no limit counts them.
-        model.setParams({"branching/pscost/priority": 100_000, "misc/usesymmetry": 0})
-        self._takeoffs = {pair: [model.addVar(vtype="B") for _ in range(period)] for pair in pairs}
-        self.counts = {pair: model.addVar(vtype="I", ub=period) for pair in pairs}
+        self._takeoffs = {pair: [self.variable("x", upper=1, integer=True) for _ in range(period)] for pair in pairs}
+        self.counts = {pair: self.variable("count", upper=period, integer=True) for pair in pairs}
         for pair, count in self.counts.items():
-            model.addCons(quicksum(self._takeoffs[pair]) == count)
+            self.rows.append(Row("count", [*total(self._takeoffs[pair]), (count, -1)], 0, 0))
         self._airspace()
         self._pads()
 
-    def maximise(self, objective: Scip, above: float = -1) -> tuple[Pattern | None, float]:
+    def maximise(self, objective: Terms, above: float = -1) -> tuple[Pattern | None, float]:
         """The best timetable found, and a value that none exceeds: minus infinity if none is `above`."""
-        model = self.model
-        model.setObjective(objective, "maximize")
-        model.setObjlimit(above)
-        model.setParam("limits/totalnodes", NODE_WORK // self._binaries)
-        model.setParams({"timing/clocktype": 1, "limits/time": self._budget.left_s})
-        model.optimize()
-        self._budget.work -= (BUILDING_ITERATIONS + model.getNLPIterations()) * self._binaries
-        if model.getStatus() == "infeasible":
-            return None, -math.inf
-        if not model.getNSols():
-            return None, model.getDualbound()
-        chosen = (
-            (pair, step)
-            for pair, takeoffs in self._takeoffs.items()
-            for step, takeoff in enumerate(takeoffs)
-            if model.getVal(takeoff) > 0.5
-        )
-        return Pattern.of(self._system, chosen), model.getDualbound()
+        for variable, factor in objective:
+            self.costs[variable] = -factor
+        try:
+            nodes = NODE_WORK // self._binaries
+            found = branch_and_bound(self, self._budget.deadline, nodes, cutoff=-above, shortcuts="no cuts")
+        except OutOfTimeError:
+            raise CutShortError from None
+        self._budget.work -= (BUILDING_ITERATIONS + found.iterations) * self._binaries
+        if found.bound == math.inf or (values := found.values) is None:
+            return None, -found.bound
+        chosen = ((pair, step) for pair, xs in self._takeoffs.items() for step, x in enumerate(xs) if values[x] > 0.5)
+        return Pattern.of(self._system, chosen), -found.bound
 
     def _airspace(self) -> None:
         """The takeoffs that would meet in a conflict set at one step of the period <= 1."""
@@ -94,7 +78,8 @@ class PeriodicProgram:
         )
         for members in dict.fromkeys(shifted):
             for step in range(self._period):
-                self.model.addCons(quicksum(self._takeoffs[pair][step - offset] for pair, offset in members) <= 1)
+                meeting = total(self._takeoffs[pair][step - offset] for pair, offset in members)
+                self.rows.append(Row("airspace", meeting, upper=1))
 
     def _pads(self) -> None:
         """takeoffs <= pads and landings <= pads, at each vertiport."""
@@ -103,11 +88,11 @@ class PeriodicProgram:
             for pair, count in self.counts.items():
                 counts[pair[end]].append(count)
             for vertiport, here in counts.items():
-                self.model.addCons(quicksum(here) <= self._system.network.vertiport[vertiport].pads)
+                self.rows.append(Row("pads", total(here), upper=self._system.network.vertiport[vertiport].pads))
 
     def keep_pad_gaps(self, vertiport: VertiportId) -> None:
         """Rule 3 in full: landings in the early part + takeoffs in the late part <= pads, for each window and split."""
-        network, period, model = self._system.network, self._period, self.model
+        network, period = self._system.network, self._period
         leaving = [takeoffs for pair, takeoffs in self._takeoffs.items() if pair[0] == vertiport]
         arriving = [
             (takeoffs, network.route[pair].flight_steps)
@@ -116,14 +101,15 @@ class PeriodicProgram:
         ]
         # surplus[t] is the landings less the takeoffs before step t; a window from w split at s then holds
         # surplus[s] - surplus[w] + the takeoffs of a period.
-        surplus = [model.addVar(lb=None) for _ in range(2 * period)]
+        surplus = [self.variable("surplus", lower=-math.inf) for _ in range(2 * period)]
         for step in range(2 * period - 1):
-            landings = quicksum(takeoffs[(step - flight_steps) % period] for takeoffs, flight_steps in arriving)
-            model.addCons(surplus[step + 1] == surplus[step] + landings - quicksum(x[step % period] for x in leaving))
-        spare = network.vertiport[vertiport].pads - quicksum(x for takeoffs in leaving for x in takeoffs)
+            landings = total((xs[(step - flight_steps) % period] for xs, flight_steps in arriving), -1)
+            change = landings + total(xs[step % period] for xs in leaving)
+            self.rows.append(Row("surplus", [(surplus[step + 1], 1), (surplus[step], -1), *change], 0, 0))
+        takeoffs, pads = total(x for xs in leaving for x in xs), network.vertiport[vertiport].pads
         for start in range(period):
             for split in range(start + 1, start + period):
-                model.addCons(surplus[split] - surplus[start] <= spare)
+                self.rows.append(Row("gap", [(surplus[split], 1), (surplus[start], -1), *takeoffs], upper=pads))
 
 
 def find_pattern(system: System, vector: Vector, budget: SearchBudget) -> Pattern | None:
@@ -155,8 +141,8 @@ def can_be_flown(system: System, vector: Vector, budget: SearchBudget) -> bool:
 
 def _solve_for(program: PeriodicProgram, vector: Vector) -> Pattern | None:
     for pair, count in vector.items():
-        program.model.addCons(program.counts[pair] == count)
-    pattern, bound = program.maximise(0)
+        program.rows.append(Row("count", [(program.counts[pair], 1)], count, count))
+    pattern, bound = program.maximise([])
     if pattern is None and bound > -math.inf:
         raise CutShortError
     return pattern

@@ -3,14 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import TypeAlias
 
-from pyscipopt import quicksum
-
 from vertisync.analysis.capacity.costs import Cost
 from vertisync.analysis.capacity.periodic import PeriodicProgram, SearchBudget
-from vertisync.analysis.capacity.solver import TOLERANCE
 from vertisync.analysis.capacity.vectors import Pattern, Vector, opposite
 from vertisync.core.quantities import Pair
 from vertisync.core.system import System
+from vertisync.solver.program import TOLERANCE, Row, total
 
 Prices: TypeAlias = Mapping[Pair, float]
 
@@ -32,14 +30,12 @@ def best_vector(system: System, prices: Prices, cost: Cost, budget: SearchBudget
     """The vector with the greatest gain, if one gains; and a limit to every positive gain."""
     groups = _groups(system, prices, cost)
     program = PeriodicProgram(system, [pair for group in groups for pair in group], budget)
-    model, counts = program.model, program.counts
+    counts, periods = program.counts, program.variable("periods")
     for first, *others in groups:
-        for other in others:
-            model.addCons(counts[first] == counts[other])
-    periods = model.addVar()
+        program.rows += (Row("together", [(counts[first], 1), (counts[other], -1)], 0, 0) for other in others)
     for constant, slope in cost.pieces:
-        model.addCons(periods >= constant + slope * quicksum(counts.values()))
-    gain = quicksum(prices.get(pair, 0) * counts[pair] for pair in counts) - periods
+        program.rows.append(Row("cost", [(periods, 1), *total(counts.values(), -slope)], lower=constant))
+    gain = [*((count, prices.get(pair, 0)) for pair, count in counts.items()), (periods, -1)]
     pattern, bound = program.maximise(gain, above=TOLERANCE)
     return pattern.vector if pattern and _gain(pattern.vector, prices, cost) > TOLERANCE else None, bound
 

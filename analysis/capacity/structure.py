@@ -64,7 +64,7 @@ def _test_vectors(
             if wanted is None or not (key_of(wanted) in known if listed else find_pattern(system, wanted, budget)):
                 shown = f"{{{describe(vector)}}}" if len(vector) <= 6 else f"a timetable on {len(vector)} routes"
                 return Finding(False, f"{shown} is a service vector, but {fault}")
-        if not budget.left_s and not listed:
+        if not budget.deadline.seconds_left() and not listed:
             break
     if listed is None:
         return Finding(None, "the service vectors are too many to test, and a sample of them shows no exception")

@@ -4,13 +4,11 @@ import math
 from contextlib import suppress
 from typing import NamedTuple
 
-from pyscipopt import quicksum
-
 from vertisync.analysis.capacity.costs import longest_leg_steps
 from vertisync.analysis.capacity.periodic import CutShortError, PeriodicProgram, SearchBudget
-from vertisync.analysis.capacity.solver import TOLERANCE
 from vertisync.analysis.capacity.vectors import Pattern, Vector
 from vertisync.core.system import System
+from vertisync.solver.program import TOLERANCE, Row, total
 
 
 class FleetRange(NamedTuple):
@@ -55,10 +53,10 @@ def _ratio(vector: Vector) -> int:
 
 def _most_flights_with_a_single(system: System) -> tuple[Pattern | None, float]:
     program = PeriodicProgram(system, system.network.route, SearchBudget())
-    model, period = program.model, system.rules.pad_separation_steps
-    single = {pair: model.addVar(vtype="B") for pair in program.counts}
-    model.addCons(quicksum(single.values()) == 1)
+    period = system.rules.pad_separation_steps
+    single = {pair: program.variable("single", upper=1, integer=True) for pair in program.counts}
+    program.rows.append(Row("single", total(single.values()), 1, 1))
     for pair, count in program.counts.items():
-        model.addCons(count >= single[pair])
-        model.addCons(count <= period - (period - 1) * single[pair])
-    return program.maximise(quicksum(program.counts.values()))
+        program.rows.append(Row("at_least_one", [(count, 1), (single[pair], -1)], lower=0))
+        program.rows.append(Row("at_most_one", [(count, 1), (single[pair], period - 1)], upper=period))
+    return program.maximise(total(program.counts.values()))

@@ -1,17 +1,14 @@
-"""How much work a solve may do."""
+"""How much work the solve of a cycle may do."""
 
 import math
-import time
 from dataclasses import dataclass, field
 
-
-class OutOfTimeError(Exception):
-    """The clock has run out. The solver catches this and answers with the best it has."""
+from vertisync.solver.deadline import Deadline
 
 
 @dataclass
 class Budget:
-    """Every limit but `seconds` counts work, and so gives the same answer on every machine.
+    """The limits of one solve. All but `seconds` count work, and so give the same answer on every machine.
 
     `rounds` is for each phase of the construction. The MILP is tried for flight time while it has at most
     `takeoffs` takeoff variables, and for waiting while it has at most `waiting_takeoffs`. Each search may branch
@@ -26,11 +23,7 @@ class Budget:
     waiting_nodes: int = 0
     seconds: float = math.inf
     gap: float = 0.0
-    _started: float = field(default_factory=time.monotonic, init=False)
+    deadline: Deadline = field(init=False)
 
-    def seconds_left(self) -> float:
-        return max(0.0, self._started + self.seconds - time.monotonic())
-
-    def check_clock(self) -> None:
-        if not self.seconds_left():
-            raise OutOfTimeError
+    def __post_init__(self) -> None:
+        self.deadline = Deadline(self.seconds)

@@ -17,13 +17,14 @@ Takeoffs: TypeAlias = dict[Pair, dict[int, list[Variable]]]
 
 def add_rows(program: Program, problem: Problem, takeoffs: Takeoffs, budget: Budget) -> None:
     for family in (demand, holds, airspace):
-        program.add(family(problem, takeoffs), budget)
-    program.add(pads(program, problem, takeoffs), budget)
+        program.add(family(problem, takeoffs), budget.deadline)
+    program.add(pads(program, problem, takeoffs), budget.deadline)
 
 
 def name(problem: Problem, route: Route, step: int) -> str:
     """Vertiports go by their number in the scenario, since solvers' file formats cannot hold every id."""
-    return f"x_{problem.numbers[route.origin] + 1}to{problem.numbers[route.destination] + 1}_step{step}"
+    numbers = problem.system.network.vertiport_numbers
+    return f"x_{numbers[route.origin] + 1}to{numbers[route.destination] + 1}_step{step}"
 
 
 def demand(problem: Problem, takeoffs: Takeoffs) -> Iterator[Row]:

@@ -7,9 +7,9 @@ from itertools import combinations
 
 from vertisync.core.network import Network
 from vertisync.core.quantities import Pair
-from vertisync.planner.cycle.relaxation import Relaxation, is_whole
 from vertisync.planner.cycle.time_expanded import TimeExpandedModel
 from vertisync.solver.program import Variable
+from vertisync.solver.relaxation import Relaxation, is_whole
 
 # The takeoff to fix is the likeliest within this many steps of the first undecided one.
 WINDOW_STEPS = 3
@@ -54,7 +54,7 @@ class Dive:
             return next((each for each in self._model.program.integers if not is_whole(values[each])), None)
         now = self._steps[undecided[0]]
         for past in (x for x in self._open if self._steps[x] < now):
-            self._relaxation.restrict(past, round(values[past]), round(values[past]))
+            self._relaxation.lp.restrict(past, round(values[past]), round(values[past]))
         self._open = [x for x in self._open if self._steps[x] >= now]
         return max((x for x in undecided if self._steps[x] <= now + WINDOW_STEPS), key=values.__getitem__)
 
@@ -67,7 +67,7 @@ class Dive:
         return down_cost if down_cost <= up_cost else self._fix(variable, math.ceil(value))
 
     def _fix(self, variable: Variable, value: int) -> float:
-        self._relaxation.restrict(variable, value, value)
+        self._relaxation.lp.restrict(variable, value, value)
         return self._relaxation.solve()
 
 

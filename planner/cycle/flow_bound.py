@@ -5,11 +5,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from scipy.sparse.csgraph import dijkstra
+
 from vertisync.core.quantities import NEVER, Pair, VertiportId
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.problem import Problem
-from vertisync.planner.cycle.relaxation import TOLERANCE, Relaxation, is_whole
+from vertisync.planner.travel_steps import graph_of
 from vertisync.solver.program import Program, Row, Variable, total
+from vertisync.solver.relaxation import WHOLE_TOLERANCE, Relaxation, is_whole
 
 CUT_ROUNDS = 30
 
@@ -34,12 +37,12 @@ def least_flow(problem: Problem, budget: Budget) -> FlowBound | None:
     }
     feeding = [pair for pair, step in problem.first_takeoffs.items() if _feeds(problem, pair, step)]
     program.rows += _balances(problem, flown, feeding)
-    relaxation = Relaxation(program, budget)
+    relaxation = Relaxation(program, budget.deadline)
     counts, cuts = dict(problem.flights), list[list[Pair]]()
     for _ in range(CUT_ROUNDS):
         if math.isinf(cost := relaxation.solve()):
             return None
-        used = {pair: value for pair, value in zip(flown, relaxation.values, strict=True) if value > TOLERANCE}
+        used = {pair: value for pair, value in zip(flown, relaxation.values, strict=True) if value > WHOLE_TOLERANCE}
         if all(map(is_whole, used.values())):
             counts = {pair: round(value) for pair, value in used.items()}
         entries = [[pair for pair in feeding if pair[0] not in s and pair[1] in s] for s in _islands(problem, used)]
@@ -48,7 +51,7 @@ def least_flow(problem: Problem, budget: Budget) -> FlowBound | None:
         if not all(entries):
             return None
         cuts += entries
-        relaxation.add([Row("reach", total(flown[pair] for pair in entry), lower=1) for entry in entries])
+        relaxation.lp.add_rows([Row("reach", total(flown[pair] for pair in entry), lower=1) for entry in entries])
     return None if _overworks_fleet(problem, cost) else FlowBound(cost, counts, cuts)
 
 
@@ -92,15 +95,12 @@ def _balances(problem: Problem, flown: dict[Pair, Variable], feeding: list[Pair]
 
 def _islands(problem: Problem, used: Iterable[Pair]) -> Iterator[set[VertiportId]]:
     """Groups of vertiports whose flights balance among themselves, though no vehicle ever gets there."""
-    onward: dict[VertiportId, list[VertiportId]] = defaultdict(list)
-    for origin, destination in used:
-        onward[origin].append(destination)
+    numbers = problem.system.network.vertiport_numbers
+    graph = graph_of(len(numbers), ((numbers[origin], numbers[destination], 1) for origin, destination in used))
 
     def spread(start: set[VertiportId]) -> set[VertiportId]:
-        reached = frontier = start
-        while frontier := {there for here in frontier for there in onward[here]} - reached:
-            reached = reached | frontier
-        return reached
+        distances = dijkstra(graph, indices=[numbers[port] for port in start], min_only=True) if start else ()
+        return {port for port, distance in zip(numbers, distances, strict=False) if distance < math.inf}
 
     seen = spread({stay.vertiport for stay in problem.best_stays.values()})
     for origin, _ in problem.flights:

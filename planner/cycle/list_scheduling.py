@@ -55,7 +55,7 @@ def _takeoffs(problem: Problem, flights: list[Route], budget: Budget) -> Iterato
         now, _, vehicle = heapq.heappop(ready)
         if not (stack := stacks[stays[vehicle].vertiport]):
             continue
-        budget.check_clock()
+        budget.deadline.check()
         # All who land before this vehicle have been dispatched, so its place in the queue for a charger is known.
         route, stay = stack[-1], chargers.expected(vehicle, stays[vehicle])
         held_step = problem.held_until.get(route.pair, 0) if left[route.pair] == 1 else 0

@@ -42,15 +42,17 @@ def shortest_horizon(solution: Solution, budget: Budget) -> int | None:
     problem = solution.problem
 
     def works(duration_steps: int) -> bool:
-        if not budget.seconds_left():
+        if not budget.deadline.seconds_left():
             return False
         clock = structs.replace(problem.system.clock, duration_steps=duration_steps)
         rules = structs.replace(problem.system.rules, patience_steps=None)
         system = structs.replace(problem.system, clock=clock, rules=rules)
         longer = opening_problem(system, problem.requests, problem.closures)
-        return solve(longer, replace(PROBE, seconds=budget.seconds_left())).schedule is not None
+        return solve(longer, replace(PROBE, seconds=budget.deadline.seconds_left())).schedule is not None
 
-    unhurried = solve(replace(problem, last_step=OPEN_ENDED), Budget(PROBE.rounds, seconds=budget.seconds_left()))
+    unhurried = solve(
+        replace(problem, last_step=OPEN_ENDED), Budget(PROBE.rounds, seconds=budget.deadline.seconds_left())
+    )
     ends = [each.end_step for each in (solution.best, unhurried.best) if each and not each.unserved]
     too_short, enough = problem.last_step, min(ends, default=OPEN_ENDED)
     if enough > MAX_STEPS:
@@ -60,7 +62,7 @@ def shortest_horizon(solution: Solution, budget: Budget) -> int | None:
         enough = confirmed
     elif problem.held_until:
         return None
-    while enough - too_short > 1 and budget.seconds_left():
+    while enough - too_short > 1 and budget.deadline.seconds_left():
         middle = (too_short + enough) // 2
         too_short, enough = (too_short, middle) if works(middle) else (middle, enough)
     return enough

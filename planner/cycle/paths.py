@@ -4,10 +4,12 @@ from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse.csgraph import floyd_warshall
 
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, VertiportId
 from vertisync.planner.cycle.problem import Problem
+from vertisync.planner.travel_steps import graph_of
 
 UNREACHABLE = 1e7
 
@@ -16,42 +18,35 @@ _STOP_COST = 2.0**-12
 
 
 class Paths:
-    """`flight_steps` and `steps`, which adds the turnarounds, have one more column: 0, for going nowhere."""
+    """The least `flight_steps` between vertiports, and `steps` with turnarounds. A last column, 0, is for nowhere."""
 
     def __init__(self, problem: Problem) -> None:
         network = self._network = problem.system.network
-        self.index = problem.numbers
+        self.index = network.vertiport_numbers
         self.nowhere = len(self.index)
         arcs = tuple(
             (self.index[route.origin], self.index[route.destination], route.flight_steps)
             for route in network.routes
             if problem.timetable.open_from(route, problem.first_step) < min(NEVER, problem.last_step + 1)
         )
-        self.flight_steps, self.steps, self._next = _all_pairs(
+        self.flight_steps, self.steps, self._before = _all_pairs(
             self.nowhere, arcs, problem.system.rules.turnaround_steps
         )
 
     def routes(self, origin: VertiportId, destination: VertiportId) -> list[Route]:
         """Empty also where there is no way."""
-        chain, target = [], self.index[destination]
-        while origin != destination and (stop := self._next[self.index[origin]][target]) >= 0:
-            chain.append(self._network.route[origin, self._network.vertiports[stop].id])
-            origin = chain[-1].destination
-        return chain
+        chain, before = [], self._before[self.index[origin]]
+        while (stop := before[self.index[destination]]) >= 0:
+            chain.append(self._network.route[self._network.vertiports[stop].id, destination])
+            destination = chain[-1].origin
+        return chain[::-1]
 
 
 @lru_cache(maxsize=2)
 def _all_pairs(
     ports: int, arcs: tuple[tuple[int, int, int], ...], turnaround_steps: int
 ) -> tuple[NDArray[np.float64], NDArray[np.float64], list[list[int]]]:
-    """Floyd and Warshall's algorithm."""
-    cost, first_stop = np.full((ports, ports), UNREACHABLE), np.full((ports, ports), -1)
-    np.fill_diagonal(cost, 0)
-    for origin, destination, flight_steps in arcs:
-        cost[origin, destination], first_stop[origin, destination] = flight_steps + _STOP_COST, destination
-    for via in range(ports):
-        through = cost[:, via, None] + cost[via]
-        np.copyto(first_stop, first_stop[:, via, None], where=through < cost)
-        np.minimum(cost, through, out=cost)
-    stops, flying = np.modf(np.pad(cost, ((0, 0), (0, 1))))
-    return flying, flying + stops / _STOP_COST * turnaround_steps, first_stop.tolist()
+    graph = graph_of(ports, ((origin, destination, steps + _STOP_COST) for origin, destination, steps in arcs))
+    cost, before = floyd_warshall(graph, return_predecessors=True)
+    stops, flying = np.modf(np.pad(cost.clip(max=UNREACHABLE), ((0, 0), (0, 1))))
+    return flying, flying + stops / _STOP_COST * turnaround_steps, before.tolist()

@@ -11,10 +11,11 @@ from vertisync.core.battery import Battery
 from vertisync.core.errors import InputError
 from vertisync.core.quantities import VehicleId, VertiportId
 from vertisync.planner.cycle import constraints
-from vertisync.planner.cycle.budget import Budget, OutOfTimeError
+from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.problem import Problem
 from vertisync.planner.cycle.schedule import Departure, schedule_of
 from vertisync.planner.cycle.solution import Solution
+from vertisync.solver.deadline import OutOfTimeError
 from vertisync.solver.integer import branch_and_bound
 from vertisync.solver.program import Program, Row, Terms, Variable, total
 
@@ -26,12 +27,12 @@ def solve_per_vehicle(problem: Problem, budget: Budget) -> Solution:
     solution = Solution(problem)
     try:
         model = PerVehicle(problem, budget)
-        found = branch_and_bound(model.program, budget, budget.nodes)
+        found = branch_and_bound(model.program, budget.deadline, budget.nodes, gap=budget.gap)
         solution.raise_bound(found.bound)
         if found.values is not None:
             solution.offer(schedule_of(problem, model.takeoffs_of(found.values)))
         if not solution.is_within(budget.gap):
-            budget.check_clock()
+            budget.deadline.check()
     except OutOfTimeError:
         solution.clock_stopped = True
     return solution
@@ -49,7 +50,7 @@ class PerVehicle:
         free = [(r, t) for r, t in product(system.network.routes, self._steps) if timetable.obstacle(r, t) is None]
         takeoffs: constraints.Takeoffs = defaultdict(lambda: defaultdict(list))
         for vehicle, stay in problem.stays.items():
-            budget.check_clock()
+            budget.deadline.check()
             own = {}
             for route, step in free:
                 if step >= stay.ready_step and timetable.in_service_from(vehicle, step) == step:
@@ -59,7 +60,7 @@ class PerVehicle:
                     takeoffs[route.pair][step].append(x)
             self._place(vehicle, own)
             if system.fleet.battery:
-                self.program.add(self._energy(vehicle, own, system.fleet.battery), budget)
+                self.program.add(self._energy(vehicle, own, system.fleet.battery), budget.deadline)
         constraints.add_rows(self.program, problem, takeoffs, budget)
 
     def takeoffs_of(self, values: Sequence[float]) -> list[Departure]:

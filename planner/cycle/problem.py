@@ -41,12 +41,8 @@ class Problem:
         return {pair: -(-count // self.system.fleet.seats) for pair, count in self.requests.items() if count}
 
     @cached_property
-    def numbers(self) -> dict[VertiportId, int]:
-        return {port: number for number, port in enumerate(self.system.network.vertiport)}
-
-    @cached_property
     def routes_to(self) -> dict[VertiportId, list[Route]]:
-        arriving: dict[VertiportId, list[Route]] = {port: [] for port in self.numbers}
+        arriving: dict[VertiportId, list[Route]] = {port: [] for port in self.system.network.vertiport}
         for route in self.system.network.routes:
             arriving[route.destination].append(route)
         return arriving

@@ -4,10 +4,13 @@ import heapq
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
+from scipy.sparse.csgraph import dijkstra
+
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.planner.cycle.charge_levels import ChargeLevels
 from vertisync.planner.cycle.problem import Problem
+from vertisync.planner.travel_steps import graph_of
 
 Outages: TypeAlias = tuple[tuple[int, int], ...]
 
@@ -80,14 +83,11 @@ class ReachableArcs:
 
 def _last_useful_steps(problem: Problem) -> dict[VertiportId, int]:
     """The last takeoff from each vertiport that can still lead to a passenger."""
-    frontier, steps = sorted((0, origin) for origin, _ in problem.flights), {}
-    while frontier:
-        distance, here = heapq.heappop(frontier)
-        if here not in steps:
-            steps[here] = problem.last_step - distance
-            for route in problem.routes_to[here]:
-                heapq.heappush(frontier, (distance + problem.leg_steps(route), route.origin))
-    return steps
+    numbers = problem.system.network.vertiport_numbers
+    arcs = ((numbers[r.destination], numbers[r.origin], problem.leg_steps(r)) for r in problem.system.network.routes)
+    origins = [numbers[origin] for origin, _ in problem.flights]
+    steps = dijkstra(graph_of(len(numbers), arcs), indices=origins, min_only=True) if origins else ()
+    return {port: problem.last_step - int(distance) for port, distance in zip(numbers, steps, strict=False)}
 
 
 def _coming_outages(problem: Problem) -> dict[VehicleId, Outages]:

@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.dive import Dive, Setback
-from vertisync.planner.cycle.relaxation import Relaxation, StalledError
 from vertisync.planner.cycle.time_expanded import TimeExpandedModel
-from vertisync.solver.integer import Found, branch_and_bound
+from vertisync.solver.failures import SolverError, note_fallback
+from vertisync.solver.integer import SearchResult, branch_and_bound
 from vertisync.solver.program import Program
+from vertisync.solver.relaxation import Relaxation
 
 # Below this many takeoffs SCIP is as quick on the whole model as on a part.
 SMALL_TAKEOFFS = 1_000
@@ -22,29 +22,30 @@ NEIGHBOURHOOD_NODES = 100
 
 def search(
     model: TimeExpandedModel, budget: Budget, nodes: int, start: list[float] | None, round_up: Callable[[float], int]
-) -> Iterator[Found]:
+) -> Iterator[SearchResult]:
     """Each step's bound and solution. The caller stops asking once it is content."""
     program, is_large = model.program, nodes != 0 and len(model.arcs) > SMALL_TAKEOFFS
-    with suppress(StalledError):
+    try:
         for seed in range(DIVES if is_large else 1):
-            relaxation = Relaxation(program, budget, seed)
-            yield Found(bound := relaxation.solve())
+            relaxation = Relaxation(program, budget.deadline, seed)
+            yield SearchResult(bound := relaxation.solve())
             if math.isinf(bound) or round_up(bound) >= _cost(program, start) - 0.5:
                 return
             dive = Dive(model, relaxation)
             start = dive.run(round_up(bound), _cost(program, start)) or start
-            yield Found(bound, start)
+            yield SearchResult(bound, start)
         if dive.setback and is_large:
             for share in KEPT_SHARES:
-                values = branch_and_bound(
-                    _with_past(model, dive.setback, share), budget, NEIGHBOURHOOD_NODES, start
-                ).values
+                rest = _with_past(model, dive.setback, share)
+                values = branch_and_bound(rest, budget.deadline, NEIGHBOURHOOD_NODES, start, gap=budget.gap).values
                 if values is not None and program.cost_of(values) < _cost(program, start):
                     start = list(values)
-                yield Found(bound, start)
+                yield SearchResult(bound, start)
+    except SolverError:
+        note_fallback("no solver could finish a cycle's LP relaxation, so its dive is left out")
     if nodes:
-        yield branch_and_bound(program, budget, nodes, start)
-        budget.check_clock()
+        yield branch_and_bound(program, budget.deadline, nodes, start, gap=budget.gap)
+        budget.deadline.check()
 
 
 def _cost(program: Program, values: list[float] | None) -> float:

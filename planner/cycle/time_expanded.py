@@ -46,14 +46,14 @@ class TimeExpandedModel:
         for vehicle, choices in reachable.starts.items():
             self._arrivals[choices].vehicles.append(vehicle)
         for state, route, step, choices in reachable.takeoffs():
-            budget.check_clock()
+            budget.deadline.check()
             takeoff = self.program.variable(
                 constraints.name(problem, route, step), cost=route.flight_steps, upper=1, integer=True
             )
             self.arcs[takeoff] = Arc(step, state, route, choices)
             self.takeoffs[route.pair][step].append(takeoff)
             self._arrivals[choices].flights.append(takeoff)
-        self.program.add(self._charging(), budget)
+        self.program.add(self._charging(), budget.deadline)
         self._balance()
         constraints.add_rows(self.program, problem, self.takeoffs, budget)
 

@@ -68,7 +68,7 @@ class TwoOptStar:
             busy.sort(key=lambda vehicle: -ends[self._cuts[vehicle][0]])
             swaps = 0
             for vehicle in busy[: FEWEST_TOURS + int(share * len(busy))]:
-                budget.check_clock()
+                budget.deadline.check()
                 swaps += len(self._cuts[vehicle]) > 1 and self._swap_best(vehicle, penalties)
             if not swaps:
                 break

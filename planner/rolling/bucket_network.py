@@ -9,6 +9,7 @@ from vertisync.core.quantities import Pair, VertiportId
 from vertisync.planner.rolling.expected_flows import Bottleneck
 from vertisync.planner.rolling.horizon import Horizon
 from vertisync.solver.linear import Entries, LinearProgram
+from vertisync.solver.program import Row
 
 
 class _Term(NamedTuple):
@@ -21,19 +22,23 @@ class _Term(NamedTuple):
 
 
 class BucketNetwork:
-    """Rows and columns come in runs of one per bucket, and each run is named by its first.
+    """The vertiports in each bucket of time, as an LP. Rows and columns come in runs, of one per bucket.
 
     `balance`: stock[t] - stock[t-1] + departures[t] - arrivals[t] = the vehicles that come free in bucket t.
     """
 
     def __init__(self, horizon: Horizon, vertiports: Iterable[VertiportId], bottlenecks: Iterable[Bottleneck]) -> None:
-        self.horizon, self.lp = horizon, LinearProgram()
-        self.balance = {port: self.lp.add_equations(horizon.buckets) for port in vertiports}
+        self.horizon, self.lp = horizon, LinearProgram(small=True)
+        self.balance = {port: self.add_equations(horizon.buckets) for port in vertiports}
         self._uses: dict[Pair, list[_Term]] = defaultdict(list)
         for first in self.balance.values():
             self.lp.add_columns(self.carried(first))
         for bottleneck in bottlenecks:
             self._share(bottleneck)
+
+    def add_equations(self, count: int) -> int:
+        """Their right-hand sides start at 0."""
+        return self.lp.add_rows([Row("balance", [], 0.0, 0.0)] * count)
 
     def flights(self, pair: Pair) -> list[Entries]:
         """A flight in each bucket: it takes a vehicle from its origin, and frees one at its destination a leg later."""
@@ -52,7 +57,7 @@ class BucketNetwork:
         """
         most = bottleneck.flights_per_step * self.horizon.bucket_steps
         span = math.ceil(1 / most - 1e-9)
-        first = self.lp.add_inequalities([most * span] * math.ceil(self.horizon.buckets / span))
+        first = self.lp.add_rows([Row("bottleneck", [], upper=most * span)] * math.ceil(self.horizon.buckets / span))
         least = min(steps for _, steps in bottleneck.users)
         for pair, steps in bottleneck.users:
             self._uses[pair].append(_Term(first, self.horizon.bucket(steps - least), 1.0, span))

@@ -1,4 +1,4 @@
-"""Turning advice into slots for the vehicles that can leave now.
+"""Slots for the vehicles that can leave now.
 
 No slot is announced sooner than its notice requires. That leaves the choice of who gets a busy pad or sector open
 to the last, and no empty flight can reserve one ahead of a passenger.
@@ -21,24 +21,26 @@ from vertisync.planner.rolling.horizon import Horizon
 
 
 class Dispatcher:
-    def __init__(self, reservations: ReservationTable, horizon: Horizon) -> None:
-        self._reservations, self._horizon = reservations, horizon
+    """The booker of the very next takeoffs: first for those who wait, then the empty flights."""
+
+    def __init__(self, table: ReservationTable, horizon: Horizon) -> None:
+        self._table, self._horizon = table, horizon
 
     def serve(
         self, uncovered: Mapping[Pair, list[Request]], reduced_cost: Mapping[Pair, float], flows: ExpectedFlows
     ) -> None:
-        """Give waiting requests the free seats and the vehicles at hand: least regret first, then oldest first."""
+        """Give waiting requests the free seats and the vehicles at hand: by reduced cost, then oldest first."""
         heads = sorted((reduced_cost.get(pair, 0), requests[0].id, pair, 0) for pair, requests in uncovered.items())
         while heads:
             cost, _, pair, head = heapq.heappop(heads)
             requests = uncovered[pair]
-            settled = self._serve_party(requests[head : head + self._reservations.system.fleet.seats], flows)
+            settled = self._serve_party(requests[head : head + self._table.system.fleet.seats], flows)
             if settled and head + settled < len(requests):
                 heapq.heappush(heads, (cost, requests[head + settled].id, pair, head + settled))
 
     def send_empty(self, flights: Mapping[Pair, float]) -> bool:
         """Round each vertiport's departures to whole flights and start them. Says whether all found their way free."""
-        reservations, taken = self._reservations, set()
+        table, taken = self._table, set()
         leaving: dict[VertiportId, dict[Pair, float]] = defaultdict(dict)
         for pair, count in flights.items():
             leaving[pair[0]][pair] = count
@@ -46,22 +48,22 @@ class Dispatcher:
             for _ in range(int(sum(wanted.values()) + 0.500001)):
                 pair = max(wanted, key=wanted.__getitem__)
                 wanted[pair] -= 1
-                route = reservations.system.network.route[pair]
+                route = table.system.network.route[pair]
                 if pair in taken or (vehicle := self._vehicle_for(route)) is None:
                     continue
                 if self._is_free(route):
-                    reservations.book(vehicle, route, reservations.first_step)
+                    table.book(vehicle, route, table.first_step)
                 else:
                     taken.add(pair)
         return not taken
 
     def _serve_party(self, party: list[Request], flows: ExpectedFlows) -> int:
         """Returns how many of the party got a seat, or cannot wait for the next."""
-        reservations, system = self._reservations, self._reservations.system
-        route, slot = system.network.route[party[0].pair], free_seats(reservations, party)
-        vehicle = None if slot and slot.step <= reservations.first_step else self._vehicle_to_take(party, route, flows)
+        table, system = self._table, self._table.system
+        route, slot = system.network.route[party[0].pair], free_seats(table, party)
+        vehicle = None if slot and slot.step <= table.first_step else self._vehicle_to_take(party, route, flows)
         if vehicle:
-            step = reservations.first_step
+            step = table.first_step
         elif slot:
             step = slot.step
         else:
@@ -69,15 +71,15 @@ class Dispatcher:
         if impatient := sum(last_chance(system, request) < step for request in party):
             return impatient
         if vehicle:
-            reservations.book(vehicle, route, step, len(party))
+            table.book(vehicle, route, step, len(party))
         elif slot:
             party = party[: system.fleet.seats - slot.passengers]
-            reservations.add_passengers(slot, len(party))
+            table.add_passengers(slot, len(party))
         return len(party)
 
     def _vehicle_to_take(self, party: list[Request], route: Route, flows: ExpectedFlows) -> VehicleId | None:
-        reservations = self._reservations
-        if not reservations.released(party) or reservations.boarding_from(route.pair) > reservations.first_step:
+        table = self._table
+        if not table.released(party) or table.boarding_from(route.pair) > table.first_step:
             return None
         vehicle = self._vehicle_for(route)
         if vehicle is None or self._is_worth_holding(party, vehicle, flows) or not self._is_free(route):
@@ -85,21 +87,19 @@ class Dispatcher:
         return vehicle
 
     def _is_free(self, route: Route) -> bool:
-        return self._reservations.timetable.obstacle(route, self._reservations.first_step) is None
+        return self._table.timetable.obstacle(route, self._table.first_step) is None
 
     def _is_worth_holding(self, party: list[Request], vehicle: VehicleId, flows: ExpectedFlows) -> bool:
         """Whether a flight with free seats would leave more people behind, until the next one, than it takes."""
-        reservations, system, pair = self._reservations, self._reservations.system, party[0].pair
-        if len(party) == system.fleet.seats or reservations.snapshot.step >= system.clock.duration_steps:
+        table, system, pair = self._table, self._table.system, party[0].pair
+        if len(party) == system.fleet.seats or table.snapshot.step >= system.clock.duration_steps:
             return False
-        if last_chance(system, party[0]) <= reservations.first_step + self._horizon.bucket_steps:
+        if last_chance(system, party[0]) <= table.first_step + self._horizon.bucket_steps:
             return False
         route = system.network.route[pair]
         leg_steps = route.flight_steps + system.rules.turnaround_steps
-        others = (stay for other, stay in reservations.vehicles_at[route.origin].items() if other != vehicle)
-        waits = sorted(
-            min(leg_steps, reservations.ready_step(stay, route) - reservations.first_step) for stay in others
-        )
+        others = (stay for other, stay in table.vehicles_at[route.origin].items() if other != vehicle)
+        waits = sorted(min(leg_steps, table.ready_step(stay, route) - table.first_step) for stay in others)
         headway = max(steps / rank for rank, steps in enumerate([*waits, leg_steps], 1))
         headway = max(headway, system.rules.pad_separation_steps / system.network.vertiport[route.origin].pads)
         # Pairs that share vehicles wait least with headways in inverse proportion to the roots of their rates.
@@ -107,13 +107,13 @@ class Dispatcher:
 
     def _vehicle_for(self, route: Route) -> VehicleId | None:
         """Of the vehicles that can fly the route at once, the one that loses least by leaving its charger."""
-        reservations, step = self._reservations, self._reservations.first_step
+        table, step = self._table, self._table.first_step
         best: tuple[float, VehicleId] | None = None
-        for vehicle, stay in sorted(reservations.vehicles_at[route.origin].items()):
+        for vehicle, stay in sorted(table.vehicles_at[route.origin].items()):
             if (
                 stay.ready_step <= step
-                and reservations.ready_step(stay, route) <= step
-                and reservations.timetable.in_service_from(vehicle, step) == step
+                and table.ready_step(stay, route) <= step
+                and table.timetable.in_service_from(vehicle, step) == step
             ):
                 if not (lost := self._charging_lost(stay)):
                     return vehicle
@@ -121,7 +121,7 @@ class Dispatcher:
         return best[1] if best else None
 
     def _charging_lost(self, stay: Stay) -> float:
-        system, step = self._reservations.system, self._reservations.first_step
+        system, step = self._table.system, self._table.first_step
         if (battery := system.fleet.battery) is None:
             return 0
         missing_kwh = battery.capacity_kwh - charge_at(system, stay, step)

@@ -10,29 +10,20 @@ from vertisync.core.policy import Snapshot
 from vertisync.core.quantities import Pair
 from vertisync.core.system import System
 from vertisync.planner.rolling.origin_shares import OriginShares
-
-# Half-lives: of the total rate, and of everything else.
-SHORT_MIN = 15.0
-LONG_MIN = 60.0
-# The share of the gap between the short and the long average that is expected to open again.
-TREND = 0.2
-# The first guess, which weighs as much as some minutes, is demand that keeps this share of the fleet busy.
-FIRST_FLEET_SHARE = 0.4
-FIRST_GUESS_MIN = 5.0
-# Destinations lean toward equal shares, as if each had had this many more requests.
-DESTINATION_GUESS = 2.0
-# A pair is forgotten once its requests have faded to this weight.
-FORGOTTEN = 0.02
-# A planner that starts in mid-run catches up with the past in periods of this length.
-PERIOD_MIN = 5.0
+from vertisync.planner.rolling.parameters import RollingParameters
 
 
 class Forecast:
-    def __init__(self, system: System, leg_steps: float) -> None:
+    """The rate of requests on each pair, from moving averages of those seen so far."""
+
+    def __init__(self, system: System, parameters: RollingParameters, leg_steps: float) -> None:
+        self._parameters = parameters
         self._network, self._step_min = system.network, system.clock.minutes(1)
         self._position = {port: index for index, port in enumerate(system.network.vertiport)}
-        self._shares = OriginShares(np.array([len(system.network.routes_from[port]) for port in self._position], float))
-        first_rate, first_steps = FIRST_FLEET_SHARE * system.fleet.size / leg_steps, FIRST_GUESS_MIN / self._step_min
+        routes = np.array([len(system.network.routes_from[port]) for port in self._position], float)
+        self._shares = OriginShares(routes, parameters)
+        first_rate = parameters.first_fleet_share * system.fleet.size / leg_steps
+        first_steps = parameters.first_guess_min / self._step_min
         self._short, self._long = (_Average(first_rate * first_steps, first_steps) for _ in range(2))
         self._pair_counts: dict[Pair, float] = {}
         self._step: int | None = None
@@ -42,15 +33,17 @@ class Forecast:
         self._catch_up(snapshot)
         if not self._pair_counts:
             return {}
-        total = self._short.rate + TREND * max(-self._short.rate, self._short.rate - self._long.rate)
+        parameters = self._parameters
+        total = self._short.rate + parameters.trend * max(-self._short.rate, self._short.rate - self._long.rate)
         leaving = dict(zip(self._position, (total * self._shares.estimate).tolist(), strict=True))
-        weights = {pair: count + DESTINATION_GUESS * min(1, count) for pair, count in self._pair_counts.items()}
+        guess = parameters.destination_guess
+        weights = {pair: count + (guess if count > 1 else guess * count) for pair, count in self._pair_counts.items()}
         sums = dict.fromkeys(leaving, 0.0)
         for (origin, _), weight in weights.items():
             sums[origin] += weight
         for port, routes in self._network.routes_from.items():
             # Where nobody has asked yet, but a request within the hour is still likely.
-            if not sums[port] and leaving[port] * LONG_MIN / self._step_min > 1:
+            if not sums[port] and leaving[port] * parameters.long_half_life_min / self._step_min > 1:
                 weights |= {route.pair: 1.0 for route in routes}
                 sums[port] = len(routes)
         return {pair: leaving[pair[0]] * weight / sums[pair[0]] for pair, weight in weights.items()}
@@ -63,7 +56,7 @@ class Forecast:
         new = Counter((each.step, each.pair) for each in takewhile(lambda each: each.step > seen, reversed(recent)))
         newest_first = list(new.items())
         while self._step < snapshot.step:
-            end = min(snapshot.step, self._step + math.ceil(PERIOD_MIN / self._step_min))
+            end = min(snapshot.step, self._step + math.ceil(self._parameters.catch_up_min / self._step_min))
             parties = []
             while newest_first and newest_first[-1][0][0] <= end:
                 (step, pair), size = newest_first.pop()
@@ -74,19 +67,23 @@ class Forecast:
 
     def _learn(self, parties: list[tuple[Pair, int]], steps: int) -> None:
         minutes, requests = steps * self._step_min, sum(size for _, size in parties)
-        fade = 0.5 ** (minutes / LONG_MIN)
-        self._short.add(requests, steps, 0.5 ** (minutes / SHORT_MIN))
+        parameters = self._parameters
+        fade = 0.5 ** (minutes / parameters.long_half_life_min)
+        self._short.add(requests, steps, 0.5 ** (minutes / parameters.short_half_life_min))
         self._long.add(requests, steps, fade)
         if self._pair_counts:
             used = np.bincount([self._position[pair[0]] for pair in self._pair_counts], minlength=len(self._position))
             self._shares.allow_for_turn(minutes, used.astype(np.float64))
         self._shares.learn([(self._position[pair[0]], size) for pair, size in parties], fade)
-        self._pair_counts = {pair: count * fade for pair, count in self._pair_counts.items() if count > FORGOTTEN}
+        least = parameters.forgotten_weight
+        self._pair_counts = {pair: count * fade for pair, count in self._pair_counts.items() if count > least}
         for pair, size in parties:
             self._pair_counts[pair] = self._pair_counts.get(pair, 0.0) + size
 
 
 class _Average:
+    """A rate of requests in which the past fades."""
+
     def __init__(self, requests: float, steps: float) -> None:
         self._requests, self._steps = requests, steps
 

@@ -8,20 +8,16 @@ from vertisync.planner.reservation_table import ReservationTable
 from vertisync.planner.rolling.expected_flows import ExpectedFlows
 from vertisync.planner.rolling.flow_program import Backlog, FlowProgram, Rebalancing
 from vertisync.planner.rolling.horizon import Horizon
-
-# A waiting passenger weighs this much against an expected one, and more with the square of the horizons waited.
-WAITING_WEIGHT = 1.25
-AGE_WEIGHT = 1.0
-# The program is built anew when it would misdirect this share of the expected flights.
-MOST_DRIFT = 0.08
-# The least time between two solves for a large network, in buckets.
-LARGE_PAUSE = 0.4
+from vertisync.planner.rolling.rule_of_thumb import toward_shortages
+from vertisync.solver.failures import SolverError, note_fallback
 
 
 class Rebalancer:
-    def __init__(self, reservations: ReservationTable, horizon: Horizon, empty_cost: float) -> None:
-        self._reservations, self._horizon, self._empty_cost = reservations, horizon, empty_cost
-        network = reservations.system.network
+    """The chooser of empty flights: it keeps the flow program up to date, and solves it when there is news."""
+
+    def __init__(self, table: ReservationTable, horizon: Horizon) -> None:
+        self._table, self._horizon = table, horizon
+        network = table.system.network
         # On a shuttle with a lane each way, no pair can take a vehicle or a sector from the other.
         self._can_compete = len(network.routes) > len(network.vertiports) or any(
             len(members) > 1 for members in network.airspace.conflict_sets
@@ -33,19 +29,23 @@ class Rebalancer:
         self._spare: Mapping[VertiportId, int] = {}
         self._reduced_cost: Mapping[Pair, float] = {}
 
-    def advise(
+    def rebalance(
         self, flows: ExpectedFlows, uncovered: Mapping[Pair, list[Request]], ready: Mapping[VertiportId, list[int]]
     ) -> Rebalancing:
-        """Without news, or if the solver fails, the last order of the pairs stands and nothing flies empty."""
-        reservations, seats = self._reservations, self._reservations.system.fleet.seats
+        """Without news, the last order of the pairs stands and nothing flies empty."""
+        table, seats = self._table, self._table.system.fleet.seats
         flights = {pair: -(-len(requests) // seats) for pair, requests in uncovered.items()}
-        if self._has_news(flights, {port: steps.count(reservations.first_step) for port, steps in ready.items()}):
-            self._solved_step = reservations.snapshot.step
+        if self._has_news(flights, {port: steps.count(table.first_step) for port, steps in ready.items()}):
+            self._solved_step = table.snapshot.step
             backlogs = {pair: self._backlog(requests, flights[pair]) for pair, requests in uncovered.items()}
-            if advice := self._program_for(flows).solve(ready, backlogs):
-                self._reduced_cost = advice.reduced_cost
-                return advice
-            self._program = None
+            try:
+                rebalancing = self._program_for(flows).solve(ready, backlogs)
+            except SolverError:
+                note_fallback("no solver could finish the flow program, so idle vehicles are sent by a rule of thumb")
+                self._program = None
+                rebalancing = Rebalancing(toward_shortages(table, self._horizon, flows, flights, ready), {})
+            self._reduced_cost = rebalancing.reduced_cost
+            return rebalancing
         return Rebalancing({}, self._reduced_cost)
 
     def look_again(self) -> None:
@@ -54,9 +54,9 @@ class Rebalancer:
 
     def _has_news(self, flights: Mapping[Pair, int], idle: Mapping[VertiportId, int]) -> bool:
         """Whether pairs compete, or a vertiport has newly one vehicle too many or too few, or a bucket has passed."""
-        snapshot, horizon = self._reservations.snapshot, self._horizon
+        snapshot, horizon = self._table.snapshot, self._horizon
         pause = snapshot.step - self._solved_step
-        if horizon.is_large and pause < horizon.bucket_steps * LARGE_PAUSE:
+        if horizon.is_large and pause < horizon.bucket_steps * horizon.parameters.large_pause:
             return False
         before, spare = self._spare, dict(idle)
         for (origin, _), count in flights.items():
@@ -73,20 +73,21 @@ class Rebalancer:
         return any(count > max(0, before[port]) or count < min(0, before[port]) for port, count in spare.items())
 
     def _backlog(self, requests: list[Request], flights: int) -> Backlog:
-        horizons = (
-            (self._reservations.snapshot.step - requests[0].step) // self._horizon.bucket_steps / self._horizon.buckets
-        )
-        return Backlog(flights, len(requests) / flights * (WAITING_WEIGHT + AGE_WEIGHT * min(1, horizons) ** 2))
+        horizons = (self._table.snapshot.step - requests[0].step) // self._horizon.bucket_steps / self._horizon.buckets
+        parameters = self._horizon.parameters
+        weight = parameters.waiting_weight + parameters.age_weight * min(1, horizons) ** 2
+        return Backlog(flights, len(requests) / flights * weight)
 
     def _program_for(self, flows: ExpectedFlows) -> FlowProgram:
-        step, horizon, program = self._reservations.snapshot.step, self._horizon, self._program
+        step, horizon, program = self._table.snapshot.step, self._horizon, self._program
         if program and flows is not self._flows:
             # An old program has rows for pairs where nobody waits any more, and may lack new bottlenecks.
-            if step - self._built_step >= horizon.buckets * horizon.bucket_steps or program.drift(flows) > MOST_DRIFT:
+            is_old = step - self._built_step >= horizon.buckets * horizon.bucket_steps
+            if is_old or program.drift(flows) > horizon.parameters.most_drift:
                 program = None
             else:
                 program.expect(flows)
         if program is None:
-            program, self._built_step = FlowProgram(self._reservations, horizon, flows, self._empty_cost), step
+            program, self._built_step = FlowProgram(self._table, horizon, flows), step
         self._program, self._flows = program, flows
         return program

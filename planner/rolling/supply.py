@@ -1,6 +1,7 @@
 """Where and when vehicles come free."""
 
 import statistics
+from bisect import bisect_left
 
 from vertisync.core.quantities import VehicleId, VertiportId
 from vertisync.core.stay import Stay, earliest_departure
@@ -8,26 +9,33 @@ from vertisync.planner.reservation_table import ReservationTable
 
 
 class Supply:
-    def __init__(self, reservations: ReservationTable) -> None:
-        self._reservations = reservations
-        leaving = reservations.system.network.routes_from.items()
+    """The steps at which each vertiport's vehicles are ready, worked out again only where a stay has changed."""
+
+    def __init__(self, table: ReservationTable) -> None:
+        self._table = table
+        leaving = table.system.network.routes_from.items()
         self._energy_kwh = {port: statistics.fmean(route.energy_kwh for route in routes) for port, routes in leaving}
-        self._known: dict[VehicleId, tuple[Stay, int]] = {}
+        self._stays: dict[VertiportId, dict[VehicleId, Stay]] = {}
+        self._steps: dict[VehicleId, int] = {}
+        self._sorted_steps: dict[VertiportId, list[int]] = {}
 
     def ready_steps(self) -> dict[VertiportId, list[int]]:
-        """When each vehicle can start an average flight from where its last slot leaves it."""
-        reservations, first_step, known = self._reservations, self._reservations.first_step, self._known
-        ready = {}
-        for port, stays in reservations.vehicles_at.items():
-            steps = []
-            for vehicle, stay in stays.items():
-                entry = known.get(vehicle)
-                if entry is None or entry[0] is not stay:
-                    entry = known[vehicle] = stay, earliest_departure(reservations.system, stay, self._energy_kwh[port])
-                steps.append(entry[1] if entry[1] > first_step else first_step)
-            ready[port] = (
-                list(map(reservations.timetable.in_service_from, stays, steps))
-                if reservations.snapshot.closures
-                else steps
-            )
+        """In rising order, when each vehicle can start an average flight from where its last slot leaves it."""
+        table, first_step, ready = self._table, self._table.first_step, {}
+        for port, stays in table.vehicles_at.items():
+            if stays != self._stays.get(port):
+                self._renew(port, stays)
+            if table.snapshot.closures:
+                in_service_from = table.timetable.in_service_from
+                ready[port] = sorted(in_service_from(each, max(first_step, self._steps[each])) for each in stays)
+            else:
+                idle = bisect_left(steps := self._sorted_steps[port], first_step)
+                ready[port] = [first_step] * idle + steps[idle:]
         return ready
+
+    def _renew(self, port: VertiportId, stays: dict[VehicleId, Stay]) -> None:
+        before, self._stays[port] = self._stays.get(port, {}), dict(stays)
+        for vehicle, stay in stays.items():
+            if before.get(vehicle) is not stay:
+                self._steps[vehicle] = earliest_departure(self._table.system, stay, self._energy_kwh[port])
+        self._sorted_steps[port] = sorted(map(self._steps.__getitem__, stays))

@@ -46,20 +46,16 @@ def test_a_restart_changes_no_flight(seed):
     assert takeoffs(history_of(scenario, Restarting("fcfs", 1))) == takeoffs(history_of(scenario, "fcfs"))
 
 
-def earliest_by_trying_all(reservations, goal, stay, legs_left):
+def earliest_by_trying_all(table, goal, stay, legs_left):
     """Every walk of so many empty flights, each flown as early as it can be."""
-    system, timetable, steps = reservations.system, reservations.timetable, []
+    system, timetable, steps = table.system, table.timetable, []
     for route in system.network.routes_from[stay.vertiport]:
-        step = timetable.earliest(
-            route, max(reservations.first_step, earliest_departure(system, stay, route.energy_kwh))
-        )
+        step = timetable.earliest(route, max(table.first_step, earliest_departure(system, stay, route.energy_kwh)))
         if route is goal:
             steps.append(step)
         if legs_left:
             timetable.add(route, step)
-            steps += earliest_by_trying_all(
-                reservations, goal, stay_after_flight(system, stay, route, step), legs_left - 1
-            )
+            steps += earliest_by_trying_all(table, goal, stay_after_flight(system, stay, route, step), legs_left - 1)
             timetable.remove(route, step)
     return steps
 
@@ -71,16 +67,12 @@ def test_the_search_finds_the_earliest_takeoff_that_any_vehicle_can_reach(seed):
     class Checked(FcfsPolicy):
         def decide(self, snapshot):
             if snapshot.step % 15 == 1 and snapshot.step < 60:
-                reservations = ReservationTable(snapshot.system)
-                reservations.update(snapshot)
+                table = ReservationTable(snapshot.system)
+                table.update(snapshot)
                 for route in snapshot.system.network.routes:
-                    walks = [
-                        s
-                        for stay in reservations.stays.values()
-                        for s in earliest_by_trying_all(reservations, route, stay, 3)
-                    ]
+                    walks = [s for stay in table.stays.values() for s in earliest_by_trying_all(table, route, stay, 3)]
                     if walks:
-                        compared.append(RepositioningSearch(reservations).earliest(route).step - min(walks))
+                        compared.append(RepositioningSearch(table).earliest(route).step - min(walks))
             return super().decide(snapshot)
 
     history_of(scenario, Checked(scenario.system))

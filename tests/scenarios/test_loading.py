@@ -50,8 +50,6 @@ def load_text(folder, text, encoding="utf-8"):
         ({"delays": {"probability": 2, "mean_min": 1}}, "delays.probability is 2; expected a number from 0 to 1"),
         ({"delays": {"probability": 1, "mean_min": 0.1}}, "delays.mean_min"),
         ({"policy.x": float("inf")}, "policy.x"),
-        ({"policy.empty_costs": 1}, "did you mean 'empty_cost'?"),
-        ({"policy.deadline": 1}, "did you mean 'deadline_min'?"),
         ({"policy.empty_cost": "high"}, "policy.empty_cost is 'high'; expected a number from 0 to 10,000"),
         ({"format": 2}, "newer than this version"),
         ({"format": None}, "format is missing"),

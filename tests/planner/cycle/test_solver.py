@@ -70,9 +70,7 @@ def test_rounded_charge_brackets_the_true_optimum(seed):
     problem = problem_of(tiny_cycle(seed, slow_recharge=True))
 
     def optimum(charge_levels):
-        return branch_and_bound(
-            TimeExpandedModel(ReachableArcs(charge_levels), Budget()).program, Budget(), nodes=-1
-        ).bound
+        return branch_and_bound(TimeExpandedModel(ReachableArcs(charge_levels), Budget()).program).bound
 
     true_steps = least_steps(solve(problem, BUDGET))
     assert optimum(levels.exact_levels(problem)) == pytest.approx(true_steps)

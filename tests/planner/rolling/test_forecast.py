@@ -8,8 +8,10 @@ from tests.planner.runs import los_angeles
 from vertisync.core.operations import Request
 from vertisync.planner.rolling import safety_stock
 from vertisync.planner.rolling.forecast import Forecast
+from vertisync.planner.rolling.parameters import RollingParameters
 
 SYSTEM = los_angeles("morning-rates").system
+PARAMETERS = RollingParameters()
 INBOUND = {("1", "3"): 0.4, ("2", "4"): 0.1}
 OUTBOUND = {("3", "1"): 0.4, ("2", "4"): 0.1}
 
@@ -25,7 +27,7 @@ def draw(*periods):
 
 def forecast(requests, steps):
     """The rates at the last of the steps, having looked at each."""
-    forecast = Forecast(SYSTEM, leg_steps=26)
+    forecast = Forecast(SYSTEM, PARAMETERS, leg_steps=26)
     for step in steps:
         rates = forecast.rates(SimpleNamespace(step=step, recent_requests=[r for r in requests if r.step <= step]))
     return rates
@@ -57,11 +59,12 @@ def test_demand_that_has_stopped_is_forgotten():
 
 @pytest.mark.parametrize("mean", [0.02, 0.7, 3, 40, 5000])
 def test_each_further_vehicle_is_worth_less(mean):
-    chances = [layer.chance for layer in safety_stock.layers(mean)]
+    chances = [layer.chance for layer in safety_stock.layers(mean, PARAMETERS)]
     assert chances == sorted(chances, reverse=True) or math.isclose(chances[1], chances[2])
     assert 0 < chances[-1] < 0.1
     assert chances[0] < 1
 
 
 def test_a_first_vehicle_is_worth_the_chance_of_any_request():
-    assert safety_stock.layers(0.1)[safety_stock.LACKING_LAYERS].chance == pytest.approx(1 - math.exp(-0.1), rel=0.01)
+    first = safety_stock.layers(0.1, PARAMETERS)[safety_stock.LACKING_LAYERS]
+    assert first.chance == pytest.approx(1 - math.exp(-0.1), rel=0.01)

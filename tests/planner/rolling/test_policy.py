@@ -2,14 +2,15 @@ from collections import Counter
 from itertools import permutations
 
 import pytest
+from msgspec.structs import replace
 
 from tests.planner.runs import history_of, los_angeles, summary_of, takeoffs, with_requests
 from tests.support import shuttle, simulate_into, waiting
 from vertisync.analysis.verify import verify_folder
 from vertisync.core.errors import InputError
 from vertisync.planner.rolling.horizon import Horizon
+from vertisync.planner.rolling.parameters import RollingParameters
 from vertisync.planner.rolling.policy import RollingPolicy
-from vertisync.solver.linear import LinearProgram
 
 POLICY = "vertisync-rolling"
 AB, BA = ("A", "B"), ("B", "A")
@@ -41,12 +42,6 @@ def test_the_deadline_fetches_a_vehicle_however_dear_that_is(deadline_min):
     assert summary_of(scenario, POLICY)["max_wait_min"] == deadline_min
 
 
-def test_the_deadline_serves_everybody_if_the_solver_fails(monkeypatch):
-    monkeypatch.setattr(LinearProgram, "solve", lambda _: False)
-    summary = summary_of(one_way(), POLICY)
-    assert summary["served"] == summary["requests"]
-
-
 def test_those_on_a_route_that_is_about_to_close_for_good_are_fetched_in_time():
     closures = [{"link": "lane", "start": "06:08", "announced": "06:00"}]
     scenario = shuttle({"policy.empty_cost": 10_000}, demand=waiting(1), fleet={"start": {"B": 1}}, closures=closures)
@@ -56,7 +51,8 @@ def test_those_on_a_route_that_is_about_to_close_for_good_are_fetched_in_time():
 def test_no_vehicle_is_sent_on_a_guess_to_where_it_could_not_leave_again():
     ports = [{"id": "A", "pads": 2}, {"id": "B", "pads": 2, "chargers": 0}]
     fleet = {"start": {"A": 2}, "battery": {"capacity_kwh": 100, "reserve_kwh": 20, "recharge_min": 1}}
-    assert [route.pair for route in Horizon(shuttle(vertiports=ports, fleet=fleet).system).empty_routes] == [BA]
+    horizon = Horizon(shuttle(vertiports=ports, fleet=fleet).system, RollingParameters())
+    assert [route.pair for route in horizon.empty_routes] == [BA]
 
 
 def test_a_scarce_vehicle_waits_to_fill_some_seats_but_one_of_many_does_not():
@@ -88,7 +84,7 @@ def test_a_large_network_waits_less_than_under_fcfs(tmp_path):
         fleet={"start": dict.fromkeys(names, 2)},
     )
     scenario = with_requests(scenario, [(step, ("AB"[step % 2], names[2 + step % 7])) for step in range(0, 120, 3)])
-    assert Horizon(scenario.system).is_large
+    assert Horizon(scenario.system, RollingParameters()).is_large
     history = simulate_into(tmp_path, scenario, POLICY)
     assert verify_folder(tmp_path) == []
     assert Counter(request.outcome for request in history.requests.values()) == {"served": 40}
@@ -98,5 +94,16 @@ def test_a_large_network_waits_less_than_under_fcfs(tmp_path):
 @pytest.mark.parametrize("value", [-1, "high", True, 1e9])
 @pytest.mark.parametrize("key", ["empty_cost", "deadline_min"])
 def test_a_bad_setting_is_refused_by_name(key, value):
-    with pytest.raises(InputError, match=f"policy.{key}"):
-        RollingPolicy(shuttle({f"policy.{key}": value}).system)
+    """By the loader, and by the policy itself, since an outside world's system never passes the loader."""
+    with pytest.raises(InputError, match=f"policy.{key} is"):
+        shuttle({f"policy.{key}": value})
+    system = replace(shuttle().system, policy_options={key: value})
+    with pytest.raises(InputError, match=f"policy.{key}: found {value!r}; expected a number from 0 to 10,000"):
+        RollingPolicy(system)
+
+
+def test_the_parameters_check_themselves_and_reach_the_policy():
+    with pytest.raises(InputError, match="most_buckets: found 0"):
+        RollingParameters(most_buckets=0)
+    blind = RollingPolicy(one_way().system, RollingParameters(horizon_legs=0.01, most_buckets=1, fewest_buckets=1))
+    assert summary_of(one_way(), blind)["mean_wait_min"] > 2 * summary_of(one_way(), POLICY)["mean_wait_min"]

@@ -1,0 +1,39 @@
+"""A solver's numerical trouble: the error, and the count and log of each fallback that it forces."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+
+class SolverError(Exception):
+    """No solver could finish a program, so nothing may be concluded from it."""
+
+
+class Fallbacks:
+    """A count of the times that a solver failed and something else stood in. Each reason is logged once."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.reasons: set[str] = set()
+
+    @contextmanager
+    def counting(self) -> Iterator[None]:
+        token = _counter.set(self)
+        try:
+            yield
+        finally:
+            _counter.reset(token)
+
+
+_counter: ContextVar[Fallbacks] = ContextVar("fallbacks")
+
+
+def note_fallback(reason: str) -> None:
+    """`reason` says what failed, and what is done instead."""
+    import structlog
+
+    fallbacks = _counter.get(Fallbacks())
+    fallbacks.count += 1
+    if reason not in fallbacks.reasons:
+        fallbacks.reasons.add(reason)
+        structlog.get_logger().warning(reason)
