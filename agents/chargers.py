@@ -9,7 +9,7 @@ from vertisync.core.battery import Battery
 
 
 class Chargers:
-    """A vehicle keeps its charger until it is full or takes off. Those in the queue are told when to expect one."""
+    """A vertiport's chargers. A vehicle keeps one until it is full or leaves; the queue is told what to expect."""
 
     def __init__(self, count: int, battery: Battery) -> None:
         self._count = count

@@ -16,17 +16,17 @@ LOST_EXTRA_S = 3600
 
 
 class Traffic:
-    """With `outside_flight` a simulator's reports decide arrivals; without, every flight is on time."""
+    """The flights under way. With `outside_flight` a simulator's reports decide arrivals; without, all are on time."""
 
     def __init__(self, system: System, *, outside_flight: bool) -> None:
         self.timetable = Timetable(system)
         self.airborne: dict[VehicleId, Vehicle] = {}
         self._system = system
-        self._outside_flight = outside_flight
+        self.outside_flight = outside_flight
         self._landed: deque[tuple[Route, int, int]] = deque()
 
-    def take_off(self, vehicle: Vehicle, route: Route, step: int) -> None:
-        vehicle.take_off(route, step)
+    def take_off(self, vehicle: Vehicle, route: Route, step: int, passengers: int) -> None:
+        vehicle.take_off(route, step, passengers)
         self.timetable.add(route, step)
         self.airborne[vehicle.number] = vehicle
 
@@ -43,7 +43,7 @@ class Traffic:
         for vehicle in self.airborne.values():
             leg = vehicle.leg
             assert leg
-            if self._outside_flight and leg.arrival_step is None:
+            if self.outside_flight and leg.arrival_step is None:
                 self._follow_report(vehicle, leg, step)
             elif step == leg.due_step and leg.arrival_step is None:
                 leg.arrival_step = step

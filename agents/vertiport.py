@@ -1,9 +1,9 @@
 """A vertiport: it keeps the queues, clears or refuses each takeoff, and names the pads."""
 
 from collections import deque
+from typing import TYPE_CHECKING
 
 from mesa.agent import Agent
-from mesa.model import Model
 
 from vertisync.agents.chargers import Chargers
 from vertisync.bus.messages import Dropout
@@ -11,27 +11,46 @@ from vertisync.core.network import Route
 from vertisync.core.operations import RefusalReason, Request
 from vertisync.core.pads import PadNames
 from vertisync.core.quantities import Pair, RequestId, VertiportId
-from vertisync.core.system import System
-from vertisync.core.timetable import Timetable
+
+if TYPE_CHECKING:
+    from vertisync.agents.vehicle import Vehicle
+    from vertisync.agents.world import World
 
 
 class Vertiport(Agent):
-    def __init__(self, model: Model, system: System, name: VertiportId, timetable: Timetable) -> None:
+    """A vertiport, known by its `id`. A subclass changes how it behaves through `step` and `objection`."""
+
+    model: "World"
+
+    def __init__(self, model: "World", id: VertiportId) -> None:
         super().__init__(model)
-        layout, battery = system.network.vertiport[name], system.fleet.battery
+        self._system = system = model.system
+        site, battery = system.network.vertiport[id], system.fleet.battery
+        self.id = id
+        # Latitude, longitude and height in metres.
+        self.position = None if site.lat is None or site.lon is None else (site.lat, site.lon, 0.0)
         # Pairs where nobody waits are left out.
         self.queues: dict[Pair, deque[Request]] = {}
-        self.chargers = Chargers(layout.chargers, battery) if layout.chargers and battery else None
-        self.pads = PadNames(layout.pads, system.rules.pad_separation_steps)
-        self._system = system
-        self._timetable = timetable
-        self._pad_closures = timetable.pads[name].closures
+        self.chargers = Chargers(site.chargers, battery) if site.chargers and battery else None
+        self.pads = PadNames(site.pads, system.rules.pad_separation_steps)
+        self._timetable = model.traffic.timetable
+        self._pad_closures = self._timetable.pads[id].closures
+
+    @property
+    def waiting(self) -> int:
+        """The passengers in its queues."""
+        return sum(map(len, self.queues.values()))
+
+    @property
+    def vehicles(self) -> list["Vehicle"]:
+        """Those that stand here."""
+        return [vehicle for vehicle in self.model.vehicles if vehicle.vertiport == self.id]
 
     def receive(self, request: Request) -> None:
         self.queues.setdefault(request.pair, deque()).append(request)
 
     def objection(self, route: Route, step: int, passengers: int) -> RefusalReason | None:
-        """Why a takeoff cannot be cleared, given the flights that really left."""
+        """Why the takeoff that is due now cannot be cleared, given the flights that really left; None if it can."""
         if obstacle := self._timetable.obstacle(route, step):
             return obstacle
         if not self.pads.free_for_takeoff(step, self._closed_pads(step, step)):
@@ -71,5 +90,7 @@ class Vertiport(Agent):
         return [Dropout(request.id, "unservable", reason) for request in self.queues.pop(pair)]
 
     def _closed_pads(self, step: int, known_by_step: int) -> set[int]:
+        if not self._pad_closures:
+            return set()
         in_force = (c for c in self._pad_closures if c.covers(step) and c.known_step <= known_by_step)
         return {pad for closure in in_force for pad in closure.pads}

@@ -1,6 +1,6 @@
-"""The Mesa model: it takes slots and tracks, and tells what happened in each step."""
+"""The world of a run, as a Mesa model: it takes slots and tracks, and tells what happened in each step."""
 
-from collections import Counter, deque
+from collections import defaultdict, deque
 
 import numpy as np
 from mesa.agent import Agent
@@ -11,46 +11,76 @@ from vertisync.agents.traffic import Traffic
 from vertisync.agents.unservable import UnservableDetector
 from vertisync.agents.vehicle import Leg, Vehicle
 from vertisync.agents.vertiport import Vertiport
-from vertisync.bus.messages import Dropout, Landing, Slots, State, Takeoff, Tracks
+from vertisync.bus.messages import Dropout, Landing, Setup, Slots, Source, State, Takeoff, Tracks
 from vertisync.core.closures import Closure
 from vertisync.core.operations import Refusal, RefusalReason, Request, Slot, Telemetry, VehicleState
-from vertisync.core.quantities import VertiportId
+from vertisync.core.quantities import VehicleId, VertiportId
+from vertisync.scenarios.saving import scenario_texts
 from vertisync.scenarios.scenario import Scenario
 
-# Demand draws from stream 0 of the seed, so delays never change the requests.
-DELAY_STREAM = 1
+# Demand draws from stream 0 of the seed. With one each, neither delays nor a user's agents change what else happens.
+DELAY_STREAM, MODEL_STREAM = 1, 2
 
 
 class World(Model):
-    def __init__(self, scenario: Scenario, outside_flight: bool = False) -> None:
-        super().__init__(rng=np.random.default_rng([scenario.seed, DELAY_STREAM]))
-        self._system = system = scenario.system
-        self._delays = scenario.delays
-        self._now = -1
+    """The `vehicles`, `vertiports` and passengers of a scenario, as of step `now`. `Simulation` adds a planner."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        outside_flight: bool = False,
+        vehicle_class: type[Vehicle] = Vehicle,
+        vertiport_class: type[Vertiport] = Vertiport,
+    ) -> None:
+        super().__init__(rng=np.random.default_rng([scenario.seed, MODEL_STREAM]))
+        self._mesas_fields = {*vars(self), "_mesas_fields"}
+        self.system = system = scenario.system
+        self.now = -1
+        self.traffic = Traffic(system, outside_flight=outside_flight)
+        self._stated = scenario
+        self._delay_rng = np.random.default_rng([scenario.seed, DELAY_STREAM])
+        # Delays begin at the stream's second number. Stored scenarios rely on that to give their flights again.
+        self._delay_rng.integers(np.iinfo(np.int32).max)
         self._coming_requests = deque(scenario.requests())
         self._coming_closures = deque(sorted(scenario.closures, key=lambda closure: closure.known_step))
         self._book = SlotBook(system)
         self._refusals: list[Refusal] = []
-        self._traffic = Traffic(system, outside_flight=outside_flight)
-        self._unservable = UnservableDetector(scenario, self._traffic.timetable)
-        self._vertiports = {
-            name: Vertiport(self, system, name, self._traffic.timetable) for name in system.network.vertiport
-        }
-        self._vehicles = {
-            number: Vehicle(self, system, number, place) for number, place in system.fleet.starting_places().items()
-        }
-        # Mesa 3.3 keeps each model's counter of agents on the class, and so every model, for ever.
-        getattr(Agent, "_ids", {}).pop(self, None)
+        self._unservable = UnservableDetector(scenario, self.traffic.timetable)
+        places = system.fleet.starting_places()
+        self._vehicles = {number: vehicle_class(self, number, place) for number, place in places.items()}
+        self._vertiports = {name: vertiport_class(self, name) for name in system.network.vertiport}
+        self.vehicles = self.agents.select(agent_type=Vehicle)
+        self.vertiports = self.agents.select(agent_type=Vertiport)
 
-    def accept(self, slots: Slots) -> None:
-        if slots.slots or slots.cancel:
-            self._refusals += self._book.enter(slots, run_over=self._all_settled())
+    def vehicle(self, number: VehicleId) -> Vehicle:
+        return self._vehicles[number]
 
-    def follow(self, tracks: Tracks) -> None:
-        self._traffic.follow(tracks)
+    def vertiport(self, id: VertiportId) -> Vertiport:
+        return self._vertiports[id]
+
+    def close(self) -> None:
+        """Free the memory of a model that is no longer needed. Mesa 3.3 itself keeps every model for ever."""
+        self.running = False
+        self.remove_all_agents()
+        for name in vars(self).keys() - self._mesas_fields:
+            delattr(self, name)
+
+    def opening(self) -> tuple[Source, Setup]:
+        scenario_toml, demand_csv = scenario_texts(self._stated)
+        return Source(scenario_toml, self._stated.seed, demand_csv), Setup(self.system)
+
+    def hear(self, answer: Slots | Tracks) -> None:
+        if isinstance(answer, Tracks):
+            self.traffic.follow(answer)
+        elif answer.slots or answer.cancel:
+            self._refusals += self._book.enter(answer, run_over=self._all_settled())
 
     def advance(self) -> State:
-        self._now += 1
+        """Move on by a step: each agent's own `step` first, then landings, takeoffs and requests."""
+        self.now += 1
+        for kind in self.agent_types:
+            if self.now and kind.step is not Agent.step:
+                self.agents_by_type[kind].do("step")
         closures = self._learn_closures()
         # A vehicle with no turnaround may leave in the step it lands, yet takeoffs get their pads first.
         landed = self._admit_arrivals()
@@ -60,10 +90,12 @@ class World(Model):
         dropouts = self._drop_requests()
         states: list[VehicleState] = []
         telemetry: list[Telemetry] = []
-        self.agents_by_type[Vehicle].do("report", self._now, states, telemetry)
+        for vehicle in self._vehicles.values():
+            if vehicle.stay is not vehicle.resting_stay:
+                vehicle.report_changes(self.now, states, telemetry)
         refusals, self._refusals = self._refusals, []
         return State(
-            step=self._now,
+            step=self.now,
             closures=tuple(closures),
             takeoffs=tuple(takeoffs),
             refusals=tuple(refusals),
@@ -72,53 +104,53 @@ class World(Model):
             dropouts=tuple(dropouts),
             vehicles=tuple(states),
             telemetry=tuple(telemetry),
-            done=not self._traffic.airborne and self._all_settled(),
+            done=not self.traffic.airborne and self._all_settled(),
         )
 
     def _all_settled(self) -> bool:
-        stopped = self._now >= self._system.clock.duration_steps
+        stopped = self.now >= self.system.clock.duration_steps
         return stopped and not any(vertiport.queues for vertiport in self._vertiports.values())
 
     def _learn_closures(self) -> list[Closure]:
         learned = []
-        while self._coming_closures and self._coming_closures[0].known_step <= self._now:
+        while self._coming_closures and self._coming_closures[0].known_step <= self.now:
             closure = self._coming_closures.popleft()
             learned.append(closure)
-            self._traffic.timetable.close(closure)
+            self.traffic.timetable.close(closure)
             if closure.vehicle is not None:
-                self._vehicles[closure.vehicle].outages.append(closure)
+                self._vehicles[closure.vehicle].expect_outage(closure)
         return learned
 
     def _admit_arrivals(self) -> list[tuple[Vehicle, Leg, float | None]]:
         """Land the vehicles for which a pad is free. The others, late from a flight simulator, hold."""
         landed = []
-        admitted: dict[VertiportId, int] = Counter()
-        for vehicle, leg in self._traffic.arrivals(self._now):
+        admitted: dict[VertiportId, int] = defaultdict(int)
+        for vehicle, leg in self.traffic.arrivals(self.now):
             destination = leg.route.destination
-            if admitted[destination] < len(self._vertiports[destination].pads.free_for_landing(self._now)):
+            if admitted[destination] < len(self._vertiports[destination].pads.free_for_landing(self.now)):
                 admitted[destination] += 1
-                self._traffic.land(vehicle, leg, self._now)
-                landed.append((vehicle, leg, vehicle.stay.charge_kwh if self._system.fleet.battery else None))
+                self.traffic.land(vehicle, leg, self.now)
+                landed.append((vehicle, leg, vehicle.stay.charge_kwh if self.system.fleet.battery else None))
             else:
-                self._traffic.expect_landing(vehicle, leg, self._now + 1)
+                self.traffic.expect_landing(vehicle, leg, self.now + 1)
         landed.sort(key=lambda each: each[0].number)
         for vehicle, leg, _ in landed:
             if chargers := self._vertiports[leg.route.destination].chargers:
-                chargers.join(vehicle, self._now)
+                chargers.join(vehicle, self.now)
         return landed
 
     def _name_landing(self, vehicle: Vehicle, leg: Leg, charge_kwh: float | None) -> Landing:
-        pad = self._vertiports[leg.route.destination].landing_pad(self._now, leg.takeoff_step)
+        pad = self._vertiports[leg.route.destination].landing_pad(self.now, leg.takeoff_step)
         return Landing(vehicle.number, pad, charge_kwh, leg.track.delay_s if leg.track else None)
 
     def _fly_slots(self) -> list[Takeoff]:
         takeoffs = []
-        for slot, announced_step in self._book.take(self._now):
-            route = self._system.network.route[slot.pair]
+        for slot, announced_step in self._book.take(self.now):
+            route = self.system.network.route[slot.pair]
             vehicle, vertiport = self._vehicles[slot.vehicle], self._vertiports[slot.origin]
             if reason := (
-                vehicle.objection(route, self._now)
-                or vertiport.objection(route, self._now, slot.passengers)
+                vehicle.objection(route, self.now)
+                or vertiport.objection(route, self.now, slot.passengers)
                 or self._draw_delay(vehicle)
             ):
                 self._refusals.append(Refusal(slot, reason))
@@ -127,34 +159,36 @@ class World(Model):
         return takeoffs
 
     def _draw_delay(self, vehicle: Vehicle) -> RefusalReason | None:
-        if self._delays is None or vehicle.was_delayed or self.rng.random() >= self._delays.probability:
+        delays = self._stated.delays
+        if delays is None or vehicle.was_delayed or self._delay_rng.random() >= delays.probability:
             return None
-        vehicle.delay(self._now + int(self.rng.geometric(1 / max(1, self._delays.mean_steps))))
+        vehicle.delay(self.now + int(self._delay_rng.geometric(1 / max(1, delays.mean_steps))))
         return "delayed"
 
     def _take_off(self, slot: Slot, announced_step: int) -> Takeoff:
         vehicle, vertiport = self._vehicles[slot.vehicle], self._vertiports[slot.origin]
-        charge_kwh = vehicle.charge_kwh(self._now)
+        charge_kwh = vehicle.charge_kwh
         if vertiport.chargers:
-            vertiport.chargers.leave(vehicle, self._now)
-        self._traffic.take_off(vehicle, self._system.network.route[slot.pair], self._now)
+            vertiport.chargers.leave(vehicle, self.now)
         if requests := vertiport.board(slot.pair, slot.passengers):
-            self._unservable.note_progress(self._now)
-        return Takeoff(slot.vehicle, *slot.pair, vertiport.takeoff_pad(self._now), announced_step, requests, charge_kwh)
+            self._unservable.note_progress(self.now)
+        self.traffic.take_off(vehicle, self.system.network.route[slot.pair], self.now, len(requests))
+        return Takeoff(slot.vehicle, *slot.pair, vertiport.takeoff_pad(self.now), announced_step, requests, charge_kwh)
 
     def _receive_requests(self) -> list[Request]:
         made = []
-        while self._coming_requests and self._coming_requests[0].step <= self._now:
+        while self._coming_requests and self._coming_requests[0].step <= self.now:
             made.append(self._coming_requests.popleft())
             self._vertiports[made[-1].origin].receive(made[-1])
         return made
 
     def _drop_requests(self) -> list[Dropout]:
         dropouts: list[Dropout] = []
-        if (patience := self._system.rules.patience_steps) is not None:
-            self.agents_by_type[Vertiport].do("lose_impatient", self._now - patience, dropouts)
-        if self._unservable.may_be_hopeless(self._now):
+        if (patience := self.system.rules.patience_steps) is not None:
+            for vertiport in self._vertiports.values():
+                vertiport.lose_impatient(self.now - patience, dropouts)
+        if self._unservable.may_be_hopeless(self.now):
             pairs = [pair for vertiport in self._vertiports.values() for pair in vertiport.queues]
-            for pair, reason in self._unservable.hopeless(pairs, self._vehicles.values(), self._now) if pairs else ():
+            for pair, reason in self._unservable.hopeless(pairs, self._vehicles.values(), self.now) if pairs else ():
                 dropouts += self._vertiports[pair[0]].turn_away(pair, reason)
         return dropouts

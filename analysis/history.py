@@ -79,6 +79,8 @@ class History:
         self.cycles: list[tuple[int, Cycle]] = []
         self.solve_times_s: list[tuple[int, float]] = []
         self.cancelled_slots = 0
+        # None where the planner does not count them.
+        self.solver_fallbacks: int | None = None
         self.losses_of_separation: list[tuple[int, tuple[VehicleId, VehicleId]]] = []
         self.closest_m: float | None = None
         self._airborne: dict[VehicleId, FlightLog] = {}
@@ -169,6 +171,8 @@ class History:
     def _add_slots(self, slots: Slots) -> None:
         self.solve_times_s.append((slots.step, slots.solve_s))
         self.cancelled_slots += len(slots.cancel)
+        if slots.solver_fallbacks is not None:
+            self.solver_fallbacks = (self.solver_fallbacks or 0) + slots.solver_fallbacks
         if slots.cycle:
             self.cycles.append((slots.step, slots.cycle))
 

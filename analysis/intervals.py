@@ -25,3 +25,10 @@ def mean_interval(values: Sequence[float]) -> Interval:
     mean, error = statistics.fmean(values), statistics.stdev(values) / math.sqrt(len(values))
     margin = float(stdtrit(len(values) - 1, (1 + CONFIDENCE) / 2)) * error
     return Interval(round(mean, 6), round(mean - margin, 6), round(mean + margin, 6))
+
+
+def with_margin(mean: float | None, high: float | None, decimals: int = 1) -> str:
+    """A mean and the half-width of its interval."""
+    if mean is None:
+        return "-"
+    return f"{mean:,.{decimals}f}" + ("" if high is None else f" +/- {high - mean:,.{decimals}f}")

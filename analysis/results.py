@@ -45,11 +45,6 @@ def write_summary(folder: Path, summary: Mapping[str, Any]) -> None:
     write_text(folder / "summary.json", json.dumps(summary, indent=2, ensure_ascii=False) + "\n")
 
 
-def policy_folder(policy: str) -> str:
-    """The name of a policy's folder in a comparison. Not every file system allows the colon of `module:name`."""
-    return policy.replace(":", "-")
-
-
 def read_summary(folder: Path) -> dict[str, Any]:
     path = folder / "summary.json"
     try:

@@ -30,9 +30,12 @@ def summarise(history: History) -> dict[str, Any]:
 
 
 def energy_kwh(history: History, flight: FlightLog) -> float:
-    if history.setup.flight and flight.takeoff_kwh is not None and flight.landing_kwh is not None:
-        return flight.takeoff_kwh - flight.landing_kwh
-    return history.system.network.route[flight.pair].energy_kwh
+    """What a flight used: the route's energy, unless a flight simulator or the vehicle itself says otherwise."""
+    planned_kwh = history.system.network.route[flight.pair].energy_kwh
+    if flight.takeoff_kwh is None or flight.landing_kwh is None:
+        return planned_kwh
+    used_kwh = flight.takeoff_kwh - flight.landing_kwh
+    return used_kwh if history.setup.flight or abs(used_kwh - planned_kwh) > 1e-6 else planned_kwh
 
 
 def _service(history: History) -> dict[str, Any]:
@@ -77,6 +80,7 @@ def _planning(history: History) -> dict[str, Any]:
     return {
         "cycles": len(history.cycles),
         "cycles_stopped_by_clock": sum(cycle.clock_stopped for _, cycle in history.cycles),
+        "solver_fallbacks": history.solver_fallbacks,
         "solve_s": round(math.fsum(times_s), 4),
         "slowest_decision_s": round(max(times_s, default=0), 4),
         "planner_restarts": history.end.planner_restarts if history.end else 0,

@@ -1,12 +1,14 @@
 """Conflict-free takeoff scheduling for air taxi networks.
 
-The public API is what this module exports, and the message classes of `vertisync.bus.messages`.
+The public API is what this module exports, the message classes of `vertisync.bus.messages`, and `vertisync.env`.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from vertisync.agents.vehicle import Vehicle as Vehicle
+    from vertisync.agents.vertiport import Vertiport as Vertiport
     from vertisync.api.build import build as build
     from vertisync.api.plan import plan as plan
     from vertisync.api.replay import replay as replay
@@ -23,8 +25,10 @@ if TYPE_CHECKING:
     from vertisync.core.policy import Snapshot as Snapshot
     from vertisync.core.stay import earliest_departure as earliest_departure
     from vertisync.core.system import System as System
+    from vertisync.planner.reservations import Reservations as Reservations
     from vertisync.scenarios.loading import load_scenario as load_scenario
     from vertisync.scenarios.scenario import Scenario as Scenario
+    from vertisync.simulation import Simulation as Simulation
     from vertisync.studies.capacity import capacity as capacity
     from vertisync.studies.compare import Comparison as Comparison
     from vertisync.studies.compare import compare as compare
@@ -37,14 +41,18 @@ _HOMES = {
     "Decision": "core.policy",
     "InputError": "core.errors",
     "Policy": "core.policy",
+    "Reservations": "planner.reservations",
     "Result": "api.result",
     "RunError": "core.errors",
     "Scenario": "scenarios.scenario",
+    "Simulation": "simulation",
     "Slot": "core.operations",
     "Snapshot": "core.policy",
     "SweepResult": "studies.sweep.result",
     "System": "core.system",
+    "Vehicle": "agents.vehicle",
     "VertiSyncError": "core.errors",
+    "Vertiport": "agents.vertiport",
     "build": "api.build",
     "capacity": "studies.capacity",
     "compare": "studies.compare",

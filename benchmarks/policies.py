@@ -9,11 +9,10 @@ from pathlib import Path
 
 from benchmarks.measure import VERTISYNC, measure, print_table
 from vertisync.analysis.foresight import foresight_bound
-from vertisync.analysis.history import History
 from vertisync.analysis.summary import summarise
 from vertisync.planner.policies import BUILT_IN, DEFAULT_POLICY
 from vertisync.scenarios.loading import load_scenario
-from vertisync.simulation import simulate
+from vertisync.simulation import simulated_history
 
 CASES = Path(__file__).parent.parent / "tests" / "cases" / "la"
 DAYS = ("morning-56", "morning-32-instant", "tide-12")
@@ -50,21 +49,21 @@ def waits() -> Iterator[list[object]]:
     for day in DAYS:
         scenario = load_scenario(CASES / f"{day}.toml")
         for policy in BUILT_IN:
-            yield [f"`{day}`", f"`{policy}`", *figures(summarise(History.of(simulate(scenario, policy))))]
+            yield [f"`{day}`", f"`{policy}`", *figures(summarise(simulated_history(scenario, policy)))]
         yield [f"`{day}`", "foresight bound", f"{foresight_bound(scenario).wait_min:.2f}", "", "", "", ""]
 
 
 def empty_costs() -> Iterator[list[object]]:
     for cost in EMPTY_COSTS:
         scenario = load_scenario(CASES / "tide-12.toml", {"policy.empty_cost": cost})
-        summary = summarise(History.of(simulate(scenario, DEFAULT_POLICY)))
+        summary = summarise(simulated_history(scenario, DEFAULT_POLICY))
         yield [cost, f"{summary['mean_wait_min']:.2f}", f"{summary['empty_flight_min']:,.0f}"]
 
 
 def other_mornings(seeds: int) -> Iterator[list[object]]:
     for seed in range(1, seeds + 1):
         scenario = load_scenario(CASES / "morning-rates.toml", {"seed": seed})
-        fcfs, rolling = (summarise(History.of(simulate(scenario, policy))) for policy in ("fcfs", DEFAULT_POLICY))
+        fcfs, rolling = (summarise(simulated_history(scenario, policy)) for policy in ("fcfs", DEFAULT_POLICY))
         bound = foresight_bound(scenario).wait_min
         means = (fcfs["mean_wait_min"], rolling["mean_wait_min"], bound, rolling["mean_wait_min"] / bound)
         yield [seed, *(f"{value:.2f}" for value in means), fcfs["max_wait_min"], rolling["max_wait_min"]]
@@ -73,7 +72,7 @@ def other_mornings(seeds: int) -> Iterator[list[object]]:
 def troubles() -> Iterator[list[object]]:
     for name, overrides in TROUBLES.items():
         scenario = load_scenario(CASES / "morning-56.toml", overrides)
-        runs = (summarise(History.of(simulate(scenario, policy))) for policy in ("fcfs", DEFAULT_POLICY))
+        runs = (summarise(simulated_history(scenario, policy)) for policy in ("fcfs", DEFAULT_POLICY))
         yield [name, *(f"{run['mean_wait_min']:.1f}, {run['max_wait_min']:.1f}, {run['served']}" for run in runs)]
 
 

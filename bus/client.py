@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing
 from pathlib import Path
+from traceback import format_exception
 from types import TracebackType
 from typing import Self
 
@@ -105,17 +106,18 @@ class Connection:
         if isinstance(message, Slots):
             self.picture.apply_slots(message)
 
-    def close(self, reason: str = "") -> None:
+    def close(self, reason: str = "", traceback: str = "") -> None:
         if self.end is None:
             self.end = End("interrupted", reason)
-            self._socket.send(encode(Bye(reason.encode(errors="replace").decode())))
+            self._socket.send(encode(Bye(*(text.encode(errors="replace").decode() for text in (reason, traceback)))))
         self._socket.close()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: TracebackType | None) -> None:
-        self.close("" if error is None else str(error) if isinstance(error, VertiSyncError) else repr(error))
+        reason = "" if error is None else str(error) if isinstance(error, VertiSyncError) else repr(error)
+        self.close(reason, "".join(format_exception(error.__cause__)) if error and error.__cause__ else "")
 
 
 def _next_message(socket: ClientSocket) -> BusMessage | None:

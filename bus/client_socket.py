@@ -10,6 +10,7 @@ from vertisync.bus import access
 from vertisync.bus.handshake import Role
 from vertisync.bus.keys import public_key, secret_key
 from vertisync.core.errors import InputError, RunError
+from vertisync.core.words import option
 
 POLL_S = 0.2
 LINGER_MS = 1000
@@ -86,7 +87,9 @@ class ClientSocket:
             if event == zmq.EVENT_HANDSHAKE_SUCCEEDED:
                 self._connected, self._trouble = True, self._trouble if self._connected else ""
             elif event & _HANDSHAKE_FAILED and not self._connected:
-                self._trouble = f"the hub at {self.address} refused the connection; both ends need the same --keys"
+                self._trouble = (
+                    f"the hub at {self.address} refused the connection; both ends need the same {option('keys')}"
+                )
             elif self._connected:
                 self._trouble = f"the hub at {self.address} has gone"
 

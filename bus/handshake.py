@@ -30,27 +30,28 @@ class Hello(Message, frozen=True):
 
 
 class Welcome(Message, frozen=True):
-    """The role is granted. Each answer is due within `timeout_s`."""
+    """The grant of a role. Each answer is due within `timeout_s`."""
 
     protocol: int
     timeout_s: PositiveAmount
 
 
 class Error(Message, frozen=True):
-    """The hub has discarded a message. `code` is text, so that later versions can add codes."""
+    """Why the hub has discarded a message. `code` is text, so that later versions can add codes."""
 
     code: str
     text: str
 
 
 class Ping(Message, frozen=True):
-    """The hub tests the connection. It takes no answer."""
+    """The hub's test of a connection. It takes no answer."""
 
 
 class Bye(Message, frozen=True):
-    """A participant leaves before the end."""
+    """A participant's leaving before the end. `traceback` is that of the exception behind the `reason`, if any."""
 
     reason: str = ""
+    traceback: str = ""
 
 
 SessionMessage: TypeAlias = Hello | Welcome | Error | Ping | Bye

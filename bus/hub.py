@@ -1,15 +1,15 @@
 """The clock: it runs the roles in lock-step, and passes each accepted message on."""
 
 from collections.abc import Callable, Collection, Sequence
-from itertools import count
-from typing import TypeAlias, cast
+from typing import Protocol, TypeAlias, cast
 
 import structlog
 from msgspec.structs import replace
 
-from vertisync.bus.checks import check_setup, check_step
+from vertisync.bus.checks import check_setup
 from vertisync.bus.handshake import Bye, Hello, Role
 from vertisync.bus.hub_socket import POLL_S
+from vertisync.bus.lockstep import Lockstep, StepMessage
 from vertisync.bus.messages import End, Setup, Slots, Source, State, Tick, Tracks
 from vertisync.bus.pacing import Pace
 from vertisync.bus.run_state import RunState
@@ -30,8 +30,21 @@ SENDERS: dict[type[BusMessage], Role] = {
 log = structlog.get_logger()
 
 
+class OwnWorld(Protocol):
+    """A world in the hub's own process, which saves three messages in each step."""
+
+    def opening(self) -> tuple[Source, Setup]: ...
+
+    def advance(self) -> State: ...
+
+    def hear(self, answer: Slots | Tracks) -> None: ...
+
+
 class Hub:
-    """`keep` is given every message of the run, in order, a whole step at a time."""
+    """The driver of a run's steps over the bus, for the participants in `roles` and a `world` of its own, if any.
+
+    `keep` is given every message of the run, in order, a whole step at a time.
+    """
 
     def __init__(
         self,
@@ -40,32 +53,39 @@ class Hub:
         roles: Collection[Role],
         keep: Callable[[Sequence[BusMessage]], None],
         realtime: float | None = None,
+        world: OwnWorld | None = None,
     ) -> None:
-        self.run_state: RunState | None = None
-        self._sessions = sessions
-        self._watchdog = watchdog
-        self._roles = roles
-        self._keep = keep
-        self._realtime = realtime
+        self._sessions, self._watchdog, self._roles = sessions, watchdog, roles
+        self._keep, self._realtime, self._world = keep, realtime, world
+        self._lockstep: Lockstep | None = None
         self._due: dict[Role, type[Answer]] = {}
         self._answers: dict[type[BusMessage], Answer] = {}
+        self._whole_step: list[StepMessage] = []
         self._unkept: list[BusMessage] = []
         self._planner_is_new = True
         sessions.on_session = lambda message: self._unkept.append(message)
 
+    @property
+    def run_state(self) -> RunState | None:
+        """The run as of its last whole step, once it has begun."""
+        return self._lockstep.run_state if self._lockstep else None
+
     def run(self, *, await_observer: bool = False) -> None:
         """Run until the world is done, or raise `RunError`. The first step waits for the roles."""
-        setup = self._set_up(await_observer)
+        setup, lockstep = self._set_up(await_observer)
         pace = Pace(setup.system.clock.step_s, self._realtime) if self._realtime else None
-        for step in count():
+        while lockstep.due:
             if pace:
                 self._finish_step()
-                while (seconds := pace.seconds_until(step)) > 0:
+                while (seconds := pace.seconds_until(lockstep.step)) > 0:
                     self._listen(seconds)
-            if self._ask_world(step).done:
-                self._finish_step()
-                return
-            self._ask_the_others()
+            self._sessions.step = lockstep.step
+            if self._world:
+                self._advance_own_world(self._world, lockstep)
+            else:
+                self._ask_world(lockstep)
+            self._ask_the_others(lockstep)
+        self._finish_step()
 
     def end(self, end: End) -> None:
         """Tell everyone, then keep what remains; in this order, because keeping may be what failed."""
@@ -76,8 +96,11 @@ class Hub:
         finally:
             self._sessions.observers.close(end)
 
-    def _set_up(self, await_observer: bool) -> Setup:
-        self._due["world"] = Source
+    def _set_up(self, await_observer: bool) -> tuple[Setup, Lockstep]:
+        if self._world:
+            self._answers[Source], self._answers[Setup] = self._world.opening()
+        else:
+            self._due["world"] = Source
         while self._due or not all(map(self._sessions.holds, self._roles)):
             self._listen()
         if await_observer:
@@ -90,67 +113,70 @@ class Hub:
         setup = replace(cast(Setup, self._answers[Setup]), policy=names["planner"] or "outside", flight=flight)
         self._answers[Setup] = setup
         self._unkept += self._answers[Source], setup
-        self.run_state = RunState(setup.system)
+        self._lockstep = Lockstep(setup)
         log.info("the run begins", scenario=setup.system.name, policy=setup.policy, step=0)
-        self._sessions.observers.open(setup, self.run_state)
+        self._sessions.observers.open(setup, self._lockstep.run_state)
         for role in self._roles:
             if role != "planner":
                 self._sessions.send(role, encode(setup))
-        return setup
+        return setup, self._lockstep
 
-    def _ask_world(self, step: int) -> State:
-        tick = Tick(step)
-        self._sessions.step = step
+    def _advance_own_world(self, world: OwnWorld, lockstep: Lockstep) -> None:
+        state = self._answers[State] = world.advance()
+        self._pass_on(state)
+        # The last step's book-keeping, and this state's checks, are done while the planner works.
+        self._finish_step()
+        self._whole_step = lockstep.accept(state)
+        self._unkept += Tick(state.step), state
+
+    def _ask_world(self, lockstep: Lockstep) -> None:
+        tick = Tick(lockstep.step)
         self._sessions.send("world", encode(tick))
         # The last step's book-keeping is done while the world works on this one.
         self._finish_step()
         self._unkept.append(tick)
-        self._due["world"] = State
-        self._watchdog.await_answer("world")
-        while self._due:
-            self._listen()
-        state = cast(State, self._answers[State])
-        self._unkept.append(state)
-        if state.done:
-            self._pass_on(state)
-        return state
-
-    def _ask_the_others(self) -> None:
-        kinds: list[type[Slots | Tracks]] = [Slots, Tracks] if "flight" in self._roles else [Slots]
-        self._due = {SENDERS[kind]: kind for kind in kinds}
+        self._await(lockstep.due)
+        self._unkept.append(self._answers[State])
         self._pass_on(self._answers[State])
+
+    def _ask_the_others(self, lockstep: Lockstep) -> None:
+        self._await(lockstep.due)
+        for answer in cast(list[Slots | Tracks], self._whole_step[1:]):
+            self._pass_on(answer)
+            self._unkept.append(answer)
+            if self._world:
+                self._world.hear(answer)
+
+    def _await(self, kinds: Collection[type[StepMessage]]) -> None:
+        self._due = {SENDERS[kind]: kind for kind in kinds}
+        self._brief_new_planner()
         for role in self._due:
             self._watchdog.await_answer(role)
         while self._due:
             self._listen()
-        # A fixed order, whoever answered first, keeps recordings alike.
-        for kind in kinds:
-            self._pass_on(self._answers[kind])
-            self._unkept.append(self._answers[kind])
 
     def _pass_on(self, message: Answer) -> None:
-        data, sender = encode(message), SENDERS[type(message)]
-        for role in self._roles:
-            if role == "planner" and self._planner_is_new:
-                self._brief_planner()
-            elif role != sender:
+        absent = SENDERS[type(message)], self._planner_is_new and "planner"
+        if hearers := [role for role in self._roles if role not in absent]:
+            data = encode(message)
+            for role in hearers:
                 self._sessions.send(role, data)
 
-    def _brief_planner(self) -> None:
+    def _brief_new_planner(self) -> None:
         """A new planner starts at a state that it must answer, with all that it has missed."""
-        if self.run_state and "planner" in self._due and self._sessions.holds("planner"):
+        if self._planner_is_new and self._lockstep and "planner" in self._due and self._sessions.holds("planner"):
             self._planner_is_new = False
-            for message in (self._answers[Setup], self.run_state.to_message(), self._answers[State]):
+            for message in (self._answers[Setup], self._lockstep.run_state.to_message(), self._answers[State]):
                 self._sessions.send("planner", encode(message))
             self._watchdog.await_answer("planner")
 
     def _finish_step(self) -> None:
-        if self._unkept and self.run_state:
+        if self._unkept:
             messages, self._unkept = self._unkept, []
             self._keep(messages)
-            self.run_state.apply(messages)
-            if shown := [message for message in messages if isinstance(message, State | Slots | Tracks)]:
-                self._sessions.observers.publish(shown)
+        whole, self._whole_step = self._whole_step, []
+        if whole and self.run_state:
+            self._sessions.observers.publish(whole)
 
     def _listen(self, timeout_s: float = POLL_S) -> None:
         if received := self._sessions.receive(timeout_s):
@@ -158,7 +184,8 @@ class Hub:
             if isinstance(message, Hello):
                 self._welcome(role)
             elif isinstance(message, Bye):
-                self._watchdog.lose(role, f"failed: {message.reason[:MAX_TEXT_LENGTH]}" if message.reason else "left")
+                fate = f"failed: {message.reason[:MAX_TEXT_LENGTH]}" if message.reason else "left"
+                self._watchdog.lose(role, fate, traceback=message.traceback)
             else:
                 try:
                     self._accept(role, message)
@@ -170,7 +197,7 @@ class Hub:
         self._watchdog.joined(role)
         if role == "planner":
             self._planner_is_new = True
-            self._brief_planner()
+            self._brief_new_planner()
         elif role == "world":
             self._watchdog.await_answer(role)
 
@@ -182,8 +209,8 @@ class Hub:
         answer = cast(Answer, message)
         if isinstance(answer, Setup):
             check_setup(answer)
-        elif self.run_state and not isinstance(answer, Source):
-            check_step(self.run_state, answer)
+        elif self._lockstep and not isinstance(answer, Source):
+            self._whole_step = self._lockstep.accept(answer)
         self._answers[kind] = answer
         if kind is Source:
             self._due[role] = Setup

@@ -26,7 +26,7 @@ from vertisync.core.system import System
 
 
 class Message(Record, frozen=True, tag_field="type", tag=str.lower):
-    pass
+    """A message on the bus. Its `type` is its class's name in lower case."""
 
 
 class Source(Message, frozen=True):
@@ -38,7 +38,7 @@ class Source(Message, frozen=True):
 
 
 class Setup(Message, frozen=True):
-    """`flight` names the attached flight simulator, if there is one."""
+    """All that is known before the run. `flight` names the attached flight simulator, if there is one."""
 
     system: System
     policy: str = ""
@@ -46,10 +46,14 @@ class Setup(Message, frozen=True):
 
 
 class Tick(Message, frozen=True):
+    """The hub's request for the state of a step."""
+
     step: Step
 
 
 class Takeoff(Record, frozen=True):
+    """A vehicle's takeoff, with the `requests` on board."""
+
     vehicle: VehicleId
     origin: VertiportId
     destination: VertiportId
@@ -60,7 +64,7 @@ class Takeoff(Record, frozen=True):
 
 
 class Landing(Record, frozen=True):
-    """`timing_error_s` is how much later than planned a flight simulator brought the vehicle in."""
+    """A vehicle's landing. `timing_error_s` is how much later than planned a flight simulator brought it in."""
 
     vehicle: VehicleId
     pad: PositiveCount
@@ -92,13 +96,14 @@ class State(Message, frozen=True):
 
 
 class Slots(Message, frozen=True):
-    """The planner's answer to the state of `step`."""
+    """The planner's answer to the state of `step`. `solver_fallbacks` is None from a planner that counts none."""
 
     step: Step
     slots: tuple[Slot, ...] = ()
     cancel: tuple[Slot, ...] = ()
     cycle: Cycle | None = None
     solve_s: Amount = 0.0
+    solver_fallbacks: Count | None = None
 
 
 class Track(Record, frozen=True):
@@ -130,6 +135,8 @@ class Tracks(Message, frozen=True):
 
 
 class End(Message, frozen=True):
+    """How a run ended."""
+
     status: Literal["done", "failed", "interrupted"]
     reason: str = ""
     planner_restarts: Count = 0

@@ -8,9 +8,8 @@ from typing import BinaryIO, Literal, Self
 import msgpack
 import msgspec
 
-from vertisync.bus.checks import check_setup, check_step
+from vertisync.bus.lockstep import Lockstep
 from vertisync.bus.messages import End, Setup, Slots, SnapshotMessage, State, Tick, Tracks
-from vertisync.bus.run_state import RunState
 from vertisync.bus.wire import MAX_MESSAGE_BYTES, BusMessage, ProtocolError, UnknownTypeError, decode, encode
 from vertisync.core.errors import InputError
 
@@ -21,6 +20,8 @@ MAX_MESSAGES_PER_STEP = 10_000
 
 
 class Header(msgspec.Struct):
+    """The first item of a recording."""
+
     type: Literal["vertisync-recording"]
     format: int
 
@@ -29,7 +30,7 @@ _HEADER = encode(Header("vertisync-recording", FORMAT))
 
 
 class Recorder:
-    """Writes a new recording. It never overwrites one, so two runs cannot share a file."""
+    """The writer of a new recording. It never overwrites one, so two runs cannot share a file."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -37,8 +38,10 @@ class Recorder:
         self._file = path.open("xb", buffering=0)
 
     def write(self, messages: Iterable[BusMessage]) -> None:
-        """Hand the messages to the operating system. A write that failed half way is undone by the next."""
-        data = b"".join(map(encode, messages))
+        self.write_encoded(b"".join(map(encode, messages)))
+
+    def write_encoded(self, data: bytes) -> None:
+        """Hand messages to the operating system. A write that failed half way is undone by the next."""
         data = data if self.size else _HEADER + data
         try:
             if self._file.tell() != self.size:
@@ -131,53 +134,30 @@ def _items(file: BinaryIO) -> Iterator[bytes]:
 
 
 class _Steps:
-    """Holds each step's messages back until the step is whole."""
+    """The steps of a recording that is being read. Each one's messages are held back until it is whole."""
 
     def __init__(self) -> None:
         self.last_step = -1
-        self._run_state: RunState | None = None
-        self._answers: set[type] = {Slots}
-        self._due: set[type] = set()
+        self._lockstep: Lockstep | None = None
         self._held: list[BusMessage] = []
 
     def add(self, message: BusMessage) -> list[BusMessage]:
-        if isinstance(message, Setup):
-            self._set_up(message)
-        elif isinstance(message, State | Slots | Tracks):
-            self._hold(message)
-            return [] if self._due else self._release()
-        elif isinstance(message, End):
-            return [*self._release(), message]
-        elif isinstance(message, SnapshotMessage):
+        if isinstance(message, SnapshotMessage):
             raise ProtocolError("out_of_turn", "found a snapshot, which is never recorded")
-        elif self._held or isinstance(message, Tick):
-            if len(self._held) > MAX_MESSAGES_PER_STEP:
-                raise ProtocolError("oversized", f"found over {MAX_MESSAGES_PER_STEP:,} messages in one step")
-            self._held.append(message)
-            return []
-        return [message]
-
-    def _set_up(self, setup: Setup) -> None:
-        if self._run_state:
-            raise ProtocolError("repeated", "found a second setup")
-        check_setup(setup)
-        self._run_state = RunState(setup.system)
-        self._answers = {Slots} if setup.flight is None else {Slots, Tracks}
-        self._due = {State}
-
-    def _hold(self, message: State | Slots | Tracks) -> None:
-        if self._run_state is None or type(message) not in self._due or message.step != self.last_step + 1:
-            raise ProtocolError("out_of_turn", f"the {type(message).__name__.lower()} of step {message.step} is astray")
-        check_step(self._run_state, message)
+        if len(self._held) > MAX_MESSAGES_PER_STEP:
+            raise ProtocolError("oversized", f"found over {MAX_MESSAGES_PER_STEP:,} messages in one step")
+        is_whole = isinstance(message, End) or not (self._held or isinstance(message, Tick))
+        if isinstance(message, Setup):
+            if self._lockstep:
+                raise ProtocolError("repeated", "found a second setup")
+            self._lockstep = Lockstep(message)
+        elif isinstance(message, State | Slots | Tracks):
+            if self._lockstep is None:
+                raise ProtocolError("out_of_turn", f"found step {message.step} before the setup")
+            is_whole = bool(self._lockstep.accept(message))
         self._held.append(message)
-        self._due.remove(type(message))
-        if isinstance(message, State) and not message.done:
-            self._due = set(self._answers)
-
-    def _release(self) -> list[BusMessage]:
+        if not is_whole:
+            return []
         whole, self._held = self._held, []
-        if self._run_state:
-            self._run_state.apply(whole)
-            self.last_step = self._run_state.step
-        self._due = {State}
+        self.last_step = next((each.step for each in whole if isinstance(each, State)), self.last_step)
         return whole

@@ -16,6 +16,8 @@ RECENT_S = 3 * 3600
 
 
 class RunState:
+    """Where a run stands: its vehicles, queues, slots and flights."""
+
     def __init__(self, system: System) -> None:
         self.system = system
         self.step = -1
@@ -65,7 +67,7 @@ class RunState:
         )
 
     def apply(self, messages: Iterable[object]) -> None:
-        """Messages that change nothing in the picture are passed over."""
+        """Messages that change nothing here are passed over."""
         for message in messages:
             if isinstance(message, State):
                 self.apply_state(message)
@@ -96,15 +98,16 @@ class RunState:
         self.slots.update((slot.key, slot) for slot in slots.slots)
 
     def snapshot(self) -> Snapshot:
+        """A copy for a policy: changing it does not change the run, nor the run it."""
         return Snapshot(
             system=self.system,
             step=self.step,
-            vehicles=self.vehicles,
-            waiting=self.waiting,
-            slots=self.slots,
+            vehicles=self.vehicles.copy(),
+            waiting={pair: queue.copy() for pair, queue in self.waiting.items()},
+            slots=self.slots.copy(),
             flights=[*self.landed, *self.airborne.values()],
-            closures=self.closures,
-            recent_requests=self.recent_requests,
+            closures=self.closures.copy(),
+            recent_requests=self.recent_requests.copy(),
             refusals=self.refusals,
             disturbed=self.disturbed,
         )

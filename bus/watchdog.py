@@ -11,6 +11,7 @@ import structlog
 from vertisync.bus.handshake import TITLES, Role
 from vertisync.bus.sessions import Sessions
 from vertisync.core.errors import InputError, RunError
+from vertisync.core.words import option
 
 CHECK_S = 0.09
 START_S = 120.0
@@ -19,6 +20,10 @@ MAX_RESTARTS_IN_A_STEP = 3
 MAX_RESTARTS = 100
 
 log = structlog.get_logger()
+
+
+class RemoteError(Exception):
+    """An exception in another process, as the text of its traceback."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,8 @@ class Supervisor(Protocol):
 
 
 class Watchdog:
+    """The hub's watch on each role's deadline and process. It has a lost planner replaced, and else ends the run."""
+
     def __init__(
         self, sessions: Sessions, roles: Collection[Role], timeouts: Timeouts, supervisor: Supervisor | None
     ) -> None:
@@ -60,7 +67,7 @@ class Watchdog:
         self._clock_s = 0.0
         # When each role is overdue, and what to say then.
         self._deadlines: dict[Role, tuple[float, str]] = {}
-        self._silence = f"gave no valid answer within {timeouts.timeout_s:g} s (--timeout)"
+        self._silence = f"gave no valid answer within {timeouts.timeout_s:g} s ({option('timeout', 'timeout_s')})"
         for role in roles:
             self._await_joining(role, START_S if self._owner(role) else timeouts.wait_s)
 
@@ -100,20 +107,21 @@ class Watchdog:
             elif not owner and self._sessions.holds(role) and not self._sessions.is_connected(role):
                 self.lose(role, "disconnected")
 
-    def lose(self, role: Role, fate: str, *, may_rejoin: bool = True) -> None:
+    def lose(self, role: Role, fate: str, *, may_rejoin: bool = True, traceback: str = "") -> None:
         """Only a planner can be replaced, because all that it knows came over the bus."""
         name, step, owner = self._sessions.names.get(role), self._sessions.step, self._owner(role)
         story = f"the {TITLES[role]}{f' ({name})' if name else ''} {fate}"
         when = "before the first step" if step is None else f"at step {step}"
+        cause = RemoteError(traceback) if traceback else None
         if role != "planner" or not (owner or (may_rejoin and self._timeouts.outside_planner_may_rejoin)):
-            raise RunError(f"{when}, {story}")
+            raise RunError(f"{when}, {story}") from cause
         if self._restarts_in_step >= MAX_RESTARTS_IN_A_STEP or self.planner_restarts >= MAX_RESTARTS:
-            raise RunError(f"{when}, {story}; it has failed too often to be restarted again")
+            raise RunError(f"{when}, {story}; it has failed too often to be restarted again") from cause
         self._sessions.vacate(role)
         self._restarts_in_step += 1
         if owner:
             if not owner.restart(role):
-                raise RunError(f"{when}, {story}")
+                raise RunError(f"{when}, {story}") from cause
             log.warning("restarted the planner", cause=fate, step=step)
             self._await_joining(role, START_S)
         else:

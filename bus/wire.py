@@ -1,6 +1,6 @@
 """Messages as bytes: one msgpack map each."""
 
-from typing import Any, TypeAlias, get_args
+from typing import Any, TypeAlias, TypeVar, cast, get_args
 
 import msgspec
 
@@ -11,6 +11,7 @@ MAX_MESSAGE_BYTES = 64 * 2**20
 MAX_TEXT_LENGTH = 500
 
 BusMessage: TypeAlias = RunMessage | SnapshotMessage | SessionMessage
+MessageT = TypeVar("MessageT", bound=BusMessage)
 
 
 class ProtocolError(Exception):
@@ -26,6 +27,8 @@ class UnknownTypeError(ProtocolError):
 
 
 class _Envelope(msgspec.Struct):
+    """The fields by which a message that cannot be read is diagnosed."""
+
     type: str
     protocol: int = PROTOCOL
 
@@ -57,6 +60,14 @@ def decode(data: bytes, limit: int = MAX_MESSAGE_BYTES) -> BusMessage:
     if isinstance(message, Hello) and message.protocol != PROTOCOL:
         raise _wrong_version(message.protocol)
     return message
+
+
+def as_received(message: MessageT) -> MessageT:
+    """A message as it would be after the way over the bus: a checked copy, in Python's own types."""
+    try:
+        return cast(MessageT, decode(encode(message)))
+    except (TypeError, OverflowError, UnicodeError) as error:
+        raise ProtocolError("malformed", f"a malformed `{message.__struct_config__.tag}`: {error}") from None
 
 
 def _diagnose(data: bytes, error: Exception) -> ProtocolError:

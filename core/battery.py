@@ -1,6 +1,7 @@
 """Rule 5: how a battery drains and refills."""
 
 import math
+from functools import cached_property
 
 from vertisync.core.quantities import Amount, PositiveAmount, Record, Share, Step
 
@@ -11,8 +12,8 @@ TOLERANCE_KWH = 1e-9
 FINAL_POWER_SHARE = 0.2
 
 
-class Battery(Record, frozen=True):
-    """Full after `recharge_steps` on a charger and no better before, unless `kwh_per_step` is set.
+class Battery(Record, frozen=True, dict=True):
+    """A vehicle's battery: full after `recharge_steps` on a charger and no better before, unless it has `kwh_per_step`.
 
     With `kwh_per_step` it charges at that power up to `taper_from` of its capacity, and from there at a
     power that falls linearly with the charge. `recharge_steps` is then the time from the reserve to full.
@@ -40,6 +41,10 @@ class Battery(Record, frozen=True):
             return charge_kwh
         return self._charge_from_empty(self._steps_from_empty(charge_kwh) + steps)
 
+    def needs_charger(self, charge_kwh: float) -> bool:
+        """Whether it would take any time to fill."""
+        return charge_kwh < self.capacity_kwh - TOLERANCE_KWH and bool(self.kwh_per_step or self.recharge_steps)
+
     def steps_to_reach(self, charge_kwh: float, wanted_kwh: float) -> int:
         """The steps on a charger after which the battery holds `wanted_kwh`, or is full."""
         wanted_kwh = min(wanted_kwh, self.capacity_kwh)
@@ -50,6 +55,7 @@ class Battery(Record, frozen=True):
         almost_kwh = wanted_kwh - TOLERANCE_KWH / 2
         return math.ceil(self._steps_from_empty(almost_kwh) - self._steps_from_empty(charge_kwh))
 
+    @cached_property
     def _taper(self) -> tuple[float, float, float]:
         """Full power, the charge at which it starts to fall, and the share of it lost per further kWh."""
         assert self.kwh_per_step is not None
@@ -58,13 +64,13 @@ class Battery(Record, frozen=True):
         return self.kwh_per_step, knee_kwh, (1 - FINAL_POWER_SHARE) / tapered_kwh
 
     def _steps_from_empty(self, charge_kwh: float) -> float:
-        power, knee_kwh, fall = self._taper()
+        power, knee_kwh, fall = self._taper
         if charge_kwh <= knee_kwh:
             return charge_kwh / power
         return (knee_kwh - math.log1p(-fall * (min(charge_kwh, self.capacity_kwh) - knee_kwh)) / fall) / power
 
     def _charge_from_empty(self, steps: float) -> float:
-        power, knee_kwh, fall = self._taper()
+        power, knee_kwh, fall = self._taper
         if power * steps <= knee_kwh:
             return power * steps
         return min(self.capacity_kwh, knee_kwh - math.expm1(-fall * (power * steps - knee_kwh)) / fall)

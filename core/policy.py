@@ -20,7 +20,7 @@ Setting: TypeAlias = Annotated[float, Meta(ge=0, le=LARGEST_SETTING)]
 
 @dataclass(frozen=True, slots=True)
 class Snapshot:
-    """The run as of one step, after its takeoffs and landings. Valid only until `decide` returns."""
+    """The run as of one step, after its takeoffs and landings. It is the policy's own copy, to keep or change."""
 
     system: System
     step: int
@@ -65,7 +65,7 @@ class Cycle(Record, frozen=True):
 
 @dataclass(frozen=True, slots=True)
 class Decision:
-    """`cancel` is applied first. A slot announced again with other `passengers` needs no new notice."""
+    """A policy's answer. `cancel` is applied first. A slot announced again with other `passengers` needs no notice."""
 
     slots: Sequence[Slot] = ()
     cancel: Sequence[Slot] = ()
@@ -73,6 +73,6 @@ class Decision:
 
 
 class Policy(Protocol):
-    """Asked once per step. After a restart a new one is made, and must carry on from the snapshot alone."""
+    """What decides the takeoffs, once in each step. After a restart a new one carries on from the snapshot alone."""
 
     def decide(self, snapshot: Snapshot) -> Decision: ...

@@ -1,5 +1,41 @@
-"""Numbers in sentences."""
+"""Words in messages: numbers with their nouns, and options by the names that the user knows them by."""
+
+import re
+
+_on_command_line = False
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def file_name(text: str) -> str:
+    """A name with only what every file system allows."""
+    return re.sub(r"[^\w.=-]+", "-", text).strip("-.") or "unnamed"
+
+
+def name_options_as_flags() -> None:
+    """For a process that was started as a command. In any other, messages name Python's arguments."""
+    global _on_command_line
+    _on_command_line = True
+
+
+def is_command_line() -> bool:
+    return _on_command_line
+
+
+def option(flag: str, in_python: str = "") -> str:
+    """`--flag` to a user of the command; to one of Python, the argument of that name, or else `in_python`."""
+    return f"--{flag}" if _on_command_line else f"`{in_python or flag.replace('-', '_')}`"
+
+
+def setting(key: str, value: str = "") -> str:
+    """An override of a scenario's value."""
+    if value:
+        return option(f"set {key}={value}", f"overrides={{{key!r}: ...}}")
+    return option(f"set {key}", f"overrides[{key!r}]")
+
+
+def or_overwrite() -> str:
+    """The remedy for a result that would replace another."""
+    return f"choose another {option('out')}, or pass {option('overwrite', 'overwrite=True')}"

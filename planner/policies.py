@@ -1,15 +1,25 @@
-"""Policies by name: the built-in ones, and a user's own as `module:name`."""
+"""The ways to give a policy: a built-in name, `module:name`, a class or function that makes one, or one itself."""
 
+import difflib
 import importlib
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import count
 from pathlib import Path
+from typing import TypeAlias
+
+import structlog
 
 from vertisync.core.errors import InputError, suggest
-from vertisync.core.policy import Policy
+from vertisync.core.policy import ROLLING_SETTINGS, Policy
 from vertisync.core.system import System
+from vertisync.core.words import file_name
+from vertisync.planner.blame import blame
 
-# Imported only when used, since some of them load a solver.
+PolicyChoice: TypeAlias = str | Policy | Callable[[System], Policy]
+
+# Imported only when used, since they load solvers.
 _FACTORIES = {
     "fcfs": "vertisync.planner.fcfs:FcfsPolicy",
     "vertisync": "vertisync.planner.cycle.policy:CyclePolicy",
@@ -17,11 +27,55 @@ _FACTORIES = {
 }
 BUILT_IN = tuple(_FACTORIES)
 DEFAULT_POLICY = "vertisync-rolling"
+MAX_NAME_LENGTH = 100
+# A key this much like a known one is a slip of the fingers, and not a word with a meaning of its own.
+MISSPELT_LIKENESS = 0.85
+
+log = structlog.get_logger()
 
 
-def make_policy(name: str, system: System) -> Policy:
-    """A new policy. `module:name` is any callable from a `System` to a `Policy`."""
-    policy = find_policy(name)(system)
+def is_built_in(choice: PolicyChoice) -> bool:
+    return isinstance(choice, str) and choice in _FACTORIES
+
+
+def policy_name(choice: PolicyChoice) -> str:
+    """What the results call a policy. A `functools.partial` shows its keywords, which tell variants apart."""
+    if isinstance(choice, str):
+        return choice
+    if isinstance(choice, partial):
+        plain = {key: value for key, value in choice.keywords.items() if isinstance(value, int | float | str)}
+        name = "-".join([policy_name(choice.func), *(f"{key}={value}" for key, value in plain.items())])
+    else:
+        name = str(getattr(choice, "__name__", type(choice).__name__))
+    return file_name(name[:MAX_NAME_LENGTH])
+
+
+def by_name(choices: Iterable[PolicyChoice]) -> dict[str, PolicyChoice]:
+    """Each policy once, in order. Where several would have one name, the later ones get a number."""
+    unique: list[PolicyChoice] = []
+    for choice in choices:
+        if not any(choice is other or (isinstance(choice, str) and choice == other) for other in unique):
+            unique.append(choice)
+    taken, named = {choice.casefold() for choice in unique if isinstance(choice, str)}, {}
+    for choice in unique:
+        name = policy_name(choice)
+        if not isinstance(choice, str):
+            names = (f"{name}-{number}" if number > 1 else name for number in count(1))
+            name = next(each for each in names if each.casefold() not in taken)
+            taken.add(name.casefold())
+        named[name] = choice
+    return named
+
+
+def make_policy(choice: PolicyChoice, system: System) -> Policy:
+    """The policy to run, which is a new one unless `choice` is one already."""
+    factory, name = find_policy(choice), policy_name(choice)
+    try:
+        policy = factory(system)
+    except Exception as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"policy {name!r}: calling it with the system failed with {blame(error)}") from error
     if not callable(getattr(policy, "decide", None)):
         raise InputError(
             f"policy {name!r} returned a {type(policy).__name__}; expected an object with a decide(snapshot) method"
@@ -29,22 +83,35 @@ def make_policy(name: str, system: System) -> Policy:
     return policy
 
 
-def check_policy_name(name: str) -> None:
-    """Refuse a name that is neither built in nor of the form `module:name`. Nothing is imported."""
-    module, colon, attribute = name.partition(":")
-    if not colon and name not in _FACTORIES:
-        raise InputError(f"unknown policy {name!r}; {suggest(name, BUILT_IN)} (name your own as module:name)")
-    if colon and not all(part.isidentifier() for part in (*module.split("."), attribute)):
-        raise InputError(f"found the policy {name!r}; expected module:name, such as mine:MyPolicy for mine.py")
-
-
-def find_policy(name: str) -> Callable[[System], Policy]:
+def find_policy(choice: PolicyChoice) -> Callable[[System], Policy]:
     """What makes the policy. A module is looked for among the installed ones, then in the current folder."""
-    check_policy_name(name)
-    module_name, _, attribute = _FACTORIES.get(name, name).partition(":")
-    if name not in _FACTORIES and str(Path.cwd()) not in sys.path:
-        sys.path.append(str(Path.cwd()))
-    importlib.invalidate_caches()
+    if isinstance(choice, str):
+        return _imported(choice)
+    if not isinstance(choice, type) and hasattr(choice, "decide"):
+        return lambda _: choice
+    if callable(choice):
+        return choice
+    raise InputError(f"found a {type(choice).__name__} as the policy; expected a name, or an object with `decide`")
+
+
+def check_policy_options(system: System, choices: Iterable[PolicyChoice]) -> None:
+    """A user's policy may read any key of `[policy]`. Where only built-in ones run, nothing reads the others."""
+    if all(map(is_built_in, choices)):
+        for key in (key for key in system.policy_options if key not in ROLLING_SETTINGS):
+            if near := difflib.get_close_matches(key.casefold(), ROLLING_SETTINGS, 1, MISSPELT_LIKENESS):
+                raise InputError(f"unknown key policy.{key}; did you mean {near[0]!r}?")
+            log.warning(f"policy.{key} is not used: built-in policies read only {' and '.join(ROLLING_SETTINGS)}")
+
+
+def _imported(name: str) -> Callable[[System], Policy]:
+    module_name, colon, attribute = _FACTORIES.get(name, name).partition(":")
+    if not colon:
+        raise InputError(f"unknown policy {name!r}; {suggest(name, BUILT_IN)} (name your own as module:name)")
+    if not all(part.isidentifier() for part in (*module_name.split("."), attribute)):
+        raise InputError(f"found the policy {name!r}; expected module:name, such as mine:MyPolicy for mine.py")
+    if name not in _FACTORIES:
+        sys.path += {str(Path.cwd())} - set(sys.path)
+        importlib.invalidate_caches()
     try:
         module = importlib.import_module(module_name)
     except Exception as error:
@@ -52,7 +119,7 @@ def find_policy(name: str) -> Callable[[System], Policy]:
             raise InputError(
                 f"policy {name!r}: found no module {module_name!r}; expected it installed or in {Path.cwd()}"
             ) from None
-        raise InputError(f"policy {name!r}: importing it failed with {type(error).__name__}: {error}") from error
+        raise InputError(f"policy {name!r}: importing it failed with {blame(error)}") from error
     factory: Callable[[System], Policy] | None = getattr(module, attribute, None)
     if factory is None or not callable(factory):
         known = [key for key, value in vars(module).items() if callable(value) and not key.startswith("_")]

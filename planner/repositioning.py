@@ -2,7 +2,7 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from itertools import count
 from typing import TypeAlias
@@ -44,22 +44,27 @@ class _Label:
 
 
 class RepositioningSearch:
-    """The search for the vehicle, and the empty flights, that give a route its earliest takeoff."""
+    """The search for the vehicle, and the empty flights, that give a route its earliest takeoff.
 
-    def __init__(self, table: ReservationTable) -> None:
-        self._table = table
+    It may be held to one `vehicle`, and to takeoffs up to a `last_step`.
+    """
+
+    def __init__(self, table: ReservationTable, vehicle: VehicleId | None = None, last_step: int = NEVER - 1) -> None:
+        self._table, self._vehicle, self._last_step = table, vehicle, last_step
 
     def earliest(self, route: Route, not_before: int = 0, latest: int = NEVER - 1) -> Itinerary | None:
         """Ties go to the least empty flying, then to the vehicle that has stood idle for the shortest time."""
-        floor = self._table.free_step(route, max(not_before, self._table.first_step))
-        if floor > latest:
-            return None
-        return _Search(self._table, route, floor, latest).run()
+        table, vehicles_at = self._table, self._table.vehicles_at
+        floor, latest = table.free_step(route, max(not_before, table.first_step)), min(latest, self._last_step)
+        if self._vehicle is not None:
+            vehicles_at = {table.stays[self._vehicle].vertiport: {self._vehicle: table.stays[self._vehicle]}}
+        return _Search(table, route, floor, latest).run(vehicles_at) if floor <= latest else None
 
-    def earliest_from(self, route: Route, vertiports: Container[VertiportId]) -> Itinerary | None:
+    def earliest_from(self, route: Route, vertiports: Iterable[VertiportId]) -> Itinerary | None:
         """The same, by a vehicle whose last slot leaves it at one of these vertiports."""
-        floor = self._table.free_step(route, self._table.first_step)
-        return _Search(self._table, route, floor, NEVER - 1).run(vertiports)
+        table = self._table
+        search = _Search(table, route, table.free_step(route, table.first_step), self._last_step)
+        return search.run({port: table.vehicles_at[port] for port in vertiports})
 
 
 class _Search:
@@ -73,7 +78,7 @@ class _Search:
         self._reached: dict[VertiportId, list[_Label]] = defaultdict(list)
         self._outages = {closure.vehicle for closure in table.snapshot.closures}
 
-    def run(self, sources: Container[VertiportId] | None = None) -> Itinerary | None:
+    def run(self, vehicles_at: Mapping[VertiportId, Mapping[VehicleId, Stay]]) -> Itinerary | None:
         ports = iter(self._steps_to)
         self._push(self._floor, 0, 0, next(ports))
         while self._heap:
@@ -81,8 +86,7 @@ class _Search:
             if isinstance(item, Itinerary):
                 return item
             if isinstance(item, str):
-                vehicles = self._table.vehicles_at[item] if sources is None or item in sources else {}
-                for vehicle, stay in sorted(vehicles.items()):
+                for vehicle, stay in sorted(vehicles_at.get(item, {}).items()):
                     self._arrive(_Label(vehicle, stay, (), 0))
                 if farther := next(ports, None):
                     self._push(

@@ -48,6 +48,10 @@ class ReservationTable:
         for pair in self._pairs_due.pop(snapshot.step, ()):
             self._seats_taken[pair] -= self.slots[pair].pop(0).passengers
 
+    def holds_just(self, snapshot: Snapshot) -> bool:
+        """Whether the slots here, but for those that were due in the snapshot's step, are the snapshot's."""
+        return snapshot.slots == {s.key: s for slots in self.slots.values() for s in slots if s.step > snapshot.step}
+
     def decision(self, cycle: Cycle | None = None) -> Decision:
         return Decision(list(self._announce.values()), self._cancel, cycle)
 

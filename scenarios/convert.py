@@ -65,7 +65,7 @@ def _system(document: ScenarioFile, timeline: Timeline) -> System:
         Clock(timeline.start_s, timeline.step_s, timeline.steps),
         _network(document),
         rules,
-        Fleet(document.fleet.seats, document.fleet.start, battery),
+        Fleet(document.fleet.seats, dict(document.fleet.start), battery),
         Wind(**asdict(document.wind)),
         Separation(**asdict(document.separation)),
         options,

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from itertools import islice
 
 from vertisync.core.errors import InputError
+from vertisync.core.words import is_command_line
 
 _MOST_SHOWN = 20
 
@@ -42,7 +43,7 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def option(key: str) -> str:
-    """Both ways to say how a table is read."""
+def reading_option(key: str) -> str:
+    """A way of reading a table, as the scenario's key and, on the command line, also as the flag of `build`."""
     flag = "column" if key == "columns" else key.replace("_", "-")
-    return f"demand.{key} (in build, --{flag})"
+    return f"demand.{key} (in build, --{flag})" if is_command_line() else f"demand.{key}"

@@ -1,13 +1,16 @@
-"""Reading a scenario from a file or by its bundled name."""
+"""Reading a scenario from a file, by its bundled name, or from Python's own values."""
 
 import os
 import re
+import tempfile
 import tomllib
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
+
+from msgspec import structs
 
 from vertisync.core.errors import InputError, suggest
 from vertisync.scenarios.convert import to_scenario
@@ -15,17 +18,29 @@ from vertisync.scenarios.faults import located, quoted
 from vertisync.scenarios.files import decode, from_system, read_bytes
 from vertisync.scenarios.overrides import overridden
 from vertisync.scenarios.parsing import parse_as
+from vertisync.scenarios.restating import restated
+from vertisync.scenarios.saving import DEMAND_FILE, scenario_texts
 from vertisync.scenarios.scenario import Scenario
-from vertisync.scenarios.schema import FORMAT, ScenarioFile
+from vertisync.scenarios.schema import FORMAT, ScenarioFile, Seed
 
 BUNDLED = Path(__file__).parent / "bundled"
 
+ScenarioSource: TypeAlias = Scenario | str | Path | Mapping[str, Any]
 
-def load_scenario(source: str | Path = "la-morning", overrides: Mapping[str, object] | None = None) -> Scenario:
-    """Read and check a scenario file, a result folder's scenario or a bundled one.
+
+def load_scenario(source: ScenarioSource = "la-morning", overrides: Mapping[str, object] | None = None) -> Scenario:
+    """Read and check a scenario: a file, a result folder's, a bundled name, a dict of a file's keys, or a `Scenario`.
 
     `overrides` maps dotted keys to new values.
     """
+    if isinstance(source, Scenario):
+        return _overridden_scenario(restated(source), overrides) if overrides else restated(source)
+    if isinstance(source, Mapping):
+        return scenario_from_data({"format": FORMAT, **source}, overrides=overrides)
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(
+            f"found a {type(source).__name__} as the scenario; expected a file, a name, a dict or a Scenario"
+        )
     path = _find(str(source))
     with located(str(source) if path.parent == BUNDLED else str(path)):
         text, note = decode(read_bytes(path))
@@ -36,8 +51,24 @@ def load_scenario(source: str | Path = "la-morning", overrides: Mapping[str, obj
     return replace(scenario, notes=(f"{path.name}: {note}", *scenario.notes)) if note else scenario
 
 
-def as_scenario(scenario: Scenario | str | Path) -> Scenario:
-    return scenario if isinstance(scenario, Scenario) else load_scenario(scenario)
+def with_seed(scenario: Scenario, seed: int | None) -> Scenario:
+    if seed is None:
+        return scenario
+    return replace(scenario, document=structs.replace(scenario.document, seed=parse_as(seed, Seed, "seed")))
+
+
+def load_texts(scenario_toml: str, demand_csv: str | None, overrides: Mapping[str, object] | None = None) -> Scenario:
+    """The scenario that `scenario_texts` wrote down."""
+    with tempfile.TemporaryDirectory(prefix="vertisync-") as folder:
+        if demand_csv is not None and not {"demand", "demand.file"} & {*(overrides or ())}:
+            Path(folder, DEMAND_FILE).write_bytes(demand_csv.encode())
+            return scenario_from_data(_parse(scenario_toml), Path(folder), overrides)
+    return scenario_from_data(_parse(scenario_toml), overrides=overrides)
+
+
+def _overridden_scenario(scenario: Scenario, overrides: Mapping[str, object]) -> Scenario:
+    changed = load_texts(*scenario_texts(scenario), overrides)
+    return replace(changed, notes=(*scenario.notes, *changed.notes))
 
 
 def scenario_from_data(

@@ -10,6 +10,7 @@ from typing import Any
 from msgspec import inspect
 
 from vertisync.core.errors import InputError, suggest
+from vertisync.core.words import setting
 from vertisync.scenarios.faults import located
 from vertisync.scenarios.files import from_system
 from vertisync.scenarios.keys import entry_name, join_key, split_key, type_at
@@ -20,10 +21,10 @@ _SETTING = re.compile(r"""((?:"(?:[^"\\]|\\.)*"|[^=])*?)=(.*)""", re.DOTALL)
 
 def parse_settings(settings: Iterable[str]) -> dict[str, object]:
     overrides: dict[str, object] = {}
-    for setting in map(from_system, settings):
-        match = _SETTING.fullmatch(setting)
+    for given in map(from_system, settings):
+        match = _SETTING.fullmatch(given)
         if not match or not match[1].strip():
-            raise InputError(f"--set {setting}: expected KEY=VALUE, such as fleet.size=40")
+            raise InputError(f"--set {given}: expected KEY=VALUE, such as fleet.size=40")
         key, text = match[1].strip(), match[2].strip()
         value = parse_value(text)
         # Settings apply in order, so a repeated key takes the later place.
@@ -45,7 +46,7 @@ def overridden(data: Mapping[str, Any], overrides: Mapping[str, object]) -> dict
     """A copy of a scenario file's contents with the overrides applied in order. `None` or "none" removes a key."""
     result = dict(data)
     for key, value in overrides.items():
-        with located(f"--set {key}"):
+        with located(setting(key)):
             parts = split_key(key)
             type_at(parts)
             is_word = parts[0] == "policy" or parts[-1] in ("id", "name", "from", "to")

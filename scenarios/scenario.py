@@ -11,7 +11,7 @@ from vertisync.scenarios.schema import ScenarioFile
 
 @dataclass(frozen=True)
 class Delays:
-    """Each departure is held up with `probability`, for a geometric number of steps."""
+    """Random delays: each departure is held up with `probability`, for a geometric number of steps."""
 
     probability: float
     mean_steps: float
@@ -19,7 +19,11 @@ class Delays:
 
 @dataclass(frozen=True, repr=False)
 class Scenario:
-    """`notes` say what the user should know about how the input was read, such as which rows were skipped."""
+    """A network, a fleet, rules and demand. `notes` say how its input was read, such as which rows were skipped.
+
+    `document` only words the other fields in a file's units, and gives the seed. Where one of them is replaced,
+    `load_scenario` words it anew, and so does all that takes a scenario.
+    """
 
     document: ScenarioFile
     system: System

@@ -24,6 +24,7 @@ from vertisync.core.system import Option
 FORMAT = 1
 
 DateOrder: TypeAlias = Literal["day-first", "month-first"]
+Seed: TypeAlias = Annotated[int, Meta(ge=0, le=10**15)]
 
 
 class SchemaTable(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
@@ -151,7 +152,7 @@ class SeparationTable(SchemaTable, frozen=True, kw_only=True):
 class ScenarioFile(SchemaTable, frozen=True, kw_only=True):
     format: int
     name: str = ""
-    seed: Annotated[int, Meta(ge=0, le=10**15)] = 0
+    seed: Seed = 0
     vertiports: tuple[VertiportTable, ...]
     links: tuple[LinkTable, ...]
     routes: tuple[RouteTable, ...]

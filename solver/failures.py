@@ -1,7 +1,5 @@
 """A solver's numerical trouble: the error, and the count and log of each fallback that it forces."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from contextvars import ContextVar
 
 
@@ -10,19 +8,17 @@ class SolverError(Exception):
 
 
 class Fallbacks:
-    """A count of the times that a solver failed and something else stood in. Each reason is logged once."""
+    """A count of the times that a solver failed inside its `with` blocks. Each reason is logged once."""
 
     def __init__(self) -> None:
         self.count = 0
         self.reasons: set[str] = set()
 
-    @contextmanager
-    def counting(self) -> Iterator[None]:
-        token = _counter.set(self)
-        try:
-            yield
-        finally:
-            _counter.reset(token)
+    def __enter__(self) -> None:
+        self._token = _counter.set(self)
+
+    def __exit__(self, *_: object) -> None:
+        _counter.reset(self._token)
 
 
 _counter: ContextVar[Fallbacks] = ContextVar("fallbacks")

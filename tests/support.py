@@ -2,12 +2,14 @@
 
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 from vertisync.analysis.history import History
 from vertisync.analysis.results import write_results
+from vertisync.bus.messages import End, Tick
 from vertisync.scenarios.loading import scenario_from_data
-from vertisync.simulation import simulate
+from vertisync.simulation import Simulation
 
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
@@ -26,6 +28,28 @@ def vertisync(*arguments, cwd=None, timeout=300):
     )
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+class Overheard(Simulation):
+    """A simulation of a scenario just as the test gives it, which keeps its messages at hand."""
+
+    def _checked(self, source, overrides, policy):
+        self.unheard = []
+        return source
+
+    def _record(self, messages):
+        super()._record(messages)
+        self.unheard += (message for message in messages if not isinstance(message, Tick))
+
+
+def simulate(scenario, policy, flight=None):
+    """The messages of a run in this process, each step as it is asked for."""
+    with closing(Overheard(scenario, policy, flight=flight, collect=False)) as simulation:
+        while simulation.running:
+            messages, simulation.unheard = simulation.unheard, []
+            yield from messages
+            simulation.step()
+        yield from [*simulation.unheard, End("done")]
 
 
 def simulate_into(folder, scenario, policy, flight=None):

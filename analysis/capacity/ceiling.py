@@ -1,9 +1,11 @@
 """The long-run rate that no policy can pass, counting the fleet, empty flights and charging."""
 
 import math
+from collections.abc import Mapping
 
 from vertisync.analysis.capacity.peak import Mix, peak_demand, per_hour
 from vertisync.analysis.capacity.steady_flow import FLEET, SteadyFlow
+from vertisync.core.quantities import Pair
 from vertisync.core.system import System
 from vertisync.scenarios.scenario import Scenario
 from vertisync.solver.program import TOLERANCE
@@ -24,6 +26,13 @@ def least_fleet(system: System, mix: Mix, requests_per_step: float) -> int | Non
     flows.require(requests_per_step)
     saved = flows.maximise([(variable, -factor) for variable, factor in flows.use[FLEET]])
     return None if saved is None else math.ceil(-saved - TOLERANCE)
+
+
+def fleet_for_flights(system: System, flights: Mapping[Pair, float]) -> int:
+    """The least fleet for as many of these flights a step as pads, sectors and chargers can carry."""
+    in_all = sum(flights.values())
+    mix = {pair: rate / in_all for pair, rate in flights.items()}
+    return least_fleet(system, mix, min(in_all, 0.999 * ceiling(system, mix, math.inf))) or 0
 
 
 def least_fleet_at_peak(scenario: Scenario) -> int | None:

@@ -10,6 +10,7 @@ from msgspec import structs
 from vertisync.analysis.capacity.costs import longest_leg_steps
 from vertisync.analysis.capacity.peak import Mix
 from vertisync.core.errors import InputError
+from vertisync.core.words import option
 from vertisync.scenarios.demand import Demand
 from vertisync.scenarios.scenario import Scenario
 
@@ -27,14 +28,14 @@ def overload_size(scenario: Scenario, ceiling_per_step: float) -> tuple[int, int
     """The requests of a run, and the steps over which they are made."""
     fleet, per_step = scenario.system.fleet, OVERLOAD * ceiling_per_step
     if per_step <= 0:
-        raise InputError("--measure: the ceiling is 0, so there is no rate to measure")
+        raise InputError(f"{option('measure')}: the ceiling is 0, so there is no rate to measure")
     round_trips = per_step * ROUND_TRIPS * 2 * longest_leg_steps(scenario.system)
     requests = math.ceil(max(LEAST_REQUESTS, FLEET_LOADS * fleet.size * fleet.seats, round_trips))
     steps = math.ceil(requests / per_step)
     if requests > MAX_REQUESTS or steps > MAX_STEPS:
         raise InputError(
-            f"--measure needs runs of {requests:,} requests over {steps:,} steps; expected at most the limits of "
-            f"{MAX_REQUESTS:,} and {MAX_STEPS:,}. Try a smaller fleet"
+            f"{option('measure')} needs runs of {requests:,} requests over {steps:,} steps; expected at most the "
+            f"limits of {MAX_REQUESTS:,} and {MAX_STEPS:,}. Try a smaller fleet"
         )
     return requests, steps
 

@@ -13,9 +13,9 @@ from vertisync.analysis.report.day import cause_labels, request_table
 from vertisync.analysis.report.limits import find_limit
 from vertisync.analysis.report.page import REPORT_FILE, checked_summary, render
 from vertisync.analysis.report.waits import waits_by_cause
-from vertisync.analysis.results import policy_folder
 from vertisync.analysis.summary import summarise
 from vertisync.bus.recording import Recording
+from vertisync.core.words import file_name
 
 
 class PolicyEntry(Struct):
@@ -32,10 +32,10 @@ def compare_page(folder: Path, summary: Mapping[str, Any]) -> str:
     comparison = checked_summary(folder, summary, CompareSummary)
     runs, curves = [], []
     for entry in comparison.policies:
-        history = History.of(Recording(folder / policy_folder(entry.policy)))
+        history = History.of(Recording(folder / file_name(entry.policy)))
         waited = waits_by_cause(history, ground.periods(history))
         figures = summarise(history) | {"policy": entry.policy}
-        href = f"./{quote(policy_folder(entry.policy))}/{REPORT_FILE}"
+        href = f"./{quote(file_name(entry.policy))}/{REPORT_FILE}"
         runs.append(figures | {"limit": find_limit(history, waited), "href": href})
         curves.append({"summary": figures, "requests": request_table(history, waited)})
     system = history.system

@@ -4,10 +4,12 @@ import dataclasses
 import os
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from vertisync.analysis.capacity.ceiling import demand_warning
+from vertisync.analysis.capacity.ceiling import demand_warning, fleet_for_flights
 from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_FILE_BYTES, MAX_PADS, MAX_VEHICLES
+from vertisync.core.words import option, or_overwrite
 from vertisync.scenarios.build.corridors.aircraft import Aircraft
 from vertisync.scenarios.build.draft import Draft, draft
 from vertisync.scenarios.build.sizing import fleet_needed, hourly_loads, pads_needed
@@ -16,11 +18,15 @@ from vertisync.scenarios.fleet import spread
 from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.saving import scenario_texts
 from vertisync.scenarios.scenario import Scenario
+from vertisync.scenarios.tables.grid import Grid
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def build(
-    vertiports: str | Path,
-    requests: str | Path | None = None,
+    vertiports: "str | Path | pd.DataFrame",
+    requests: "str | Path | pd.DataFrame | None" = None,
     *,
     out: str | Path,
     overrides: Mapping[str, object] | None = None,
@@ -31,20 +37,20 @@ def build(
 ) -> Scenario:
     """Write the scenario file `out` and, for a list of trips, a clean copy of the list beside it.
 
-    `overrides` set scenario values, those for reading tables too, such as `demand.skip_bad_rows`. `pads` is for
-    vertiports whose row gives none. `aircraft` may hold `cruise_mps`, `climb_mps`, `cruise_kw` and `climb_kw`.
-    The scenario that is returned has `notes` on what was skipped or assumed.
+    A table is a file or a DataFrame. `overrides` set scenario values, those for reading tables too, such as
+    `demand.skip_bad_rows`. `pads` is for vertiports whose row gives none. `aircraft` may hold `cruise_mps`,
+    `climb_mps`, `cruise_kw` and `climb_kw`. The scenario that is returned has `notes` on what was skipped or assumed.
     """
-    out, sources = Path(out), [Path(source) for source in (vertiports, requests) if source is not None]
+    tables = _table(vertiports, "vertiports"), None if requests is None else _table(requests, "requests")
+    out, sources = Path(out), [table for table in tables if isinstance(table, Path)]
     if pads is not None and not 1 <= pads <= MAX_PADS:
-        raise InputError(f"--pads is {pads}; expected 1 to {MAX_PADS:,}")
+        raise InputError(f"{option('pads')} is {pads}; expected 1 to {MAX_PADS:,}")
     if not 0.01 <= matrix_hours <= 8784:
-        raise InputError(f"--matrix-hours is {matrix_hours:g}; expected 0.01 to 8,784, which is a year")
+        raise InputError(f"{option('matrix-hours')} is {matrix_hours:g}; expected 0.01 to 8,784, which is a year")
     _check_free(out, sources, overwrite)
     drafted = draft(
         from_system(out.stem),
-        sources[0],
-        None if requests is None else sources[1],
+        *tables,
         overrides or {},
         Aircraft(**aircraft or {}),
         matrix_hours,
@@ -61,6 +67,18 @@ def build(
     return dataclasses.replace(load_scenario(out), notes=tuple(notes))
 
 
+def _table(source: object, name: str) -> Path | Grid:
+    if isinstance(source, str | os.PathLike):
+        return Path(source)
+    import pandas as pd
+
+    from vertisync.scenarios.tables.frames import frame_grid
+
+    if not isinstance(source, pd.DataFrame):
+        raise InputError(f"`{name}` is a {type(source).__name__}; expected a file or a pandas DataFrame")
+    return frame_grid(source)
+
+
 def _sized(drafted: Draft, pads: int | None) -> Scenario:
     anywhere = {entry["id"]: 1 for entry in drafted.data["vertiports"]}
     # Outages may name any vehicle, so the fleet that stands in until the real one is known is the largest.
@@ -68,19 +86,21 @@ def _sized(drafted: Draft, pads: int | None) -> Scenario:
     first = drafted.scenario(anywhere, stand_in)
     loads = hourly_loads(first)
     pad_counts = dict.fromkeys(anywhere, pads) if pads else pads_needed(first.system, loads)
-    return drafted.scenario(pad_counts, fleet_needed(drafted.scenario(pad_counts, stand_in).system, loads))
+    return drafted.scenario(
+        pad_counts, fleet_needed(drafted.scenario(pad_counts, stand_in).system, loads, fleet_for_flights)
+    )
 
 
 def _check_free(path: Path, sources: list[Path], overwrite: bool) -> None:
     if not os.path.lexists(path):
         return
     if path.is_dir():
-        raise InputError(f"{path} is a folder; expected --out to name a file, such as {path / 'city.toml'}")
+        raise InputError(f"{path} is a folder; expected {option('out')} to name a file, such as {path / 'city.toml'}")
     tables = (table for source in sources for table in (source, Path(str(source).rpartition("#")[0])))
     if path.exists() and any(table.is_file() and path.samefile(table) for table in tables):
-        raise InputError(f"{path} is one of the tables that are read, and would be overwritten; choose another --out")
+        raise InputError(f"{path} is one of the tables that are read; choose another {option('out')}")
     if not overwrite:
-        raise InputError(f"{path} already exists; choose another --out, or pass --overwrite")
+        raise InputError(f"{path} already exists; {or_overwrite()}")
 
 
 def _write(texts: Mapping[Path, str], sources: list[Path], overwrite: bool) -> None:

@@ -3,7 +3,6 @@
 import time
 from collections import Counter
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args
 
@@ -27,10 +26,11 @@ from vertisync.planner.cycle.solve import solve
 from vertisync.runtime.folders import result_folder
 from vertisync.runtime.logs import log_warnings_by_default
 from vertisync.scenarios.demand import Demand
-from vertisync.scenarios.loading import as_scenario
+from vertisync.scenarios.loading import ScenarioSource, load_scenario
 from vertisync.scenarios.saving import scenario_texts
 from vertisync.scenarios.scenario import Scenario
 from vertisync.scenarios.schema import DemandTable
+from vertisync.solver.failures import Fallbacks
 
 Formulation: TypeAlias = Literal["time-expanded", "per-vehicle"]
 
@@ -45,7 +45,7 @@ log = structlog.get_logger()
 
 
 def plan(
-    scenario: Scenario | str | Path,
+    scenario: ScenarioSource,
     out: str | Path | None = None,
     *,
     overwrite: bool = False,
@@ -65,7 +65,7 @@ def plan(
 
     log_warnings_by_default("planner")
     _check_options(time_limit_s, gap, least_wait, formulation)
-    scenario = _waiting_only(as_scenario(scenario))
+    scenario = _waiting_only(load_scenario(scenario))
     if formulation == "per-vehicle":
         check_supported(problem_of(scenario))
     if model_file is not None:
@@ -128,9 +128,13 @@ def _solve(
     started = time.perf_counter()
     problem = problem_of(scenario)
     budget = _budget(problem, time_limit_s, gap, least_wait)
-    solution = (solve_per_vehicle if formulation == "per-vehicle" else solve)(problem, budget)
-    horizon_steps = None if solution.schedule else shortest_horizon(solution, budget)
-    summary = summarise_plan(solution, horizon_steps) | {"formulation": formulation}
+    with (fallbacks := Fallbacks()):
+        solution = (solve_per_vehicle if formulation == "per-vehicle" else solve)(problem, budget)
+        horizon_steps = None if solution.schedule else shortest_horizon(solution, budget)
+    summary = summarise_plan(solution, horizon_steps) | {
+        "formulation": formulation,
+        "solver_fallbacks": fallbacks.count,
+    }
     return summary | {"solve_s": round(time.perf_counter() - started, 4)}, solution.schedule
 
 
@@ -146,6 +150,8 @@ def _budget(problem: Problem, time_limit_s: float, gap: float | None, least_wait
 
 
 class _FixedSlots:
+    """A policy that announces a whole schedule in step 0."""
+
     def __init__(self, schedule: Schedule) -> None:
         self._slots = schedule.slots
 
@@ -155,15 +161,11 @@ class _FixedSlots:
 
 def fly(scenario: Scenario, schedule: Schedule) -> History:
     """The agents name the pads, and judge each slot without the planner's help."""
-    from vertisync.simulation import simulate
+    from vertisync.simulation import simulated_history
 
-    routes, messages = scenario.system.network.route, simulate(scenario, _FixedSlots(schedule))
+    routes = scenario.system.network.route
     last_landing = max((slot.step + routes[slot.pair].flight_steps for slot in schedule.slots), default=0)
-    history = History.of(islice(messages, 2))
-    for message in messages:
-        history.add(message)
-        if history.last_step >= last_landing:
-            break
+    history = simulated_history(scenario, _FixedSlots(schedule), last_landing)
     for _, refusal in history.refusals:
         raise RunError(f"the plan breaks a rule, which is a fault in VertiSync: {refusal}")
     if left := sum(request.outcome != "served" for request in history.requests.values()):

@@ -4,14 +4,16 @@ import filecmp
 import shutil
 import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from vertisync.analysis.history import History
 from vertisync.analysis.report import write_report
-from vertisync.analysis.results import write_csv, write_results, write_text
+from vertisync.analysis.results import read_summary, write_csv, write_results, write_text
 from vertisync.api.result import Result, read_result
 from vertisync.bus.recording import RECORDING_FILE, Recording
 from vertisync.core.errors import InputError
+from vertisync.core.words import or_overwrite, setting
 from vertisync.runtime.folders import claim_folder
 from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.saving import DEMAND_FILE
@@ -41,7 +43,7 @@ def recorded_scenario(folder: str | Path, overrides: Mapping[str, object] | None
     history = History.of(Recording(folder))
     if changed := [key for key in overrides or {} if key.partition(".")[0] == "demand"]:
         raise InputError(
-            f"--set {changed[0]}: a replay keeps the recorded requests; use `vertisync run` to change them"
+            f"{setting(changed[0])}: a replay keeps the recorded requests; use `vertisync run` to change them"
         )
     step_s = history.system.clock.step_s
     recorded = [(request.step * step_s, *request.pair) for request in history.requests.values()]
@@ -63,7 +65,15 @@ def _restore(folder: Path, history: History, overwrite: bool) -> None:
         write_results(Path(temporary), history)
         rebuilt = {path: folder / path.name for path in sorted(Path(temporary).iterdir())}
         for path, present in rebuilt.items():
-            if present.exists() and not overwrite and not filecmp.cmp(path, present, shallow=False):
-                raise InputError(f"{present} differs from what the recording gives; pass --out DIR or --overwrite")
+            if present.exists() and not overwrite and not _says_the_same(present, path):
+                raise InputError(f"{present} differs from what the recording gives; {or_overwrite()}")
         for path, present in rebuilt.items():
             path.replace(present)
+
+
+def _says_the_same(present: Path, rebuilt: Path) -> bool:
+    """The summary of an earlier release lacks the keys that have been added since."""
+    with suppress(InputError):
+        if present.name == "summary.json":
+            return read_summary(present.parent).items() <= read_summary(rebuilt.parent).items()
+    return filecmp.cmp(present, rebuilt, shallow=False)

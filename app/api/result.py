@@ -3,15 +3,19 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from vertisync.analysis.results import read_summary
 from vertisync.analysis.tables import ResultRow, read_flights, read_requests
+from vertisync.api.notebook import summaries_html
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
 class Result:
-    """`flights` and `requests` are the rows of the CSV files, typed, and ready for `pandas.DataFrame`."""
+    """The result folder of a run or a plan. `flights` and `requests` are the rows of its CSV files, typed."""
 
     folder: Path
     summary: dict[str, Any]
@@ -23,6 +27,15 @@ class Result:
     @cached_property
     def requests(self) -> list[dict[str, Any]]:
         return list(map(_as_dict, read_requests(self.folder)))
+
+    def dataframe(self, table: Literal["flights", "requests", "refusals"] = "flights") -> "pd.DataFrame":
+        """A table whose times are timestamps if `time.start` has a date, and else the time since midnight."""
+        from vertisync.api.frames import table_frame
+
+        return table_frame(self.folder, table)
+
+    def _repr_html_(self) -> str:
+        return summaries_html(self.summary.get("scenario", ""), [self.summary], self.folder)
 
     def verify(self) -> list[str]:
         """Each broken rule, in words; empty if there is none."""

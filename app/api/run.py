@@ -1,47 +1,43 @@
-"""A whole run on this machine: the hub in this process, and each other role in a process of its own."""
+"""A whole run on this machine: the hub in this process, and the planner in a process of its own."""
 
 import os
 import secrets
 import sys
-from collections.abc import Callable, Collection, Iterator
-from contextlib import ExitStack, closing, contextmanager
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection
+from contextlib import AbstractContextManager, closing, nullcontext
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Literal, TypeAlias
+from typing import Literal
 
-import msgspec
 import structlog
 
 from vertisync.api.result import Result
 from vertisync.bus import access
 from vertisync.bus.handshake import Role
+from vertisync.bus.hub import OwnWorld
 from vertisync.bus.hub_socket import HubSocket, Listener
 from vertisync.bus.run_state import RunState
 from vertisync.bus.watchdog import Timeouts
 from vertisync.core.errors import InputError
-from vertisync.core.policy import Policy
-from vertisync.core.system import System
-from vertisync.planner.policies import BUILT_IN, DEFAULT_POLICY, find_policy
-from vertisync.planner.service import serve_policy
-from vertisync.policy_trial import try_policy
-from vertisync.runtime.child import Assignment
+from vertisync.planner.planner import check_policies, serve_policy
+from vertisync.planner.policies import DEFAULT_POLICY, PolicyChoice, policy_name
 from vertisync.runtime.folders import result_folder
 from vertisync.runtime.hosting import Hosting, RunOutcome, host
 from vertisync.runtime.joining import join_in_thread
 from vertisync.runtime.launcher import Launcher
 from vertisync.runtime.logs import log_warnings_by_default
-from vertisync.runtime.one_core import OneCore
-from vertisync.scenarios.loading import as_scenario
+from vertisync.runtime.roles import be_bluesky, be_planner, be_world, take_role
+from vertisync.scenarios.loading import ScenarioSource, load_scenario, with_seed
 from vertisync.scenarios.scenario import Scenario
-
-PolicyChoice: TypeAlias = str | Policy | Callable[[System], Policy]
 
 log = structlog.get_logger()
 
 
 @dataclass(frozen=True)
 class RunOptions:
+    """All that a run on the bus is told beside its scenario."""
+
     policy: PolicyChoice = DEFAULT_POLICY
     out: str | Path | None = None
     overwrite: bool = False
@@ -51,16 +47,22 @@ class RunOptions:
     watch: bool = False
     timeouts: Timeouts = field(default_factory=Timeouts)
     listener: Listener = field(default_factory=Listener)
+    # For a policy that is not given by name, where its own would not do.
+    policy_name: str = ""
     log_format: str = "text"
     log_level: str = "warning"
     on_step: Callable[[RunState], None] | None = None
+    # The world is quickest beside the hub. But importing Mesa takes seconds and changes how `multiprocessing`
+    # starts processes, so a user's process that has not done so is spared it.
+    world_apart: bool = field(default_factory=lambda: "mesa" not in sys.modules)
 
 
 def run(
-    scenario: Scenario | str | Path = "la-morning",
+    scenario: ScenarioSource = "la-morning",
     policy: PolicyChoice = DEFAULT_POLICY,
     out: str | Path | None = None,
     *,
+    seed: int | None = None,
     overwrite: bool = False,
     flight: Literal["bluesky"] | None = None,
     timeout_s: float = Timeouts.timeout_s,
@@ -69,108 +71,98 @@ def run(
 
     `policy` is a built-in name or `module:name`, and runs in its own process. It may also be a policy, or a class
     that makes one from the `System`; that runs in a thread of this process, and is not restarted if it fails.
-    Raises `InputError` for bad input, and `RunError` if the run cannot finish.
+    `seed` replaces the scenario's. Raises `InputError` for bad input, and `RunError` if the run cannot finish.
     """
     log_warnings_by_default("hub")
     options = RunOptions(policy, out, overwrite, flight, timeouts=Timeouts(timeout_s, outside_planner_may_rejoin=False))
     with Launcher() as launcher:
-        launcher.start("world")
-        loaded = as_scenario(scenario)
+        # The children import their libraries while this process does.
+        if isinstance(policy, str):
+            launcher.start("planner")
+        if options.world_apart:
+            launcher.start("world")
+        loaded = with_seed(load_scenario(scenario), seed)
+        check_policies(loaded.system, [policy])
         return run_on_bus(loaded, options, launcher).check()
 
 
 def run_on_bus(scenario: Scenario | None, options: RunOptions, launcher: Launcher) -> RunOutcome:
-    """Without a scenario, the world is an outside program."""
-    own: list[Role] = [role for role in ("world", "planner") if role not in options.external]
-    own += ["flight"] if options.flight else []
-    make = _check_choices(scenario, options)
+    """Without a scenario, the world is an outside program. The caller has checked the policy."""
+    _check_flight(scenario, options)
+    policy, jobs = options.policy, _children_jobs(scenario, options)
+    in_thread: list[Role] = [] if isinstance(policy, str) else ["planner"]
     # Outside programs get another token than the children, so they cannot slip in while a planner restarts.
     own_token = secrets.token_hex(16)
     outside_token = os.environ.get(access.TOKEN_VARIABLE) or ("" if options.listener.keys else secrets.token_hex(16))
-    tokens = dict.fromkeys(own, own_token) | dict.fromkeys([*options.external, "observer"], outside_token)
+    tokens = dict.fromkeys([*jobs, *in_thread], own_token)
+    tokens |= dict.fromkeys([*options.external, "observer"], outside_token)
     name = scenario.system.name if scenario else "run"
     with closing(HubSocket(options.listener)) as socket, result_folder(options.out, name, options.overwrite) as folder:
-        for role in own:
-            if role != "planner" or make is None:
-                launcher.assign(role, _job(role, scenario, options, socket.address, own_token))
+        environment = {
+            access.HUB_VARIABLE: socket.address,
+            access.TOKEN_VARIABLE: own_token,
+            access.KEYS_VARIABLE: os.fspath(options.listener.keys or ""),
+        }
+        for role, job in jobs.items():
+            launcher.assign(role, partial(take_role, role, job, environment, (options.log_format, options.log_level)))
+        hub, serve = access.HubFile(socket.address, own_token), partial(serve_policy, policy=policy)
+        failures = (
+            join_in_thread("planner", hub, options.policy_name or policy_name(policy), serve) if in_thread else []
+        )
         if scenario:
             _warn_of_demand(scenario)
-        if make:
-            hub = access.HubFile(socket.address, own_token)
-            join_in_thread("planner", hub, _name_of(options.policy), partial(serve_policy, make=make))
-        outcome = host(socket, folder, _hosting(tokens, options, launcher))
+        with _own_world(None if "world" in jobs else scenario, "flight" in tokens) as world:
+            outcome = host(socket, folder, _hosting(tokens, options, launcher, world))
     if outcome.end.status == "done":
         launcher.let_finish()
-    return outcome
+    return replace(outcome, cause=failures[0].__cause__) if failures else outcome
 
 
-def _hosting(tokens: dict[Role, str], options: RunOptions, launcher: Launcher) -> Hosting:
-    # A user's policy or a flight simulator may have work for every core.
-    alone = options.policy in BUILT_IN and not (options.flight or options.external or options.realtime)
-    core = OneCore(launcher.pids)
+def _children_jobs(scenario: Scenario | None, options: RunOptions) -> dict[Role, Callable[[], None]]:
+    jobs: dict[Role, Callable[[], None]] = {}
+    if isinstance(options.policy, str) and "planner" not in options.external:
+        jobs["planner"] = partial(be_planner, options.policy)
+    if scenario and options.world_apart:
+        jobs["world"] = partial(be_world, scenario)
+    if options.flight:
+        jobs["flight"] = be_bluesky
+    return jobs
 
-    def on_step(run_state: RunState) -> None:
-        if alone:
-            core.note_step()
-        if options.on_step:
-            options.on_step(run_state)
 
-    @contextmanager
-    def company(folder: Path) -> Iterator[None]:
-        with ExitStack() as stack:
-            stack.callback(core.release)
-            if options.watch:
-                from vertisync.runtime.live_view import watch
+def _own_world(scenario: Scenario | None, outside_flight: bool) -> AbstractContextManager[OwnWorld | None]:
+    if scenario is None:
+        return nullcontext()
+    from vertisync.agents.world import World
 
-                stack.enter_context(watch(str(folder)))
-            yield
+    return closing(World(scenario, outside_flight))
 
+
+def _hosting(tokens: dict[Role, str], options: RunOptions, launcher: Launcher, world: OwnWorld | None) -> Hosting:
     await_observer = options.watch or "observer" in options.external
-    return Hosting(
-        tokens, options.timeouts, options.external, options.realtime, await_observer, launcher, on_step, company
+    hosting = Hosting(
+        tokens,
+        options.timeouts,
+        options.external,
+        options.realtime,
+        await_observer,
+        launcher,
+        options.on_step,
+        world=world,
     )
+    if not options.watch:
+        return hosting
+    from vertisync.runtime.live_view import watch
+
+    return replace(hosting, company=lambda folder: watch(str(folder)))
 
 
-def _check_choices(scenario: Scenario | None, options: RunOptions) -> Callable[[System], Policy] | None:
-    """Refuse what cannot work before anything is written. Returns the maker of a policy that has no name."""
+def _check_flight(scenario: Scenario | None, options: RunOptions) -> None:
     if options.flight not in (None, "bluesky"):
         raise InputError(f"found the flight simulator {options.flight!r}; expected 'bluesky'")
     if options.flight and scenario:
         from vertisync.agents.flight.bluesky import check
 
         check(scenario.system)
-    policy = options.policy
-    if isinstance(policy, str):
-        if "planner" not in options.external:
-            _try_policy(policy, scenario)
-        return None
-    if not isinstance(policy, type) and hasattr(policy, "decide"):
-        return lambda _: policy
-    if callable(policy):
-        return policy
-    raise InputError(f"found a {type(policy).__name__} as the policy; expected a name, or an object with `decide`")
-
-
-def _try_policy(name: str, scenario: Scenario | None) -> None:
-    find_policy(name)
-    if scenario:
-        try_policy(name, scenario.system)
-
-
-def _job(role: Role, scenario: Scenario | None, options: RunOptions, address: str, token: str) -> bytes:
-    environment = {
-        access.HUB_VARIABLE: address.encode(),
-        access.TOKEN_VARIABLE: token.encode(),
-        access.KEYS_VARIABLE: os.fsencode(options.listener.keys or ""),
-    }
-    contents = msgspec.msgpack.encode(scenario) if role == "world" else b""
-    path = list(map(os.fsencode, sys.path))
-    job = Assignment(environment, _name_of(options.policy), path, options.log_format, options.log_level, contents)
-    return msgspec.msgpack.encode(job)
-
-
-def _name_of(policy: PolicyChoice) -> str:
-    return policy if isinstance(policy, str) else getattr(policy, "__name__", type(policy).__name__)
 
 
 def _warn_of_demand(scenario: Scenario) -> None:

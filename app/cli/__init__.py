@@ -11,7 +11,8 @@ import typer
 
 from vertisync.cli.commands import experiment
 from vertisync.core.errors import VertiSyncError
-from vertisync.runtime.lazy_mesa import defer_the_rest_of_mesa
+from vertisync.core.words import name_options_as_flags
+from vertisync.runtime.own_process import prepare_own_process
 
 EXIT_INTERRUPTED = 130
 # In the order of the help. Each is a function in the module of its name.
@@ -23,7 +24,8 @@ COMMANDS = (
 
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    defer_the_rest_of_mesa()
+    prepare_own_process()
+    name_options_as_flags()
     try:
         application(sys.argv[1:])(prog_name="vertisync")
     except VertiSyncError as error:

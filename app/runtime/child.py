@@ -1,98 +1,68 @@
-"""What each process that `run` starts does: `python -m vertisync.runtime.child ROLE LAUNCHER_PID`."""
+"""The program of each child process, which does the jobs it is sent: `python -m ... ROLE PARENT_PID`."""
 
-import gc
+import ctypes
 import os
+import pickle
+import signal
 import sys
 import threading
-from collections.abc import Callable
+import time
+from contextlib import suppress
+from importlib import import_module
 from queue import SimpleQueue
+from typing import IO
 
-import msgspec
+from vertisync.runtime.child_process import read_item, write_item
+from vertisync.runtime.own_process import prepare_own_process
 
-from vertisync.core.errors import VertiSyncError
-from vertisync.runtime.lazy_mesa import defer_the_rest_of_mesa
-from vertisync.runtime.lifetime import end_with_parent
-
-
-class Assignment(msgspec.Struct, frozen=True):
-    """`environment` says where the hub is, and holds the token. `scenario` is for the world alone."""
-
-    environment: dict[str, bytes]
-    policy: str
-    import_path: list[bytes]
-    log_format: str
-    log_level: str
-    scenario: bytes = b""
+# What a role will need, whichever job it is given.
+HEAD_START = {
+    "world": ("vertisync.runtime.roles", "vertisync.agents.service"),
+    "planner": ("vertisync.runtime.roles", "vertisync.planner.planner", "vertisync.planner.fcfs"),
+}
+PARENT_CHECK_S = 0.2
+_PR_SET_PDEATHSIG = 1
 
 
-def main(role: str, launcher_pid: int) -> None:
-    end_with_parent(launcher_pid)
-    jobs: SimpleQueue[Assignment] = SimpleQueue()
-    threading.Thread(target=_hold_lifeline, args=(jobs,), daemon=True).start()
-
-    def take_job() -> Assignment:
-        from vertisync.runtime.logs import configure_logs
-
-        job = jobs.get()
-        os.environ.update({name: os.fsdecode(value) for name, value in job.environment.items()})
-        if role != "world":
-            configure_logs(role, job.log_format, job.log_level)
-        gc.freeze()
-        gc.enable()
-        return job
-
-    # Imports make many objects and no garbage.
-    gc.disable()
-    try:
-        {"world": _be_world, "planner": _be_planner, "flight": _be_bluesky}[role](take_job)
-    except VertiSyncError as error:
-        # The hub has been told why, or has gone.
-        sys.exit(error.exit_code)
+def main(role: str, parent_pid: int) -> None:
+    _end_with_parent(parent_pid)
+    # The pipes move aside, so that nothing which a job reads or prints gets in their way.
+    from_parent, to_parent = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    jobs: SimpleQueue[tuple[list[str], bytes]] = SimpleQueue()
+    threading.Thread(target=_take_jobs, args=(from_parent, jobs), daemon=True).start()
+    prepare_own_process()
+    for module in HEAD_START.get(role, ()):
+        import_module(module)
+    while True:
+        sys.path[:], job = jobs.get()
+        answer = pickle.loads(job)()
+        if role != "worker":
+            return
+        write_item(to_parent, answer)
 
 
-def _be_world(take_job: Callable[[], Assignment]) -> None:
-    defer_the_rest_of_mesa()
-    from vertisync.agents.service import serve_world
-    from vertisync.bus.client import connect
-    from vertisync.scenarios.scenario import Scenario
-
-    scenario = msgspec.msgpack.decode(take_job().scenario, type=Scenario)
-    with connect("world") as connection:
-        serve_world(connection, scenario)
-    # Taking Mesa's libraries apart takes a while, and there is nothing to save.
-    os._exit(0)
-
-
-def _be_planner(take_job: Callable[[], Assignment]) -> None:
-    from vertisync.bus.client import connect
-    from vertisync.planner.policies import BUILT_IN, find_policy, make_policy
-    from vertisync.planner.service import serve_policy
-
-    job = take_job()
-    sys.path += [folder for folder in map(os.fsdecode, job.import_path) if folder not in sys.path]
-    if job.policy in BUILT_IN:
-        # Load its solver now, while the world is still starting.
-        find_policy(job.policy)
-    with connect("planner", name=job.policy) as connection:
-        serve_policy(connection, lambda system: make_policy(job.policy, system))
-
-
-def _be_bluesky(take_job: Callable[[], Assignment]) -> None:
-    import runpy
-
-    take_job()
-    del sys.argv[1:]
-    runpy.run_module("vertisync.agents.bluesky", run_name="__main__")
-
-
-def _hold_lifeline(jobs: "SimpleQueue[Assignment]") -> None:
-    """Standard input brings the job, and closes only when the launcher has gone."""
-    with os.fdopen(os.dup(0), "rb") as lifeline:
-        size = int.from_bytes(lifeline.read(8))
-        if size and len(job := lifeline.read(size)) == size:
-            jobs.put(msgspec.msgpack.decode(job, type=Assignment))
-            lifeline.read()
+def _take_jobs(from_parent: IO[bytes], jobs: "SimpleQueue[tuple[list[str], bytes]]") -> None:
+    """The pipe closes only when the parent has gone."""
+    with suppress(EOFError):
+        while True:
+            jobs.put(read_item(from_parent))
     os._exit(1)
+
+
+def _end_with_parent(parent_pid: int) -> None:
+    def watch() -> None:
+        while os.getppid() == parent_pid:
+            time.sleep(PARENT_CHECK_S)
+        os._exit(1)
+
+    if sys.platform == "linux":
+        # The kernel's signal also ends a process that is stopped, or deep in a solver, as a thread cannot.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    # On Windows a launcher of the environment stands between the two, so the parent has another id.
+    if sys.platform != "win32":
+        threading.Thread(target=watch, daemon=True).start()
 
 
 if __name__ == "__main__":

@@ -7,6 +7,7 @@ from itertools import count
 from pathlib import Path
 
 from vertisync.core.errors import InputError
+from vertisync.core.words import option, or_overwrite
 
 RESULTS = Path("results")
 RESULT_FILES = (
@@ -42,9 +43,9 @@ def claim_folder(out: str | Path | None, default_name: str, overwrite: bool = Fa
         raise InputError(f"{folder}: cannot make a result folder there: {error.strerror}") from None
     present = [name for name in RESULT_FILES if (folder / name).exists()]
     if present and not overwrite:
-        raise InputError(f"{folder} already holds {present[0]}; choose another --out, or pass --overwrite")
+        raise InputError(f"{folder} already holds {present[0]}; {or_overwrite()}")
     if present and not {"summary.json", "recording.msgpack", "results.csv", "finished.jsonl"} & {*present}:
-        raise InputError(f"{folder} holds a {present[0]} that is no result of a run; choose another --out")
+        raise InputError(f"{folder} holds a {present[0]} that is no result of a run; choose another {option('out')}")
     for name in present:
         (folder / name).unlink()
     return folder

@@ -12,7 +12,7 @@ from vertisync.analysis.report import prepare_report, write_report
 from vertisync.api.result import Result
 from vertisync.bus.access import HUB_FILE, HubFile, write_hub_file
 from vertisync.bus.handshake import TITLES, Role
-from vertisync.bus.hub import Hub
+from vertisync.bus.hub import Hub, OwnWorld
 from vertisync.bus.hub_socket import HubSocket
 from vertisync.bus.messages import End
 from vertisync.bus.run_state import RunState
@@ -27,22 +27,24 @@ log = structlog.get_logger()
 
 @dataclass(frozen=True)
 class RunOutcome:
-    """`result` is None if the run never began, or its results could not be written."""
+    """How a run ended, and the exception behind a failure. `result` is None if nothing could be written."""
 
     end: End
     result: Result | None
+    cause: BaseException | None = None
 
     def check(self) -> Result:
         if self.end.status == "interrupted":
             raise KeyboardInterrupt
         if self.end.status == "done" and self.result:
             return self.result
-        raise RunError(self.end.reason + (f"; the results so far are in {self.result.folder}" if self.result else ""))
+        so_far = f"; the results so far are in {self.result.folder}" if self.result else ""
+        raise RunError(self.end.reason + so_far) from self.cause
 
 
 @dataclass(frozen=True)
 class Hosting:
-    """`tokens` holds every role on offer. The observers' token is left in the result folder for outside programs.
+    """The terms on which a hub runs. `tokens` holds every role on offer; the observers' is left in the result folder.
 
     `company` is entered once the hub listens, with that folder, and left when the run has ended.
     """
@@ -55,13 +57,14 @@ class Hosting:
     supervisor: Supervisor | None = None
     on_step: Callable[[RunState], None] | None = None
     company: Callable[[Path], AbstractContextManager[object]] = nullcontext
+    world: OwnWorld | None = None
 
 
 def host(socket: HubSocket, folder: Path, hosting: Hosting) -> RunOutcome:
     # The participants are still starting, so this costs no time.
     prepare_report()
     with RunWriter(folder) as writer:
-        end = _conduct(socket, folder, hosting, writer)
+        end, cause = _run_hub(socket, folder, hosting, writer)
         summary: dict[str, Any] | None = None
         try:
             if summary := writer.conclude(end):
@@ -69,10 +72,10 @@ def host(socket: HubSocket, folder: Path, hosting: Hosting) -> RunOutcome:
         except OSError as error:
             if end.status == "done":
                 end = End("failed", _cannot_write(error))
-    return RunOutcome(end, Result(folder.absolute(), summary) if summary else None)
+    return RunOutcome(end, Result(folder.absolute(), summary) if summary else None, cause)
 
 
-def _conduct(socket: HubSocket, folder: Path, hosting: Hosting, writer: RunWriter) -> End:
+def _run_hub(socket: HubSocket, folder: Path, hosting: Hosting, writer: RunWriter) -> tuple[End, BaseException | None]:
     def keep(messages: Sequence[BusMessage]) -> None:
         writer.keep(messages)
         if hosting.on_step and hub.run_state:
@@ -81,7 +84,7 @@ def _conduct(socket: HubSocket, folder: Path, hosting: Hosting, writer: RunWrite
     roles = [role for role in hosting.tokens if role != "observer"]
     sessions = Sessions(socket, hosting.tokens, hosting.timeouts.timeout_s)
     watchdog = Watchdog(sessions, roles, hosting.timeouts, hosting.supervisor)
-    hub = Hub(sessions, watchdog, roles, keep, hosting.realtime)
+    hub, cause = Hub(sessions, watchdog, roles, keep, hosting.realtime, hosting.world), None
     with ExitStack() as stack:
         stack.callback((folder / HUB_FILE).unlink, missing_ok=True)
         try:
@@ -92,7 +95,7 @@ def _conduct(socket: HubSocket, folder: Path, hosting: Hosting, writer: RunWrite
             hub.run(await_observer=hosting.await_observer)
             end = End("done", "", watchdog.planner_restarts)
         except RunError as error:
-            end = End("failed", str(error), watchdog.planner_restarts)
+            end, cause = End("failed", str(error), watchdog.planner_restarts), error.__cause__
         except OSError as error:
             end = End("failed", _cannot_write(error), watchdog.planner_restarts)
         except KeyboardInterrupt:
@@ -101,7 +104,7 @@ def _conduct(socket: HubSocket, folder: Path, hosting: Hosting, writer: RunWrite
         with suppress(OSError):
             hub.end(end)
     log.info("the run has ended", status=end.status, step=sessions.step)
-    return end
+    return end, cause
 
 
 def _cannot_write(error: OSError) -> str:

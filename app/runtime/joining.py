@@ -27,11 +27,17 @@ def joined(role: Role, hub: str, name: str, keys: Path | None, wait_s: float) ->
     log.info("the run is done")
 
 
-def join_in_thread(role: Role, hub: HubFile, name: str, serve: Callable[[Connection], None]) -> None:
-    """For a hub in this process, which hears of a failure and reports it."""
+def join_in_thread(role: Role, hub: HubFile, name: str, serve: Callable[[Connection], None]) -> list[VertiSyncError]:
+    """For a hub in this process, which hears of a failure and reports it. By then the list holds the error itself."""
+    failures: list[VertiSyncError] = []
 
     def take_part() -> None:
         with suppress(VertiSyncError), connect(role, hub, name=name, keys="") as connection:
-            serve(connection)
+            try:
+                serve(connection)
+            except VertiSyncError as error:
+                failures.append(error)
+                raise
 
     threading.Thread(target=take_part, name=f"vertisync {role}", daemon=True).start()
+    return failures

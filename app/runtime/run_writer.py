@@ -12,6 +12,7 @@ from vertisync.bus.messages import End, Setup, Source
 from vertisync.bus.recording import RECORDING_FILE, Recorder, Recording
 from vertisync.bus.wire import BusMessage
 from vertisync.core.errors import InputError
+from vertisync.core.words import option
 
 RESERVE_BLOCK = bytes(2**18)
 # The tables of a run take less than this share of its recording's size.
@@ -27,7 +28,7 @@ class RunWriter:
         try:
             self._recorder = Recorder(folder / RECORDING_FILE)
         except FileExistsError:
-            raise InputError(f"another run is writing to {folder}; choose another --out") from None
+            raise InputError(f"another run is writing to {folder}; choose another {option('out')}") from None
         except PermissionError as error:
             raise InputError(f"{folder}: cannot write results there: {error.strerror}") from None
         self._reserve = tempfile.TemporaryFile(dir=folder, buffering=0)  # noqa: SIM115

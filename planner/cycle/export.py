@@ -5,6 +5,7 @@ from pathlib import Path
 import structlog
 
 from vertisync.core.errors import InputError
+from vertisync.core.words import option
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.exact import finest_levels
 from vertisync.planner.cycle.per_vehicle import MAX_TAKEOFFS, PerVehicle
@@ -23,7 +24,8 @@ def check_model_path(path: Path, overwrite: bool) -> None:
     if path.is_dir():
         raise InputError(f"{path} is a folder; expected the name of a file for the model")
     if path.exists() and not overwrite:
-        raise InputError(f"{path} exists already; choose another name for the model, or pass --overwrite")
+        overwriting = option("overwrite", "overwrite=True")
+        raise InputError(f"{path} exists already; choose another name for the model, or pass {overwriting}")
 
 
 def write_model(problem: Problem, path: Path, *, per_vehicle: bool = False) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_STEPS
 from vertisync.core.quantities import Pair
+from vertisync.core.words import option, setting
 from vertisync.scenarios.demand import Listed
 from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.schema import DemandTable, TimeTable
@@ -54,7 +55,7 @@ def draft_demand(
         table.notes.append("read as rates, in requests an hour")
         return _from_rates(rates, heading_key(table.headings["time"]) in HOUR_NAMES, timeline, given)
     hours = 1 if "per_hour" in table.columns else matrix_hours
-    table.notes.append(f"read as each pair's trips in {hours:g} h; --matrix-hours sets the period")
+    table.notes.append(f"read as each pair's trips in {hours:g} h; {option('matrix-hours')} sets the period")
     timeline = _lasting(timeline, matrix_hours * HOUR_S, given)
     steady = {pair: [(0.0, trips / hours)] for pair, trips in rates.get(0.0, {}).items()}
     return DraftDemand(timeline, set(steady), rates=_entries(steady, timeline))
@@ -69,10 +70,13 @@ def _from_trips(
     timeline = _lasting(timeline, (max(elapsed, default=0) // HOUR_S + 1) * HOUR_S, given)
     listed = trips.listed(timeline)
     if timeline.zone is not None and "zone" not in given:
-        table.notes.append(f"the scenario's clock is in {timeline.zone}; --set time.zone=NAME chooses another")
+        table.notes.append(
+            f"the scenario's clock is in {timeline.zone}; {setting('time.zone', 'NAME')} chooses another"
+        )
     if "passengers" in table.headings and len(elapsed) > 1 and not any(seconds % HOUR_S for seconds in elapsed):
         heading = table.headings["passengers"]
-        table.notes.append(f"read as parties that come on the hour; for hourly counts, add --column per_hour={heading}")
+        remedy = option(f"column per_hour={heading}", f"overrides={{'demand.columns.per_hour': {heading!r}}}")
+        table.notes.append(f"read as parties that come on the hour; for hourly counts, add {remedy}")
     return DraftDemand(timeline, {pair for _, pair in listed}, listed)
 
 
@@ -124,6 +128,7 @@ def _lasting(timeline: Timeline, duration_s: float, given: Mapping[str, Any]) ->
     if steps > MAX_STEPS:
         raise InputError(
             f"its times span {duration_s / DAY_S:,.0f} days, or {steps:,} steps; the limit is {MAX_STEPS:,} steps. "
-            "Look for a mistyped date, or choose a part with --set time.start=... and --set time.duration_min=..."
+            f"Look for a mistyped date, or choose a part with {setting('time.start', '...')} and "
+            f"{setting('time.duration_min', '...')}"
         )
     return replace(timeline, steps=steps)

@@ -9,6 +9,7 @@ import msgspec
 
 from vertisync.core.errors import InputError
 from vertisync.core.network import VertiportSite
+from vertisync.core.words import option, setting
 from vertisync.scenarios.build.corridors.aircraft import Aircraft
 from vertisync.scenarios.build.corridors.layout import lay_out
 from vertisync.scenarios.build.demand import DraftDemand, draft_demand, given_timeline
@@ -25,6 +26,7 @@ from vertisync.scenarios.saving import DEMAND_FILE, READING_KEYS
 from vertisync.scenarios.scenario import Scenario
 from vertisync.scenarios.schema import FORMAT, DemandTable, SeparationTable, VertiportTable
 from vertisync.scenarios.stated_demand import check_size
+from vertisync.scenarios.tables.grid import Grid
 from vertisync.scenarios.tables.places import Places
 from vertisync.scenarios.tables.rates import demand_table
 from vertisync.scenarios.tables.reader import check_named_columns, read_table
@@ -37,6 +39,8 @@ DEFAULT_SEATS = 4
 
 @dataclass(frozen=True)
 class Draft:
+    """The contents of a scenario file that is being built, and its requests."""
+
     data: dict[str, Any]
     overrides: Mapping[str, object]
     listed: Listed
@@ -54,33 +58,33 @@ class Draft:
 
 def draft(
     name: str,
-    vertiports: Path,
-    requests: Path | None,
+    vertiports: Path | Grid,
+    requests: Path | Grid | None,
     overrides: Mapping[str, object],
     aircraft: Aircraft,
     matrix_hours: float,
 ) -> Draft:
     if any(_parts(key) == ["demand", "file"] for key in overrides):
-        raise InputError("--set demand.file: build takes its table from --requests")
+        raise InputError(f"{setting('demand.file')}: build takes its table from {option('requests')}")
     reading_keys = [("demand", key) for key in READING_KEYS]
     early = overridden({}, _below(overrides, ("time",), ("separation",), *reading_keys))
     reading, time = parse_as(early.get("demand", {}), DemandTable, "demand"), early.get("time", {})
     separation = parse_as(early.get("separation", {}), SeparationTable, "separation")
     demand = DraftDemand(given_timeline(parse_as(time, dict[str, Any], "time")))
 
-    with located(str(vertiports)):
+    with located(_label(vertiports, "vertiports")):
         tables = [read_table(vertiports, VERTIPORT_TABLE, reading)]
         sites = read_sites(tables[0])
-        notes = _notes(vertiports, tables[0], reading)
+        notes = _notes(_label(vertiports, "vertiports"), tables[0], reading)
         if len(sites.vertiports) < 2:
             raise InputError(f"holds {len(sites.vertiports)} usable vertiports; expected at least 2")
     ports = _vertiport_tables(sites, overrides)
     places = Places(VertiportSite(**msgspec.structs.asdict(port)) for port in ports)
     if requests is not None:
-        with located(str(requests)):
+        with located(_label(requests, "requests")):
             tables.append(read_table(requests, demand_table(places), reading, places.words))
             demand = draft_demand(tables[1], reading, places, time, matrix_hours)
-            notes += _notes(requests, tables[1], reading)
+            notes += _notes(_label(requests, "requests"), tables[1], reading)
     check_named_columns(reading, tables)
 
     pairs = choose_pairs(places.vertiports, sites.edges, demand.pairs)
@@ -89,7 +93,7 @@ def draft(
             f"requests or empty flights need more routes than the edges give; added {len(pairs) - len(sites.edges):,}"
         )
     timeline = demand.timeline
-    with located(str(vertiports)):
+    with located(_label(vertiports, "vertiports")):
         layout = lay_out(ports, pairs, aircraft, timeline.step_s, separation)
     data = {
         "format": FORMAT,
@@ -106,7 +110,7 @@ def draft(
 
 
 def _parts(key: str) -> list[str]:
-    with located(f"--set {key}"):
+    with located(setting(key)):
         return split_key(key)
 
 
@@ -126,12 +130,16 @@ def _vertiport_tables(sites: Sites, overrides: Mapping[str, object]) -> tuple[Ve
     if [port.id for port in ports] != [entry["id"] for entry in sites.vertiports] or any(
         None in (port.lat, port.lon) for port in ports
     ):
-        raise InputError("--set vertiports: build needs the table's ids and coordinates; change them in the table")
+        raise InputError(f"{setting('vertiports')}: build needs the table's ids and coordinates; change them there")
     return ports
 
 
-def _notes(source: Path, table: Table, reading: DemandTable) -> list[str]:
+def _label(source: Path | Grid, role: str) -> str:
+    return str(source) if isinstance(source, Path) else f"the DataFrame of {role}"
+
+
+def _notes(label: str, table: Table, reading: DemandTable) -> list[str]:
     """Refuses the table's bad rows unless they may be skipped."""
     table.note_unused()
     notes = (*table.notes, *table.bad.settle(reading.skip_bad_rows))
-    return [f"{from_system(source.name)}: {note}" for note in notes]
+    return [f"{from_system(Path(label).name)}: {note}" for note in notes]

@@ -2,11 +2,11 @@
 
 import math
 from collections import Counter, defaultdict
+from collections.abc import Callable
 
 import numpy as np
 from msgspec.structs import replace
 
-from vertisync.analysis.capacity.ceiling import ceiling, least_fleet
 from vertisync.core.limits import MAX_PADS, MAX_VEHICLES
 from vertisync.core.quantities import Pair
 from vertisync.core.system import System
@@ -57,27 +57,20 @@ def pads_needed(system: System, loads: list[Load]) -> dict[str, int]:
     return {port: min(MAX_PADS, max(LEAST_PADS, math.ceil(flights / per_pad))) for port, flights in busiest.items()}
 
 
-def fleet_needed(system: System, loads: list[Load]) -> dict[str, int]:
+def fleet_needed(system: System, loads: list[Load], least_fleet: Callable[[System, Load], int]) -> dict[str, int]:
     """The vehicles at each vertiport: the least fleet for the busiest hours, a margin, and one to stand by at each."""
     network = system.network
     if not loads:
         return dict.fromkeys(network.vertiport, 1)
     one_seat = replace(system, fleet=replace(system.fleet, seats=1))
     by_flying = sorted(loads, key=lambda load: -sum(network.route[pair].flight_steps * load[pair] for pair in load))
-    least = max(_least_fleet(one_seat, load) for load in by_flying[:BUSIEST_HOURS])
+    least = max(least_fleet(one_seat, load) for load in by_flying[:BUSIEST_HOURS])
     departures: Counter[str] = Counter()
     for load in loads:
         departures.update(_by_vertiport(load, 0))
     size = min(MAX_VEHICLES, math.ceil(FLEET_MARGIN * least) + len(departures))
     start = spread(size, {port: departures[port] for port in network.vertiport})
     return {port: count for port, count in start.items() if count}
-
-
-def _least_fleet(system: System, load: Load) -> int:
-    """For as much of the load as pads, sectors and chargers can carry."""
-    flights = sum(load.values())
-    mix = {pair: rate / flights for pair, rate in load.items()}
-    return least_fleet(system, mix, min(flights, 0.999 * ceiling(system, mix, math.inf))) or 0
 
 
 def _by_vertiport(load: Load, end: int) -> dict[str, float]:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from vertisync.core.errors import InputError
-from vertisync.scenarios.faults import option
+from vertisync.scenarios.faults import reading_option
 
 _NUMBERS_SHOWN = 20
 
@@ -33,7 +33,7 @@ class BadRows:
         reasons = "".join(f"\n  {self._line(reason)}" for reason in self._counts)
         if skip:
             return [f"skipped {total}{reasons}"]
-        remedy = f"Correct such rows, or skip them with {option('skip_bad_rows')}"
+        remedy = f"Correct such rows, or skip them with {reading_option('skip_bad_rows')}"
         raise InputError(f"{total} cannot be used ({', '.join(self._counts)}){reasons}\n  {remedy}")
 
     def _rows(self, count: int) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from vertisync.core.errors import InputError, suggest
 from vertisync.core.quantities import Pair
-from vertisync.scenarios.faults import option, quoted
+from vertisync.scenarios.faults import quoted, reading_option
 from vertisync.scenarios.tables.numbers import parse_degrees
 from vertisync.scenarios.tables.places import Places
 from vertisync.scenarios.tables.table import Table, clean
@@ -91,4 +91,4 @@ def _by_position(table: Table, end: str, places: Places, max_access_km: float) -
 
 
 def _too_far(position: tuple[float, float], port: str, km: float, max_access_km: float) -> str:
-    return f"{position} is {km:,.1f} km from {port!r}, and {option('max_access_km')} is {max_access_km:g}"
+    return f"{position} is {km:,.1f} km from {port!r}, and {reading_option('max_access_km')} is {max_access_km:g}"

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from vertisync.core.errors import InputError, suggest
-from vertisync.scenarios.faults import option, quoted
+from vertisync.scenarios.faults import quoted, reading_option
 from vertisync.scenarios.files import decode, read_bytes
 from vertisync.scenarios.schema import DemandTable
 from vertisync.scenarios.tables.bad_rows import BadRows
@@ -36,16 +36,16 @@ class Kind:
     most_rows: int
 
 
-def read_table(source: Path, kind: Kind, reading: DemandTable, expected: Collection[str] | None = None) -> Table:
-    """`source` may end in `#` and a sheet's name. `expected` are the only words that matter, if they are known."""
+def read_table(source: Path | Grid, kind: Kind, reading: DemandTable, expected: Collection[str] | None = None) -> Table:
+    """A path may end in `#` and a sheet's name. `expected` are the only words that matter, if they are known."""
     for role in reading.columns:
         if role not in ROLES:
-            raise InputError(f"{option('columns')}: no column has the role {role!r}; {suggest(role, ROLES)}")
+            raise InputError(f"{reading_option('columns')}: no column has the role {role!r}; {suggest(role, ROLES)}")
     grids, note = _grids(source, reading, None if expected is None else [*expected, *reading.columns.values()])
     found = [(grid, *header) for grid in grids if (header := _header(grid, kind, reading.columns))]
     if not found:
         raise InputError(_no_header(grids, kind, reading.columns))
-    if len(found) > 1 and found[0][0].sheet is not None:
+    if len(found) > 1 and found[0][0].sheet is not None and isinstance(source, Path):
         sheets = ", ".join(repr(grid.sheet) for grid, *_ in found)
         raise InputError(f"the sheets {sheets} all hold such a table; name one, as {source.name}#{found[0][0].sheet}")
     grid, headings, roles, rows = found[0]
@@ -63,10 +63,14 @@ def check_named_columns(reading: DemandTable, tables: list[Table]) -> None:
     for role, name in reading.columns.items():
         if not any(same_heading(name, heading) for heading in used):
             headings = [*used, *(heading for table in tables for heading in table.unused)]
-            raise InputError(f"{option('columns')}: found no column {name!r} for {role}; {suggest(name, headings)}")
+            raise InputError(
+                f"{reading_option('columns')}: found no column {name!r} for {role}; {suggest(name, headings)}"
+            )
 
 
-def _grids(source: Path, reading: DemandTable, expected: list[str] | None) -> tuple[list[Grid], str | None]:
+def _grids(source: Path | Grid, reading: DemandTable, expected: list[str] | None) -> tuple[list[Grid], str | None]:
+    if isinstance(source, Grid):
+        return [source], None
     sheet = None
     if "#" in source.name and not os.path.lexists(source):
         name, _, sheet = source.name.partition("#")
@@ -80,7 +84,7 @@ def _grids(source: Path, reading: DemandTable, expected: list[str] | None) -> tu
         raise InputError("is an old (.xls) or password-protected workbook; save it as .xlsx or CSV")
     if data.startswith((b"\x1f\x8b", b"PAR1", b"%PDF", b"\x89PNG", b"\xff\xd8\xff")):
         raise InputError("is a compressed or binary file; expected CSV, Excel (.xlsx) or GeoJSON")
-    text, note = decode(data, reading.encoding, expected, ", or name its code page with --encoding")
+    text, note = decode(data, reading.encoding, expected, f", or name its code page with {reading_option('encoding')}")
     if re.match(r"\s*(//.*\s*)?(\{|\[\s*\{)", text):
         from vertisync.scenarios.tables.features import feature_grid
 
@@ -115,7 +119,9 @@ def _no_header(grids: list[Grid], kind: Kind, named: Mapping[str, str]) -> str:
     roles = find_roles(best, kind.usual, named)
     known = f", which give only {', '.join(roles)}" if roles else ""
     found = f"the columns {', '.join(map(quoted, best[:12]))}{known}" if best else "no table"
-    return f"found {found}; expected a header row with {kind.needs}. Name other columns with {option('columns')}"
+    return (
+        f"found {found}; expected a header row with {kind.needs}. Name other columns with {reading_option('columns')}"
+    )
 
 
 def _collect(

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import tzinfo
 
 from vertisync.core.errors import InputError
-from vertisync.scenarios.faults import option, quoted
+from vertisync.scenarios.faults import quoted, reading_option
 from vertisync.scenarios.schema import DateOrder
 from vertisync.scenarios.tables.numbers import read_numbers
 from vertisync.scenarios.tables.numeric_times import SPREADSHEET_DAY, numeric_times, spreadsheet_dates
@@ -67,7 +67,7 @@ def _date_order(table: Table, needed: bool) -> DateOrder | None:
         return "day-first"
     raise InputError(
         f"{table.row_of(*unclear[0])}: in {quoted(unclear[0][1])} either the day or the month may come first; "
-        f"set {option('date_order')} to day-first or month-first"
+        f"set {reading_option('date_order')} to day-first or month-first"
     )
 
 

@@ -60,20 +60,24 @@ def _text(cell: Any) -> str:
         case str() | bool():
             return str(value)
         case datetime.timedelta():
-            return _hours(value)
+            return duration_text(value)
         case datetime.datetime() if value.year <= 1904:
             # A time of 24:00 or later, in a cell formatted for the time of day.
-            return _hours(value - datetime.datetime(*((1904, 1, 1) if value.year == 1904 else (1899, 12, 31))))
+            return duration_text(value - datetime.datetime(*((1904, 1, 1) if value.year == 1904 else (1899, 12, 31))))
         case datetime.date() | datetime.time():
             return value.isoformat()
     if value != int(value):
-        # With a fourth decimal, 1.234 cannot be taken for a thousand and more.
-        return re.sub(r"(\.\d{3})$", r"\g<1>0", repr(value))
+        return number_text(value)
     # An id shown as 007 is stored as 7.
     padding = cell.number_format if re.fullmatch("0+", cell.number_format or "") else ""
     return str(int(value)).zfill(len(padding))
 
 
-def _hours(span: datetime.timedelta) -> str:
+def number_text(value: float) -> str:
+    # With a fourth decimal, 1.234 cannot be taken for a thousand and more.
+    return str(int(value)) if value == int(value) else re.sub(r"(\.\d{3})$", r"\g<1>0", repr(value))
+
+
+def duration_text(span: datetime.timedelta) -> str:
     minutes, seconds = divmod(round(span.total_seconds(), 3), 60)
     return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 from tests.policies import Reckless, Scripted
 from tests.strategies import random_scenario, seeds
-from tests.support import shuttle, simulate_into, waiting
+from tests.support import shuttle, simulate, simulate_into, waiting
 from vertisync.agents.world import World
 from vertisync.analysis.history import History
 from vertisync.analysis.summary import summarise
@@ -16,7 +16,6 @@ from vertisync.analysis.verify import verify_folder
 from vertisync.bus.messages import State
 from vertisync.core.operations import Slot
 from vertisync.core.policy import Decision
-from vertisync.simulation import simulate
 
 BATTERY = {"capacity_kwh": 100, "reserve_kwh": 20, "recharge_min": 5}
 OUT = Slot(1, "A", "B", 1)
@@ -122,7 +121,9 @@ def test_no_requests_is_a_valid_empty_run():
     assert (summary["status"], summary["requests"], summary["mean_wait_min"]) == ("done", 0, None)
 
 
-def test_a_finished_world_is_freed_so_that_many_runs_do_not_grow_a_process():
-    world = weakref.ref(World(shuttle()))
+def test_a_closed_world_frees_its_agents_so_that_many_runs_do_not_grow_a_process():
+    world = World(shuttle())
+    parts = [weakref.ref(part) for part in (world.vehicle(1), world.vertiport("A"), world.traffic)]
+    world.close()
     gc.collect()
-    assert world() is None
+    assert [part() for part in parts] == [None] * 3

@@ -3,13 +3,12 @@ import csv
 import pytest
 
 from tests.strategies import random_scenario
-from tests.support import CASES, shuttle, waiting
+from tests.support import CASES, shuttle, simulate, waiting
 from vertisync.analysis import foresight
 from vertisync.analysis.foresight import foresight_bound
 from vertisync.analysis.history import History
 from vertisync.analysis.summary import summarise
 from vertisync.scenarios.loading import load_scenario
-from vertisync.simulation import simulate
 
 EXPECTED = list(csv.DictReader((CASES / "la" / "expected.csv").read_text().splitlines()))
 

@@ -7,18 +7,16 @@ from functools import cache, partial
 import msgpack
 import zmq
 
-from tests.support import shuttle, waiting
+from tests.support import shuttle, simulate, waiting
 from vertisync.agents.service import serve_world
 from vertisync.bus.access import HubFile
 from vertisync.bus.hub_socket import HubSocket, Listener
 from vertisync.bus.recording import Recorder
 from vertisync.bus.watchdog import Timeouts
 from vertisync.bus.wire import encode
-from vertisync.planner.policies import make_policy
-from vertisync.planner.service import serve_policy
+from vertisync.planner.planner import serve_policy
 from vertisync.runtime.hosting import Hosting, host
 from vertisync.runtime.joining import join_in_thread
-from vertisync.simulation import simulate
 
 TOKEN = "open-sesame"
 PATIENT_S = 60
@@ -86,7 +84,7 @@ class RunningHub:
         join_in_thread("world", self.file, "", partial(serve_world, scenario=scenario or small_scenario()))
 
     def start_planner(self):
-        join_in_thread("planner", self.file, "fcfs", partial(serve_policy, make=partial(make_policy, "fcfs")))
+        join_in_thread("planner", self.file, "fcfs", partial(serve_policy, policy="fcfs"))
 
     def finish(self):
         self.thread.join(2 * PATIENT_S)

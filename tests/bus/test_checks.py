@@ -3,13 +3,13 @@ from msgspec.structs import replace
 
 from tests.bus.harness import small_run
 from tests.strategies import random_scenario
+from tests.support import simulate
 from vertisync.bus.checks import check_step
 from vertisync.bus.messages import Dropout, Landing, Slots, State, Takeoff, Track, Tracks
 from vertisync.bus.run_state import RunState
 from vertisync.bus.wire import ProtocolError, decode, encode
 from vertisync.core.closures import Closure
 from vertisync.core.operations import Request, Telemetry
-from vertisync.simulation import simulate
 
 FIRST = small_run()[2]
 TAKEOFF = Takeoff(2, "A", "B", 1, 0)

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 from msgspec import structs
 
-from tests.support import CASES
+from tests.support import CASES, simulate
 from vertisync.analysis.history import History
 from vertisync.analysis.summary import summarise
 from vertisync.planner.policies import make_policy
 from vertisync.scenarios.demand import Demand
 from vertisync.scenarios.loading import load_scenario
-from vertisync.simulation import simulate
 
 
 def los_angeles(name, overrides=None):

@@ -9,14 +9,13 @@ import pytest
 
 from tests.planner.runs import Restarting, history_of, takeoffs, with_duration, with_requests
 from tests.strategies import random_scenario
-from tests.support import ROOT, shuttle, simulate_into, waiting
+from tests.support import ROOT, shuttle, simulate, simulate_into, waiting
 from vertisync.analysis.history import History
 from vertisync.analysis.results import write_results
 from vertisync.analysis.verify import verify_folder
 from vertisync.bus.messages import Slots, State
 from vertisync.core.quantities import NEVER
 from vertisync.planner.policies import BUILT_IN
-from vertisync.simulation import simulate
 
 pytestmark = pytest.mark.parametrize("policy", BUILT_IN)
 

@@ -23,11 +23,11 @@ def fly(hub: str | None = None, keys: str | None = None) -> None:
             connection.send(bridge.fly(state))
 
 
-def main() -> None:
+def main(command_line: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(prog="python -m vertisync.agents.bluesky", description="Fly a run in BlueSky.")
     parser.add_argument("--hub", help="the hub's address or result folder; by default VERTISYNC_HUB")
     parser.add_argument("--keys", metavar="DIR", help="a folder of CURVE keys")
-    arguments = parser.parse_args()
+    arguments = parser.parse_args(command_line)
     try:
         fly(arguments.hub, arguments.keys)
     except VertiSyncError as error:

@@ -5,11 +5,11 @@ import io
 import math
 import tempfile
 from collections import defaultdict
-from collections.abc import Sequence
-from contextlib import redirect_stdout
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
 from functools import cache
+from importlib import import_module
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 
@@ -27,6 +27,18 @@ _NEVER_S = 1e9
 PAD_ELEVATION_M = 20.0
 
 
+@contextmanager
+def _without_data(module_name: str, loader_name: str, nothing: object) -> Iterator[None]:
+    """Have one of BlueSky's data loaders find `nothing` for a while. It has no setting for that."""
+    module = import_module(module_name)
+    loader = getattr(module, loader_name)
+    setattr(module, loader_name, lambda *_, **__: nothing)
+    try:
+        yield
+    finally:
+        setattr(module, loader_name, loader)
+
+
 @cache
 def _bluesky() -> Any:
     # BlueSky fills a working folder as it starts and needs it no more, so even a killed run leaves nothing.
@@ -35,8 +47,8 @@ def _bluesky() -> Any:
 
         # Reading the world's airways and airliners, of which none is flown, would take most of the start.
         with (
-            patch("bluesky.navdatabase.navdatabase.load_navdata", return_value=[defaultdict(list)] * 6),
-            patch("openap.prop.available_aircraft", return_value=[]),
+            _without_data("bluesky.navdatabase.navdatabase", "load_navdata", [defaultdict(list)] * 6),
+            _without_data("openap.prop", "available_aircraft", []),
         ):
             bluesky.init(mode="sim", detached=True, workdir=folder)
     return bluesky

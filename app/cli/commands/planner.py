@@ -16,8 +16,8 @@ def planner(
     Example:
       vertisync planner --policy fcfs --hub tcp://127.0.0.1:5747
     """
-    from vertisync.planner.policies import DEFAULT_POLICY, find_policy, make_policy
-    from vertisync.planner.service import serve_policy
+    from vertisync.planner.planner import serve_policy
+    from vertisync.planner.policies import DEFAULT_POLICY, find_policy
     from vertisync.runtime.joining import joined
     from vertisync.runtime.logs import configure_logs
 
@@ -25,4 +25,4 @@ def planner(
     name = DEFAULT_POLICY if policy is None else policy
     find_policy(name)
     with joined("planner", hub, name, keys, wait) as connection:
-        serve_policy(connection, lambda system: make_policy(name, system))
+        serve_policy(connection, name)

@@ -63,25 +63,30 @@ def run(
         if given and role in outside:
             raise InputError(f"found {flag} with --external {role}; that is the outside {role}'s to choose")
     with Launcher() as launcher:
-        # The children import their libraries while this process does.
-        for own in ("world", "planner"):
-            if own not in outside:
-                launcher.start(own)
+        # It imports its libraries while this process does.
+        if "planner" not in outside:
+            launcher.start("planner")
 
         from vertisync.api.run import RunOptions, run_on_bus
         from vertisync.bus.handshake import Role
         from vertisync.bus.hub_socket import Listener
         from vertisync.bus.watchdog import Timeouts
         from vertisync.cli.terminal.progress import progress_bar, show_outcome
-        from vertisync.planner.policies import DEFAULT_POLICY
+        from vertisync.planner.planner import check_policies
+        from vertisync.planner.policies import DEFAULT_POLICY, find_policy
         from vertisync.runtime.logs import configure_logs
 
         configure_logs("hub", log_format, log_level)
         source = options.DEFAULT_SCENARIO if scenario is None else scenario
         loaded = None if "world" in outside else options.scenario_from_options(source, settings, seed)
+        policy = DEFAULT_POLICY if policy is None else policy
+        if loaded is None:
+            find_policy(policy)
+        elif "planner" not in outside:
+            check_policies(loaded.system, [policy])
         with progress_bar() as on_step:
             chosen = RunOptions(
-                policy=DEFAULT_POLICY if policy is None else policy,
+                policy=policy,
                 out=out,
                 overwrite=overwrite,
                 flight=flight,

@@ -1,14 +1,9 @@
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from vertisync.cli.commands.options import OutOption, OverwriteOption, ScenarioArgument, SetOption
-from vertisync.core.errors import InputError, RunError
-
-if TYPE_CHECKING:
-    from vertisync.studies.sweep.result import SweepResult
-
-SHOWN = {"served_by_end": "Served by the end", "mean_wait_min": "Mean wait (min)", "flight_min": "Flying (min)"}
+from vertisync.core.errors import RunError
 
 
 def sweep(
@@ -34,16 +29,17 @@ def sweep(
     Example:
       vertisync sweep la-morning --vary fleet.size=40,56 --vary policy=fcfs,vertisync --seeds 5 --out fleet
     """
+    from vertisync.cli.terminal.text_table import print_table
+    from vertisync.cli.vary import parse_axes
+    from vertisync.runtime.logs import printable
     from vertisync.scenarios.overrides import parse_settings
-    from vertisync.studies.sweep.axes import parse_axes
+    from vertisync.studies.sweep.result import overview
     from vertisync.studies.sweep.sweep import sweep as run_sweep
 
-    axes = parse_axes(vary or [])
-    if policy is not None and axes.setdefault("policy", [policy]) != [policy]:
-        raise InputError("found both --policy and --vary policy; expected one of the two")
     result = run_sweep(
         scenario,
-        axes,
+        parse_axes(vary or []),
+        policy=policy,
         seeds=seeds,
         overrides=parse_settings(settings or []) | ({} if seed is None else {"seed": seed}),
         out=out,
@@ -52,20 +48,11 @@ def sweep(
         scheduler=scheduler,
         progress=True,
     )
-    _print_means(result)
+    print_table(*overview(result))
+    print(printable(f"\n{result.summary['done']:,} runs; +/- is the 95% interval. Results: {result.folder}"))
+    if fallbacks := sum(run["solver_fallbacks"] or 0 for run in result.runs):
+        print(f"A solver failed {fallbacks:,} times, and a fallback stood in; see solver_fallbacks in results.csv")
     if failed := [run for run in result.runs if run["status"] == "failed"]:
         raise RunError(
             f"{len(failed):,} of {len(result.runs):,} runs failed, as results.csv says; the first: {failed[0]['error']}"
         )
-
-
-def _print_means(result: "SweepResult") -> None:
-    from vertisync.cli.terminal.text_table import print_table, with_margin
-    from vertisync.runtime.logs import printable
-
-    keys = [*(key for key in result.summary["vary"] if key != "policy"), "policy"]
-    cells: dict[tuple[object, ...], dict[str, str]] = {}
-    for row in result.means:
-        cells.setdefault(tuple(row[key] for key in keys), {})[row["measure"]] = with_margin(row["mean"], row["high"])
-    print_table([*keys, *SHOWN.values()], ([*where, *map(found.get, SHOWN)] for where, found in cells.items()))
-    print(printable(f"\n{result.summary['done']:,} runs; +/- is the 95% interval. Results: {result.folder}"))

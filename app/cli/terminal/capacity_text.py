@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any, TypeAlias
 
 from vertisync.analysis.capacity.vectors import describe
-from vertisync.cli.terminal.text_table import print_rows, print_table, with_margin
+from vertisync.analysis.intervals import with_margin
+from vertisync.cli.terminal.text_table import print_rows, print_table
 
 SHOWN_VECTORS = 60
 SHOWN_BOTTLENECKS = 12

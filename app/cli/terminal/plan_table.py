@@ -23,4 +23,6 @@ def _rows(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Bound", "{bound_min:,.1f} min".format_map(summary)
     if summary["mean_wait_min"] is not None:
         yield "Wait", "mean {mean_wait_min:.1f} min, worst {last_takeoff_min:.1f}".format_map(summary)
+    if summary["solver_fallbacks"]:
+        yield "Solver fallbacks", f"{summary['solver_fallbacks']:,}"
     yield "Solve time", "{solve_s:.3f} s".format_map(summary)

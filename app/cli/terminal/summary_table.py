@@ -37,6 +37,7 @@ def _troubles(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         ("Charger wait (min)", "charger_wait_min"),
         ("Below minimum load", "flights_below_min_load"),
         ("Cycles cut by clock", "cycles_stopped_by_clock"),
+        ("Solver fallbacks", "solver_fallbacks"),
         ("Planner restarts", "planner_restarts"),
     ):
         if summary[key]:

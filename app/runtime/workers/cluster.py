@@ -11,6 +11,7 @@ from importlib.metadata import version
 from typing import Any
 
 from vertisync.core.errors import InputError, RunError, missing_extra
+from vertisync.core.words import option
 from vertisync.runtime.workers.jobs import KILLED_ITS_WORKERS, Failure, Job, Value, attempt
 
 CONNECT_S = 10
@@ -26,7 +27,7 @@ _EXPECTED = "expected the address of a running Dask scheduler, as tcp://HOST:POR
 def check_scheduler(address: str) -> None:
     """Refuse one that does not answer. Dask takes long to give up on a malformed address."""
     if not (match := _ADDRESS.fullmatch(address)) or not 0 < int(match["port"]) < 2**16:
-        raise InputError(f"--scheduler is {address!r}; {_EXPECTED}")
+        raise InputError(f"{option('scheduler')} is {address!r}; {_EXPECTED}")
     with _connect(address):
         pass
 
@@ -53,12 +54,12 @@ def _connect(address: str) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise missing_extra("--scheduler needs Dask", "cluster") from None
+        raise missing_extra(f"{option('scheduler')} needs Dask", "cluster") from None
     with _dask_logs_off():
         try:
             client = Client(address, timeout=CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
-            raise InputError(f"--scheduler {address}: {error}; {_EXPECTED}") from None
+            raise InputError(f"{option('scheduler')} {address}: {error}; {_EXPECTED}") from None
         with client:
             yield client
 

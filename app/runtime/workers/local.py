@@ -4,17 +4,21 @@ The standard library's pools lose every job when one worker dies, and import the
 """
 
 import os
-import subprocess
 import sys
 from collections import Counter, deque
 from collections.abc import Generator, Sequence
 from contextlib import suppress
-from multiprocessing.connection import Pipe, wait
+from functools import partial
+from queue import SimpleQueue
+from threading import Thread
+from typing import Any
 
-from vertisync.runtime.workers.jobs import KILLED_ITS_WORKERS, Failure, Job, Value
+from vertisync.runtime.child_process import ChildProcess
+from vertisync.runtime.logs import configure_logs
+from vertisync.runtime.workers.jobs import KILLED_ITS_WORKERS, Failure, Job, Value, attempt
 
 ATTEMPTS = 3
-_STDERR = 2
+_DIED = object()
 
 
 def core_count() -> int:
@@ -24,70 +28,40 @@ def core_count() -> int:
 def run_locally(jobs: Sequence[Job[Value]], workers: int) -> Generator[tuple[int, Value | Failure], None, None]:
     """Each job's index and outcome, as they finish. The job of a worker that dies is tried again."""
     waiting, deaths = deque(range(len(jobs))), Counter[int]()
-    started: list[_Worker] = []
+    busy: dict[ChildProcess, int] = {}
+    answers: SimpleQueue[tuple[ChildProcess, Any]] = SimpleQueue()
+
+    def give_job(worker: ChildProcess) -> None:
+        worker.send(partial(_attempt_with_logs, jobs[busy.setdefault(worker, waiting.popleft())]))
+
+    def listen(worker: ChildProcess) -> None:
+        with suppress(EOFError):
+            while True:
+                answers.put((worker, worker.receive()))
+        answers.put((worker, _DIED))
+
     try:
-        while waiting or started:
-            while waiting and len(started) < workers:
-                started.append(_Worker())
-                started[-1].give(waiting.popleft(), jobs)
-            ready = wait([worker.connection for worker in started])
-            for worker in [worker for worker in started if worker.connection in ready]:
-                index = worker.index
-                try:
-                    outcome = worker.connection.recv()
-                except (EOFError, OSError):
-                    worker.stop()
-                    started.remove(worker)
-                    deaths[index] += 1
-                    if deaths[index] < ATTEMPTS:
-                        waiting.appendleft(index)
-                    else:
-                        yield index, KILLED_ITS_WORKERS
-                    continue
-                yield index, outcome
-                if waiting:
-                    worker.give(waiting.popleft(), jobs)
-                else:
-                    worker.stop()
-                    started.remove(worker)
+        while waiting or busy:
+            while waiting and len(busy) < workers:
+                Thread(target=listen, args=[new := ChildProcess.for_jobs("worker")], daemon=True).start()
+                give_job(new)
+            worker, outcome = answers.get()
+            if (index := busy.pop(worker, None)) is None:
+                continue
+            if waiting and outcome is not _DIED:
+                give_job(worker)
+            else:
+                worker.kill()
+            deaths[index] += outcome is _DIED
+            if outcome is _DIED and deaths[index] < ATTEMPTS:
+                waiting.appendleft(index)
+            else:
+                yield index, KILLED_ITS_WORKERS if outcome is _DIED else outcome
     finally:
-        for worker in started:
-            worker.stop()
+        for worker in busy:
+            worker.kill()
 
 
-class _Worker:
-    def __init__(self) -> None:
-        self.connection, far_end = Pipe()
-        self.index = -1
-        with far_end:
-            self._process = subprocess.Popen(
-                [
-                    sys.executable,
-                    "-P",
-                    "-m",
-                    "vertisync.runtime.workers.serve",
-                    str(far_end.fileno()),
-                    str(os.getpid()),
-                ],
-                pass_fds=[far_end.fileno()],
-                stdin=subprocess.DEVNULL,
-                stdout=_STDERR,
-                env={"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", **os.environ},
-                # Ctrl-C goes to the parent alone, which then stops its workers.
-                start_new_session=True,
-            )
-        self._send(sys.path)
-
-    def give(self, index: int, jobs: Sequence[Job[Value]]) -> None:
-        self.index = index
-        self._send(jobs[index])
-
-    def stop(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        self.connection.close()
-
-    def _send(self, message: object) -> None:
-        # A death shows when the answer is read.
-        with suppress(ConnectionError):
-            self.connection.send(message)
+def _attempt_with_logs(job: Job[Value]) -> Value | Failure:
+    configure_logs("worker", level="warning")
+    return attempt(job)

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from vertisync.core.errors import InputError, RunError
+from vertisync.core.words import option
 from vertisync.runtime.workers.cluster import check_scheduler, run_on_cluster
 from vertisync.runtime.workers.jobs import Failure, Job, Value
 from vertisync.runtime.workers.local import core_count, run_locally
@@ -28,9 +29,10 @@ class Workers:
 
     def __post_init__(self) -> None:
         if self.count is not None and not 1 <= self.count <= MAX_WORKERS:
-            raise InputError(f"--workers is {self.count}; expected 1 to {MAX_WORKERS:,}")
+            raise InputError(f"{option('workers')} is {self.count}; expected 1 to {MAX_WORKERS:,}")
         if self.count is not None and self.scheduler is not None:
-            raise InputError("found both --workers and --scheduler; expected one, since a cluster has its own workers")
+            both = f"{option('workers')} and {option('scheduler')}"
+            raise InputError(f"found both {both}; expected one, since a cluster has its own workers")
         if self.scheduler is not None:
             check_scheduler(self.scheduler)
 
@@ -61,7 +63,7 @@ class Workers:
 
 def seed_range(first: int, seeds: int) -> range:
     if not 1 <= seeds <= MAX_SEEDS:
-        raise InputError(f"--seeds is {seeds}; expected 1 to {MAX_SEEDS:,}")
+        raise InputError(f"{option('seeds')} is {seeds}; expected 1 to {MAX_SEEDS:,}")
     return range(first, first + seeds)
 
 

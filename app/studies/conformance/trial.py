@@ -24,8 +24,8 @@ from vertisync.core.errors import RunError
 from vertisync.core.operations import Slot
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.system import System
-from vertisync.planner.policies import make_policy
-from vertisync.planner.service import serve_policy
+from vertisync.planner.planner import serve_policy
+from vertisync.planner.policies import PolicyChoice, make_policy
 from vertisync.runtime.joining import join_in_thread
 from vertisync.scenarios.scenario import Scenario
 from vertisync.studies.conformance.candidate import Candidate
@@ -40,7 +40,7 @@ log = structlog.get_logger()
 
 @dataclass
 class Trial:
-    """`exit_code` is None where no command was given, or it did not exit."""
+    """What happened in one run. `exit_code` is None where no command was given, or it did not exit."""
 
     messages: list[BusMessage] = field(default_factory=list)
     refused: list[Error] = field(default_factory=list)
@@ -51,6 +51,8 @@ class Trial:
 
 @dataclass(frozen=True)
 class Bench:
+    """The set-up in which a participant is tried."""
+
     role: Role
     command: Sequence[str]
     scenario: Scenario
@@ -73,7 +75,7 @@ class Bench:
             self._start_the_others(access.HubFile(socket.address, token))
             self._conduct(trial, Sessions(socket, tokens, self.timeouts.timeout_s), candidate, restart_after_step)
             if candidate and not trial.failure:
-                trial.exit_code = candidate.exit_code(self.timeouts.timeout_s)
+                trial.exit_code = candidate.process.exit_code(self.timeouts.timeout_s)
         return trial
 
     def _conduct(
@@ -108,12 +110,12 @@ class Bench:
         if self.role != "world":
             join_in_thread("world", hub, "", partial(serve_world, scenario=self.scenario))
         if self.role != "planner":
-            make = _Careless if self.role == "world" else partial(make_policy, "fcfs")
-            join_in_thread("planner", hub, "fcfs", partial(serve_policy, make=make))
+            policy: PolicyChoice = _Careless if self.role == "world" else "fcfs"
+            join_in_thread("planner", hub, "fcfs", partial(serve_policy, policy=policy))
 
 
 class _SocketFromTheFuture(HubSocket):
-    """Sends what a later version might: fields and types that no participant knows yet."""
+    """A hub's socket that sends what a later version might: fields and types that no participant knows yet."""
 
     def send(self, peer: Peer, data: bytes) -> bool:
         message = msgpack.unpackb(data)
@@ -133,7 +135,7 @@ def _with_unknown_fields(record: dict[str, Any]) -> dict[str, Any]:
 
 
 class _Careless:
-    """`fcfs`, with one slot in the first step that a world must refuse."""
+    """The `fcfs` policy, with one slot in the first step that a world must refuse."""
 
     def __init__(self, system: System) -> None:
         self._policy = make_policy("fcfs", system)

@@ -7,8 +7,7 @@ from vertisync.analysis.capacity.costs import NECESSARY_COSTS, sufficient_costs
 from vertisync.analysis.capacity.hull import generate_hull, hull_of
 from vertisync.analysis.capacity.peak import peak_demand, per_hour
 from vertisync.analysis.capacity.vectors import Vector
-from vertisync.analysis.intervals import Interval, mean_interval
-from vertisync.cli.terminal.text_table import with_margin
+from vertisync.analysis.intervals import Interval, mean_interval, with_margin
 from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.scenario import Scenario
 from vertisync.studies.capacity import measuring_jobs

@@ -2,17 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from itertools import count, islice
 from statistics import fmean
 from typing import NamedTuple
 
-from msgspec import structs
-
 from vertisync.analysis.intervals import Interval, mean_interval
 from vertisync.core.errors import RunError
-from vertisync.scenarios.loading import load_scenario
+from vertisync.scenarios.loading import load_scenario, with_seed
 from vertisync.scenarios.scenario import Scenario
 from vertisync.studies.experiments.runs import Runs
 
@@ -83,7 +81,7 @@ def seeds_like_the_papers(scale: float, seeds: int) -> list[int]:
     """The first seeds whose morning has as many requests as the paper's, so that counts compare directly."""
     scenario = morning_scenario(FLEETS[0], scale)
     return list(
-        islice((seed for seed in count() if len(_seeded(scenario, seed).requests()) == requests_at(scale)), seeds)
+        islice((seed for seed in count() if len(with_seed(scenario, seed).requests()) == requests_at(scale)), seeds)
     )
 
 
@@ -100,11 +98,10 @@ def run_mornings(
 
 
 def run_morning(fleet: FleetSetting, scale: float, policy: str, seed: int) -> Morning:
-    from vertisync.analysis.history import History
     from vertisync.analysis.summary import summarise
-    from vertisync.simulation import simulate
+    from vertisync.simulation import simulated_history
 
-    history = History.of(simulate(_seeded(morning_scenario(fleet, scale), seed), policy))
+    history = simulated_history(with_seed(morning_scenario(fleet, scale), seed), policy)
     clock, summary = history.system.clock, summarise(history)
     travel_min = defaultdict(list)
     for request in history.requests.values():
@@ -114,7 +111,3 @@ def run_morning(fleet: FleetSetting, scale: float, policy: str, seed: int) -> Mo
         travel_min[middle].append(clock.minutes(request.flight.landing_step - request.step))
     means = {middle: fmean(minutes) for middle, minutes in travel_min.items()}
     return Morning(summary["served_by_end"], summary["mean_travel_min"], means)
-
-
-def _seeded(scenario: Scenario, seed: int) -> Scenario:
-    return replace(scenario, document=structs.replace(scenario.document, seed=seed))

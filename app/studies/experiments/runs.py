@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from vertisync.core.errors import InputError
-from vertisync.policy_trial import try_policy
+from vertisync.planner.planner import check_policies
 from vertisync.runtime.workers.pool import Workers
 from vertisync.scenarios.loading import load_scenario
 
@@ -13,6 +13,8 @@ MAX_SEEDS = 1_000
 
 @dataclass(frozen=True)
 class Runs:
+    """The runs behind each figure of an experiment: every policy with so many seeds."""
+
     policies: Sequence[str]
     seeds: int
     pool: Workers
@@ -20,6 +22,4 @@ class Runs:
     def __post_init__(self) -> None:
         if not 1 <= self.seeds <= MAX_SEEDS:
             raise InputError(f"--seeds is {self.seeds}; expected 1 to {MAX_SEEDS:,}")
-        system = load_scenario("la-morning").system
-        for policy in self.policies:
-            try_policy(policy, system)
+        check_policies(load_scenario("la-morning").system, self.policies)

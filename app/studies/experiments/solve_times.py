@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
+from vertisync.analysis.intervals import with_margin
 from vertisync.api.plan import plan_summary
-from vertisync.cli.terminal.text_table import with_margin
 from vertisync.runtime.workers.pool import Workers
 from vertisync.studies.experiments.cycles import PRINTED, Printed, cycle_scenario
 from vertisync.studies.experiments.findings import Curve, Findings, Panel, TextTable, exactly

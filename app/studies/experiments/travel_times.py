@@ -3,8 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from vertisync.analysis.intervals import Interval
-from vertisync.cli.terminal.text_table import with_margin
+from vertisync.analysis.intervals import Interval, with_margin
 from vertisync.studies.experiments.findings import Curve, Findings, Panel, TextTable, cells, exactly
 from vertisync.studies.experiments.ground import GroundTimes
 from vertisync.studies.experiments.mornings import (

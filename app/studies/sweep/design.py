@@ -6,22 +6,24 @@ import math
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from importlib.metadata import version
 from itertools import product
-from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from vertisync.core.errors import InputError
-from vertisync.planner.policies import DEFAULT_POLICY
-from vertisync.policy_trial import try_policy
+from vertisync.core.words import option
+from vertisync.planner.planner import own_copy
+from vertisync.planner.policies import BUILT_IN, DEFAULT_POLICY, by_name, check_policy_options, make_policy
 from vertisync.runtime.workers.pool import seed_range
-from vertisync.scenarios.loading import load_scenario
+from vertisync.scenarios.loading import ScenarioSource, load_scenario, load_texts, with_seed
 from vertisync.scenarios.saving import scenario_texts
+from vertisync.scenarios.scenario import Scenario
 from vertisync.scenarios.toml_text import inline
+from vertisync.studies.sweep.runs import PackedPolicy
 
 POLICY = "policy"
-MAX_POINTS = 10_000
+MAX_COMBINATIONS = 10_000
 MAX_RUNS = 200_000
 
 Label: TypeAlias = str | int | float
@@ -29,57 +31,69 @@ Label: TypeAlias = str | int | float
 
 @dataclass(frozen=True)
 class Combination:
-    """One combination. `labels` are the values of the scenario keys; an impossible one has a `fault` and no texts."""
+    """A value for each varied key, as `labels`, and a policy. An impossible one has a `fault` and no texts."""
 
     labels: dict[str, Label]
-    policy: str
+    policy: PackedPolicy
     scenario_toml: str = ""
     demand_csv: str | None = None
     fault: str = ""
 
     @cached_property
     def fingerprint(self) -> str:
-        """Stands for all that decides a run's result, but for the seed."""
-        identity = [version("vertisync"), self.policy, self.scenario_toml, self.demand_csv]
+        """Stands for all that decides a run's result, but for the seed and the policy's code."""
+        identity = [version("vertisync"), self.policy.name, self.scenario_toml, self.demand_csv]
         return hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:32]
+
+    @property
+    def cells(self) -> dict[str, Label]:
+        return self.labels | {POLICY: self.policy.name}
 
 
 @dataclass(frozen=True)
 class Design:
+    """All the runs of a sweep: each combination with each seed."""
+
     name: str
     vary: list[str]
-    points: list[Combination]
+    combinations: list[Combination]
     seeds: range
     notes: tuple[str, ...]
 
 
 def lay_out_design(
-    source: str | Path, overrides: Mapping[str, object], vary: Mapping[str, Sequence[object]], seeds: int
+    source: ScenarioSource, overrides: Mapping[str, object], vary: Mapping[str, Sequence[Any]], seeds: int
 ) -> Design:
     """A value that works in no combination is bad input. Other impossible combinations become failed runs."""
     _check_axes(vary, overrides, seeds)
-    points, loaded = [], None
-    for values in product(*vary.values()):
-        settings = dict(zip(vary, values, strict=True))
-        policy = str(settings.pop(POLICY, DEFAULT_POLICY))
+    policies = by_name(vary.get(POLICY, [DEFAULT_POLICY]))
+    packed = [PackedPolicy.of(*each) for each in policies.items()]
+    load = partial(load_scenario, source)
+    if isinstance(source, Scenario):
+        load = partial(load_texts, *scenario_texts(load_scenario(source)))
+    combinations, first, axes = [], None, {**vary, POLICY: packed}
+    for values in product(*axes.values()):
+        settings = dict(zip(axes, values, strict=True))
+        policy = settings.pop(POLICY)
         labels = {key: label(value) for key, value in settings.items()}
         try:
-            scenario = load_scenario(source, {**overrides, **settings})
-            try_policy(policy, scenario.system)
+            scenario = load({**overrides, **settings})
+            if policy.name not in BUILT_IN:
+                make_policy(policy.unpacked(), own_copy(scenario.system))
         except InputError as error:
-            points.append(Combination(labels, policy, fault=str(error)))
+            combinations.append(Combination(labels, policy, fault=str(error)))
             continue
-        if loaded is None:
-            loaded = scenario
-            # The last seed may be past the limit.
-            load_scenario(source, {**overrides, **settings, "seed": seed_range(loaded.seed, seeds)[-1]})
-        # Most points hold the same table of requests, which is then kept once.
+        first = first or scenario
+        # Most combinations hold the same table of requests, which is then kept once.
         toml, table = scenario_texts(scenario)
-        points.append(Combination(labels, policy, sys.intern(toml), table and sys.intern(table)))
-    if loaded is None:
-        raise InputError(points[0].fault)
-    _check_each_value_works(points)
-    return Design(loaded.system.name, list(vary), points, seed_range(loaded.seed, seeds), loaded.notes)
+        combinations.append(Combination(labels, policy, sys.intern(toml), table and sys.intern(table)))
+    if first is None:
+        raise InputError(combinations[0].fault)
+    # The last seed may be past the limit.
+    with_seed(first, seed_range(first.seed, seeds)[-1])
+    check_policy_options(first.system, policies.values())
+    _check_each_value_works(combinations)
+    return Design(first.system.name, list(vary), combinations, seed_range(first.seed, seeds), first.notes)
 
 
 def label(value: object) -> Label:
@@ -88,30 +102,32 @@ def label(value: object) -> Label:
     return value if isinstance(value, Label) and not isinstance(value, bool) else inline(value)
 
 
-def _check_axes(vary: Mapping[str, Sequence[object]], overrides: Mapping[str, object], seeds: int) -> None:
+def _check_axes(vary: Mapping[str, Sequence[Any]], overrides: Mapping[str, object], seeds: int) -> None:
     for key, values in vary.items():
         if key == "seed":
-            raise InputError("--vary seed: expected --seeds N for the number of seeds, and --seed for the first")
+            number, first = option("seeds N", "seeds"), option("seed", "overrides['seed']")
+            raise InputError(f"{_varied(key)}: expected {number} for the number of seeds, and {first} for the first")
         if key in overrides:
             raise InputError(f"{key} is both set and varied; expected one of the two")
         if not values:
-            raise InputError(f"--vary {key}: found no values; expected at least one")
-        if len(set(map(label, values))) < len(values):
-            raise InputError(f"--vary {key}: a value is given twice; expected each once")
+            raise InputError(f"{_varied(key)}: found no values; expected at least one")
+        if len(by_name(values) if key == POLICY else set(map(label, values))) < len(values):
+            raise InputError(f"{_varied(key)}: a value is given twice; expected each once")
     count = math.prod(map(len, vary.values()))
-    if count > MAX_POINTS or count * seeds > MAX_RUNS:
+    if count > MAX_COMBINATIONS or count * seeds > MAX_RUNS:
         raise InputError(
             f"found {count:,} combinations and {count * seeds:,} runs; "
-            f"expected at most the limits of {MAX_POINTS:,} and {MAX_RUNS:,}"
+            f"expected at most the limits of {MAX_COMBINATIONS:,} and {MAX_RUNS:,}"
         )
 
 
-def _check_each_value_works(points: list[Combination]) -> None:
-    def values(point: Combination) -> list[tuple[str, Label]]:
-        return [*point.labels.items(), (POLICY, point.policy)]
-
-    working = {value for point in points if not point.fault for value in values(point)}
-    for point in points:
-        for key, value in values(point):
+def _check_each_value_works(combinations: list[Combination]) -> None:
+    working = {cell for each in combinations if not each.fault for cell in each.cells.items()}
+    for combination in combinations:
+        for key, value in combination.cells.items():
             if (key, value) not in working:
-                raise InputError(f"--vary {key}={value}: {point.fault}")
+                raise InputError(f"{_varied(f'{key}={value}')}: {combination.fault}")
+
+
+def _varied(text: str) -> str:
+    return f"{option('vary')} {text}"

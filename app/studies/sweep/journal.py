@@ -11,6 +11,8 @@ import msgspec
 from vertisync.analysis.results import read_summary
 from vertisync.analysis.summary import RESULT_FORMAT
 from vertisync.core.errors import InputError
+from vertisync.core.words import option, or_overwrite
+from vertisync.planner.policies import BUILT_IN
 from vertisync.runtime.folders import claim_folder
 from vertisync.studies.sweep.design import Combination, Design
 from vertisync.studies.sweep.runs import MEASURES, Measures
@@ -19,20 +21,28 @@ JOURNAL_FILE = "finished.jsonl"
 
 
 class _Versioned(msgspec.Struct):
+    """A line of any format."""
+
     format: int
 
 
 class _Line(_Versioned):
+    """A finished run. `code` is the digest of its policy's code, which lines of the first release lack."""
+
     fingerprint: str
     seed: int
     measures: Measures
+    code: str | None = None
 
 
 class SweepJournal:
+    """The finished runs in a sweep's folder. A run counts only for as long as its policy's code stays the same."""
+
     def __init__(self, folder: Path, file: BinaryIO) -> None:
         self.folder = folder
         self._file = file
-        self.finished: dict[tuple[str, int], Measures] = {}
+        # By fingerprint and seed, and then by code.
+        self.finished: dict[tuple[str, int], dict[str | None, Measures]] = {}
         file.seek(0)
         text = file.read()
         self.other_formats: set[int] = set()
@@ -43,15 +53,25 @@ class SweepJournal:
             with suppress(msgspec.DecodeError, UnicodeDecodeError):
                 if (found := msgspec.json.decode(raw, type=_Versioned).format) != RESULT_FORMAT:
                     self.other_formats.add(found)
-                    continue
-                line = msgspec.json.decode(raw, type=_Line)
-                if line.measures.keys() == set(MEASURES):
-                    self.finished[line.fingerprint, line.seed] = line.measures
+                else:
+                    self._enter(msgspec.json.decode(raw, type=_Line))
 
-    def add(self, point: Combination, seed: int, measures: Measures) -> None:
-        self._file.write(msgspec.json.encode(_Line(RESULT_FORMAT, point.fingerprint, seed, measures)) + b"\n")
+    def measures(self, combination: Combination, seed: int) -> Measures | None:
+        by_code, policy = self.finished.get((combination.fingerprint, seed), {}), combination.policy
+        # The fingerprint holds the version, and that was enough to say what a built-in policy did.
+        return by_code.get(policy.code) or (by_code.get(None) if policy.name in BUILT_IN else None)
+
+    def add(self, combination: Combination, seed: int, measures: Measures) -> None:
+        line = _Line(RESULT_FORMAT, combination.fingerprint, seed, measures, combination.policy.code)
+        self._file.write(msgspec.json.encode(line) + b"\n")
         self._file.flush()
-        self.finished[point.fingerprint, seed] = measures
+        self._enter(line)
+
+    def _enter(self, line: _Line) -> None:
+        # The first release did not count fallbacks.
+        measures = line.measures | {"solver_fallbacks": line.measures.get("solver_fallbacks")}
+        if measures.keys() == set(MEASURES):
+            self.finished.setdefault((line.fingerprint, line.seed), {})[line.code] = measures
 
 
 @contextmanager
@@ -75,22 +95,24 @@ def _locked(folder: Path) -> Iterator[SweepJournal]:
         try:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise InputError(f"another sweep is running in {folder}; wait for it, or choose another --out") from None
+            raise InputError(
+                f"another sweep is running in {folder}; wait for it, or choose another {option('out')}"
+            ) from None
         yield SweepJournal(folder, file)
 
 
 def _check_same_sweep(journal: SweepJournal, design: Design) -> None:
-    folder, fingerprints = journal.folder, {point.fingerprint for point in design.points}
+    folder, fingerprints = journal.folder, {each.fingerprint for each in design.combinations}
     if journal.other_formats:
         raise InputError(
             f"{folder / JOURNAL_FILE}: found format {max(journal.other_formats)}; expected {RESULT_FORMAT}. "
-            "Upgrade VertiSync, choose another --out, or pass --overwrite"
+            f"Upgrade VertiSync, {or_overwrite()}"
         )
     foreign = sum(mark not in fingerprints or seed not in design.seeds for mark, seed in journal.finished)
     if (folder / "summary.json").exists() and read_summary(folder).get("kind") != "sweep":
-        raise InputError(f"{folder} holds results that are not a sweep's; choose another --out, or pass --overwrite")
+        raise InputError(f"{folder} holds results that are not a sweep's; {or_overwrite()}")
     if foreign:
         raise InputError(
             f"{folder} holds a different sweep: {foreign:,} of its runs have another scenario, value, policy, seed "
-            "or VertiSync release; choose another --out, or pass --overwrite"
+            f"or VertiSync release; {or_overwrite()}"
         )

@@ -3,42 +3,70 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
-from vertisync.analysis.intervals import CONFIDENCE, mean_interval
+from vertisync.analysis.intervals import CONFIDENCE, mean_interval, with_margin
 from vertisync.analysis.results import write_csv, write_summary
 from vertisync.analysis.summary import RESULT_FORMAT
+from vertisync.api.notebook import table_html
+from vertisync.core.errors import InputError, suggest
 from vertisync.studies.sweep.design import POLICY, Design
 from vertisync.studies.sweep.journal import SweepJournal
 from vertisync.studies.sweep.runs import MEASURES
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+SHOWN = {"served_by_end": "Served by the end", "mean_wait_min": "Mean wait (min)", "flight_min": "Flying (min)"}
+
 
 @dataclass(frozen=True)
 class SweepResult:
-    """`runs` and `means` are the rows of results.csv and means.csv, ready for `pandas.DataFrame`."""
+    """The result folder of a sweep. `runs` and `means` are the rows of results.csv and means.csv."""
 
     folder: Path
     summary: dict[str, Any]
     runs: list[dict[str, Any]]
     means: list[dict[str, Any]]
 
+    def dataframe(self, table: Literal["runs", "means"] = "runs") -> "pd.DataFrame":
+        import pandas as pd
+
+        if table not in ("runs", "means"):
+            raise InputError(f"a sweep has no table {table!r}; {suggest(table, ('runs', 'means'))}")
+        return pd.DataFrame(getattr(self, table))
+
+    def _repr_html_(self) -> str:
+        caption = "{scenario}: {done:,} of {runs:,} runs; +/- is the 95% interval".format_map(self.summary)
+        return table_html(caption, *overview(self), self.folder)
+
+
+def overview(result: SweepResult) -> tuple[list[str], list[list[object]]]:
+    """The columns and rows of a short table: each combination, with the main means."""
+    keys = [*(key for key in result.summary["vary"] if key != POLICY), POLICY]
+    cells: dict[tuple[str, ...], dict[str, str]] = {}
+    for row in result.means:
+        where = tuple(str(row[key]) for key in keys)
+        cells.setdefault(where, {})[row["measure"]] = with_margin(row["mean"], row["high"])
+    return [*keys, *SHOWN.values()], [[*where, *map(found.get, SHOWN)] for where, found in cells.items()]
+
 
 def write_sweep(design: Design, journal: SweepJournal, errors: Mapping[tuple[str, int], str]) -> SweepResult:
-    """Rows are in the grid's order, whatever the order in which runs ended. Those yet to end have none."""
+    """Rows are in the design's order, whatever the order in which runs ended. Those yet to end have none."""
     runs: list[dict[str, Any]] = []
     means: list[dict[str, Any]] = []
-    for point in design.points:
-        where, done = point.labels | {POLICY: point.policy}, []
+    for combination in design.combinations:
+        where, done = combination.cells, []
         for seed in design.seeds:
-            if measures := journal.finished.get((point.fingerprint, seed)):
+            if measures := journal.measures(combination, seed):
                 runs.append(where | {"seed": seed, "status": "done", "error": ""} | measures)
                 done.append(measures)
-            elif (error := point.fault or errors.get((point.fingerprint, seed))) is not None:
+            elif (error := combination.fault or errors.get((combination.fingerprint, seed))) is not None:
                 runs.append(where | {"seed": seed, "status": "failed", "error": error} | dict.fromkeys(MEASURES))
         for name in MEASURES:
             values = [value for measures in done if (value := measures[name]) is not None]
             means.append(where | {"measure": name, "runs": len(values)} | mean_interval(values)._asdict())
-    keys = [*design.points[0].labels, POLICY]
+    keys = list(design.combinations[0].cells)
     _write_rows(journal.folder / "results.csv", [*keys, "seed", "status", "error", *MEASURES], runs)
     _write_rows(journal.folder / "means.csv", list(means[0]), means)
     summary = _summary(design, runs)
@@ -51,13 +79,13 @@ def _write_rows(path: Path, columns: list[str], rows: list[dict[str, Any]]) -> N
 
 
 def _summary(design: Design, runs: list[dict[str, Any]]) -> dict[str, Any]:
-    planned, failed = len(design.points) * len(design.seeds), sum(run["status"] == "failed" for run in runs)
+    planned, failed = len(design.combinations) * len(design.seeds), sum(run["status"] == "failed" for run in runs)
     return {
         "format": RESULT_FORMAT,
         "kind": "sweep",
         "scenario": design.name,
         "vary": design.vary,
-        "policies": list(dict.fromkeys(point.policy for point in design.points)),
+        "policies": list(dict.fromkeys(each.policy.name for each in design.combinations)),
         "seeds": list(design.seeds),
         "status": "interrupted" if len(runs) < planned else "failed" if failed else "done",
         "runs": planned,

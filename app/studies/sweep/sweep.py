@@ -1,27 +1,34 @@
 """Running a sweep."""
 
 import sys
+from collections import Counter
 from collections.abc import Iterable, Mapping
-from contextlib import closing, nullcontext
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 
+import structlog
+
 from vertisync.core.errors import InputError
-from vertisync.runtime.logs import printable
+from vertisync.core.words import counted, option
+from vertisync.planner.policies import PolicyChoice
+from vertisync.runtime.logs import log_warnings_by_default, printable
 from vertisync.runtime.workers.jobs import Failure
 from vertisync.runtime.workers.pool import SEEDS, Workers
-from vertisync.scenarios.saving import scenario_texts
-from vertisync.scenarios.scenario import Scenario
+from vertisync.scenarios.loading import ScenarioSource
 from vertisync.studies.sweep.design import POLICY, Design, lay_out_design
 from vertisync.studies.sweep.journal import SweepJournal, open_journal
 from vertisync.studies.sweep.result import SweepResult, write_sweep
-from vertisync.studies.sweep.runs import measure_run, scenario_file
+from vertisync.studies.sweep.runs import measure_run
+
+log = structlog.get_logger()
 
 
 def sweep(
-    scenario: Scenario | str | Path,
+    scenario: ScenarioSource,
     vary: Mapping[str, Iterable[object]] | None = None,
     *,
+    policy: PolicyChoice | None = None,
     seeds: int = SEEDS,
     overrides: Mapping[str, object] | None = None,
     out: str | Path | None = None,
@@ -32,13 +39,16 @@ def sweep(
 ) -> SweepResult:
     """Run every combination of the values in `vary` with `seeds` seeds, counted up from the scenario's.
 
-    The keys of `vary` are scenario keys or "policy". Runs that `out` holds already are not repeated.
-    A run that fails is a row with its `error`, and raises nothing.
+    The keys of `vary` are scenario keys or "policy", whose values are whatever `run` takes as one; `policy` is
+    for a sweep that does not vary it. Runs that `out` holds already are not repeated, unless their policy's code
+    has changed. A run that fails is a row with its `error`, and raises nothing.
     """
+    log_warnings_by_default("sweep")
     pool = Workers(workers, scheduler, progress)
     axes = {key: _listed(key, values) for key, values in (vary or {}).items()}
-    with scenario_file(*scenario_texts(scenario)) if isinstance(scenario, Scenario) else nullcontext(scenario) as file:
-        design = lay_out_design(file, overrides or {}, axes, seeds)
+    if policy is not None and axes.setdefault(POLICY, [policy]) != [policy]:
+        raise InputError(f"found both {option('policy')} and {option('vary')} policy; expected one of the two")
+    design = lay_out_design(scenario, overrides or {}, axes, seeds)
     for note in design.notes:
         _say(pool, note)
     errors: dict[tuple[str, int], str] = {}
@@ -47,7 +57,7 @@ def sweep(
         try:
             _run_the_rest(design, journal, pool, errors)
         except KeyboardInterrupt:
-            _say(pool, f"Interrupted. To carry on, run the same sweep with --out {journal.folder}")
+            _say(pool, f"Interrupted. To carry on, run the same sweep with {option('out')} {journal.folder}")
             raise
         finally:
             result = write_sweep(design, journal, errors)
@@ -65,23 +75,24 @@ def _listed(key: str, values: Iterable[object]) -> list[object]:
 
 
 def _run_the_rest(design: Design, journal: SweepJournal, pool: Workers, errors: dict[tuple[str, int], str]) -> None:
-    points = {point.fingerprint: point for point in design.points if not point.fault}
-    # Seed by seed, so that a sweep that is cut short has seen every point.
-    rest = [
-        (point, seed) for seed in design.seeds for mark, point in points.items() if (mark, seed) not in journal.finished
-    ]
-    if journal.finished:
-        _say(pool, f"Resuming: {len(journal.finished):,} runs are done already, {len(rest):,} to go")
-    jobs = [partial(measure_run, point.scenario_toml, point.demand_csv, point.policy, seed) for point, seed in rest]
+    possible = {each.fingerprint: each for each in design.combinations if not each.fault}.values()
+    # Seed by seed, so that a sweep that is cut short has seen every combination.
+    rest = [(each, seed) for seed in design.seeds for each in possible if not journal.measures(each, seed)]
+    outdated = Counter(each.policy.name for each, seed in rest if (each.fingerprint, seed) in journal.finished)
+    for name, count in outdated.items():
+        log.warning(f"the code behind {name} is not what it was, so {counted(count, 'finished run')} will be redone")
+    if done := len(possible) * len(design.seeds) - len(rest):
+        _say(pool, f"Resuming: {done:,} runs are done already, {len(rest):,} to go")
+    jobs = [partial(measure_run, each.scenario_toml, each.demand_csv, each.policy, seed) for each, seed in rest]
     with closing(pool.outcomes(jobs)) as outcomes:
         for index, outcome in outcomes:
-            point, seed = rest[index]
+            combination, seed = rest[index]
             if isinstance(outcome, Failure):
-                errors[point.fingerprint, seed] = outcome.message
-                where = point.labels | {POLICY: point.policy, "seed": seed}
+                errors[combination.fingerprint, seed] = outcome.message
+                where = combination.cells | {"seed": seed}
                 _say(pool, f"Failed: {', '.join(f'{key}={value}' for key, value in where.items())}: {outcome.message}")
             else:
-                journal.add(point, seed, outcome)
+                journal.add(combination, seed, outcome)
 
 
 def _say(pool: Workers, text: str) -> None:

@@ -8,6 +8,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from tests.strategies import random_scenario, scenarios, seeds
+from tests.support import simulate
 from vertisync.analysis.capacity.ceiling import ceiling, least_fleet
 from vertisync.analysis.capacity.costs import NECESSARY_COSTS, sufficient_costs
 from vertisync.analysis.capacity.hull import generate_hull, hull_of
@@ -19,7 +20,6 @@ from vertisync.analysis.capacity.theorem_fleet import theorem_fleet
 from vertisync.analysis.capacity.vectors import key_of
 from vertisync.analysis.history import History
 from vertisync.planner.policies import BUILT_IN
-from vertisync.simulation import simulate
 
 
 def small_scenario(seed):

@@ -1,10 +1,10 @@
 """Result folders for the report's tests."""
 
+from tests.support import simulate
 from vertisync.analysis.history import History
 from vertisync.analysis.results import write_results
 from vertisync.bus.recording import RECORDING_FILE, Recorder, Recording
 from vertisync.scenarios.loading import scenario_from_data
-from vertisync.simulation import simulate
 
 # Each would show in the page as an element, a link, a changed text or a script error if it were not kept as text.
 HOSTILE = (

@@ -7,10 +7,10 @@ from hypothesis import given, settings
 from msgspec.structs import replace
 
 from tests.strategies import random_scenario, seeds
+from tests.support import simulate
 from vertisync.analysis.history import History
 from vertisync.analysis.report.obstacles import Obstacle, Obstacles
 from vertisync.core.timetable import Timetable
-from vertisync.simulation import simulate
 
 
 def flown(seed):

@@ -8,13 +8,12 @@ import pytest
 from tests import browsing
 from tests.analysis.report.folders import HOSTILE, hostile_scenario, record, record_run
 from tests.browsing import assert_figures_equal, charts, report_of, rows_of, slide_to, traces, vehicles
-from tests.support import shuttle, waiting
+from tests.support import shuttle, simulate, waiting
 from vertisync.analysis.history import History
 from vertisync.analysis.report import write_report
 from vertisync.analysis.summary import summarise
 from vertisync.bus.recording import RECORDING_FILE, Recording
 from vertisync.scenarios.loading import load_scenario
-from vertisync.simulation import simulate
 
 pytestmark = browsing.IN_CHROMIUM
 browser = browsing.browser

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from tests.analysis.report.folders import hostile_scenario
 from tests.policies import Scripted
 from tests.strategies import random_scenario, seeds
-from tests.support import CASES, shuttle, waiting
+from tests.support import CASES, shuttle, simulate, waiting
 from vertisync.analysis.history import History
 from vertisync.analysis.report import ground
 from vertisync.analysis.report.causes import Cause
@@ -16,7 +16,6 @@ from vertisync.analysis.report.waits import share_out, waits_by_cause
 from vertisync.analysis.summary import summarise
 from vertisync.core.operations import Slot
 from vertisync.scenarios.loading import load_scenario
-from vertisync.simulation import simulate
 
 
 def attributed(scenario, policy="fcfs"):

@@ -12,14 +12,13 @@ from hypothesis import strategies as st
 
 from tests.analysis.report.folders import HOSTILE, hostile_scenario, record_run
 from tests.strategies import random_scenario, seeds
-from tests.support import shuttle, vertisync, waiting
+from tests.support import shuttle, simulate, vertisync, waiting
 from vertisync.analysis.history import History
 from vertisync.analysis.report import write_report
 from vertisync.analysis.report.page import percent
 from vertisync.analysis.report.run import run_page
 from vertisync.analysis.summary import summarise
 from vertisync.core.errors import InputError
-from vertisync.simulation import simulate
 
 SWEEP = {"kind": "sweep", "vary": ["fleet.size"], "runs": 3, "done": 2, "status": "failed"}
 RESULTS = "fleet.size,policy,seed,status,error\n1,fcfs,0,done,\n2,fcfs,0,done,\n3,fcfs,0,failed,<b>no memory\n"

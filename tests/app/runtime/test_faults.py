@@ -48,11 +48,10 @@ def test_a_planner_killed_at_random_steps_loses_nothing(tmp_path, policy, kills)
     scenario = load_scenario("la-morning", {"time.duration_min": 90})
     doomed = sorted(random.Random(kills).sample(range(0, 180, 2), kills), reverse=True)
 
-    def kill_planner(picture):
-        if doomed and picture.step == doomed[-1]:
+    def kill_planner(run_state):
+        if doomed and run_state.step == doomed[-1]:
             doomed.pop()
-            (planner,) = (each for each in map(psutil.Process, launcher.pids()) if "planner" in each.cmdline())
-            planner.kill()
+            psutil.Process(launcher.children["planner"].pid).kill()
 
     with Launcher() as launcher:
         result = run_on_bus(scenario, RunOptions(policy, tmp_path / "run", on_step=kill_planner), launcher).check()
@@ -100,21 +99,35 @@ def test_a_planner_that_always_crashes_ends_the_run_and_says_where(tmp_path):
     assert assert_partial_results(tmp_path / "out", "failed")["planner_restarts"] == 3
 
 
-def test_a_stray_process_gets_no_role_and_a_dead_world_ends_the_run(tmp_path):
+def test_a_stray_process_gets_no_role_and_no_token_is_shown(tmp_path):
     with started("run", *PACED, "--out", tmp_path, "--log-level", "debug") as run:
         wait_for_step(tmp_path, 2)
         hub, parts = json.loads((tmp_path / "hub.json").read_text()), children(run)
-        for role, where in (("observer", hub["address"]), ("planner", hub["address"]), ("planner", tmp_path)):
+        for role, where in (
+            ("observer", hub["address"]),
+            ("planner", hub["address"]),
+            ("world", tmp_path),
+            ("planner", tmp_path),
+        ):
             with pytest.raises(RunError, match="denied"):
                 connect(role, where)
         connect("observer", tmp_path).close()
         assert not any(hub["token"] in " ".join(part.cmdline()) for part in parts.values())
-        parts["world"].kill()
+        run.send_signal(signal.SIGINT)
         code, stderr = finished(run)
-    assert code == 1
-    assert "the world was killed by signal 9" in stderr
+    assert code == 130
     assert hub["token"] not in stderr
     assert is_gone(parts["planner"])
+
+
+def test_a_world_in_its_own_process_that_dies_ends_the_run(tmp_path):
+    def kill_world(run_state):
+        if run_state.step == 2:
+            psutil.Process(launcher.children["world"].pid).kill()
+
+    options = RunOptions("fcfs", tmp_path, on_step=kill_world, world_apart=True)
+    with Launcher() as launcher, pytest.raises(RunError, match="the world was killed by signal 9"):
+        run_on_bus(load_scenario("la-morning"), options, launcher).check()
     assert assert_partial_results(tmp_path, "failed")["last_step"] >= 2
 
 
@@ -125,7 +138,7 @@ def test_stopping_the_launcher_leaves_no_process_even_a_frozen_one(tmp_path, sto
     with started("run", *PACED, "--out", tmp_path) as run:
         wait_for_step(tmp_path, 2)
         parts = children(run)
-        assert parts.keys() == {"world", "planner"}
+        assert parts.keys() == {"planner"}
         parts["planner"].suspend()
         run.send_signal(stop)
         code, _ = finished(run)

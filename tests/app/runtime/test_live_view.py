@@ -12,14 +12,13 @@ import pytest
 from tests import browsing
 from tests.analysis.report.folders import HOSTILE, hostile_scenario
 from tests.app.processes import finished, started, wait_for_step
-from tests.support import shuttle, waiting
+from tests.support import shuttle, simulate, waiting
 from vertisync.analysis.report.live import LiveView
 from vertisync.bus.messages import Setup, State
 from vertisync.bus.run_state import RunState
 from vertisync.core.errors import InputError
 from vertisync.runtime.live_server import serving
 from vertisync.scenarios.saving import scenario_texts
-from vertisync.simulation import simulate
 
 browser = browsing.browser
 

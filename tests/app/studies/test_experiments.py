@@ -5,11 +5,10 @@ import json
 
 import pytest
 
-from tests.support import CASES, vertisync
+from tests.support import CASES, simulate, vertisync
 from vertisync import InputError, load_scenario
 from vertisync.analysis.history import History
 from vertisync.runtime.workers.pool import Workers
-from vertisync.simulation import simulate
 from vertisync.studies.experiments.bounds import bounds_against_fleet
 from vertisync.studies.experiments.cycles import PRINTED, cycle_scenario
 from vertisync.studies.experiments.folder import run_into

@@ -10,12 +10,11 @@ import pytest
 
 from tests.app.processes import SHORT, eventually, finished, is_gone, started
 from tests.app.studies.sweep.faulty import started_runs
-from tests.support import ROOT, vertisync
+from tests.support import ROOT, simulate, vertisync
 from vertisync import InputError, load_scenario, sweep
 from vertisync.analysis.history import History
 from vertisync.analysis.summary import summarise
-from vertisync.simulation import simulate
-from vertisync.studies.sweep.axes import parse_axes
+from vertisync.cli.vary import parse_axes
 
 HALF_HOUR = {"time.duration_min": 30}
 VARY = {"fleet.size": [8, 16], "policy": ["fcfs"]}
@@ -99,7 +98,7 @@ def test_another_sweeps_folder_is_left_alone(swept, tmp_path, edit, options, mes
         ({"fleet.size": [8, 8]}, "given twice"),
         ({"fleet.size": []}, "no values"),
         ({"fleet.size": 8}, "expected a list"),
-        ({"seed": [1, 2]}, "expected --seeds"),
+        ({"seed": [1, 2]}, "expected `seeds`"),
         ({"policy": ["fcfs", "fifo"]}, "unknown policy 'fifo'"),
         ({"time.duration_min": [10]}, "both set and varied"),
         ({"fleet.size": range(1, 200), "fleet.seats": range(1, 200)}, "39,601 combinations"),
@@ -115,7 +114,7 @@ def test_bad_values_are_refused_before_anything_is_written(tmp_path, vary, messa
     ("options", "message"),
     [
         ({"overrides": {"seed": 10**15}}, "seed is 1000000000000002"),
-        ({"scheduler": "tcp://127.0.0.1:1"}, "both --workers and --scheduler"),
+        ({"scheduler": "tcp://127.0.0.1:1"}, "both `workers` and `scheduler`"),
         *(({"scheduler": text, "workers": None}, "tcp://HOST:PORT") for text in ("", "8786", "a b:1", "foo://x")),
     ],
 )
@@ -142,7 +141,8 @@ def test_failed_runs_lose_no_others(tmp_path):
     done = vertisync("sweep", "la-morning", *SHORT, *options, cwd=ROOT)
     raised, died, fine = rows(tmp_path)
     assert (done.returncode, "2 of 3 runs failed" in done.stderr) == (1, True)
-    assert (raised["status"], raised["error"]) == ("failed", "ValueError: =no luck")
+    assert raised["status"] == "failed"
+    assert raised["error"].endswith("failed: ValueError('=no luck') in faulty.py, line 29 (Faulty.decide)")
     assert "died" in died["error"]
     assert (fine["status"], fine["served"]) == ("done", fine["requests"])
     assert "no luck" in (tmp_path / "report.html").read_text()

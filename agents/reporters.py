@@ -1,0 +1,82 @@
+"""The columns of a simulation's DataCollector."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from statistics import fmean
+from typing import Any
+
+from mesa.agent import Agent
+from mesa.datacollection import DataCollector
+
+from vertisync.agents.vehicle import Vehicle
+from vertisync.agents.vertiport import Vertiport
+from vertisync.agents.world import World
+from vertisync.bus.messages import State
+from vertisync.core.quantities import RequestId
+
+# Counted from the start of the run.
+TOTALS = ("requests", "boarded", "gave_up", "unservable", "flights", "empty_flights", "refused_slots")
+MODEL_COLUMNS = ("minute", "waiting", "airborne", "charging", "parked", "mean_charge_kwh", *TOTALS, "mean_wait_min")
+AGENT_COLUMNS = ("kind", "vertiport", "status", "lat", "lon", "alt_m", "charge_kwh", "passengers", "waiting")
+
+
+class Reporters:
+    """A world's DataCollector, with the user's own reporters after the standard ones. Each row is worked out once."""
+
+    def __init__(self, world: World, for_model: Mapping[str, Any], for_agents: Mapping[str, Any]) -> None:
+        self._world = world
+        self._totals = Counter(dict.fromkeys(TOTALS, 0))
+        self._made: dict[RequestId, int] = {}
+        self._waited_steps = 0
+        self._model_row: dict[str, Any] = {}
+        self._agent_rows: dict[Agent, dict[str, Any]] = {}
+        self.datacollector = DataCollector(
+            {name: self._model_reporter(name) for name in MODEL_COLUMNS} | dict(for_model),
+            {name: self._agent_reporter(name) for name in AGENT_COLUMNS} | dict(for_agents),
+        )
+
+    def collect(self, state: State) -> None:
+        self._count(state)
+        world, boarded = self._world, self._totals["boarded"]
+        self._agent_rows = {agent: _row(agent) for agent in world.agents}
+        vehicles = [self._agent_rows[vehicle] for vehicle in world.vehicles if vehicle in self._agent_rows]
+        statuses = Counter(row["status"] for row in vehicles)
+        self._model_row = {
+            "minute": world.system.clock.minutes(state.step),
+            "waiting": len(self._made),
+            "airborne": statuses["flying"] + statuses["holding"],
+            "charging": statuses["charging"],
+            "parked": statuses["parked"],
+            "mean_charge_kwh": fmean(row["charge_kwh"] for row in vehicles) if world.system.fleet.battery else None,
+            "mean_wait_min": world.system.clock.minutes(self._waited_steps) / boarded if boarded else None,
+            **self._totals,
+        }
+        self.datacollector.collect(world)
+
+    def _count(self, state: State) -> None:
+        totals = self._totals
+        self._made.update((request.id, request.step) for request in state.requests)
+        totals.update(requests=len(state.requests), refused_slots=len(state.refusals))
+        for takeoff in state.takeoffs:
+            totals.update(flights=1, empty_flights=not takeoff.requests, boarded=len(takeoff.requests))
+            self._waited_steps += sum(state.step - self._made.pop(request) for request in takeoff.requests)
+        for dropout in state.dropouts:
+            totals[dropout.outcome] += 1
+            del self._made[dropout.request]
+
+    def _model_reporter(self, name: str) -> Callable[[World], Any]:
+        return lambda _: self._model_row[name]
+
+    def _agent_reporter(self, name: str) -> Callable[[Agent], Any]:
+        return lambda agent: self._agent_rows.get(agent, {}).get(name)
+
+
+def _row(agent: Agent) -> dict[str, Any]:
+    if isinstance(agent, Vehicle):
+        row = {"kind": "vehicle", "vertiport": agent.vertiport, "status": agent.status}
+        figures = {"charge_kwh": agent.charge_kwh, "passengers": agent.passengers}
+    elif isinstance(agent, Vertiport):
+        row, figures = {"kind": "vertiport", "vertiport": agent.id}, {"waiting": agent.waiting}
+    else:
+        return {"kind": type(agent).__name__}
+    return {**row, **figures, **dict(zip(("lat", "lon", "alt_m"), agent.position or (), strict=False))}

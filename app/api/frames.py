@@ -1,0 +1,49 @@
+"""A result folder's tables as DataFrames, with real times in place of text."""
+
+from datetime import UTC
+from pathlib import Path
+
+import msgspec
+import pandas as pd
+
+from vertisync.analysis.results import FLIGHT_COLUMNS, REFUSAL_COLUMNS, REQUEST_COLUMNS
+from vertisync.analysis.tables import read_flights, read_refusals, read_requests
+from vertisync.core.errors import InputError, suggest
+from vertisync.scenarios.loading import load_scenario
+from vertisync.scenarios.timeline import Timeline
+from vertisync.scenarios.timestamps import wall_time
+
+_TABLES = {
+    "flights": (read_flights, FLIGHT_COLUMNS),
+    "requests": (read_requests, REQUEST_COLUMNS),
+    "refusals": (read_refusals, REFUSAL_COLUMNS),
+}
+_TEXT_COLUMNS = ("from", "to", "outcome", "reason")
+
+
+def table_frame(folder: Path, table: str) -> pd.DataFrame:
+    if table not in _TABLES:
+        raise InputError(f"a result has no table {table!r}; {suggest(table, _TABLES)}")
+    read, columns = _TABLES[table]
+    frame = pd.DataFrame(msgspec.to_builtins(read(folder)), columns=list(columns))
+    timeline = Timeline.of(load_scenario(folder / "scenario.toml").document.time)
+    for column in columns:
+        if column.endswith("_time"):
+            frame[column] = _times(frame[column.replace("_time", "_step")].astype(float), timeline)
+        elif column.endswith(("_kwh", "_min", "_s")):
+            frame[column] = frame[column].astype(float)
+        elif column not in _TEXT_COLUMNS:
+            # Whole numbers stay whole where some are missing.
+            frame[column] = frame[column].astype("Int64" if frame[column].isna().any() else "int64")
+    return frame
+
+
+def _times(steps: "pd.Series[float]", timeline: Timeline) -> pd.Series:
+    """Timestamps where the scenario has a date. Without one, a date would be a guess: the time since midnight."""
+    elapsed = pd.to_timedelta((steps * timeline.step_s).round(6), unit="s")
+    if timeline.day is None:
+        return elapsed + pd.Timedelta(seconds=timeline.start_s)
+    start = wall_time(timeline.day, timeline.start_s)
+    if timeline.zone is None:
+        return elapsed + pd.Timestamp(start)
+    return (elapsed + pd.Timestamp(start.replace(tzinfo=timeline.zone).astimezone(UTC))).dt.tz_convert(timeline.zone)

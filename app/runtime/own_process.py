@@ -1,0 +1,16 @@
+"""What VertiSync changes in a process that is its own, and would never change in a user's."""
+
+import atexit
+import gc
+
+from vertisync.runtime.lazy_mesa import defer_the_rest_of_mesa
+
+# Imports and a run's history make very many objects and hardly any garbage. Python's own figure is 700.
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
+
+
+def prepare_own_process() -> None:
+    defer_the_rest_of_mesa()
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    # Looking through them all once more would only hold up the exit.
+    atexit.register(gc.freeze)

@@ -1,0 +1,49 @@
+"""The jobs of a run's child processes: each takes one role on the bus."""
+
+import os
+import sys
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING
+
+from vertisync.bus.client import connect
+from vertisync.core.errors import VertiSyncError
+from vertisync.runtime.logs import configure_logs
+
+if TYPE_CHECKING:
+    from vertisync.scenarios.scenario import Scenario
+
+
+def take_role(role: str, serve: Callable[[], None], environment: Mapping[str, str], logs: tuple[str, str]) -> None:
+    """`environment` says where the hub is, and holds the token. `logs` are their format and level."""
+    os.environ.update(environment)
+    if role != "world":
+        configure_logs(role, *logs)
+    try:
+        serve()
+    except VertiSyncError as error:
+        # The hub has been told why, or has gone.
+        sys.exit(error.exit_code)
+
+
+def be_world(scenario: "Scenario") -> None:
+    from vertisync.agents.service import serve_world
+
+    with connect("world") as connection:
+        serve_world(connection, scenario)
+
+
+def be_planner(policy: str) -> None:
+    from vertisync.planner.planner import serve_policy
+    from vertisync.planner.policies import BUILT_IN, find_policy
+
+    if policy in BUILT_IN:
+        # Load its solver now, while the hub is still starting.
+        find_policy(policy)
+    with connect("planner", name=policy) as connection:
+        serve_policy(connection, policy)
+
+
+def be_bluesky() -> None:
+    from vertisync.agents.flight.bluesky.command import main
+
+    main([])

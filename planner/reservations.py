@@ -1,0 +1,95 @@
+"""`vertisync.Reservations`: the planner's own book-keeping, for a user's policy."""
+
+from dataclasses import replace
+
+from vertisync.core.errors import InputError, suggest
+from vertisync.core.operations import Request, Slot
+from vertisync.core.policy import Decision, Snapshot
+from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
+from vertisync.core.stay import Stay
+from vertisync.core.system import System
+from vertisync.planner.fcfs import book_in_order, fetch_for_the_impatient
+from vertisync.planner.repositioning import RepositioningSearch
+from vertisync.planner.reservation_table import ReservationTable
+
+
+class Reservations:
+    """All that is booked, and ways to book more that keep every rule of the scenario.
+
+    In each step call `update`, then `serve` and `send` as you see fit, and answer with `decision()`.
+    """
+
+    def __init__(self, system: System) -> None:
+        self._table = ReservationTable(system)
+        self._step: int | None = None
+
+    def update(self, snapshot: Snapshot) -> None:
+        """Move on to a step. Slots that a disturbance has broken are cancelled, and their passengers wait again."""
+        # After a step that was left out, or slots from elsewhere, what is kept here no longer holds.
+        follows_on = self._step == snapshot.step - 1 and self._table.holds_just(snapshot)
+        self._table.update(snapshot if follows_on else replace(snapshot, disturbed=True))
+        self._step = snapshot.step
+
+    def waiting(self) -> dict[Pair, list[Request]]:
+        """The requests that no slot will take, oldest first, and the pair with the oldest first."""
+        return self._updated().all_uncovered()
+
+    def vehicles_at(self, vertiport: VertiportId) -> list[VehicleId]:
+        """The vehicles that are at a vertiport, or will be after their last slot, with nothing more to do."""
+        return sorted(self._updated().vehicles_at[self._known(vertiport)])
+
+    def idle_at(self, vertiport: VertiportId) -> list[VehicleId]:
+        """Those of `vehicles_at` that have turned around, and are in service, by the first step that can be booked."""
+        table, step = self._updated(), self._table.first_step
+        turned_around = (each for each in self.vehicles_at(vertiport) if table.stays[each].ready_step <= step)
+        return [vehicle for vehicle in turned_around if table.timetable.in_service_from(vehicle, step) == step]
+
+    def serve(self, pair: Pair | None = None, *, vehicle: VehicleId | None = None, by_step: int = NEVER - 1) -> int:
+        """Book those who wait on a pair, or on any, oldest first. Returns how many got a seat.
+
+        Each gets a free seat or the earliest new flight, by `vehicle` or else by any, with the empty flights that
+        bring it. A new flight leaves by `by_step`. Whoever would give up first, or is held for a load, waits on.
+        """
+        table, waiting = self._updated(), self.waiting()
+        if pair is not None:
+            waiting = {pair: waiting[pair]} if pair in waiting else {}
+        if vehicle is not None:
+            self._stay_of(vehicle)
+        book_in_order(table, search := RepositioningSearch(table, vehicle, by_step), waiting)
+        seated = sum(len(requests) - len(table.uncovered(each)) for each, requests in waiting.items())
+        if (pair, vehicle, by_step) == (None, None, NEVER - 1):
+            fetch_for_the_impatient(table, search)
+        return seated
+
+    def send(self, vehicle: VehicleId, destination: VertiportId, *, by_step: int = NEVER - 1) -> Slot | None:
+        """Book the earliest empty flight toward a vertiport, after the vehicle's last slot: direct, or the first hop.
+
+        None if it is there, could not leave by `by_step`, or the run has no more use for it.
+        """
+        table, stay, snapshot = self._updated(), self._stay_of(vehicle), self._table.snapshot
+        is_over = snapshot.step >= table.system.clock.duration_steps and not snapshot.waiting
+        if stay.vertiport == self._known(destination) or is_over:
+            return None
+        route = table.system.network.route.get((stay.vertiport, destination))
+        route = route or table.travel_steps.first_route(stay.vertiport, destination)
+        step = table.earliest(vehicle, stay, route)
+        return table.book(vehicle, route, step) if step <= by_step else None
+
+    def decision(self) -> Decision:
+        """What has been booked and cancelled since `update`."""
+        return self._updated().decision()
+
+    def _updated(self) -> ReservationTable:
+        if self._step is None:
+            raise InputError("these Reservations know no step yet; call update(snapshot) first in each `decide`")
+        return self._table
+
+    def _known(self, vertiport: VertiportId) -> VertiportId:
+        if vertiport not in (known := self._table.system.network.vertiport):
+            raise InputError(f"unknown vertiport {vertiport!r}; {suggest(str(vertiport), known)}")
+        return vertiport
+
+    def _stay_of(self, vehicle: VehicleId) -> Stay:
+        if vehicle not in self._table.stays:
+            raise InputError(f"there is no vehicle {vehicle!r}; expected 1 to {len(self._table.stays)}")
+        return self._table.stays[vehicle]

@@ -1,0 +1,136 @@
+"""From a scenario in steps back to a file's keys, for one that was changed in Python after it was loaded."""
+
+import dataclasses
+from collections.abc import Iterator
+from typing import Any
+
+from msgspec.structs import asdict
+
+from vertisync.core import validation
+from vertisync.core.closures import Closure
+from vertisync.core.errors import InputError
+from vertisync.core.network import Route
+from vertisync.core.quantities import NEVER, Pair
+from vertisync.core.system import Clock, System
+from vertisync.scenarios.convert import to_scenario
+from vertisync.scenarios.faults import located, refuse
+from vertisync.scenarios.parsing import parse_as
+from vertisync.scenarios.saving import DEMAND_FILE
+from vertisync.scenarios.scenario import Scenario
+from vertisync.scenarios.schema import FORMAT, ScenarioFile
+from vertisync.scenarios.timestamps import clock_text
+
+
+def restated(scenario: Scenario) -> Scenario:
+    """The scenario with one truth: its document, and so its saved file, says just what its other fields do."""
+    if _parts(_loaded(scenario.document, scenario)) == _parts(scenario):
+        return scenario
+    with located("the changed scenario"):
+        refuse(validation.faults(scenario.system))
+        again = _loaded(parse_as(_contents(scenario), ScenarioFile), scenario)
+        if (_requests(again), set(again.closures)) != (_requests(scenario), set(scenario.closures)):
+            raise InputError("no file can state its requests or closures; change it with load_scenario's `overrides`")
+    return again
+
+
+def _loaded(document: ScenarioFile, scenario: Scenario) -> Scenario:
+    """A document's scenario, with the other's table of requests as far as the document has a place for one."""
+    loaded = to_scenario(document, None)
+    steps, routes = loaded.system.clock.duration_steps, loaded.system.network.route
+    listed = scenario.demand.listed if document.demand.file else ()
+    listed = tuple(sorted(each for each in listed if 0 <= each[0] <= steps and each[1] in routes))
+    return dataclasses.replace(loaded, demand=dataclasses.replace(loaded.demand, listed=listed), notes=scenario.notes)
+
+
+def _requests(scenario: Scenario) -> list[tuple[int, Pair]]:
+    """A table has no order within a step, and requests stop at the duration."""
+    steps = scenario.system.clock.duration_steps
+    return sorted((request.step, request.pair) for request in scenario.requests() if request.step <= steps)
+
+
+def _parts(scenario: Scenario) -> tuple[object, ...]:
+    # Vehicles are numbered in the order of the fleet's starting places.
+    return scenario.system, list(scenario.system.fleet.start), scenario.demand, scenario.closures, scenario.delays
+
+
+def _contents(scenario: Scenario) -> dict[str, Any]:
+    system, clock, delays = scenario.system, scenario.system.clock, scenario.delays
+    time = {"start": clock_text(clock.start_s), "duration_min": clock.minutes(clock.duration_steps)}
+    if clock.start_s == to_scenario(scenario.document, None).system.clock.start_s:
+        # With its date, if it has one.
+        time["start"] = scenario.document.time.start
+    periods = [(closure, _period(clock, closure)) for closure in scenario.closures]
+    return {
+        "format": FORMAT,
+        "name": system.name,
+        "seed": scenario.seed,
+        "vertiports": list(map(asdict, system.network.vertiports)),
+        "links": list(map(asdict, system.network.links)),
+        "routes": list(map(_route, system.network.routes)),
+        "time": time | {"step_s": clock.step_s, "zone": scenario.document.time.zone},
+        "rules": dict(_rules(system)),
+        "fleet": {"seats": system.fleet.seats, "start": system.fleet.start, "battery": _battery(system)},
+        "demand": _demand(scenario),
+        "closures": [
+            period | {"vertiport": closure.vertiport, "pads": closure.pads, "link": closure.link}
+            for closure, period in periods
+            if closure.vehicle is None
+        ],
+        "outages": [period | {"vehicles": [closure.vehicle]} for closure, period in periods if closure.vehicle],
+        "delays": delays and {"probability": delays.probability, "mean_min": clock.minutes(delays.mean_steps)},
+        "wind": asdict(system.wind),
+        "separation": asdict(system.separation),
+        "policy": system.policy_options,
+    }
+
+
+def _route(route: Route) -> dict[str, Any]:
+    waypoints = [(step, *point) for step, point in enumerate(route.track[1:-1], 1)]
+    ends = {"from": route.origin, "to": route.destination}
+    return ends | {"links": route.links, "energy_kwh": route.energy_kwh, "waypoints": waypoints}
+
+
+def _rules(system: System) -> Iterator[tuple[str, float]]:
+    for name, value in asdict(system.rules).items():
+        if not name.endswith("_steps"):
+            yield name, value
+        elif value is not None:
+            yield name.replace("_steps", "_min"), system.clock.minutes(value)
+
+
+def _battery(system: System) -> dict[str, float] | None:
+    if (battery := system.fleet.battery) is None:
+        return None
+    sizes = {"capacity_kwh": battery.capacity_kwh, "reserve_kwh": battery.reserve_kwh, "taper_from": battery.taper_from}
+    if battery.kwh_per_step is None:
+        return sizes | {"recharge_min": system.clock.minutes(battery.recharge_steps)}
+    return sizes | {"charge_kw": _per_hour(system.clock, battery.kwh_per_step)}
+
+
+def _demand(scenario: Scenario) -> dict[str, Any]:
+    demand, clock = scenario.demand, scenario.system.clock
+    rates = [
+        {
+            "pairs": [rate.pair],
+            "per_hour": [(_time(clock, step), _per_hour(clock, per_step)) for step, per_step in rate.pieces],
+            "process": "bernoulli" if rate.bernoulli else "poisson",
+        }
+        for rate in demand.rates
+    ]
+    waiting = [{"from": pair[0], "to": pair[1], "count": count} for pair, count in demand.waiting]
+    return {"waiting": waiting, "rates": rates, "file": DEMAND_FILE if demand.listed else None}
+
+
+def _period(clock: Clock, closure: Closure) -> dict[str, Any]:
+    steps = {"announced": closure.known_step, "start": closure.start_step, "end": closure.end_step}
+    return {key: _time(clock, step) for key, step in steps.items() if step < NEVER}
+
+
+def _time(clock: Clock, step: int) -> str:
+    minutes, seconds = divmod(round(clock.start_s + step * clock.step_s, 6), 60)
+    return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}".rstrip("0").rstrip(".")
+
+
+def _per_hour(clock: Clock, per_step: float) -> float:
+    """Without the last digits, in which dividing and multiplying again may have changed what the user gave."""
+    return float(f"{per_step * 3600 / clock.step_s:.13g}")
