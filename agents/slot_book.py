@@ -9,6 +9,8 @@ from vertisync.core.system import System
 
 
 class SlotBook:
+    """The announced slots, by the step of their takeoff."""
+
     def __init__(self, system: System) -> None:
         self._system = system
         self._fleet_size = system.fleet.size
@@ -29,6 +31,9 @@ class SlotBook:
             else:
                 due[slot.vehicle] = slot, announced_step
         return refusals
+
+    def has_slots_at(self, step: int) -> bool:
+        return bool(self._by_step.get(step))
 
     def take(self, step: int) -> list[tuple[Slot, int]]:
         """A step's slots, first announced first, each with the step of its announcement."""

@@ -36,6 +36,8 @@ class World(Model):
         self._mesas_fields = {*vars(self), "_mesas_fields"}
         self.system = system = scenario.system
         self.now = -1
+        # Whether no slot will be wrong on its face, which the very next state would have to say.
+        self.trusts_planner = False
         self.traffic = Traffic(system, outside_flight=outside_flight)
         self._stated = scenario
         self._delay_rng = np.random.default_rng([scenario.seed, DELAY_STREAM])
@@ -74,6 +76,12 @@ class World(Model):
             self.traffic.follow(answer)
         elif answer.slots or answer.cancel:
             self._refusals += self._book.enter(answer, run_over=self._all_settled())
+
+    def may_run_ahead(self, unanswered_step: int) -> bool:
+        """Whether no answer from that step on can change the next: too little notice, and no slot to fill or cancel."""
+        step, notice_steps = self.now + 1, self.system.rules.notice_steps
+        is_fixed = step < min(unanswered_step + notice_steps, self.system.clock.duration_steps)
+        return self.trusts_planner and is_fixed and not self._book.has_slots_at(step)
 
     def advance(self) -> State:
         """Move on by a step: each agent's own `step` first, then landings, takeoffs and requests."""

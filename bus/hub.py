@@ -1,5 +1,6 @@
 """The clock: it runs the roles in lock-step, and passes each accepted message on."""
 
+from collections import deque
 from collections.abc import Callable, Collection, Sequence
 from typing import Protocol, TypeAlias, cast
 
@@ -39,6 +40,9 @@ class OwnWorld(Protocol):
 
     def hear(self, answer: Slots | Tracks) -> None: ...
 
+    def may_run_ahead(self, unanswered_step: int) -> bool:
+        """Whether its next state is the same whatever the planner answers, from that step on."""
+
 
 class Hub:
     """The driver of a run's steps over the bus, for the participants in `roles` and a `world` of its own, if any.
@@ -61,6 +65,8 @@ class Hub:
         self._due: dict[Role, type[Answer]] = {}
         self._answers: dict[type[BusMessage], Answer] = {}
         self._whole_step: list[StepMessage] = []
+        # States of later steps, which the planner has been sent so that it need not wait for them.
+        self._ahead: deque[State] = deque()
         self._unkept: list[BusMessage] = []
         self._planner_is_new = True
         sessions.on_session = lambda message: self._unkept.append(message)
@@ -122,8 +128,10 @@ class Hub:
         return setup, self._lockstep
 
     def _advance_own_world(self, world: OwnWorld, lockstep: Lockstep) -> None:
-        state = self._answers[State] = world.advance()
-        self._pass_on(state)
+        while not self._ahead or world.may_run_ahead(lockstep.step):
+            self._ahead.append(world.advance())
+            self._pass_on(self._ahead[-1])
+        state = self._answers[State] = self._ahead.popleft()
         # The last step's book-keeping, and this state's checks, are done while the planner works.
         self._finish_step()
         self._whole_step = lockstep.accept(state)
@@ -166,7 +174,8 @@ class Hub:
         """A new planner starts at a state that it must answer, with all that it has missed."""
         if self._planner_is_new and self._lockstep and "planner" in self._due and self._sessions.holds("planner"):
             self._planner_is_new = False
-            for message in (self._answers[Setup], self._lockstep.run_state.to_message(), self._answers[State]):
+            snapshot = self._lockstep.run_state.to_message()
+            for message in (self._answers[Setup], snapshot, self._answers[State], *self._ahead):
                 self._sessions.send("planner", encode(message))
             self._watchdog.await_answer("planner")
 

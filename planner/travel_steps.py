@@ -1,42 +1,28 @@
 """The least time in which a vehicle gets from each vertiport to each other, with no traffic in its way."""
 
-from collections.abc import Iterable
-from typing import Any
-
-import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+import networkx as nx
 
 from vertisync.core.network import Route
 from vertisync.core.quantities import VertiportId
 from vertisync.core.system import System
-
-Arc = tuple[int, int, float]
-
-
-def graph_of(vertiports: int, arcs: Iterable[Arc]) -> Any:
-    """Arcs between vertiports, which go by their position in the network, as SciPy's searches take them."""
-    origins, destinations, lengths = np.array(list(arcs), dtype=float).reshape(-1, 3).T
-    return csr_array((lengths, (origins.astype(np.int32), destinations.astype(np.int32))), shape=(vertiports,) * 2)
 
 
 class TravelSteps:
     """Shortest ways through a network, in steps from one takeoff to the next, so with a turnaround at each stop."""
 
     def __init__(self, system: System) -> None:
-        self._network, self._turnaround = system.network, system.rules.turnaround_steps
-        numbers = self._network.vertiport_numbers
-        arcs = (
-            (numbers[r.destination], numbers[r.origin], r.flight_steps + self._turnaround) for r in self._network.routes
+        self._network, turnaround = system.network, system.rules.turnaround_steps
+        self._backwards = nx.DiGraph()
+        self._backwards.add_weighted_edges_from(
+            (route.destination, route.origin, route.flight_steps + turnaround) for route in self._network.routes
         )
-        self._backwards = graph_of(len(numbers), arcs)
         self._found: dict[VertiportId, dict[VertiportId, int]] = {}
 
     def to(self, target: VertiportId) -> dict[VertiportId, int]:
         """From each vertiport, nearest first, the least steps from a takeoff there to one at `target`."""
         if target not in self._found:
-            steps = dijkstra(self._backwards, indices=self._network.vertiport_numbers[target]).astype(int).tolist()
-            self._found[target] = {port: n for n, port in sorted(zip(steps, self._network.vertiport, strict=True))}
+            steps = nx.single_source_dijkstra_path_length(self._backwards, target)
+            self._found[target] = dict(sorted(steps.items(), key=lambda each: each[::-1]))
         return self._found[target]
 
     def first_route(self, origin: VertiportId, target: VertiportId) -> Route:

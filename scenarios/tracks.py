@@ -31,7 +31,7 @@ def route_track(route: RouteTable, vertiports: Mapping[str, VertiportTable], fli
     track = [takeoff[1:]]
     for start, end in pairwise((takeoff, *(route.waypoints or _straight(takeoff, landing)), landing)):
         steps = end[0] - start[0]
-        track += (between(start[1:], end[1:], step / steps) for step in range(1, steps))
+        track += _along(start[1:], end[1:], [step / steps for step in range(1, steps)])
         track.append(end[1:])
     return tuple(track)
 
@@ -49,10 +49,16 @@ def _check(label: str, waypoints: Sequence[Waypoint], flight_steps: int) -> None
 
 def between(start: Point, end: Point, share: float) -> Point:
     """The point at a share of the straight way from one point to another, to about 10 cm."""
-    here, there = _unit_vector(start), _unit_vector(end)
-    x, y, z = (a + share * (b - a) for a, b in zip(here, there, strict=True))
-    lat, lon = math.degrees(math.atan2(z, math.hypot(x, y))), math.degrees(math.atan2(y, x))
-    return round(lat, 6), round(lon, 6), round(start[2] + share * (end[2] - start[2]), 3)
+    return _along(start, end, [share])[0]
+
+
+def _along(start: Point, end: Point, shares: Sequence[float]) -> list[Point]:
+    (x0, y0, z0), (x1, y1, z1), points = _unit_vector(start), _unit_vector(end), []
+    for share in shares:
+        x, y, z = x0 + share * (x1 - x0), y0 + share * (y1 - y0), z0 + share * (z1 - z0)
+        lat, lon = math.degrees(math.atan2(z, math.hypot(x, y))), math.degrees(math.atan2(y, x))
+        points.append((round(lat, 6), round(lon, 6), round(start[2] + share * (end[2] - start[2]), 3)))
+    return points
 
 
 def _unit_vector(point: Point) -> tuple[float, float, float]:

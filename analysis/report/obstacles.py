@@ -52,6 +52,7 @@ class Obstacles:
             self._takeoffs[flight.origin].append(flight.takeoff_step)
             self._landings[flight.destination].append(flight.landing_step)
         self._held: dict[int, Flags] = {}
+        self._full: dict[tuple[VertiportId, bool, bool], Flags] = {}
         self._terms: dict[VertiportId, tuple[Ints, Ints, Ints]] = {}
 
     def on(self, route: Route, own_takeoff: Ints | int = NEVER) -> Ints:
@@ -82,19 +83,27 @@ class Obstacles:
         return conflicts
 
     def _lacks_pad(self, route: Route, own_takeoff: Ints | int, heed_closures: bool) -> Flags:
-        """The sweeps of `PadCounts`, over arrays that begin one separation before step 0."""
-        k, count, lead = self._separation, len(self._steps), own_takeoff - self._steps
-        lacking = np.zeros(count, bool)
-        window, split, closed = self._pad_terms(route.origin)
-        window, least = window - closed * heed_closures, np.full(count, NEVER)
+        lacking, lead = np.zeros(len(self._steps), bool), own_takeoff - self._steps
+        for vertiport, offset in ((route.origin, 0), (route.destination, route.flight_steps)):
+            movement = vertiport, bool(offset), heed_closures
+            if movement not in self._full:
+                self._full[movement] = self._sweep(*movement, np.arange(self._reach), NEVER)
+            full = self._full[movement][offset : offset + len(lacking)].copy()
+            # Leaving a flight out can only free a pad, and only within one separation of it.
+            if len(near := np.flatnonzero(full & (lead < self._separation))):
+                full[near] = self._sweep(*movement, near + offset, lead[near])
+            lacking |= full
+        return lacking
+
+    def _sweep(self, vertiport: VertiportId, landing: bool, heed_closures: bool, at: Ints, lead: Ints | int) -> Flags:
+        """The sweeps of `PadCounts`, for a movement at each of these steps. The terms begin a separation before 0."""
+        k, (window, split, closed) = self._separation, self._pad_terms(vertiport)
+        window = window - closed * heed_closures
+        first, second = (split[k:], window) if landing else (window, split)
+        least, lacking = np.full(len(at), NEVER), np.zeros(len(at), bool)
         for shift in range(1, k + 1):
-            least = np.minimum(least, window[shift : shift + count] + (lead < shift))
-            lacking |= least + split[shift : shift + count] < 1
-        window, split, closed = (term[route.flight_steps :] for term in self._pad_terms(route.destination))
-        window, least = window - closed * heed_closures, np.full(count, NEVER)
-        for shift in range(1, k + 1):
-            least = np.minimum(least, split[shift + k : shift + k + count] + (lead < shift))
-            lacking |= least + window[shift : shift + count] < 1
+            least = np.minimum(least, first[at + shift] + (lead < shift))
+            lacking |= least + second[at + shift] < 1
         return lacking
 
     def _has_no_pad(self, vertiport: VertiportId, offset: int) -> Flags:

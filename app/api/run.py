@@ -21,7 +21,7 @@ from vertisync.bus.run_state import RunState
 from vertisync.bus.watchdog import Timeouts
 from vertisync.core.errors import InputError
 from vertisync.planner.planner import check_policies, serve_policy
-from vertisync.planner.policies import DEFAULT_POLICY, PolicyChoice, policy_name
+from vertisync.planner.policies import DEFAULT_POLICY, PolicyChoice, is_built_in, policy_name
 from vertisync.runtime.folders import result_folder
 from vertisync.runtime.hosting import Hosting, RunOutcome, host
 from vertisync.runtime.joining import join_in_thread
@@ -111,7 +111,7 @@ def run_on_bus(scenario: Scenario | None, options: RunOptions, launcher: Launche
         )
         if scenario:
             _warn_of_demand(scenario)
-        with _own_world(None if "world" in jobs else scenario, "flight" in tokens) as world:
+        with _own_world(None if "world" in jobs else scenario, options) as world:
             outcome = host(socket, folder, _hosting(tokens, options, launcher, world))
     if outcome.end.status == "done":
         launcher.let_finish()
@@ -129,12 +129,14 @@ def _children_jobs(scenario: Scenario | None, options: RunOptions) -> dict[Role,
     return jobs
 
 
-def _own_world(scenario: Scenario | None, outside_flight: bool) -> AbstractContextManager[OwnWorld | None]:
+def _own_world(scenario: Scenario | None, options: RunOptions) -> AbstractContextManager[OwnWorld | None]:
     if scenario is None:
         return nullcontext()
     from vertisync.agents.world import World
 
-    return closing(World(scenario, outside_flight))
+    world = World(scenario, outside_flight=bool(options.flight) or "flight" in options.external)
+    world.trusts_planner = is_built_in(options.policy) and not (options.flight or options.external or options.realtime)
+    return closing(world)
 
 
 def _hosting(tokens: dict[Role, str], options: RunOptions, launcher: Launcher, world: OwnWorld | None) -> Hosting:

@@ -9,8 +9,8 @@ from scipy.sparse.csgraph import dijkstra
 
 from vertisync.core.quantities import NEVER, Pair, VertiportId
 from vertisync.planner.cycle.budget import Budget
+from vertisync.planner.cycle.paths import graph_of
 from vertisync.planner.cycle.problem import Problem
-from vertisync.planner.travel_steps import graph_of
 from vertisync.solver.program import Program, Row, Variable, total
 from vertisync.solver.relaxation import WHOLE_TOLERANCE, Relaxation, is_whole
 

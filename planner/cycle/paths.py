@@ -1,15 +1,17 @@
 """The cheapest chain of empty flights between any two vertiports."""
 
+from collections.abc import Iterable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 from scipy.sparse.csgraph import floyd_warshall
 
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, VertiportId
 from vertisync.planner.cycle.problem import Problem
-from vertisync.planner.travel_steps import graph_of
 
 UNREACHABLE = 1e7
 
@@ -40,6 +42,12 @@ class Paths:
             chain.append(self._network.route[self._network.vertiports[stop].id, destination])
             destination = chain[-1].origin
         return chain[::-1]
+
+
+def graph_of(vertiports: int, arcs: Iterable[tuple[int, int, float]]) -> Any:
+    """Arcs between vertiports, which go by their position in the network, as SciPy's searches take them."""
+    origins, destinations, lengths = np.array(list(arcs), dtype=float).reshape(-1, 3).T
+    return csr_array((lengths, (origins.astype(np.int32), destinations.astype(np.int32))), shape=(vertiports,) * 2)
 
 
 @lru_cache(maxsize=2)

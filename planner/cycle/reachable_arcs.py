@@ -9,8 +9,8 @@ from scipy.sparse.csgraph import dijkstra
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.planner.cycle.charge_levels import ChargeLevels
+from vertisync.planner.cycle.paths import graph_of
 from vertisync.planner.cycle.problem import Problem
-from vertisync.planner.travel_steps import graph_of
 
 Outages: TypeAlias = tuple[tuple[int, int], ...]
 

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from vertisync.core.quantities import Pair, VertiportId
@@ -43,7 +44,7 @@ class BucketNetwork:
     def flights(self, pair: Pair) -> list[Entries]:
         """A flight in each bucket: it takes a vehicle from its origin, and frees one at its destination a leg later."""
         leaving = _Term(self.balance[pair[0]], 0, 1.0)
-        arriving = _Term(self.balance[pair[1]], self.horizon.busy_buckets[pair], -1.0)
+        arriving = _Term(self.balance[pair[1]], self.horizon.lags.item(self.horizon.route_numbers[pair]), -1.0)
         return self._run([leaving, arriving, *self._uses[pair]])
 
     def carried(self, first_row: int) -> list[Entries]:
@@ -63,8 +64,14 @@ class BucketNetwork:
             self._uses[pair].append(_Term(first, self.horizon.bucket(steps - least), 1.0, span))
 
     def _run(self, terms: Sequence[_Term]) -> list[Entries]:
-        end = self.horizon.buckets
-        return [
-            [(first + (t + lag) // span, value) for first, lag, value, span in terms if t + lag < end]
-            for t in range(end)
-        ]
+        columns: list[Entries] = [[] for _ in range(self.horizon.buckets)]
+        for term in terms:
+            for column, entry in zip(columns, _entries(term, len(columns)), strict=False):
+                column.append(entry)
+        return columns
+
+
+@lru_cache(maxsize=4096)
+def _entries(term: _Term, buckets: int) -> Entries:
+    """A term's entry for each bucket, as far as it stays within the horizon."""
+    return [(term.first_row + t // term.buckets_per_row, term.value) for t in range(term.lag, buckets)]

@@ -5,6 +5,7 @@ from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vertisync.core.quantities import Pair, VertiportId
 from vertisync.core.system import System
@@ -22,18 +23,21 @@ class ExpectedFlows:
     """The flights that forecast `requests` need, all per step. `load` is that of a vertiport's average flight."""
 
     def __init__(self, system: System, horizon: Horizon, requests: Mapping[Pair, float]) -> None:
-        self._system, self._parameters = system, horizon.parameters
+        self._system, self._horizon, self._parameters = system, horizon, horizon.parameters
         self.requests = requests
-        self.flights = _flights(system, horizon, requests)
-        passengers = dict.fromkeys(system.network.vertiport, 0.0)
-        departures, arrivals, loaded_steps = dict(passengers), dict(passengers), []
-        for pair, flights in self.flights.items():
-            origin, destination = pair
-            passengers[origin] += requests[pair]
-            departures[origin] += flights
-            arrivals[destination] += flights
-            loaded_steps.append(flights * horizon.busy_steps[pair])
-        self.passengers, self.departures, self.arrivals = passengers, departures, arrivals
+        numbers, count = system.network.vertiport_numbers, len(requests)
+        rates = np.fromiter(requests.values(), float, count)
+        routes = np.fromiter(map(horizon.route_numbers.__getitem__, requests), int, count)
+        kept = rates > 1e-9
+        rates, self._routes = rates[kept], routes[kept]
+        self._flights = rates / _loads(system, horizon, rates)
+        self.flights = dict(zip(compress(requests, kept.tolist()), self._flights.tolist(), strict=True))
+        origins, destinations = horizon.origins[self._routes], horizon.destinations[self._routes]
+        self.passengers, self.departures, self.arrivals = passengers, departures, arrivals = [
+            dict(zip(numbers, np.bincount(ends, weights, len(numbers)).tolist(), strict=True))
+            for ends, weights in ((origins, rates), (origins, self._flights), (destinations, self._flights))
+        ]
+        loaded_steps = (self._flights * horizon.busy_steps[self._routes]).tolist()
         self.load = {port: passengers[port] / rate if rate else 1.0 for port, rate in departures.items()}
         empty_steps = sum(max(0, rate - arrivals[port]) for port, rate in departures.items()) * horizon.leg_steps
         self._fleet_share = min(1, (sum(loaded_steps) + empty_steps) / max(1, system.fleet.size))
@@ -45,6 +49,21 @@ class ExpectedFlows:
             if (share := flights / self.departures[pair[0]]) >= self._parameters.main_share:
                 shares[pair[0]][pair] = share
         return shares
+
+    def arrivals_beside(self, followed: Mapping[Pair, float], lengths: Sequence[float]) -> list[list[float]]:
+        """By vertiport and bucket, the vehicles that flights bring beyond the rates that the program has `followed`."""
+        horizon, flights = self._horizon, np.zeros(len(self._horizon.origins))
+        flights[[horizon.route_numbers[pair] for pair in followed]] = list(followed.values())
+        flights = self._flights - flights[self._routes]
+        routes, flights = self._routes[flights > 1e-9], flights[flights > 1e-9]
+        groups = horizon.destinations[routes] * (horizon.buckets + 1) + horizon.lags[routes].clip(max=horizon.buckets)
+        rates, arriving = np.bincount(groups, flights).tolist(), [[0.0] * len(lengths) for _ in self.departures]
+        for group in dict.fromkeys(groups.tolist()):
+            port, lag = divmod(group, horizon.buckets + 1)
+            rate, by_bucket = rates[group], arriving[port]
+            for bucket in range(lag, len(lengths)):
+                by_bucket[bucket] += rate * lengths[bucket - lag]
+        return arriving
 
     def surcharge(self, port: VertiportId) -> float:
         """What a minute of empty flying from a vertiport costs in later waiting, in twentieths."""
@@ -76,12 +95,11 @@ class ExpectedFlows:
             yield landing[port.id], port.pads / separation
 
 
-def _flights(system: System, horizon: Horizon, requests: Mapping[Pair, float]) -> dict[Pair, float]:
-    """Each pair's requests over its load: those that a minimum load holds, or that come while a flight collects."""
-    rates = np.fromiter(requests.values(), float, len(requests))
+def _loads(system: System, horizon: Horizon, rates: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The passengers on each pair's flights: those that a minimum load holds, or who come while a flight collects."""
     rules, pooled = system.rules, 1 + rates * horizon.parameters.pooling_legs * horizon.leg_steps
     held = (
-        rules.min_load if rules.max_hold_steps is None else (1 + rates * rules.max_hold_steps).clip(max=rules.min_load)
+        rules.min_load if rules.max_hold_steps is None else np.minimum(rules.min_load, 1 + rates * rules.max_hold_steps)
     )
-    flights = rates / np.minimum(system.fleet.seats, np.maximum(held, pooled))
-    return dict(compress(zip(requests, flights.tolist(), strict=True), (rates > 1e-9).tolist()))
+    loads: NDArray[np.float64] = np.minimum(system.fleet.seats, np.maximum(held, pooled))
+    return loads

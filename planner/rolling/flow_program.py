@@ -5,7 +5,6 @@ that time only its sides, costs and limits change, so each solve takes a few piv
 """
 
 import math
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from operator import add
 from typing import NamedTuple
@@ -68,7 +67,10 @@ class FlowProgram:
         lengths = horizon.lengths(self._table.system.clock.duration_steps - self._table.snapshot.step)
         for port, queue in self._expected.items():
             queue.expect(flows.departures[port], flows.load[port], lengths)
-        self._arriving = self._lesser_arrivals(flows, lengths)
+        shares = (each for queue in self._expected.values() for each in queue.shares.items())
+        followed = {pair: share * flows.departures[pair[0]] for pair, share in shares}
+        # The flights of lesser routes have no columns. They are taken to leave on time.
+        self._arriving = dict(zip(self._buckets.balance, flows.arrivals_beside(followed, lengths), strict=True))
         before, self._surcharges = self._surcharges, {port: flows.surcharge(port) for port in self._buckets.balance}
         for route in horizon.empty_routes:
             if (surcharge := self._surcharges[route.origin]) != before.get(route.origin):
@@ -94,23 +96,6 @@ class FlowProgram:
         # Of the pairs that cost nothing to serve now, those that the program does serve come first.
         reduced_cost = {pair: round(reduced[c] - min(1, values[c]) * 1e-3, 5) for pair, c in columns.items()}
         return Rebalancing(empty_flights, reduced_cost)
-
-    def _lesser_arrivals(self, flows: ExpectedFlows, lengths: Sequence[float]) -> dict[VertiportId, list[float]]:
-        """The vehicles that expected flights bring in each bucket, where the program has no column for them."""
-        rates: dict[tuple[VertiportId, int], float] = defaultdict(float)
-        lesser, lags = dict(flows.flights), self._horizon.busy_buckets
-        for port, queue in self._expected.items():
-            for pair in queue.shares.keys() & lesser.keys():
-                lesser[pair] -= queue.shares[pair] * flows.departures[port]
-        for pair, flights in lesser.items():
-            if flights > 1e-9:
-                rates[pair[1], lags[pair]] += flights
-        arriving = {port: [0.0] * len(lengths) for port in self._buckets.balance}
-        for (port, lag), rate in rates.items():
-            arriving[port][lag:] = [
-                sofar + rate * steps for sofar, steps in zip(arriving[port][lag:], lengths, strict=False)
-            ]
-        return arriving
 
     def _set_backlogs(self, backlogs: Mapping[Pair, Backlog]) -> None:
         """For the requests that wait on a pair: flown in some bucket + left over = needed."""

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from operator import sub
 
+import numpy as np
+
 from vertisync.core.network import Route
 from vertisync.core.quantities import VertiportId
 from vertisync.core.system import System
@@ -15,20 +17,24 @@ from vertisync.planner.rolling.parameters import RollingParameters
 class Horizon:
     """The time planned for: `buckets` periods of `bucket_steps`, from the first step that can be announced.
 
-    `busy_steps` is a leg on each route, with the flight's share of a recharge that outlasts the turnaround.
+    The arrays go by `route_numbers`. `busy_steps` is a leg, with the flight's share of a recharge that outlasts the
+    turnaround, and `lags` the same in buckets.
     """
 
     def __init__(self, system: System, parameters: RollingParameters) -> None:
         self.parameters, network = parameters, system.network
-        self.busy_steps = {route.pair: _busy_steps(system, route) for route in network.routes}
+        self.route_numbers = {route.pair: number for number, route in enumerate(network.routes)}
+        ends = np.array([[network.vertiport_numbers[port] for port in pair] for pair in self.route_numbers])
+        self.origins, self.destinations = ends.T
+        self.busy_steps = np.array([_busy_steps(system, route) for route in network.routes], float)
         short_routes = _short_routes(system, parameters.nearest_routes)
         self.empty_routes = [route for route in short_routes if not _may_strand(system, route)]
-        self.leg_steps = statistics.fmean(self.busy_steps[route.pair] for route in short_routes)
+        self.leg_steps = statistics.fmean(_busy_steps(system, route) for route in short_routes)
         affordable = parameters.most_nodes // len(network.vertiports)
         self.buckets = max(parameters.fewest_buckets, min(parameters.most_buckets, affordable))
         self.bucket_steps = max(1, round(self.leg_steps * parameters.horizon_legs / self.buckets))
         self._bucket_ends = [(bucket + 0.5) * self.bucket_steps for bucket in range(self.buckets)]
-        self.busy_buckets = {pair: max(1, self.bucket(steps)) for pair, steps in self.busy_steps.items()}
+        self.lags = np.array([max(1, self.bucket(steps)) for steps in self.busy_steps])
         self.is_large = len(network.routes) > parameters.many_routes
         self.weights = [1] * (self.buckets - 1) + [parameters.last_bucket_weight]
         # The buckets waited for a flight in each, and for one beyond the horizon.

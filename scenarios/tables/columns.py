@@ -90,8 +90,8 @@ def find_roles(headings: Sequence[str], usual: Names, named: Mapping[str, str]) 
     }
     free = {heading_key(heading): index for index, heading in enumerate(headings) if index not in roles.values()}
     for role, names in usual.items():
-        if role not in roles and (found := next((name for name in names if name in free), None)):
-            roles[role] = free.pop(found)
+        if role not in roles and (found := free.keys() & names):
+            roles[role] = free.pop(min(found, key=names.index))
     return roles
 
 

@@ -15,8 +15,8 @@ from vertisync.bus.hub_socket import HubSocket, Listener
 from vertisync.bus.keys import make_keys
 from vertisync.bus.wire import encode
 from vertisync.core.errors import InputError, RunError
-from vertisync.planner.policies import make_policy
 from vertisync.planner.planner import serve_policy
+from vertisync.planner.policies import make_policy
 
 
 @pytest.mark.parametrize("host", ["0.0.0.0", "*", "[::]", "eth0", "127.0.0.1.example"])
