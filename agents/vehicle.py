@@ -135,15 +135,17 @@ class Vehicle(Agent):
         self._outages.append(outage)
         self.resting_stay = None
 
-    def report_changes(self, step: int, states: list[VehicleState], telemetry: list[Telemetry]) -> None:
+    def report_changes(self, step: int, states: list[VehicleState], telemetry: list[Telemetry] | None) -> None:
         """Add whatever has changed since the last report."""
-        last, charge_kwh = self._reported, self.charge_kwh
+        last, charge_kwh = self._reported, None if self.leg and telemetry is None else self.charge_kwh
         status = self._status(step, charge_kwh)
         if last is None or last.status != status or last.stay is not self.stay:
             self._reported = VehicleState(self.number, status, self.stay)
             states.append(self._reported)
             if status == "parked" and not self._outages:
                 self.resting_stay = self.stay
+        if telemetry is None:
+            return
         if self.leg:
             sector, point = self._place(self.leg, step)
             telemetry.append(Telemetry(self.number, charge_kwh, sector, *point or ()))

@@ -25,6 +25,9 @@ DELAY_STREAM, MODEL_STREAM = 1, 2
 class World(Model):
     """The `vehicles`, `vertiports` and passengers of a scenario, as of step `now`. `Simulation` adds a planner."""
 
+    # Telemetry is for observers and recordings, and changes nothing in a run.
+    sends_telemetry = True
+
     def __init__(
         self,
         scenario: Scenario,
@@ -100,7 +103,7 @@ class World(Model):
         telemetry: list[Telemetry] = []
         for vehicle in self._vehicles.values():
             if vehicle.stay is not vehicle.resting_stay:
-                vehicle.report_changes(self.now, states, telemetry)
+                vehicle.report_changes(self.now, states, telemetry if self.sends_telemetry else None)
         refusals, self._refusals = self._refusals, []
         return State(
             step=self.now,

@@ -110,8 +110,12 @@ class Simulation(World):
         check_policy_options(scenario.system, [policy])
         return scenario
 
+    def _next_state(self) -> State:
+        """As it would come over the bus, whatever types a user's agents compute with."""
+        return as_received(self.advance())
+
     def _take_state(self) -> None:
-        self.state = state = as_received(self.advance())
+        self.state = state = self._next_state()
         self._accept(state)
         self._record([Tick(state.step), state])
         self._report(state)
@@ -162,7 +166,16 @@ class Simulation(World):
 
 
 class _StudyRun(Simulation):
-    """One of a study's many runs. The study has checked its scenario, beside all of its policies."""
+    """One of a study's many runs, of which only the history is kept. The study has checked its scenario."""
+
+    sends_telemetry = False
+
+    def _next_state(self) -> State:
+        return self.advance()
+
+    def _record(self, messages: Iterable[RunMessage]) -> None:
+        for message in messages:
+            self._history.add(message)
 
     def _checked(
         self, source: ScenarioSource, overrides: Mapping[str, object] | None, policy: PolicyChoice

@@ -23,11 +23,12 @@ class Measurement:
     stdout: str
 
 
-def measure(command: Sequence[object]) -> Measurement:
+def measure(command: Sequence[object], *, memory: bool = True) -> Measurement:
+    """Sampling the `memory` takes a little of the machine from the command."""
     samples, ended = [0], threading.Event()
 
     def sample(pid: int) -> None:
-        while not ended.wait(SAMPLE_S):
+        while memory and not ended.wait(SAMPLE_S):
             with suppress(psutil.Error):
                 parent = psutil.Process(pid)
                 samples.append(sum(each.memory_info().rss for each in [parent, *parent.children(recursive=True)]))

@@ -20,7 +20,7 @@ def check_setup(setup: Setup) -> None:
 
 
 def check_step(run_state: RunState, message: State | Slots | Tracks) -> None:
-    """`picture` is the run before the message's step."""
+    """`run_state` is the run before the message's step."""
     if isinstance(message, State):
         _refuse(_state_faults(run_state, message))
     elif isinstance(message, Tracks):

@@ -4,7 +4,6 @@ from collections import deque
 from collections.abc import Callable, Collection, Sequence
 from typing import Protocol, TypeAlias, cast
 
-import structlog
 from msgspec.structs import replace
 
 from vertisync.bus.checks import check_setup
@@ -17,6 +16,7 @@ from vertisync.bus.run_state import RunState
 from vertisync.bus.sessions import Sessions
 from vertisync.bus.watchdog import Watchdog
 from vertisync.bus.wire import MAX_TEXT_LENGTH, BusMessage, ProtocolError, encode, type_name
+from vertisync.core.log import log
 
 Answer: TypeAlias = Source | Setup | State | Slots | Tracks
 
@@ -27,8 +27,6 @@ SENDERS: dict[type[BusMessage], Role] = {
     Slots: "planner",
     Tracks: "flight",
 }
-
-log = structlog.get_logger()
 
 
 class OwnWorld(Protocol):

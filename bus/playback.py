@@ -3,8 +3,6 @@
 import os
 import time
 
-import structlog
-
 from vertisync.bus.access import TOKEN_VARIABLE
 from vertisync.bus.hub_socket import HubSocket, Listener
 from vertisync.bus.messages import End, Setup, Slots, State, Tracks
@@ -15,8 +13,7 @@ from vertisync.bus.sessions import Sessions
 from vertisync.bus.watchdog import Timeouts
 from vertisync.bus.wire import BusMessage
 from vertisync.core.errors import RunError
-
-log = structlog.get_logger()
+from vertisync.core.log import log
 
 
 def publish(

@@ -4,18 +4,15 @@ import hmac
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 
-import structlog
-
 from vertisync.bus.handshake import PROTOCOL, Bye, Error, Hello, Ping, Role, Welcome
 from vertisync.bus.hub_socket import POLL_S, HubSocket, Peer
 from vertisync.bus.observers import MAX_OBSERVERS, Observers
 from vertisync.bus.wire import MAX_MESSAGE_BYTES, BusMessage, ProtocolError, decode, encode, type_name
+from vertisync.core.log import log
 
 # Whoever holds no role has only a hello to send, so the hub does no more work for them than that takes.
 MAX_HELLO_BYTES = 4096
 MAX_LOGGED_REFUSALS = 1000
-
-log = structlog.get_logger()
 
 
 class Sessions:

@@ -6,11 +6,10 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Protocol
 
-import structlog
-
 from vertisync.bus.handshake import TITLES, Role
 from vertisync.bus.sessions import Sessions
 from vertisync.core.errors import InputError, RunError
+from vertisync.core.log import log
 from vertisync.core.words import option
 
 CHECK_S = 0.09
@@ -18,8 +17,6 @@ START_S = 120.0
 REJOIN_S = 15.0
 MAX_RESTARTS_IN_A_STEP = 3
 MAX_RESTARTS = 100
-
-log = structlog.get_logger()
 
 
 class RemoteError(Exception):

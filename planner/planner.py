@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import msgspec
-import structlog
 
 from vertisync.bus.messages import Setup, Slots
 from vertisync.bus.wire import ProtocolError, as_received, encode
 from vertisync.core.errors import RunError
+from vertisync.core.log import log, present_step
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.system import System
 from vertisync.planner.blame import blame
@@ -20,8 +20,6 @@ from vertisync.solver.failures import Fallbacks
 
 if TYPE_CHECKING:
     from vertisync.bus.client import Connection
-
-log = structlog.get_logger()
 
 
 class Planner:
@@ -70,7 +68,7 @@ def serve_policy(connection: "Connection", policy: PolicyChoice) -> None:
     """Answer each state on the bus until the run ends."""
     planner = Planner(policy, connection.system)
     for state in connection.states():
-        structlog.contextvars.bind_contextvars(step=state.step)
+        present_step.set(state.step)
         connection.send(planner.answer(connection.picture.snapshot()))
 
 

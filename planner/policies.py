@@ -9,9 +9,8 @@ from itertools import count
 from pathlib import Path
 from typing import TypeAlias
 
-import structlog
-
 from vertisync.core.errors import InputError, suggest
+from vertisync.core.log import log
 from vertisync.core.policy import ROLLING_SETTINGS, Policy
 from vertisync.core.system import System
 from vertisync.core.words import file_name
@@ -30,8 +29,6 @@ DEFAULT_POLICY = "vertisync-rolling"
 MAX_NAME_LENGTH = 100
 # A key this much like a known one is a slip of the fingers, and not a word with a meaning of its own.
 MISSPELT_LIKENESS = 0.85
-
-log = structlog.get_logger()
 
 
 def is_built_in(choice: PolicyChoice) -> bool:
@@ -85,6 +82,8 @@ def make_policy(choice: PolicyChoice, system: System) -> Policy:
 
 def find_policy(choice: PolicyChoice) -> Callable[[System], Policy]:
     """What makes the policy. A module is looked for among the installed ones, then in the current folder."""
+    if not is_built_in(choice):
+        log.set_up_now()
     if isinstance(choice, str):
         return _imported(choice)
     if not isinstance(choice, type) and hasattr(choice, "decide"):

@@ -21,9 +21,11 @@ class TravelSteps:
     def to(self, target: VertiportId) -> dict[VertiportId, int]:
         """From each vertiport, nearest first, the least steps from a takeoff there to one at `target`."""
         if target not in self._found:
-            steps = nx.single_source_dijkstra_path_length(self._backwards, target)
-            self._found[target] = dict(sorted(steps.items(), key=lambda each: each[::-1]))
+            self._found[target] = dict(sorted(self.to_nearest({target}).items(), key=lambda each: each[::-1]))
         return self._found[target]
+
+    def to_nearest(self, targets: set[VertiportId]) -> dict[VertiportId, int]:
+        return nx.multi_source_dijkstra_path_length(self._backwards, targets) if targets else {}
 
     def first_route(self, origin: VertiportId, target: VertiportId) -> Route:
         """The route on which the shortest way to another vertiport begins."""

@@ -2,8 +2,11 @@
 
 from contextvars import ContextVar
 
+from vertisync.core.errors import RunError
+from vertisync.core.log import log
 
-class SolverError(Exception):
+
+class SolverError(RunError):
     """No solver could finish a program, so nothing may be concluded from it."""
 
 
@@ -26,10 +29,8 @@ _counter: ContextVar[Fallbacks] = ContextVar("fallbacks")
 
 def note_fallback(reason: str) -> None:
     """`reason` says what failed, and what is done instead."""
-    import structlog
-
     fallbacks = _counter.get(Fallbacks())
     fallbacks.count += 1
     if reason not in fallbacks.reasons:
         fallbacks.reasons.add(reason)
-        structlog.get_logger().warning(reason)
+        log.warning(reason)

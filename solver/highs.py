@@ -44,7 +44,9 @@ def solve_in_highs(program: Program, deadline: Deadline, *, interior: bool = Fal
     if found.status == _INFEASIBLE:
         return Optimum(math.inf, [], [], [])
     if found.status != _OPTIMAL:
-        raise OutOfTimeError if found.status == _OUT_OF_TIME else SolverError(found.message)
+        raise (
+            OutOfTimeError if found.status == _OUT_OF_TIME else SolverError(f"no solver could finish: {found.message}")
+        )
     duals, (of_below, of_above) = np.zeros(len(rows)), np.split(found.ineqlin.marginals, [below.sum()])
     duals[equal], duals[below] = found.eqlin.marginals, of_below
     duals[above] -= of_above

@@ -6,7 +6,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args
 
-import structlog
 from msgspec import structs
 
 from vertisync.analysis.history import History
@@ -14,6 +13,7 @@ from vertisync.analysis.results import write_summary, write_tables, write_text
 from vertisync.api.plan_summary import summarise_plan
 from vertisync.api.result import Result
 from vertisync.core.errors import InputError, RunError, suggest
+from vertisync.core.log import log
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.quantities import Pair
 from vertisync.planner.cycle.budget import Budget
@@ -40,8 +40,6 @@ BUDGET = Budget(rounds=12, takeoffs=200_000, nodes=-1, waiting_takeoffs=150)
 FEW_FLIGHTS, FEW_FLIGHTS_TAKEOFFS = 20, 1_500
 # On a model this large the last percent would take all the time there is, so it is sought only on request.
 LARGE_TAKEOFFS, LARGE_GAP = 20_000, 0.01
-
-log = structlog.get_logger()
 
 
 def plan(

@@ -10,8 +10,6 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
-import structlog
-
 from vertisync.api.result import Result
 from vertisync.bus import access
 from vertisync.bus.handshake import Role
@@ -20,6 +18,7 @@ from vertisync.bus.hub_socket import HubSocket, Listener
 from vertisync.bus.run_state import RunState
 from vertisync.bus.watchdog import Timeouts
 from vertisync.core.errors import InputError
+from vertisync.core.log import log
 from vertisync.planner.planner import check_policies, serve_policy
 from vertisync.planner.policies import DEFAULT_POLICY, PolicyChoice, is_built_in, policy_name
 from vertisync.runtime.folders import result_folder
@@ -30,8 +29,6 @@ from vertisync.runtime.logs import log_warnings_by_default
 from vertisync.runtime.roles import be_bluesky, be_planner, be_world, take_role
 from vertisync.scenarios.loading import ScenarioSource, load_scenario, with_seed
 from vertisync.scenarios.scenario import Scenario
-
-log = structlog.get_logger()
 
 
 @dataclass(frozen=True)

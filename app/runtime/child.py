@@ -15,9 +15,10 @@ from typing import IO
 from vertisync.runtime.child_process import read_item, write_item
 from vertisync.runtime.own_process import prepare_own_process
 
-# What a role will need, whichever job it is given.
+# What a role will need, whichever job it is given. Mesa comes first, as it looks through all that is already loaded.
 HEAD_START = {
-    "world": ("vertisync.runtime.roles", "vertisync.agents.service"),
+    "worker": ("mesa.model",),
+    "world": ("mesa.model", "vertisync.runtime.roles", "vertisync.agents.service"),
     "planner": ("vertisync.runtime.roles", "vertisync.planner.planner", "vertisync.planner.fcfs"),
 }
 PARENT_CHECK_S = 0.2

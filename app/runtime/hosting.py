@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import structlog
-
 from vertisync.analysis.report import prepare_report, write_report
 from vertisync.api.result import Result
 from vertisync.bus.access import HUB_FILE, HubFile, write_hub_file
@@ -20,9 +18,8 @@ from vertisync.bus.sessions import Sessions
 from vertisync.bus.watchdog import Supervisor, Timeouts, Watchdog
 from vertisync.bus.wire import BusMessage
 from vertisync.core.errors import RunError
+from vertisync.core.log import log
 from vertisync.runtime.run_writer import RunWriter
-
-log = structlog.get_logger()
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import structlog
-
 from vertisync.bus.access import HubFile
 from vertisync.bus.client import Connection, connect
 from vertisync.bus.handshake import Role
 from vertisync.core.errors import RunError, VertiSyncError
-
-log = structlog.get_logger()
+from vertisync.core.log import log
 
 
 @contextmanager

@@ -2,7 +2,10 @@
 
 import re
 import sys
+from functools import partial
 from typing import Any
+
+from vertisync.core.log import log, present_step
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -13,11 +16,28 @@ def printable(text: str) -> str:
 
 
 def configure_logs(role: str, log_format: str = "text", level: str = "info") -> None:
-    """Set up this process's logs. Code that knows the step passes `step=`, or binds it as a context variable."""
+    """Set up this process's logs. Code that knows the step passes `step=`, or sets `present_step`."""
+    log.set_up_when_needed(partial(_configure, role, log_format, level), level)
+
+
+def log_warnings_by_default(role: str) -> None:
+    """For calls from Python, where the user's own set-up of structlog comes first."""
+
+    def unless_configured() -> None:
+        import structlog
+
+        if not structlog.is_configured():
+            _configure(role, "text", "warning")
+
+    if not log.awaits_set_up:
+        log.set_up_when_needed(unless_configured, "warning")
+
+
+def _configure(role: str, log_format: str, level: str) -> None:
     import structlog
 
     def add_role_and_step(_logger: Any, _level: str, event: Any) -> Any:
-        return {"role": role, "step": None} | dict(event)
+        return {"role": role, "step": present_step.get()} | dict(event)
 
     renderer: structlog.typing.Processor = (
         structlog.processors.JSONRenderer()
@@ -36,11 +56,3 @@ def configure_logs(role: str, log_format: str = "text", level: str = "info") -> 
         # Looked up for each line, because a progress bar swaps standard error to print above itself.
         logger_factory=lambda *_: structlog.WriteLogger(sys.stderr),
     )
-
-
-def log_warnings_by_default(role: str) -> None:
-    """For calls from Python, where the user's own set-up of structlog comes first."""
-    import structlog
-
-    if not structlog.is_configured():
-        configure_logs(role, level="warning")

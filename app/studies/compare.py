@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import structlog
-
 from vertisync.analysis.report import write_report
 from vertisync.analysis.results import read_summary, write_summary
 from vertisync.analysis.summary import RESULT_FORMAT
@@ -16,6 +14,7 @@ from vertisync.api.result import Result
 from vertisync.api.run import RunOptions, run_on_bus
 from vertisync.bus.watchdog import Timeouts
 from vertisync.core.errors import InputError
+from vertisync.core.log import log
 from vertisync.core.words import file_name, option
 from vertisync.planner.planner import check_policies
 from vertisync.planner.policies import BUILT_IN, PolicyChoice, by_name
@@ -27,8 +26,6 @@ from vertisync.scenarios.scenario import Scenario
 
 if TYPE_CHECKING:
     import pandas as pd
-
-log = structlog.get_logger()
 
 
 @dataclass(frozen=True)

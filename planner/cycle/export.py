@@ -2,9 +2,8 @@
 
 from pathlib import Path
 
-import structlog
-
 from vertisync.core.errors import InputError
+from vertisync.core.log import log
 from vertisync.core.words import option
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.exact import finest_levels
@@ -14,8 +13,6 @@ from vertisync.planner.cycle.reachable_arcs import ReachableArcs
 from vertisync.planner.cycle.time_expanded import TimeExpandedModel
 from vertisync.solver.integer import write_program
 from vertisync.solver.program import Program
-
-log = structlog.get_logger()
 
 
 def check_model_path(path: Path, overwrite: bool) -> None:

@@ -5,11 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from scipy.sparse.csgraph import dijkstra
+import networkx as nx
 
 from vertisync.core.quantities import NEVER, Pair, VertiportId
 from vertisync.planner.cycle.budget import Budget
-from vertisync.planner.cycle.paths import graph_of
 from vertisync.planner.cycle.problem import Problem
 from vertisync.solver.program import Program, Row, Variable, total
 from vertisync.solver.relaxation import WHOLE_TOLERANCE, Relaxation, is_whole
@@ -95,16 +94,11 @@ def _balances(problem: Problem, flown: dict[Pair, Variable], feeding: list[Pair]
 
 def _islands(problem: Problem, used: Iterable[Pair]) -> Iterator[set[VertiportId]]:
     """Groups of vertiports whose flights balance among themselves, though no vehicle ever gets there."""
-    numbers = problem.system.network.vertiport_numbers
-    graph = graph_of(len(numbers), ((numbers[origin], numbers[destination], 1) for origin, destination in used))
-
-    def spread(start: set[VertiportId]) -> set[VertiportId]:
-        distances = dijkstra(graph, indices=[numbers[port] for port in start], min_only=True) if start else ()
-        return {port for port, distance in zip(numbers, distances, strict=False) if distance < math.inf}
-
-    seen = spread({stay.vertiport for stay in problem.best_stays.values()})
+    graph = nx.empty_graph(problem.system.network.vertiport, nx.DiGraph)
+    graph.add_edges_from(used)
+    seen = set().union(*nx.bfs_layers(graph, list({stay.vertiport for stay in problem.best_stays.values()})))
     for origin, _ in problem.flights:
         if origin not in seen:
-            island = spread({origin}) - seen
+            island = {origin, *nx.descendants(graph, origin)} - seen
             seen |= island
             yield island

@@ -1,13 +1,10 @@
 """The cheapest chain of empty flights between any two vertiports."""
 
-from collections.abc import Iterable
-from functools import lru_cache
-from typing import Any
+from functools import cache, lru_cache
+from itertools import pairwise
 
+import networkx as nx
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import floyd_warshall
 
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, VertiportId
@@ -31,30 +28,29 @@ class Paths:
             for route in network.routes
             if problem.timetable.open_from(route, problem.first_step) < min(NEVER, problem.last_step + 1)
         )
-        self.flight_steps, self.steps, self._before = _all_pairs(
-            self.nowhere, arcs, problem.system.rules.turnaround_steps
-        )
+        self._open = _open_routes(self.nowhere, arcs)
+        self.flight_steps = self._open.flight_steps
+        self.steps = self.flight_steps + self._open.flights * problem.system.rules.turnaround_steps
 
     def routes(self, origin: VertiportId, destination: VertiportId) -> list[Route]:
         """Empty also where there is no way."""
-        chain, before = [], self._before[self.index[origin]]
-        while (stop := before[self.index[destination]]) >= 0:
-            chain.append(self._network.route[self._network.vertiports[stop].id, destination])
-            destination = chain[-1].origin
-        return chain[::-1]
+        stops = self._open.stops_from(self.index[origin]).get(self.index[destination], ())
+        return [self._network.route[pair] for pair in pairwise(self._network.vertiports[stop].id for stop in stops)]
 
 
-def graph_of(vertiports: int, arcs: Iterable[tuple[int, int, float]]) -> Any:
-    """Arcs between vertiports, which go by their position in the network, as SciPy's searches take them."""
-    origins, destinations, lengths = np.array(list(arcs), dtype=float).reshape(-1, 3).T
-    return csr_array((lengths, (origins.astype(np.int32), destinations.astype(np.int32))), shape=(vertiports,) * 2)
+class _OpenRoutes:
+    """The graph of the routes that can be flown, between vertiports that go by their position in the network."""
+
+    def __init__(self, ports: int, arcs: tuple[tuple[int, int, int], ...]) -> None:
+        graph = nx.empty_graph(ports, nx.DiGraph)
+        for origin, destination, steps in arcs:
+            # No two chains rank alike: of those that cost the same, the one by earlier vertiports is taken.
+            rank = (round(steps / _STOP_COST + 1) << ports) + (1 << destination)
+            graph.add_edge(origin, destination, cost=steps + _STOP_COST, rank=rank)
+        cost = nx.floyd_warshall_numpy(graph, weight="cost").clip(max=UNREACHABLE)
+        stop_cost, self.flight_steps = np.modf(np.pad(cost, ((0, 0), (0, 1))))
+        self.flights = stop_cost / _STOP_COST
+        self.stops_from = cache(lambda origin: nx.single_source_dijkstra_path(graph, origin, weight="rank"))
 
 
-@lru_cache(maxsize=2)
-def _all_pairs(
-    ports: int, arcs: tuple[tuple[int, int, int], ...], turnaround_steps: int
-) -> tuple[NDArray[np.float64], NDArray[np.float64], list[list[int]]]:
-    graph = graph_of(ports, ((origin, destination, steps + _STOP_COST) for origin, destination, steps in arcs))
-    cost, before = floyd_warshall(graph, return_predecessors=True)
-    stops, flying = np.modf(np.pad(cost.clip(max=UNREACHABLE), ((0, 0), (0, 1))))
-    return flying, flying + stops / _STOP_COST * turnaround_steps, before.tolist()
+_open_routes = lru_cache(maxsize=2)(_OpenRoutes)

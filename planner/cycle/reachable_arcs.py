@@ -4,13 +4,11 @@ import heapq
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
-from scipy.sparse.csgraph import dijkstra
-
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.planner.cycle.charge_levels import ChargeLevels
-from vertisync.planner.cycle.paths import graph_of
 from vertisync.planner.cycle.problem import Problem
+from vertisync.planner.travel_steps import TravelSteps
 
 Outages: TypeAlias = tuple[tuple[int, int], ...]
 
@@ -28,6 +26,8 @@ Choices: TypeAlias = tuple[tuple[int, VehicleGroup], ...]
 
 
 class ReachableArcs:
+    """The arcs of the time-expanded network: each group of vehicles' takeoffs, found forward from their starts."""
+
     def __init__(self, levels: ChargeLevels) -> None:
         self.problem = problem = levels.problem
         self.levels = levels
@@ -83,11 +83,8 @@ class ReachableArcs:
 
 def _last_useful_steps(problem: Problem) -> dict[VertiportId, int]:
     """The last takeoff from each vertiport that can still lead to a passenger."""
-    numbers = problem.system.network.vertiport_numbers
-    arcs = ((numbers[r.destination], numbers[r.origin], problem.leg_steps(r)) for r in problem.system.network.routes)
-    origins = [numbers[origin] for origin, _ in problem.flights]
-    steps = dijkstra(graph_of(len(numbers), arcs), indices=origins, min_only=True) if origins else ()
-    return {port: problem.last_step - int(distance) for port, distance in zip(numbers, steps, strict=False)}
+    least_steps = TravelSteps(problem.system).to_nearest({origin for origin, _ in problem.flights})
+    return {port: problem.last_step - steps for port, steps in least_steps.items()}
 
 
 def _coming_outages(problem: Problem) -> dict[VehicleId, Outages]:

@@ -1,4 +1,5 @@
 from enum import StrEnum
+from importlib import import_module
 from typing import Annotated, Literal, cast
 
 import typer
@@ -66,6 +67,9 @@ def run(
         # It imports its libraries while this process does.
         if "planner" not in outside:
             launcher.start("planner")
+        if "world" not in outside:
+            # As it loads, Mesa looks through every module that is already loaded.
+            import_module("mesa.model")
 
         from vertisync.api.run import RunOptions, run_on_bus
         from vertisync.bus.handshake import Role

@@ -9,7 +9,6 @@ from functools import partial
 from typing import Any
 
 import msgpack
-import structlog
 
 from vertisync.agents.service import serve_world
 from vertisync.bus import access
@@ -21,6 +20,7 @@ from vertisync.bus.sessions import Sessions
 from vertisync.bus.watchdog import Timeouts, Watchdog
 from vertisync.bus.wire import BusMessage, encode
 from vertisync.core.errors import RunError
+from vertisync.core.log import log
 from vertisync.core.operations import Slot
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.system import System
@@ -34,8 +34,6 @@ from vertisync.studies.conformance.candidate import Candidate
 NO_SUCH_VEHICLE = 999_999
 # Real seconds per step for an observer, which nothing else waits for.
 OBSERVER_STEP_S = 0.01
-
-log = structlog.get_logger()
 
 
 @dataclass

@@ -8,7 +8,7 @@ from typing import Self, TypeAlias
 import cloudpickle
 
 from vertisync.core.errors import InputError, RunError
-from vertisync.planner.policies import PolicyChoice, find_policy
+from vertisync.planner.policies import PolicyChoice, find_policy, is_built_in
 from vertisync.scenarios.loading import load_texts
 from vertisync.studies.sweep.policy_code import code_of, source_digest
 
@@ -38,7 +38,8 @@ class PackedPolicy:
 
     @classmethod
     def of(cls, name: str, policy: PolicyChoice) -> Self:
-        find_policy(policy)
+        if not is_built_in(policy):
+            find_policy(policy)
         try:
             pickled = cloudpickle.dumps(policy)
         except (pickle.PicklingError, TypeError, ValueError, RecursionError) as error:

@@ -7,9 +7,8 @@ from contextlib import closing
 from functools import partial
 from pathlib import Path
 
-import structlog
-
 from vertisync.core.errors import InputError
+from vertisync.core.log import log
 from vertisync.core.words import counted, option
 from vertisync.planner.policies import PolicyChoice
 from vertisync.runtime.logs import log_warnings_by_default, printable
@@ -20,8 +19,6 @@ from vertisync.studies.sweep.design import POLICY, Design, lay_out_design
 from vertisync.studies.sweep.journal import SweepJournal, open_journal
 from vertisync.studies.sweep.result import SweepResult, write_sweep
 from vertisync.studies.sweep.runs import measure_run
-
-log = structlog.get_logger()
 
 
 def sweep(
