@@ -13,7 +13,7 @@ def serve_world(connection: Connection, scenario: Scenario) -> None:
         connection.send(opening)
     for message in connection:
         if isinstance(message, Tick):
-            connection.send(world.advance())
+            connection.send(world.with_telemetry(world.advance()))
         elif isinstance(message, Slots | Tracks):
             world.hear(message)
         elif isinstance(message, Setup):

@@ -32,8 +32,8 @@ class SlotBook:
                 due[slot.vehicle] = slot, announced_step
         return refusals
 
-    def has_slots_at(self, step: int) -> bool:
-        return bool(self._by_step.get(step))
+    def slots_at(self, step: int) -> list[Slot]:
+        return [slot for slot, _ in self._by_step.get(step, {}).values()]
 
     def take(self, step: int) -> list[tuple[Slot, int]]:
         """A step's slots, first announced first, each with the step of its announcement."""

@@ -57,6 +57,7 @@ class Vehicle(Agent):
         self._outages: list[Closure] = []
         self._reported: VehicleState | None = None
         self._reported_kwh: float | None = None
+        self._ground_kwh: float | None = None
 
     @property
     def status(self) -> Status:
@@ -135,23 +136,24 @@ class Vehicle(Agent):
         self._outages.append(outage)
         self.resting_stay = None
 
-    def report_changes(self, step: int, states: list[VehicleState], telemetry: list[Telemetry] | None) -> None:
-        """Add whatever has changed since the last report."""
-        last, charge_kwh = self._reported, None if self.leg and telemetry is None else self.charge_kwh
-        status = self._status(step, charge_kwh)
-        if last is None or last.status != status or last.stay is not self.stay:
-            self._reported = VehicleState(self.number, status, self.stay)
-            states.append(self._reported)
-            if status == "parked" and not self._outages:
-                self.resting_stay = self.stay
-        if telemetry is None:
-            return
+    def changed_state(self, step: int) -> VehicleState | None:
+        """Its state, if that has changed since this was last asked."""
+        last, self._ground_kwh = self._reported, None if self.leg else self.charge_kwh
+        status = self._status(step, self._ground_kwh)
+        if last and last.status == status and last.stay is self.stay:
+            return None
+        if status == "parked" and not self._outages:
+            self.resting_stay = self.stay
+        self._reported = VehicleState(self.number, status, self.stay)
+        return self._reported
+
+    def telemetry(self, step: int) -> Telemetry | None:
+        """Its readings, if it flies or its charge has changed. This follows `changed_state` in each step."""
+        last_kwh, self._reported_kwh = self._reported_kwh, self.charge_kwh if self.leg else self._ground_kwh
         if self.leg:
             sector, point = self._place(self.leg, step)
-            telemetry.append(Telemetry(self.number, charge_kwh, sector, *point or ()))
-        elif charge_kwh != self._reported_kwh:
-            telemetry.append(Telemetry(self.number, charge_kwh))
-        self._reported_kwh = charge_kwh
+            return Telemetry(self.number, self._reported_kwh, sector, *point or ())
+        return None if self._reported_kwh == last_kwh else Telemetry(self.number, self._reported_kwh)
 
     def _status(self, step: int, charge_kwh: float | None) -> Status:
         if self.leg:

@@ -5,6 +5,7 @@ from collections import defaultdict, deque
 import numpy as np
 from mesa.agent import Agent
 from mesa.model import Model
+from msgspec.structs import replace
 
 from vertisync.agents.slot_book import SlotBook
 from vertisync.agents.traffic import Traffic
@@ -13,7 +14,7 @@ from vertisync.agents.vehicle import Leg, Vehicle
 from vertisync.agents.vertiport import Vertiport
 from vertisync.bus.messages import Dropout, Landing, Setup, Slots, Source, State, Takeoff, Tracks
 from vertisync.core.closures import Closure
-from vertisync.core.operations import Refusal, RefusalReason, Request, Slot, Telemetry, VehicleState
+from vertisync.core.operations import Refusal, RefusalReason, Request, Slot
 from vertisync.core.quantities import VehicleId, VertiportId
 from vertisync.scenarios.saving import scenario_texts
 from vertisync.scenarios.scenario import Scenario
@@ -24,9 +25,6 @@ DELAY_STREAM, MODEL_STREAM = 1, 2
 
 class World(Model):
     """The `vehicles`, `vertiports` and passengers of a scenario, as of step `now`. `Simulation` adds a planner."""
-
-    # Telemetry is for observers and recordings, and changes nothing in a run.
-    sends_telemetry = True
 
     def __init__(
         self,
@@ -39,8 +37,6 @@ class World(Model):
         self._mesas_fields = {*vars(self), "_mesas_fields"}
         self.system = system = scenario.system
         self.now = -1
-        # Whether no slot will be wrong on its face, which the very next state would have to say.
-        self.trusts_planner = False
         self.traffic = Traffic(system, outside_flight=outside_flight)
         self._stated = scenario
         self._delay_rng = np.random.default_rng([scenario.seed, DELAY_STREAM])
@@ -54,6 +50,7 @@ class World(Model):
         places = system.fleet.starting_places()
         self._vehicles = {number: vehicle_class(self, number, place) for number, place in places.items()}
         self._vertiports = {name: vertiport_class(self, name) for name in system.network.vertiport}
+        self._active: list[Vehicle] = []
         self.vehicles = self.agents.select(agent_type=Vehicle)
         self.vertiports = self.agents.select(agent_type=Vertiport)
 
@@ -80,14 +77,11 @@ class World(Model):
         elif answer.slots or answer.cancel:
             self._refusals += self._book.enter(answer, run_over=self._all_settled())
 
-    def may_run_ahead(self, unanswered_step: int) -> bool:
-        """Whether no answer from that step on can change the next: too little notice, and no slot to fill or cancel."""
-        step, notice_steps = self.now + 1, self.system.rules.notice_steps
-        is_fixed = step < min(unanswered_step + notice_steps, self.system.clock.duration_steps)
-        return self.trusts_planner and is_fixed and not self._book.has_slots_at(step)
-
     def advance(self) -> State:
-        """Move on by a step: each agent's own `step` first, then landings, takeoffs and requests."""
+        """Move on by a step: each agent's own `step` first, then landings, takeoffs and requests.
+
+        The state has no telemetry yet, since no decision needs it: see `with_telemetry`.
+        """
         self.now += 1
         for kind in self.agent_types:
             if self.now and kind.step is not Agent.step:
@@ -99,11 +93,7 @@ class World(Model):
         landings = [self._name_landing(*each) for each in landed]
         requests = self._receive_requests()
         dropouts = self._drop_requests()
-        states: list[VehicleState] = []
-        telemetry: list[Telemetry] = []
-        for vehicle in self._vehicles.values():
-            if vehicle.stay is not vehicle.resting_stay:
-                vehicle.report_changes(self.now, states, telemetry if self.sends_telemetry else None)
+        self._active = [vehicle for vehicle in self._vehicles.values() if vehicle.stay is not vehicle.resting_stay]
         refusals, self._refusals = self._refusals, []
         return State(
             step=self.now,
@@ -113,10 +103,13 @@ class World(Model):
             landings=tuple(landings),
             requests=tuple(requests),
             dropouts=tuple(dropouts),
-            vehicles=tuple(states),
-            telemetry=tuple(telemetry),
+            vehicles=tuple([state for vehicle in self._active if (state := vehicle.changed_state(self.now))]),
             done=not self.traffic.airborne and self._all_settled(),
         )
+
+    def with_telemetry(self, state: State) -> State:
+        """The state that `advance` has just given, complete."""
+        return replace(state, telemetry=tuple([each for v in self._active if (each := v.telemetry(self.now))]))
 
     def _all_settled(self) -> bool:
         stopped = self.now >= self.system.clock.duration_steps

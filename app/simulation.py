@@ -112,7 +112,7 @@ class Simulation(World):
 
     def _next_state(self) -> State:
         """As it would come over the bus, whatever types a user's agents compute with."""
-        return as_received(self.advance())
+        return as_received(self.with_telemetry(self.advance()))
 
     def _take_state(self) -> None:
         self.state = state = self._next_state()
@@ -167,8 +167,6 @@ class Simulation(World):
 
 class _StudyRun(Simulation):
     """One of a study's many runs, of which only the history is kept. The study has checked its scenario."""
-
-    sends_telemetry = False
 
     def _next_state(self) -> State:
         return self.advance()

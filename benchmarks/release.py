@@ -2,7 +2,7 @@
 
 python -m benchmarks.release [--commit COMMIT] [--only PATTERN] [--repeats N] [SCENARIO...]
 
-The commit is installed from its own lock file, which needs `git` and `uv`. The two take turns, and each goes first
+Each is installed from its own lock file, which needs `git` and `uv`. The two take turns, and each goes first
 in every other round, so that both meet the same noise.
 """
 
@@ -36,9 +36,13 @@ class Job(NamedTuple):
     results: str | None = None
 
 
+def git(*arguments: str) -> bytes:
+    return subprocess.run(["git", *arguments], cwd=CHECKOUT, check=True, capture_output=True).stdout
+
+
 def install(commit: str, folder: Path) -> Path:
     """Returns the Python that has it."""
-    archive = subprocess.run(["git", "archive", commit], cwd=CHECKOUT, check=True, capture_output=True).stdout
+    archive = git("archive", commit)
     with tarfile.open(fileobj=io.BytesIO(archive)) as files:
         files.extractall(folder, filter="data")
     sync = ["uv", "sync", "--quiet", "--frozen", "--no-dev", "--no-editable", "--python", sys.executable]
@@ -97,11 +101,17 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
-        earlier, before, now, city = (Path(tempfile.mkdtemp(dir=name)) for _ in range(4))
-        sides = {before: install(options.commit, earlier), now: Path(sys.executable)}
+        before, now, city = (Path(tempfile.mkdtemp(dir=name)) for _ in range(3))
+        # A commit of what has been changed here, which nothing refers to; none if nothing has.
+        present = git("stash", "create").decode().strip() or "HEAD"
+        sides = {before: install(options.commit, before / "source"), now: install(present, now / "source")}
         print_table(
             ["Job", f"{options.commit} (s)", "Now (s)", "Times as fast, median (range)", "Same flights and requests"],
-            (row(job, sides, options.repeats) for job in jobs(options.scenarios, city) if re.search(options.only, job.name)),
+            (
+                row(job, sides, options.repeats)
+                for job in jobs(options.scenarios, city)
+                if re.search(options.only, job.name)
+            ),
         )
 
 

@@ -32,9 +32,13 @@ SENDERS: dict[type[BusMessage], Role] = {
 class OwnWorld(Protocol):
     """A world in the hub's own process, which saves three messages in each step."""
 
+    trusts_planner: bool
+
     def opening(self) -> tuple[Source, Setup]: ...
 
     def advance(self) -> State: ...
+
+    def with_telemetry(self, state: State) -> State: ...
 
     def hear(self, answer: Slots | Tracks) -> None: ...
 
@@ -127,8 +131,13 @@ class Hub:
 
     def _advance_own_world(self, world: OwnWorld, lockstep: Lockstep) -> None:
         while not self._ahead or world.may_run_ahead(lockstep.step):
-            self._ahead.append(world.advance())
-            self._pass_on(self._ahead[-1])
+            state = world.advance()
+            # No snapshot shows telemetry, so a built-in planner is spared it, and need not wait for it.
+            if world.trusts_planner:
+                self._pass_on(state)
+            self._ahead.append(world.with_telemetry(state))
+            if not world.trusts_planner:
+                self._pass_on(self._ahead[-1])
         state = self._answers[State] = self._ahead.popleft()
         # The last step's book-keeping, and this state's checks, are done while the planner works.
         self._finish_step()

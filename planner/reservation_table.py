@@ -36,6 +36,7 @@ class ReservationTable:
         self._built_step = -NEVER
         self._announce: dict[tuple[VehicleId, int], Slot] = {}
         self._cancel: list[Slot] = []
+        self._changed: set[VertiportId] = set()
 
     def update(self, snapshot: Snapshot) -> None:
         """Move on to a snapshot, and cancel the slots that a disturbance has broken."""
@@ -47,6 +48,11 @@ class ReservationTable:
             return
         for pair in self._pairs_due.pop(snapshot.step, ()):
             self._seats_taken[pair] -= self.slots[pair].pop(0).passengers
+
+    def take_changed(self) -> set[VertiportId]:
+        """Where `vehicles_at` may have changed since this was last asked."""
+        changed, self._changed = self._changed, set()
+        return changed
 
     def holds_just(self, snapshot: Snapshot) -> bool:
         """Whether the slots here, but for those that were due in the snapshot's step, are the snapshot's."""
@@ -120,6 +126,7 @@ class ReservationTable:
         """Announce a slot after the vehicle's last one. It is not checked: take `step` from `earliest`."""
         slot = self._announce[vehicle, step] = Slot(vehicle, *route.pair, step, passengers)
         del self.vehicles_at[self.stays[vehicle].vertiport][vehicle]
+        self._changed |= {self.stays[vehicle].vertiport, route.destination}
         self._enter(slot, route, self.stay_after(vehicle, self.stays[vehicle], route, step))
         self.vehicles_at[route.destination][vehicle] = self.stays[vehicle]
         return slot
@@ -167,6 +174,7 @@ class ReservationTable:
         self.vehicles_at: dict[VertiportId, dict[VehicleId, Stay]] = {port: {} for port in self.timetable.pads}
         for vehicle, stay in self.stays.items():
             self.vehicles_at[stay.vertiport][vehicle] = self.stays[vehicle] = self._chargers.expected(vehicle, stay)
+        self._changed = set(self.vehicles_at)
         self._free_unused_seats()
 
     def _stands(self, slot: Slot, route: Route) -> bool:

@@ -17,6 +17,8 @@ SPARE_SHARE = 0.1
 
 
 class Cause(IntEnum):
+    """A reason for waiting."""
+
     NOTICE = 0
     FLEET = 1
     POSITIONING = 2
@@ -33,6 +35,8 @@ _CAUSE_OF_OBSTACLE = np.array([Cause.POLICY, Cause.CLOSURE, Cause.AIRSPACE, Caus
 
 
 class HeadCauses:
+    """The judge of what held up the oldest request of a queue."""
+
     def __init__(self, history: History, periods: Sequence[Period]) -> None:
         self._system = system = history.system
         self._steps = np.arange(history.last_step + 1)
@@ -48,40 +52,44 @@ class HeadCauses:
         self._mostly_charging = 2 * lacking_charge > system.fleet.size
         self._ways_in: dict[VertiportId, Ints] = {}
 
-    def on(self, route: Route, requests: Sequence[RequestLog]) -> Ints:
-        """The `Cause` at each step; it means nothing where none of the route's `requests` waits."""
+    def on(self, route: Route, requests: Sequence[RequestLog], at: Ints) -> Ints:
+        """The `Cause` at these steps, in rising order.
+
+        It means something only where one of the route's `requests` waits, and `at` holds every step within one pad
+        separation.
+        """
         settled = np.array([NEVER if each.settled_step is None else each.settled_step for each in requests])
-        head = np.searchsorted(np.sort(settled), self._steps, "right").clip(max=len(requests) - 1)
+        head = np.minimum(np.searchsorted(np.sort(settled), at, "right"), len(requests) - 1)
         takeoffs = np.array([each.flight.takeoff_step if each.flight else NEVER for each in requests])[head]
-        obstacle = self._obstacles.on(route, np.where(takeoffs > self._steps, takeoffs, NEVER))
-        way_in, supply = self._way_in(route.origin), self._supplies[route.origin]
-        ready = supply.ready(route.energy_kwh) > 0
+        obstacle = self._obstacles.on(route, np.where(takeoffs > at, takeoffs, NEVER), at)
+        way_in, supply = self._way_in(route.origin)[at], self._supplies[route.origin]
+        ready = supply.ready(route.energy_kwh)[at] > 0
         tests: list[tuple[Flags, Ints | Cause]] = [
             (obstacle == Obstacle.CLOSURE, Cause.CLOSURE),
-            (self._held_for_load(requests, head), Cause.MIN_LOAD),
+            (self._held_for_load(requests, head, at), Cause.MIN_LOAD),
             (ready | self._is_full(obstacle), _CAUSE_OF_OBSTACLE[obstacle]),
-            (supply.held_up > 0, Cause.DELAY),
-            (supply.turned_around > 0, Cause.CHARGE),
+            (supply.held_up[at] > 0, Cause.DELAY),
+            (supply.turned_around[at] > 0, Cause.CHARGE),
             (way_in != Obstacle.NONE, _CAUSE_OF_OBSTACLE[way_in]),
-            (self._spare, Cause.POSITIONING),
-            (self._mostly_charging, Cause.CHARGE),
+            (self._spare[at], Cause.POSITIONING),
+            (self._mostly_charging[at], Cause.CHARGE),
         ]
         return first_that_applies(tests, Cause.FLEET)
 
-    def _held_for_load(self, requests: Sequence[RequestLog], head: Ints) -> Flags:
+    def _held_for_load(self, requests: Sequence[RequestLog], head: Ints, at: Ints) -> Flags:
         if self._system.rules.min_load == 1:
             return np.zeros(len(head), bool)
-        queued = np.searchsorted([each.step for each in requests], self._steps) - head
+        queued = np.searchsorted([each.step for each in requests], at) - head
         hold_ends = np.array([self._system.hold_ends(0, each.step) for each in requests])
-        held: Flags = (queued < self._system.rules.min_load) & (self._steps < hold_ends[head])
+        held: Flags = (queued < self._system.rules.min_load) & (at < hold_ends[head])
         return held
 
     def _is_full(self, obstacle: Ints) -> Flags:
         """No takeoff fits within one pad separation either way, so a vehicle would not have helped."""
         reach = self._system.rules.pad_separation_steps
-        free = np.concatenate([[0], (obstacle == Obstacle.NONE).cumsum()])
-        first, end = (self._steps - reach).clip(min=0), (self._steps + reach + 1).clip(max=len(obstacle))
-        full: Flags = free[end] == free[first]
+        padding = np.zeros(reach, bool)
+        free = np.concatenate([[False], padding, obstacle == Obstacle.NONE, padding]).cumsum()
+        full: Flags = free[2 * reach + 1 :] == free[: len(obstacle)]
         return full
 
     def _way_in(self, vertiport: VertiportId) -> Ints:

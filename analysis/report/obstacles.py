@@ -36,6 +36,8 @@ def first_that_applies(tests: Sequence[tuple[Flags, Ints | int]], otherwise: int
 
 
 class Obstacles:
+    """What stood in the way of one more takeoff, on each route and at each step of a run."""
+
     def __init__(self, history: History) -> None:
         self._network = network = history.system.network
         self._separation = history.system.rules.pad_separation_steps
@@ -55,43 +57,44 @@ class Obstacles:
         self._full: dict[tuple[VertiportId, bool, bool], Flags] = {}
         self._terms: dict[VertiportId, tuple[Ints, Ints, Ints]] = {}
 
-    def on(self, route: Route, own_takeoff: Ints | int = NEVER) -> Ints:
-        """The `Obstacle` at each step. The route's later flight at `own_takeoff`, given per step, is left out."""
-        lacks_pad = self._lacks_pad(route, own_takeoff, heed_closures=False)
-        closed = self._barred(route)
+    def on(self, route: Route, own_takeoff: Ints | int = NEVER, at: Ints | None = None) -> Ints:
+        """The `Obstacle` at these steps, or at all. The route's later flight at `own_takeoff`, by step, is left out."""
+        at = self._steps if at is None else at
+        lacks_pad = self._lacks_pad(route, at, own_takeoff, heed_closures=False)
+        closed = self._barred(route, at)
         if any(closure.pads and closure.vertiport in route.pair for closure in self._closures):
-            closed |= self._lacks_pad(route, own_takeoff, heed_closures=True) & ~lacks_pad
-            closed |= self._has_no_pad(route.origin, 0) | self._has_no_pad(route.destination, route.flight_steps)
-        tests = (closed, Obstacle.CLOSURE), (lacks_pad, Obstacle.PAD), (self._conflicts(route), Obstacle.AIRSPACE)
+            closed |= self._lacks_pad(route, at, own_takeoff, heed_closures=True) & ~lacks_pad
+            closed |= self._has_no_pad(route.origin, at) | self._has_no_pad(route.destination, at + route.flight_steps)
+        tests = (closed, Obstacle.CLOSURE), (lacks_pad, Obstacle.PAD), (self._conflicts(route, at), Obstacle.AIRSPACE)
         return first_that_applies(tests, Obstacle.NONE)
 
-    def _barred(self, route: Route) -> Flags:
-        barred = np.zeros(len(self._steps), bool)
+    def _barred(self, route: Route, at: Ints) -> Flags:
+        barred = np.zeros(len(at), bool)
         for closure in self._closures:
-            steps = barred_takeoffs(self._network, closure, route)
-            barred[max(steps.start, closure.known_step) : max(steps.stop, 0)] = True
+            if steps := barred_takeoffs(self._network, closure, route):
+                barred |= (max(steps.start, closure.known_step) <= at) & (at < steps.stop)
         return barred
 
-    def _conflicts(self, route: Route) -> Flags:
-        airspace, conflicts = self._network.airspace, np.zeros(len(self._steps), bool)
+    def _conflicts(self, route: Route, at: Ints) -> Flags:
+        airspace, conflicts = self._network.airspace, np.zeros(len(at), bool)
         for index, offset in airspace.claims[route.pair]:
             if index not in self._held:
                 held = self._held[index] = np.zeros(self._reach, bool)
                 steps = [step + late for pair, late in airspace.conflict_sets[index] for step in self._starts[pair]]
                 held[[step for step in steps if step < self._reach]] = True
-            conflicts |= self._held[index][offset : offset + len(conflicts)]
+            conflicts |= self._held[index][offset:][at]
         return conflicts
 
-    def _lacks_pad(self, route: Route, own_takeoff: Ints | int, heed_closures: bool) -> Flags:
-        lacking, lead = np.zeros(len(self._steps), bool), own_takeoff - self._steps
+    def _lacks_pad(self, route: Route, at: Ints, own_takeoff: Ints | int, heed_closures: bool) -> Flags:
+        lacking, lead = np.zeros(len(at), bool), own_takeoff - at
         for vertiport, offset in ((route.origin, 0), (route.destination, route.flight_steps)):
             movement = vertiport, bool(offset), heed_closures
             if movement not in self._full:
                 self._full[movement] = self._sweep(*movement, np.arange(self._reach), NEVER)
-            full = self._full[movement][offset : offset + len(lacking)].copy()
+            full = self._full[movement][offset:][at]
             # Leaving a flight out can only free a pad, and only within one separation of it.
             if len(near := np.flatnonzero(full & (lead < self._separation))):
-                full[near] = self._sweep(*movement, near + offset, lead[near])
+                full[near] = self._sweep(*movement, at[near] + offset, lead[near])
             lacking |= full
         return lacking
 
@@ -106,8 +109,8 @@ class Obstacles:
             lacking |= least + second[at + shift] < 1
         return lacking
 
-    def _has_no_pad(self, vertiport: VertiportId, offset: int) -> Flags:
-        closed = self._pad_terms(vertiport)[2][self._separation + offset :][: len(self._steps)]
+    def _has_no_pad(self, vertiport: VertiportId, at: Ints) -> Flags:
+        closed = self._pad_terms(vertiport)[2][self._separation + at]
         return closed >= self._network.vertiport[vertiport].pads
 
     def _pad_terms(self, vertiport: VertiportId) -> tuple[Ints, Ints, Ints]:

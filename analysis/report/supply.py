@@ -52,6 +52,8 @@ class GroundCounts:
 
     def ready(self, energy_kwh: float) -> Ints:
         """Turned around, with the charge to spend `energy_kwh`, and not still charging for its own next flight."""
+        if not self._part_ready:
+            return self.idle
         intervals = (
             (max(start, earliest_departure(self._system, state.stay, energy_kwh)), end)
             for start, end, state in self._part_ready

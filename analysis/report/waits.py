@@ -11,6 +11,7 @@ from vertisync.analysis.history import History
 from vertisync.analysis.report.causes import Cause, HeadCauses
 from vertisync.analysis.report.ground import Period
 from vertisync.analysis.report.obstacles import Ints
+from vertisync.analysis.report.supply import count_by_step
 from vertisync.core.quantities import Pair
 
 # Steps waited: a row for each request in order, a column for each `Cause`. A row adds up to the whole wait.
@@ -30,11 +31,15 @@ def waits_by_cause(history: History, periods: Sequence[Period]) -> Waits:
     rows_of: dict[Pair, list[int]] = defaultdict(list)
     for row, request in enumerate(requests):
         rows_of[request.pair].append(row)
-    head_causes = HeadCauses(history, periods)
+    head_causes, reach = HeadCauses(history, periods), history.system.rules.pad_separation_steps
     for pair, rows in rows_of.items():
-        if (could_leave[rows] < ended[rows]).any():
-            causes = head_causes.on(history.system.network.route[pair], [requests[row] for row in rows])
-            waited[rows] += share_out(causes, could_leave[rows], ended[rows])
+        starts, ends = could_leave[rows], ended[rows]
+        if (waits := starts < ends).any():
+            # Most pairs have nobody waiting at most steps, so only the steps around waits are judged.
+            around = zip((starts[waits] - reach).tolist(), (ends[waits] + reach).tolist(), strict=True)
+            at = np.flatnonzero(count_by_step(around, history.last_step + 1))
+            causes = head_causes.on(history.system.network.route[pair], [requests[row] for row in rows], at)
+            waited[rows] += share_out(causes, np.searchsorted(at, starts), np.searchsorted(at, ends))
     return waited
 
 

@@ -129,11 +129,11 @@ def _children_jobs(scenario: Scenario | None, options: RunOptions) -> dict[Role,
 def _own_world(scenario: Scenario | None, options: RunOptions) -> AbstractContextManager[OwnWorld | None]:
     if scenario is None:
         return nullcontext()
-    from vertisync.agents.world import World
+    from vertisync.agents.hub_world import HubWorld
 
-    world = World(scenario, outside_flight=bool(options.flight) or "flight" in options.external)
-    world.trusts_planner = is_built_in(options.policy) and not (options.flight or options.external or options.realtime)
-    return closing(world)
+    outside_flight = bool(options.flight) or "flight" in options.external
+    trusted = is_built_in(options.policy) and not (options.external or options.realtime)
+    return closing(HubWorld(scenario, outside_flight=outside_flight, trusts_planner=trusted))
 
 
 def _hosting(tokens: dict[Role, str], options: RunOptions, launcher: Launcher, world: OwnWorld | None) -> Hosting:

@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter
-from itertools import takewhile
+from collections.abc import Mapping
+from itertools import compress, takewhile
 
 import numpy as np
 
 from vertisync.core.policy import Snapshot
-from vertisync.core.quantities import Pair
+from vertisync.core.quantities import Pair, VertiportId
 from vertisync.core.system import System
 from vertisync.planner.rolling.origin_shares import OriginShares
 from vertisync.planner.rolling.parameters import RollingParameters
@@ -25,28 +26,27 @@ class Forecast:
         first_rate = parameters.first_fleet_share * system.fleet.size / leg_steps
         first_steps = parameters.first_guess_min / self._step_min
         self._short, self._long = (_Average(first_rate * first_steps, first_steps) for _ in range(2))
-        self._pair_counts: dict[Pair, float] = {}
+        self._pairs = _PairCounts(self._position)
         self._step: int | None = None
 
     def rates(self, snapshot: Snapshot) -> dict[Pair, float]:
         """Requests per step on each pair. There are none before the first request."""
         self._catch_up(snapshot)
-        if not self._pair_counts:
+        if not self._pairs.place:
             return {}
         parameters = self._parameters
         total = self._short.rate + parameters.trend * max(-self._short.rate, self._short.rate - self._long.rate)
-        leaving = dict(zip(self._position, (total * self._shares.estimate).tolist(), strict=True))
-        guess = parameters.destination_guess
-        weights = {pair: count + (guess if count > 1 else guess * count) for pair, count in self._pair_counts.items()}
-        sums = dict.fromkeys(leaving, 0.0)
-        for (origin, _), weight in weights.items():
-            sums[origin] += weight
-        for port, routes in self._network.routes_from.items():
+        leaving, guess = total * self._shares.estimate, parameters.destination_guess
+        origins, counts = self._pairs.origins, self._pairs.counts
+        weights = counts + guess * counts.clip(max=1)
+        sums = np.bincount(origins, weights, len(leaving))
+        rates = dict(zip(self._pairs.place, (leaving[origins] * weights / sums[origins]).tolist(), strict=True))
+        for port, rate in compress(zip(self._position, leaving.tolist(), strict=True), sums == 0):
             # Where nobody has asked yet, but a request within the hour is still likely.
-            if not sums[port] and leaving[port] * parameters.long_half_life_min / self._step_min > 1:
-                weights |= {route.pair: 1.0 for route in routes}
-                sums[port] = len(routes)
-        return {pair: leaving[pair[0]] * weight / sums[pair[0]] for pair, weight in weights.items()}
+            if rate * parameters.long_half_life_min / self._step_min > 1:
+                routes = self._network.routes_from[port]
+                rates |= {route.pair: rate / len(routes) for route in routes}
+        return rates
 
     def _catch_up(self, snapshot: Snapshot) -> None:
         recent = snapshot.recent_requests
@@ -71,14 +71,34 @@ class Forecast:
         fade = 0.5 ** (minutes / parameters.long_half_life_min)
         self._short.add(requests, steps, 0.5 ** (minutes / parameters.short_half_life_min))
         self._long.add(requests, steps, fade)
-        if self._pair_counts:
-            used = np.bincount([self._position[pair[0]] for pair in self._pair_counts], minlength=len(self._position))
+        if self._pairs.place:
+            used = np.bincount(self._pairs.origins, minlength=len(self._position))
             self._shares.allow_for_turn(minutes, used.astype(np.float64))
         self._shares.learn([(self._position[pair[0]], size) for pair, size in parties], fade)
-        least = parameters.forgotten_weight
-        self._pair_counts = {pair: count * fade for pair, count in self._pair_counts.items() if count > least}
+        self._pairs.fade(fade, parameters.forgotten_weight)
         for pair, size in parties:
-            self._pair_counts[pair] = self._pair_counts.get(pair, 0.0) + size
+            self._pairs.add(pair, size)
+
+
+class _PairCounts:
+    """The fading `counts` of requests on the pairs in use, with their `origins`. Each pair has a `place` in both."""
+
+    def __init__(self, position: Mapping[VertiportId, int]) -> None:
+        self._position = position
+        self.place: dict[Pair, int] = {}
+        self.origins, self.counts = np.zeros(0, int), np.zeros(0)
+
+    def fade(self, factor: float, forgotten: float) -> None:
+        if not (kept := self.counts > forgotten).all():
+            self.place = {pair: place for place, pair in enumerate(compress(self.place, kept))}
+            self.origins, self.counts = self.origins[kept], self.counts[kept]
+        self.counts *= factor
+
+    def add(self, pair: Pair, requests: int) -> None:
+        if pair not in self.place:
+            self.place[pair] = len(self.place)
+            self.origins, self.counts = np.append(self.origins, self._position[pair[0]]), np.append(self.counts, 0)
+        self.counts[self.place[pair]] += requests
 
 
 class _Average:

@@ -17,21 +17,26 @@ class Supply:
         self._energy_kwh = {port: statistics.fmean(route.energy_kwh for route in routes) for port, routes in leaving}
         self._stays: dict[VertiportId, dict[VehicleId, Stay]] = {}
         self._steps: dict[VehicleId, int] = {}
-        self._sorted_steps: dict[VertiportId, list[int]] = {}
+        self._sorted_steps: dict[VertiportId, list[int]] = {port: [] for port in table.system.network.vertiport}
 
     def ready_steps(self) -> dict[VertiportId, list[int]]:
-        """In rising order, when each vehicle can start an average flight from where its last slot leaves it."""
-        table, first_step, ready = self._table, self._table.first_step, {}
-        for port, stays in table.vehicles_at.items():
-            if stays != self._stays.get(port):
-                self._renew(port, stays)
-            if table.snapshot.closures:
-                in_service_from = table.timetable.in_service_from
-                ready[port] = sorted(in_service_from(each, max(first_step, self._steps[each])) for each in stays)
-            else:
-                idle = bisect_left(steps := self._sorted_steps[port], first_step)
-                ready[port] = [first_step] * idle + steps[idle:]
-        return ready
+        """In rising order, when each vehicle can start an average flight from where its last slot leaves it.
+
+        The answer holds until the next call.
+        """
+        table, first_step = self._table, self._table.first_step
+        for port in table.take_changed():
+            self._renew(port, table.vehicles_at[port])
+        if table.snapshot.closures:
+            in_service_from = table.timetable.in_service_from
+            return {
+                port: sorted(in_service_from(each, max(first_step, self._steps[each])) for each in stays)
+                for port, stays in table.vehicles_at.items()
+            }
+        for steps in self._sorted_steps.values():
+            idle = bisect_left(steps, first_step)
+            steps[:idle] = [first_step] * idle
+        return self._sorted_steps
 
     def _renew(self, port: VertiportId, stays: dict[VehicleId, Stay]) -> None:
         before, self._stays[port] = self._stays.get(port, {}), dict(stays)
