@@ -1,6 +1,7 @@
 """The world of a run, as a Mesa model: it takes slots and tracks, and tells what happened in each step."""
 
 from collections import defaultdict, deque
+from typing import get_args
 
 import numpy as np
 from mesa.agent import Agent
@@ -14,6 +15,7 @@ from vertisync.agents.vehicle import Leg, Vehicle
 from vertisync.agents.vertiport import Vertiport
 from vertisync.bus.messages import Dropout, Landing, Setup, Slots, Source, State, Takeoff, Tracks
 from vertisync.core.closures import Closure
+from vertisync.core.errors import RunError, suggest
 from vertisync.core.operations import Refusal, RefusalReason, Request, Slot
 from vertisync.core.quantities import VehicleId, VertiportId
 from vertisync.scenarios.saving import scenario_texts
@@ -21,6 +23,7 @@ from vertisync.scenarios.scenario import Scenario
 
 # Demand draws from stream 0 of the seed. With one each, neither delays nor a user's agents change what else happens.
 DELAY_STREAM, MODEL_STREAM = 1, 2
+REASONS = get_args(RefusalReason)
 
 
 class World(Model):
@@ -157,6 +160,10 @@ class World(Model):
                 or vertiport.objection(route, self.now, slot.passengers)
                 or self._draw_delay(vehicle)
             ):
+                if reason not in REASONS:
+                    raise RunError(
+                        f"at step {self.now}, an agent objected with {reason!r}; {suggest(str(reason), REASONS)}"
+                    )
                 self._refusals.append(Refusal(slot, reason))
             else:
                 takeoffs.append(self._take_off(slot, announced_step))

@@ -1,8 +1,12 @@
 import pytest
 import structlog
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
-settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+# Explaining a failure runs the test hundreds of times more, which is too slow for whole simulations.
+PHASES = set(Phase) - {Phase.explain}
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, phases=PHASES, suppress_health_check=list(HealthCheck)
+)
 settings.load_profile("seeded")
 
 

@@ -1,22 +1,68 @@
-"""Random scenarios. Each is drawn from one seed, so a failure names the number that repeats it."""
+"""Random scenarios, from a seed or from Hypothesis, which can then shrink one that fails."""
 
 import random
+from functools import partial
 
 from hypothesis import strategies as st
 
 from vertisync.scenarios.loading import scenario_from_data
 
-seeds = st.integers(0, 2**32)
+
+class Choices:
+    """The methods of `random.Random`, with each choice left to Hypothesis. The simplest is the first or the least."""
+
+    def __init__(self, draw):
+        self._draw = draw
+        # As many whatever is chosen, so that a simpler part does not shift the choices of the next.
+        self._numbers = iter(draw(st.binary(min_size=160, max_size=160)))
+
+    def part(self, make):
+        return make(Choices(self._draw))
+
+    def randint(self, least, most):
+        return least + next(self._numbers, 0) * (most - least + 1) // 256
+
+    def random(self):
+        # Whatever happens by chance is then left out of the simplest example.
+        return 0.975 - self.randint(0, 19) / 20
+
+    def uniform(self, least, most):
+        return least + (most - least) * self.randint(0, 100) / 100
+
+    def choice(self, among):
+        return among[self.randint(0, len(among) - 1)]
+
+    def choices(self, among, k):
+        return [self.choice(among) for _ in range(k)]
+
+    def sample(self, among, k):
+        rest = list(among)
+        return [rest.pop(self.randint(0, len(rest) - 1)) for _ in range(k)]
+
+
+@st.composite
+def drawn(draw, make, **options):
+    """What `make` gives when Hypothesis makes its choices."""
+    return make(Choices(draw), **options)
 
 
 def scenarios(*, disturbed=False):
-    return seeds.map(lambda seed: random_scenario(seed, disturbed=disturbed))
+    return drawn(random_scenario, disturbed=disturbed)
 
 
-def random_scenario(seed, *, disturbed=False):
+def part(draw, make):
+    return draw.part(make) if isinstance(draw, Choices) else make(draw)
+
+
+def chooser(source):
+    return source if isinstance(source, Choices) else random.Random(source)
+
+
+def random_scenario(source, *, disturbed=False):
     """Half an hour on two to five vertiports, with few pads, crossings, two-way links, seats and slow recharges."""
-    draw = random.Random(seed)
-    data = {"format": 1, "name": f"random {seed}", "seed": seed % 1000, **random_network(draw)}
+    draw = chooser(source)
+    seed = draw.randint(0, 999) if draw is source else source
+    data = {"format": 1, "name": f"random {seed}", "seed": seed % 1000, **part(draw, random_network)}
     names = [port["id"] for port in data["vertiports"]]
     pairs = [[route["from"], route["to"]] for route in data["routes"]]
     data["time"] = {"start": "06:00", "duration_min": 30}
@@ -31,8 +77,8 @@ def random_scenario(seed, *, disturbed=False):
         "rates": [{"pairs": draw.sample(pairs, min(3, len(pairs))), "per_hour": [["06:00", draw.choice([2, 10])]]}],
     }
     if disturbed:
-        _disturb_operations(draw, data)
-        _close_things(draw, data)
+        part(draw, partial(_disturb_operations, data=data))
+        part(draw, partial(_close_things, data=data))
     return scenario_from_data(data)
 
 

@@ -8,6 +8,7 @@ from vertisync.analysis.capacity.steady_flow import FLEET, SteadyFlow
 from vertisync.core.quantities import Pair
 from vertisync.core.system import System
 from vertisync.scenarios.scenario import Scenario
+from vertisync.solver.failures import SolverError
 from vertisync.solver.program import TOLERANCE
 
 
@@ -42,7 +43,14 @@ def least_fleet_at_peak(scenario: Scenario) -> int | None:
 
 
 def demand_warning(scenario: Scenario) -> str | None:
-    """What to tell the user if the peak demand is above the ceiling."""
+    """What to tell the user if the peak demand is above the ceiling, or if that cannot be told."""
+    try:
+        return _excess_demand(scenario)
+    except SolverError as error:
+        return f"the peak demand could not be compared with the ceiling, as {error}"
+
+
+def _excess_demand(scenario: Scenario) -> str | None:
     system, peak = scenario.system, peak_demand(scenario)
     if not peak.per_step or peak.per_step <= (most := ceiling(system, peak.mix)) * (1 + TOLERANCE):
         return None

@@ -1,12 +1,13 @@
 """A flight simulator's reports decide when vehicles land and what they have left."""
 
-import random
+from itertools import cycle
 
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from tests.policies import Scripted
-from tests.strategies import random_scenario, seeds
+from tests.strategies import scenarios
 from tests.support import shuttle, simulate_into
 from vertisync.analysis.summary import summarise
 from vertisync.analysis.verify import verify_folder
@@ -60,10 +61,10 @@ def test_a_simulator_that_never_lands_a_vehicle_ends_the_run(tmp_path):
 
 @pytest.mark.parametrize("policy", BUILT_IN)
 @settings(max_examples=8)
-@given(seed=seeds)
-def test_every_policy_re_plans_around_random_timing_errors(tmp_path_factory, policy, seed):
-    scenario, folder, draw = random_scenario(seed), tmp_path_factory.mktemp("run"), random.Random(seed)
-    flight = simulator(scenario.system, lambda _: draw.choice([-1, 0, 0, 1, 5]))
+@given(scenario=scenarios(), errors=st.lists(st.sampled_from([0, -1, 1, 5]), min_size=1, max_size=7))
+def test_every_policy_re_plans_around_random_timing_errors(tmp_path_factory, policy, scenario, errors):
+    folder, in_turn = tmp_path_factory.mktemp("run"), cycle(errors)
+    flight = simulator(scenario.system, lambda _: next(in_turn))
     summary = summarise(simulate_into(folder, scenario, policy, flight))
     assert verify_folder(folder) == []
     assert summary["served"] == summary["requests"]

@@ -5,9 +5,10 @@ import weakref
 
 import pytest
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from tests.policies import Reckless, Scripted
-from tests.strategies import random_scenario, seeds
+from tests.strategies import scenarios
 from tests.support import shuttle, simulate, simulate_into, waiting
 from vertisync.agents.world import World
 from vertisync.analysis.history import History
@@ -53,9 +54,9 @@ def test_a_slot_that_breaks_a_rule_is_refused_and_not_flown(reason, scenario, sl
 
 
 @settings(max_examples=25)
-@given(seeds)
-def test_no_planner_can_make_a_run_unsafe_or_lose_a_request(tmp_path_factory, seed):
-    scenario, folder = random_scenario(seed, disturbed=True), tmp_path_factory.mktemp("run")
+@given(scenarios(disturbed=True), st.integers(0, 999))
+def test_no_planner_can_make_a_run_unsafe_or_lose_a_request(tmp_path_factory, scenario, seed):
+    folder = tmp_path_factory.mktemp("run")
     history = simulate_into(folder, scenario, Reckless(seed))
     assert verify_folder(folder) == []
     assert len(history.requests) == len(scenario.requests())

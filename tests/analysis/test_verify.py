@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.policies import Scripted
-from tests.strategies import random_scenario, seeds
+from tests.strategies import scenarios
 from tests.support import shuttle, simulate_into, vertisync, waiting
 from vertisync.analysis.verify import verify_folder
 from vertisync.core.errors import InputError
@@ -98,10 +98,10 @@ def test_leaving_during_a_delay_is_noticed(folder):
 
 
 @settings(max_examples=15)
-@given(seeds, st.integers(0, 1000), st.sampled_from(["drop", "repeat"]), st.sampled_from(["flights", "requests"]))
-def test_any_row_dropped_or_repeated_is_noticed(tmp_path_factory, seed, index, change, name):
+@given(scenarios(), st.integers(0, 1000), st.sampled_from(["drop", "repeat"]), st.sampled_from(["flights", "requests"]))
+def test_any_row_dropped_or_repeated_is_noticed(tmp_path_factory, scenario, index, change, name):
     folder = tmp_path_factory.mktemp("run")
-    simulate_into(folder, random_scenario(seed), "fcfs")
+    simulate_into(folder, scenario, "fcfs")
 
     def damage(rows):
         row = rows.pop(index % len(rows))

@@ -1,11 +1,11 @@
 """The timetable's short cuts must agree with the rules as they are written."""
 
-import random
 from itertools import pairwise, product
 
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from tests.strategies import random_scenario, seeds
+from tests.strategies import scenarios
 from tests.support import shuttle
 from vertisync.core.closures import Closure
 from vertisync.core.pads import PadCounts, PadNames
@@ -22,9 +22,9 @@ def collide(first_chain, second_chain, lag):
 
 
 @settings(max_examples=25)
-@given(seeds)
-def test_conflict_sets_find_exactly_the_shared_sectors_and_swaps(seed):
-    system = random_scenario(seed).system
+@given(scenarios())
+def test_conflict_sets_find_exactly_the_shared_sectors_and_swaps(scenario):
+    system = scenario.system
     sectors = system.network.sectors
     for first in system.network.routes:
         timetable = Timetable(system)
@@ -48,13 +48,10 @@ def can_be_named(movements, pads, separation):
 
 
 @settings(max_examples=60)
-@given(seeds)
-def test_counts_allow_a_movement_exactly_when_pads_can_be_named_and_greed_names_them(seed):
-    draw = random.Random(seed)
-    pads, separation = draw.randint(1, 3), draw.randint(1, 6)
+@given(st.integers(1, 3), st.integers(1, 6), st.lists(st.tuples(st.integers(0, 10), st.booleans()), max_size=7))
+def test_counts_allow_a_movement_exactly_when_pads_can_be_named_and_greed_names_them(pads, separation, tried):
     counts, movements = PadCounts(pads, separation), []
-    for _ in range(7):
-        step, lands = draw.randint(0, 10), draw.random() < 0.5
+    for step, lands in tried:
         allowed = counts.allows_landing(step) if lands else counts.allows_takeoff(step)
         assert allowed == can_be_named([*movements, (step, lands)], pads, separation)
         if allowed:

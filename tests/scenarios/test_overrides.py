@@ -44,7 +44,7 @@ def test_times_need_no_quotes_and_none_removes_a_key():
     ("setting", "words"),
     [
         ("fleet.size", "expected KEY=VALUE"),
-        ("fleet.sise=3", "--set fleet.sise: unknown key fleet.sise; did you mean 'size'?"),
+        ("fleet.sise=3", "`overrides['fleet.sise']`: unknown key fleet.sise; did you mean 'size'?"),
         ("size=3", "did you mean 'fleet.size'"),
         ("fleet..size=3", "expected a key"),
         ("fleet.size=", "fleet.size is ''"),

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from tests.strategies import random_scenario, scenarios, seeds
+from tests.strategies import scenarios
 from tests.support import simulate
 from vertisync.analysis.capacity.ceiling import ceiling, least_fleet
 from vertisync.analysis.capacity.costs import NECESSARY_COSTS, sufficient_costs
@@ -22,13 +22,9 @@ from vertisync.analysis.history import History
 from vertisync.planner.policies import BUILT_IN
 
 
-def small_scenario(seed):
-    """The first from this seed on whose timetables can all be tried."""
-    while True:
-        scenario = random_scenario(seed)
-        if len(scenario.system.network.routes) * scenario.system.rules.pad_separation_steps in range(6, 13):
-            return scenario
-        seed += 1
+def is_small(scenario):
+    """Whether all of its timetables can be tried."""
+    return len(scenario.system.network.routes) * scenario.system.rules.pad_separation_steps in range(6, 13)
 
 
 def vectors_by_brute_force(system):
@@ -57,7 +53,7 @@ def vectors_by_brute_force(system):
 
 
 @settings(max_examples=25)
-@given(seeds.map(small_scenario))
+@given(scenarios().filter(is_small))
 def test_the_listed_vectors_are_those_of_all_timetables(scenario):
     listed = list_vectors(scenario.system)
     assume(listed is not None)
@@ -65,7 +61,7 @@ def test_the_listed_vectors_are_those_of_all_timetables(scenario):
 
 
 @settings(max_examples=25)
-@given(seeds.map(small_scenario))
+@given(scenarios().filter(is_small))
 def test_searching_for_vectors_agrees_with_listing_them(scenario):
     system, mix, listed = scenario.system, peak_demand(scenario).mix, list_vectors(scenario.system)
     assume(listed is not None)

@@ -1,20 +1,18 @@
 """The report finds obstacles for all steps at once; the answers must be those of the timetable that clears takeoffs."""
 
-import random
-
 import numpy as np
 from hypothesis import given, settings
 from msgspec.structs import replace
 
-from tests.strategies import random_scenario, seeds
+from tests.strategies import scenarios
 from tests.support import simulate
 from vertisync.analysis.history import History
 from vertisync.analysis.report.obstacles import Obstacle, Obstacles
 from vertisync.core.timetable import Timetable
 
 
-def flown(seed):
-    history = History.of(simulate(random_scenario(seed, disturbed=True), "fcfs"))
+def flown(scenario):
+    history = History.of(simulate(scenario, "fcfs"))
     # A timetable has no notion of when a closure became known.
     history.closures = [replace(closure, known_step=0) for closure in history.closures]
     timetable = Timetable(history.system, history.closures)
@@ -34,22 +32,22 @@ def agrees(found, expected):
     return found in allowed[expected]
 
 
-@given(seeds)
+@given(scenarios(disturbed=True))
 @settings(max_examples=25)
-def test_every_step_is_judged_as_the_timetable_judges_it(seed):
-    history, timetable = flown(seed)
+def test_every_step_is_judged_as_the_timetable_judges_it(scenario):
+    history, timetable = flown(scenario)
     obstacles = Obstacles(history)
     for route in history.system.network.routes:
         for step, found in enumerate(obstacles.on(route)[:200]):
             assert agrees(found, timetable.obstacle(route, step)), (route.pair, step)
 
 
-@given(seeds)
+@given(scenarios(disturbed=True))
 @settings(max_examples=25)
-def test_a_flight_is_not_in_its_own_way(seed):
-    history, timetable = flown(seed)
+def test_a_flight_is_not_in_its_own_way(scenario):
+    history, timetable = flown(scenario)
     obstacles = Obstacles(history)
-    for flight in random.Random(seed).sample(history.takeoffs, min(5, len(history.takeoffs))):
+    for flight in history.takeoffs[:: 1 + len(history.takeoffs) // 6]:
         route, takeoff = history.system.network.route[flight.pair], flight.takeoff_step
         found = obstacles.on(route, np.full(history.last_step + 1, takeoff))
         timetable.remove(route, takeoff)

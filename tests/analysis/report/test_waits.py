@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 from tests.analysis.report.folders import hostile_scenario
 from tests.policies import Scripted
-from tests.strategies import random_scenario, seeds
+from tests.strategies import scenarios
 from tests.support import CASES, shuttle, simulate, waiting
 from vertisync.analysis.history import History
 from vertisync.analysis.report import ground
@@ -101,10 +101,10 @@ def test_the_morning_needs_vehicles_until_it_has_enough(vehicles, cause):
     assert find_limit(*attributed(scenario)).shares[0].key == cause
 
 
-@given(seeds)
+@given(scenarios(disturbed=True))
 @settings(max_examples=40)
-def test_the_parts_of_each_wait_add_up_to_it(seed):
-    history, waited = attributed(random_scenario(seed, disturbed=True))
+def test_the_parts_of_each_wait_add_up_to_it(scenario):
+    history, waited = attributed(scenario)
     assert waited.min() > -1e-9
     assert waited.sum(axis=1) == pytest.approx([each.settled_step - each.step for each in history.requests.values()])
     summary = summarise(history)
@@ -113,10 +113,9 @@ def test_the_parts_of_each_wait_add_up_to_it(seed):
         assert minutes == pytest.approx(summary["mean_wait_min"], abs=1e-3)
 
 
-@given(seeds)
+@given(scenarios())
 @settings(max_examples=20)
-def test_nothing_is_blamed_that_the_scenario_does_not_have(seed):
-    scenario = random_scenario(seed)
+def test_nothing_is_blamed_that_the_scenario_does_not_have(scenario):
     _, waited = attributed(scenario)
     absent = [Cause.CLOSURE, Cause.DELAY, Cause.MIN_LOAD] + [Cause.CHARGE] * (scenario.system.fleet.battery is None)
     assert not waited[:, absent].any()

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.analysis.report.folders import HOSTILE, hostile_scenario, record_run
-from tests.strategies import random_scenario, seeds
+from tests.strategies import scenarios
 from tests.support import shuttle, simulate, vertisync, waiting
 from vertisync.analysis.history import History
 from vertisync.analysis.report import write_report
@@ -58,10 +58,10 @@ def test_the_charting_library_comes_with_its_licence(tmp_path):
     assert "Permission is hereby granted" in page
 
 
-@given(seeds, st.integers(2, 150))
+@given(scenarios(disturbed=True), st.integers(2, 150))
 @settings(max_examples=25)
-def test_any_run_has_a_report_wherever_it_stopped(seed, messages):
-    history = History.of(islice(simulate(random_scenario(seed, disturbed=True), "fcfs"), messages))
+def test_any_run_has_a_report_wherever_it_stopped(scenario, messages):
+    history = History.of(islice(simulate(scenario, "fcfs"), messages))
     page = run_page(history)
     assert f'data-figure="served">{summarise(history)["served"]}<' in page
     assert ("This run did not finish" in page) == (history.end is None)

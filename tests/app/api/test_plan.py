@@ -118,7 +118,7 @@ def test_neither_results_nor_a_model_are_overwritten(tmp_path):
     scenario, model = shuttle(demand=waiting(1)), tmp_path / "cycle.lp"
     plan(scenario, out=tmp_path / "plan", model_file=model)
     for options in ({"out": tmp_path / "plan"}, {"out": tmp_path / "other", "model_file": model}):
-        with pytest.raises(InputError, match="--overwrite"):
+        with pytest.raises(InputError, match="overwrite=True"):
             plan(scenario, **options)
 
 

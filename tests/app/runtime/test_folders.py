@@ -12,7 +12,7 @@ def test_each_run_without_a_folder_gets_a_new_one(tmp_path, monkeypatch):
 def test_results_are_replaced_only_on_request_and_other_files_stay(tmp_path):
     for name in ("summary.json", "flights.csv", "notes.txt"):
         (tmp_path / name).touch()
-    with pytest.raises(InputError, match="--overwrite"):
+    with pytest.raises(InputError, match="overwrite=True"):
         claim_folder(tmp_path, "run")
     claim_folder(tmp_path, "run", overwrite=True)
     assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]

@@ -55,8 +55,8 @@ def test_a_policy_that_leaves_requests_behind_has_no_rate():
     [
         ({"policies": ["fcf"]}, "did you mean 'fcfs'"),
         ({"policies": ["math:sqrt"]}, "calling it with the system failed"),
-        ({"seeds": 0}, "--seeds is 0"),
-        ({"workers": 0}, "--workers is 0"),
+        ({"seeds": 0}, "`seeds` is 0"),
+        ({"workers": 0}, "`workers` is 0"),
     ],
 )
 def test_bad_options_are_refused(options, message):

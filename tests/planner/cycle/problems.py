@@ -1,24 +1,23 @@
-"""Random one-cycle scenarios. Each is drawn from one seed."""
+"""Random one-cycle scenarios. Each comes from a seed or from `Choices`."""
 
-import random
 from collections import Counter
 
-from tests.strategies import random_network
+from tests.strategies import chooser, part, random_network
 from vertisync.analysis.results import write_results
 from vertisync.analysis.verify import verify_folder
 from vertisync.api.plan import fly
 from vertisync.scenarios.loading import scenario_from_data
 
 
-def small_cycle(seed):
+def small_cycle(source):
     """Like cases/small: few pads, crossings, two-way links, seats, slow recharges, and often too little time."""
-    draw = random.Random(seed)
+    draw = chooser(source)
     return scenario_from_data(_cycle(draw, vehicles=(2, 6), requests=(6, 14), minutes=(12, 32)))
 
 
-def tiny_cycle(seed, *, disturbed=False, slow_recharge=False, real_chargers=False):
+def tiny_cycle(source, *, disturbed=False, slow_recharge=False, real_chargers=False):
     """Small enough for the per-vehicle MILP. `disturbed` adds what else a plan must respect."""
-    draw = random.Random(seed)
+    draw = chooser(source)
     data = _cycle(draw, vehicles=(1, 3), requests=(2, 5), minutes=(7, 15))
     if slow_recharge or real_chargers:
         data["fleet"]["battery"] = {"capacity_kwh": 100, "reserve_kwh": 20, "recharge_min": 5}
@@ -46,7 +45,7 @@ def broken_rules(scenario, schedule, folder):
 
 
 def _cycle(draw, vehicles, requests, minutes):
-    data = {"format": 1, **random_network(draw)}
+    data = {"format": 1, **part(draw, random_network)}
     names = [port["id"] for port in data["vertiports"]]
     separation = draw.choice([1, 1.5, 2, 3])
     data["time"] = {"start": "06:00", "duration_min": draw.randint(*minutes)}

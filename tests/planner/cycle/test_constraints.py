@@ -5,18 +5,19 @@ from collections import defaultdict
 from itertools import product
 
 from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from tests.planner.cycle.problems import tiny_cycle
-from tests.strategies import seeds
+from tests.strategies import drawn
 from vertisync.api.plan import problem_of
 from vertisync.planner.cycle import constraints
 from vertisync.solver.program import Program
 
 
 @settings(max_examples=40)
-@given(seeds)
-def test_the_rows_allow_exactly_the_takeoffs_that_the_timetable_allows(seed):
-    draw, problem = random.Random(seed), problem_of(tiny_cycle(seed, disturbed=True))
+@given(drawn(tiny_cycle, disturbed=True), st.integers(0, 999))
+def test_the_rows_allow_exactly_the_takeoffs_that_the_timetable_allows(scenario, seed):
+    draw, problem = random.Random(seed), problem_of(scenario)
     reserved, flights = problem.timetable, list(product(problem.system.network.routes, range(1, 16)))
     draw.shuffle(flights)
     for flight in flights[:3]:

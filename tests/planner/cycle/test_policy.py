@@ -6,7 +6,7 @@ from itertools import pairwise
 import pytest
 from hypothesis import given, settings
 
-from tests.strategies import random_scenario, seeds
+from tests.strategies import scenarios
 from tests.support import CASES, shuttle, simulate_into, waiting
 from vertisync.analysis.summary import summarise
 from vertisync.analysis.verify import verify_folder
@@ -35,9 +35,9 @@ def takeoffs(history):
 
 
 @settings(max_examples=10)
-@given(seeds)
-def test_each_cycle_serves_exactly_those_who_waited_at_its_start(tmp_path_factory, seed):
-    folder, scenario = tmp_path_factory.mktemp("run"), random_scenario(seed)
+@given(scenarios())
+def test_each_cycle_serves_exactly_those_who_waited_at_its_start(tmp_path_factory, scenario):
+    folder = tmp_path_factory.mktemp("run")
     history = simulate_into(folder, scenario, watched := Watched(scenario.system))
     assert verify_folder(folder) == []
     assert not history.refusals
@@ -51,9 +51,9 @@ def test_each_cycle_serves_exactly_those_who_waited_at_its_start(tmp_path_factor
 
 @pytest.mark.parametrize("restart_steps", [None, 7])
 @settings(max_examples=12)
-@given(seeds)
-def test_no_disturbance_loses_a_request(tmp_path_factory, restart_steps, seed):
-    folder, scenario = tmp_path_factory.mktemp("run"), random_scenario(seed, disturbed=True)
+@given(scenarios(disturbed=True))
+def test_no_disturbance_loses_a_request(tmp_path_factory, restart_steps, scenario):
+    folder = tmp_path_factory.mktemp("run")
     history = simulate_into(folder, scenario, Watched(scenario.system, restart_steps))
     assert verify_folder(folder) == []
     assert {request.outcome for request in history.requests.values()} <= {"served", "gave_up", "unservable"}
@@ -61,9 +61,9 @@ def test_no_disturbance_loses_a_request(tmp_path_factory, restart_steps, seed):
 
 
 @settings(max_examples=4)
-@given(seeds)
-def test_a_restart_changes_no_flight(tmp_path_factory, seed):
-    folder, scenario = tmp_path_factory.mktemp("run"), random_scenario(seed)
+@given(scenarios())
+def test_a_restart_changes_no_flight(tmp_path_factory, scenario):
+    folder = tmp_path_factory.mktemp("run")
     steady, restarted = (simulate_into(folder, scenario, Watched(scenario.system, steps)) for steps in (None, 3))
     assert takeoffs(steady) == takeoffs(restarted)
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 
 from benchmarks.cycle_cases import tenfold, twelve, with_slow_recharge
 from tests.planner.cycle.problems import broken_rules, small_cycle, tiny_cycle
-from tests.strategies import seeds
+from tests.strategies import drawn
 from tests.support import CASES, shuttle, waiting
 from vertisync.api.plan import BUDGET, problem_of
 from vertisync.planner.cycle import charge_levels as levels
@@ -65,9 +65,9 @@ def test_the_solver_agrees_with_the_per_vehicle_model(seed, disturbed, tmp_path)
 
 @pytest.mark.slow
 @settings(max_examples=15)
-@given(seeds)
-def test_rounded_charge_brackets_the_true_optimum(seed):
-    problem = problem_of(tiny_cycle(seed, slow_recharge=True))
+@given(drawn(tiny_cycle, slow_recharge=True))
+def test_rounded_charge_brackets_the_true_optimum(scenario):
+    problem = problem_of(scenario)
 
     def optimum(charge_levels):
         return branch_and_bound(TimeExpandedModel(ReachableArcs(charge_levels), Budget()).program).bound
@@ -93,9 +93,9 @@ def test_a_watt_hour_decides_and_rounding_never_claims_otherwise(return_kwh, sta
 
 
 @settings(max_examples=15)
-@given(seeds)
-def test_less_effort_never_claims_more_than_is_true(seed):
-    problem = problem_of(small_cycle(seed))
+@given(drawn(small_cycle))
+def test_less_effort_never_claims_more_than_is_true(scenario):
+    problem = problem_of(scenario)
     true_steps = least_steps(solve(problem, replace(BUDGET, waiting_takeoffs=0)))
     for budget in (Budget(), Budget(rounds=2, takeoffs=2_000), replace(BUDGET, gap=0.3, waiting_takeoffs=0)):
         solution = solve(problem, budget)
@@ -105,9 +105,8 @@ def test_less_effort_never_claims_more_than_is_true(seed):
 
 
 @settings(max_examples=15)
-@given(seeds)
-def test_plans_with_few_chargers_and_part_charges_can_be_flown(tmp_path_factory, seed):
-    scenario = tiny_cycle(seed, disturbed=True, real_chargers=True)
+@given(drawn(tiny_cycle, disturbed=True, real_chargers=True))
+def test_plans_with_few_chargers_and_part_charges_can_be_flown(tmp_path_factory, scenario):
     if schedule := solve(problem_of(scenario), replace(BUDGET, takeoffs=1_500, nodes=0)).schedule:
         assert broken_rules(scenario, schedule, tmp_path_factory.mktemp("plan")) == []
 

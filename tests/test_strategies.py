@@ -1,0 +1,16 @@
+import pytest
+from hypothesis import find, settings
+
+from tests.strategies import scenarios
+
+
+@pytest.mark.slow
+def test_a_failing_scenario_shrinks_to_what_matters():
+    found = find(
+        scenarios(disturbed=True),
+        lambda scenario: scenario.system.fleet.seats == 4 and scenario.delays,
+        settings=settings(),
+    )
+    network, fleet = found.system.network, found.system.fleet
+    assert (len(network.vertiports), len(network.routes), fleet.size, fleet.battery) == (2, 2, 1, None)
+    assert found.closures == ()
