@@ -15,6 +15,8 @@ LONG_DELAY_FACTOR = 5
 
 
 class UnservableDetector:
+    """The judge of when a pair's requests can never be served, so that every run ends."""
+
     def __init__(self, scenario: Scenario, timetable: Timetable) -> None:
         self._system = system = scenario.system
         self._timetable = timetable

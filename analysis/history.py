@@ -18,7 +18,10 @@ RequestOutcome: TypeAlias = Literal["served", "gave_up", "unservable", "airborne
 
 @dataclass(slots=True)
 class FlightLog:
-    """Until the flight lands, `landing_step` is when it is due and `landing_pad` is None."""
+    """A flight, as the results tell it.
+
+    Until the flight lands, `landing_step` is when it is due and `landing_pad` is None.
+    """
 
     vehicle: VehicleId
     origin: VertiportId
@@ -42,7 +45,7 @@ class FlightLog:
 
 @dataclass(slots=True)
 class RequestLog:
-    """`settled_step` is when it took off or dropped out."""
+    """A request and its fate, as the results tell them. `settled_step` is when it took off or dropped out."""
 
     id: RequestId
     origin: VertiportId
@@ -59,7 +62,7 @@ class RequestLog:
 
 
 class History:
-    """Lists of `(step, item)` are in time order."""
+    """All that has happened in a run, gathered from its messages. Lists of `(step, item)` are in time order."""
 
     def __init__(self, source: Source, setup: Setup) -> None:
         self.source = source

@@ -13,6 +13,8 @@ from vertisync.core.quantities import Count, Finite, Pair, Step
 
 
 class ResultRow(Struct, frozen=True, kw_only=True):
+    """A row of a result table that is about a pair."""
+
     origin: str = field(name="from")
     destination: str = field(name="to")
 
@@ -22,6 +24,8 @@ class ResultRow(Struct, frozen=True, kw_only=True):
 
 
 class FlightRow(ResultRow, frozen=True, kw_only=True):
+    """A row of flights.csv."""
+
     vehicle: int
     takeoff_step: Step
     landing_step: Step
@@ -38,6 +42,8 @@ class FlightRow(ResultRow, frozen=True, kw_only=True):
 
 
 class RequestRow(ResultRow, frozen=True, kw_only=True):
+    """A row of requests.csv."""
+
     request: int
     request_step: Step
     takeoff_step: Step | None = None
@@ -54,6 +60,8 @@ class RequestRow(ResultRow, frozen=True, kw_only=True):
 
 
 class RefusalRow(ResultRow, frozen=True, kw_only=True):
+    """A row of refusals.csv."""
+
     vehicle: int
     slot_step: Step
     reason: str

@@ -22,6 +22,8 @@ _ADDRESS = re.compile(r"(?:tcp://)?(\[[0-9a-fA-F:.]+\]|[\w.*-]+):(\d{1,5}|\*)", 
 
 
 class HubFile(msgspec.Struct, frozen=True):
+    """The contents of hub.json: how to reach a hub."""
+
     address: str
     token: str = ""
 

@@ -22,6 +22,8 @@ _HANDSHAKE_FAILED = (
 
 
 class ClientSocket:
+    """A participant's DEALER socket."""
+
     def __init__(
         self, role: Role, hub: str | Path | access.HubFile | None, keys: str | Path | None, wait_s: float
     ) -> None:

@@ -26,7 +26,10 @@ Peer: TypeAlias = bytes
 
 @dataclass(frozen=True)
 class Listener:
-    """Any address but loopback needs `keys`, a folder of CURVE keys, or `insecure`."""
+    """Where a hub listens, and with what protection.
+
+    Any address but loopback needs `keys`, a folder of CURVE keys, or `insecure`.
+    """
 
     address: str = access.ANY_LOCAL_PORT
     keys: Path | None = None
@@ -44,7 +47,7 @@ class Listener:
 
 
 class HubSocket:
-    """It never blocks on a peer. `address` is where a participant on this machine connects."""
+    """The hub's ROUTER socket. It never blocks on a peer. `address` is where a participant on this machine connects."""
 
     def __init__(self, listener: Listener) -> None:
         self.has_keys = listener.keys is not None
@@ -104,7 +107,7 @@ class HubSocket:
 
 
 class _Keyring:
-    """Lets in only the keys of the folder, and knows which role each is for."""
+    """The public keys that a hub lets in, and the role that each is for."""
 
     def __init__(self, context: "zmq.Context[zmq.Socket[bytes]]", folder: Path) -> None:
         from zmq.auth.thread import ThreadAuthenticator

@@ -17,6 +17,8 @@ _PING = encode(Ping())
 
 
 class Observers:
+    """The observers of a run. One that falls behind is skipped, and catches up by a snapshot."""
+
     def __init__(self, socket: HubSocket) -> None:
         self.peers: set[Peer] = set()
         self._socket = socket

@@ -4,7 +4,10 @@ import time
 
 
 class Pace:
-    """`factor` simulated seconds pass in each real one. The first step asked about is due at once."""
+    """A real-time clock for a run.
+
+    `factor` simulated seconds pass in each real one. The first step asked about is due at once.
+    """
 
     def __init__(self, step_s: float, factor: float) -> None:
         self._period_s = step_s / factor

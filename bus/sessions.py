@@ -16,7 +16,10 @@ MAX_LOGGED_REFUSALS = 1000
 
 
 class Sessions:
-    """`tokens` holds the roles on offer, each with the token it needs; an empty one lets anybody in."""
+    """The hub's participants: who holds which role, and what each sends.
+
+    `tokens` holds the roles on offer, each with the token it needs; an empty one lets anybody in.
+    """
 
     def __init__(self, socket: HubSocket, tokens: Mapping[Role, str], timeout_s: float) -> None:
         self.observers = Observers(socket)

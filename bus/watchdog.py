@@ -25,7 +25,7 @@ class RemoteError(Exception):
 
 @dataclass(frozen=True)
 class Timeouts:
-    """Seconds allowed for each answer, and for an outside participant to join."""
+    """The seconds allowed for each answer, and for an outside participant to join."""
 
     timeout_s: float = 60.0
     wait_s: float = 600.0

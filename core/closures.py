@@ -7,7 +7,7 @@ from vertisync.core.quantities import NEVER, LinkId, PositiveCount, Record, Step
 
 
 class Closure(Record, frozen=True):
-    """Closes a `vertiport` (or only its `pads`), a `link` or a `vehicle` from `start_step` to `end_step`.
+    """A period, from `start_step` to `end_step`, in which a `vertiport` (or its `pads`), `link` or `vehicle` is closed.
 
     The end is the first open step. Nobody knows of the closure before `known_step`.
     """

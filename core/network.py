@@ -18,7 +18,7 @@ from vertisync.core.quantities import (
 
 
 class VertiportSite(Record, frozen=True):
-    """Without `chargers`, every parked vehicle has one."""
+    """A vertiport's place, pads and chargers. Without `chargers`, every parked vehicle has one."""
 
     id: VertiportId
     pads: Count
@@ -29,6 +29,8 @@ class VertiportSite(Record, frozen=True):
 
 
 class Link(Record, frozen=True):
+    """A stretch of corridor, divided into `sectors`, that routes may share."""
+
     id: LinkId
     sectors: PositiveCount
 
@@ -53,6 +55,8 @@ class Route(Record, frozen=True):
 
 
 class Network(Record, frozen=True, dict=True):
+    """The vertiports, links and routes of a city."""
+
     vertiports: tuple[VertiportSite, ...]
     links: tuple[Link, ...]
     routes: tuple[Route, ...]

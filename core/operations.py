@@ -102,6 +102,8 @@ class Flight(Record, frozen=True):
 
 
 class VehicleState(Record, frozen=True):
+    """What a vehicle is doing, and its present or next stay."""
+
     id: VehicleId
     status: Status
     stay: Stay

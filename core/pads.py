@@ -87,7 +87,7 @@ class PadCounts:
 
 
 class PadNames:
-    """Names the pad for each movement, in time order and takeoffs first within a step.
+    """The pads of a vertiport, by number. Each movement is given one, in time order and takeoffs first in a step.
 
     Taking the allowed pad that was used last succeeds whenever `PadCounts` allowed the movements.
     """

@@ -21,7 +21,7 @@ Option: TypeAlias = bool | int | float | str
 
 
 class Clock(Record, frozen=True):
-    """Step 0 is `start_s` after midnight. Requests stop at `duration_steps`."""
+    """The time of a run, in steps. Step 0 is `start_s` after midnight. Requests stop at `duration_steps`."""
 
     start_s: Amount
     step_s: PositiveAmount
@@ -37,6 +37,8 @@ class Clock(Record, frozen=True):
 
 
 class Rules(Record, frozen=True):
+    """The operating rules, in steps."""
+
     pad_separation_steps: PositiveCount
     turnaround_steps: Step
     notice_steps: PositiveCount = 1
@@ -46,7 +48,7 @@ class Rules(Record, frozen=True):
 
 
 class Fleet(Record, frozen=True):
-    """Without a `battery`, energy never limits."""
+    """The vehicles, which are all alike, and where they start. Without a `battery`, energy never limits."""
 
     seats: PositiveCount
     start: dict[VertiportId, Count]
@@ -63,14 +65,17 @@ class Fleet(Record, frozen=True):
 
 
 class Wind(Record, frozen=True):
-    """Only a flight simulator feels it."""
+    """A steady wind. Only a flight simulator feels it."""
 
     speed_mps: Amount = 0.0
     from_deg: Finite = 270.0
 
 
 class Separation(Record, frozen=True):
-    """Vehicles keep one of the two minima, except within `terminal_radius_m` of a vertiport."""
+    """The distances that vehicles must keep.
+
+    Vehicles keep one of the two minima, except within `terminal_radius_m` of a vertiport.
+    """
 
     horizontal_m: PositiveAmount = 500.0
     vertical_m: PositiveAmount = 30.0
@@ -78,7 +83,7 @@ class Separation(Record, frozen=True):
 
 
 class System(Record, frozen=True):
-    """`policy_options` is the scenario's `[policy]` table."""
+    """All that a policy may know in advance. `policy_options` is the scenario's `[policy]` table."""
 
     name: str
     clock: Clock

@@ -14,7 +14,7 @@ from vertisync.core.system import System
 
 
 class Timetable:
-    """Rules 2 and 3 and the known closures. Planners plan on one, and vertiports clear takeoffs with one."""
+    """The airspace and pads that are reserved or closed (rules 2 and 3). Planners and vertiports each keep one."""
 
     def __init__(self, system: System, closures: Iterable[Closure] = ()) -> None:
         self._network = network = system.network

@@ -22,7 +22,7 @@ class _Visit:
 
 
 class ChargerForecast:
-    """Plays each vertiport's queue through for the stays that are planned. A later booking may jump ahead."""
+    """A forecast of each vertiport's charger queue, for the stays that are planned. A later booking may jump ahead."""
 
     def __init__(self, system: System, step: int) -> None:
         self._battery = system.fleet.battery

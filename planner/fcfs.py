@@ -13,7 +13,7 @@ from vertisync.planner.reservation_table import ReservationTable
 
 
 class FcfsPolicy:
-    """Each request in turn gets the earliest takeoff that a free seat or any vehicle can give it."""
+    """The `fcfs` policy. Each request in turn gets the earliest takeoff that a free seat or any vehicle can give it."""
 
     def __init__(self, system: System) -> None:
         self._table = ReservationTable(system)

@@ -42,7 +42,7 @@ class Rate:
 
 @dataclass(frozen=True)
 class Demand:
-    """`waiting` are made in step 0."""
+    """The requests of a scenario: waiting, listed and random. `waiting` are made in step 0."""
 
     waiting: tuple[tuple[Pair, int], ...] = ()
     rates: tuple[Rate, ...] = ()

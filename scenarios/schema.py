@@ -28,10 +28,12 @@ Seed: TypeAlias = Annotated[int, Meta(ge=0, le=10**15)]
 
 
 class SchemaTable(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
-    pass
+    """A table of the scenario file."""
 
 
 class VertiportTable(SchemaTable, frozen=True, kw_only=True):
+    """An entry of `vertiports`."""
+
     id: VertiportId
     name: str = ""
     lat: Latitude | None = None
@@ -41,11 +43,15 @@ class VertiportTable(SchemaTable, frozen=True, kw_only=True):
 
 
 class LinkTable(SchemaTable, frozen=True, kw_only=True):
+    """An entry of `links`."""
+
     id: LinkId
     sectors: PositiveCount
 
 
 class RouteTable(SchemaTable, frozen=True, kw_only=True):
+    """An entry of `routes`."""
+
     origin: VertiportId = field(name="from")
     destination: VertiportId = field(name="to")
     links: tuple[str, ...]
@@ -55,6 +61,8 @@ class RouteTable(SchemaTable, frozen=True, kw_only=True):
 
 
 class TimeTable(SchemaTable, frozen=True, kw_only=True):
+    """The `[time]` table."""
+
     # A clock time, with a date before it if other times have one.
     start: str
     duration_min: PositiveAmount
@@ -63,6 +71,8 @@ class TimeTable(SchemaTable, frozen=True, kw_only=True):
 
 
 class RulesTable(SchemaTable, frozen=True, kw_only=True):
+    """The `[rules]` table."""
+
     pad_separation_min: PositiveAmount = 5
     turnaround_min: Amount | None = None
     notice_min: PositiveAmount | None = None
@@ -72,6 +82,8 @@ class RulesTable(SchemaTable, frozen=True, kw_only=True):
 
 
 class BatteryTable(SchemaTable, frozen=True, kw_only=True):
+    """The `[fleet.battery]` table."""
+
     capacity_kwh: PositiveAmount
     reserve_kwh: Amount
     recharge_min: Amount | None = None
@@ -81,6 +93,8 @@ class BatteryTable(SchemaTable, frozen=True, kw_only=True):
 
 
 class FleetTable(SchemaTable, frozen=True, kw_only=True):
+    """The `[fleet]` table."""
+
     seats: PositiveCount = 1
     # Spread in the proportions of `start`. A loaded scenario has that done, and no size.
     size: Annotated[int, Meta(ge=1, le=MAX_VEHICLES)] | None = None
@@ -89,18 +103,24 @@ class FleetTable(SchemaTable, frozen=True, kw_only=True):
 
 
 class WaitingTable(SchemaTable, frozen=True, kw_only=True):
+    """An entry of `demand.waiting`."""
+
     origin: VertiportId = field(name="from")
     destination: VertiportId = field(name="to")
     count: Count
 
 
 class RatesTable(SchemaTable, frozen=True, kw_only=True):
+    """An entry of `demand.rates`."""
+
     pairs: tuple[Pair, ...]
     per_hour: tuple[tuple[str, Amount], ...]
     process: Literal["poisson", "bernoulli"] | None = None
 
 
 class DemandTable(SchemaTable, frozen=True, kw_only=True):
+    """The `[demand]` table."""
+
     waiting: tuple[WaitingTable, ...] = ()
     rates: tuple[RatesTable, ...] = ()
     process: Literal["poisson", "bernoulli"] = "poisson"
@@ -116,7 +136,7 @@ class DemandTable(SchemaTable, frozen=True, kw_only=True):
 
 
 class PeriodTable(SchemaTable, frozen=True, kw_only=True):
-    """Clock times. Without `start` it has begun, without `end` it lasts, without `announced` it surprises."""
+    """A period. Without `start` it has begun, without `end` it lasts, and without `announced` it surprises."""
 
     start: str | None = None
     end: str | None = None
@@ -124,32 +144,44 @@ class PeriodTable(SchemaTable, frozen=True, kw_only=True):
 
 
 class ClosureTable(PeriodTable, frozen=True, kw_only=True):
+    """An entry of `closures`."""
+
     vertiport: VertiportId | None = None
     pads: tuple[PositiveCount, ...] = ()
     link: LinkId | None = None
 
 
 class OutageTable(PeriodTable, frozen=True, kw_only=True):
+    """An entry of `outages`."""
+
     vehicles: tuple[VehicleId, ...]
 
 
 class DelaysTable(SchemaTable, frozen=True, kw_only=True):
+    """The `[delays]` table."""
+
     probability: Share
     mean_min: PositiveAmount
 
 
 class WindTable(SchemaTable, frozen=True, kw_only=True):
+    """The `[wind]` table."""
+
     speed_mps: Amount = 0.0
     from_deg: Finite = 270.0
 
 
 class SeparationTable(SchemaTable, frozen=True, kw_only=True):
+    """The `[separation]` table."""
+
     horizontal_m: PositiveAmount = 500.0
     vertical_m: PositiveAmount = 30.0
     terminal_radius_m: Amount = 2000.0
 
 
 class ScenarioFile(SchemaTable, frozen=True, kw_only=True):
+    """A whole scenario file."""
+
     format: int
     name: str = ""
     seed: Seed = 0

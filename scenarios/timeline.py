@@ -17,7 +17,10 @@ _ROUNDING = 1e-6
 
 @dataclass(frozen=True)
 class Timeline:
-    """Step 0 is `start_s` after the midnight that begins `day`, on the clocks of `zone`."""
+    """The simulated time of a scenario.
+
+    Step 0 is `start_s` after the midnight that begins `day`, on the clocks of `zone`.
+    """
 
     start_s: float
     step_s: float

@@ -37,7 +37,10 @@ _YEARS = range(1900, 3000)
 
 
 class Timestamp(Struct, frozen=True, gc=False):
-    """`seconds` after the midnight that begins `day` (an ordinal), on a clock `offset_s` ahead of UTC."""
+    """A time as a file gives it.
+
+    It is `seconds` after the midnight that begins `day` (an ordinal), on a clock `offset_s` ahead of UTC.
+    """
 
     seconds: float
     day: int | None = None

@@ -9,7 +9,7 @@ class OutOfTimeError(Exception):
 
 
 class Deadline:
-    """So many `seconds` from now, on the wall clock or, with `processor`, of this process's own time."""
+    """A time limit: so many `seconds` from now on the wall clock or, with `processor`, of this process's own time."""
 
     def __init__(self, seconds: float = math.inf, *, processor: bool = False) -> None:
         self.processor = processor

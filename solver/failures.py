@@ -7,7 +7,7 @@ from vertisync.core.log import log
 
 
 class SolverError(RunError):
-    """No solver could finish a program, so nothing may be concluded from it."""
+    """The failure of every solver on a program, from which nothing may then be concluded."""
 
 
 class Fallbacks:

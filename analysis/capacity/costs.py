@@ -8,7 +8,10 @@ from vertisync.core.system import System
 
 @dataclass(frozen=True)
 class Cost:
-    """In periods: the greatest `constant + slope * flights` of the `pieces`. May be for `symmetric` vectors only."""
+    """What a service vector costs.
+
+    In periods: the greatest `constant + slope * flights` of the `pieces`. May be for `symmetric` vectors only.
+    """
 
     pieces: tuple[tuple[float, float], ...]
     symmetric: bool = False

@@ -19,7 +19,10 @@ LIST_WINDOW_S = 3600
 
 @dataclass(frozen=True)
 class Peak:
-    """`per_step` requests over all pairs, from `start_step` on. Without any demand, an even mix at rate 0."""
+    """A scenario's highest demand.
+
+    `per_step` requests over all pairs, from `start_step` on. Without any demand, an even mix at rate 0.
+    """
 
     mix: Mix
     per_step: float

@@ -16,6 +16,8 @@ from vertisync.scenarios.scenario import Scenario
 
 
 class CapacityReport:
+    """All that `capacity` finds about a scenario: its ceiling, its bottlenecks and the paper's bounds."""
+
     def __init__(self, scenario: Scenario) -> None:
         self._system = scenario.system
         self.peak = peak_demand(scenario)

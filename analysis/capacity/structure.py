@@ -22,6 +22,8 @@ _Clashes: TypeAlias = dict[Pair, dict[Pair, int]]
 
 @dataclass(frozen=True)
 class Finding:
+    """Whether a network has a property that a theorem needs, and why."""
+
     holds: bool | None
     reason: str
 

@@ -18,7 +18,10 @@ from vertisync.scenarios.scenario import Scenario
 
 
 class Theorems:
-    """`listed` are all the service vectors and `flyable` their marks, unless they are too many."""
+    """The paper's bounds on throughput, for one system.
+
+    `listed` are all the service vectors and `flyable` their marks, unless they are too many.
+    """
 
     def __init__(self, scenario: Scenario, mix: Mix) -> None:
         self._scenario, self._mix = scenario, mix

@@ -19,10 +19,14 @@ from vertisync.core.words import file_name
 
 
 class PolicyEntry(Struct):
+    """One policy in a comparison's summary."""
+
     policy: str
 
 
 class CompareSummary(Struct):
+    """What the page needs of a comparison's summary."""
+
     policies: Annotated[list[PolicyEntry], Meta(min_length=1)]
     foresight_wait_min: float | None = None
     foresight_note: str = ""

@@ -19,6 +19,8 @@ NOTABLE_EXCESS = 0.1
 
 
 class Words(NamedTuple):
+    """What the report says of one cause of waiting."""
+
     label: str
     # Follows "Limited by ".
     limit: str
@@ -92,6 +94,8 @@ WORDS = {
 
 
 class CauseShare(NamedTuple):
+    """The waiting that one cause accounts for."""
+
     key: str
     label: str
     steps: float
@@ -100,7 +104,7 @@ class CauseShare(NamedTuple):
 
 @dataclass(frozen=True)
 class Limit:
-    """`shares` holds the causes that occurred, largest first."""
+    """The report's verdict on what limited a run. `shares` holds the causes that occurred, largest first."""
 
     title: str
     text: str

@@ -22,6 +22,8 @@ def frame_json(frame: dict[str, Any] | None = None, end: End | None = None) -> b
 
 
 class LiveView:
+    """The frames of the live map, made from a run's messages."""
+
     def __init__(self, setup: Setup) -> None:
         self._scene = Scene(setup.system)
         self.system_json = msgspec.json.encode({"system": self._scene.describe(), "policy": setup.policy})

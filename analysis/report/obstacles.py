@@ -21,6 +21,8 @@ Flags: TypeAlias = NDArray[np.bool_]
 
 
 class Obstacle(IntEnum):
+    """What bars a takeoff."""
+
     NONE = 0
     CLOSURE = 1
     AIRSPACE = 2

@@ -15,6 +15,8 @@ COMPRESSION_LEVEL = 2
 
 
 class Library(NamedTuple):
+    """A script, packed for a page."""
+
     packed: str
     # Its name, version and copyright, which its licence wants shown.
     notice: str

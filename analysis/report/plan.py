@@ -23,6 +23,8 @@ from vertisync.core.stay import first_stay, stay_after_landing
 
 
 class PlanSummary(Struct):
+    """What the page needs of a plan's summary."""
+
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
     flight_min: float | None = None
     bound_min: float | None = None

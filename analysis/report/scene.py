@@ -11,6 +11,8 @@ CURVE_POINTS = 60
 
 
 class Scene:
+    """A system as the page's map draws it, with vertiports and routes by number."""
+
     def __init__(self, system: System) -> None:
         self.system = system
         self.vertiport = {port.id: index for index, port in enumerate(system.network.vertiports)}

@@ -29,6 +29,8 @@ MEASURES = {
 
 
 class SweepSummary(Struct):
+    """What the page needs of a sweep's summary."""
+
     vary: list[str]
     scenario: str = ""
     seeds: list[int] = []
@@ -39,6 +41,8 @@ class SweepSummary(Struct):
 
 
 class Mean(Struct):
+    """A row of means.csv."""
+
     measure: str
     runs: int
     mean: Finite | None = None

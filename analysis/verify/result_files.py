@@ -13,6 +13,8 @@ from vertisync.scenarios.scenario import Scenario
 
 @dataclass(frozen=True)
 class ResultFiles:
+    """The files of a result folder, as `verify` reads them."""
+
     scenario: Scenario
     summary: dict[str, Any]
     # In order of takeoff.

@@ -14,7 +14,7 @@ STOP_POLL_S = 0.05
 
 
 class LiveServer(ThreadingTCPServer):
-    """`documents` maps paths to content. `/` is HTML, and all others are JSON."""
+    """The live map's web server. `documents` maps paths to content. `/` is HTML, and all others are JSON."""
 
     allow_reuse_address = True
     daemon_threads = True

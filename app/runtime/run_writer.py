@@ -20,7 +20,10 @@ RESERVE_SHARE = 0.4
 
 
 class RunWriter:
-    """It holds some disk space back in a nameless file, so that a full disk still leaves room for the tables."""
+    """The writer of a run's result folder.
+
+    It holds some disk space back in a nameless file, so that a full disk still leaves room for the tables.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.history: History | None = None

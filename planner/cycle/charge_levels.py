@@ -15,10 +15,10 @@ MAX_EXACT_LEVELS = 400
 
 @dataclass(frozen=True)
 class ChargeLevels:
-    """`kwh` is energy above the reserve, in rising order.
+    """The charges that a cycle's program tells apart. `kwh` is energy above the reserve, in rising order.
 
-    Rounding down gives schedules that can be flown but proves nothing; rounding up proves bounds but may give
-    schedules that cannot be flown.
+    Rounding down gives schedules that can be flown but proves nothing; rounding up proves bounds but may give schedules
+    that cannot be flown.
     """
 
     problem: Problem

@@ -16,7 +16,10 @@ BARRED = 1e6
 
 
 class Construction:
-    """Offers the solution each schedule that it makes. A round goes on from the last one, even if that was worse."""
+    """The constructive heuristic for a cycle.
+
+    Offers the solution each schedule that it makes. A round goes on from the last one, even if that was worse.
+    """
 
     def __init__(self, solution: Solution, budget: Budget) -> None:
         self._solution, self._budget = solution, budget

@@ -25,6 +25,8 @@ class Setback:
 
 
 class Dive:
+    """A depth-first rounding of the LP relaxation, with backtracking."""
+
     def __init__(self, model: TimeExpandedModel, relaxation: Relaxation) -> None:
         self.setback: Setback | None = None
         self._model, self._relaxation = model, relaxation

@@ -18,7 +18,10 @@ CUT_ROUNDS = 30
 
 @dataclass(frozen=True)
 class FlowBound:
-    """`cuts` are sets of routes of which every schedule flies at least one."""
+    """A lower bound on a cycle's flight time, and the flights on each route that reach it.
+
+    `cuts` are sets of routes of which every schedule flies at least one.
+    """
 
     flight_steps: float
     counts: dict[Pair, int]

@@ -20,8 +20,9 @@ OPEN_ENDED = NEVER - 1
 
 @dataclass(frozen=True)
 class Problem:
-    """Fly `requests` passengers on each pair, with every takeoff from `first_step` to `last_step`, both included.
+    """One cycle's problem.
 
+    Fly `requests` passengers on each pair, with every takeoff from `first_step` to `last_step`, both included.
     `timetable` is what is reserved already, and holds the `closures`; it is never changed. On a pair in `held_until`
     the passengers do not divide into minimum loads, so the last of its flights may not leave before that step.
     """

@@ -12,6 +12,8 @@ from vertisync.planner.cycle.problem import Problem
 
 
 class Departure(NamedTuple):
+    """A takeoff that has yet to be given its passengers."""
+
     step: int
     vehicle: VehicleId
     route: Route
@@ -19,7 +21,10 @@ class Departure(NamedTuple):
 
 @dataclass(frozen=True)
 class Schedule:
-    """`slots` are in time order. `wait_steps` sums, over passengers, the steps from the first possible takeoff."""
+    """The takeoffs of a cycle.
+
+    `slots` are in time order. `wait_steps` sums, over passengers, the steps from the first possible takeoff.
+    """
 
     slots: tuple[Slot, ...]
     unserved: int

@@ -12,7 +12,10 @@ PlanStatus: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 @dataclass
 class Solution:
-    """No schedule flies less than `bound_steps`. `best` may be late or leave passengers out; `schedule` does not."""
+    """The best that is known of a problem.
+
+    No schedule flies less than `bound_steps`. `best` may be late or leave passengers out; `schedule` does not.
+    """
 
     problem: Problem
     best: Schedule | None = None

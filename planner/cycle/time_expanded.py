@@ -16,6 +16,8 @@ from vertisync.solver.program import Program, Row, Terms, Variable, total
 
 
 class Arc(NamedTuple):
+    """A possible takeoff in the time-expanded network."""
+
     step: int
     state: VehicleGroup
     route: Route

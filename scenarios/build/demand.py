@@ -28,7 +28,10 @@ HOUR_S = 3600
 
 @dataclass(frozen=True)
 class DraftDemand:
-    """`rates` are entries of `demand.rates`; `listed` is None unless the table was a list of trips."""
+    """The demand of a scenario that is being built.
+
+    `rates` are entries of `demand.rates`; `listed` is None unless the table was a list of trips.
+    """
 
     timeline: Timeline
     pairs: set[Pair] = field(default_factory=set)

@@ -10,6 +10,8 @@ _NUMBERS_SHOWN = 20
 
 
 class BadRows:
+    """The rows of a table that cannot be used, by kind of fault."""
+
     def __init__(self, row_word: str) -> None:
         self.row_word = row_word
         self._counts: Counter[str] = Counter()

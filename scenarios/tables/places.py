@@ -17,6 +17,8 @@ EARTH_RADIUS_KM = 6371.0088
 
 
 class Places:
+    """The vertiports that a table's cells can name, by id, name or coordinates."""
+
     def __init__(self, vertiports: Iterable[VertiportSite]) -> None:
         self.vertiports = tuple(vertiports)
         self.ids = [port.id for port in self.vertiports]

@@ -42,7 +42,7 @@ VERTIPORT_TABLE = Kind(
 
 @dataclass(frozen=True)
 class Sites:
-    """In the order of their ids, so that the order of the rows changes nothing."""
+    """The vertiports of a table. In the order of their ids, so that the order of the rows changes nothing."""
 
     vertiports: list[Entry]
     edges: list[Pair]

@@ -22,6 +22,8 @@ class _Flight:
 
 
 class Bridge:
+    """The flight simulator's side of a run: it flies each takeoff in BlueSky, and answers each state with tracks."""
+
     def __init__(self, system: System, simulator: Simulator) -> None:
         self._plans = flight_plans(system)
         self._meridian = central_meridian(system)

@@ -35,12 +35,16 @@ class Fix(NamedTuple):
 
 
 class Command(NamedTuple):
+    """What a pilot asks of a vehicle until the next tick."""
+
     air: complex
     height_m: float
     vertical_mps: float
 
 
 class Pilot:
+    """The steering of one vehicle along its flight plan, against the wind."""
+
     def __init__(self, plan: FlightPlan, wind: complex) -> None:
         self.plan = plan
         self.flown_s = 0.0

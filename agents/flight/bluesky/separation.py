@@ -14,7 +14,10 @@ Vehicles = tuple[VehicleId, VehicleId]
 
 
 class SeparationMonitor:
-    """Counts each loss once, from when both vehicles are outside the zones until they have parted."""
+    """The watch for losses of separation.
+
+    Counts each loss once, from when both vehicles are outside the zones until they have parted.
+    """
 
     def __init__(self, vertiports: list[complex], separation: Separation) -> None:
         self._vertiports = np.array(vertiports)

@@ -55,7 +55,7 @@ def _bluesky() -> Any:
 
 
 class Simulator:
-    """Vehicles are listed in the order in which they were added."""
+    """BlueSky, with no display and one tick at a time. Vehicles are listed in the order in which they were added."""
 
     def __init__(self) -> None:
         self._bluesky = _bluesky()

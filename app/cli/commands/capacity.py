@@ -1,3 +1,5 @@
+"""`vertisync capacity`."""
+
 import json
 from typing import Annotated
 

@@ -1,3 +1,5 @@
+"""`vertisync compare`."""
+
 from typing import Annotated
 
 import typer

@@ -1,3 +1,5 @@
+"""`vertisync conformance`."""
+
 from typing import Annotated, Literal
 
 import typer

@@ -1,3 +1,5 @@
+"""`vertisync experiment`."""
+
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path

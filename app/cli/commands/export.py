@@ -1,3 +1,5 @@
+"""`vertisync export`."""
+
 import os
 import sys
 from pathlib import Path

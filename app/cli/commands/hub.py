@@ -1,3 +1,5 @@
+"""`vertisync hub`."""
+
 import os
 from contextlib import closing
 from typing import Annotated

@@ -1,3 +1,5 @@
+"""`vertisync keys`."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -1,3 +1,5 @@
+"""`vertisync plan`."""
+
 from pathlib import Path
 from typing import Annotated, Literal
 

@@ -1,3 +1,5 @@
+"""`vertisync replay`."""
+
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated

@@ -1,3 +1,5 @@
+"""`vertisync report`."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -1,3 +1,5 @@
+"""`vertisync run`."""
+
 from enum import StrEnum
 from importlib import import_module
 from typing import Annotated, Literal, cast
@@ -12,6 +14,8 @@ WATCH_FACTOR = 120.0
 
 
 class OutsideRole(StrEnum):
+    """A role that an outside program can fill."""
+
     WORLD = "world"
     PLANNER = "planner"
     FLIGHT = "flight"

@@ -1,3 +1,5 @@
+"""`vertisync scenarios`."""
+
 import sys
 from typing import Annotated
 

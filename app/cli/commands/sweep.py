@@ -1,3 +1,5 @@
+"""`vertisync sweep`."""
+
 from typing import Annotated
 
 import typer

@@ -1,3 +1,5 @@
+"""`vertisync verify`."""
+
 from pathlib import Path
 from typing import Annotated
 

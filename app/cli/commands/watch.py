@@ -1,3 +1,5 @@
+"""`vertisync watch`."""
+
 from typing import Annotated
 
 import typer

@@ -1,3 +1,5 @@
+"""`vertisync world`."""
+
 from vertisync.cli.commands import bus_options as bus
 from vertisync.cli.commands import options
 

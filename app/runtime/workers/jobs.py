@@ -14,6 +14,8 @@ Job: TypeAlias = Callable[[], Value]
 
 @dataclass(frozen=True)
 class Failure:
+    """The reason why a job gave no result."""
+
     message: str
 
 

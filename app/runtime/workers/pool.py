@@ -21,7 +21,10 @@ PROGRESS_LINE_S = 5
 
 @dataclass(frozen=True)
 class Workers:
-    """`count` local processes (by default one per core), or the cluster of a Dask `scheduler`."""
+    """Where a study's jobs are done.
+
+    That is `count` local processes (by default one per core), or the cluster of a Dask `scheduler`.
+    """
 
     count: int | None = None
     scheduler: str | None = None

@@ -19,7 +19,7 @@ SHOWN_FAULTS = 3
 
 @dataclass(frozen=True)
 class Verdict:
-    """`faults` is None if the duty could not be checked."""
+    """The outcome of one check on a participant. `faults` is None if the duty could not be checked."""
 
     duty: str
     faults: list[str] | None

@@ -18,7 +18,7 @@ class Curve:
 
 @dataclass(frozen=True)
 class Panel:
-    """On a `clock` axis, x is in minutes after midnight."""
+    """One chart of an experiment's figure. On a `clock` axis, x is in minutes after midnight."""
 
     title: str
     x_label: str
@@ -30,6 +30,8 @@ class Panel:
 
 @dataclass(frozen=True)
 class TextTable:
+    """A table that an experiment prints."""
+
     title: str
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -37,7 +39,7 @@ class TextTable:
 
 @dataclass(frozen=True)
 class Findings:
-    """`rows` become results.csv, and `settings` go into summary.json."""
+    """All that an experiment has found. `rows` become results.csv, and `settings` go into summary.json."""
 
     rows: Sequence[Mapping[str, Any]]
     tables: Sequence[TextTable]

@@ -19,7 +19,7 @@ PERIOD_MIN = 10
 
 
 class FleetSetting(NamedTuple):
-    """Without a turnaround, recharging takes no time either."""
+    """A fleet with which the morning is flown. Without a turnaround, recharging takes no time either."""
 
     vehicles: int
     turnaround_min: int = 5
@@ -34,7 +34,10 @@ FLEETS = (FleetSetting(32), FleetSetting(32, turnaround_min=0), FleetSetting(56)
 
 @dataclass(frozen=True)
 class Morning:
-    """`travel_min` is the mean for the requests of each period, by its middle in minutes after midnight."""
+    """The outcome of one simulated morning.
+
+    `travel_min` is the mean for the requests of each period, by its middle in minutes after midnight.
+    """
 
     served_by_end: int
     mean_travel_min: float

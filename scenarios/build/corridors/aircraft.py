@@ -15,7 +15,10 @@ _RANGES = {"cruise_mps": (10, 130), "climb_mps": (0.5, 20), "cruise_kw": (0, 10_
 
 @dataclass(frozen=True)
 class Aircraft:
-    """`climb_mps` and `climb_kw` hold for the descent too."""
+    """The speeds and powers from which corridors and energies are worked out.
+
+    `climb_mps` and `climb_kw` hold for the descent too.
+    """
 
     cruise_mps: float = 60.0
     climb_mps: float = 5.0

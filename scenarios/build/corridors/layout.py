@@ -33,7 +33,7 @@ _ROUNDING_M = 5.0
 
 @dataclass(frozen=True)
 class Layout:
-    """`battery` is large enough for every route."""
+    """The corridors of a city. `battery` is large enough for every route."""
 
     links: tuple[LinkTable, ...]
     routes: tuple[RouteTable, ...]

@@ -14,10 +14,11 @@ LOWEST_M = 150.0
 
 @dataclass(frozen=True)
 class Level:
-    """Lines across `axis`, `spacing_m` apart, are the level's ranks. A cruising vehicle is on one at each step.
+    """A cruising height.
 
-    Vehicles on different ranks are therefore always `spacing_m` apart, whatever their routes. Two routes can
-    only meet on the same rank, that is, for one gap between their takeoffs, and one shared sector forbids it.
+    Lines across `axis`, `spacing_m` apart, are the level's ranks. A cruising vehicle is on one at each step. Vehicles
+    on different ranks are therefore always `spacing_m` apart, whatever their routes. Two routes can only meet on the
+    same rank, that is, for one gap between their takeoffs, and one shared sector forbids it.
     """
 
     height_m: float

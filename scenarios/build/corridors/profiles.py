@@ -17,9 +17,10 @@ RUN_UP_RANKS = 0.4
 
 @dataclass(frozen=True)
 class Profile:
-    """`marks` are the steps after takeoff at which the speed changes, each with the share of the way flown.
+    """A flight's climb, cruise and descent.
 
-    The first is the top of the climb and the last the start of the descent; both are at `height_m`.
+    `marks` are the steps after takeoff at which the speed changes, each with the share of the way flown. The first is
+    the top of the climb and the last the start of the descent; both are at `height_m`.
     """
 
     marks: tuple[tuple[int, float], ...]
@@ -33,7 +34,7 @@ class Profile:
 
 @dataclass(frozen=True)
 class Profiler:
-    """Keeps every climb and descent within `reach_m` of its vertiport."""
+    """The maker of flight profiles, which keeps every climb and descent within `reach_m` of its vertiport."""
 
     aircraft: Aircraft
     step_s: float

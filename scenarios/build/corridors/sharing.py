@@ -12,7 +12,7 @@ Users: TypeAlias = dict[Pair, int]
 
 
 class Sectors:
-    """Every route starts with sectors of its own."""
+    """The sectors of all routes, merged wherever two come too close. Every route starts with sectors of its own."""
 
     def __init__(self, flight_steps: Mapping[Pair, int]) -> None:
         self._chains: dict[Pair, dict[int, Users]] = {

@@ -37,15 +37,16 @@ def assert_partial_results(folder, status):
 
 
 @pytest.mark.parametrize(
-    ("policy", "kills"),
+    ("policy", "kills", "notice_min"),
     [
-        ("fcfs", 2),
-        pytest.param("fcfs", 50, marks=pytest.mark.slow),
-        *(pytest.param(policy, 4, marks=pytest.mark.slow) for policy in BUILT_IN if policy != "fcfs"),
+        # With long notice, the world is some steps ahead when the planner dies.
+        ("fcfs", 2, 2.5),
+        pytest.param("fcfs", 50, 0.5, marks=pytest.mark.slow),
+        *(pytest.param(policy, 4, 2.5, marks=pytest.mark.slow) for policy in BUILT_IN if policy != "fcfs"),
     ],
 )
-def test_a_planner_killed_at_random_steps_loses_nothing(tmp_path, policy, kills):
-    scenario = load_scenario("la-morning", {"time.duration_min": 90})
+def test_a_planner_killed_at_random_steps_loses_nothing(tmp_path, policy, kills, notice_min):
+    scenario = load_scenario("la-morning", {"time.duration_min": 90, "rules.notice_min": notice_min})
     doomed = sorted(random.Random(kills).sample(range(0, 180, 2), kills), reverse=True)
 
     def kill_planner(run_state):
@@ -122,7 +123,7 @@ def test_a_stray_process_gets_no_role_and_no_token_is_shown(tmp_path):
 
 def test_a_world_in_its_own_process_that_dies_ends_the_run(tmp_path):
     def kill_world(run_state):
-        if run_state.step == 2:
+        if run_state.step == 2 and not launcher.fate("world"):
             psutil.Process(launcher.children["world"].pid).kill()
 
     options = RunOptions("fcfs", tmp_path, on_step=kill_world, world_apart=True)
