@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from benchmarks.measure import print_table
-from vertisync.api.run import RunOptions, conduct
+from vertisync.api.run import RunOptions, run_on_bus
 from vertisync.bus.recording import RECORDING_FILE
 from vertisync.runtime.launcher import Launcher
 from vertisync.runtime.logs import configure_logs
@@ -62,7 +62,7 @@ def measure_steps(scenario: Scenario) -> Figures:
     times: list[float] = []
     with tempfile.TemporaryDirectory() as folder, Launcher() as launcher:
         options = RunOptions("fcfs", folder, on_step=lambda _: times.append(time.perf_counter()))
-        result = conduct(scenario, options, launcher).check()
+        result = run_on_bus(scenario, options, launcher).check()
         size, summary = (result.folder / RECORDING_FILE).stat().st_size, result.summary
     return Figures(summary["flights"], summary["last_step"] + 1, times[-1] - times[0], summary["solve_s"], size)
 

@@ -26,7 +26,7 @@ class Observers:
         self._run: tuple[bytes, RunState] | None = None
 
     def open(self, setup: Setup, run_state: RunState) -> None:
-        """The caller keeps `picture` at the last step that it has published."""
+        """The caller keeps `run_state` at the last step that it has published."""
         self._run = encode(setup), run_state
         for peer in list(self.peers):
             self.admit(peer)
@@ -48,7 +48,7 @@ class Observers:
         return len(self.peers) >= MAX_OBSERVERS
 
     def publish(self, messages: Sequence[BusMessage], patience_s: float = 0) -> None:
-        """A whole step, which the picture already includes. Only a replay has `patience_s` with a full queue."""
+        """A whole step, which the run's state already includes. Only a replay has `patience_s` with a full queue."""
         frames = [encode(message) for message in messages] if self.peers else []
         for peer in list(self.peers):
             if peer in self._behind:

@@ -94,26 +94,23 @@ class PadNames:
 
     def __init__(self, pads: int, separation: int) -> None:
         self._separation = separation
-        self._last_takeoff = dict.fromkeys(range(1, pads + 1), -NEVER)
-        self._last_landing = dict(self._last_takeoff)
+        self._last_use = dict.fromkeys(range(1, pads + 1), -NEVER)
+        self._last_landing = dict(self._last_use)
 
     def free_for_takeoff(self, step: int, closed: Collection[int] = ()) -> list[int]:
         free_since = step - self._separation
-        return [pad for pad in self._last_takeoff if self._last_use(pad) <= free_since and pad not in closed]
+        return [pad for pad, last in self._last_use.items() if last <= free_since and pad not in closed]
 
     def free_for_landing(self, step: int, closed: Collection[int] = ()) -> list[int]:
         free_since = step - self._separation
         return [pad for pad, last in self._last_landing.items() if last <= free_since and pad not in closed]
 
     def take_off(self, free: list[int], step: int) -> int:
-        pad = max(free, key=self._last_use)
-        self._last_takeoff[pad] = step
+        pad = max(free, key=self._last_use.__getitem__)
+        self._last_use[pad] = step
         return pad
 
     def land(self, free: list[int], step: int) -> int:
-        pad = max(free, key=self._last_use)
-        self._last_landing[pad] = step
+        pad = max(free, key=self._last_use.__getitem__)
+        self._last_use[pad] = self._last_landing[pad] = step
         return pad
-
-    def _last_use(self, pad: int) -> int:
-        return max(self._last_takeoff[pad], self._last_landing[pad])

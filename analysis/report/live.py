@@ -27,7 +27,7 @@ class LiveView:
     def __init__(self, setup: Setup) -> None:
         self._scene = Scene(setup.system)
         self.system_json = msgspec.json.encode({"system": self._scene.describe(), "policy": setup.policy})
-        # The picture does not say who is on board, so it is unknown for a takeoff that this observer missed.
+        # The run's state does not say who is on board, so it is unknown for a takeoff that this observer missed.
         self._last_takeoff: dict[VehicleId, tuple[int, str]] = {}
 
     def hear(self, state: State) -> None:

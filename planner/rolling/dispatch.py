@@ -103,7 +103,7 @@ class Dispatcher:
         headway = max(steps / rank for rank, steps in enumerate([*waits, leg_steps], 1))
         headway = max(headway, system.rules.pad_separation_steps / system.network.vertiport[route.origin].pads)
         # Pairs that share vehicles wait least with headways in inverse proportion to the roots of their rates.
-        return len(party) < math.sqrt(flows.requests.get(pair, 0) * flows.passengers[route.origin]) * headway
+        return len(party) < math.sqrt(flows.requests_on(pair) * flows.passengers[route.origin]) * headway
 
     def _vehicle_for(self, route: Route) -> VehicleId | None:
         """Of the vehicles that can fly the route at once, the one that loses least by leaving its charger."""

@@ -1,7 +1,7 @@
 """The flights that forecast demand will need, and where they will make pads or airspace scarce."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import compress
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from vertisync.core.quantities import Pair, VertiportId
 from vertisync.core.system import System
+from vertisync.planner.rolling.forecast import NO_RATES, Rates
 from vertisync.planner.rolling.horizon import Horizon
 
 
@@ -22,16 +23,15 @@ class Bottleneck(NamedTuple):
 class ExpectedFlows:
     """The flights that forecast `requests` need, all per step. `load` is that of a vertiport's average flight."""
 
-    def __init__(self, system: System, horizon: Horizon, requests: Mapping[Pair, float]) -> None:
+    def __init__(self, system: System, horizon: Horizon, requests: Rates = NO_RATES) -> None:
         self._system, self._horizon, self._parameters = system, horizon, horizon.parameters
-        self.requests = requests
-        numbers, count = system.network.vertiport_numbers, len(requests)
-        rates = np.fromiter(requests.values(), float, count)
-        routes = np.fromiter(map(horizon.route_numbers.__getitem__, requests), int, count)
-        kept = rates > 1e-9
-        rates, self._routes = rates[kept], routes[kept]
+        self.is_empty, numbers = not len(requests.routes), system.network.vertiport_numbers
+        kept = requests.per_step > 1e-9
+        rates, self._routes = requests.per_step[kept], requests.routes[kept]
         self._flights = rates / _loads(system, horizon, rates)
-        self.flights = dict(zip(compress(requests, kept.tolist()), self._flights.tolist(), strict=True))
+        self._requests_by_route, self._flights_by_route = np.zeros((2, len(horizon.origins)))
+        self._requests_by_route[requests.routes] = requests.per_step
+        self._flights_by_route[self._routes] = self._flights
         origins, destinations = horizon.origins[self._routes], horizon.destinations[self._routes]
         self.passengers, self.departures, self.arrivals = passengers, departures, arrivals = [
             dict(zip(numbers, np.bincount(ends, weights, len(numbers)).tolist(), strict=True))
@@ -42,10 +42,21 @@ class ExpectedFlows:
         empty_steps = sum(max(0, rate - arrivals[port]) for port, rate in departures.items()) * horizon.leg_steps
         self._fleet_share = min(1, (sum(loaded_steps) + empty_steps) / max(1, system.fleet.size))
 
+    def requests_on(self, pair: Pair) -> float:
+        return self._requests_by_route.item(self._horizon.route_numbers[pair])
+
+    def flights_on(self, pair: Pair) -> float:
+        return self._flights_by_route.item(self._horizon.route_numbers[pair])
+
+    @cached_property
+    def _flights_by_pair(self) -> dict[Pair, float]:
+        pairs = list(self._horizon.route_numbers)
+        return dict(zip(map(pairs.__getitem__, self._routes.tolist()), self._flights.tolist(), strict=True))
+
     def main_shares(self) -> dict[VertiportId, dict[Pair, float]]:
         """For each vertiport that expects any flights, the routes that take a large share of them."""
         shares: dict[VertiportId, dict[Pair, float]] = {port: {} for port, rate in self.departures.items() if rate}
-        for pair, flights in self.flights.items():
+        for pair, flights in self._flights_by_pair.items():
             if (share := flights / self.departures[pair[0]]) >= self._parameters.main_share:
                 shares[pair[0]][pair] = share
         return shares
@@ -74,7 +85,7 @@ class ExpectedFlows:
 
     def bottlenecks(self) -> Iterator[Bottleneck]:
         """Each with the room that the flights of lesser routes leave."""
-        flights, peak = self.flights, max(self.flights.values(), default=0)
+        flights, peak = self._flights_by_pair, self._flights.max(initial=0)
         parameters = self._parameters
         for users, room in self._shared():
             if peak * len(users) > parameters.busy_share * room:

@@ -55,7 +55,7 @@ class FlowProgram:
         if any(rate and port not in self._expected for port, rate in flows.departures.items()):
             return 1
         missed = sum(
-            max(0, share * flows.departures[port] - flows.flights.get(pair, 0))
+            max(0, share * flows.departures[port] - flows.flights_on(pair))
             for port, queue in self._expected.items()
             for pair, share in queue.shares.items()
         )

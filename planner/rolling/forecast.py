@@ -2,16 +2,27 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
-from itertools import compress, takewhile
+from itertools import takewhile
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vertisync.core.policy import Snapshot
-from vertisync.core.quantities import Pair, VertiportId
+from vertisync.core.quantities import Pair
 from vertisync.core.system import System
 from vertisync.planner.rolling.origin_shares import OriginShares
 from vertisync.planner.rolling.parameters import RollingParameters
+
+
+class Rates(NamedTuple):
+    """The requests `per_step` on some `routes`, which go by their position in the network."""
+
+    routes: NDArray[np.int64]
+    per_step: NDArray[np.float64]
+
+
+NO_RATES = Rates(np.zeros(0, int), np.zeros(0))
 
 
 class Forecast:
@@ -19,34 +30,37 @@ class Forecast:
 
     def __init__(self, system: System, parameters: RollingParameters, leg_steps: float) -> None:
         self._parameters = parameters
-        self._network, self._step_min = system.network, system.clock.minutes(1)
+        self._step_min = system.clock.minutes(1)
         self._position = {port: index for index, port in enumerate(system.network.vertiport)}
         routes = np.array([len(system.network.routes_from[port]) for port in self._position], float)
         self._shares = OriginShares(routes, parameters)
         first_rate = parameters.first_fleet_share * system.fleet.size / leg_steps
         first_steps = parameters.first_guess_min / self._step_min
         self._short, self._long = (_Average(first_rate * first_steps, first_steps) for _ in range(2))
-        self._pairs = _PairCounts(self._position)
+        self._route_numbers = {pair: number for number, pair in enumerate(system.network.route)}
+        self._origins = np.array([self._position[origin] for origin, _ in self._route_numbers])
+        # The routes in use, in the order of their first requests, and the fading count of requests on each route.
+        self._used, self._counts = np.zeros(0, int), np.zeros(len(self._origins))
         self._step: int | None = None
 
-    def rates(self, snapshot: Snapshot) -> dict[Pair, float]:
-        """Requests per step on each pair. There are none before the first request."""
+    def rates(self, snapshot: Snapshot) -> Rates:
+        """The rates from now on. There are none before the first request."""
         self._catch_up(snapshot)
-        if not self._pairs.place:
-            return {}
+        if not len(self._used):
+            return NO_RATES
         parameters = self._parameters
         total = self._short.rate + parameters.trend * max(-self._short.rate, self._short.rate - self._long.rate)
         leaving, guess = total * self._shares.estimate, parameters.destination_guess
-        origins, counts = self._pairs.origins, self._pairs.counts
+        routes, counts = self._used, self._counts[self._used]
         weights = counts + guess * counts.clip(max=1)
-        sums = np.bincount(origins, weights, len(leaving))
-        rates = dict(zip(self._pairs.place, (leaving[origins] * weights / sums[origins]).tolist(), strict=True))
-        for port, rate in compress(zip(self._position, leaving.tolist(), strict=True), sums == 0):
-            # Where nobody has asked yet, but a request within the hour is still likely.
-            if rate * parameters.long_half_life_min / self._step_min > 1:
-                routes = self._network.routes_from[port]
-                rates |= {route.pair: rate / len(routes) for route in routes}
-        return rates
+        is_unasked = np.bincount(self._origins[routes], minlength=len(leaving)) == 0
+        # Where nobody has asked yet, but a request within the hour is still likely, all routes are alike.
+        if (is_likely := is_unasked & (leaving * parameters.long_half_life_min / self._step_min > 1)).any():
+            guessed = np.flatnonzero(is_likely[self._origins])
+            guessed = guessed[self._origins[guessed].argsort(kind="stable")]
+            routes, weights = np.append(routes, guessed), np.append(weights, np.ones(len(guessed)))
+        origins = self._origins[routes]
+        return Rates(routes, leaving[origins] * weights / np.bincount(origins, weights)[origins])
 
     def _catch_up(self, snapshot: Snapshot) -> None:
         recent = snapshot.recent_requests
@@ -71,34 +85,16 @@ class Forecast:
         fade = 0.5 ** (minutes / parameters.long_half_life_min)
         self._short.add(requests, steps, 0.5 ** (minutes / parameters.short_half_life_min))
         self._long.add(requests, steps, fade)
-        if self._pairs.place:
-            used = np.bincount(self._pairs.origins, minlength=len(self._position))
+        if len(self._used):
+            used = np.bincount(self._origins[self._used], minlength=len(self._position))
             self._shares.allow_for_turn(minutes, used.astype(np.float64))
         self._shares.learn([(self._position[pair[0]], size) for pair, size in parties], fade)
-        self._pairs.fade(fade, parameters.forgotten_weight)
+        is_remembered = self._counts > parameters.forgotten_weight
+        self._used, self._counts = self._used[is_remembered[self._used]], self._counts * fade * is_remembered
         for pair, size in parties:
-            self._pairs.add(pair, size)
-
-
-class _PairCounts:
-    """The fading `counts` of requests on the pairs in use, with their `origins`. Each pair has a `place` in both."""
-
-    def __init__(self, position: Mapping[VertiportId, int]) -> None:
-        self._position = position
-        self.place: dict[Pair, int] = {}
-        self.origins, self.counts = np.zeros(0, int), np.zeros(0)
-
-    def fade(self, factor: float, forgotten: float) -> None:
-        if not (kept := self.counts > forgotten).all():
-            self.place = {pair: place for place, pair in enumerate(compress(self.place, kept))}
-            self.origins, self.counts = self.origins[kept], self.counts[kept]
-        self.counts *= factor
-
-    def add(self, pair: Pair, requests: int) -> None:
-        if pair not in self.place:
-            self.place[pair] = len(self.place)
-            self.origins, self.counts = np.append(self.origins, self._position[pair[0]]), np.append(self.counts, 0)
-        self.counts[self.place[pair]] += requests
+            if not self._counts[route := self._route_numbers[pair]]:
+                self._used = np.append(self._used, route)
+            self._counts[route] += size
 
 
 class _Average:

@@ -7,7 +7,7 @@ from vertisync.planner.reservation_table import ReservationTable
 from vertisync.planner.rolling.deadlines import Deadlines
 from vertisync.planner.rolling.dispatch import Dispatcher
 from vertisync.planner.rolling.expected_flows import ExpectedFlows
-from vertisync.planner.rolling.forecast import Forecast
+from vertisync.planner.rolling.forecast import Forecast, Rates
 from vertisync.planner.rolling.horizon import Horizon
 from vertisync.planner.rolling.parameters import RollingParameters
 from vertisync.planner.rolling.rebalancer import Rebalancer
@@ -25,7 +25,7 @@ class RollingPolicy:
         self._rebalancer = Rebalancer(self._table, self._horizon)
         self._dispatcher = Dispatcher(self._table, self._horizon)
         self._forecast = Forecast(system, parameters, self._horizon.leg_steps)
-        self._flows, self._flows_step = ExpectedFlows(system, self._horizon, {}), -NEVER
+        self._flows, self._flows_step = ExpectedFlows(system, self._horizon), -NEVER
 
     def decide(self, snapshot: Snapshot) -> Decision:
         table = self._table
@@ -50,7 +50,7 @@ class RollingPolicy:
         parameters, many = self._horizon.parameters, self._horizon.parameters.new_requests
         is_busy = len(recent) >= many and recent[-many].step > self._flows_step
         steps = self._horizon.bucket_steps * (1 if is_busy else parameters.quiet_buckets)
-        is_first = bool(recent) and not self._flows.requests and recent[-1].step == snapshot.step
+        is_first = bool(recent) and self._flows.is_empty and recent[-1].step == snapshot.step
         return is_first or age >= min(steps, snapshot.step * parameters.early_renewal)
 
     def _look_ahead(self) -> None:
@@ -58,7 +58,8 @@ class RollingPolicy:
         rates = self._forecast.rates(table.snapshot)
         if table.snapshot.closures:
             # A vehicle sent now arrives in a leg, and is of no use to a route that is then closed for another.
-            leg_steps, routes = round(self._horizon.leg_steps), table.system.network.route
+            leg_steps, routes = round(self._horizon.leg_steps), table.system.network.routes
             step, open_from = table.first_step + leg_steps, table.timetable.open_from
-            rates = {pair: rate for pair, rate in rates.items() if open_from(routes[pair], step) <= step + leg_steps}
+            is_open = [open_from(routes[number], step) <= step + leg_steps for number in rates.routes]
+            rates = Rates(rates.routes[is_open], rates.per_step[is_open])
         self._flows, self._flows_step = ExpectedFlows(table.system, self._horizon, rates), table.snapshot.step

@@ -30,7 +30,7 @@ def forecast(requests, steps):
     forecast = Forecast(SYSTEM, PARAMETERS, leg_steps=26)
     for step in steps:
         rates = forecast.rates(SimpleNamespace(step=step, recent_requests=[r for r in requests if r.step <= step]))
-    return rates
+    return {SYSTEM.network.routes[route].pair: rate for route, rate in zip(*rates, strict=True)}
 
 
 def test_steady_rates_are_found():
