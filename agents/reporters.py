@@ -32,7 +32,8 @@ class Reporters:
         self._agent_rows: dict[Agent, dict[str, Any]] = {}
         self.datacollector = DataCollector(
             {name: self._model_reporter(name) for name in MODEL_COLUMNS} | dict(for_model),
-            {name: self._agent_reporter(name) for name in AGENT_COLUMNS} | dict(for_agents),
+            {name: self._agent_reporter(name) for name in AGENT_COLUMNS}
+            | {name: _for_any_agent(reporter) for name, reporter in for_agents.items()},
         )
 
     def collect(self, state: State) -> None:
@@ -69,6 +70,11 @@ class Reporters:
 
     def _agent_reporter(self, name: str) -> Callable[[Agent], Any]:
         return lambda agent: self._agent_rows.get(agent, {}).get(name)
+
+
+def _for_any_agent(reporter: Any) -> Any:
+    """Vehicles and vertiports share the table, so an attribute that one of them lacks is None."""
+    return (lambda agent: getattr(agent, reporter, None)) if isinstance(reporter, str) else reporter
 
 
 def _row(agent: Agent) -> dict[str, Any]:

@@ -36,12 +36,6 @@ def fleet_for_flights(system: System, flights: Mapping[Pair, float]) -> int:
     return least_fleet(system, mix, min(in_all, 0.999 * ceiling(system, mix, math.inf))) or 0
 
 
-def least_fleet_at_peak(scenario: Scenario) -> int | None:
-    """`least_fleet` for the scenario's peak demand, whatever fleet it has; 0 without demand."""
-    peak = peak_demand(scenario)
-    return least_fleet(scenario.system, peak.mix, peak.per_step)
-
-
 def demand_warning(scenario: Scenario) -> str | None:
     """What to tell the user if the peak demand is above the ceiling, or if that cannot be told."""
     try:

@@ -1,8 +1,11 @@
+import re
 import shutil
 import subprocess
 import sys
 
+import nbformat
 import pytest
+from nbclient import NotebookClient
 
 from tests.app.processes import SHORT, finished, started, tables
 from tests.strategies import random_scenario
@@ -50,3 +53,25 @@ def test_the_example_policy_serves_everyone_on_any_network(tmp_path, seed):
     history = simulate_into(tmp_path, random_scenario(seed), "examples.my_policy:LeaveNow")
     assert {request.outcome for request in history.requests.values()} <= {"served"}
     assert history.refusals == []
+
+
+def test_the_notebook_runs_plots_and_its_policy_beats_fcfs(tmp_path):
+    notebook = nbformat.read(ROOT / "examples" / "notebook.ipynb", as_version=4)
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    shown = [kind for output in outputs for kind in output.get("data", ())]
+    assert (shown.count("image/png"), shown.count("text/html")) == (2, 3)
+    (compared,) = tmp_path.glob("results/*compared*")
+    runs = {run["policy"]: run for run in read_result(compared).summary["policies"]}
+    assert runs["GoHome"]["mean_wait_min"] < runs["fcfs"]["mean_wait_min"]
+    assert runs["GoHome"]["refused_slots"] == {}
+
+
+@pytest.mark.slow
+def test_the_learner_beats_sending_none():
+    printed = subprocess.check_output([sys.executable, ROOT / "examples" / "learn_to_rebalance.py"], text=True)
+    (none_reward, none_wait), (reward, wait) = (
+        map(float, each) for each in re.findall(r"(-\d+), .* ([\d.]+) min", printed)
+    )
+    assert reward > none_reward
+    assert wait < none_wait / 2

@@ -79,6 +79,13 @@ def test_a_policy_carries_on_nearly_as_well_and_says_so(monkeypatch, policy, sci
     assert summary["mean_wait_min"] < (1.1 if with_highs else 1.6) * sound["mean_wait_min"]
 
 
+def test_the_report_says_so_too(monkeypatch, tmp_path):
+    monkeypatch.setattr(linear, "LP", Failing)
+    (simulation := vertisync.Simulation(overrides={"time.duration_min": 10}, collect=False)).run_model()
+    times = simulation.result(tmp_path).summary["solver_fallbacks"]
+    assert f"A solver failed {times} times" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
 def test_without_a_solver_a_plan_claims_no_proof_and_capacity_gives_no_figure(monkeypatch, tmp_path):
     monkeypatch.setattr(linear, "LP", Failing)
     break_highs(monkeypatch)
