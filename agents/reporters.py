@@ -1,7 +1,8 @@
 """The columns of a simulation's DataCollector."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from functools import partial
 from statistics import fmean
 from typing import Any
 
@@ -30,10 +31,11 @@ class Reporters:
         self._waited_steps = 0
         self._model_row: dict[str, Any] = {}
         self._agent_rows: dict[Agent, dict[str, Any]] = {}
+        # Unlike closures, these follow a copy of the model.
+        own = {name: partial(_attribute, each) if isinstance(each, str) else each for name, each in for_agents.items()}
         self.datacollector = DataCollector(
-            {name: self._model_reporter(name) for name in MODEL_COLUMNS} | dict(for_model),
-            {name: self._agent_reporter(name) for name in AGENT_COLUMNS}
-            | {name: _for_any_agent(reporter) for name, reporter in for_agents.items()},
+            {name: partial(self._of_model, name) for name in MODEL_COLUMNS} | dict(for_model),
+            {name: partial(self._of_agent, name) for name in AGENT_COLUMNS} | own,
         )
 
     def collect(self, state: State) -> None:
@@ -65,16 +67,16 @@ class Reporters:
             totals[dropout.outcome] += 1
             del self._made[dropout.request]
 
-    def _model_reporter(self, name: str) -> Callable[[World], Any]:
-        return lambda _: self._model_row[name]
+    def _of_model(self, name: str, _: World) -> Any:
+        return self._model_row[name]
 
-    def _agent_reporter(self, name: str) -> Callable[[Agent], Any]:
-        return lambda agent: self._agent_rows.get(agent, {}).get(name)
+    def _of_agent(self, name: str, agent: Agent) -> Any:
+        return self._agent_rows.get(agent, {}).get(name)
 
 
-def _for_any_agent(reporter: Any) -> Any:
+def _attribute(name: str, agent: Agent) -> Any:
     """Vehicles and vertiports share the table, so an attribute that one of them lacks is None."""
-    return (lambda agent: getattr(agent, reporter, None)) if isinstance(reporter, str) else reporter
+    return getattr(agent, name, None)
 
 
 def _row(agent: Agent) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from vertisync.agents.vehicle import Leg, Vehicle
 from vertisync.agents.vertiport import Vertiport
 from vertisync.bus.messages import Dropout, Landing, Setup, Slots, Source, State, Takeoff, Tracks
 from vertisync.core.closures import Closure
-from vertisync.core.errors import RunError, suggest
+from vertisync.core.errors import InputError, RunError, suggest
 from vertisync.core.operations import Refusal, RefusalReason, Request, Slot
 from vertisync.core.quantities import VehicleId, VertiportId
 from vertisync.scenarios.saving import scenario_texts
@@ -58,10 +58,20 @@ class World(Model):
         self.vertiports = self.agents.select(agent_type=Vertiport)
 
     def vehicle(self, number: VehicleId) -> Vehicle:
+        if number not in self._vehicles:
+            raise InputError(f"there is no vehicle {number!r}; expected 1 to {len(self._vehicles)}")
         return self._vehicles[number]
 
     def vertiport(self, id: VertiportId) -> Vertiport:
+        if id not in self._vertiports:
+            raise InputError(f"unknown vertiport {id!r}; {suggest(str(id), self._vertiports)}")
         return self._vertiports[id]
+
+    def deregister_agent(self, agent: Agent) -> None:
+        """The policy would go on planning with a vehicle or a vertiport that had been removed."""
+        if self.running and isinstance(agent, Vehicle | Vertiport):
+            raise InputError("a run's vehicles and vertiports cannot be removed; use `delay`, an outage or a closure")
+        super().deregister_agent(agent)
 
     def close(self) -> None:
         """Free the memory of a model that is no longer needed. Mesa 3.3 itself keeps every model for ever."""

@@ -67,7 +67,7 @@ class Simulation(World):
         self._run_state = RunState(self.system)
         self._recorded: list[bytes] = []
         self._record([source, setup])
-        self._report: Callable[[State], None] = lambda _: None
+        self._report: Callable[[State], None] | None = None
         if collect:
             from vertisync.agents.reporters import Reporters
 
@@ -118,7 +118,8 @@ class Simulation(World):
         self.state = state = self._next_state()
         self._accept(state)
         self._record([Tick(state.step), state])
-        self._report(state)
+        if self._report:
+            self._report(state)
         if state.done:
             self._end(End("done"))
 

@@ -17,6 +17,9 @@ def blame(error: BaseException) -> str:
     # A policy that is installed lies among the libraries, but it is the first of them to be called.
     own = [each for each in called if not is_library(each[0].f_code.co_filename)]
     own = own or [each for each in called if _package(each[0]) == _package(called[0][0])]
+    if not own and len(frames) == 1:
+        # The call itself was wrong, so no line of the policy has run.
+        return repr(error)
     frame, line = (own or frames)[-1]
     return f"{error!r} in {Path(frame.f_code.co_filename).name}, line {line} ({frame.f_code.co_qualname})"
 

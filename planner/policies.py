@@ -2,6 +2,7 @@
 
 import difflib
 import importlib
+import inspect
 import sys
 from collections.abc import Callable, Iterable
 from functools import partial
@@ -68,7 +69,9 @@ def make_policy(choice: PolicyChoice, system: System) -> Policy:
     """The policy to run, which is a new one unless `choice` is one already."""
     factory, name = find_policy(choice), policy_name(choice)
     try:
-        policy = factory(system)
+        # A class with no `__init__` finds the system in each snapshot.
+        is_bare = isinstance(factory, type) and not inspect.signature(factory).parameters
+        policy = factory() if is_bare else factory(system)  # type: ignore[call-arg]
     except Exception as error:
         if isinstance(error, InputError):
             raise

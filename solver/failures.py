@@ -22,6 +22,8 @@ class Fallbacks:
 
     def __exit__(self, *_: object) -> None:
         _counter.reset(self._token)
+        # A token cannot be copied, and a model with its planner may be.
+        del self._token
 
 
 _counter: ContextVar[Fallbacks] = ContextVar("fallbacks")

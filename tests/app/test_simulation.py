@@ -1,6 +1,8 @@
 """`Simulation` as a Mesa user meets it."""
 
+import copy
 import gc
+import pickle
 import weakref
 
 import mesa
@@ -188,6 +190,28 @@ def test_a_result_before_the_end_says_so_and_does_not_stop_the_run(tmp_path):
 def test_bad_arguments_are_refused(options, message):
     with pytest.raises(InputError, match=message):
         Simulation(**options)
+
+
+@pytest.mark.parametrize("fork", [copy.deepcopy, lambda model: pickle.loads(pickle.dumps(model))])
+def test_a_copy_goes_on_by_itself_and_collects_its_own_data(fork):
+    original = Simulation(policy="fcfs", overrides=HALF_HOUR)
+    for _ in range(20):
+        original.step()
+    (other := fork(original)).run_model()
+    assert original.now == 20
+    original.run_model()
+    for table in ("get_model_vars_dataframe", "get_agent_vars_dataframe"):
+        assert getattr(other.datacollector, table)().equals(getattr(original.datacollector, table)())
+
+
+def test_the_fleet_is_fixed_and_an_unknown_agent_is_named():
+    simulation = Simulation(shuttle(), "fcfs")
+    with pytest.raises(InputError, match="cannot be removed"):
+        simulation.vehicle(1).remove()
+    with pytest.raises(InputError, match="no vehicle 5; expected 1 to 4"):
+        simulation.vehicle(5)
+    with pytest.raises(InputError, match="unknown vertiport 'a'"):
+        simulation.vertiport("a")
 
 
 def test_closing_frees_the_agents():

@@ -27,9 +27,6 @@ class Faulty:
 
 def announcing(*fields):
     class Announcing:
-        def __init__(self, system):
-            pass
-
         def decide(self, snapshot):
             return Decision([] if snapshot.step else [Slot(*fields)])
 
