@@ -5,6 +5,7 @@ processes: in a user's, Mesa is imported as usual.
 """
 
 import sys
+from importlib import import_module
 from importlib.util import find_spec, module_from_spec
 
 
@@ -26,3 +27,8 @@ def _defer(name: str) -> bool:
 
     vars(package)["__getattr__"] = finish
     return True
+
+
+def import_mesa_early() -> None:
+    """As it loads, Mesa looks through every module that is already loaded, so it is quickest first."""
+    import_module("mesa.model")

@@ -7,6 +7,7 @@ import typer
 from vertisync.cli.commands import bus_options as bus
 from vertisync.cli.commands import options
 from vertisync.core.errors import InputError, RunError
+from vertisync.runtime.lazy_mesa import import_mesa_early
 
 
 def compare(
@@ -34,6 +35,8 @@ def compare(
     """
     if only and not policy:
         raise InputError("found --only without --policy; name the policies to run, as in --only --policy fcfs")
+
+    import_mesa_early()
 
     from vertisync.api.run import RunOptions
     from vertisync.bus.watchdog import Timeouts

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from vertisync.cli.commands import options
+from vertisync.runtime.lazy_mesa import import_mesa_early
 
 EXIT_NO_PLAN = 3
 
@@ -38,6 +39,8 @@ def plan(
     Example:
       vertisync plan cycle.toml --time-limit 30 --out results/cycle
     """
+    import_mesa_early()
+
     from vertisync.api.plan import plan as plan_cycle
     from vertisync.cli.terminal.plan_table import print_plan
     from vertisync.runtime.logs import configure_logs

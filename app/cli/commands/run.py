@@ -1,7 +1,6 @@
 """`vertisync run`."""
 
 from enum import StrEnum
-from importlib import import_module
 from typing import Annotated, Literal, cast
 
 import typer
@@ -9,6 +8,7 @@ import typer
 from vertisync.cli.commands import bus_options as bus
 from vertisync.cli.commands import options
 from vertisync.core.errors import InputError
+from vertisync.runtime.lazy_mesa import import_mesa_early
 
 WATCH_FACTOR = 120.0
 
@@ -72,8 +72,7 @@ def run(
         if "planner" not in outside:
             launcher.start("planner")
         if "world" not in outside:
-            # As it loads, Mesa looks through every module that is already loaded.
-            import_module("mesa.model")
+            import_mesa_early()
 
         from vertisync.api.run import RunOptions, run_on_bus
         from vertisync.bus.handshake import Role
