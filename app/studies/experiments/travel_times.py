@@ -24,7 +24,7 @@ PAPER_SERVED = {"fcfs": 411, "vertisync": 518}
 PAPERS_VEHICLES = 32
 NO_GROUND = "No ground travel times were given, and the paper's are not available. Pass your own with --ground."
 
-_COLUMNS = ("FleetSetting", "Policy", "Served by 11:00", "Mean travel (min)", "Peak travel (min)")
+_COLUMNS = ("Fleet", "Policy", "Served by 11:00", "Mean travel (min)", "Peak travel (min)")
 _TRAVEL = "Travel time (min)"
 
 

@@ -99,6 +99,7 @@ def test_32_vehicles_with_a_turnaround_cannot_serve_the_morning(tmp_path):
     served = {(r["vehicles"], r["turnaround_min"]): float(r["served_by_end"]) for r in rows(tmp_path / "results.csv")}
     assert served["32", "5"] <= 384 < served["32", "0"]
     assert "411" in done.stdout
+    assert ["Fleet", "Policy"] in [line.split()[:2] for line in done.stdout.splitlines()]
     assert len({point["panel"] for point in rows(tmp_path / "experiment-curves.csv")}) == 4
 
 
