@@ -42,7 +42,7 @@ class Reporters:
         self._count(state)
         world, boarded = self._world, self._totals["boarded"]
         self._agent_rows = {agent: _row(agent) for agent in world.agents}
-        vehicles = [self._agent_rows[vehicle] for vehicle in world.vehicles if vehicle in self._agent_rows]
+        vehicles = [self._agent_rows[vehicle] for vehicle in world.vehicles]
         statuses = Counter(row["status"] for row in vehicles)
         self._model_row = {
             "minute": world.system.clock.minutes(state.step),

@@ -69,7 +69,7 @@ class Vehicle(Agent):
         if self._battery is None:
             return None
         if (leg := self.leg) is None:
-            return self._battery.charged(self.stay.charge_kwh, self.model.now - self.stay.charger_step)
+            return charge_at(self._system, self.stay, self.model.now)
         share_flown = (self.model.now - leg.takeoff_step) / leg.route.flight_steps
         return self._left_kwh(leg, share_flown if share_flown < 1 else 1)
 

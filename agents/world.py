@@ -15,7 +15,7 @@ from vertisync.agents.vehicle import Leg, Vehicle
 from vertisync.agents.vertiport import Vertiport
 from vertisync.bus.messages import Dropout, Landing, Setup, Slots, Source, State, Takeoff, Tracks
 from vertisync.core.closures import Closure
-from vertisync.core.errors import InputError, RunError, suggest
+from vertisync.core.errors import InputError, RunError, suggest, unknown_vehicle, unknown_vertiport
 from vertisync.core.operations import Refusal, RefusalReason, Request, Slot
 from vertisync.core.quantities import VehicleId, VertiportId
 from vertisync.scenarios.saving import scenario_texts
@@ -59,12 +59,12 @@ class World(Model):
 
     def vehicle(self, number: VehicleId) -> Vehicle:
         if number not in self._vehicles:
-            raise InputError(f"there is no vehicle {number!r}; expected 1 to {len(self._vehicles)}")
+            raise unknown_vehicle(number, len(self._vehicles))
         return self._vehicles[number]
 
     def vertiport(self, id: VertiportId) -> Vertiport:
         if id not in self._vertiports:
-            raise InputError(f"unknown vertiport {id!r}; {suggest(str(id), self._vertiports)}")
+            raise unknown_vertiport(id, self._vertiports)
         return self._vertiports[id]
 
     def deregister_agent(self, agent: Agent) -> None:

@@ -132,12 +132,14 @@ class Hub:
     def _advance_own_world(self, world: OwnWorld, lockstep: Lockstep) -> None:
         while not self._ahead or world.may_run_ahead(lockstep.step):
             state = world.advance()
-            # No snapshot shows telemetry, so a built-in planner is spared it, and need not wait for it.
             if world.trusts_planner:
+                # No snapshot shows telemetry, so a built-in planner is spared it, and need not wait for it.
                 self._pass_on(state)
-            self._ahead.append(world.with_telemetry(state))
-            if not world.trusts_planner:
-                self._pass_on(self._ahead[-1])
+                state = world.with_telemetry(state)
+            else:
+                state = world.with_telemetry(state)
+                self._pass_on(state)
+            self._ahead.append(state)
         state = self._answers[State] = self._ahead.popleft()
         # The last step's book-keeping, and this state's checks, are done while the planner works.
         self._finish_step()
@@ -171,8 +173,9 @@ class Hub:
             self._listen()
 
     def _pass_on(self, message: Answer) -> None:
-        absent = SENDERS[type(message)], self._planner_is_new and "planner"
-        if hearers := [role for role in self._roles if role not in absent]:
+        # A new planner hears of all that it has missed in its briefing.
+        left_out = {SENDERS[type(message)], "planner"} if self._planner_is_new else {SENDERS[type(message)]}
+        if hearers := [role for role in self._roles if role not in left_out]:
             data = encode(message)
             for role in hearers:
                 self._sessions.send(role, data)

@@ -24,6 +24,14 @@ def missing_extra(need: str, extra: str) -> InputError:
     return InputError(f"{need}; in the checkout, run `uv sync --extra {extra}` or `pip install '.[{extra}]'`")
 
 
+def unknown_vehicle(found: object, fleet_size: int) -> InputError:
+    return InputError(f"there is no vehicle {found!r}; expected 1 to {fleet_size}")
+
+
+def unknown_vertiport(found: object, known: Iterable[str]) -> InputError:
+    return InputError(f"unknown vertiport {found!r}; {suggest(str(found), known)}")
+
+
 def suggest(found: str, known: Iterable[str]) -> str:
     """The end of an error message: the nearest known name, or else the choices."""
     names = list(known)

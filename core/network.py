@@ -71,6 +71,11 @@ class Network(Record, frozen=True, dict=True):
         return {vertiport.id: number for number, vertiport in enumerate(self.vertiports)}
 
     @cached_property
+    def route_numbers(self) -> dict[Pair, int]:
+        """Each route's position, from 0."""
+        return {route.pair: number for number, route in enumerate(self.routes)}
+
+    @cached_property
     def route(self) -> dict[Pair, Route]:
         return {route.pair: route for route in self.routes}
 

@@ -72,9 +72,9 @@ def make_policy(choice: PolicyChoice, system: System) -> Policy:
         # A class with no `__init__` finds the system in each snapshot.
         is_bare = isinstance(factory, type) and not inspect.signature(factory).parameters
         policy = factory() if is_bare else factory(system)  # type: ignore[call-arg]
+    except InputError:
+        raise
     except Exception as error:
-        if isinstance(error, InputError):
-            raise
         raise InputError(f"policy {name!r}: calling it with the system failed with {blame(error)}") from error
     if not callable(getattr(policy, "decide", None)):
         raise InputError(
@@ -112,7 +112,8 @@ def _imported(name: str) -> Callable[[System], Policy]:
     if not all(part.isidentifier() for part in (*module_name.split("."), attribute)):
         raise InputError(f"found the policy {name!r}; expected module:name, such as mine:MyPolicy for mine.py")
     if name not in _FACTORIES:
-        sys.path += {str(Path.cwd())} - set(sys.path)
+        if str(Path.cwd()) not in sys.path:
+            sys.path.append(str(Path.cwd()))
         importlib.invalidate_caches()
     try:
         module = importlib.import_module(module_name)

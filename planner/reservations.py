@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from vertisync.core.errors import InputError, suggest
+from vertisync.core.errors import InputError, unknown_vehicle, unknown_vertiport
 from vertisync.core.operations import Request, Slot
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
@@ -86,10 +86,10 @@ class Reservations:
 
     def _known(self, vertiport: VertiportId) -> VertiportId:
         if vertiport not in (known := self._table.system.network.vertiport):
-            raise InputError(f"unknown vertiport {vertiport!r}; {suggest(str(vertiport), known)}")
+            raise unknown_vertiport(vertiport, known)
         return vertiport
 
     def _stay_of(self, vehicle: VehicleId) -> Stay:
         if vehicle not in self._table.stays:
-            raise InputError(f"there is no vehicle {vehicle!r}; expected 1 to {len(self._table.stays)}")
+            raise unknown_vehicle(vehicle, len(self._table.stays))
         return self._table.stays[vehicle]

@@ -59,11 +59,12 @@ def with_seed(scenario: Scenario, seed: int | None) -> Scenario:
 
 def load_texts(scenario_toml: str, demand_csv: str | None, overrides: Mapping[str, object] | None = None) -> Scenario:
     """The scenario that `scenario_texts` wrote down."""
+    data = _parse(scenario_toml)
+    if demand_csv is None or {"demand", "demand.file"} & {*(overrides or ())}:
+        return scenario_from_data(data, overrides=overrides)
     with tempfile.TemporaryDirectory(prefix="vertisync-") as folder:
-        if demand_csv is not None and not {"demand", "demand.file"} & {*(overrides or ())}:
-            Path(folder, DEMAND_FILE).write_bytes(demand_csv.encode())
-            return scenario_from_data(_parse(scenario_toml), Path(folder), overrides)
-    return scenario_from_data(_parse(scenario_toml), overrides=overrides)
+        Path(folder, DEMAND_FILE).write_bytes(demand_csv.encode())
+        return scenario_from_data(data, Path(folder), overrides)
 
 
 def _overridden_scenario(scenario: Scenario, overrides: Mapping[str, object]) -> Scenario:

@@ -18,6 +18,7 @@ from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.saving import DEMAND_FILE
 from vertisync.scenarios.scenario import Scenario
 from vertisync.scenarios.schema import FORMAT, ScenarioFile
+from vertisync.scenarios.timeline import Timeline
 from vertisync.scenarios.timestamps import clock_text
 
 
@@ -56,7 +57,7 @@ def _parts(scenario: Scenario) -> tuple[object, ...]:
 def _contents(scenario: Scenario) -> dict[str, Any]:
     system, clock, delays = scenario.system, scenario.system.clock, scenario.delays
     time = {"start": clock_text(clock.start_s), "duration_min": clock.minutes(clock.duration_steps)}
-    if clock.start_s == to_scenario(scenario.document, None).system.clock.start_s:
+    if clock.start_s == Timeline.of(scenario.document.time).start_s:
         # With its date, if it has one.
         time["start"] = scenario.document.time.start
     periods = [(closure, _period(clock, closure)) for closure in scenario.closures]

@@ -34,9 +34,9 @@ def be_world(scenario: "Scenario") -> None:
 
 def be_planner(policy: str) -> None:
     from vertisync.planner.planner import serve_policy
-    from vertisync.planner.policies import BUILT_IN, find_policy
+    from vertisync.planner.policies import find_policy, is_built_in
 
-    if policy in BUILT_IN:
+    if is_built_in(policy):
         # Load its solver now, while the hub is still starting.
         find_policy(policy)
     with connect("planner", name=policy) as connection:

@@ -31,13 +31,12 @@ class Forecast:
     def __init__(self, system: System, parameters: RollingParameters, leg_steps: float) -> None:
         self._parameters = parameters
         self._step_min = system.clock.minutes(1)
-        self._position = {port: index for index, port in enumerate(system.network.vertiport)}
+        self._position, self._route_numbers = system.network.vertiport_numbers, system.network.route_numbers
         routes = np.array([len(system.network.routes_from[port]) for port in self._position], float)
         self._shares = OriginShares(routes, parameters)
         first_rate = parameters.first_fleet_share * system.fleet.size / leg_steps
         first_steps = parameters.first_guess_min / self._step_min
         self._short, self._long = (_Average(first_rate * first_steps, first_steps) for _ in range(2))
-        self._route_numbers = {pair: number for number, pair in enumerate(system.network.route)}
         self._origins = np.array([self._position[origin] for origin, _ in self._route_numbers])
         # The routes in use, in the order of their first requests, and the fading count of requests on each route.
         self._used, self._counts = np.zeros(0, int), np.zeros(len(self._origins))

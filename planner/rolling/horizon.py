@@ -23,7 +23,7 @@ class Horizon:
 
     def __init__(self, system: System, parameters: RollingParameters) -> None:
         self.parameters, network = parameters, system.network
-        self.route_numbers = {route.pair: number for number, route in enumerate(network.routes)}
+        self.route_numbers = network.route_numbers
         ends = np.array([[network.vertiport_numbers[port] for port in pair] for pair in self.route_numbers])
         self.origins, self.destinations = ends.T
         self.busy_steps = np.array([_busy_steps(system, route) for route in network.routes], float)

@@ -43,15 +43,15 @@ class OriginShares:
     def learn(self, parties: Iterable[tuple[int, int]], fade: float) -> None:
         """Take in the vertiport and the size of each party, after fading all that went before."""
         counts = self._counts = self._counts * fade + LEAST_COUNT
-        totals, files = counts.sum(axis=1), np.zeros(len(counts))
+        totals, evidence = counts.sum(axis=1), np.zeros(len(counts))
         for vertiport, size in parties:
-            files += size * np.log((counts[:, vertiport] + (size - 1) / 2) / (totals + (size - 1) / 2))
+            evidence += size * np.log((counts[:, vertiport] + (size - 1) / 2) / (totals + (size - 1) / 2))
             counts[:, vertiport] += size
             totals += size
             self._requests += size
             self._squared_parties += size * size
         # Those who travel together are one piece of evidence, not several.
-        scores = np.log(self._weights + 1e-300) + files * self._requests / self._squared_parties
+        scores = np.log(self._weights + 1e-300) + evidence * self._requests / self._squared_parties
         weights = np.exp(scores - scores.max())
         self._weights = weights / weights.sum()
         self.estimate = (counts * (self._weights / totals)[:, None]).sum(axis=0)
