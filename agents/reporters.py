@@ -13,7 +13,7 @@ from vertisync.agents.vehicle import Vehicle
 from vertisync.agents.vertiport import Vertiport
 from vertisync.agents.world import World
 from vertisync.bus.messages import State
-from vertisync.core.quantities import RequestId
+from vertisync.core.quantities import RequestId, VehicleId
 
 # Counted from the start of the run.
 TOTALS = ("requests", "boarded", "gave_up", "unservable", "flights", "empty_flights", "refused_slots")
@@ -28,6 +28,7 @@ class Reporters:
         self._world = world
         self._totals = Counter(dict.fromkeys(TOTALS, 0))
         self._made: dict[RequestId, int] = {}
+        self._aboard: dict[VehicleId, int] = {}
         self._waited_steps = 0
         self._model_row: dict[str, Any] = {}
         self._agent_rows: dict[Agent, dict[str, Any]] = {}
@@ -59,8 +60,12 @@ class Reporters:
     def _count(self, state: State) -> None:
         totals = self._totals
         self._made.update((request.id, request.step) for request in state.requests)
-        totals.update(requests=len(state.requests), refused_slots=len(state.refusals))
+        asked_again = sum(request.again is not None for request in state.requests)
+        set_down = sum(self._aboard[each.vehicle] for each in state.landings if each.diverted_to or each.off_vertiport)
+        totals.update(requests=len(state.requests) - asked_again, refused_slots=len(state.refusals))
+        totals.update(unservable=set_down - asked_again)
         for takeoff in state.takeoffs:
+            self._aboard[takeoff.vehicle] = len(takeoff.requests)
             totals.update(flights=1, empty_flights=not takeoff.requests, boarded=len(takeoff.requests))
             self._waited_steps += sum(state.step - self._made.pop(request) for request in takeoff.requests)
         for dropout in state.dropouts:

@@ -16,5 +16,5 @@ def serve_world(connection: Connection, scenario: Scenario) -> None:
             connection.send(world.with_telemetry(world.advance()))
         elif isinstance(message, Slots | Tracks):
             world.hear(message)
-        elif isinstance(message, Setup):
-            world.traffic.outside_flight = message.flight is not None
+        elif isinstance(message, Setup) and message.flight is not None:
+            world.traffic.hand_to_simulator()

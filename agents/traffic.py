@@ -1,81 +1,107 @@
 """The flights under way: what they hold of the airspace and pads, and when each arrives."""
 
 from collections import deque
+from typing import TYPE_CHECKING, TypeAlias
 
 from vertisync.agents.vehicle import Leg, Vehicle
 from vertisync.bus.messages import Tracks
-from vertisync.core.errors import RunError
 from vertisync.core.network import Route
-from vertisync.core.quantities import VehicleId
+from vertisync.core.quantities import Pair, VehicleId, VertiportId
 from vertisync.core.system import System
 from vertisync.core.timetable import Timetable
 
-# A flight simulator that takes this many times a flight's planned time, and an hour, has lost the vehicle.
-LOST_FACTOR = 10
-LOST_EXTRA_S = 3600
+if TYPE_CHECKING:
+    from vertisync.agents.control.controller import Controller
+
+# A flight's route, its takeoff and landing steps, and where it lands.
+Reservation: TypeAlias = tuple[Route, int, int, VertiportId]
 
 
 class Traffic:
-    """The flights under way. With `outside_flight` a simulator's reports decide arrivals; without, all are on time."""
+    """The flights under way. With a `controller`, a simulator's reports decide arrivals; without, all are on time.
 
-    def __init__(self, system: System, *, outside_flight: bool) -> None:
+    `routes` take the time and energy that are now expected of them.
+    """
+
+    def __init__(self, system: System) -> None:
         self.timetable = Timetable(system)
+        self.routes: dict[Pair, Route] = system.network.route
         self.airborne: dict[VehicleId, Vehicle] = {}
+        self.controller: Controller | None = None
         self._system = system
-        self.outside_flight = outside_flight
-        self._landed: deque[tuple[Route, int, int]] = deque()
+        self._reserved: dict[VehicleId, Reservation] = {}
+        self._landed: deque[Reservation] = deque()
+
+    def hand_to_simulator(self) -> None:
+        from vertisync.agents.control.controller import Controller
+
+        self.controller = Controller(self._system, self)
 
     def take_off(self, vehicle: Vehicle, route: Route, step: int, passengers: int) -> None:
         vehicle.take_off(route, step, passengers)
+        self._reserved[vehicle.number] = route, step, step + route.flight_steps, route.destination
         self.timetable.add(route, step)
         self.airborne[vehicle.number] = vehicle
+        if self.controller and vehicle.leg:
+            self.controller.take_off(vehicle, vehicle.leg)
 
     def follow(self, tracks: Tracks) -> None:
         for track in tracks.tracks:
             vehicle = self.airborne.get(track.vehicle)
             if vehicle and vehicle.leg and vehicle.leg.arrival_step is None:
-                vehicle.leg.track = track
+                vehicle.leg.track, vehicle.leg.track_step = track, tracks.step + 1
 
     def arrivals(self, step: int) -> list[tuple[Vehicle, Leg]]:
-        """Move every flight on, and return those that want a pad now, the longest holding first."""
+        """Move every flight on, and return those that have come down or want a pad, the longest holding first."""
         self._release_old_flights(step)
         arrived = []
         for vehicle in self.airborne.values():
             leg = vehicle.leg
             assert leg
-            if self.outside_flight and leg.arrival_step is None:
-                self._follow_report(vehicle, leg, step)
+            if self.controller and leg.arrival_step is None:
+                self.controller.follow(vehicle, leg, step)
             elif step == leg.due_step and leg.arrival_step is None:
                 leg.arrival_step = step
             if leg.arrival_step is not None:
                 arrived.append((vehicle, leg))
         return sorted(arrived, key=lambda each: (each[1].arrival_step, each[0].number))
 
+    def expect(self, system: System) -> None:
+        """Go by other flight times and energies. A flight holds extra sectors only for being later than expected."""
+        self.routes = system.network.route
+        self.timetable.expect(system)
+        self._reserved = {vehicle: self._renewed(each) for vehicle, each in self._reserved.items()}
+        self._landed = deque(map(self._renewed, self._landed))
+
     def expect_landing(self, vehicle: Vehicle, leg: Leg, step: int) -> None:
-        if step != vehicle.stay.landing_step:
-            self.timetable.remove(leg.route, leg.takeoff_step, vehicle.stay.landing_step)
-            self.timetable.add(leg.route, leg.takeoff_step, step)
-            vehicle.expect_landing(step)
+        site = leg.site or leg.route.destination
+        if (before := self._reserved[vehicle.number])[2:] != (step, site):
+            self.timetable.remove(*before)
+            self._reserved[vehicle.number] = *before[:2], step, site
+            self.timetable.add(*self._reserved[vehicle.number])
+            vehicle.expect_landing(site, step)
 
     def land(self, vehicle: Vehicle, leg: Leg, step: int) -> None:
         self.expect_landing(vehicle, leg, step)
         vehicle.land(step)
         del self.airborne[vehicle.number]
-        self._landed.append((leg.route, leg.takeoff_step, step))
+        if leg.site is None:
+            self.timetable.remove(*self._reserved.pop(vehicle.number))
+        else:
+            self._landed.append(self._reserved.pop(vehicle.number))
 
-    def _follow_report(self, vehicle: Vehicle, leg: Leg, step: int) -> None:
-        if leg.track and leg.track.landed:
-            leg.arrival_step = step
-            return
-        clock = self._system.clock
-        lost_step = leg.takeoff_step + LOST_FACTOR * leg.route.flight_steps + round(LOST_EXTRA_S / clock.step_s)
-        if step > lost_step:
-            raise RunError(
-                f"the flight simulator has not landed vehicle {vehicle.number}, "
-                f"which took off at {clock.text(leg.takeoff_step)} and was due at {clock.text(leg.due_step)}"
-            )
-        late_steps = round(leg.track.delay_s / clock.step_s) if leg.track and leg.track.delay_s else 0
-        self.expect_landing(vehicle, leg, max(step + 1, min(lost_step, leg.due_step + max(0, late_steps))))
+    def free_pads(self) -> dict[VertiportId, list[int]]:
+        """For each vertiport, the step from which each of its pads takes a landing, earliest first."""
+        free = {port.id: deque([0] * port.pads, port.pads) for port in self._system.network.vertiports}
+        for _, _, landing_step, site in self._landed:
+            free[site].append(landing_step + self._system.rules.pad_separation_steps)
+        return {site: list(steps) for site, steps in free.items()}
+
+    def _renewed(self, reservation: Reservation) -> Reservation:
+        renewed = self.routes[reservation[0].pair], *reservation[1:]
+        self.timetable.remove(*reservation)
+        self.timetable.add(*renewed)
+        return renewed
 
     def _release_old_flights(self, step: int) -> None:
         while self._landed and self._landed[0][2] < step - self._system.rules.pad_separation_steps:

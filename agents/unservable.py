@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator
 
+from vertisync.agents.traffic import Traffic
 from vertisync.agents.vehicle import Vehicle
 from vertisync.core.quantities import NEVER, Pair, VertiportId
 from vertisync.core.stay import earliest_departure
-from vertisync.core.timetable import Timetable
 from vertisync.scenarios.scenario import Scenario
 
 # Once requests have stopped, a planner that boards nobody for this long, and for twice the time that a vehicle
@@ -17,9 +17,9 @@ LONG_DELAY_FACTOR = 5
 class UnservableDetector:
     """The judge of when a pair's requests can never be served, so that every run ends."""
 
-    def __init__(self, scenario: Scenario, timetable: Timetable) -> None:
+    def __init__(self, scenario: Scenario, traffic: Traffic) -> None:
         self._system = system = scenario.system
-        self._timetable = timetable
+        self._traffic, self._timetable = traffic, traffic.timetable
         ends = [closure.end_step for closure in scenario.closures]
         self._has_dead_ends = NEVER in ends or any(port.chargers == 0 for port in system.network.vertiports)
         self._last_change_step = max([system.clock.duration_steps, *(end for end in ends if end < NEVER)])
@@ -31,13 +31,17 @@ class UnservableDetector:
         self._last_change_step = max(self._last_change_step, step)
 
     def may_be_hopeless(self, step: int) -> bool:
-        return self._has_dead_ends or self._is_stalled(step)
+        return self._has_dead_ends or self._traffic.controller is not None or self._is_stalled(step)
 
     def hopeless(self, pairs: Iterable[Pair], vehicles: Iterable[Vehicle], step: int) -> Iterator[tuple[Pair, str]]:
         """The pairs on which nobody will ever fly again, each with the reason."""
         reachable = self._reachable(vehicles, step + 1)
+        battery = self._system.fleet.battery
         for pair in pairs:
-            if self._timetable.open_from(self._system.network.route[pair], step + 1) == NEVER:
+            route = self._traffic.routes[pair]
+            if battery and not battery.allows(battery.capacity_kwh, route.energy_kwh):
+                yield pair, "the route takes more energy than a battery can give"
+            elif self._timetable.open_from(route, step + 1) == NEVER:
                 yield pair, "the route is closed for good"
             elif pair[0] not in reachable:
                 yield pair, "no vehicle can come"

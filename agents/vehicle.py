@@ -11,7 +11,7 @@ from vertisync.core.closures import Closure
 from vertisync.core.errors import RunError
 from vertisync.core.network import Route
 from vertisync.core.operations import RefusalReason, Status, Telemetry, VehicleState
-from vertisync.core.quantities import Point, VehicleId, VertiportId
+from vertisync.core.quantities import NEVER, Point, VehicleId, VertiportId
 from vertisync.core.stay import Stay, charge_at, earliest_departure, first_stay, stay_after_landing
 
 if TYPE_CHECKING:
@@ -20,20 +20,35 @@ if TYPE_CHECKING:
 
 @dataclass(slots=True)
 class Leg:
-    """The flight in progress. `track` is a flight simulator's latest report of it."""
+    """The flight in progress, on a `route` that takes what was expected of it at takeoff.
+
+    `site` is where it lands; None if that is off any vertiport.
+    """
 
     route: Route
     takeoff_step: int
     takeoff_kwh: float
     energy_kwh: float
     passengers: int
-    track: Track | None = None
-    # Set once it has reached its destination, where it may still have to hold for a pad.
+    site: VertiportId | None
+    # Set once it has come down, or would have if a pad were free.
     arrival_step: int | None = None
+    # A flight simulator's latest report, and the step that it is about.
+    track: Track | None = None
+    track_step: int = 0
+    # From traffic control: the planned steps that it has behind it, and whether it has been told to hold.
+    progress: float | None = None
+    is_held: bool = False
 
     @property
     def due_step(self) -> int:
         return self.takeoff_step + self.route.flight_steps
+
+    @property
+    def reported_point(self) -> Point | None:
+        if self.track is None or self.track.lat is None or self.track.lon is None:
+            return None
+        return self.track.lat, self.track.lon, self.track.alt_m or 0.0
 
 
 class Vehicle(Agent):
@@ -58,6 +73,9 @@ class Vehicle(Agent):
         self._reported: VehicleState | None = None
         self._reported_kwh: float | None = None
         self._ground_kwh: float | None = None
+        # Whether it has landed off any vertiport, and where, if that is known.
+        self._is_stranded = False
+        self._stranded_at: Point | None = None
 
     @property
     def status(self) -> Status:
@@ -78,12 +96,12 @@ class Vehicle(Agent):
         """Latitude, longitude and height in metres; None where the scenario has no coordinates."""
         if self.leg:
             return self._place(self.leg, self.model.now)[1]
-        return self.model.vertiport(self.stay.vertiport).position
+        return self._stranded_at if self._is_stranded else self.model.vertiport(self.stay.vertiport).position
 
     @property
     def vertiport(self) -> VertiportId | None:
-        """Where it stands; None in the air."""
-        return None if self.leg else self.stay.vertiport
+        """Where it stands; None in the air, and after a landing off any vertiport."""
+        return None if self.leg or self._is_stranded else self.stay.vertiport
 
     @property
     def route(self) -> Route | None:
@@ -120,17 +138,21 @@ class Vehicle(Agent):
             self.was_delayed = True
 
     def take_off(self, route: Route, step: int, passengers: int) -> None:
-        self.leg = Leg(route, step, charge_at(self._system, self.stay, step), self.energy_kwh(route), passengers)
+        charge_kwh = charge_at(self._system, self.stay, step)
+        self.leg = Leg(route, step, charge_kwh, self.energy_kwh(route), passengers, route.destination)
         self.stay = stay_after_landing(self._system, route.destination, self.leg.due_step, self._left_kwh(self.leg, 1))
         self.was_delayed = False
 
     def land(self, step: int) -> None:
         assert self.leg
         self.stay = stay_after_landing(self._system, self.stay.vertiport, step, self._left_kwh(self.leg, 1))
+        if self.leg.site is None:
+            self.stay = replace(self.stay, charger_step=NEVER)
+            self._is_stranded, self._stranded_at = True, self.leg.reported_point
         self.leg = None
 
-    def expect_landing(self, step: int) -> None:
-        self.stay = stay_after_landing(self._system, self.stay.vertiport, step, self.stay.charge_kwh)
+    def expect_landing(self, vertiport: VertiportId, step: int) -> None:
+        self.stay = stay_after_landing(self._system, vertiport, step, self.stay.charge_kwh)
 
     def expect_outage(self, outage: Closure) -> None:
         self._outages.append(outage)
@@ -157,7 +179,7 @@ class Vehicle(Agent):
 
     def _status(self, step: int, charge_kwh: float | None) -> Status:
         if self.leg:
-            return "flying" if self.leg.arrival_step is None else "holding"
+            return "flying" if self.leg.arrival_step is None and not self.leg.is_held else "holding"
         if self._outages and self._is_out_of_service(step):
             return "out_of_service"
         if step < self.stay.ready_step:
@@ -172,14 +194,15 @@ class Vehicle(Agent):
     def _left_kwh(self, leg: Leg, share_flown: float) -> float:
         if self._battery is None:
             return 0.0
-        if leg.track and leg.track.energy_kwh is not None:
-            return leg.takeoff_kwh - leg.track.energy_kwh
-        return leg.takeoff_kwh - leg.energy_kwh * share_flown
+        if leg.track is None:
+            return leg.takeoff_kwh - leg.energy_kwh * share_flown
+        used_kwh = leg.energy_kwh * share_flown if leg.track.energy_kwh is None else leg.track.energy_kwh
+        # A simulator does not fly the wait for a pad that follows its landing, which costs the route's mean power.
+        held_steps = 0 if leg.arrival_step is None else self.model.now - leg.arrival_step
+        return leg.takeoff_kwh - used_kwh - held_steps * leg.energy_kwh / leg.route.flight_steps
 
     def _place(self, leg: Leg, step: int) -> tuple[int, Point | None]:
-        sector, track = step - leg.takeoff_step, leg.track
-        if track or self.stay.landing_step - leg.takeoff_step != leg.route.flight_steps:
-            sector = min(sector, max(1, leg.route.flight_steps - max(1, self.stay.landing_step - step)))
-            if track and track.lat is not None and track.lon is not None:
-                return sector, (track.lat, track.lon, track.alt_m or 0.0)
-        return sector, leg.route.track[sector] if leg.route.track else None
+        sector = step - leg.takeoff_step
+        if leg.progress is not None:
+            sector = min(max(1, round(leg.progress)), len(self._system.network.sectors[leg.route.pair]))
+        return sector, leg.reported_point or (leg.route.track[sector] if leg.route.track else None)

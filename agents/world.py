@@ -1,13 +1,14 @@
 """The world of a run, as a Mesa model: it takes slots and tracks, and tells what happened in each step."""
 
 from collections import defaultdict, deque
-from typing import get_args
+from typing import TypeAlias, get_args
 
 import numpy as np
 from mesa.agent import Agent
 from mesa.model import Model
 from msgspec.structs import replace
 
+from vertisync.agents.passengers import Passengers
 from vertisync.agents.slot_book import SlotBook
 from vertisync.agents.traffic import Traffic
 from vertisync.agents.unservable import UnservableDetector
@@ -25,6 +26,9 @@ from vertisync.scenarios.scenario import Scenario
 DELAY_STREAM, MODEL_STREAM = 1, 2
 REASONS = get_args(RefusalReason)
 
+# A vehicle that lands, its flight, and the charge that it has left.
+Arrival: TypeAlias = tuple[Vehicle, Leg, float | None]
+
 
 class World(Model):
     """The `vehicles`, `vertiports` and passengers of a scenario, as of step `now`. `Simulation` adds a planner."""
@@ -40,16 +44,18 @@ class World(Model):
         self._mesas_fields = {*vars(self), "_mesas_fields"}
         self.system = system = scenario.system
         self.now = -1
-        self.traffic = Traffic(system, outside_flight=outside_flight)
+        self.traffic = Traffic(system)
+        if outside_flight:
+            self.traffic.hand_to_simulator()
         self._stated = scenario
         self._delay_rng = np.random.default_rng([scenario.seed, DELAY_STREAM])
         # Delays begin at the stream's second number. Stored scenarios rely on that to give their flights again.
         self._delay_rng.integers(np.iinfo(np.int32).max)
-        self._coming_requests = deque(scenario.requests())
+        self._passengers = Passengers(system.network, scenario.requests())
         self._coming_closures = deque(sorted(scenario.closures, key=lambda closure: closure.known_step))
         self._book = SlotBook(system)
         self._refusals: list[Refusal] = []
-        self._unservable = UnservableDetector(scenario, self.traffic.timetable)
+        self._unservable = UnservableDetector(scenario, self.traffic)
         places = system.fleet.starting_places()
         self._vehicles = {number: vehicle_class(self, number, place) for number, place in places.items()}
         self._vertiports = {name: vertiport_class(self, name) for name in system.network.vertiport}
@@ -101,7 +107,10 @@ class World(Model):
                 self.agents_by_type[kind].do("step")
         closures = self._learn_closures()
         # A vehicle with no turnaround may leave in the step it lands, yet takeoffs get their pads first.
-        landed = self._admit_arrivals()
+        landed, holding = self._admit_arrivals(closures)
+        controller = self.traffic.controller
+        estimates = controller.new_estimates() if controller else ()
+        revisions, unresolved = controller.revise(self.now, holding) if controller else ((), 0)
         takeoffs = self._fly_slots()
         landings = [self._name_landing(*each) for each in landed]
         requests = self._receive_requests()
@@ -118,6 +127,9 @@ class World(Model):
             dropouts=tuple(dropouts),
             vehicles=tuple([state for vehicle in self._active if (state := vehicle.changed_state(self.now))]),
             done=not self.traffic.airborne and self._all_settled(),
+            revisions=revisions,
+            estimates=estimates,
+            unresolved_conflicts=unresolved,
         )
 
     def with_telemetry(self, state: State) -> State:
@@ -131,43 +143,55 @@ class World(Model):
     def _learn_closures(self) -> list[Closure]:
         learned = []
         while self._coming_closures and self._coming_closures[0].known_step <= self.now:
-            closure = self._coming_closures.popleft()
-            learned.append(closure)
-            self.traffic.timetable.close(closure)
-            if closure.vehicle is not None:
-                self._vehicles[closure.vehicle].expect_outage(closure)
+            learned.append(self._in_force(self._coming_closures.popleft()))
         return learned
 
-    def _admit_arrivals(self) -> list[tuple[Vehicle, Leg, float | None]]:
-        """Land the vehicles for which a pad is free. The others, late from a flight simulator, hold."""
-        landed = []
+    def _in_force(self, closure: Closure) -> Closure:
+        self.traffic.timetable.close(closure)
+        if closure.vehicle is not None:
+            self._vehicles[closure.vehicle].expect_outage(closure)
+        return closure
+
+    def _admit_arrivals(self, closures: list[Closure]) -> tuple[list[Arrival], list[tuple[Vehicle, Leg]]]:
+        """Land the vehicles for which a pad is free. The others, off their times in a flight simulator, hold.
+
+        One that has come down off any vertiport is out of service for good, which is added to the step's `closures`.
+        """
+        landed, holding = [], []
         admitted: dict[VertiportId, int] = defaultdict(int)
         for vehicle, leg in self.traffic.arrivals(self.now):
-            destination = leg.route.destination
-            if admitted[destination] < len(self._vertiports[destination].pads.free_for_landing(self.now)):
-                admitted[destination] += 1
-                self.traffic.land(vehicle, leg, self.now)
-                landed.append((vehicle, leg, vehicle.stay.charge_kwh if self.system.fleet.battery else None))
+            if leg.site is None:
+                closures.append(self._in_force(Closure(self.now, self.now, vehicle=vehicle.number)))
+            elif admitted[leg.site] < len(self._vertiports[leg.site].pads.free_for_landing(self.now)):
+                admitted[leg.site] += 1
             else:
-                self.traffic.expect_landing(vehicle, leg, self.now + 1)
+                holding.append((vehicle, leg))
+                continue
+            self.traffic.land(vehicle, leg, self.now)
+            landed.append((vehicle, leg, vehicle.stay.charge_kwh if self.system.fleet.battery else None))
         landed.sort(key=lambda each: each[0].number)
         for vehicle, leg, _ in landed:
-            if chargers := self._vertiports[leg.route.destination].chargers:
+            if leg.site and (chargers := self._vertiports[leg.site].chargers):
                 chargers.join(vehicle, self.now)
-        return landed
+            if leg.site and leg.site != leg.route.destination:
+                self._passengers.set_down(vehicle.number, leg.site, leg.route.destination)
+        return landed, holding
 
     def _name_landing(self, vehicle: Vehicle, leg: Leg, charge_kwh: float | None) -> Landing:
-        pad = self._vertiports[leg.route.destination].landing_pad(self.now, leg.takeoff_step)
-        return Landing(vehicle.number, pad, charge_kwh, leg.track.delay_s if leg.track else None)
+        pad = self._vertiports[leg.site].landing_pad(self.now, leg.takeoff_step) if leg.site else 1
+        delay_s = leg.track.delay_s if leg.track else None
+        diverted_to = None if leg.site == leg.route.destination else leg.site
+        return Landing(vehicle.number, pad, charge_kwh, delay_s, diverted_to, off_vertiport=leg.site is None)
 
     def _fly_slots(self) -> list[Takeoff]:
         takeoffs = []
         for slot, announced_step in self._book.take(self.now):
-            route = self.system.network.route[slot.pair]
+            route = self.traffic.routes[slot.pair]
             vehicle, vertiport = self._vehicles[slot.vehicle], self._vertiports[slot.origin]
             if reason := (
                 vehicle.objection(route, self.now)
                 or vertiport.objection(route, self.now, slot.passengers)
+                or (self.traffic.controller.objection(route) if self.traffic.controller else None)
                 or self._draw_delay(vehicle)
             ):
                 if reason not in REASONS:
@@ -193,14 +217,14 @@ class World(Model):
             vertiport.chargers.leave(vehicle, self.now)
         if requests := vertiport.board(slot.pair, slot.passengers):
             self._unservable.note_progress(self.now)
-        self.traffic.take_off(vehicle, self.system.network.route[slot.pair], self.now, len(requests))
+        self._passengers.board(slot.vehicle, requests)
+        self.traffic.take_off(vehicle, self.traffic.routes[slot.pair], self.now, len(requests))
         return Takeoff(slot.vehicle, *slot.pair, vertiport.takeoff_pad(self.now), announced_step, requests, charge_kwh)
 
     def _receive_requests(self) -> list[Request]:
-        made = []
-        while self._coming_requests and self._coming_requests[0].step <= self.now:
-            made.append(self._coming_requests.popleft())
-            self._vertiports[made[-1].origin].receive(made[-1])
+        made = self._passengers.requests(self.now)
+        for request in made:
+            self._vertiports[request.origin].receive(request)
         return made
 
     def _drop_requests(self) -> list[Dropout]:

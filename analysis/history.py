@@ -2,63 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from typing import Literal
 
-from vertisync.bus.messages import End, Setup, Slots, Source, State, Takeoff, Tracks
+from vertisync.analysis.flown import FlownRun
+from vertisync.analysis.logs import NO_PAD, FlightLog, RequestLog
+from vertisync.bus.messages import End, Landing, Setup, Slots, Source, State, Takeoff, Tracks
 from vertisync.core.closures import Closure
 from vertisync.core.errors import InputError
-from vertisync.core.operations import Refusal, VehicleState
+from vertisync.core.operations import Refusal, Request, VehicleState
 from vertisync.core.policy import Cycle
-from vertisync.core.quantities import Pair, Point, RequestId, VehicleId, VertiportId
-
-# The last two occur only where a run did not finish.
-RequestOutcome: TypeAlias = Literal["served", "gave_up", "unservable", "airborne", "waiting"]
-
-
-@dataclass(slots=True)
-class FlightLog:
-    """A flight, as the results tell it.
-
-    Until the flight lands, `landing_step` is when it is due and `landing_pad` is None.
-    """
-
-    vehicle: VehicleId
-    origin: VertiportId
-    destination: VertiportId
-    takeoff_step: int
-    landing_step: int
-    takeoff_pad: int
-    announced_step: int
-    requests: tuple[RequestId, ...]
-    takeoff_kwh: float | None
-    landing_pad: int | None = None
-    landing_kwh: float | None = None
-    timing_error_s: float | None = None
-    # Where a flight simulator reported it, by step; empty for the built-in motion, which follows `Route.track`.
-    flown_track: dict[int, Point] = field(default_factory=dict)
-
-    @property
-    def pair(self) -> Pair:
-        return self.origin, self.destination
-
-
-@dataclass(slots=True)
-class RequestLog:
-    """A request and its fate, as the results tell them. `settled_step` is when it took off or dropped out."""
-
-    id: RequestId
-    origin: VertiportId
-    destination: VertiportId
-    step: int
-    outcome: RequestOutcome = "waiting"
-    reason: str = ""
-    settled_step: int | None = None
-    flight: FlightLog | None = None
-
-    @property
-    def pair(self) -> Pair:
-        return self.origin, self.destination
+from vertisync.core.quantities import RequestId, VehicleId
 
 
 class History:
@@ -73,6 +26,7 @@ class History:
         self.end: End | None = None
         # Every takeoff, in order.
         self.takeoffs: list[FlightLog] = []
+        # One for each passenger. One who asks again keeps the number, and takes none from those who come later.
         self.requests: dict[RequestId, RequestLog] = {}
         self.states: dict[VehicleId, list[tuple[int, VehicleState]]] = defaultdict(list)
         self.closures: list[Closure] = []
@@ -84,9 +38,12 @@ class History:
         self.cancelled_slots = 0
         # None where the planner does not count them.
         self.solver_fallbacks: int | None = None
-        self.losses_of_separation: list[tuple[int, tuple[VehicleId, VehicleId]]] = []
-        self.closest_m: float | None = None
+        # None for the built-in motion.
+        self.flown = None if setup.flight is None else FlownRun(self.system)
         self._airborne: dict[VehicleId, FlightLog] = {}
+        # By a request's id on the bus, where that is not its number here.
+        self._numbers: dict[RequestId, RequestId] = {}
+        self._repeats = 0
 
     @classmethod
     def of(cls, messages: Iterable[object]) -> "History":
@@ -118,8 +75,8 @@ class History:
                 self._add_state(message)
             elif isinstance(message, Slots):
                 self._add_slots(message)
-            elif isinstance(message, Tracks):
-                self._add_tracks(message)
+            elif isinstance(message, Tracks) and self.flown:
+                self.flown.add_tracks(message, self._airborne)
             elif isinstance(message, End):
                 self.end = message
         except KeyError as unknown:
@@ -135,23 +92,50 @@ class History:
         self.closures += state.closures
         self.refusals += ((step, refusal) for refusal in state.refusals)
         for landing in state.landings:
-            flight = self._airborne.pop(landing.vehicle)
-            flight.landing_step, flight.landing_pad = step, landing.pad
-            flight.landing_kwh, flight.timing_error_s = landing.charge_kwh, landing.timing_error_s
-            for number in flight.requests:
-                self.requests[number].outcome = "served"
+            self._add_landing(landing, step)
         for takeoff in state.takeoffs:
             self._add_takeoff(takeoff, step)
         for made in state.requests:
-            route = self.system.network.route[made.pair]
-            self.requests[made.id] = RequestLog(made.id, route.origin, route.destination, step)
+            self._add_request(made)
         for dropout in state.dropouts:
-            request = self.requests[dropout.request]
+            request = self.requests[self._numbers.get(dropout.request, dropout.request)]
             request.outcome, request.reason, request.settled_step = dropout.outcome, dropout.reason, step
         for vehicle in state.vehicles:
             self.states[vehicle.id].append((step, vehicle))
             if vehicle.status == "delayed":
                 self.delayed_until[vehicle.id, step] = vehicle.stay.ready_step
+        if self.flown:
+            self.flown.add_state(state, self._airborne)
+
+    def _add_landing(self, landing: Landing, step: int) -> None:
+        flight = self._airborne.pop(landing.vehicle)
+        site = None if landing.off_vertiport else landing.diverted_to or flight.destination
+        if flight.flown and flight.flown.arrival_step is not None and site == flight.destination:
+            # A world that knows of no diversions lands every flight at its destination.
+            site = flight.flown.site
+        flight.landing_step, flight.landing_pad = step, landing.pad if site else NO_PAD
+        flight.landing_kwh, flight.timing_error_s = landing.charge_kwh, landing.timing_error_s
+        flight.diverted_to = None if site == flight.destination else site
+        for number in flight.requests:
+            request = self.requests[number]
+            if site == flight.destination:
+                request.outcome = "served"
+            else:
+                request.outcome, request.reason, request.settled_step = "unservable", _why_missed(flight), step
+                request.flight, request.missed = None, (*request.missed, flight)
+
+    def _add_request(self, made: Request) -> None:
+        route = self.system.network.route[made.pair]
+        if made.again is None:
+            number = made.id - self._repeats
+            self.requests[number] = RequestLog(number, route.origin, route.destination, made.step)
+        else:
+            number, self._repeats = self._numbers.get(made.again, made.again), self._repeats + 1
+            request = self.requests[number]
+            request.outcome, request.reason, request.settled_step = "waiting", "", None
+            request.requeued = made.step, route.origin
+        if self._repeats:
+            self._numbers[made.id] = number
 
     def _add_takeoff(self, takeoff: Takeoff, step: int) -> None:
         route = self.system.network.route[takeoff.origin, takeoff.destination]
@@ -163,11 +147,11 @@ class History:
             landing_step=step + route.flight_steps,
             takeoff_pad=takeoff.pad,
             announced_step=takeoff.announced_step,
-            requests=takeoff.requests,
+            requests=tuple([self._numbers.get(each, each) for each in takeoff.requests]),
             takeoff_kwh=takeoff.charge_kwh,
         )
         self.takeoffs.append(flight)
-        for number in takeoff.requests:
+        for number in flight.requests:
             request = self.requests[number]
             request.outcome, request.settled_step, request.flight = "airborne", step, flight
 
@@ -179,11 +163,8 @@ class History:
         if slots.cycle:
             self.cycles.append((slots.step, slots.cycle))
 
-    def _add_tracks(self, tracks: Tracks) -> None:
-        self.losses_of_separation += ((tracks.step, pair) for pair in tracks.losses)
-        if tracks.closest_m is not None and (self.closest_m is None or tracks.closest_m < self.closest_m):
-            self.closest_m = tracks.closest_m
-        for track in tracks.tracks:
-            flight = self._airborne.get(track.vehicle)
-            if flight and track.lat is not None and track.lon is not None:
-                flight.flown_track[tracks.step + 1] = track.lat, track.lon, track.alt_m or 0.0
+
+def _why_missed(flight: FlightLog) -> str:
+    if flight.site is None:
+        return "the flight landed off any vertiport"
+    return "the flight turned back" if flight.site == flight.origin else "the flight landed at another vertiport"

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from vertisync.analysis.history import History
+from vertisync.analysis.logs import FlightLog, FlownLog
 from vertisync.analysis.summary import RESULT_FORMAT, energy_kwh, summarise
 from vertisync.core.cells import guard
 from vertisync.core.errors import InputError
@@ -21,6 +22,9 @@ REQUEST_COLUMNS = (
     *("request", "from", "to", "request_step", "takeoff_step", "landing_step", "vehicle"),
     *("request_time", "takeoff_time", "landing_time", "wait_min", "travel_min", "outcome", "reason", "settled_step"),
 )
+# Added to the first if a flight simulator flew the run, and to the second if any passenger then landed elsewhere.
+FLOWN_FLIGHT_COLUMNS = ("landed_at", "landing_lat", "landing_lon", "reported_kwh")
+FLOWN_REQUEST_COLUMNS = ("missed_flights", "requeued_step", "requeued_at")
 REFUSAL_COLUMNS = ("vehicle", "from", "to", "slot_step", "slot_time", "reason", "delayed_until_step")
 
 
@@ -36,8 +40,12 @@ def write_tables(folder: Path, history: History) -> None:
     write_text(folder / "scenario.toml", history.source.scenario_toml)
     if history.source.demand_csv is not None:
         write_text(folder / DEMAND_FILE, history.source.demand_csv)
-    write_csv(folder / "flights.csv", FLIGHT_COLUMNS, _flight_rows(history))
-    write_csv(folder / "requests.csv", REQUEST_COLUMNS, _request_rows(history))
+    is_flown = history.flown is not None
+    is_missed = is_flown and any(request.missed for request in history.requests.values())
+    write_csv(folder / "flights.csv", FLIGHT_COLUMNS + FLOWN_FLIGHT_COLUMNS * is_flown, _flight_rows(history))
+    write_csv(
+        folder / "requests.csv", REQUEST_COLUMNS + FLOWN_REQUEST_COLUMNS * is_missed, _request_rows(history, is_missed)
+    )
     write_csv(folder / "refusals.csv", REFUSAL_COLUMNS, _refusal_rows(history))
 
 
@@ -69,10 +77,14 @@ def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object
 
 
 def write_text(path: Path, text: str) -> None:
+    write_bytes(path, text.encode())
+
+
+def write_bytes(path: Path, data: bytes) -> None:
     """Whole or not at all, so that a full disk leaves no file that merely looks complete."""
     partial = path.with_name(f".{path.name}.partial")
     try:
-        partial.write_text(text, encoding="utf-8", newline="")
+        partial.write_bytes(data)
         partial.replace(path)
     except OSError as error:
         raise OSError(error.errno, error.strerror, str(path)) from None
@@ -89,10 +101,16 @@ def _flight_rows(history: History) -> Iterator[Sequence[object]]:
             *map(clock.text, steps),
             *map(_rounded, (flight.takeoff_kwh, flight.landing_kwh, energy_kwh(history, flight))),
             *(flight.announced_step, _rounded(flight.timing_error_s)),
+            *(_as_flown(flight, flight.flown) if flight.flown else ()),
         )
 
 
-def _request_rows(history: History) -> Iterator[Sequence[object]]:
+def _as_flown(flight: FlightLog, flown: FlownLog) -> Sequence[object]:
+    lat, lon, _ = flown.track.get(flown.arrival_step or -1, (None, None, None))
+    return flight.site, *map(_rounded, (lat, lon, flown.energy_kwh))
+
+
+def _request_rows(history: History, with_missed: bool) -> Iterator[Sequence[object]]:
     clock = history.system.clock
     for request in history.requests.values():
         ride: tuple[object, ...] = (None,) * 3
@@ -104,6 +122,7 @@ def _request_rows(history: History) -> Iterator[Sequence[object]]:
         yield (
             *(request.id, *request.pair, request.step, *ride, clock.text(request.step), *times),
             *(request.outcome, request.reason, request.settled_step),
+            *((len(request.missed), *(request.requeued or (None, None))) if with_missed else ()),
         )
 
 

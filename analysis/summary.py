@@ -2,10 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from vertisync.analysis.history import FlightLog, History
+from vertisync.analysis.flown import FlownRun
+from vertisync.analysis.history import History
+from vertisync.analysis.logs import FlightLog
+from vertisync.core.battery import TOLERANCE_KWH
+from vertisync.core.operations import VehicleState
+from vertisync.core.quantities import NEVER
 
 RESULT_FORMAT = 1
 
@@ -25,15 +30,21 @@ def summarise(history: History) -> dict[str, Any]:
         **_flying(history),
         **_planning(history),
         **_disturbances(history),
-        "flight_simulator": _flight_simulator(history) if history.setup.flight else None,
+        "flight_simulator": _flight_simulator(history, history.flown) if history.flown else None,
     }
+
+
+def took_simulator_on_trust(summary: Mapping[str, Any]) -> bool:
+    """Whether a summary is from a release that measured nothing of what its flight simulator flew."""
+    flown = summary.get("flight_simulator")
+    return isinstance(flown, dict) and "separation_from" not in flown
 
 
 def energy_kwh(history: History, flight: FlightLog) -> float:
     """What a flight used: the route's energy, unless a flight simulator or the vehicle itself says otherwise."""
     planned_kwh = history.system.network.route[flight.pair].energy_kwh
     if flight.takeoff_kwh is None or flight.landing_kwh is None:
-        return planned_kwh
+        return planned_kwh if flight.flown is None or flight.flown.energy_kwh is None else flight.flown.energy_kwh
     used_kwh = flight.takeoff_kwh - flight.landing_kwh
     return used_kwh if history.setup.flight or abs(used_kwh - planned_kwh) > 1e-6 else planned_kwh
 
@@ -107,12 +118,10 @@ def _charger_wait_steps(history: History) -> int:
     vertiports, total = history.system.network.vertiport, 0
     if not any(port.chargers for port in vertiports.values()):
         return 0
-    for states in history.states.values():
-        ends = [step for step, _ in states[1:]] + [history.last_step]
-        for (start, state), end in zip(states, ends, strict=True):
-            port = vertiports.get(state.stay.vertiport)
-            if not state.airborne and port and port.chargers:
-                total += max(0, min(end, state.stay.charger_step) - start)
+    for start, end, state in _periods(history):
+        port = vertiports.get(state.stay.vertiport)
+        if not state.airborne and port and port.chargers and state.stay.charger_step < NEVER:
+            total += max(0, min(end, state.stay.charger_step) - start)
     return total
 
 
@@ -124,19 +133,69 @@ def _part_charge_takeoffs(history: History) -> int:
     return sum(charge < battery.capacity_kwh - 1e-6 for charge in charges)
 
 
-def _flight_simulator(history: History) -> dict[str, Any]:
-    flights, routes, battery = history.flights, history.system.network.route, history.system.fleet.battery
+def _flight_simulator(history: History, flown: FlownRun) -> dict[str, Any]:
+    flights, routes, clock = history.flights, history.system.network.route, history.system.clock
     errors_s = [abs(flight.timing_error_s) for flight in flights if flight.timing_error_s is not None]
-    charges = [flight.landing_kwh for flight in flights if flight.landing_kwh is not None]
+    holding_steps = sum(end - start for start, end, state in _periods(history) if state.status == "holding")
     return {
         "name": history.setup.flight,
+        "restarts": history.end.flight_restarts if history.end else 0,
         "late_landings": sum(f.landing_step - f.takeoff_step > routes[f.pair].flight_steps for f in flights),
         "mean_timing_error_s": _mean(errors_s),
         "max_timing_error_s": round(max(errors_s), 3) if errors_s else None,
-        "landings_below_reserve": sum(not battery.allows(charge, 0) for charge in charges) if battery else 0,
-        "losses_of_separation": len(history.losses_of_separation),
-        "closest_approach_m": None if history.closest_m is None else round(history.closest_m, 1),
+        "diverted_landings": sum(flight.diverted_to is not None for flight in flights),
+        "landings_off_vertiport": sum(flight.site is None for flight in flights),
+        "requeued_requests": sum(request.requeued is not None for request in history.requests.values()),
+        **_batteries(history),
+        **_separation(flown),
+        "revised_flights": sum(bool(flight.flown and flight.flown.was_revised) for flight in flights),
+        "holding_min": round(clock.minutes(holding_steps), 3),
+        "unresolved_conflicts": flown.unresolved_conflicts,
+        "route_estimates": [
+            {
+                "from": estimate.origin,
+                "to": estimate.destination,
+                "flight_min": round(clock.minutes(estimate.flight_steps), 3),
+                "energy_kwh": round(estimate.energy_kwh, 3),
+            }
+            for pair, estimate in sorted(flown.estimates.items())
+            if (estimate.flight_steps, estimate.energy_kwh) != (routes[pair].flight_steps, routes[pair].energy_kwh)
+        ],
     }
+
+
+def _batteries(history: History) -> dict[str, Any]:
+    """Over the flights whose energy was reported. If there were flights and none was, nothing is known."""
+    flights, battery = history.flights, history.system.fleet.battery
+    measured = [flight for flight in flights if flight.flown and flight.flown.energy_kwh is not None]
+    charges = [flight.landing_kwh for flight in measured if flight.landing_kwh is not None] if battery else []
+    is_known = bool(measured) or not (flights and battery)
+    below_reserve = sum(not battery.allows(charge, 0) for charge in charges) if battery else 0
+    return {
+        "landings_below_reserve": below_reserve if is_known else None,
+        "empty_batteries": sum(charge < -TOLERANCE_KWH for charge in charges) if is_known else None,
+        "lowest_landing_kwh": round(min(charges), 3) if charges else None,
+        "flights_without_energy": len(flights) - len(measured),
+    }
+
+
+def _separation(flown: FlownRun) -> dict[str, Any]:
+    source = "positions" if flown.watch.watched_s else "simulator" if flown.counts_for_itself else None
+    closest_m = flown.watch.closest_m if source == "positions" else flown.own_closest_m
+    return {
+        "losses_of_separation": len(flown.losses) if source else None,
+        "closest_approach_m": None if closest_m is None else round(closest_m, 1),
+        "separation_from": source,
+        "share_with_positions": round(flown.watch.watched_s / flown.flown_s, 4) if flown.flown_s else None,
+        "losses_by_simulator": len(flown.own_losses) if flown.counts_for_itself else None,
+    }
+
+
+def _periods(history: History) -> Iterator[tuple[int, int, VehicleState]]:
+    """Each state of each vehicle, with the steps at which it began and ended."""
+    for states in history.states.values():
+        ends = [step for step, _ in states[1:]] + [history.last_step]
+        yield from ((start, end, state) for (start, state), end in zip(states, ends, strict=True))
 
 
 def _mean(values: Sequence[float]) -> float | None:

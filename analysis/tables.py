@@ -7,6 +7,7 @@ from typing import TypeVar
 import msgspec
 from msgspec import Struct, field
 
+from vertisync.analysis.logs import NO_PAD
 from vertisync.core.cells import unguard
 from vertisync.core.errors import InputError
 from vertisync.core.quantities import Count, Finite, Pair, Step
@@ -39,6 +40,15 @@ class FlightRow(ResultRow, frozen=True, kw_only=True):
     energy_kwh: Finite | None = None
     announced_step: Step | None = None
     timing_error_s: Finite | None = None
+    landed_at: str | None = None
+    landing_lat: Finite | None = None
+    landing_lon: Finite | None = None
+    reported_kwh: Finite | None = None
+
+    @property
+    def site(self) -> str | None:
+        """Where it landed; None if off any vertiport."""
+        return self.landed_at or (None if self.landing_pad == NO_PAD else self.destination)
 
 
 class RequestRow(ResultRow, frozen=True, kw_only=True):
@@ -57,6 +67,15 @@ class RequestRow(ResultRow, frozen=True, kw_only=True):
     outcome: str = ""
     reason: str = ""
     settled_step: Step | None = None
+    missed_flights: Count = 0
+    requeued_step: Step | None = None
+    requeued_at: str | None = None
+
+    @property
+    def last_queue(self) -> tuple[Pair, int]:
+        """The pair for which it last queued, and from which step."""
+        step = self.request_step if self.requeued_step is None else self.requeued_step
+        return (self.requeued_at or self.origin, self.destination), step
 
 
 class RefusalRow(ResultRow, frozen=True, kw_only=True):

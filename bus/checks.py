@@ -5,6 +5,7 @@ The operating rules are not judged here: the world enforces them, and `verify` c
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 from vertisync.bus.messages import Setup, Slots, State, Tracks
 from vertisync.bus.run_state import RunState
@@ -13,6 +14,8 @@ from vertisync.core import limits, validation
 from vertisync.core.quantities import RequestId
 
 MAX_OPEN_SLOTS = 2 * limits.MAX_REQUESTS
+# A simulator that adds up its ticks ends a step a rounding error late.
+CLOCK_DRIFT_S = 1e-3
 
 
 def check_setup(setup: Setup) -> None:
@@ -44,6 +47,8 @@ def _state_faults(run_state: RunState, state: State) -> Iterator[str]:
         yield from _boarding_faults(run_state, state, settled)
     if state.requests or state.dropouts:
         yield from _request_faults(run_state, state, settled)
+    if state.revisions or state.estimates:
+        yield from _control_faults(run_state, state)
     if state.done:
         flying = len(run_state.airborne) + len(state.takeoffs) - len(state.landings)
         waiting = len(run_state.unsettled) + len(state.requests) - len(settled)
@@ -87,8 +92,10 @@ def _flight_faults(run_state: RunState, state: State) -> Iterator[str]:
         flight = run_state.airborne.get(landing.vehicle)
         if flight is None or landing.vehicle in landed:
             yield f"landings: vehicle {landing.vehicle} is not in the air"
-        elif landing.pad > network.vertiport[flight.destination].pads:
-            yield f"landings: vertiport {flight.destination!r} has no pad {landing.pad}"
+        elif (port := network.vertiport.get(landing.diverted_to or flight.destination)) is None:
+            yield f"landings: vehicle {landing.vehicle} lands at the unknown vertiport {landing.diverted_to!r}"
+        elif landing.pad > port.pads:
+            yield f"landings: vertiport {port.id!r} has no pad {landing.pad}"
         landed.add(landing.vehicle)
     for takeoff in state.takeoffs:
         if takeoff.vehicle > size:
@@ -120,6 +127,8 @@ def _request_faults(run_state: RunState, state: State, settled: set[RequestId]) 
             yield f"requests: request {request.id} has step {request.step}; expected {state.step}"
         elif request.pair not in run_state.system.network.route:
             yield f"requests: there is no route from {request.origin!r} to {request.destination!r}"
+        elif request.again is not None and request.again > run_state.last_request:
+            yield f"requests: request {request.id} repeats request {request.again}, which was not made before"
         last = request.id
     made = {request.id for request in state.requests} if state.dropouts else set()
     for dropout in state.dropouts:
@@ -128,8 +137,32 @@ def _request_faults(run_state: RunState, state: State, settled: set[RequestId]) 
         settled.add(dropout.request)
 
 
+def _control_faults(run_state: RunState, state: State) -> Iterator[str]:
+    flying = run_state.airborne.keys() - {landing.vehicle for landing in state.landings}
+    flying |= {takeoff.vehicle for takeoff in state.takeoffs}
+    for revision in state.revisions:
+        in_order = all(t0 < t1 and p0 <= p1 for (t0, p0), (t1, p1) in pairwise(revision.times))
+        if revision.vehicle not in flying:
+            yield f"revisions: vehicle {revision.vehicle} is not in the air"
+        elif len(revision.times) < 2 or not in_order:
+            yield f"revisions: vehicle {revision.vehicle}: expected two or more rising times, and no progress lost"
+    most = limits.MAX_STEPS
+    for estimate in state.estimates:
+        if (route := run_state.system.network.route.get(estimate.pair)) is None:
+            yield f"estimates: there is no route from {estimate.origin!r} to {estimate.destination!r}"
+        elif not route.flight_steps <= estimate.flight_steps <= most:
+            yield f"estimates: found {estimate.flight_steps} steps; expected from the route's own to {most:,}"
+
+
 def _track_faults(run_state: RunState, tracks: Tracks) -> Iterator[str]:
-    size = run_state.system.fleet.size
+    size, vertiports = run_state.system.fleet.size, run_state.system.network.vertiport
+    step_s = run_state.system.clock.step_s
+    for track in tracks.tracks:
+        times_s = [sample[0] for sample in track.samples]
+        if times_s and (times_s[-1] > step_s + CLOCK_DRIFT_S or any(t0 >= t1 for t0, t1 in pairwise(times_s))):
+            yield f"tracks: the samples of vehicle {track.vehicle}: expected rising seconds from 0 to {step_s:g}"
+        if track.diverted_to is not None and track.diverted_to not in vertiports:
+            yield f"tracks: vehicle {track.vehicle} lands at the unknown vertiport {track.diverted_to!r}"
     tracked = [track.vehicle for track in tracks.tracks]
     if len(set(tracked)) < len(tracked):
         yield "tracks: expected each vehicle at most once"

@@ -72,6 +72,10 @@ class Connection:
             self.receive()
         return self._run_state
 
+    @picture.setter
+    def picture(self, run_state: RunState) -> None:
+        self._run_state = run_state
+
     @property
     def system(self) -> System:
         return self.picture.system
@@ -103,8 +107,8 @@ class Connection:
         if len(data) > MAX_MESSAGE_BYTES:
             raise RunError(f"a message of {len(data):,} bytes is too large; the bus carries {MAX_MESSAGE_BYTES:,}")
         self._socket.send(data)
-        if isinstance(message, Slots):
-            self.picture.apply_slots(message)
+        if isinstance(message, Slots | Tracks):
+            self.picture.apply((message,))
 
     def close(self, reason: str = "", traceback: str = "") -> None:
         if self.end is None:

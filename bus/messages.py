@@ -7,7 +7,8 @@ The world opens with `Source` and `Setup`. Then, in each step: the hub sends `Ti
 from typing import Literal, TypeAlias
 
 from vertisync.core.closures import Closure
-from vertisync.core.operations import Flight, Refusal, Request, Slot, Telemetry, VehicleState
+from vertisync.core.estimates import RouteEstimate
+from vertisync.core.operations import Flight, Refusal, Request, Revision, Slot, Telemetry, VehicleState
 from vertisync.core.policy import Cycle
 from vertisync.core.quantities import (
     Amount,
@@ -64,12 +65,18 @@ class Takeoff(Record, frozen=True):
 
 
 class Landing(Record, frozen=True):
-    """A vehicle's landing. `timing_error_s` is how much later than planned a flight simulator brought it in."""
+    """A vehicle's landing. `timing_error_s` is how much later than planned a flight simulator brought it in.
+
+    It is at the flight's destination unless `diverted_to` names another vertiport, or it is `off_vertiport`, where
+    `pad` means nothing.
+    """
 
     vehicle: VehicleId
     pad: PositiveCount
     charge_kwh: Finite | None = None
     timing_error_s: Finite | None = None
+    diverted_to: VertiportId | None = None
+    off_vertiport: bool = False
 
 
 class Dropout(Record, frozen=True):
@@ -93,6 +100,9 @@ class State(Message, frozen=True):
     vehicles: tuple[VehicleState, ...] = ()
     telemetry: tuple[Telemetry, ...] = ()
     done: bool = False
+    revisions: tuple[Revision, ...] = ()
+    estimates: tuple[RouteEstimate, ...] = ()
+    unresolved_conflicts: Count = 0
 
 
 class Slots(Message, frozen=True):
@@ -110,6 +120,7 @@ class Track(Record, frozen=True):
     """An airborne vehicle as it will be at the next step. `energy_kwh` is what it has used since takeoff.
 
     `delay_s` is how far it is behind its route's times (negative if early) or, once `landed`, was at touchdown.
+    Each of `samples` is the seconds into the step, and the latitude, longitude and height then.
     """
 
     vehicle: VehicleId
@@ -119,13 +130,16 @@ class Track(Record, frozen=True):
     lat: Latitude | None = None
     lon: Longitude | None = None
     alt_m: Finite | None = None
+    samples: tuple[tuple[Amount, Latitude, Longitude, Finite], ...] = ()
+    diverted_to: VertiportId | None = None
+    off_vertiport: bool = False
 
 
 class Tracks(Message, frozen=True):
     """The flight simulator's answer to the state of `step`: it has flown on for one step.
 
-    `losses` are the pairs of vehicles that newly lost separation, and `closest_m` the least horizontal
-    distance between two that lack vertical separation, both during that step and outside the terminal zones.
+    Its own watch on separation is optional: `losses` are the pairs of vehicles that newly lost it, and `closest_m`
+    the least horizontal distance between two on one level, both during that step and outside the terminal zones.
     """
 
     step: Step
@@ -140,10 +154,11 @@ class End(Message, frozen=True):
     status: Literal["done", "failed", "interrupted"]
     reason: str = ""
     planner_restarts: Count = 0
+    flight_restarts: Count = 0
 
 
 class SnapshotMessage(Message, frozen=True, tag="snapshot"):
-    """The run as it stands before `next_step`, for a planner or an observer that has missed what came earlier."""
+    """The run as it stands before `next_step`, for a participant that has missed what came earlier."""
 
     next_step: Step
     vehicles: tuple[VehicleState, ...] = ()
@@ -156,6 +171,9 @@ class SnapshotMessage(Message, frozen=True, tag="snapshot"):
     recent_requests: tuple[Request, ...] = ()
     boarded: Count = 0
     dropped_out: Count = 0
+    tracks: tuple[Track, ...] = ()
+    revisions: tuple[Revision, ...] = ()
+    estimates: tuple[RouteEstimate, ...] = ()
 
 
 RunMessage: TypeAlias = Source | Setup | Tick | State | Slots | Tracks | End

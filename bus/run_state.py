@@ -5,9 +5,10 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from vertisync.bus.messages import Slots, SnapshotMessage, State
+from vertisync.bus.messages import Slots, SnapshotMessage, State, Track, Tracks
 from vertisync.core.closures import Closure
-from vertisync.core.operations import Flight, Refusal, Request, Slot, Telemetry, VehicleState
+from vertisync.core.estimates import RouteEstimate
+from vertisync.core.operations import Flight, Refusal, Request, Revision, Slot, Telemetry, VehicleState
 from vertisync.core.policy import Snapshot
 from vertisync.core.quantities import Pair, RequestId, VehicleId
 from vertisync.core.system import System
@@ -35,6 +36,10 @@ class RunState:
         self.last_request = 0
         self.boarded = 0
         self.dropped_out = 0
+        # A flight simulator's last report of each vehicle in the air, and the revised times of those that have any.
+        self.tracks: dict[VehicleId, Track] = {}
+        self.revisions: dict[VehicleId, Revision] = {}
+        self.estimates: dict[Pair, RouteEstimate] = {}
         self._fresh = True
 
     def restore(self, message: SnapshotMessage) -> None:
@@ -49,6 +54,9 @@ class RunState:
         self.closures = list(message.closures)
         self.recent_requests = deque(message.recent_requests)
         self.boarded, self.dropped_out = message.boarded, message.dropped_out
+        self.tracks = {track.vehicle: track for track in message.tracks}
+        self.revisions = {revision.vehicle: revision for revision in message.revisions}
+        self.estimates = {estimate.pair: estimate for estimate in message.estimates}
         self._fresh = True
 
     def to_message(self) -> SnapshotMessage:
@@ -64,6 +72,9 @@ class RunState:
             recent_requests=tuple(self.recent_requests),
             boarded=self.boarded,
             dropped_out=self.dropped_out,
+            tracks=tuple(self.tracks.values()),
+            revisions=tuple(self.revisions.values()),
+            estimates=tuple(self.estimates.values()),
         )
 
     def apply(self, messages: Iterable[object]) -> None:
@@ -73,18 +84,24 @@ class RunState:
                 self.apply_state(message)
             elif isinstance(message, Slots):
                 self.apply_slots(message)
+            elif isinstance(message, Tracks):
+                self.apply_tracks(message)
             elif isinstance(message, SnapshotMessage):
                 self.restore(message)
 
     def apply_state(self, state: State) -> None:
-        self.disturbed = self._fresh or bool(state.closures or state.refusals or state.dropouts)
+        self.disturbed = self._fresh or bool(state.closures or state.refusals or state.dropouts or state.estimates)
         self._fresh = False
         self.step, self.refusals, self.telemetry = state.step, state.refusals, state.telemetry
         self.closures += state.closures
         for refusal in state.refusals:
             if self.slots.get(refusal.slot.key) == refusal.slot:
                 del self.slots[refusal.slot.key]
+        if state.estimates:
+            self.estimates |= {estimate.pair: estimate for estimate in state.estimates}
         self._apply_flights(state)
+        for revision in state.revisions:
+            self.revisions[revision.vehicle] = revision
         self._receive(state.requests)
         self.recent_requests += state.requests
         for dropout in state.dropouts:
@@ -96,6 +113,12 @@ class RunState:
         for slot in slots.cancel:
             self.slots.pop(slot.key, None)
         self.slots.update((slot.key, slot) for slot in slots.slots)
+
+    def apply_tracks(self, tracks: Tracks) -> None:
+        for track in tracks.tracks:
+            before = self.tracks.get(track.vehicle)
+            if track.vehicle in self.airborne and not (before and before.landed):
+                self.tracks[track.vehicle] = track
 
     def snapshot(self) -> Snapshot:
         """A copy for a policy: changing it does not change the run, nor the run it."""
@@ -110,15 +133,20 @@ class RunState:
             recent_requests=self.recent_requests.copy(),
             refusals=self.refusals,
             disturbed=self.disturbed,
+            estimates=self.estimates.copy(),
         )
 
     def _apply_flights(self, state: State) -> None:
         # Landings come first: with no turnaround, a vehicle may leave in the step it lands.
         for landing in state.landings:
-            self.landed.append(replace(self.airborne.pop(landing.vehicle), landing_step=state.step))
+            landed = self.airborne.pop(landing.vehicle)
+            self.tracks.pop(landing.vehicle, None)
+            self.revisions.pop(landing.vehicle, None)
+            if not landing.off_vertiport:
+                self.landed.append(replace(landed, landing_step=state.step, diverted_to=landing.diverted_to))
         for takeoff in state.takeoffs:
             route = self.system.network.route[takeoff.origin, takeoff.destination]
-            due = state.step + route.flight_steps
+            due = state.step + self.estimates.get(route.pair, route).flight_steps
             self.airborne[takeoff.vehicle] = Flight(takeoff.vehicle, *route.pair, state.step, due)
             self.slots.pop((takeoff.vehicle, state.step), None)
             self.boarded += len(takeoff.requests)
@@ -130,7 +158,9 @@ class RunState:
             if before and before.stay != vehicle.stay and not (flight and flight.takeoff_step == state.step):
                 self.disturbed = True
                 if flight:
-                    self.airborne[vehicle.id] = replace(flight, landing_step=vehicle.stay.landing_step)
+                    stay = vehicle.stay
+                    diverted_to = None if stay.vertiport == flight.destination else stay.vertiport
+                    self.airborne[vehicle.id] = replace(flight, landing_step=stay.landing_step, diverted_to=diverted_to)
 
     def _receive(self, requests: tuple[Request, ...]) -> None:
         for request in requests:

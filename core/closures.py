@@ -31,7 +31,9 @@ def barred_takeoffs(network: Network, closure: Closure, route: Route) -> range:
         chain = network.sectors[route.pair]
         offsets = [offset for offset, (link, _) in enumerate(chain, 1) if link == closure.link]
     elif closure.vertiport in route.pair and not closure.pads:
-        offsets = [0 if closure.vertiport == route.origin else route.flight_steps]
+        # On a route that is estimated to be slow, a flight may still land as early as its sectors allow.
+        landing = [len(network.sectors[route.pair]) + 1, route.flight_steps]
+        offsets = [0] if closure.vertiport == route.origin else landing
     if not offsets:
         return range(0)
     end = NEVER if closure.end_step == NEVER else closure.end_step - offsets[0]

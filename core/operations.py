@@ -1,8 +1,11 @@
 """What happens in a run: requests, slots, flights and the state of each vehicle."""
 
+from bisect import bisect_right
+from operator import itemgetter
 from typing import Literal, TypeAlias
 
 from vertisync.core.quantities import (
+    Amount,
     Count,
     Finite,
     Latitude,
@@ -46,12 +49,16 @@ RefusalReason: TypeAlias = Literal[
 
 
 class Request(Record, frozen=True):
-    """One passenger. Ids rise in the order in which requests are made."""
+    """One passenger. Ids rise in the order in which requests are made.
+
+    A passenger whose flight landed elsewhere makes a new request from there, with the id of the last in `again`.
+    """
 
     id: RequestId
     origin: VertiportId
     destination: VertiportId
     step: Step
+    again: RequestId | None = None
 
     @property
     def pair(self) -> Pair:
@@ -95,10 +102,31 @@ class Flight(Record, frozen=True):
     destination: VertiportId
     takeoff_step: Step
     landing_step: Step
+    # Where it lands, if not at its destination.
+    diverted_to: VertiportId | None = None
 
     @property
     def pair(self) -> Pair:
         return self.origin, self.destination
+
+
+class Revision(Record, frozen=True):
+    """Revised times for a vehicle in the air, which replace any that it had. It must not be ahead of them.
+
+    Each of `times` is the seconds since takeoff, and the progress along the route's track by then, in planned steps.
+    Progress is even in between, so the same one twice is a hold.
+    """
+
+    vehicle: VehicleId
+    times: tuple[tuple[Amount, Amount], ...]
+
+    def progress_at(self, flown_s: float) -> float:
+        """The furthest that the vehicle may be, so long after its takeoff."""
+        later = bisect_right(self.times, flown_s, key=itemgetter(0))
+        if not 0 < later < len(self.times):
+            return self.times[max(later - 1, 0)][1]
+        (start_s, start), (end_s, end) = self.times[later - 1 : later + 1]
+        return start + (end - start) * (flown_s - start_s) / (end_s - start_s)
 
 
 class VehicleState(Record, frozen=True):

@@ -1,12 +1,13 @@
 """What a policy sees and what it answers."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Literal, Protocol, TypeAlias
 
 from msgspec import Meta
 
 from vertisync.core.closures import Closure
+from vertisync.core.estimates import RouteEstimate
 from vertisync.core.operations import Flight, Refusal, Request, Slot, VehicleState
 from vertisync.core.quantities import Amount, Count, Pair, Record, Step, VehicleId
 from vertisync.core.system import System
@@ -38,6 +39,8 @@ class Snapshot:
     refusals: Sequence[Refusal]
     # Whether anything but new requests departed from the announced slots, or this is the first snapshot.
     disturbed: bool
+    # The routes on which a flight simulator has taken more time or energy than `system` says.
+    estimates: Mapping[Pair, RouteEstimate] = field(default_factory=dict)
 
     @property
     def first_slot_step(self) -> int:
@@ -48,7 +51,8 @@ class Snapshot:
         """A new timetable that holds the closures and the flights, but not yet the announced slots."""
         timetable = Timetable(self.system, self.closures)
         for flight in self.flights:
-            timetable.add(self.system.network.route[flight.pair], flight.takeoff_step, flight.landing_step)
+            route = self.system.network.route[flight.pair]
+            timetable.add(route, flight.takeoff_step, flight.landing_step, flight.diverted_to)
         return timetable
 
 

@@ -9,7 +9,7 @@ from typing import Literal
 from vertisync.core.closures import Closure, barred_takeoffs, first_step_outside
 from vertisync.core.network import Route
 from vertisync.core.pads import PadCounts
-from vertisync.core.quantities import NEVER, Pair, VehicleId
+from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.system import System
 
 
@@ -17,15 +17,27 @@ class Timetable:
     """The airspace and pads that are reserved or closed (rules 2 and 3). Planners and vertiports each keep one."""
 
     def __init__(self, system: System, closures: Iterable[Closure] = ()) -> None:
-        self._network = network = system.network
+        network = system.network
         self._separation = system.rules.pad_separation_steps
         self._claims = network.airspace.claims
         self._held: dict[tuple[int, int], int] = {}
-        self._barred: dict[Pair, list[range]] = defaultdict(list)
+        self._route_closures: tuple[Closure, ...] = ()
         self._grounded: dict[VehicleId, list[range]] = defaultdict(list)
         self.pads = {port.id: PadCounts(port.pads, self._separation) for port in network.vertiports}
+        self.expect(system)
         for closure in closures:
             self.close(closure)
+
+    def expect(self, system: System) -> None:
+        """Go by this system's flight times and energies. A route that a full battery cannot fly is closed."""
+        self._network = system.network
+        self._barred: dict[Pair, list[range]] = defaultdict(list)
+        for closure in self._route_closures:
+            self._bar(closure)
+        if battery := system.fleet.battery:
+            for route in system.network.routes:
+                if not battery.allows(battery.capacity_kwh, route.energy_kwh):
+                    _insert_period(self._barred[route.pair], range(NEVER))
 
     def copy(self) -> "Timetable":
         twin = copy(self)
@@ -46,25 +58,33 @@ class Timetable:
                 return
             # With no pad left for good, searches for a free step must know to stop.
             closure = Closure(closure.known_step, start, vertiport=closure.vertiport)
+        self._route_closures += (closure,)
+        self._bar(closure)
+
+    def _bar(self, closure: Closure) -> None:
         for route in self._network.routes:
             if barred := barred_takeoffs(self._network, closure, route):
                 _insert_period(self._barred[route.pair], barred)
 
-    def add(self, route: Route, step: int, landing_step: int | None = None) -> None:
+    def add(
+        self, route: Route, step: int, landing_step: int | None = None, diverted_to: VertiportId | None = None
+    ) -> None:
         """Reserve a flight, unchecked. One that lands late holds each sector for as long as it may be there."""
         landing_step = step + route.flight_steps if landing_step is None else landing_step
         for claim in self._claims_of(route, step, landing_step):
             self._held[claim] = self._held.get(claim, 0) + 1
         insort(self.pads[route.origin].takeoffs, step)
-        insort(self.pads[route.destination].landings, landing_step)
+        insort(self.pads[diverted_to or route.destination].landings, landing_step)
 
-    def remove(self, route: Route, step: int, landing_step: int | None = None) -> None:
+    def remove(
+        self, route: Route, step: int, landing_step: int | None = None, diverted_to: VertiportId | None = None
+    ) -> None:
         """Undo `add` with the same arguments."""
         landing_step = step + route.flight_steps if landing_step is None else landing_step
         for claim in self._claims_of(route, step, landing_step):
             if holders := self._held.pop(claim) - 1:
                 self._held[claim] = holders
-        takeoffs, landings = self.pads[route.origin].takeoffs, self.pads[route.destination].landings
+        takeoffs, landings = self.pads[route.origin].takeoffs, self.pads[diverted_to or route.destination].landings
         del takeoffs[bisect_left(takeoffs, step)]
         del landings[bisect_left(landings, landing_step)]
 

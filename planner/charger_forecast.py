@@ -36,7 +36,7 @@ class ChargerForecast:
         return bool(self._visits)
 
     def arrive(self, vehicle: VehicleId, stay: Stay) -> None:
-        if self._battery and stay.vertiport in self._visits:
+        if self._battery and stay.vertiport in self._visits and stay.charger_step < NEVER:
             charging_steps = self._battery.steps_to_reach(stay.charge_kwh, self._battery.capacity_kwh)
             charger_step = stay.charger_step if stay.charger_step <= self._step else None
             if charging_steps and (charger_step is None or charger_step + charging_steps > self._step):

@@ -11,6 +11,7 @@ import msgspec
 from vertisync.bus.messages import Setup, Slots
 from vertisync.bus.wire import ProtocolError, as_received, encode
 from vertisync.core.errors import RunError
+from vertisync.core.estimates import EstimatedSystem
 from vertisync.core.log import log, present_step
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.system import System
@@ -27,11 +28,16 @@ class Planner:
 
     def __init__(self, policy: PolicyChoice, system: System) -> None:
         self._system = system if is_built_in(policy) else own_copy(system)
-        self._policy = make_policy(policy, self._system)
+        self._choice, self._policy = policy, make_policy(policy, self._system)
+        self._estimated = EstimatedSystem(self._system)
         self._fallbacks = Fallbacks()
 
     def answer(self, snapshot: Snapshot) -> Slots:
         """Raises `RunError`, from the policy's own exception if there is one."""
+        if is_built_in(self._choice) and self._estimated.update(snapshot.estimates):
+            # A built-in policy carries on from a snapshot alone, so it learns by being made anew.
+            self._system = self._estimated.system
+            self._policy = make_policy(self._choice, self._system)
         if snapshot.system is not self._system:
             snapshot = dataclasses.replace(snapshot, system=self._system)
         fallbacks, started = self._fallbacks.count, time.perf_counter()
@@ -64,9 +70,9 @@ def own_copy(system: System) -> System:
     return as_received(Setup(system)).system
 
 
-def serve_policy(connection: "Connection", policy: PolicyChoice) -> None:
-    """Answer each state on the bus until the run ends."""
-    planner = Planner(policy, connection.system)
+def serve_policy(connection: "Connection", policy: PolicyChoice, planner: Planner | None = None) -> None:
+    """Answer each state on the bus until the run ends: with a new planner, unless one is given."""
+    planner = planner or Planner(policy, connection.system)
     for state in connection.states():
         present_step.set(state.step)
         connection.send(planner.answer(connection.picture.snapshot()))

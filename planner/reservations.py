@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from vertisync.core.errors import InputError, unknown_vehicle, unknown_vertiport
+from vertisync.core.estimates import EstimatedSystem
 from vertisync.core.operations import Request, Slot
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
@@ -21,10 +22,15 @@ class Reservations:
 
     def __init__(self, system: System) -> None:
         self._table = ReservationTable(system)
+        self._estimated = EstimatedSystem(system)
         self._step: int | None = None
 
     def update(self, snapshot: Snapshot) -> None:
         """Move on to a step. Slots that a disturbance has broken are cancelled, and their passengers wait again."""
+        if self._estimated.update(snapshot.estimates):
+            self._table, self._step = ReservationTable(self._estimated.system), None
+        if snapshot.estimates:
+            snapshot = replace(snapshot, system=self._estimated.system)
         # After a step that was left out, or slots from elsewhere, what is kept here no longer holds.
         follows_on = self._step == snapshot.step - 1 and self._table.holds_just(snapshot)
         self._table.update(snapshot if follows_on else replace(snapshot, disturbed=True))

@@ -5,7 +5,8 @@ from enum import IntEnum
 
 import numpy as np
 
-from vertisync.analysis.history import History, RequestLog
+from vertisync.analysis.history import History
+from vertisync.analysis.logs import RequestLog
 from vertisync.analysis.report.ground import Period
 from vertisync.analysis.report.obstacles import Flags, Ints, Obstacle, Obstacles, first_that_applies
 from vertisync.analysis.report.supply import count_by_step, supplies
@@ -58,9 +59,9 @@ class HeadCauses:
         It means something only where one of the route's `requests` waits, and `at` holds every step within one pad
         separation.
         """
-        settled = np.array([NEVER if each.settled_step is None else each.settled_step for each in requests])
+        settled = np.array([NEVER if each.left_step is None else each.left_step for each in requests])
         head = np.minimum(np.searchsorted(np.sort(settled), at, "right"), len(requests) - 1)
-        takeoffs = np.array([each.flight.takeoff_step if each.flight else NEVER for each in requests])[head]
+        takeoffs = np.array([each.left_step if each.flight or each.missed else NEVER for each in requests])[head]
         obstacle = self._obstacles.on(route, np.where(takeoffs > at, takeoffs, NEVER), at)
         way_in, supply = self._way_in(route.origin)[at], self._supplies[route.origin]
         ready = supply.ready(route.energy_kwh)[at] > 0

@@ -75,7 +75,7 @@ WORDS = {
     Cause.DELAY: Words(
         "A delay or outage",
         "delays and outages",
-        "vehicles that were there but delayed or out of service",
+        "vehicles that were there but delayed or out of service, or flights that landed elsewhere",
         "Try spare vehicles.",
     ),
     Cause.MIN_LOAD: Words(

@@ -54,7 +54,8 @@ class Obstacles:
             latest = max(flight.takeoff_step, flight.landing_step - network.route[flight.pair].flight_steps)
             self._starts[flight.pair] += range(flight.takeoff_step, latest + 1)
             self._takeoffs[flight.origin].append(flight.takeoff_step)
-            self._landings[flight.destination].append(flight.landing_step)
+            if flight.site:
+                self._landings[flight.site].append(flight.landing_step)
         self._held: dict[int, Flags] = {}
         self._full: dict[tuple[VertiportId, bool, bool], Flags] = {}
         self._terms: dict[VertiportId, tuple[Ints, Ints, Ints]] = {}

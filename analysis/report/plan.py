@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 from msgspec import Struct, structs
 
-from vertisync.analysis.history import FlightLog, History, RequestLog
+from vertisync.analysis.history import History
+from vertisync.analysis.logs import FlightLog, RequestLog
 from vertisync.analysis.report import ground
 from vertisync.analysis.report.day import day_data
 from vertisync.analysis.report.limits import find_limit

@@ -24,10 +24,13 @@ _IS_CAPACITY = np.isin(np.arange(len(Cause)), [Cause.FLEET, Cause.CHARGE, Cause.
 def waits_by_cause(history: History, periods: Sequence[Period]) -> Waits:
     requests = list(history.requests.values())
     made = np.array([request.step for request in requests], np.int64)
-    ended = np.array([history.last_step if r.settled_step is None else r.settled_step for r in requests], np.int64)
+    ended = np.array([history.last_step if r.left_step is None else r.left_step for r in requests], np.int64)
     could_leave = np.minimum(made + history.system.rules.notice_steps, ended)
     waited = np.zeros((len(requests), len(Cause)))
     waited[:, Cause.NOTICE] = could_leave - made
+    settled = [history.last_step if r.settled_step is None else r.settled_step for r in requests]
+    # All that follows a flight which landed elsewhere.
+    waited[:, Cause.DELAY] = settled - ended
     rows_of: dict[Pair, list[int]] = defaultdict(list)
     for row, request in enumerate(requests):
         rows_of[request.pair].append(row)

@@ -12,7 +12,10 @@ from vertisync.analysis.verify.result_files import ResultFiles
 
 def verify_folder(folder: Path) -> list[str]:
     """Each broken rule, in words."""
-    files = ResultFiles.read(folder)
+    return broken_rules(ResultFiles.read(folder))
+
+
+def broken_rules(files: ResultFiles) -> list[str]:
     if impossible := list(flights.impossible(files)):
         return impossible
     return [

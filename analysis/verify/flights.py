@@ -18,6 +18,10 @@ def impossible(files: ResultFiles) -> Iterator[str]:
         steps = flight.landing_step - flight.takeoff_step
         if route is None:
             yield f"route: {label(flight)} flies no route of the scenario"
+        elif flight.site != flight.destination and not files.simulated_flight:
+            yield f"route: {label(flight)} does not land there"
+        elif flight.site is not None and flight.site not in files.system.network.vertiport:
+            yield f"route: {label(flight)} lands at {flight.site!r}, which is no vertiport of the scenario"
         elif not 1 <= flight.vehicle <= fleet_size:
             yield f"fleet: {label(flight)} is not one of the {fleet_size} vehicles"
         elif flight.takeoff_step < 1 or steps < 1 or (steps != route.flight_steps and not files.simulated_flight):
@@ -28,7 +32,8 @@ def airspace(files: ResultFiles) -> Iterator[str]:
     occupants: dict[tuple[Sector, int], FlightRow] = {}
     moves: dict[tuple[Sector, Sector, int], FlightRow] = {}
     for flight in files.flights:
-        chain = files.system.network.sectors[flight.pair]
+        # A flight that is down early holds no more sectors.
+        chain = files.system.network.sectors[flight.pair][: flight.landing_step - flight.takeoff_step - 1]
         for step, sector in enumerate(chain, flight.takeoff_step + 1):
             if (other := occupants.setdefault((sector, step), flight)) is not flight:
                 yield f"airspace: {label(flight)} shares a sector of {sector[0]!r} with {label(other)}"
@@ -44,7 +49,8 @@ def pads(files: ResultFiles) -> Iterator[str]:
     uses: dict[tuple[str, int], list[tuple[int, bool]]] = defaultdict(list)
     for flight in files.flights:
         uses[flight.origin, flight.takeoff_pad].append((flight.takeoff_step, False))
-        uses[flight.destination, flight.landing_pad].append((flight.landing_step, True))
+        if flight.site is not None:
+            uses[flight.site, flight.landing_pad].append((flight.landing_step, True))
     for (vertiport, pad), movements in uses.items():
         if not 1 <= pad <= files.system.network.vertiport[vertiport].pads:
             yield f"pads: vertiport {vertiport!r} has no pad {pad}"

@@ -32,13 +32,21 @@ def boarding(files: ResultFiles) -> Iterator[str]:
     system, aboard = files.system, defaultdict(list)
     for request in files.requests:
         if request.takeoff_step is not None:
-            aboard[request.vehicle, request.pair, request.takeoff_step, request.landing_step].append(request)
+            aboard[request.vehicle, request.last_queue[0], request.takeoff_step, request.landing_step].append(request)
+    set_down = sum(flight.passengers for flight in files.flights if flight.site != flight.destination)
+    if (missed := sum(request.missed_flights for request in files.requests)) != set_down:
+        yield f"requests: {set_down} passengers were on flights that landed elsewhere, but {missed} are recorded so"
     for flight in files.flights:
         riders = aboard.pop((flight.vehicle, flight.pair, flight.takeoff_step, flight.landing_step), [])
-        if len(riders) != flight.passengers or len(riders) > system.fleet.seats:
+        if flight.site != flight.destination:
+            if flight.passengers > system.fleet.seats:
+                yield f"seats: {label(flight)} carries {flight.passengers}, more than it seats"
+            if riders:
+                yield f"requests: request {riders[0].request} counts as served, but {label(flight)} did not arrive"
+        elif len(riders) != flight.passengers or len(riders) > system.fleet.seats:
             yield f"seats: {label(flight)} carries {len(riders)}, not as recorded or more than it seats"
         elif 0 < len(riders) < system.rules.min_load and flight.takeoff_step < system.clock.duration_steps:
-            held_steps = flight.takeoff_step - min(rider.request_step for rider in riders)
+            held_steps = flight.takeoff_step - min(rider.last_queue[1] for rider in riders)
             if system.rules.max_hold_steps is None or held_steps < system.rules.max_hold_steps:
                 yield f"minimum load: {label(flight)} leaves with {len(riders)} after a hold of {held_steps} steps"
     for riders in aboard.values():
@@ -48,11 +56,13 @@ def boarding(files: ResultFiles) -> Iterator[str]:
 def order(files: ResultFiles) -> Iterator[str]:
     queues: dict[Pair, list[tuple[int, int, int]]] = defaultdict(list)
     for request in files.requests:
-        if request.takeoff_step is not None and request.takeoff_step <= request.request_step:
+        pair, queued_step = request.last_queue
+        if request.takeoff_step is not None and request.takeoff_step <= queued_step:
             yield f"requests: request {request.request} leaves before the step after it was made"
-        if request.outcome not in ("gave_up", "airborne"):
+        # One that ended on a flight which landed elsewhere did leave its queue, but the tables do not say when.
+        if request.outcome not in ("gave_up", "airborne") and (request.takeoff_step or not request.missed_flights):
             takeoff_step = NEVER if request.takeoff_step is None else request.takeoff_step
-            queues[request.pair].append((request.request_step, takeoff_step, request.request))
+            queues[pair].append((queued_step, takeoff_step, request.request))
     for queue in queues.values():
         for (_, early_takeoff, early), (_, late_takeoff, late) in pairwise(sorted(queue)):
             if late_takeoff < early_takeoff:
@@ -62,7 +72,7 @@ def order(files: ResultFiles) -> Iterator[str]:
 def patience(files: ResultFiles) -> Iterator[str]:
     steps = files.system.rules.patience_steps
     for request in files.requests:
-        last_chance = request.request_step + (steps or NEVER)
+        last_chance = request.last_queue[1] + (steps or NEVER)
         if request.outcome == "gave_up" and request.settled_step != last_chance:
             yield f"patience: request {request.request} gives up at step {request.settled_step}, not when it runs out"
         if (request.takeoff_step or 0) > last_chance:

@@ -19,8 +19,9 @@ def tours(files: ResultFiles) -> Iterator[str]:
         if tour[0].origin != places[vehicle]:
             yield f"fleet: {label(tour[0])} starts the day at {places[vehicle]!r}"
         for before, after in pairwise(tour):
-            if before.destination != after.origin:
-                yield f"fleet: {label(after)} last landed at {before.destination!r}"
+            if before.site != after.origin:
+                where = f"at {before.site!r}" if before.site else "off any vertiport"
+                yield f"fleet: {label(after)} last landed {where}"
             if after.takeoff_step - before.landing_step < files.system.rules.turnaround_steps:
                 yield f"turnaround: {label(after)} leaves too soon after landing at step {before.landing_step}"
 
@@ -53,13 +54,17 @@ def energy(files: ResultFiles) -> Iterator[str]:
         if files.simulated_flight and flight.energy_kwh is not None:
             used_kwh = flight.energy_kwh
         charge_kwh -= used_kwh
+        if files.simulated_flight and charge_kwh < -TOLERANCE_KWH:
+            yield f"energy: {label(flight)} runs its battery empty, and lands with {charge_kwh:.1f} kWh"
+        if flight.site is None:
+            continue
         plugged_step, leaves_step = flight.landing_step, next_takeoff.get(flight, NEVER)
         needed_steps = battery.steps_to_reach(charge_kwh, battery.capacity_kwh)
-        if needed_steps and (chargers := free_steps.get(flight.destination)):
+        if needed_steps and (chargers := free_steps.get(flight.site)):
             plugged_step = max(plugged_step, chargers[0])
             if plugged_step < leaves_step:
                 heapq.heapreplace(chargers, min(plugged_step + needed_steps, leaves_step))
-        elif network.vertiport[flight.destination].chargers == 0:
+        elif network.vertiport[flight.site].chargers == 0:
             plugged_step = NEVER
         takeoff_kwh[flight.vehicle] = battery.charged(charge_kwh, leaves_step - plugged_step)
 

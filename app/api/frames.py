@@ -6,7 +6,13 @@ from pathlib import Path
 import msgspec
 import pandas as pd
 
-from vertisync.analysis.results import FLIGHT_COLUMNS, REFUSAL_COLUMNS, REQUEST_COLUMNS
+from vertisync.analysis.results import (
+    FLIGHT_COLUMNS,
+    FLOWN_FLIGHT_COLUMNS,
+    FLOWN_REQUEST_COLUMNS,
+    REFUSAL_COLUMNS,
+    REQUEST_COLUMNS,
+)
 from vertisync.analysis.tables import read_flights, read_refusals, read_requests
 from vertisync.core.errors import InputError, suggest
 from vertisync.scenarios.loading import load_scenario
@@ -14,23 +20,25 @@ from vertisync.scenarios.timeline import Timeline
 from vertisync.scenarios.timestamps import wall_time
 
 _TABLES = {
-    "flights": (read_flights, FLIGHT_COLUMNS),
-    "requests": (read_requests, REQUEST_COLUMNS),
-    "refusals": (read_refusals, REFUSAL_COLUMNS),
+    "flights": (read_flights, FLIGHT_COLUMNS, FLOWN_FLIGHT_COLUMNS),
+    "requests": (read_requests, REQUEST_COLUMNS, FLOWN_REQUEST_COLUMNS),
+    "refusals": (read_refusals, REFUSAL_COLUMNS, ()),
 }
-_TEXT_COLUMNS = ("from", "to", "outcome", "reason")
+_TEXT_COLUMNS = ("from", "to", "outcome", "reason", "landed_at", "requeued_at")
 
 
 def table_frame(folder: Path, table: str) -> pd.DataFrame:
     if table not in _TABLES:
         raise InputError(f"a result has no table {table!r}; {suggest(table, _TABLES)}")
-    read, columns = _TABLES[table]
-    frame = pd.DataFrame(msgspec.to_builtins(read(folder)), columns=list(columns))
+    read, usual, as_flown = _TABLES[table]
+    rows = msgspec.to_builtins(read(folder))
+    columns = [*usual, *(as_flown if any(row[column] for row in rows for column in as_flown) else ())]
+    frame = pd.DataFrame(rows, columns=columns)
     timeline = Timeline.of(load_scenario(folder / "scenario.toml").document.time)
     for column in columns:
         if column.endswith("_time"):
             frame[column] = _times(frame[column.replace("_time", "_step")].astype(float), timeline)
-        elif column.endswith(("_kwh", "_min", "_s")):
+        elif column.endswith(("_kwh", "_min", "_s", "_lat", "_lon")):
             frame[column] = frame[column].astype(float)
         elif column not in _TEXT_COLUMNS:
             # Whole numbers stay whole where some are missing.

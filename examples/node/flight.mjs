@@ -1,4 +1,4 @@
-// A flight simulator for VertiSync: every vehicle follows its route, slowed by the scenario's wind.
+// A flight simulator for VertiSync: every vehicle follows its route and any revised times, slowed by the wind.
 //
 //   npm install --prefix examples/node
 //   vertisync run --external flight --set wind.speed_mps=5 --out results/windy &
@@ -17,14 +17,28 @@ async function findHub(where) {
   return JSON.parse(readFileSync(`${where}/hub.json`, "utf8"));
 }
 
-// Where the vehicle is after so many steps, if all the wind is headwind. Fields at their default are not sent.
-function fly(system, route, stepsFlown, vehicle) {
+// The furthest that revised times allow, so many seconds after takeoff.
+function allowedAt(times, seconds) {
+  const later = times.findIndex(([at]) => at > seconds);
+  if (later < 0) return times.at(-1)[1];
+  const [[startS, start], [endS, end]] = times.slice(later - 1);
+  return start + ((end - start) * (seconds - startS)) / (endS - startS);
+}
+
+// Moves a flight on to the next step, as if all the wind were headwind. Fields at their default are not sent.
+function fly(system, vehicle, flight, step) {
+  const { route, progress: before, times } = flight;
   const pace = Math.max(0.25, 1 - (system.wind?.speed_mps ?? 0) / CRUISE_MPS);
-  const progress = Math.min(stepsFlown * pace, route.flight_steps);
-  const [lat, lon, alt_m] = route.track?.[Math.floor(progress)] ?? [null, null, null];
-  const energy_kwh = ((route.energy_kwh ?? 0) * progress) / route.flight_steps / pace;
-  const delay_s = (progress / pace - progress) * system.clock.step_s;
-  return { vehicle, landed: progress === route.flight_steps, energy_kwh, delay_s, lat, lon, alt_m };
+  let steps = step + 1 - flight.takeoffStep;
+  const allowed = times ? allowedAt(times, steps * system.clock.step_s) : route.flight_steps;
+  const progress = (flight.progress = Math.max(before, Math.min(before + pace, allowed)));
+  const landed = progress > route.flight_steps - 1e-6;
+  if (landed) steps -= 1 - (progress - before) / pace;
+  const leg = Math.min(Math.floor(progress), route.flight_steps - 1);
+  const along = (start, axis) => start + (progress - leg) * (route.track[leg + 1][axis] - start);
+  const [lat, lon, alt_m] = route.track?.[leg].map(along) ?? [null, null, null];
+  const energy_kwh = ((route.energy_kwh ?? 0) * steps) / route.flight_steps;
+  return { vehicle, landed, energy_kwh, delay_s: (steps - progress) * system.clock.step_s, lat, lon, alt_m };
 }
 
 function quit(reason) {
@@ -52,10 +66,9 @@ for await (const [frame] of socket) {
   for (const { vehicle } of message.landings ?? []) airborne.delete(vehicle);
   for (const { vehicle, origin, destination } of message.takeoffs ?? []) {
     const route = system.network.routes.find((each) => each.origin === origin && each.destination === destination);
-    airborne.set(vehicle, { route, takeoffStep: message.step });
+    airborne.set(vehicle, { route, takeoffStep: message.step, progress: 0 });
   }
-  // The answer looks one step ahead.
-  const next = message.step + 1;
-  const tracks = [...airborne].map(([vehicle, leg]) => fly(system, leg.route, next - leg.takeoffStep, vehicle));
+  for (const { vehicle, times } of message.revisions ?? []) airborne.get(vehicle).times = times;
+  const tracks = [...airborne].map(([vehicle, flight]) => fly(system, vehicle, flight, message.step));
   await socket.send(encode({ type: "tracks", step: message.step, tracks }));
 }

@@ -9,7 +9,8 @@ from vertisync.bus.messages import Dropout, Landing, Slots, State, Takeoff, Trac
 from vertisync.bus.run_state import RunState
 from vertisync.bus.wire import ProtocolError, decode, encode
 from vertisync.core.closures import Closure
-from vertisync.core.operations import Request, Telemetry
+from vertisync.core.estimates import RouteEstimate
+from vertisync.core.operations import Request, Revision, Telemetry
 
 FIRST = small_run()[2]
 TAKEOFF = Takeoff(2, "A", "B", 1, 0)
@@ -37,6 +38,15 @@ TAKEOFF = Takeoff(2, "A", "B", 1, 0)
         (State(2, dropouts=(Dropout(1, "gave_up", ""),)), "not waiting"),
         (State(2, done=True), "1 vehicles in the air and 4 requests"),
         (Tracks(2, (Track(1), Track(1))), "at most once"),
+        (State(2, landings=(Landing(1, 1, diverted_to="C"),)), "unknown vertiport 'C'"),
+        (State(2, requests=(Request(6, "A", "B", 2, again=6),)), "was not made before"),
+        (State(2, revisions=(Revision(2, ((0, 0), (9, 4))),)), "vehicle 2 is not in the air"),
+        (State(2, revisions=(Revision(1, ((0, 0), (9, 4), (9, 4))),)), "rising times"),
+        (State(2, estimates=(RouteEstimate("A", "A", 9, 0),)), "no route"),
+        (State(2, estimates=(RouteEstimate("A", "B", 3, 0),)), "found 3 steps"),
+        (Tracks(2, (Track(1, True, diverted_to="C"),)), "unknown vertiport 'C'"),
+        (Tracks(2, (Track(1, samples=((31, 0, 0, 0),)),)), "from 0 to 30"),
+        (Tracks(2, (Track(1, samples=((5, 0, 0, 0), (5, 0, 0, 0))),)), "rising seconds"),
         (Tracks(2, losses=((1, 9),)), "vehicle 9"),
     ],
 )

@@ -44,6 +44,7 @@ def test_the_node_simulator_conforms_and_flies_like_the_python_one(tmp_path):
     by_node, by_python = fly_with(node, tmp_path / "by-node", 9), fly_with(PYTHON_FLIGHT, tmp_path / "by-python", 9)
     assert tables(by_node.folder) == tables(by_python.folder)
     assert by_node.summary["flight_simulator"]["late_landings"] > 0
+    assert by_node.summary["flight_simulator"]["losses_of_separation"] == 0
     assert by_node.summary["served"] == by_node.summary["requests"]
     assert by_node.verify() == []
 

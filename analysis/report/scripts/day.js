@@ -17,7 +17,11 @@ function joinedUp(spans, lastStep) {
     if (!span.flight && last?.activity === span.activity) last.chargerFrom = span.chargerFrom;
     else joined.push(span);
   }
-  joined.forEach((span, index) => (span.end = joined[index + 1]?.start ?? lastStep));
+  joined.forEach((span, index) => {
+    const before = joined[index - 1];
+    span.end = joined[index + 1]?.start ?? lastStep;
+    span.strandedBy = before?.flight?.site === null ? before : before?.strandedBy;
+  });
   return joined;
 }
 
@@ -38,7 +42,7 @@ export class Day {
       request.wait = (request.settled ?? lastStep) - request.made;
     }
     const flying = this.flights.map((flight) => {
-      const activity = flight.requests.length ? "carrying" : "empty";
+      const activity = flight.passengers ? "carrying" : "empty";
       return { vehicle: flight.vehicle, start: flight.takeoff, activity, flight };
     });
     const byVehicle = grouped(system.vehicles, [...rows(data.spans), ...flying], ({ vehicle }) => vehicle - 1);
@@ -63,7 +67,8 @@ export class Day {
     return { step, vehicles, closures: this.closures, queues: this.queues.map((queue) => queue(step)) };
   }
 
-  whereabouts({ flight, vertiport, start, end }, step) {
+  whereabouts({ flight, vertiport, start, end, strandedBy }, step) {
+    if (strandedBy?.flight.track) return this.whereabouts(strandedBy, strandedBy.end);
     if (!flight) return { vertiport };
     const { steps, origin } = this.system.routes[flight.route];
     const progress = step - start;
@@ -95,7 +100,7 @@ export class Day {
   busiestStep() {
     const steps = this.clock.samples();
     const inTheAir = (flights) => queueOf(flights.map(({ takeoff, landing }) => ({ made: takeoff, settled: landing })));
-    const [flying, carrying] = [this.flights, this.flights.filter(({ requests }) => requests.length)].map(inTheAir);
+    const [flying, carrying] = [this.flights, this.flights.filter(({ passengers }) => passengers)].map(inTheAir);
     const bustle = steps.map((step) => (1 + flying(step)) * (1 + carrying(step)) * Math.sqrt(1 + this.waiting(step)));
     return steps[bustle.indexOf(most(bustle))];
   }

@@ -45,6 +45,10 @@ function requestDetail({ day, link, time }, request) {
   ];
 }
 
+const place = (system, vertiport) => (vertiport === null ? "off any vertiport" : `at ${system.vertiports[vertiport].name}`);
+const load = ({ passengers }) => (passengers ? `, ${counted(passengers, "passenger")}` : ", empty");
+const diversion = (system, { route, site }) => (site === system.routes[route].destination ? "" : `; landed ${place(system, site)}`);
+
 function vehicleDetail({ day, link, time }, vehicle) {
   const { clock, system } = day;
   const spans = day.spans[vehicle - 1].filter((span) => span.end > span.start);
@@ -53,11 +57,11 @@ function vehicleDetail({ day, link, time }, vehicle) {
     const steps = sum(spans.filter((span) => span.activity === key).map((span) => span.end - span.start));
     return { key, label: key === "idle" ? "Idle, waiting for a slot" : label, steps };
   });
-  const events = spans.map(({ start, end, activity, flight, vertiport }) => {
+  const events = spans.map(({ start, end, activity, flight, vertiport, strandedBy }) => {
     const requests = flight?.requests.flatMap((request) => [" ", link(`#${request.id}`, { request })]) ?? [];
     const what = flight
-      ? [routeName(system, flight.route), requests.length ? "," : ", empty", ...requests]
-      : el("span", { class: "note" }, `${ACTIVITIES[activity].label} at ${system.vertiports[vertiport].name}`);
+      ? [routeName(system, flight.route), requests.length ? "," : load(flight), ...requests, diversion(system, flight)]
+      : el("span", { class: "note" }, `${ACTIVITIES[activity].label} ${place(system, strandedBy ? null : vertiport)}`);
     return [start, what, clock.duration(end - start)];
   });
   for (const { step, reason } of day.refusals.filter((refusal) => refusal.vehicle === vehicle)) {

@@ -87,7 +87,7 @@ function addVehicleTimeline({ clock, system, spans }, stage) {
     kinds: ACTIVITIES,
     explain: ({ flight, activity, vertiport }) =>
       flight
-        ? `${routeName(system, flight.route)}, ${flight.requests.length ? counted(flight.requests.length, "passenger") : "empty"}`
+        ? `${routeName(system, flight.route)}, ${flight.passengers ? counted(flight.passengers, "passenger") : "empty"}`
         : `${ACTIVITIES[activity].label.toLowerCase()} at ${system.vertiports[vertiport].name}`,
     onPick: ({ vehicle }, step) => stage.visit({ vehicle }, step),
   });

@@ -48,12 +48,12 @@ def conformance(
     if not is_loopback(split_address(address)[0]):
         raise InputError(f"found --listen {address}; expected a loopback address, such as {bus.DEFAULT_ADDRESS}")
     scenario = load_scenario(options.DEFAULT_SCENARIO, {"time.duration_min": TRIAL_MIN})
-    timeouts = Timeouts(timeout, wait, outside_planner_may_rejoin=False)
+    timeouts = Timeouts(timeout, wait, outsiders_may_rejoin=False)
     failed = 0
     for verdict in examine(Bench(role, command or (), scenario, Listener(address), timeouts)):
-        print(f"{'skipped' if verdict.faults is None else 'FAILED' if verdict.faults else 'ok':<8}{verdict.duty}")
+        print(f"{verdict.word:<8}{verdict.duty}")
         for fault in verdict.faults or ():
             print(f"          {printable(fault)}")
-        failed += bool(verdict.faults)
+        failed += bool(verdict.faults) and verdict.is_binding
     if failed:
         raise RunError(f"the participant failed {failed} of its checks")

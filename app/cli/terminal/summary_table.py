@@ -52,8 +52,33 @@ def _flight_simulator(flown: Mapping[str, Any] | None) -> Iterator[tuple[str, st
         return
     error = "" if flown["max_timing_error_s"] is None else f", timing error up to {flown['max_timing_error_s']:.1f} s"
     yield "Flown by", f"{flown['name']}: {counted(flown['late_landings'], 'late landing')}{error}"
-    if flown["closest_approach_m"] is not None or flown["losses_of_separation"]:
-        closest = "" if flown["closest_approach_m"] is None else f", closest {flown['closest_approach_m']:,.0f} m"
-        yield "Separation", f"{flown['losses_of_separation']:,} losses{closest}"
-    if flown["landings_below_reserve"]:
-        yield "Below reserve", counted(flown["landings_below_reserve"], "landing")
+    yield "Separation", _separation(flown)
+    if flown["revised_flights"] or flown["holding_min"]:
+        yield "Revised times", f"{counted(flown['revised_flights'], 'flight')}, {flown['holding_min']:,g} min holding"
+    if flown["diverted_landings"] or flown["landings_off_vertiport"]:
+        landed = "{diverted_landings:,} at another vertiport, {landings_off_vertiport:,} off any".format_map(flown)
+        yield "Landed elsewhere", f"{landed}; {counted(flown['requeued_requests'], 'passenger')} queued again"
+    if dented := (flown["landings_below_reserve"] or 0) - (flown["empty_batteries"] or 0):
+        yield "Into the reserve", counted(dented, "landing")
+    if flown["empty_batteries"]:
+        lowest = f"down to {flown['lowest_landing_kwh']:,.1f} kWh"
+        yield "Empty battery", f"{counted(flown['empty_batteries'], 'landing')}, {lowest}"
+    if flown["flights_without_energy"]:
+        yield "Energy", f"not measured on {counted(flown['flights_without_energy'], 'flight')}; the route's is assumed"
+    if flown["route_estimates"]:
+        yield "Learned", f"{counted(len(flown['route_estimates']), 'route')} slower or costlier than planned"
+    for label, key in (("Unresolved conflicts", "unresolved_conflicts"), ("Simulator restarts", "restarts")):
+        if flown[key]:
+            yield label, f"{flown[key]:,}"
+
+
+def _separation(flown: Mapping[str, Any]) -> str:
+    if (losses := flown["losses_of_separation"]) is None:
+        return "not measured: no positions with heights were reported"
+    text = f"{losses:,} {'loss' if losses == 1 else 'losses'}"
+    if flown["closest_approach_m"] is not None:
+        text += f", closest {flown['closest_approach_m']:,.0f} m"
+    if flown["separation_from"] == "simulator":
+        return f"{text}, by the simulator's own count"
+    share = flown["share_with_positions"]
+    return f"{text}, in the {share:.1%} of flying time that has positions" if share < 1 else text

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
+from vertisync.analysis.flown import FlownRun
 from vertisync.analysis.history import History
 from vertisync.analysis.results import write_results
 from vertisync.analysis.verify import verify_folder
-from vertisync.bus.messages import Tracks
-from vertisync.bus.run_state import RunState
 from vertisync.core.errors import InputError
+from vertisync.studies.conformance import flying
 from vertisync.studies.conformance.trial import NO_SUCH_VEHICLE, Bench, Trial
 
 SHOWN_FAULTS = 3
@@ -19,10 +19,20 @@ SHOWN_FAULTS = 3
 
 @dataclass(frozen=True)
 class Verdict:
-    """The outcome of one check on a participant. `faults` is None if the duty could not be checked."""
+    """The outcome of one check on a participant. `faults` is None if the duty could not be checked.
+
+    The faults of a duty that is not binding are worth knowing, and fail nobody.
+    """
 
     duty: str
     faults: list[str] | None
+    is_binding: bool = True
+
+    @property
+    def word(self) -> str:
+        return (
+            "skipped" if self.faults is None else "ok" if not self.faults else "FAILED" if self.is_binding else "note"
+        )
 
 
 def examine(bench: Bench) -> Iterator[Verdict]:
@@ -43,19 +53,18 @@ def examine(bench: Bench) -> Iterator[Verdict]:
         yield _verdict("announces only slots that can be flown", _unsafe_slots(history))
         yield _verdict("serves every request", _unserved(history))
         yield _restart_verdict(bench, history)
-    elif bench.role == "flight":
-        yield _verdict("tracks every vehicle in the air, and no other", _stray_tracks(trial, history))
-        yield _verdict("takes at least half of a route's time to fly it", _hasty_flights(history))
+    elif history.flown:
+        yield from _flight_verdicts(trial, history, history.flown)
     elif bench.role == "world":
         yield _verdict("refuses a slot for a vehicle that does not exist", _unrefused(history))
         yield _verdict("keeps the operating rules", _broken_rules(history))
     yield Verdict("exits with code 0 after the end", _exit_faults(trial) if bench.command else None)
 
 
-def _verdict(duty: str, faults: Iterator[str]) -> Verdict:
+def _verdict(duty: str, faults: Iterator[str], *, is_binding: bool = True) -> Verdict:
     shown = list(islice(faults, SHOWN_FAULTS))
     more = sum(1 for _ in faults)
-    return Verdict(duty, [*shown, f"and {more:,} more"] if more else shown)
+    return Verdict(duty, [*shown, f"and {more:,} more"] if more else shown, is_binding)
 
 
 def _exit_faults(trial: Trial) -> list[str]:
@@ -92,30 +101,22 @@ def _restart_verdict(bench: Bench, first: History) -> Verdict:
     return _verdict(duty, iter([*_unsafe_slots(history), *_unserved(history)]))
 
 
-def _stray_tracks(trial: Trial, history: History) -> Iterator[str]:
-    run_state = RunState(history.system)
-    arrived: set[tuple[int, int]] = set()
-    for message in trial.messages:
-        run_state.apply([message])
-        if isinstance(message, Tracks):
-            tracked = {track.vehicle for track in message.tracks}
-            flights = {(flight.vehicle, flight.takeoff_step) for flight in run_state.airborne.values()}
-            for vehicle in sorted(tracked - run_state.airborne.keys()):
-                yield f"step {message.step}: vehicle {vehicle} has a track, but is on the ground"
-            for vehicle in sorted({vehicle for vehicle, _ in flights - arrived} - tracked):
-                yield f"step {message.step}: vehicle {vehicle} is in the air, but has no track"
-            landed = {track.vehicle for track in message.tracks if track.landed}
-            arrived |= {flight for flight in flights if flight[0] in landed}
-
-
-def _hasty_flights(history: History) -> Iterator[str]:
-    for flight in history.flights:
-        planned, took = (
-            history.system.network.route[flight.pair].flight_steps,
-            flight.landing_step - flight.takeoff_step,
-        )
-        if 2 * took < planned:
-            yield f"vehicle {flight.vehicle}, which left at step {flight.takeoff_step}, took {took} steps of {planned}"
+def _flight_verdicts(trial: Trial, history: History, flown: FlownRun) -> Iterator[Verdict]:
+    yield _verdict("tracks every vehicle in the air, and no other", flying.stray_tracks(trial.messages, history))
+    yield _verdict("takes at least half of a route's time to fly it", flying.hasty_flights(history))
+    yield _verdict("lands each flight at its destination", flying.landings_elsewhere(history))
+    yield _verdict("lands each flight in its planned step", flying.late_flights(history), is_binding=False)
+    battery = history.system.fleet.battery
+    has_energy = any(flight.flown and flight.flown.energy_kwh is not None for flight in history.flights)
+    if battery and has_energy:
+        yield _verdict("runs no battery empty", flying.landings_below(history, 0))
+        yield _verdict("leaves the reserve", flying.landings_below(history, battery.reserve_kwh), is_binding=False)
+    else:
+        yield Verdict("runs no battery empty (not measured: no energy was reported)", None)
+    if flown.watch.watched_s or flown.counts_for_itself:
+        yield _verdict("keeps vehicles apart", flying.losses_of_separation(flown))
+    else:
+        yield Verdict("keeps vehicles apart (not measured: no positions with heights were reported)", None)
 
 
 def _unrefused(history: History) -> Iterator[str]:

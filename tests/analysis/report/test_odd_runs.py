@@ -6,8 +6,10 @@ from itertools import islice
 import pytest
 
 from tests import browsing
+from tests.agents.flight.flying import bridge
 from tests.analysis.report.folders import HOSTILE, hostile_scenario, record, record_run
 from tests.browsing import assert_figures_equal, charts, report_of, rows_of, slide_to, traces, vehicles
+from tests.imperfect import Fate, Imperfect
 from tests.support import shuttle, simulate, waiting
 from vertisync.analysis.history import History
 from vertisync.analysis.report import write_report
@@ -108,15 +110,31 @@ def test_a_run_that_stopped_at_once_has_a_map_and_no_charts(browser, tmp_path, m
         assert page.locator("#unfinished").is_visible()
 
 
+def test_flights_that_landed_elsewhere_are_shown_where_they_came_down(browser, tmp_path):
+    scenario = load_scenario("la-morning", {"time.duration_min": 20, "demand": waiting(3, "1", "3")})
+    fates = {1: Fate(leaves_at=0.5), 2: Fate(leaves_at=0.3, lands_at="2"), 3: Fate(pace=0.6, energy=3)}
+    simulator = Imperfect(scenario.system, lambda number, _: fates.get(number, Fate()), obeys=True)
+    record_run(tmp_path, scenario, flight=simulator)
+    write_report(tmp_path)
+    stranded, diverted = (flight.takeoff["vehicle"] for flight in simulator.flights[:2])
+    with report_of(browser, tmp_path) as page:
+        assert "with an empty battery: 1. Landings at another vertiport: 1." in page.locator("#as-flown").inner_text()
+        for vehicle, words in ((stranded, "1 passenger; landed off any vertiport"), (diverted, "; landed at ")):
+            page.locator("#pick-vehicle").fill(str(vehicle))
+            assert words in page.locator("#detail").inner_text()
+        places = set()
+        for step in (simulator.flights[0].landed_step - 0.01, 30):
+            slide_to(page, round(step))
+            places.add(vehicles(page)[stranded][1])
+        assert len(places) == 1
+
+
 @pytest.mark.skipif(not find_spec("bluesky"), reason="needs the bluesky extra")
 @pytest.mark.filterwarnings("ignore:the matrix subclass:PendingDeprecationWarning")
 @pytest.mark.thorough
 def test_blueskys_timing_errors_and_tracks_are_shown(browser, tmp_path):
-    from vertisync.agents.flight.bluesky.bridge import Bridge
-    from vertisync.agents.flight.bluesky.simulator import Simulator
-
-    scenario = load_scenario("la-morning", {"time.duration_min": 3, "wind.speed_mps": 35, "wind.from_deg": 20})
-    record_run(tmp_path, scenario, flight=Bridge(scenario.system, Simulator()).fly)
+    scenario = load_scenario("la-morning", {"time.duration_min": 3, "wind.speed_mps": 50, "wind.from_deg": 20})
+    record_run(tmp_path, scenario, flight=bridge("bluesky", scenario.system).fly)
     write_report(tmp_path)
     flights = rows_of(tmp_path / "flights.csv")
     with report_of(browser, tmp_path) as page:

@@ -71,6 +71,32 @@ def test_it_says_what_a_participant_got_wrong(participant, complaints):
     assert [complaint for complaint in complaints if complaint not in faults] == [], faults
 
 
+IMPERFECT = """
+import os
+from tests.imperfect import *
+fate_of = lambda number, takeoff: {fate} if number % 4 == 1 else Fate()
+make = lambda system: Imperfect(system, fate_of, {manner})
+fly_over_a_socket(os.environ["VERTISYNC_HUB"], os.environ["VERTISYNC_TOKEN"], make)
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("fate", "manner", "code", "lines"),
+    [
+        ("Fate()", "", 0, ["ok      keeps vehicles apart"]),
+        ("Fate(pace=0.5)", "", 1, ["FAILED  keeps vehicles apart", "note    lands each flight in its planned step"]),
+        ("Fate(pace=0.5)", "obeys=True", 0, ["ok      keeps vehicles apart"]),
+        ("Fate(leaves_at=0.3, lands_at=takeoff['origin'])", "", 1, ["FAILED  lands each flight at its destination"]),
+        ("Fate(energy=5)", "samples=0", 1, ["FAILED  runs no battery empty", "skipped keeps vehicles apart (not meas"]),
+    ],
+)
+def test_it_notices_how_a_simulator_flies(fate, manner, code, lines):
+    program = IMPERFECT.format(fate=fate, manner=manner)
+    done = vertisync("conformance", "flight", "--", sys.executable, "-c", program, cwd=ROOT)
+    assert (done.returncode, [line for line in lines if line not in done.stdout]) == (code, []), done.stdout
+
+
 def test_a_quiet_observer_passes():
     assert faults_of(*bare("observer")) == ""
 

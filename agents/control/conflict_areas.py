@@ -1,0 +1,142 @@
+"""Where flights on two routes must take turns, whatever their times.
+
+Rule 2 keeps apart only flights that fly at the planned speed. So each route is cut into points a few seconds apart,
+and two points conflict if they lie in one sector, or within the minima of each other outside the terminal zones.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from vertisync.core.course import Course, earth_centred
+from vertisync.core.quantities import Pair
+from vertisync.core.system import System
+
+Indices: TypeAlias = NDArray[np.int64]
+
+POINT_S = 3.0
+MOST_POINTS_PER_STEP = 40
+# Added to the minima, for the gaps between points and for pilots that are a little off. Built corridors leave more.
+MARGIN_M = 200.0
+HEIGHT_MARGIN_M = 5.0
+# A vehicle that is off its times may have to stop and start, so the one behind leaves it this much more room.
+EXTRA_ROOM_S = 15.0
+
+
+@dataclass(frozen=True)
+class Passage:
+    """One route's way through a conflict area, from its point `first` on.
+
+    For each of its points, a vehicle that goes second waits until the other has reached its point `clear`, or `wide`
+    if that one is off its times. The other is ahead if it is beyond its point `abreast`.
+    """
+
+    first: int
+    clear: list[int]
+    wide: list[int]
+    abreast: list[float]
+
+    @property
+    def last(self) -> int:
+        return self.first + len(self.clear) - 1
+
+
+ConflictArea: TypeAlias = tuple[Passage, Passage]
+
+
+@dataclass(frozen=True)
+class _Points:
+    """A route's points outside the terminal zones."""
+
+    numbers: Indices
+    heights_m: NDArray[np.float64]
+    places: KDTree
+
+
+class ConflictAreas:
+    """The conflict areas of a network. Those of two routes are worked out when they are first asked for."""
+
+    def __init__(self, system: System) -> None:
+        self._network, self._separation = system.network, system.separation
+        step_s = system.clock.step_s
+        self.points_per_step = min(2 * math.ceil(step_s / POINT_S / 2), MOST_POINTS_PER_STEP)
+        self._extra_points = round(EXTRA_ROOM_S / step_s * self.points_per_step)
+        sites = [(port.lat, port.lon) for port in self._network.vertiports]
+        places = [earth_centred(lat, lon) for lat, lon in sites if lat is not None and lon is not None]
+        self._vertiports = KDTree(np.reshape(places, (-1, 3)))
+        self._points: dict[Pair, _Points | None] = {}
+        self._areas: dict[tuple[Pair, Pair], tuple[ConflictArea, ...]] = {}
+
+    def between(self, one: Pair, other: Pair) -> tuple[ConflictArea, ...]:
+        """Each area's passages are in the order of the two routes."""
+        if (areas := self._areas.get((one, other))) is None:
+            conflicts = np.concatenate([self._in_one_sector(one, other), self._too_close(one, other)])
+            ends = [self._network.route[pair].flight_steps * self.points_per_step for pair in (one, other)]
+            areas = self._areas[one, other] = tuple(
+                (self._passage(part, ends[1]), self._passage(part[:, [1, 0, 2]], ends[0])) for part in _parts(conflicts)
+            )
+        return areas
+
+    def _in_one_sector(self, one: Pair, other: Pair) -> Indices:
+        """Rows of a point on each route, and 0. A flight is in its j-th sector from progress j - 1/2 to j + 1/2."""
+        size, sectors = self.points_per_step, self._network.sectors
+        numbers = {sector: number for number, sector in enumerate(sectors[other], 1)}
+        shared = [(number, numbers[each], 0) for number, each in enumerate(sectors[one], 1) if each in numbers]
+        if not shared:
+            return np.empty((0, 3), np.int64)
+        within = [(here - size // 2, there - size // 2, 0) for here in range(size) for there in range(size)]
+        return np.reshape(np.array(shared)[:, None] * size + np.array(within), (-1, 3))
+
+    def _too_close(self, one: Pair, other: Pair) -> Indices:
+        """Rows of a point on each route, and 1."""
+        these, those = self._points_of(one), self._points_of(other)
+        if these is None or those is None:
+            return np.empty((0, 3), np.int64)
+        minima = self._separation
+        near = these.places.sparse_distance_matrix(those.places, minima.horizontal_m + MARGIN_M, output_type="ndarray")
+        near = near[abs(these.heights_m[near["i"]] - those.heights_m[near["j"]]) < minima.vertical_m + HEIGHT_MARGIN_M]
+        return np.column_stack([these.numbers[near["i"]], those.numbers[near["j"]], np.ones(len(near), np.int64)])
+
+    def _points_of(self, pair: Pair) -> _Points | None:
+        if pair not in self._points:
+            self._points[pair] = None
+            if (route := self._network.route[pair]).track:
+                course, size = Course(route.track), self.points_per_step
+                points = [course.point_at(number / size) for number in range(route.flight_steps * size + 1)]
+                places = np.array([earth_centred(lat, lon) for lat, lon, _ in points])
+                outside = self._vertiports.query(places)[0] > self._separation.terminal_radius_m - MARGIN_M / 2
+                heights_m = np.array([height for _, _, height in points])
+                self._points[pair] = _Points(np.flatnonzero(outside), heights_m[outside], KDTree(places[outside]))
+        return self._points[pair]
+
+    def _passage(self, conflicts: Indices, others_end: int) -> Passage:
+        mine, theirs, is_geometric = conflicts.T
+        first, size = int(mine.min()), self.points_per_step
+        least, most, clear, wide = np.zeros((4, mine.max() - first + 1), np.int64)
+        least[:] = others_end
+        np.minimum.at(least, mine - first, theirs)
+        np.maximum.at(most, mine - first, theirs)
+        # Following a whole step behind, and not sector by sector, spares the second vehicle a stop at each boundary.
+        behind = theirs + np.where(is_geometric, 0, (mine + size // 2) % size)
+        np.maximum.at(clear, mine - first, behind)
+        np.maximum.at(wide, mine - first, behind + is_geometric * self._extra_points)
+        clear, wide = np.minimum([clear, wide], others_end)
+        return Passage(first, clear.tolist(), wide.tolist(), ((least + most) / 2).tolist())
+
+
+def _parts(conflicts: Indices) -> Iterator[Indices]:
+    """The conflicts, split wherever either route has a point without any."""
+    for column in (0, 1):
+        points = np.unique(conflicts[:, column])
+        if len(gaps := np.flatnonzero(np.diff(points) > 1)):
+            is_before = conflicts[:, column] <= points[gaps[0]]
+            yield from _parts(conflicts[is_before])
+            yield from _parts(conflicts[~is_before])
+            return
+    if len(conflicts):
+        yield conflicts
