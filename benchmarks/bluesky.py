@@ -1,42 +1,32 @@
-"""Whole runs flown in BlueSky: calm, in wind, in too much wind, and on a schedule that is not safe."""
+"""Whole runs flown in BlueSky: calm, in wind, with slow flights, and on a schedule that is not safe."""
 
 import argparse
-import json
-import subprocess
 import tempfile
 from collections.abc import Iterator
-from itertools import permutations
 from pathlib import Path
 
 from msgspec.structs import replace
 
-from benchmarks.city import write_vertiports
-from benchmarks.measure import VERTISYNC, measure, print_table
-from vertisync.planner.policies import DEFAULT_POLICY
+from benchmarks.flown import build_city, fly
+from benchmarks.measure import print_table
 from vertisync.scenarios.convert import to_scenario
 from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.saving import scenario_texts
 from vertisync.scenarios.schema import LinkTable
 
-VERTIPORTS = 10
-TRIPS_AN_HOUR_ON_EACH_PAIR = 5
-WIND_MPS = 10
-STRONG_WIND_MPS = 30
+CALM, BREEZE, WEST_GALE, NORTH_EAST_GALE = (0, 270), (10, 270), (30, 270), (30, 45)
+SLOWED, IGNORING = ("--slow-every", "10"), ("--ignore-revisions",)
 
 COLUMNS = [
-    *("Scenario", "Wind (m/s)", "Served", "Mean wait (min)", "Flights", "Late landings", "Worst timing error (s)"),
-    *("Slots planned again", "Losses of separation", "Closest (m)", "`verify`", "Time (s)", "Peak memory (MB)"),
+    *("Scenario", "Wind (m/s, from)", "Slowed", "Revised times", "Served", "Mean wait (min)", "Flights"),
+    *(
+        "Late landings",
+        "Flights revised",
+        "Losses of separation (BlueSky's count)",
+        "Closest (m)",
+        "`verify`",
+    ),
 ]
-
-
-def build_city(folder: Path) -> Path:
-    """An hour with trips between all vertiports, so that many routes cross."""
-    write_vertiports(folder, VERTIPORTS)
-    rows = (f"V{one},V{other},{TRIPS_AN_HOUR_ON_EACH_PAIR}\n" for one, other in permutations(range(VERTIPORTS), 2))
-    (folder / "matrix.csv").write_text("from,to,trips\n" + "".join(rows))
-    tables = ["--vertiports", folder / "vertiports.csv", "--requests", folder / "matrix.csv"]
-    measure([*VERTISYNC, "build", *tables, "--out", folder / "city.toml"])
-    return folder / "city.toml"
 
 
 def without_shared_links(source: Path, out: Path) -> Path:
@@ -52,45 +42,36 @@ def without_shared_links(source: Path, out: Path) -> Path:
     return out
 
 
-def fly(scenario: str | Path, wind_mps: float, policy: str, out: Path) -> list[object]:
-    options = ["--flight", "bluesky", "--policy", policy, "--set", f"wind.speed_mps={wind_mps}"]
-    ran = measure([*VERTISYNC, "run", scenario, *options, "--out", out, "--overwrite"])
-    verified = subprocess.run([*VERTISYNC, "verify", out], capture_output=True, check=False)
-    summary = json.loads((out / "summary.json").read_text())
-    flown = summary["flight_simulator"]
-    return [
-        f"{summary['served']:,} of {summary['requests']:,}",
-        f"{summary['mean_wait_min']:.1f}",
-        f"{summary['flights']:,}",
-        flown["late_landings"],
-        flown["max_timing_error_s"],
-        summary["cancelled_slots"] + sum(summary["refused_slots"].values()),
-        flown["losses_of_separation"],
-        f"{flown['closest_approach_m']:,.0f}",
-        "refuses" if verified.returncode else "accepts",
-        f"{ran.wall_s:.0f}",
-        f"{ran.peak_mb:.0f}",
-    ]
-
-
-def rows(folder: Path, policy: str) -> Iterator[list[object]]:
+def rows(folder: Path) -> Iterator[list[object]]:
     city = build_city(folder)
-    for name, scenario, winds_mps in (
-        ("Los Angeles morning", "la-morning", (0, WIND_MPS)),
-        ("Built city, one hour", city, (0, WIND_MPS, STRONG_WIND_MPS)),
-        ("The same without shared links", without_shared_links(city, folder / "unsafe.toml"), (0,)),
-    ):
-        for wind_mps in winds_mps:
-            yield [name, wind_mps, *fly(scenario, wind_mps, policy, folder / "results")]
+    runs = [
+        ("Los Angeles morning", "la-morning", BREEZE, ()),
+        ("Built city", city, CALM, ()),
+        ("Built city", city, BREEZE, ()),
+    ]
+    for wind, slowed in ((CALM, SLOWED), (WEST_GALE, ()), (NORTH_EAST_GALE, ()), (WEST_GALE, SLOWED)):
+        runs += [("Built city", city, wind, (*slowed, *manner)) for manner in ((), IGNORING)]
+    runs.append(("The same without shared links", without_shared_links(city, folder / "unsafe.toml"), CALM, ()))
+    for number, (name, scenario, wind, manner) in enumerate(runs):
+        flown = fly("bluesky", scenario, wind, folder / str(number), *manner)
+        yield [
+            *(name, f"{wind[0]}, {wind[1]}°" if wind[0] else 0),
+            *("1 in 10" if SLOWED[0] in manner else "none", "ignored" if IGNORING[0] in manner else "followed"),
+            *(
+                f"{flown['served']:,} of {flown['requests']:,}",
+                f"{flown['mean_wait_min']:.1f}",
+                f"{flown['flights']:,}",
+            ),
+            *(flown["late_landings"], flown["revised_flights"]),
+            f"{flown['losses_of_separation']} ({flown['losses_by_simulator']})",
+            *(f"{flown['closest_approach_m']:,.0f}", flown["verify"]),
+        ]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--policy", default=DEFAULT_POLICY)
-    policy = parser.parse_args().policy
-    print(f"Policy `{policy}`, wind from the west.\n")
+    argparse.ArgumentParser(description=__doc__).parse_args()
     with tempfile.TemporaryDirectory() as name:
-        print_table(COLUMNS, rows(Path(name), policy))
+        print_table(COLUMNS, rows(Path(name)))
 
 
 if __name__ == "__main__":

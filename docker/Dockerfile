@@ -3,7 +3,8 @@ RUN pip install --no-cache-dir uv
 WORKDIR /source
 COPY . .
 ENV UV_PROJECT_ENVIRONMENT=/opt/vertisync
-RUN uv sync --locked --no-dev --no-editable
+ARG EXTRA
+RUN uv sync --locked --no-dev --no-editable ${EXTRA:+--extra $EXTRA}
 
 FROM python:3.12-slim
 COPY --from=build /opt/vertisync /opt/vertisync

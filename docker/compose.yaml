@@ -1,4 +1,5 @@
 # One run, with the hub, the world and the planner in a container each. No port is published.
+# FLIGHT=jsbsim docker compose --profile flight up adds a flight simulator.
 name: vertisync
 
 x-part: &part
@@ -21,7 +22,7 @@ services:
 
   hub:
     <<: *after-keys
-    command: [vertisync, hub, --listen, "tcp://0.0.0.0:5747", --keys, keys]
+    command: [sh, -c, "exec vertisync hub --listen tcp://0.0.0.0:5747 --keys keys ${FLIGHT:+--with-flight}"]
     volumes: ["keys:/data/keys:ro", "results:/data/results"]
 
   world:
@@ -33,6 +34,20 @@ services:
     <<: *after-keys
     command: [vertisync, planner, --policy, "${POLICY:-vertisync-rolling}", --hub, "tcp://hub:5747", --keys, keys]
     volumes: ["keys:/data/keys:ro"]
+    # The hub waits 15 s for another. The limit ends the tries once a run has failed for good.
+    restart: on-failure:3
+
+  flight:
+    <<: *after-keys
+    profiles: [flight]
+    build:
+      context: ..
+      dockerfile: docker/Dockerfile
+      args:
+        EXTRA: "${FLIGHT:-jsbsim}"
+    command: [python, -m, "vertisync.agents.${FLIGHT:-jsbsim}", --hub, "tcp://hub:5747", --keys, keys]
+    volumes: ["keys:/data/keys:ro"]
+    restart: on-failure:3
 
 volumes:
   keys:

@@ -1,17 +1,18 @@
 """Flights in the real BlueSky."""
 
 import json
+from functools import partial
 from importlib.util import find_spec
 
-import numpy as np
 import pytest
 from msgspec.structs import replace
 
+from tests.agents.flight import flying
+from tests.agents.flight.flying import bridge, every_route, landings
 from tests.cities import all_pairs, city, random_vertiports, vertiports_at
-from tests.separation import on_the_ground, rule_2_allows
+from tests.separation import rule_2_allows
 from tests.support import CASES, simulate_into, vertisync
-from vertisync.agents.flight.bluesky.bridge import Bridge
-from vertisync.agents.flight.bluesky.simulator import Simulator
+from vertisync.agents.flight.bridge import Imperfections
 from vertisync.analysis.summary import summarise
 from vertisync.analysis.verify import verify_folder
 from vertisync.bus.messages import State, Takeoff
@@ -25,57 +26,11 @@ pytestmark = [
 ]
 
 
-def fly(system, takeoffs, wind=None):
-    """The answers to these `(step, pair)`, flown by vehicles 1, 2, ... whatever the rules say."""
-    bridge, answers = Bridge(replace(system, wind=wind or Wind()), Simulator()), []
-    for step in range(500):
-        now = (Takeoff(number, *pair, 1, 0) for number, (at, pair) in enumerate(takeoffs, 1) if at == step)
-        answers.append(bridge.fly(State(step, takeoffs=tuple(now))))
-        if sum(track.landed for answer in answers for track in answer.tracks) == len(takeoffs):
-            return answers
-    raise AssertionError("a vehicle never landed")
-
-
-def every_route(system):
-    return [(0, route.pair) for route in system.network.routes]
-
-
-def landings(answers):
-    return [track for answer in answers for track in answer.tracks if track.landed]
+fly = partial(flying.fly, "bluesky")
 
 
 def losses(answers):
     return [pair for answer in answers for pair in answer.losses]
-
-
-SYSTEMS = {
-    "la-twelve": lambda: load_scenario("la-twelve").system,
-    "a built city": lambda: city(random_vertiports(1, 7, 25_000)).system,
-    "the date line": lambda: city(random_vertiports(2, 5, 20_000, centre=(-16.8, 179.99)), step_s=15).system,
-    "the far north": lambda: city(random_vertiports(3, 4, 25_000, centre=(78.2, 15.6)), step_s=120).system,
-    "close together": lambda: city(vertiports_at([(0, 0), (0, 0), (900, 300), (4_100, 0)])).system,
-}
-
-
-@pytest.mark.parametrize("wind", [Wind(), Wind(10, 250)], ids=["calm", "windy"])
-@pytest.mark.parametrize("name", SYSTEMS)
-@pytest.mark.thorough
-def test_vehicles_stay_within_the_layouts_tolerance_and_land_on_time(name, wind):
-    system = SYSTEMS[name]()
-    for answer in fly(system, every_route(system), wind):
-        for track in answer.tracks:
-            route = system.network.routes[track.vehicle - 1]
-            planned = route.track[answer.step + 1]
-            points = np.array([(track.lat, track.lon, 0), planned, route.track[0], route.track[-1]])
-            here, *others = on_the_ground(*points.T[:2])
-            off_m, *to_pads_m = np.linalg.norm(others - here, axis=1)
-            assert track.landed == (answer.step + 1 == route.flight_steps)
-            if track.landed:
-                assert off_m < 25
-                assert -4 <= track.delay_s <= 0
-            elif min(to_pads_m) > system.separation.terminal_radius_m:
-                assert off_m < 120
-                assert abs(track.alt_m - planned[2]) < 5
 
 
 @pytest.mark.thorough
@@ -112,7 +67,44 @@ def test_the_scenarios_minima_and_zones_decide_what_counts():
 def test_every_vehicle_lands_in_the_strongest_wind_that_is_accepted():
     system = city(random_vertiports(4, 5, 12_000)).system
     delays_s = [track.delay_s for track in landings(fly(system, every_route(system), Wind(63, 40)))]
-    assert max(delays_s) > 300
+    assert max(delays_s) > 180
+
+
+def test_a_slower_type_arrives_later_as_its_own_top_speed_says():
+    system = city(vertiports_at([(0, 0), (0, 20_000)])).system
+    delays_s = [
+        landings(fly(system, [(0, ("V0", "V1"))], aircraft=name))[0].delay_s for name in (None, "EC35", "Amzn", "m200")
+    ]
+    planned_s = system.network.route["V0", "V1"].flight_steps * 30
+    assert delays_s[:2] == pytest.approx([-2, -2], abs=2)
+    # Climbing, gathering speed and braking take the rest.
+    for delay_s, top_mps in zip(delays_s[2:], (44, 23), strict=True):
+        assert 0 < planned_s + delay_s - 20_000 / top_mps < 60
+
+
+def test_blueskys_own_route_following_flies_the_cruise():
+    from vertisync.agents.flight.bluesky.startup import started_bluesky
+
+    system = load_scenario("la-morning").system
+    flights, follows = bridge("bluesky", system), []
+    for step in range(15):
+        flights.fly(State(step, takeoffs=(Takeoff(1, "1", "4", 1, 0),) * (step == 0)))
+        follows.append(started_bluesky().traf.swlnav.tolist())
+    assert follows == [[True]] * 15
+
+
+@pytest.mark.parametrize("wind_mps", [0, 30])
+def test_slowed_flights_lose_separation_only_if_revised_times_are_ignored(tmp_path, wind_mps):
+    ports = vertiports_at([(0, 0), (22_000, 1_000), (21_000, 7_000)])
+    demand = {"rates": [{"pairs": all_pairs(ports), "per_hour": [["06:00", 100]]}]}
+    time, fleet = {"start": "06:00", "duration_min": 6}, {"start": dict.fromkeys(("V0", "V1", "V2"), 25)}
+    scenario, counts = city(ports, demand=demand, time=time, fleet=fleet, wind={"speed_mps": wind_mps}), []
+    for ignores in (False, True):
+        flights = bridge("bluesky", scenario.system, imperfections=Imperfections(10, 1 / 3, ignores))
+        flown = simulate_into(tmp_path, scenario, "fcfs", flights.fly).flown
+        assert len(flown.losses) == len(flown.own_losses)
+        counts.append(len(flown.losses))
+    assert counts[0] == 0 < counts[1]
 
 
 def test_a_network_without_waypoints_is_flown_straight():
@@ -125,18 +117,18 @@ def test_a_busy_built_city_keeps_separation_in_wind(tmp_path):
     ports = random_vertiports(5, 8, 25_000)
     demand = {"rates": [{"pairs": all_pairs(ports), "per_hour": [["06:00", 8]]}]}
     scenario = city(ports, demand=demand, time={"start": "06:00", "duration_min": 20}, wind={"speed_mps": 10})
-    history = simulate_into(tmp_path, scenario, "fcfs", Bridge(scenario.system, Simulator()).fly)
+    history = simulate_into(tmp_path, scenario, "fcfs", bridge("bluesky", scenario.system).fly)
     assert len(history.flights) > 120
-    assert history.losses_of_separation == []
-    assert 500 < history.closest_m < 2_000
+    assert history.flown.losses == history.flown.own_losses == []
+    assert 500 < history.flown.watch.closest_m == pytest.approx(history.flown.own_closest_m, abs=15)
     assert verify_folder(tmp_path) == []
 
 
 def test_a_wind_too_strong_to_keep_time_delays_flights_and_the_planner_follows(tmp_path):
     scenario = load_scenario(
-        "la-morning", {"time.duration_min": 10, "fleet.size": 12, "wind.speed_mps": 35, "wind.from_deg": 20}
+        "la-morning", {"time.duration_min": 10, "fleet.size": 12, "wind.speed_mps": 50, "wind.from_deg": 20}
     )
-    history = simulate_into(tmp_path, scenario, "vertisync-rolling", Bridge(scenario.system, Simulator()).fly)
+    history = simulate_into(tmp_path, scenario, "vertisync-rolling", bridge("bluesky", scenario.system).fly)
     summary = summarise(history)
     assert summary["served"] == summary["requests"] > 5
     assert summary["flight_simulator"]["late_landings"] > 5

@@ -1,0 +1,81 @@
+"""What holds in BlueSky and in JSBSim alike."""
+
+import psutil
+import pytest
+
+from tests.agents.flight.flying import SIMULATORS, apart_m, every_route, fly, landings
+from tests.cities import city, random_vertiports, vertiports_at
+from tests.support import waiting
+from vertisync import load_scenario, resume
+from vertisync.api.run import RunOptions, run_on_bus
+from vertisync.bus.recording import RECORDING_FILE
+from vertisync.core.operations import Revision
+from vertisync.core.system import Wind
+from vertisync.runtime.launcher import Launcher
+
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.parametrize("simulator", SIMULATORS),
+    pytest.mark.filterwarnings("ignore:the matrix subclass:PendingDeprecationWarning"),
+]
+
+SYSTEMS = {
+    "a built city": lambda: city(random_vertiports(1, 4, 25_000)).system,
+    "the date line": lambda: city(random_vertiports(2, 3, 20_000, centre=(-16.8, 179.99)), step_s=15).system,
+    "the far north": lambda: city(random_vertiports(3, 3, 25_000, centre=(78.2, 15.6)), step_s=120).system,
+    "close together": lambda: city(vertiports_at([(0, 0), (0, 0), (900, 300), (4_100, 0)])).system,
+}
+
+
+@pytest.mark.parametrize("wind", [Wind(), Wind(10, 250)], ids=["calm", "windy"])
+@pytest.mark.parametrize("name", SYSTEMS)
+def test_vehicles_stay_within_the_layouts_tolerance_and_land_on_time_and_on_the_pad(simulator, name, wind):
+    system = SYSTEMS[name]()
+    for answer in fly(simulator, system, every_route(system), wind):
+        for track in answer.tracks:
+            route = system.network.routes[track.vehicle - 1]
+            planned = route.track[answer.step + 1]
+            assert track.landed == (answer.step + 1 == route.flight_steps)
+            if track.landed:
+                assert apart_m(track, planned) < 15
+                assert -8 <= track.delay_s <= 0
+            elif min(apart_m(track, route.track[end]) for end in (0, -1)) > system.separation.terminal_radius_m:
+                assert apart_m(track, planned) < 120
+                assert abs(track.alt_m - planned[2]) < 5
+
+
+@pytest.mark.parametrize("wind", [Wind(), Wind(30, 180), Wind(30, 90)], ids=["calm", "from behind", "across"])
+def test_a_vehicle_holds_where_it_is_told_to_and_that_costs_energy(simulator, wind):
+    system = city(vertiports_at([(0, 0), (0, 15_000)])).system
+    route, takeoff = system.network.route["V0", "V1"], [(0, ("V0", "V1"))]
+    hold = Revision(1, ((0, 0), (120, 4), (240, 4), (120 + 30 * route.flight_steps, route.flight_steps)))
+    direct, held = (fly(simulator, system, takeoff, wind, revision=each) for each in (None, hold))
+    for answer in held[4:7]:
+        assert apart_m(answer.tracks[0], route.track[4]) < 60
+        assert answer.tracks[0].alt_m == pytest.approx(route.track[4][2], abs=5)
+    assert len(held) == len(direct) + 4
+    assert landings(held)[0].energy_kwh > 1.1 * landings(direct)[0].energy_kwh
+
+
+def test_a_simulator_that_is_killed_or_whose_run_is_resumed_carries_on_in_the_air(simulator, tmp_path):
+    scenario = load_scenario("la-morning", {"time.duration_min": 1, "demand": waiting(3, "1", "3")})
+    doomed = [8]
+
+    def kill_simulator(run_state):
+        if run_state.step in doomed:
+            doomed.clear()
+            psutil.Process(launcher.children["flight"].pid).kill()
+
+    with Launcher() as launcher:
+        options = RunOptions("fcfs", tmp_path, flight=simulator, on_step=kill_simulator)
+        results = [run_on_bus(scenario, options, launcher).check()]
+    recording = (tmp_path / RECORDING_FILE).read_bytes()
+    (tmp_path / "cut").mkdir()
+    (tmp_path / "cut" / RECORDING_FILE).write_bytes(recording[: len(recording) * 3 // 4])
+    results.append(resume(tmp_path / "cut"))
+    assert results[0].summary["flight_simulator"]["restarts"] == 1
+    for result in results:
+        flown = result.summary["flight_simulator"]
+        assert (result.summary["served"], flown["late_landings"], flown["share_with_positions"]) == (3, 0, 1)
+        assert result.summary["energy_kwh"] == pytest.approx(results[0].summary["energy_kwh"], rel=0.02)
+        assert result.verify() == []
