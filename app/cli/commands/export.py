@@ -3,7 +3,7 @@
 import os
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal, cast, get_args
 
 import typer
 
@@ -16,39 +16,51 @@ def export(
     out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Where to write; by default standard output.")
     ] = None,
+    form: Annotated[
+        Literal["geojson", "czml", "mcap", "scn"] | None,
+        typer.Option("--format", help="By default that of the file's ending, or else geojson."),
+    ] = None,
     settings: SetOption = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file if it exists.")] = False,
 ) -> None:
-    """Write a network, and any flights, as GeoJSON.
+    """Write a network, and any flights, as GeoJSON, CZML, MCAP or a BlueSky scenario.
 
     \b
-    Example:
+    Examples:
       vertisync export results/morning --out morning.geojson
+      vertisync export results/morning --out morning.czml
     """
-    from vertisync.analysis.results import write_text
-    from vertisync.api.export import export_geojson
+    from vertisync.analysis.results import write_bytes
+    from vertisync.api.export import ExportFormat
+    from vertisync.api.export import export as exported
     from vertisync.scenarios.overrides import parse_settings
 
+    ending = out.suffix.lower().removeprefix(".") if out else ""
+    form = form or cast(ExportFormat, ending if ending in get_args(ExportFormat) else "geojson")
     if out is not None:
-        _check_free(out, overwrite)
-    text = export_geojson(source, parse_settings(settings or []))
+        _check_free(out, form, overwrite)
+    elif form == "mcap" and sys.stdout.isatty():
+        raise InputError("MCAP is not text; expected --out FILE")
+    data, notes = exported(source, form, parse_settings(settings or []))
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
     if out is None:
-        sys.stdout.write(text)
+        sys.stdout.buffer.write(data)
         return
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"{out}: cannot write there: {error.strerror}") from None
-    write_text(out, text)
+    write_bytes(out, data)
 
 
-def _check_free(out: Path, overwrite: bool) -> None:
+def _check_free(out: Path, form: str, overwrite: bool) -> None:
     if not os.path.lexists(out):
         return
     if out.is_dir():
-        raise InputError(f"{out} is a folder; expected --out to name a file, such as {out / 'map.geojson'}")
+        raise InputError(f"{out} is a folder; expected --out to name a file, such as {out / f'map.{form}'}")
     # Which also keeps a slip of the hand from replacing the scenario or one of the results.
-    if not out.is_file() or out.suffix.lower() != ".geojson":
-        raise InputError(f"{out} already exists, and only a .geojson file is ever replaced; choose another --out")
+    if not out.is_file() or out.suffix.lower() != f".{form}":
+        raise InputError(f"{out} already exists, and only a .{form} file is ever replaced; choose another --out")
     if not overwrite:
         raise InputError(f"{out} already exists; choose another --out, or pass --overwrite")

@@ -8,7 +8,7 @@ from shapely.geometry import shape
 
 from tests.cities import city, vertiports_at
 from tests.support import simulate_into, vertisync
-from vertisync.analysis.geojson import geojson_text, reports_of
+from vertisync.analysis.export.geojson import geojson_text, reports_of
 from vertisync.analysis.tables import read_flights
 from vertisync.api.export import export_geojson
 from vertisync.bus.messages import Track, Tracks

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
+from vertisync.analysis.export.journeys import require_coordinates
 from vertisync.analysis.history import History
 from vertisync.analysis.tables import FlightRow
 from vertisync.core.errors import InputError
@@ -23,9 +24,7 @@ Reports: TypeAlias = Mapping[tuple[VehicleId, int], Mapping[int, Point]]
 
 def geojson_text(system: System, flights: Sequence[FlightRow] = (), reports: Reports | None = None) -> str:
     """One FeatureCollection, a feature to a line. Flights without reports follow their route's track."""
-    for port in system.network.vertiports:
-        if port.lat is None or port.lon is None:
-            raise InputError(f"vertiport {port.id!r} has no coordinates; expected lat and lon, to put it on a map")
+    require_coordinates(system)
     features = (
         *_vertiports(system),
         *_routes(system),
@@ -37,7 +36,7 @@ def geojson_text(system: System, flights: Sequence[FlightRow] = (), reports: Rep
 
 
 def reports_of(history: History) -> Reports:
-    return {(flight.vehicle, flight.takeoff_step): flight.flown_track for flight in history.takeoffs}
+    return {(flight.vehicle, flight.takeoff_step): flight.flown.track for flight in history.takeoffs if flight.flown}
 
 
 def _vertiports(system: System) -> Iterator[Feature]:

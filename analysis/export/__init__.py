@@ -1,0 +1,1 @@
+"""A network and its flights in the formats of other programs."""

@@ -1,0 +1,81 @@
+"""Where each flight was at each moment, and what the exports need to place that on a map and a calendar."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+from vertisync.analysis.history import History
+from vertisync.analysis.logs import FlightLog, Position
+from vertisync.analysis.tables import FlightRow
+from vertisync.core.errors import InputError
+from vertisync.core.quantities import Pair, VehicleId
+from vertisync.core.system import System
+from vertisync.scenarios.timeline import Timeline
+from vertisync.scenarios.timestamps import wall_time
+
+UNIX_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+@dataclass(frozen=True)
+class Journey:
+    """A flight's `positions` from its takeoff on. They are a simulator's if `is_reported`, and else its route's."""
+
+    vehicle: VehicleId
+    pair: Pair
+    takeoff_step: int
+    passengers: int
+    positions: list[Position]
+    is_reported: bool = False
+
+
+@dataclass(frozen=True)
+class Epoch:
+    """The instant of step 0. `assumed` says what the scenario left open about it, if anything."""
+
+    start: datetime
+    assumed: str = ""
+
+    @classmethod
+    def of(cls, timeline: Timeline) -> "Epoch":
+        if timeline.day is None:
+            assumed = "the scenario has no date, so its clock times are given as UTC on 1970-01-01"
+            return cls(UNIX_EPOCH + timedelta(seconds=timeline.start_s), assumed)
+        start = wall_time(timeline.day, timeline.start_s).replace(tzinfo=timeline.zone or UTC).astimezone(UTC)
+        return cls(start, "" if timeline.zone else "the scenario has no time zone, so its clock times are given as UTC")
+
+
+def require_coordinates(system: System) -> None:
+    for port in system.network.vertiports:
+        if port.lat is None or port.lon is None:
+            raise InputError(f"vertiport {port.id!r} has no coordinates; expected lat and lon, to put it on a map")
+
+
+def recorded_journeys(history: History) -> list[Journey]:
+    """Every takeoff, as far as the run went."""
+    last_s = history.last_step * history.system.clock.step_s
+    return [_recorded(history.system, flight, last_s) for flight in history.takeoffs]
+
+
+def tabled_journeys(system: System, flights: Iterable[FlightRow]) -> list[Journey]:
+    return [
+        Journey(row.vehicle, row.pair, row.takeoff_step, row.passengers, _along_the_route(system, row))
+        for row in flights
+    ]
+
+
+def _recorded(system: System, flight: FlightLog, last_s: float) -> Journey:
+    planned = _along_the_route(system, flight)
+    facts = flight.vehicle, flight.pair, flight.takeoff_step, len(flight.requests)
+    if flight.flown and flight.flown.positions:
+        return Journey(*facts, [*planned[:1], *flight.flown.positions], is_reported=True)
+    # Of a flight that landed elsewhere, only the start is known.
+    known = planned if flight.site == flight.destination else planned[:1]
+    return Journey(*facts, [position for position in known if position[0] <= last_s + 1e-6])
+
+
+def _along_the_route(system: System, flight: FlightLog | FlightRow) -> list[Position]:
+    """At an even pace from its takeoff to its landing."""
+    if (route := system.network.route.get(flight.pair)) is None:
+        raise InputError(f"flights.csv: the scenario has no route from {flight.origin!r} to {flight.destination!r}")
+    stretch, step_s = (flight.landing_step - flight.takeoff_step) / route.flight_steps, system.clock.step_s
+    return [((flight.takeoff_step + index * stretch) * step_s, *point) for index, point in enumerate(route.track)]
