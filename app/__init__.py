@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from vertisync.api.replay import replay as replay
     from vertisync.api.result import Result as Result
     from vertisync.api.result import read_result as read_result
+    from vertisync.api.resume import resume as resume
     from vertisync.api.run import run as run
     from vertisync.bus.client import connect as connect
     from vertisync.core.errors import InputError as InputError
@@ -62,6 +63,7 @@ _HOMES = {
     "plan": "api.plan",
     "read_result": "api.result",
     "replay": "api.replay",
+    "resume": "api.resume",
     "run": "api.run",
     "sweep": "studies.sweep.sweep",
 }

@@ -94,14 +94,15 @@ class Simulation(World):
         from vertisync.analysis.results import write_results
         from vertisync.api.result import Result
         from vertisync.bus.recording import RECORDING_FILE, Recorder
-        from vertisync.runtime.folders import claim_folder
+        from vertisync.runtime.folders import result_folder
 
-        folder, history = claim_folder(out, self.system.name, overwrite), self._history_so_far()
-        with Recorder(folder / RECORDING_FILE) as recorder:
-            recorder.write_encoded(b"".join([*self._recorded, encode(history.end)]))
-        summary = write_results(folder, history)
-        write_report(folder, history)
-        return Result(folder.absolute(), summary)
+        history = self._history_so_far()
+        with result_folder(out, self.system.name, overwrite) as claim:
+            with Recorder(claim.work / RECORDING_FILE) as recorder:
+                recorder.write_encoded(b"".join([*self._recorded, encode(history.end)]))
+            summary = write_results(claim.work, history)
+            write_report(claim.work, history)
+        return Result(claim.folder.absolute(), summary)
 
     def _checked(
         self, source: ScenarioSource, overrides: Mapping[str, object] | None, policy: PolicyChoice

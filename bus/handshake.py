@@ -12,6 +12,9 @@ MAX_NAME_LENGTH = 200
 
 Role: TypeAlias = Literal["world", "planner", "flight", "observer"]
 
+# The roles that another participant can take over in a run, because a snapshot tells it all that it needs.
+REPLACEABLE: tuple[Role, ...] = ("planner", "flight")
+
 # How each role is spoken of.
 TITLES: dict[Role, str] = {"world": "world", "planner": "planner", "flight": "flight simulator", "observer": "observer"}
 

@@ -2,12 +2,12 @@
 
 from collections import deque
 from collections.abc import Callable, Collection, Sequence
-from typing import Protocol, TypeAlias, cast
+from typing import NamedTuple, Protocol, TypeAlias, cast
 
 from msgspec.structs import replace
 
 from vertisync.bus.checks import check_setup
-from vertisync.bus.handshake import Bye, Hello, Role
+from vertisync.bus.handshake import REPLACEABLE, Bye, Hello, Role
 from vertisync.bus.hub_socket import POLL_S
 from vertisync.bus.lockstep import Lockstep, StepMessage
 from vertisync.bus.messages import End, Setup, Slots, Source, State, Tick, Tracks
@@ -46,6 +46,13 @@ class OwnWorld(Protocol):
         """Whether its next state is the same whatever the planner answers, from that step on."""
 
 
+class Resumption(NamedTuple):
+    """A run that has begun: its setup, and its steps so far. The hub's own world has been through them."""
+
+    setup: Setup
+    lockstep: Lockstep
+
+
 class Hub:
     """The driver of a run's steps over the bus, for the participants in `roles` and a `world` of its own, if any.
 
@@ -70,7 +77,8 @@ class Hub:
         # States of later steps, which the planner has been sent so that it need not wait for them.
         self._ahead: deque[State] = deque()
         self._unkept: list[BusMessage] = []
-        self._planner_is_new = True
+        # The roles whose holders have yet to be told what they have missed.
+        self._unbriefed: set[Role] = set()
         sessions.on_session = lambda message: self._unkept.append(message)
 
     @property
@@ -78,9 +86,9 @@ class Hub:
         """The run as of its last whole step, once it has begun."""
         return self._lockstep.run_state if self._lockstep else None
 
-    def run(self, *, await_observer: bool = False) -> None:
+    def run(self, *, await_observer: bool = False, resumption: Resumption | None = None) -> None:
         """Run until the world is done, or raise `RunError`. The first step waits for the roles."""
-        setup, lockstep = self._set_up(await_observer)
+        setup, lockstep = self._set_up(await_observer, resumption)
         pace = Pace(setup.system.clock.step_s, self._realtime) if self._realtime else None
         while lockstep.due:
             if pace:
@@ -104,7 +112,7 @@ class Hub:
         finally:
             self._sessions.observers.close(end)
 
-    def _set_up(self, await_observer: bool) -> tuple[Setup, Lockstep]:
+    def _set_up(self, await_observer: bool, resumption: Resumption | None) -> tuple[Setup, Lockstep]:
         if self._world:
             self._answers[Source], self._answers[Setup] = self._world.opening()
         else:
@@ -116,18 +124,27 @@ class Hub:
             while not self._sessions.observers.peers:
                 self._listen()
             self._watchdog.joined("observer")
+        setup, self._lockstep = resumption or self._opened()
+        self._answers[Setup], step = setup, self._lockstep.step
+        log.info(
+            f"the run {'goes on' if resumption else 'begins'}",
+            scenario=setup.system.name,
+            policy=setup.policy,
+            step=step,
+        )
+        self._sessions.observers.open(setup, self._lockstep.run_state)
+        self._unbriefed = {role for role in self._roles if role == "planner" or resumption}
+        for role in self._roles:
+            if role not in self._unbriefed:
+                self._sessions.send(role, encode(setup))
+        return setup, self._lockstep
+
+    def _opened(self) -> tuple[Setup, Lockstep]:
         names = self._sessions.names
         flight = (names["flight"] or "outside") if "flight" in self._roles else None
         setup = replace(cast(Setup, self._answers[Setup]), policy=names["planner"] or "outside", flight=flight)
-        self._answers[Setup] = setup
         self._unkept += self._answers[Source], setup
-        self._lockstep = Lockstep(setup)
-        log.info("the run begins", scenario=setup.system.name, policy=setup.policy, step=0)
-        self._sessions.observers.open(setup, self._lockstep.run_state)
-        for role in self._roles:
-            if role != "planner":
-                self._sessions.send(role, encode(setup))
-        return setup, self._lockstep
+        return setup, Lockstep(setup)
 
     def _advance_own_world(self, world: OwnWorld, lockstep: Lockstep) -> None:
         while not self._ahead or world.may_run_ahead(lockstep.step):
@@ -166,28 +183,28 @@ class Hub:
 
     def _await(self, kinds: Collection[type[StepMessage]]) -> None:
         self._due = {SENDERS[kind]: kind for kind in kinds}
-        self._brief_new_planner()
         for role in self._due:
+            self._brief_if_new(role)
             self._watchdog.await_answer(role)
         while self._due:
             self._listen()
 
     def _pass_on(self, message: Answer) -> None:
-        # A new planner hears of all that it has missed in its briefing.
-        left_out = {SENDERS[type(message)], "planner"} if self._planner_is_new else {SENDERS[type(message)]}
+        # A newcomer hears of all that it has missed in its briefing.
+        left_out = {SENDERS[type(message)], *self._unbriefed}
         if hearers := [role for role in self._roles if role not in left_out]:
             data = encode(message)
             for role in hearers:
                 self._sessions.send(role, data)
 
-    def _brief_new_planner(self) -> None:
-        """A new planner starts at a state that it must answer, with all that it has missed."""
-        if self._planner_is_new and self._lockstep and "planner" in self._due and self._sessions.holds("planner"):
-            self._planner_is_new = False
+    def _brief_if_new(self, role: Role) -> None:
+        """A newcomer starts at a state that it must answer, with all that it has missed."""
+        if role in self._unbriefed and self._lockstep and role in self._due and self._sessions.holds(role):
+            self._unbriefed.remove(role)
             snapshot = self._lockstep.run_state.to_message()
             for message in (self._answers[Setup], snapshot, self._answers[State], *self._ahead):
-                self._sessions.send("planner", encode(message))
-            self._watchdog.await_answer("planner")
+                self._sessions.send(role, encode(message))
+            self._watchdog.await_answer(role)
 
     def _finish_step(self) -> None:
         if self._unkept:
@@ -214,9 +231,9 @@ class Hub:
 
     def _welcome(self, role: Role) -> None:
         self._watchdog.joined(role)
-        if role == "planner":
-            self._planner_is_new = True
-            self._brief_new_planner()
+        if role in REPLACEABLE:
+            self._unbriefed.add(role)
+            self._brief_if_new(role)
         elif role == "world":
             self._watchdog.await_answer(role)
 

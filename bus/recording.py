@@ -1,6 +1,7 @@
 """A run's messages in a file: a header, then one msgpack map after another."""
 
 import os
+import time
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO, Literal, Self
@@ -17,6 +18,8 @@ RECORDING_FILE = "recording.msgpack"
 FORMAT = 1
 CHUNK_BYTES = 2**18
 MAX_MESSAGES_PER_STEP = 10_000
+# A power failure loses about this much of a run's work at most.
+SYNC_S = 5.0
 
 
 class Header(msgspec.Struct):
@@ -30,12 +33,13 @@ _HEADER = encode(Header("vertisync-recording", FORMAT))
 
 
 class Recorder:
-    """The writer of a new recording. It never overwrites one, so two runs cannot share a file."""
+    """The writer of a new recording or, from its byte `size` on, of the rest of one."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, size: int = 0) -> None:
         self.path = path
-        self.size = 0
-        self._file = path.open("xb", buffering=0)
+        self.size = size
+        self._file = path.open("r+b" if size else "xb", buffering=0)
+        self._sync_at = 0.0
 
     def write(self, messages: Iterable[BusMessage]) -> None:
         self.write_encoded(b"".join(map(encode, messages)))
@@ -49,6 +53,9 @@ class Recorder:
             written = 0
             while written < len(data):
                 written += self._file.write(data[written:])
+            if time.monotonic() >= self._sync_at:
+                os.fsync(self._file.fileno())
+                self._sync_at = time.monotonic() + SYNC_S
         except OSError as error:
             raise OSError(error.errno, error.strerror, os.fspath(self.path)) from None
         self.size += len(data)
@@ -66,22 +73,28 @@ class Recorder:
 class Recording:
     """A recording, or the result folder that holds one. Iterating streams its messages, checked.
 
-    One that was cut short gives its whole steps only. Once read, `cut` says so, and `last_step` is the last step
-    given (-1 if none). A damaged one raises `InputError` where the damage is.
+    One that was cut short gives its whole steps only, also if zeros follow the cut. Once read, `cut` says so,
+    `last_step` is the last step given (-1 if none), and `size` the bytes up to there, without any `End`.
+    A damaged one raises `InputError` where the damage is. A run that failed or was stopped may end with a state
+    that nobody answered, which `whole_steps_only` leaves out.
     """
 
-    def __init__(self, path: str | Path) -> None:
+    def __init__(self, path: str | Path, *, whole_steps_only: bool = False) -> None:
+        self._whole_steps_only = whole_steps_only
         self.path = Path(path) / RECORDING_FILE if Path(path).is_dir() else Path(path)
         self.cut = False
         self.last_step = -1
+        self.size = 0
 
     def __iter__(self) -> Iterator[BusMessage]:
-        self.cut, self.last_step = False, -1
+        self.cut, self.last_step, self.size = False, -1, 0
         steps = _Steps()
         try:
             with self.path.open("rb") as file:
-                for message in self._messages(file):
-                    whole = steps.add(message)
+                for message, size in self._messages(file):
+                    whole = [message] if self._whole_steps_only and isinstance(message, End) else steps.add(message)
+                    if whole and not isinstance(message, End):
+                        self.size = size
                     self.last_step = steps.last_step
                     yield from whole
                     if isinstance(message, End):
@@ -93,26 +106,52 @@ class Recording:
             raise InputError(f"{self.path} is damaged {where}: {error}") from None
         self.cut = True
 
-    def _messages(self, file: BinaryIO) -> Iterator[BusMessage]:
-        if _HEADER.startswith(start := file.read(len(_HEADER))) and start != _HEADER:
+    def _messages(self, file: BinaryIO) -> Iterator[tuple[BusMessage, int]]:
+        """Each with the size of the file up to its end."""
+        zeros_from = _size_without_zeros(file)
+        if _HEADER.startswith(start := file.read(min(len(_HEADER), zeros_from))) and start != _HEADER:
             return
         file.seek(0)
         items = _items(file)
         try:
-            header = msgspec.msgpack.decode(next(items, b""), type=Header)
+            header = msgspec.msgpack.decode(next(items, (b"", 0))[0], type=Header)
         except (msgspec.DecodeError, ValueError, RecursionError, ProtocolError):
             raise InputError(f"{self.path} does not start with the header of a VertiSync recording") from None
         if header.format != FORMAT:
             raise InputError(f"{self.path}: found format {header.format}; expected {FORMAT}. Upgrade VertiSync")
-        for item in items:
+        for item, size in items:
+            if size > zeros_from and not _is_as_written(item):
+                return
             try:
-                yield decode(item)
+                yield decode(item), size
             except UnknownTypeError:
                 continue
 
 
-def _items(file: BinaryIO) -> Iterator[bytes]:
-    """The bytes of each whole item. Skipping builds no objects, so no length that a file claims is allocated."""
+def _size_without_zeros(file: BinaryIO) -> int:
+    """After a power failure, a file may be as long as it was to be, with zeros for what never reached the disk."""
+    size = file.seek(0, os.SEEK_END)
+    while size:
+        start = file.seek(max(0, size - CHUNK_BYTES))
+        size = start + len(file.read(size - start).rstrip(b"\0"))
+        if size > start:
+            break
+    file.seek(0)
+    return size
+
+
+def _is_as_written(item: bytes) -> bool:
+    """Whether a message that ends in zeros was written so, and is not a cut one that they have filled up."""
+    try:
+        message = decode(item)
+    except ProtocolError:
+        return False
+    # An answer ends a step, and may end in a list of numbers. It is recorded as decoded, so it has only one form.
+    return not isinstance(message, Slots | Tracks) or encode(message) == item
+
+
+def _items(file: BinaryIO) -> Iterator[tuple[bytes, int]]:
+    """Each whole item, and where it ends. Skipping builds no objects, so no length that a file claims is allocated."""
     unpacker = msgpack.Unpacker(max_buffer_size=MAX_MESSAGE_BYTES + 2 * CHUNK_BYTES)
     unread, offset = bytearray(), 0
     while chunk := file.read(CHUNK_BYTES):
@@ -128,9 +167,9 @@ def _items(file: BinaryIO) -> Iterator[bytes]:
             except (msgpack.UnpackException, ValueError):
                 raise ProtocolError("malformed", f"the message at byte {offset:,} is not msgpack") from None
             size = unpacker.tell() - offset
-            yield bytes(unread[:size])
-            del unread[:size]
             offset += size
+            yield bytes(unread[:size]), offset
+            del unread[:size]
 
 
 class _Steps:

@@ -4,7 +4,7 @@ import hmac
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 
-from vertisync.bus.handshake import PROTOCOL, Bye, Error, Hello, Ping, Role, Welcome
+from vertisync.bus.handshake import PROTOCOL, REPLACEABLE, Bye, Error, Hello, Ping, Role, Welcome
 from vertisync.bus.hub_socket import POLL_S, HubSocket, Peer
 from vertisync.bus.observers import MAX_OBSERVERS, Observers
 from vertisync.bus.wire import MAX_MESSAGE_BYTES, BusMessage, ProtocolError, decode, encode, type_name
@@ -28,6 +28,8 @@ class Sessions:
         self.on_session: Callable[[BusMessage], None] = lambda _: None
         self.on_refusal: Callable[[Error], None] = lambda _: None
         self.step: int | None = None
+        # Why each role's last message was refused, until it sends one that is accepted.
+        self.last_refusal: dict[Role, str] = {}
         self._socket = socket
         self._tokens = tokens
         self._welcome = Welcome(PROTOCOL, timeout_s)
@@ -72,6 +74,7 @@ class Sessions:
         self._refuse(self._peers[role], error)
 
     def vacate(self, role: Role) -> None:
+        self.last_refusal.pop(role, None)
         if role in self._peers:
             del self._roles[self._peers.pop(role)]
 
@@ -101,8 +104,8 @@ class Sessions:
         if role == "observer" and self.observers.is_full():
             raise ProtocolError("role_taken", f"this run has {MAX_OBSERVERS} observers, which is the limit")
         if role in self._peers:
-            # A planner's successor may knock before the hub has noticed the loss.
-            if role != "planner" or self.is_connected(role):
+            # A successor may knock before the hub has noticed the loss.
+            if role not in REPLACEABLE or self.is_connected(role):
                 raise ProtocolError("role_taken", f"this run already has its {role}")
             self.vacate(role)
 
@@ -118,7 +121,8 @@ class Sessions:
         with suppress(ConnectionError):
             self._socket.send(peer, encode(reply))
         self._refusals += 1
-        role = self._roles.get(peer)
+        if role := self._roles.get(peer):
+            self.last_refusal[role] = reply.text
         if self._refusals <= MAX_LOGGED_REFUSALS:
             sender = role or ("observer" if peer in self.observers.peers else "stranger")
             log.warning("refused a message", sender=sender, code=reply.code, text=reply.text, step=self.step)

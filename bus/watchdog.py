@@ -2,11 +2,12 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Protocol
 
-from vertisync.bus.handshake import TITLES, Role
+from vertisync.bus.handshake import REPLACEABLE, TITLES, Role
 from vertisync.bus.sessions import Sessions
 from vertisync.core.errors import InputError, RunError
 from vertisync.core.log import log
@@ -15,6 +16,8 @@ from vertisync.core.words import option
 CHECK_S = 0.09
 START_S = 120.0
 REJOIN_S = 15.0
+# A new planner first decides the steps so far again, which is given this many times as long as they took.
+CATCH_UP_FACTOR = 3
 MAX_RESTARTS_IN_A_STEP = 3
 MAX_RESTARTS = 100
 
@@ -25,11 +28,15 @@ class RemoteError(Exception):
 
 @dataclass(frozen=True)
 class Timeouts:
-    """The seconds allowed for each answer, and for an outside participant to join."""
+    """The seconds allowed for each answer, and for an outside participant to join.
+
+    `earlier_s` is about how long the steps before a resumption took.
+    """
 
     timeout_s: float = 60.0
     wait_s: float = 600.0
-    outside_planner_may_rejoin: bool = True
+    outsiders_may_rejoin: bool = True
+    earlier_s: float = 0.0
 
     def __post_init__(self) -> None:
         if not 0 < self.timeout_s < math.inf:
@@ -49,28 +56,31 @@ class Supervisor(Protocol):
 
 
 class Watchdog:
-    """The hub's watch on each role's deadline and process. It has a lost planner replaced, and else ends the run."""
+    """The hub's watch on each role's deadline and process. It has a lost one replaced, or ends the run."""
 
     def __init__(
         self, sessions: Sessions, roles: Collection[Role], timeouts: Timeouts, supervisor: Supervisor | None
     ) -> None:
-        self._planners = 0
+        self._joins: Counter[Role] = Counter()
         self._sessions = sessions
         self._roles = roles
         self._timeouts = timeouts
         self._supervisor = supervisor
-        self._restarts_in_step = 0
+        self._restarts_in_step: Counter[Role] = Counter()
         self._checked = time.monotonic()
         self._clock_s = 0.0
         # When each role is overdue, and what to say then.
         self._deadlines: dict[Role, tuple[float, str]] = {}
         self._silence = f"gave no valid answer within {timeouts.timeout_s:g} s ({option('timeout', 'timeout_s')})"
         for role in roles:
-            self._await_joining(role, START_S if self._owner(role) else timeouts.wait_s)
+            self._await_joining(role, self._start_s if self._owner(role) else timeouts.wait_s)
+
+    def restarts(self, role: Role) -> int:
+        return max(0, self._joins[role] - 1)
 
     @property
-    def planner_restarts(self) -> int:
-        return max(0, self._planners - 1)
+    def _start_s(self) -> float:
+        return START_S + CATCH_UP_FACTOR * (self._timeouts.earlier_s + self._clock_s)
 
     def await_answer(self, role: Role) -> None:
         if self._sessions.holds(role):
@@ -81,12 +91,12 @@ class Watchdog:
 
     def joined(self, role: Role) -> None:
         self._deadlines.pop(role, None)
-        self._planners += role == "planner"
+        self._joins[role] += 1
 
     def answered(self, role: Role) -> None:
         self._deadlines.pop(role, None)
-        if role == "planner":
-            self._restarts_in_step = 0
+        self._restarts_in_step.pop(role, None)
+        self._sessions.last_refusal.pop(role, None)
 
     def check(self) -> None:
         now = time.monotonic()
@@ -105,25 +115,27 @@ class Watchdog:
                 self.lose(role, "disconnected")
 
     def lose(self, role: Role, fate: str, *, may_rejoin: bool = True, traceback: str = "") -> None:
-        """Only a planner can be replaced, because all that it knows came over the bus."""
+        """Have a participant replaced if it can be, and else raise `RunError`."""
         name, step, owner = self._sessions.names.get(role), self._sessions.step, self._owner(role)
+        if (refusal := self._sessions.last_refusal.get(role)) and refusal not in fate:
+            fate = f"{fate}, after its last message was refused ({refusal})"
         story = f"the {TITLES[role]}{f' ({name})' if name else ''} {fate}"
         when = "before the first step" if step is None else f"at step {step}"
         cause = RemoteError(traceback) if traceback else None
-        if role != "planner" or not (owner or (may_rejoin and self._timeouts.outside_planner_may_rejoin)):
+        if role not in REPLACEABLE or not (owner or (may_rejoin and self._timeouts.outsiders_may_rejoin)):
             raise RunError(f"{when}, {story}") from cause
-        if self._restarts_in_step >= MAX_RESTARTS_IN_A_STEP or self.planner_restarts >= MAX_RESTARTS:
+        if self._restarts_in_step[role] >= MAX_RESTARTS_IN_A_STEP or self.restarts(role) >= MAX_RESTARTS:
             raise RunError(f"{when}, {story}; it has failed too often to be restarted again") from cause
         self._sessions.vacate(role)
-        self._restarts_in_step += 1
+        self._restarts_in_step[role] += 1
         if owner:
             if not owner.restart(role):
                 raise RunError(f"{when}, {story}") from cause
-            log.warning("restarted the planner", cause=fate, step=step)
-            self._await_joining(role, START_S)
+            log.warning(f"restarted the {TITLES[role]}", cause=fate, step=step)
+            self._await_joining(role, self._start_s)
         else:
             seconds = min(REJOIN_S, self._timeouts.timeout_s)
-            log.warning("waiting for another planner", cause=fate, seconds=seconds, step=step)
+            log.warning(f"waiting for another {TITLES[role]}", cause=fate, seconds=seconds, step=step)
             self._deadlines[role] = self._clock_s + seconds, f"{fate}, and no other joined within {seconds:g} s"
 
     def _await_joining(self, role: Role, seconds: float) -> None:

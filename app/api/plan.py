@@ -68,17 +68,17 @@ def plan(
         check_supported(problem_of(scenario))
     if model_file is not None:
         check_model_path(Path(model_file), overwrite)
-    with result_folder(out, f"{scenario.system.name} plan", overwrite) as folder:
+    with result_folder(out, f"{scenario.system.name} plan", overwrite) as claim:
         if model_file is not None:
             write_model(problem_of(scenario), Path(model_file), per_vehicle=formulation == "per-vehicle")
         summary, schedule = _solve(scenario, time_limit_s, gap, least_wait, formulation)
         if schedule:
-            write_tables(folder, fly(scenario, schedule))
+            write_tables(claim.work, fly(scenario, schedule))
         else:
-            write_text(folder / "scenario.toml", scenario_texts(scenario)[0])
-        write_summary(folder, summary)
-    write_report(folder)
-    return Result(folder.absolute(), summary)
+            write_text(claim.work / "scenario.toml", scenario_texts(scenario)[0])
+        write_summary(claim.work, summary)
+        write_report(claim.work)
+    return Result(claim.folder.absolute(), summary)
 
 
 def plan_summary(scenario: Scenario, time_limit_s: float = TIME_LIMIT_S, gap: float | None = None) -> dict[str, Any]:

@@ -1,20 +1,23 @@
 """Uses of a recording: its result files again, and its requests under another policy."""
 
-import filecmp
+import csv
+import io
 import shutil
 import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from vertisync.analysis.history import History
 from vertisync.analysis.report import write_report
 from vertisync.analysis.results import read_summary, write_csv, write_results, write_text
+from vertisync.analysis.summary import took_simulator_on_trust
 from vertisync.api.result import Result, read_result
 from vertisync.bus.recording import RECORDING_FILE, Recording
 from vertisync.core.errors import InputError
 from vertisync.core.words import or_overwrite, setting
-from vertisync.runtime.folders import claim_folder
+from vertisync.runtime.folders import result_folder
 from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.saving import DEMAND_FILE
 from vertisync.scenarios.scenario import Scenario
@@ -29,51 +32,91 @@ def replay(folder: str | Path, out: str | Path | None = None, *, overwrite: bool
     history = History.of(recording)
     target = recording.path.parent if out is None else Path(out)
     if target.resolve() == recording.path.parent.resolve():
-        _restore(target, history, overwrite)
+        if edited := restore_results(target, history, overwrite=overwrite):
+            raise InputError(f"{edited} differs from what the recording gives; {or_overwrite()}")
+        write_report(target, history)
     else:
-        claim_folder(target, "replay", overwrite)
-        shutil.copyfile(recording.path, target / RECORDING_FILE)
-        write_results(target, history)
-    write_report(target, history)
+        with result_folder(target, "replay", overwrite) as claim:
+            shutil.copyfile(recording.path, claim.work / RECORDING_FILE)
+            write_results(claim.work, history)
+            write_report(claim.work, history)
     return read_result(target)
 
 
+def source_scenario(history: History, overrides: Mapping[str, object] | None = None) -> Scenario:
+    """The scenario that a recording says was run."""
+    if not history.source.scenario_toml:
+        raise InputError("the recording holds no scenario, as its world sent none")
+    with tempfile.TemporaryDirectory() as temporary:
+        write_text(path := Path(temporary) / "scenario.toml", history.source.scenario_toml)
+        if history.source.demand_csv is not None:
+            write_text(path.with_name(DEMAND_FILE), history.source.demand_csv)
+        return load_scenario(path, overrides)
+
+
 def recorded_scenario(folder: str | Path, overrides: Mapping[str, object] | None = None) -> Scenario:
-    """A recording's scenario, with exactly the recorded requests as its demand."""
+    """A recording's scenario, with exactly the recorded requests as its demand.
+
+    A run that stopped early also gets the rest of its scenario's requests, if those so far came from there. The
+    scenario's `notes` then say so.
+    """
     history = History.of(Recording(folder))
     if changed := [key for key in overrides or {} if key.partition(".")[0] == "demand"]:
         raise InputError(
             f"{setting(changed[0])}: a replay keeps the recorded requests; use `vertisync run` to change them"
         )
-    step_s = history.system.clock.step_s
-    recorded = [(request.step * step_s, *request.pair) for request in history.requests.values()]
-    with tempfile.TemporaryDirectory() as temporary:
-        path = Path(temporary) / "scenario.toml"
-        write_text(path, history.source.scenario_toml)
-        # As it stands, the scenario also keeps the requests' numbers; a table would sort those of one step.
-        if history.source.demand_csv is None:
-            scenario = load_scenario(path, overrides)
-            if recorded == [(each.step * scenario.system.clock.step_s, *each.pair) for each in scenario.requests()]:
-                return scenario
-        write_csv(path.with_name(DEMAND_FILE), ("time_s", "from", "to"), recorded)
-        return load_scenario(path, {**(overrides or {}), "demand": {"file": DEMAND_FILE}})
+    step_s, notes = history.system.clock.step_s, []
+    requests = [(request.step * step_s, *request.pair) for request in history.requests.values()]
+    if history.status != "done":
+        recorded, whole = len(requests), _timed_requests(source_scenario(history))
+        stop = f"the run did not finish ({history.status}), and had {recorded:,} requests by step {history.last_step}"
+        if whole[:recorded] == requests:
+            requests, notes = whole, [f"{stop}; this one has all {len(whole):,} of its scenario"]
+        else:
+            notes = [f"{stop}; this one has only those, since its scenario does not give them"]
+    # As it stands, the scenario also keeps the requests' numbers; a table would sort those of one step.
+    scenario = None if history.source.demand_csv else source_scenario(history, overrides)
+    if scenario is None or _timed_requests(scenario) != requests:
+        with tempfile.TemporaryDirectory() as temporary:
+            write_text(path := Path(temporary) / "scenario.toml", history.source.scenario_toml)
+            write_csv(path.with_name(DEMAND_FILE), ("time_s", "from", "to"), requests)
+            scenario = load_scenario(path, {**(overrides or {}), "demand": {"file": DEMAND_FILE}})
+    return replace(scenario, notes=tuple(notes))
 
 
-def _restore(folder: Path, history: History, overwrite: bool) -> None:
-    """Put back what is missing. A file that differs may hold the user's edits, so it goes only on request."""
+def restore_results(folder: Path, history: History, *, overwrite: bool) -> Path | None:
+    """Put back what is missing. Without `overwrite`, a file that the user may have edited stops it, and is returned."""
     with tempfile.TemporaryDirectory(dir=folder) as temporary:
         write_results(Path(temporary), history)
         rebuilt = {path: folder / path.name for path in sorted(Path(temporary).iterdir())}
         for path, present in rebuilt.items():
-            if present.exists() and not overwrite and not _says_the_same(present, path):
-                raise InputError(f"{present} differs from what the recording gives; {or_overwrite()}")
+            if present.exists() and not overwrite and not _says_no_more(present, path):
+                return present
         for path, present in rebuilt.items():
             path.replace(present)
+    return None
 
 
-def _says_the_same(present: Path, rebuilt: Path) -> bool:
-    """The summary of an earlier release lacks the keys that have been added since."""
-    with suppress(InputError):
+def _timed_requests(scenario: Scenario) -> list[tuple[float, str, str]]:
+    return [(request.step * scenario.system.clock.step_s, *request.pair) for request in scenario.requests()]
+
+
+def _says_no_more(present: Path, rebuilt: Path) -> bool:
+    """Whether replacing a file loses nothing: it is cut short, or lacks only what later releases have added."""
+    text = present.read_bytes()
+    if rebuilt.read_bytes().startswith(text.rstrip(b"\0")):
+        return True
+    with suppress(InputError, csv.Error, UnicodeError):
         if present.name == "summary.json":
-            return read_summary(present.parent).items() <= read_summary(rebuilt.parent).items()
-    return filecmp.cmp(present, rebuilt, shallow=False)
+            earlier, now = read_summary(present.parent), read_summary(rebuilt.parent)
+            return _is_part(earlier | {"flight_simulator": {}} if took_simulator_on_trust(earlier) else earlier, now)
+        if present.suffix == ".csv":
+            old, new = (list(csv.DictReader(io.StringIO(each.decode()))) for each in (text, rebuilt.read_bytes()))
+            return len(old) == len(new) and all(map(_is_part, old, new))
+    return False
+
+
+def _is_part(old: object, new: object) -> bool:
+    if isinstance(old, dict) and isinstance(new, dict):
+        return all(key in new and _is_part(value, new[key]) for key, value in old.items())
+    return old == new

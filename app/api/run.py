@@ -8,25 +8,28 @@ from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Literal
 
+from vertisync.agents.flight.simulators import SimulatorName, check_simulator
 from vertisync.api.result import Result
 from vertisync.bus import access
 from vertisync.bus.handshake import Role
 from vertisync.bus.hub import OwnWorld
 from vertisync.bus.hub_socket import HubSocket, Listener
+from vertisync.bus.recording import RECORDING_FILE
 from vertisync.bus.run_state import RunState
 from vertisync.bus.watchdog import Timeouts
 from vertisync.core.errors import InputError
 from vertisync.core.log import log
+from vertisync.core.words import option
 from vertisync.planner.planner import check_policies, serve_policy
 from vertisync.planner.policies import DEFAULT_POLICY, PolicyChoice, is_built_in, policy_name
-from vertisync.runtime.folders import result_folder
+from vertisync.runtime.folders import Claim, result_folder
 from vertisync.runtime.hosting import Hosting, RunOutcome, host
 from vertisync.runtime.joining import join_in_thread
 from vertisync.runtime.launcher import Launcher
 from vertisync.runtime.logs import log_warnings_by_default
-from vertisync.runtime.roles import be_bluesky, be_planner, be_world, take_role
+from vertisync.runtime.resumption import RunSoFar
+from vertisync.runtime.roles import be_flight, be_planner, be_world, take_role
 from vertisync.scenarios.loading import ScenarioSource, load_scenario, with_seed
 from vertisync.scenarios.scenario import Scenario
 
@@ -38,7 +41,8 @@ class RunOptions:
     policy: PolicyChoice = DEFAULT_POLICY
     out: str | Path | None = None
     overwrite: bool = False
-    flight: str | None = None
+    flight: SimulatorName | None = None
+    aircraft: str | None = None
     external: Collection[Role] = ()
     realtime: float | None = None
     watch: bool = False
@@ -61,17 +65,20 @@ def run(
     *,
     seed: int | None = None,
     overwrite: bool = False,
-    flight: Literal["bluesky"] | None = None,
+    flight: SimulatorName | None = None,
+    aircraft: str | Path | None = None,
     timeout_s: float = Timeouts.timeout_s,
 ) -> Result:
     """Simulate a scenario and write its result folder: `out`, or a new one under `results/`.
 
     `policy` is a built-in name or `module:name`, and runs in its own process. It may also be a policy, or a class
     that makes one from the `System`; that runs in a thread of this process, and is not restarted if it fails.
-    `seed` replaces the scenario's. Raises `InputError` for bad input, and `RunError` if the run cannot finish.
+    `seed` replaces the scenario's. `flight` is `bluesky` or `jsbsim`, and `aircraft` what it flies in place of its
+    air taxi. Raises `InputError` for bad input, and `RunError` if the run cannot finish.
     """
     log_warnings_by_default("hub")
-    options = RunOptions(policy, out, overwrite, flight, timeouts=Timeouts(timeout_s, outside_planner_may_rejoin=False))
+    timeouts = Timeouts(timeout_s, outsiders_may_rejoin=False)
+    options = RunOptions(policy, out, overwrite, flight, os.fspath(aircraft) if aircraft else None, timeouts=timeouts)
     with Launcher() as launcher:
         # The children import their libraries while this process does.
         if isinstance(policy, str):
@@ -85,44 +92,54 @@ def run(
 
 def run_on_bus(scenario: Scenario | None, options: RunOptions, launcher: Launcher) -> RunOutcome:
     """Without a scenario, the world is an outside program. The caller has checked the policy."""
-    _check_flight(scenario, options)
-    policy, jobs = options.policy, _children_jobs(scenario, options)
+    check_flight(scenario, options)
+    name = scenario.system.name if scenario else "run"
+    with closing(HubSocket(options.listener)) as socket, result_folder(options.out, name, options.overwrite) as claim:
+        if scenario:
+            _warn_of_demand(scenario)
+        return run_in(claim, socket, scenario, options, launcher)
+
+
+def run_in(
+    claim: Claim,
+    socket: HubSocket,
+    scenario: Scenario | None,
+    options: RunOptions,
+    launcher: Launcher,
+    so_far: RunSoFar | None = None,
+) -> RunOutcome:
+    """Start the participants and be their hub, from the first step or from where the run stands `so_far`."""
+    policy, jobs = options.policy, _children_jobs(scenario, options, claim.work.absolute() / RECORDING_FILE)
     in_thread: list[Role] = [] if isinstance(policy, str) else ["planner"]
     # Outside programs get another token than the children, so they cannot slip in while a planner restarts.
     own_token = secrets.token_hex(16)
     outside_token = os.environ.get(access.TOKEN_VARIABLE) or ("" if options.listener.keys else secrets.token_hex(16))
     tokens = dict.fromkeys([*jobs, *in_thread], own_token)
     tokens |= dict.fromkeys([*options.external, "observer"], outside_token)
-    name = scenario.system.name if scenario else "run"
-    with closing(HubSocket(options.listener)) as socket, result_folder(options.out, name, options.overwrite) as folder:
-        environment = {
-            access.HUB_VARIABLE: socket.address,
-            access.TOKEN_VARIABLE: own_token,
-            access.KEYS_VARIABLE: os.fspath(options.listener.keys or ""),
-        }
-        for role, job in jobs.items():
-            launcher.assign(role, partial(take_role, role, job, environment, (options.log_format, options.log_level)))
-        hub, serve = access.HubFile(socket.address, own_token), partial(serve_policy, policy=policy)
-        failures = (
-            join_in_thread("planner", hub, options.policy_name or policy_name(policy), serve) if in_thread else []
-        )
-        if scenario:
-            _warn_of_demand(scenario)
-        with _own_world(None if "world" in jobs else scenario, options) as world:
-            outcome = host(socket, folder, _hosting(tokens, options, launcher, world))
+    environment = {
+        access.HUB_VARIABLE: socket.address,
+        access.TOKEN_VARIABLE: own_token,
+        access.KEYS_VARIABLE: os.fspath(options.listener.keys or ""),
+    }
+    for role, job in jobs.items():
+        launcher.assign(role, partial(take_role, role, job, environment, (options.log_format, options.log_level)))
+    hub, serve = access.HubFile(socket.address, own_token), partial(serve_policy, policy=policy)
+    failures = join_in_thread("planner", hub, options.policy_name or policy_name(policy), serve) if in_thread else []
+    with _own_world(None if "world" in jobs else scenario, options) as world:
+        outcome = host(socket, claim, replace(_hosting(tokens, options, launcher, world), so_far=so_far))
     if outcome.end.status == "done":
         launcher.let_finish()
     return replace(outcome, cause=failures[0].__cause__) if failures else outcome
 
 
-def _children_jobs(scenario: Scenario | None, options: RunOptions) -> dict[Role, Callable[[], None]]:
+def _children_jobs(scenario: Scenario | None, options: RunOptions, recording: Path) -> dict[Role, Callable[[], None]]:
     jobs: dict[Role, Callable[[], None]] = {}
     if isinstance(options.policy, str) and "planner" not in options.external:
-        jobs["planner"] = partial(be_planner, options.policy)
+        jobs["planner"] = partial(be_planner, options.policy, recording)
     if scenario and options.world_apart:
         jobs["world"] = partial(be_world, scenario)
     if options.flight:
-        jobs["flight"] = be_bluesky
+        jobs["flight"] = partial(be_flight, options.flight, options.aircraft)
     return jobs
 
 
@@ -155,13 +172,11 @@ def _hosting(tokens: dict[Role, str], options: RunOptions, launcher: Launcher, w
     return replace(hosting, company=lambda folder: watch(str(folder)))
 
 
-def _check_flight(scenario: Scenario | None, options: RunOptions) -> None:
-    if options.flight not in (None, "bluesky"):
-        raise InputError(f"found the flight simulator {options.flight!r}; expected 'bluesky'")
-    if options.flight and scenario:
-        from vertisync.agents.flight.bluesky import check
-
-        check(scenario.system)
+def check_flight(scenario: Scenario | None, options: RunOptions) -> None:
+    if options.flight is not None:
+        check_simulator(options.flight, scenario.system if scenario else None, options.aircraft)
+    elif options.aircraft:
+        raise InputError(f"found {option('aircraft')}, which goes with {option('flight')}")
 
 
 def _warn_of_demand(scenario: Scenario) -> None:

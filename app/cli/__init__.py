@@ -3,6 +3,7 @@
 import importlib
 import os
 import signal
+import stat
 import sys
 from collections.abc import Collection
 from typing import Annotated
@@ -17,13 +18,16 @@ from vertisync.runtime.own_process import prepare_own_process
 EXIT_INTERRUPTED = 130
 # In the order of the help. Each is a function in the module of its name.
 COMMANDS = (
-    *("run", "compare", "plan", "capacity", "sweep", "scenarios", "build", "verify", "replay", "report", "export"),
-    *("hub", "world", "planner", "watch", "conformance", "keys"),
+    *("run", "resume", "compare", "plan", "capacity", "sweep", "scenarios", "build", "verify", "replay", "report"),
+    *("export", "hub", "world", "planner", "watch", "conformance", "keys"),
 )
 
 
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Under `nohup` it is ignored, and stays so.
+    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+        signal.signal(signal.SIGHUP, _hang_up)
     prepare_own_process()
     name_options_as_flags()
     try:
@@ -37,6 +41,16 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 1)
+
+
+def _hang_up(number: int, _frame: object) -> None:
+    """The terminal may have gone. Nothing that is still to be said to it must keep the results from being written."""
+    # A shell passes the signal on, so it can come twice.
+    signal.signal(number, signal.SIG_IGN)
+    for stream in (1, 2):
+        if stat.S_ISCHR(os.fstat(stream).st_mode):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+    raise KeyboardInterrupt
 
 
 def _fail(message: str, exit_code: int) -> None:

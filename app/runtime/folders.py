@@ -1,13 +1,18 @@
-"""Choosing a result folder, without ever overwriting one silently."""
+"""Choosing a result folder, without ever overwriting one silently or losing one to a run that fails."""
 
+import os
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
-from vertisync.core.errors import InputError
+from vertisync.bus.access import HUB_FILE
+from vertisync.bus.recording import RECORDING_FILE
+from vertisync.core.errors import InputError, RunError
 from vertisync.core.words import option, or_overwrite
+from vertisync.runtime.folder_lock import LOCK_FILE, locked
 
 RESULTS = Path("results")
 RESULT_FILES = (
@@ -27,40 +32,157 @@ RESULT_FILES = (
 )
 
 
-def claim_folder(out: str | Path | None, default_name: str, overwrite: bool = False) -> Path:
-    """Make `out` ready for results or, without one, a new folder under `results/`.
+# Where new results are written while the ones that they are to replace still stand.
+OVERWRITING = "overwriting"
+_REPLACED = ".replaced"
+_TELLTALES = {"summary.json", "recording.msgpack", "results.csv", "finished.jsonl", OVERWRITING}
 
-    `overwrite` removes the result files that are there, and nothing else.
+
+@dataclass
+class Claim:
+    """A result `folder` that this process holds. Results are written to `work`, and move to the folder when whole.
+
+    The two differ only where earlier results are to be replaced. `parts` are the folder's inner result folders.
     """
-    folder = RESULTS if out is None else Path(out)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        if out is None:
-            return _new_folder(default_name)
-    except FileExistsError:
-        raise InputError(f"{folder} is a file; expected a folder for the results") from None
-    except OSError as error:
-        raise InputError(f"{folder}: cannot make a result folder there: {error.strerror}") from None
-    present = [name for name in RESULT_FILES if (folder / name).exists()]
-    if present and not overwrite:
-        raise InputError(f"{folder} already holds {present[0]}; {or_overwrite()}")
-    if present and not {"summary.json", "recording.msgpack", "results.csv", "finished.jsonl"} & {*present}:
-        raise InputError(f"{folder} holds a {present[0]} that is no result of a run; choose another {option('out')}")
-    for name in present:
-        (folder / name).unlink()
-    return folder
+
+    folder: Path
+    work: Path
+    parts: Collection[str] = ()
+    is_whole: bool = True
+
+    @property
+    def home(self) -> Path:
+        """Where the results are once the claim has ended."""
+        return self.folder if self.is_whole else self.work
 
 
 @contextmanager
-def result_folder(out: str | Path | None, default_name: str, overwrite: bool) -> Iterator[Path]:
-    """Claims a folder. One that the user did not name is removed again if nothing is written to it."""
-    folder = claim_folder(out, default_name, overwrite)
+def result_folder(
+    out: str | Path | None, default_name: str, overwrite: bool, parts: Collection[str] = ()
+) -> Iterator[Claim]:
+    """Claim `out` or, without one, a new folder under `results/`, which goes again if nothing is written to it.
+
+    `overwrite` replaces the result files there, and nothing else. They stay until the block ends without an exception.
+    """
+    folder = _made(out, default_name)
     try:
-        yield folder
+        with locked(folder):
+            holding = [each for each in (folder, *_inner(folder, parts)) if _check_replaceable(each, overwrite)]
+            claim = Claim(folder, folder / OVERWRITING if holding else folder, parts)
+            if holding:
+                _empty(claim.work)
+                claim.work.mkdir(exist_ok=True)
+            with _finishing(claim):
+                yield claim
     finally:
         if out is None:
             with suppress(OSError):
                 folder.rmdir()
+
+
+@contextmanager
+def unfinished_folder(path: Path) -> Iterator[Claim]:
+    """Claim a folder to carry on in it. That is an overwrite which stopped early, if it holds one."""
+    if not path.is_dir():
+        raise InputError(f"{path} is no folder; expected the result folder of a run")
+    folder = path.resolve().parent if path.resolve().name == OVERWRITING else path
+    work = folder / OVERWRITING if (folder / OVERWRITING / RECORDING_FILE).is_file() else folder
+    with locked(folder), _finishing(claim := Claim(folder, work)):
+        yield claim
+
+
+def replace_now(claim: Claim) -> None:
+    """Give up the earlier results at once, for work that can itself be carried on after a failure."""
+    if claim.work != claim.folder:
+        _swap(claim)
+        claim.work = claim.folder
+
+
+@contextmanager
+def _finishing(claim: Claim) -> Iterator[None]:
+    try:
+        yield
+        if claim.is_whole:
+            replace_now(claim)
+    finally:
+        with suppress(OSError):
+            (claim.folder / OVERWRITING).rmdir()
+
+
+def _made(out: str | Path | None, default_name: str) -> Path:
+    folder = RESULTS if out is None else Path(out)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        return _new_folder(default_name) if out is None else folder
+    except FileExistsError:
+        raise InputError(f"{folder} is a file; expected a folder for the results") from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot make a result folder there: {error.strerror}") from None
+
+
+def _inner(folder: Path, parts: Collection[str]) -> Iterator[Path]:
+    for part in parts:
+        if (folder / part).exists():
+            with locked(_made(folder / part, part)):
+                yield folder / part
+
+
+def _results_in(folder: Path) -> list[Path]:
+    return [folder / name for name in RESULT_FILES if (folder / name).exists()]
+
+
+def _check_replaceable(folder: Path, overwrite: bool) -> bool:
+    """Whether it holds results. Raises `InputError` if they may not be replaced."""
+    present = [path.name for path in _results_in(folder)] + [OVERWRITING] * bool(_results_in(folder / OVERWRITING))
+    if present and not overwrite:
+        raise InputError(f"{folder} already holds {present[0]}; {or_overwrite()}")
+    if present and not _TELLTALES & {*present}:
+        raise InputError(f"{folder} holds a {present[0]} that is no result of a run; choose another {option('out')}")
+    return bool(present)
+
+
+def _empty(work: Path) -> None:
+    """Remove what an earlier overwrite left unfinished."""
+    for folder in (*(path for path in work.glob("*") if path.is_dir()), work):
+        for path in (*_results_in(folder), folder / HUB_FILE, folder / LOCK_FILE):
+            path.unlink(missing_ok=True)
+        with suppress(OSError):
+            folder.rmdir()
+
+
+def _swap(claim: Claim) -> None:
+    """Put the new results in the place of the old: all of them, or, if a file cannot be moved, none."""
+    folder, work, aside = claim.folder, claim.work, claim.folder / _REPLACED
+    parts = ["", *dict.fromkeys(claim.parts)]
+    old = [path for part in parts for path in _results_in(folder / part)]
+    new = [path for part in parts for path in _results_in(work / part)]
+    moves = [(path, aside / path.relative_to(folder)) for path in old]
+    moves += [(path, folder / path.relative_to(work)) for path in new]
+    for path in new:
+        # Or a power failure could leave neither.
+        with path.open("r+b") as file:
+            os.fsync(file.fileno())
+    done: list[tuple[Path, Path]] = []
+    try:
+        for source, target in moves:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            source.replace(target)
+            done.append((source, target))
+    except BaseException as error:
+        for source, target in reversed(done):
+            target.replace(source)
+        _empty(aside)
+        if isinstance(error, OSError):
+            raise RunError(
+                f"cannot replace {error.filename}: {error.strerror}; "
+                f"the earlier results stand, and the new ones are in {work}"
+            ) from None
+        raise
+    for leftover in (aside, work):
+        _empty(leftover)
+    for part in parts[1:]:
+        with suppress(OSError):
+            (folder / part).rmdir()
 
 
 def _new_folder(name: str) -> Path:

@@ -10,7 +10,7 @@ from vertisync.analysis.report import prepare_report, write_report
 from vertisync.api.result import Result
 from vertisync.bus.access import HUB_FILE, HubFile, write_hub_file
 from vertisync.bus.handshake import TITLES, Role
-from vertisync.bus.hub import Hub, OwnWorld
+from vertisync.bus.hub import Hub, OwnWorld, Resumption
 from vertisync.bus.hub_socket import HubSocket
 from vertisync.bus.messages import End
 from vertisync.bus.run_state import RunState
@@ -19,6 +19,8 @@ from vertisync.bus.watchdog import Supervisor, Timeouts, Watchdog
 from vertisync.bus.wire import BusMessage
 from vertisync.core.errors import RunError
 from vertisync.core.log import log
+from vertisync.runtime.folders import Claim
+from vertisync.runtime.resumption import RunSoFar
 from vertisync.runtime.run_writer import RunWriter
 
 
@@ -55,13 +57,17 @@ class Hosting:
     on_step: Callable[[RunState], None] | None = None
     company: Callable[[Path], AbstractContextManager[object]] = nullcontext
     world: OwnWorld | None = None
+    # The run to carry on, through whose steps the `world` is first taken.
+    so_far: RunSoFar | None = None
 
 
-def host(socket: HubSocket, folder: Path, hosting: Hosting) -> RunOutcome:
+def host(socket: HubSocket, claim: Claim, hosting: Hosting) -> RunOutcome:
     # The participants are still starting, so this costs no time.
     prepare_report()
-    with RunWriter(folder) as writer:
-        end, cause = _run_hub(socket, folder, hosting, writer)
+    so_far, folder = hosting.so_far, claim.work
+    resumption = so_far.relive(hosting.world) if so_far and hosting.world else None
+    with RunWriter(folder, so_far) as writer:
+        end, cause = _run_hub(socket, claim.folder, hosting, writer, resumption)
         summary: dict[str, Any] | None = None
         try:
             if summary := writer.conclude(end):
@@ -69,10 +75,13 @@ def host(socket: HubSocket, folder: Path, hosting: Hosting) -> RunOutcome:
         except OSError as error:
             if end.status == "done":
                 end = End("failed", _cannot_write(error))
-    return RunOutcome(end, Result(folder.absolute(), summary) if summary else None, cause)
+    claim.is_whole = end.status == "done"
+    return RunOutcome(end, Result(claim.home.absolute(), summary) if summary else None, cause)
 
 
-def _run_hub(socket: HubSocket, folder: Path, hosting: Hosting, writer: RunWriter) -> tuple[End, BaseException | None]:
+def _run_hub(
+    socket: HubSocket, folder: Path, hosting: Hosting, writer: RunWriter, resumption: Resumption | None
+) -> tuple[End, BaseException | None]:
     def keep(messages: Sequence[BusMessage]) -> None:
         writer.keep(messages)
         if hosting.on_step and hub.run_state:
@@ -89,14 +98,15 @@ def _run_hub(socket: HubSocket, folder: Path, hosting: Hosting, writer: RunWrite
             stack.enter_context(hosting.company(folder))
             for role in hosting.outsiders:
                 log.info(f"waiting for an outside {TITLES[role]}", address=socket.address, folder=str(folder))
-            hub.run(await_observer=hosting.await_observer)
-            end = End("done", "", watchdog.planner_restarts)
+            hub.run(await_observer=hosting.await_observer, resumption=resumption)
+            end = End("done")
         except RunError as error:
-            end, cause = End("failed", str(error), watchdog.planner_restarts), error.__cause__
+            end, cause = End("failed", str(error)), error.__cause__
         except OSError as error:
-            end = End("failed", _cannot_write(error), watchdog.planner_restarts)
+            end = End("failed", _cannot_write(error))
         except KeyboardInterrupt:
-            end = End("interrupted", "interrupted by the user", watchdog.planner_restarts)
+            end = End("interrupted", "interrupted by the user")
+        end = End(end.status, end.reason, watchdog.restarts("planner"), watchdog.restarts("flight"))
         # A recording that lacks only its end still replays.
         with suppress(OSError):
             hub.end(end)

@@ -3,13 +3,16 @@
 import os
 import sys
 from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
-from vertisync.bus.client import connect
+from vertisync.bus.client import Connection, connect
 from vertisync.core.errors import VertiSyncError
 from vertisync.runtime.logs import configure_logs
 
 if TYPE_CHECKING:
+    from vertisync.agents.flight.simulators import SimulatorName
     from vertisync.scenarios.scenario import Scenario
 
 
@@ -32,18 +35,23 @@ def be_world(scenario: "Scenario") -> None:
         serve_world(connection, scenario)
 
 
-def be_planner(policy: str) -> None:
+def be_planner(policy: str, recording: Path) -> None:
+    from vertisync.planner.catching_up import CatchingUp
     from vertisync.planner.planner import serve_policy
     from vertisync.planner.policies import find_policy, is_built_in
 
+    serve: Callable[[Connection], None] = partial(serve_policy, policy=policy)
     if is_built_in(policy):
-        # Load its solver now, while the hub is still starting.
+        # Load its solver, and go through any steps so far, before the hub's clock runs.
         find_policy(policy)
+        catching_up = CatchingUp(policy, recording)
+        catching_up.follow()
+        serve = catching_up.serve
     with connect("planner", name=policy) as connection:
-        serve_policy(connection, policy)
+        serve(connection)
 
 
-def be_bluesky() -> None:
-    from vertisync.agents.flight.bluesky.command import main
+def be_flight(simulator: "SimulatorName", aircraft: str | None) -> None:
+    from vertisync.agents.flight.command import fly
 
-    main([])
+    fly(simulator, aircraft)

@@ -13,7 +13,9 @@ from vertisync.bus.recording import RECORDING_FILE, Recorder, Recording
 from vertisync.bus.wire import BusMessage
 from vertisync.core.errors import InputError
 from vertisync.core.words import option
+from vertisync.runtime.resumption import RunSoFar
 
+DERIVED_FILES = ("summary.json", "flights.csv", "requests.csv", "refusals.csv", "report.html")
 RESERVE_BLOCK = bytes(2**18)
 # The tables of a run take less than this share of its recording's size.
 RESERVE_SHARE = 0.4
@@ -25,17 +27,20 @@ class RunWriter:
     It holds some disk space back in a nameless file, so that a full disk still leaves room for the tables.
     """
 
-    def __init__(self, folder: Path) -> None:
-        self.history: History | None = None
+    def __init__(self, folder: Path, so_far: RunSoFar | None = None) -> None:
+        self.history = so_far.history if so_far else None
         self._folder = folder
         try:
-            self._recorder = Recorder(folder / RECORDING_FILE)
+            self._recorder = Recorder(folder / RECORDING_FILE, so_far.recording.size if so_far else 0)
         except FileExistsError:
             raise InputError(f"another run is writing to {folder}; choose another {option('out')}") from None
         except PermissionError as error:
             raise InputError(f"{folder}: cannot write results there: {error.strerror}") from None
         self._reserve = tempfile.TemporaryFile(dir=folder, buffering=0)  # noqa: SIM115
         self._reserved = 0
+        # They tell of less than the recording soon will.
+        for name in DERIVED_FILES if so_far else ():
+            (folder / name).unlink(missing_ok=True)
 
     def keep(self, messages: Sequence[BusMessage]) -> None:
         if isinstance(messages[-1], End):

@@ -1,7 +1,6 @@
 """Several policies on the same requests, each in a run of its own, beside the foresight bound."""
 
 from collections.abc import Collection, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,7 +17,7 @@ from vertisync.core.log import log
 from vertisync.core.words import file_name, option
 from vertisync.planner.planner import check_policies
 from vertisync.planner.policies import BUILT_IN, PolicyChoice, by_name
-from vertisync.runtime.folders import claim_folder
+from vertisync.runtime.folders import result_folder
 from vertisync.runtime.launcher import Launcher
 from vertisync.runtime.logs import log_warnings_by_default
 from vertisync.scenarios.loading import ScenarioSource, load_scenario, with_seed
@@ -75,36 +74,31 @@ def compare_on_bus(
 ) -> Comparison:
     named = by_name(policies)
     check_policies(scenario.system, list(named.values()))
-    folder = _claim_folders(scenario, list(named), options)
-    runs = {
-        name: _run(scenario, replace(options, policy=policy, policy_name=name, out=folder / file_name(name)))
-        for name, policy in named.items()
-    }
-    wait_min, note = _foresight(scenario) if bound else (None, "it was not asked for")
-    summary = {
-        "format": RESULT_FORMAT,
-        "kind": "compare",
-        "scenario": scenario.system.name,
-        "seed": scenario.seed,
-        "foresight_wait_min": wait_min,
-        "foresight_note": note,
-        "policies": [run.summary for run in runs.values()],
-    }
-    write_summary(folder, summary)
-    write_report(folder)
-    return Comparison(folder.absolute(), summary, runs)
-
-
-def _claim_folders(scenario: Scenario, names: Sequence[str], options: RunOptions) -> Path:
-    """All before the first run, so that none is refused halfway. An earlier comparison is replaced as a whole."""
+    # Every folder is claimed before the first run, and an earlier comparison is replaced as a whole.
     earlier = _compared_in(Path(options.out)) if options.out is not None and options.overwrite else []
-    folder = claim_folder(options.out, f"{scenario.system.name or 'run'} compared", options.overwrite)
-    for name in map(file_name, (*earlier, *names)):
-        if (folder / name).exists():
-            claim_folder(folder / name, name, options.overwrite)
-            with suppress(OSError):
-                (folder / name).rmdir()
-    return folder
+    parts = list(map(file_name, (*earlier, *named)))
+    with result_folder(options.out, f"{scenario.system.name or 'run'} compared", options.overwrite, parts) as claim:
+        summaries = {
+            name: _run(scenario, replace(options, policy=policy, policy_name=name, out=claim.work / file_name(name)))
+            for name, policy in named.items()
+        }
+        wait_min, note = _foresight(scenario) if bound else (None, "it was not asked for")
+        summary = {
+            "format": RESULT_FORMAT,
+            "kind": "compare",
+            "scenario": scenario.system.name,
+            "seed": scenario.seed,
+            "foresight_wait_min": wait_min,
+            "foresight_note": note,
+            "policies": list(summaries.values()),
+        }
+        write_summary(claim.work, summary)
+        write_report(claim.work)
+        claim.is_whole = all(each["status"] == "done" for each in summaries.values())
+    folder = claim.home.absolute()
+    return Comparison(
+        folder, summary, {name: Result(folder / file_name(name), each) for name, each in summaries.items()}
+    )
 
 
 def _compared_in(folder: Path) -> list[str]:
@@ -114,11 +108,11 @@ def _compared_in(folder: Path) -> list[str]:
         return []
 
 
-def _run(scenario: Scenario, options: RunOptions) -> Result:
+def _run(scenario: Scenario, options: RunOptions) -> dict[str, Any]:
     log.info("running a policy", policy=options.policy_name)
     with Launcher() as launcher:
         outcome = run_on_bus(scenario, options, launcher)
-    return outcome.result if outcome.end.status == "failed" and outcome.result else outcome.check()
+    return (outcome.result if outcome.end.status == "failed" and outcome.result else outcome.check()).summary
 
 
 def _foresight(scenario: Scenario) -> tuple[float | None, str]:

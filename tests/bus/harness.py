@@ -15,6 +15,7 @@ from vertisync.bus.recording import Recorder
 from vertisync.bus.watchdog import Timeouts
 from vertisync.bus.wire import encode
 from vertisync.planner.planner import serve_policy
+from vertisync.runtime.folders import Claim
 from vertisync.runtime.hosting import Hosting, host
 from vertisync.runtime.joining import join_in_thread
 
@@ -99,16 +100,18 @@ class RunningHub:
 
 
 @contextmanager
-def running_hub(folder, roles=("world", "planner"), listener=None, timeout_s=PATIENT_S, wait_s=PATIENT_S, **hosting):
+def running_hub(
+    folder, roles=("world", "planner"), listener=None, timeout_s=PATIENT_S, wait_s=PATIENT_S, may_rejoin=True, **hosting
+):
     folder.mkdir(exist_ok=True)
     socket = HubSocket(listener or Listener())
     with ExitStack() as stack:
         hub = RunningHub(socket, stack)
-        plan = Hosting(dict.fromkeys([*roles, "observer"], TOKEN), Timeouts(timeout_s, wait_s), **hosting)
+        plan = Hosting(dict.fromkeys([*roles, "observer"], TOKEN), Timeouts(timeout_s, wait_s, may_rejoin), **hosting)
 
         def serve():
             with closing(socket):
-                hub.outcome = host(socket, folder, plan)
+                hub.outcome = host(socket, Claim(folder, folder), plan)
 
         hub.thread = threading.Thread(target=serve, daemon=True)
         hub.thread.start()

@@ -1,6 +1,7 @@
 """The protocol, over real sockets."""
 
 import time
+from functools import partial
 
 import msgpack
 import pytest
@@ -8,7 +9,8 @@ from msgspec.structs import replace
 from structlog.testing import capture_logs
 
 from tests.bus.harness import TOKEN, running_hub, small_run, small_scenario
-from vertisync.bus.messages import Slots, Tracks
+from tests.imperfect import Fate, Imperfect, fly_over_a_socket
+from vertisync.bus.messages import Slots, Track, Tracks
 from vertisync.bus.recording import Recording
 from vertisync.bus.wire import MAX_MESSAGE_BYTES, type_name
 from vertisync.core.operations import Slot
@@ -74,7 +76,7 @@ def test_strangers_get_an_error_and_a_log_line_and_the_run_goes_on(tmp_path):
 
 
 def test_a_planner_is_corrected_and_may_try_again(tmp_path):
-    with running_hub(tmp_path, ["world", "planner", "flight"]) as hub:
+    with running_hub(tmp_path, ["world", "planner", "flight"], may_rejoin=False) as hub:
         hub.start_world()
         planner, flight = hub.peer("planner"), hub.peer("flight")
         planner.until("state")
@@ -148,6 +150,37 @@ def test_another_planner_can_take_over_from_one_that_has_gone(tmp_path):
         hub.start_planner()
         summary = hub.finish().check().summary
     assert (summary["served"], summary["planner_restarts"], summary["refused_slots"]) == (5, 1, {})
+
+
+def test_a_flight_simulator_that_rejoins_is_told_what_is_in_the_air(tmp_path):
+    with running_hub(tmp_path, ["world", "planner", "flight"]) as hub:
+        hub.start_world()
+        hub.start_planner()
+        fly_over_a_socket(hub.address, TOKEN, partial(Imperfect, fate_of=lambda *_: Fate(pace=0.5)), until_step=3)
+        second = hub.peer()
+        while second.hello("flight")["type"] != "welcome":
+            time.sleep(0.05)
+        setup, snapshot, state = (second.receive() for _ in range(3))
+        assert (setup["flight"], snapshot["next_step"], state["step"]) == ("imperfect", 3, 3)
+        flying = [flight["vehicle"] for flight in snapshot["airborne"]]
+        assert [track["vehicle"] for track in snapshot["tracks"]] == flying != []
+        while not state.get("done"):
+            flying += [takeoff["vehicle"] for takeoff in state.get("takeoffs", ())]
+            second.send(Tracks(state["step"], tuple(Track(vehicle, landed=True) for vehicle in flying)))
+            flying, state = [], second.until("state")
+        summary = hub.finish().check().summary
+    assert (summary["served"], summary["flight_simulator"]["restarts"]) == (5, 1)
+
+
+def test_a_refused_answer_is_named_in_the_error_that_follows_it(tmp_path):
+    with running_hub(tmp_path, timeout_s=1) as hub:
+        hub.start_world()
+        planner = hub.peer("planner")
+        planner.until("state")
+        planner.send({"type": "slots", "step": "0"})
+        reason = hub.finish().end.reason
+    assert "gave no valid answer within 1 s" in reason
+    assert "refused (a malformed `slots`: Expected `int`, got `str` - at `$.step`)" in reason
 
 
 @pytest.mark.parametrize("role", ["world", "planner", "flight"])

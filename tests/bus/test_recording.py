@@ -7,7 +7,7 @@ import pytest
 from msgspec.structs import replace
 
 from tests.bus.harness import record, small_run
-from vertisync.bus.messages import End, Setup, Slots, State, Tick, Tracks
+from vertisync.bus.messages import End, Setup, Slots, State, Tick, Track, Tracks
 from vertisync.bus.recording import Recorder, Recording
 from vertisync.bus.wire import MAX_MESSAGE_BYTES, encode
 from vertisync.core.errors import InputError
@@ -36,6 +36,24 @@ def test_a_cut_at_any_byte_gives_exactly_the_whole_steps(tmp_path):
         assert list(recording) == whole
         assert recording.cut
         assert recording.last_step == sum(isinstance(message, Slots) for message in whole) - 1
+
+
+@pytest.mark.parametrize("zeros", [1, 4096])
+def test_zeros_after_a_cut_add_no_step_and_take_none(tmp_path, zeros):
+    source, setup, state, slots, next_state, next_slots = small_run()[:6]
+    track = Track(1, lat=1.1, lon=2.2, alt_m=3.3, samples=((4.4, 5.5, 6.6, 7.7),), off_vertiport=True)
+    steps = [Tick(0), state, slots, Tracks(0), Tick(1), next_state, next_slots, Tracks(1, (track,))]
+    data = record(tmp_path / "r", [source, replace(setup, flight="mine"), *steps]).read_bytes()
+    for size in range(len(data) + 1):
+        if size < 60 or size > len(data) - sum(map(len, map(encode, steps[3:]))):
+            last_steps = []
+            for padding in (b"", bytes(zeros)):
+                (tmp_path / "r").write_bytes(data[:size] + padding)
+                list(recording := Recording(tmp_path / "r"))
+                assert recording.cut
+                last_steps.append(recording.last_step)
+            # Zeros that happen to be the very bytes which were lost do no harm.
+            assert last_steps[0] == last_steps[1] or (data[:size] + bytes(zeros)).startswith(data[: recording.size])
 
 
 def test_with_a_flight_simulator_a_step_is_whole_only_with_its_tracks(tmp_path):

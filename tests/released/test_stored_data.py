@@ -29,10 +29,19 @@ def test_a_scenario_gives_the_requests_that_it_gave(stored, source):
 @pytest.mark.parametrize("name", ["run", "compare/fcfs"])
 def test_a_recording_gives_the_results_that_it_gave(stored, tmp_path, name):
     again = replay(stored / name, tmp_path / "again")
-    assert again.summary.items() >= read_result(stored / name).summary.items()
+    summary = read_result(stored / name).summary
+    # The release did not work out the closest approach from a simulator's positions.
+    if flown := summary.pop("flight_simulator"):
+        assert {key: again.summary["flight_simulator"][key] for key in flown} == flown | {"closest_approach_m": 1829.8}
+    assert again.summary.items() >= summary.items()
     for table in ("flights.csv", "requests.csv", "refusals.csv"):
         for old, new in zip(rows(stored / name / table), rows(again.folder / table), strict=True):
             assert new.items() >= old.items()
+
+
+@pytest.mark.parametrize("name", ["run", "compare/fcfs"])
+def test_a_recording_replays_in_its_own_folder_without_being_asked_to_overwrite(stored, name):
+    assert replay(stored / name).verify() == []
 
 
 @pytest.mark.parametrize("name", ["run", "plan", "compare/fcfs"])

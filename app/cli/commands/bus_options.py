@@ -37,6 +37,9 @@ TimeoutOption = Annotated[
 WaitOption = Annotated[
     float, typer.Option(metavar="SECONDS", callback=above_zero, help="How long to wait for the others to start.")
 ]
+AircraftOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="What the flight simulator flies; by default an air taxi.")
+]
 PolicyOption = Annotated[
     str | None,
     typer.Option(metavar="P", help="vertisync, vertisync-rolling, fcfs, or your own as module:name."),

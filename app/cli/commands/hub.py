@@ -37,15 +37,17 @@ def hub(
     from vertisync.bus.hub_socket import HubSocket, Listener
     from vertisync.bus.watchdog import Timeouts
     from vertisync.cli.terminal.progress import progress_bar, show_outcome
-    from vertisync.runtime.folders import claim_folder
+    from vertisync.runtime.folders import result_folder
     from vertisync.runtime.hosting import Hosting, host
     from vertisync.runtime.logs import configure_logs
 
     configure_logs("hub", log_format, log_level)
     roles: list[Role] = ["world", "planner", "flight"] if with_flight else ["world", "planner"]
     tokens: dict[Role, str] = dict.fromkeys([*roles, "observer"], os.environ.get(TOKEN_VARIABLE, ""))
-    with closing(HubSocket(Listener(listen, keys, insecure))) as socket:
-        folder = claim_folder(out, "hub", overwrite)
-        with progress_bar() as on_step:
-            outcome = host(socket, folder, Hosting(tokens, Timeouts(timeout, wait), roles, realtime, on_step=on_step))
+    with (
+        closing(HubSocket(Listener(listen, keys, insecure))) as socket,
+        result_folder(out, "hub", overwrite) as claim,
+        progress_bar() as on_step,
+    ):
+        outcome = host(socket, claim, Hosting(tokens, Timeouts(timeout, wait), roles, realtime, on_step=on_step))
     show_outcome(outcome)

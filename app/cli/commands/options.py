@@ -26,11 +26,16 @@ LogLevelOption = Annotated[Literal["debug", "info", "warning", "error"], typer.O
 
 
 def scenario_from_options(source: str, settings: list[str] | None, seed: int | None = None) -> "Scenario":
-    from vertisync.runtime.logs import printable
     from vertisync.scenarios.loading import load_scenario
     from vertisync.scenarios.overrides import parse_settings
 
     scenario = load_scenario(source, parse_settings(settings or []) | ({} if seed is None else {"seed": seed}))
+    print_notes(scenario)
+    return scenario
+
+
+def print_notes(scenario: "Scenario") -> None:
+    from vertisync.runtime.logs import printable
+
     for note in scenario.notes:
         print(f"note: {printable(note)}", file=sys.stderr)
-    return scenario

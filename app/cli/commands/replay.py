@@ -83,7 +83,9 @@ def _write_results(folder: Path, out: Path | None, overwrite: bool, policy: str 
         from vertisync.api.run import run
         from vertisync.scenarios.overrides import parse_settings
 
-        result = run(recorded_scenario(folder, parse_settings(settings)), policy, out, overwrite=overwrite)
+        scenario = recorded_scenario(folder, parse_settings(settings))
+        options.print_notes(scenario)
+        result = run(scenario, policy, out, overwrite=overwrite)
     print_summary(result.summary, result.folder)
 
 

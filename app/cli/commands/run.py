@@ -35,7 +35,10 @@ def run(
     ] = False,
     out: options.OutOption = None,
     overwrite: options.OverwriteOption = False,
-    flight: Annotated[Literal["bluesky"] | None, typer.Option(help="Fly the vehicles in this simulator.")] = None,
+    flight: Annotated[
+        Literal["bluesky", "jsbsim"] | None, typer.Option(help="Fly the vehicles in this simulator.")
+    ] = None,
+    aircraft: bus.AircraftOption = None,
     watch: Annotated[bool, typer.Option("--watch", help="Print the address of a live map; at --realtime 120.")] = False,
     realtime: bus.RealtimeOption = None,
     external: Annotated[
@@ -97,6 +100,7 @@ def run(
                 out=out,
                 overwrite=overwrite,
                 flight=flight,
+                aircraft=aircraft,
                 external=cast(list[Role], outside),
                 realtime=realtime or (WATCH_FACTOR if watch else None),
                 watch=watch,

@@ -16,10 +16,10 @@ CURVES_FILE = "experiment-curves.csv"
 
 def run_into(out: Path | None, overwrite: bool, name: str, experiment: Callable[[], Findings]) -> tuple[Path, Findings]:
     """The folder is claimed first, so that no runs are wasted on one that is taken."""
-    with result_folder(out, f"{name} experiment", overwrite) as folder:
+    with result_folder(out, f"{name} experiment", overwrite) as claim:
         findings = experiment()
-        _write(folder, name, findings)
-    return folder, findings
+        _write(claim.work, name, findings)
+    return claim.folder, findings
 
 
 def _write(folder: Path, name: str, findings: Findings) -> None:

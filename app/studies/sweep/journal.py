@@ -1,6 +1,5 @@
 """The finished runs of a sweep, a line each as they finish, so that none is ever repeated."""
 
-import fcntl
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -11,9 +10,10 @@ import msgspec
 from vertisync.analysis.results import read_summary
 from vertisync.analysis.summary import RESULT_FORMAT
 from vertisync.core.errors import InputError
-from vertisync.core.words import option, or_overwrite
+from vertisync.core.words import or_overwrite
 from vertisync.planner.policies import BUILT_IN
-from vertisync.runtime.folders import claim_folder
+from vertisync.runtime.folder_lock import locked
+from vertisync.runtime.folders import replace_now, result_folder
 from vertisync.studies.sweep.design import Combination, Design
 from vertisync.studies.sweep.runs import MEASURES, Measures
 
@@ -77,28 +77,15 @@ class SweepJournal:
 @contextmanager
 def open_journal(out: str | Path | None, design: Design, overwrite: bool) -> Iterator[SweepJournal]:
     """Claim a folder, or carry on in one whose finished runs all belong to this sweep."""
-    if out is not None and Path(out, JOURNAL_FILE).is_file():
-        with _locked(Path(out)) as journal:
-            if not overwrite:
-                _check_same_sweep(journal, design)
-                yield journal
-                return
-            Path(out, JOURNAL_FILE).unlink()
-    folder = claim_folder(out, f"{design.name} sweep", overwrite)
-    with _locked(folder) as journal:
-        yield journal
-
-
-@contextmanager
-def _locked(folder: Path) -> Iterator[SweepJournal]:
-    with (folder / JOURNAL_FILE).open("a+b") as file:
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(
-                f"another sweep is running in {folder}; wait for it, or choose another {option('out')}"
-            ) from None
-        yield SweepJournal(folder, file)
+    if out is not None and Path(out, JOURNAL_FILE).is_file() and not overwrite:
+        with locked(Path(out)), Path(out, JOURNAL_FILE).open("a+b") as file:
+            _check_same_sweep(journal := SweepJournal(Path(out), file), design)
+            yield journal
+        return
+    with result_folder(out, f"{design.name} sweep", overwrite) as claim:
+        replace_now(claim)
+        with (claim.folder / JOURNAL_FILE).open("a+b") as file:
+            yield SweepJournal(claim.folder, file)
 
 
 def _check_same_sweep(journal: SweepJournal, design: Design) -> None:

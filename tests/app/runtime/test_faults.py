@@ -59,9 +59,8 @@ def test_a_planner_killed_at_random_steps_loses_nothing(tmp_path, policy, kills,
     assert result.summary["planner_restarts"] == kills
     assert result.summary["served"] == len(scenario.requests())
     assert (result.summary["refused_slots"], result.verify()) == ({}, [])
-    if policy == "fcfs":
-        simulate_into(tmp_path, scenario, policy)
-        assert tables(result.folder) == tables(tmp_path)
+    simulate_into(tmp_path, scenario, policy)
+    assert tables(result.folder) == tables(tmp_path)
 
 
 def run_own_policy(tmp_path, at_step_5, *arguments):

@@ -1,30 +1,83 @@
+from pathlib import Path
+
 import pytest
 
-from vertisync.core.errors import InputError
-from vertisync.runtime.folders import RESULT_FILES, claim_folder
+from vertisync.core.errors import InputError, RunError
+from vertisync.runtime.folders import RESULT_FILES, result_folder
+
+
+def write_results(out, text="new", overwrite=False, names=("summary.json", "flights.csv"), parts=()):
+    with result_folder(out, "../My City!", overwrite, parts) as claim:
+        for name in names:
+            (claim.work / name).parent.mkdir(exist_ok=True)
+            (claim.work / name).write_text(text)
+    return claim.folder
+
+
+def contents(folder):
+    return {path.relative_to(folder).as_posix(): path.is_file() and path.read_text() for path in folder.rglob("*")}
 
 
 def test_each_run_without_a_folder_gets_a_new_one(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert [str(claim_folder(None, "../My City!")) for _ in range(2)] == ["results/my-city", "results/my-city-2"]
+    assert [write_results(None).as_posix() for _ in range(2)] == ["results/my-city", "results/my-city-2"]
 
 
 def test_results_are_replaced_only_on_request_and_other_files_stay(tmp_path):
-    for name in ("summary.json", "flights.csv", "notes.txt"):
-        (tmp_path / name).touch()
+    write_results(tmp_path, "old", names=[*RESULT_FILES, "notes.txt"])
     with pytest.raises(InputError, match="overwrite=True"):
-        claim_folder(tmp_path, "run")
-    claim_folder(tmp_path, "run", overwrite=True)
-    assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
+        write_results(tmp_path)
+    write_results(tmp_path, overwrite=True)
+    assert contents(tmp_path) == {"summary.json": "new", "flights.csv": "new", "notes.txt": "old"}
 
 
 def test_a_users_own_scenario_is_never_removed(tmp_path):
     (tmp_path / "scenario.toml").touch()
     with pytest.raises(InputError, match="no result of a run"):
-        claim_folder(tmp_path, "run", overwrite=True)
+        write_results(tmp_path, overwrite=True)
 
 
-def test_overwriting_removes_every_kind_of_result_file(tmp_path):
-    for name in RESULT_FILES:
-        (tmp_path / name).touch()
-    assert list(claim_folder(tmp_path, "run", overwrite=True).iterdir()) == []
+def test_inner_folders_are_replaced_with_their_folder(tmp_path):
+    write_results(tmp_path, "old", names=["summary.json", "a/summary.json", "b/summary.json"])
+    write_results(tmp_path, overwrite=True, names=["summary.json", "b/summary.json", "c/summary.json"], parts="abc")
+    assert contents(tmp_path) == {
+        "summary.json": "new",
+        "b": False,
+        "c": False,
+        "b/summary.json": "new",
+        "c/summary.json": "new",
+    }
+
+
+@pytest.mark.parametrize("inner", ["", "a"])
+def test_a_folder_that_is_being_written_is_refused_even_with_overwrite(tmp_path, inner):
+    with result_folder(tmp_path / inner, "run", False), pytest.raises(InputError, match="another run is writing"):
+        write_results(tmp_path, overwrite=True, parts="a")
+    write_results(tmp_path, overwrite=True, parts="a")
+
+
+def test_an_overwrite_that_fails_before_it_writes_leaves_no_trace(tmp_path):
+    before = contents(write_results(tmp_path, "old"))
+    with pytest.raises(ZeroDivisionError), result_folder(tmp_path, "run", True):
+        raise ZeroDivisionError
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("failing_move", range(4))
+def test_a_file_that_cannot_be_moved_leaves_the_old_and_the_new_whole(tmp_path, monkeypatch, failing_move):
+    write_results(tmp_path, "old")
+    moves, move = iter(range(99)), Path.replace
+
+    def replace(source, target):
+        if next(moves) == failing_move:
+            raise PermissionError(13, "It is open in a spreadsheet", str(source))
+        return move(source, target)
+
+    monkeypatch.setattr(Path, "replace", replace)
+    with pytest.raises(RunError, match="open in a spreadsheet; the earlier results stand"):
+        write_results(tmp_path, overwrite=True)
+    old, new = (
+        {"summary.json": "old", "flights.csv": "old"},
+        {"overwriting/summary.json": "new", "overwriting/flights.csv": "new"},
+    )
+    assert contents(tmp_path) == old | new | {"overwriting": False}
