@@ -16,6 +16,8 @@ ENOUGH_FLIGHTS = 3
 ENERGY_GRAIN = 0.05
 # An excess of less than this share is the rounding of a simulator's report.
 NEGLIGIBLE = 0.001
+# The most that the bus carries.
+LARGEST_KWH = 1e9
 
 
 class RouteEstimator:
@@ -62,7 +64,7 @@ class RouteEstimator:
             return route.energy_kwh
         is_certain = energy_kwh > battery.capacity_kwh or len(seen_kwh) >= ENOUGH_FLIGHTS
         if is_certain and not self._is_in_reach(energy_kwh):
-            return energy_kwh
+            return min(energy_kwh, LARGEST_KWH)
         # A route that may only dent the reserve is tried again, with a full battery, before it is given up.
         grain_kwh = ENERGY_GRAIN * (route.energy_kwh or battery.usable_kwh)
         return min(battery.usable_kwh, round(math.ceil(energy_kwh / grain_kwh - NEGLIGIBLE) * grain_kwh, 6))

@@ -179,9 +179,10 @@ class TrafficForecast:
         pads = self._free_pads[progress.route.destination]
         flight.not_before[point] = max(flight.not_before.get(point, 0), pads[0] - steps_to_go)
         step = max(step, flight.not_before[point])
-        touchdown_step = math.ceil(step + steps_to_go / progress.pace - TOLERANCE_STEPS)
-        flight.landing_step = max(touchdown_step, pads[0], progress.least_landing_step, self._step + 1)
-        heapq.heapreplace(pads, flight.landing_step + self._pad_separation_steps)
+        touchdown_step = max(math.ceil(step + steps_to_go / progress.pace - TOLERANCE_STEPS), pads[0], self._step + 1)
+        heapq.heapreplace(pads, touchdown_step + self._pad_separation_steps)
+        # Nobody is kept waiting for a delay that a simulator claims and its positions do not show.
+        flight.landing_step = max(touchdown_step, progress.least_landing_step)
         return step
 
     def _break_ring(self) -> list[tuple[float, VehicleId]]:

@@ -18,7 +18,7 @@ from vertisync.bus.recording import RECORDING_FILE, Recording
 from vertisync.core.errors import InputError
 from vertisync.core.words import or_overwrite, setting
 from vertisync.runtime.folders import result_folder
-from vertisync.scenarios.loading import load_scenario
+from vertisync.scenarios.loading import load_scenario, load_texts
 from vertisync.scenarios.saving import DEMAND_FILE
 from vertisync.scenarios.scenario import Scenario
 
@@ -47,11 +47,7 @@ def source_scenario(history: History, overrides: Mapping[str, object] | None = N
     """The scenario that a recording says was run."""
     if not history.source.scenario_toml:
         raise InputError("the recording holds no scenario, as its world sent none")
-    with tempfile.TemporaryDirectory() as temporary:
-        write_text(path := Path(temporary) / "scenario.toml", history.source.scenario_toml)
-        if history.source.demand_csv is not None:
-            write_text(path.with_name(DEMAND_FILE), history.source.demand_csv)
-        return load_scenario(path, overrides)
+    return load_texts(history.source.scenario_toml, history.source.demand_csv, overrides)
 
 
 def recorded_scenario(folder: str | Path, overrides: Mapping[str, object] | None = None) -> Scenario:
