@@ -4,7 +4,6 @@ import signal
 import subprocess
 import time
 from contextlib import contextmanager, suppress
-from functools import partial
 
 import psutil
 
@@ -17,8 +16,11 @@ SHORT = ("--set", "time.duration_min=30")
 
 @contextmanager
 def started(*arguments, command=COMMAND, **options):
-    # A test runner in the background hands down an ignored SIGINT.
-    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    def heed():
+        # A test runner in the background hands these down as ignored.
+        for each in (signal.SIGINT, signal.SIGHUP):
+            signal.signal(each, signal.SIG_DFL)
+
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "preexec_fn": heed}
     with subprocess.Popen([*command, *map(str, arguments)], **pipes | options) as process:
         try:
