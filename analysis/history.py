@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from vertisync.analysis.flown import FlownRun
 from vertisync.analysis.logs import NO_PAD, FlightLog, RequestLog
 from vertisync.bus.messages import End, Landing, Setup, Slots, Source, State, Takeoff, Tracks
 from vertisync.core.closures import Closure
@@ -12,6 +11,9 @@ from vertisync.core.errors import InputError
 from vertisync.core.operations import Refusal, Request, VehicleState
 from vertisync.core.policy import Cycle
 from vertisync.core.quantities import RequestId, VehicleId
+
+if TYPE_CHECKING:
+    from vertisync.analysis.flown import FlownRun
 
 
 class History:
@@ -39,7 +41,12 @@ class History:
         # None where the planner does not count them.
         self.solver_fallbacks: int | None = None
         # None for the built-in motion.
-        self.flown = None if setup.flight is None else FlownRun(self.system)
+        self.flown: FlownRun | None = None
+        if setup.flight is not None:
+            # It needs NumPy, which most readers of a result can do without.
+            from vertisync.analysis import flown
+
+            self.flown = flown.FlownRun(self.system)
         self._airborne: dict[VehicleId, FlightLog] = {}
         # By a request's id on the bus, where that is not its number here.
         self._numbers: dict[RequestId, RequestId] = {}

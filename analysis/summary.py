@@ -3,14 +3,16 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from vertisync.analysis.flown import FlownRun
 from vertisync.analysis.history import History
 from vertisync.analysis.logs import FlightLog
 from vertisync.core.battery import TOLERANCE_KWH
 from vertisync.core.operations import VehicleState
 from vertisync.core.quantities import NEVER
+
+if TYPE_CHECKING:
+    from vertisync.analysis.flown import FlownRun
 
 RESULT_FORMAT = 1
 
@@ -133,7 +135,7 @@ def _part_charge_takeoffs(history: History) -> int:
     return sum(charge < battery.capacity_kwh - 1e-6 for charge in charges)
 
 
-def _flight_simulator(history: History, flown: FlownRun) -> dict[str, Any]:
+def _flight_simulator(history: History, flown: "FlownRun") -> dict[str, Any]:
     flights, routes, clock = history.flights, history.system.network.route, history.system.clock
     errors_s = [abs(flight.timing_error_s) for flight in flights if flight.timing_error_s is not None]
     holding_steps = sum(end - start for start, end, state in _periods(history) if state.status == "holding")
@@ -179,7 +181,7 @@ def _batteries(history: History) -> dict[str, Any]:
     }
 
 
-def _separation(flown: FlownRun) -> dict[str, Any]:
+def _separation(flown: "FlownRun") -> dict[str, Any]:
     source = "positions" if flown.watch.watched_s else "simulator" if flown.counts_for_itself else None
     closest_m = flown.watch.closest_m if source == "positions" else flown.own_closest_m
     return {
