@@ -4,7 +4,7 @@
   It is a generic design, and no maker's. Its properties under taxi/ are in metres, newtons, watts and seconds.
 
   Mass 2,200 kg. Wing 14 m2. Lift rotors of 3.6 m, 3 m before and behind the centre of gravity and 3 m to each side.
-  Propeller of 2.2 m and at most 600 kW. Power follows from each rotor's thrust by momentum theory.
+  Propeller of 2.2 m and at most 480 kW of thrust power. Power follows from each rotor's thrust by momentum theory.
 -->
 <fdm_config name="air_taxi" version="2.0" release="BETA">
   <metrics>

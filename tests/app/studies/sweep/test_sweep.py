@@ -158,7 +158,7 @@ def test_an_interrupted_sweep_carries_on_without_repeating_a_run(swept, tmp_path
     with started(*command, cwd=ROOT) as process:
         eventually(lambda: len(started_runs(tmp_path)) == 3)
         worker = psutil.Process(started_runs(tmp_path)[-1])
-        assert "another sweep is running" in vertisync(*command, cwd=ROOT).stderr
+        assert "another run is writing" in vertisync(*command, cwd=ROOT).stderr
         process.send_signal(ending)
         code, _ = finished(process)
     eventually(lambda: is_gone(worker))
