@@ -16,8 +16,8 @@ from vertisync.analysis.summary import took_simulator_on_trust
 from vertisync.api.result import Result, read_result
 from vertisync.bus.recording import RECORDING_FILE, Recording
 from vertisync.core.errors import InputError
-from vertisync.core.words import or_overwrite, setting
-from vertisync.runtime.folders import result_folder
+from vertisync.core.words import option, or_overwrite, setting
+from vertisync.runtime.folders import OVERWRITING, result_folder
 from vertisync.scenarios.loading import load_scenario, load_texts
 from vertisync.scenarios.saving import DEMAND_FILE
 from vertisync.scenarios.scenario import Scenario
@@ -35,6 +35,11 @@ def replay(folder: str | Path, out: str | Path | None = None, *, overwrite: bool
         if edited := restore_results(target, history, overwrite=overwrite):
             raise InputError(f"{edited} differs from what the recording gives; {or_overwrite()}")
         write_report(target, history)
+    elif recording.path.resolve().is_relative_to((target / OVERWRITING).resolve()):
+        raise InputError(
+            f"{recording.path.parent} is an unfinished overwrite of {target}, which a new one would discard; "
+            f"finish it with `vertisync resume`, or choose another {option('out')}"
+        )
     else:
         with result_folder(target, "replay", overwrite) as claim:
             shutil.copyfile(recording.path, claim.work / RECORDING_FILE)

@@ -70,7 +70,9 @@ def result_folder(
             holding = [each for each in (folder, *_inner(folder, parts)) if _check_replaceable(each, overwrite)]
             claim = Claim(folder, folder / OVERWRITING if holding else folder, parts)
             if holding:
-                _empty(claim.work)
+                # Another run may have been given that very folder.
+                with locked(_made(claim.work, OVERWRITING)):
+                    _empty(claim.work)
                 claim.work.mkdir(exist_ok=True)
             with _finishing(claim):
                 yield claim
@@ -144,9 +146,10 @@ def _check_replaceable(folder: Path, overwrite: bool) -> bool:
 def _empty(work: Path) -> None:
     """Remove what an earlier overwrite left unfinished."""
     for folder in (*(path for path in work.glob("*") if path.is_dir()), work):
-        for path in (*_results_in(folder), folder / HUB_FILE, folder / LOCK_FILE):
+        for path in (*_results_in(folder), folder / HUB_FILE):
             path.unlink(missing_ok=True)
         with suppress(OSError):
+            (folder / LOCK_FILE).unlink(missing_ok=True)
             folder.rmdir()
 
 

@@ -39,6 +39,14 @@ def test_the_recording_alone_gives_the_same_bytes_with_no_solver(recorded, tmp_p
     assert contents(tmp_path / "again") == contents(recorded)
 
 
+def test_an_unfinished_overwrite_is_not_lost_by_replaying_it_into_its_folder(recorded, tmp_path):
+    folder = shutil.copytree(recorded, tmp_path / "run")
+    unfinished = shutil.copytree(recorded, folder / "overwriting")
+    with pytest.raises(InputError, match="is an unfinished overwrite of"):
+        replay(unfinished, folder, overwrite=True)
+    assert contents(unfinished) == contents(recorded)
+
+
 def test_in_place_it_restores_what_is_missing_and_keeps_edits(recorded, tmp_path):
     shutil.copytree(recorded, tmp_path, dirs_exist_ok=True)
     (tmp_path / "flights.csv").unlink()

@@ -56,6 +56,15 @@ def test_a_folder_that_is_being_written_is_refused_even_with_overwrite(tmp_path,
     write_results(tmp_path, overwrite=True, parts="a")
 
 
+def test_an_overwrite_spares_a_run_that_writes_where_it_would_work(tmp_path):
+    write_results(tmp_path, "old")
+    with result_folder(tmp_path / "overwriting", "run", False) as claim:
+        (claim.work / "summary.json").write_text("live")
+        with pytest.raises(InputError, match="another run is writing"):
+            write_results(tmp_path, overwrite=True)
+        assert (claim.work / "summary.json").read_text() == "live"
+
+
 def test_an_overwrite_that_fails_before_it_writes_leaves_no_trace(tmp_path):
     before = contents(write_results(tmp_path, "old"))
     with pytest.raises(ZeroDivisionError), result_folder(tmp_path, "run", True):
