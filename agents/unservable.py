@@ -39,7 +39,7 @@ class UnservableDetector:
         battery = self._system.fleet.battery
         for pair in pairs:
             route = self._traffic.routes[pair]
-            if battery and not battery.allows(battery.capacity_kwh, route.energy_kwh):
+            if battery and not battery.allows_when_full(route.energy_kwh):
                 yield pair, "the route takes more energy than a battery can give"
             elif self._timetable.open_from(route, step + 1) == NEVER:
                 yield pair, "the route is closed for good"

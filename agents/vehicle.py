@@ -125,7 +125,7 @@ class Vehicle(Agent):
         if step < self.stay.ready_step:
             return "turnaround"
         energy_kwh, battery = self.energy_kwh(route), self._battery
-        if battery and not battery.allows(battery.capacity_kwh, energy_kwh):
+        if battery and not battery.allows_when_full(energy_kwh):
             return "energy"
         return "energy" if step < earliest_departure(self._system, self.stay, energy_kwh) else None
 

@@ -1,6 +1,7 @@
 """What a flight simulator reported in a run."""
 
 from collections.abc import Mapping
+from typing import Literal
 
 from vertisync.analysis.logs import FlightLog, FlownLog, Position
 from vertisync.analysis.separation import SeparationWatch, Vehicles
@@ -33,8 +34,13 @@ class FlownRun:
         return bool(self.own_losses) or self.own_closest_m is not None
 
     @property
+    def separation_from(self) -> Literal["positions", "simulator"] | None:
+        """What the figures for separation rest on; None if it was not measured."""
+        return "positions" if self.watch.watched_s else "simulator" if self.counts_for_itself else None
+
+    @property
     def losses(self) -> list[tuple[int, Vehicles]]:
-        return self.watch.losses if self.watch.watched_s else self.own_losses
+        return self.watch.losses if self.separation_from == "positions" else self.own_losses
 
     def add_state(self, state: State, airborne: Mapping[VehicleId, FlightLog]) -> None:
         self.estimates |= {estimate.pair: estimate for estimate in state.estimates}

@@ -1,7 +1,7 @@
 """What happened in a run, gathered from its messages. Every result is derived from this."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Literal
 
 from vertisync.analysis.logs import NO_PAD, FlightLog, RequestLog
@@ -75,6 +75,12 @@ class History:
     @property
     def status(self) -> Literal["done", "failed", "interrupted", "cut"]:
         return self.end.status if self.end else "cut"
+
+    def state_periods(self, end_step: int) -> Iterator[tuple[int, int, VehicleState]]:
+        """Each vehicle's states in turn, with the steps at which they began and ended; its last ends at `end_step`."""
+        for _, states in sorted(self.states.items()):
+            ends = [step for step, _ in states[1:]] + [end_step]
+            yield from ((start, end, state) for (start, state), end in zip(states, ends, strict=True))
 
     def add(self, message: object) -> None:
         try:

@@ -13,7 +13,7 @@ from typing import TypeAlias
 import numpy as np
 
 from vertisync.analysis.logs import Position
-from vertisync.core.course import earth_centred
+from vertisync.core.course import earth_centred, vertiport_places
 from vertisync.core.quantities import VehicleId
 from vertisync.core.system import System
 
@@ -64,9 +64,7 @@ class SeparationWatch:
         self.closest_m: float | None = None
         self.watched_s = 0.0
         self._minima, self._step_s = system.separation, system.clock.step_s
-        sites = ((port.lat, port.lon) for port in system.network.vertiports)
-        places = [earth_centred(lat, lon) for lat, lon in sites if lat is not None and lon is not None]
-        self._vertiports = np.reshape(places, (-1, 3))
+        self._vertiports = np.reshape(list(vertiport_places(system.network).values()), (-1, 3))
         # For each pair within both minima: up to when it is known to be, and whether that has been counted.
         self._too_close: dict[Vehicles, tuple[float, bool]] = {}
 

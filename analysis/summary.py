@@ -2,13 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from vertisync.analysis.history import History
 from vertisync.analysis.logs import FlightLog
 from vertisync.core.battery import TOLERANCE_KWH
-from vertisync.core.operations import VehicleState
 from vertisync.core.quantities import NEVER
 
 if TYPE_CHECKING:
@@ -120,7 +119,7 @@ def _charger_wait_steps(history: History) -> int:
     vertiports, total = history.system.network.vertiport, 0
     if not any(port.chargers for port in vertiports.values()):
         return 0
-    for start, end, state in _periods(history):
+    for start, end, state in history.state_periods(history.last_step):
         port = vertiports.get(state.stay.vertiport)
         if not state.airborne and port and port.chargers and state.stay.charger_step < NEVER:
             total += max(0, min(end, state.stay.charger_step) - start)
@@ -138,7 +137,8 @@ def _part_charge_takeoffs(history: History) -> int:
 def _flight_simulator(history: History, flown: "FlownRun") -> dict[str, Any]:
     flights, routes, clock = history.flights, history.system.network.route, history.system.clock
     errors_s = [abs(flight.timing_error_s) for flight in flights if flight.timing_error_s is not None]
-    holding_steps = sum(end - start for start, end, state in _periods(history) if state.status == "holding")
+    periods = history.state_periods(history.last_step)
+    holding_steps = sum(end - start for start, end, state in periods if state.status == "holding")
     return {
         "name": history.setup.flight,
         "restarts": history.end.flight_restarts if history.end else 0,
@@ -182,7 +182,7 @@ def _batteries(history: History) -> dict[str, Any]:
 
 
 def _separation(flown: "FlownRun") -> dict[str, Any]:
-    source = "positions" if flown.watch.watched_s else "simulator" if flown.counts_for_itself else None
+    source = flown.separation_from
     closest_m = flown.watch.closest_m if source == "positions" else flown.own_closest_m
     return {
         "losses_of_separation": len(flown.losses) if source else None,
@@ -191,13 +191,6 @@ def _separation(flown: "FlownRun") -> dict[str, Any]:
         "share_with_positions": round(flown.watch.watched_s / flown.flown_s, 4) if flown.flown_s else None,
         "losses_by_simulator": len(flown.own_losses) if flown.counts_for_itself else None,
     }
-
-
-def _periods(history: History) -> Iterator[tuple[int, int, VehicleState]]:
-    """Each state of each vehicle, with the steps at which it began and ended."""
-    for states in history.states.values():
-        ends = [step for step, _ in states[1:]] + [history.last_step]
-        yield from ((start, end, state) for (start, state), end in zip(states, ends, strict=True))
 
 
 def _mean(values: Sequence[float]) -> float | None:

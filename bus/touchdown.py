@@ -3,7 +3,7 @@
 import math
 
 from vertisync.bus.messages import Track
-from vertisync.core.course import earth_centred
+from vertisync.core.course import earth_centred, vertiport_places
 from vertisync.core.network import Network
 from vertisync.core.quantities import VertiportId
 
@@ -23,11 +23,7 @@ def landing_site(network: Network, destination: VertiportId, track: Track) -> Ve
     if place is None:
         return meant
     here = earth_centred(*place)
-    distances_m = {
-        port.id: math.dist(here, earth_centred(port.lat, port.lon))
-        for port in network.vertiports
-        if port.lat is not None and port.lon is not None
-    }
+    distances_m = {port: math.dist(here, there) for port, there in vertiport_places(network).items()}
     if distances_m.get(meant, 0) <= AT_THE_VERTIPORT_M:
         return meant
     nearest = min(distances_m, key=distances_m.__getitem__)

@@ -33,6 +33,10 @@ class Battery(Record, frozen=True, dict=True):
         """Whether a flight that costs `energy_kwh` leaves the reserve."""
         return charge_kwh - energy_kwh >= self.reserve_kwh - TOLERANCE_KWH
 
+    def allows_when_full(self, energy_kwh: float) -> bool:
+        """Whether such a flight can be flown at all."""
+        return self.allows(self.capacity_kwh, energy_kwh)
+
     def charged(self, charge_kwh: float, steps: int) -> float:
         """The charge after `steps` on a charger; a negative number means it has not been plugged in yet."""
         if self.kwh_per_step is None:

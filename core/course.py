@@ -7,7 +7,10 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from vertisync.core.quantities import Point
+from vertisync.core.network import Network
+from vertisync.core.quantities import Point, VertiportId
+
+FOOT_M = 0.3048
 
 # WGS 84.
 _RADIUS_M = 6_378_137.0
@@ -30,6 +33,15 @@ def earth_centred(lat: float, lon: float) -> tuple[float, float, float]:
     radius_m = _RADIUS_M / math.sqrt(1 - _ECCENTRICITY_SQUARED * sin**2)
     east, across_m = math.radians(lon), radius_m * cos
     return across_m * math.cos(east), across_m * math.sin(east), radius_m * (1 - _ECCENTRICITY_SQUARED) * sin
+
+
+def vertiport_places(network: Network) -> dict[VertiportId, tuple[float, float, float]]:
+    """The earth-centred place of each vertiport that has coordinates."""
+    return {
+        port.id: earth_centred(port.lat, port.lon)
+        for port in network.vertiports
+        if port.lat is not None and port.lon is not None
+    }
 
 
 def offset_m(start: Point, end: Point) -> complex:

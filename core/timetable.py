@@ -36,7 +36,7 @@ class Timetable:
             self._bar(closure)
         if battery := system.fleet.battery:
             for route in system.network.routes:
-                if not battery.allows(battery.capacity_kwh, route.energy_kwh):
+                if not battery.allows_when_full(route.energy_kwh):
                     _insert_period(self._barred[route.pair], range(NEVER))
 
     def copy(self) -> "Timetable":

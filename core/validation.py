@@ -85,7 +85,7 @@ def _fleet(system: System) -> Iterator[str]:
         yield f"fleet.battery.reserve_kwh is {battery.reserve_kwh:g}; expected less than capacity_kwh"
         return
     for route in system.network.routes:
-        if not battery.allows(battery.capacity_kwh, route.energy_kwh):
+        if not battery.allows_when_full(route.energy_kwh):
             yield (
                 f"{_label(route)} needs {route.energy_kwh:g} kWh of energy, but the battery has "
                 f"{battery.usable_kwh:g} kWh above its reserve; lower energy_kwh or raise capacity_kwh"

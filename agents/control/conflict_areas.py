@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from vertisync.core.course import Course, earth_centred
+from vertisync.core.course import Course, earth_centred, vertiport_places
 from vertisync.core.quantities import Pair
 from vertisync.core.system import System
 
@@ -66,8 +66,7 @@ class ConflictAreas:
         step_s = system.clock.step_s
         self.points_per_step = min(2 * math.ceil(step_s / POINT_S / 2), MOST_POINTS_PER_STEP)
         self._extra_points = round(EXTRA_ROOM_S / step_s * self.points_per_step)
-        sites = [(port.lat, port.lon) for port in self._network.vertiports]
-        places = [earth_centred(lat, lon) for lat, lon in sites if lat is not None and lon is not None]
+        places = list(vertiport_places(self._network).values())
         self._vertiports = KDTree(np.reshape(places, (-1, 3)))
         self._points: dict[Pair, _Points | None] = {}
         self._areas: dict[tuple[Pair, Pair], tuple[ConflictArea, ...]] = {}

@@ -56,10 +56,10 @@ class Controller:
             flight.follow(step, track if leg.track_step == step else None)
             leg.progress = flight.progress
             if step > self._lost_step(flight):
-                clock, due_step = self._system.clock, leg.takeoff_step + flight.route.flight_steps
+                clock = self._system.clock
                 raise RunError(
                     f"the flight simulator has not landed vehicle {vehicle.number}, "
-                    f"which took off at {clock.text(leg.takeoff_step)} and was due at {clock.text(due_step)}"
+                    f"which took off at {clock.text(leg.takeoff_step)} and was due at {clock.text(flight.due_step)}"
                 )
             return
         del self._flights[vehicle.number]
@@ -104,8 +104,8 @@ class Controller:
                 progress.revision = revision
                 revisions.append(revision)
             assert vehicle.leg
-            may_make = progress.allowed_at(step + 1) - progress.progress
-            is_there = progress.allowed_at(step + 1) >= progress.route.flight_steps
+            allowed = progress.allowed_at(step + 1)
+            may_make, is_there = allowed - progress.progress, allowed >= progress.route.flight_steps
             vehicle.leg.is_held = progress.revision is not None and may_make < HOLDING_PROGRESS and not is_there
             self._traffic.expect_landing(vehicle, vehicle.leg, min(flight.landing_step, self._lost_step(progress) + 1))
         if forecast.unresolved:
@@ -120,8 +120,7 @@ class Controller:
 
     def _is_any_late(self, step: int) -> bool:
         for vehicle, flight in self._flights.items():
-            due_step = flight.takeoff_step + flight.route.flight_steps
-            if not (flight.is_on_time and step < due_step == self._traffic.airborne[vehicle].stay.landing_step):
+            if not (flight.is_on_time and step < flight.due_step == self._traffic.airborne[vehicle].stay.landing_step):
                 return True
         return False
 

@@ -71,4 +71,4 @@ class RouteEstimator:
 
     def _is_in_reach(self, energy_kwh: float) -> bool:
         battery = self._system.fleet.battery
-        return battery is None or battery.allows(battery.capacity_kwh, energy_kwh)
+        return battery is None or battery.allows_when_full(energy_kwh)

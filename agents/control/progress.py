@@ -24,17 +24,18 @@ class FlightProgress:
 
     def __init__(self, route: Route, course: Course | None, takeoff_step: int, pace: float, step_s: float) -> None:
         self.route, self.takeoff_step, self.pace = route, takeoff_step, pace
+        self.due_step = takeoff_step + route.flight_steps
         self.progress = 0.0
         self.waited_steps = 0.0
         self.revision: Revision | None = None
         # It lands no sooner, by its simulator's own word.
-        self.least_landing_step = takeoff_step + route.flight_steps
+        self.least_landing_step = self.due_step
         self._course, self._step_s = course, step_s
         self._lag_steps = 0.0
 
     @property
     def is_on_time(self) -> bool:
-        is_due = self.least_landing_step == self.takeoff_step + self.route.flight_steps
+        is_due = self.least_landing_step == self.due_step
         return is_due and self.revision is None and self.pace == 1 and self._lag_steps <= TOLERANCE_STEPS
 
     def allowed_at(self, step: float) -> float:
@@ -49,7 +50,7 @@ class FlightProgress:
         before, lag_before, allowed = self.progress, self._lag_steps, self.allowed_at(step)
         if track and track.delay_s is not None:
             late_steps = max(0, round(track.delay_s / self._step_s))
-            self.least_landing_step = self.takeoff_step + self.route.flight_steps + late_steps
+            self.least_landing_step = self.due_step + late_steps
         reported = self._reported(step, track) if track else None
         self.progress = max(before, min(before + self.pace, allowed)) if reported is None else reported
         self._lag_steps = allowed - self.progress

@@ -39,7 +39,9 @@ def main(simulator: SimulatorName) -> None:
     parser.add_argument("--keys", metavar="DIR", help="a folder of CURVE keys")
     parser.add_argument("--aircraft", metavar="NAME", help="the aircraft to fly; by default an air taxi")
     parser.add_argument("--slow-every", metavar="N", type=int, help="slow down one flight in N")
-    parser.add_argument("--slow-by", metavar="SHARE", type=float, default=1 / 3, help="by default a third")
+    parser.add_argument(
+        "--slow-by", metavar="SHARE", type=float, default=Imperfections.slow_by, help="by default a third"
+    )
     parser.add_argument("--ignore-revisions", action="store_true", help="keep to no revised times or holds")
     arguments = parser.parse_args()
     try:

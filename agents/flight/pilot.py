@@ -77,6 +77,11 @@ def wind_velocity(system: System) -> complex:
     return -cmath.rect(system.wind.speed_mps, math.radians(system.wind.from_deg))
 
 
+def at_most(vector: complex, length: float) -> complex:
+    """The vector, shortened to a length if it is longer."""
+    return vector / max(1, abs(vector) / length)
+
+
 class Pilot:
     """The pilot of one flight. It keeps to its `revision`, or else to the plan's own times, as far as it can.
 
@@ -127,7 +132,7 @@ class Pilot:
             ground = wanted_mps * to_pad / abs(to_pad)
         else:
             across = offset_m(fix.point, plan.point_at(self.progress)) / ACROSS_S
-            ground = wanted_mps * course + across / max(1, abs(across) / FASTEST_ACROSS_MPS)
+            ground = wanted_mps * course + at_most(across, FASTEST_ACROSS_MPS)
         top_climb_mps = self.handling.top_climb_mps
         return Command(ground, course, height_m, min(max(vertical_mps, -top_climb_mps), top_climb_mps))
 

@@ -8,12 +8,12 @@ from itertools import pairwise
 from operator import itemgetter
 
 from vertisync.analysis.export.journeys import Journey, require_coordinates
-from vertisync.core.course import offset_m
+from vertisync.core.course import FOOT_M, offset_m
 from vertisync.core.system import System
 
 # BlueSky's fastest rotorcraft.
 AIRCRAFT_TYPE = "EC35"
-FOOT_M, KNOT_MPS, NAUTICAL_MILE_M = 0.3048, 1852 / 3600, 1852
+KNOT_MPS, NAUTICAL_MILE_M = 1852 / 3600, 1852
 # Calibrated airspeed falls below true airspeed by this share for each metre of height, near the ground.
 THINNER_PER_M = 4.8e-5
 

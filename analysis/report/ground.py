@@ -20,11 +20,7 @@ class Period(NamedTuple):
 
 def periods(history: History) -> list[Period]:
     """Vehicle by vehicle, in time order."""
-    found: list[Period] = []
-    for _, states in sorted(history.states.items()):
-        ends = [step for step, _ in states[1:]] + [history.last_step + 1]
-        found += (Period(start, end, state) for (start, state), end in zip(states, ends, strict=True))
-    return found
+    return [Period(*each) for each in history.state_periods(history.last_step + 1)]
 
 
 def activities(system: System, period: Period) -> Iterator[tuple[int, GroundActivity]]:

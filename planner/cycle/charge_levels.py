@@ -62,7 +62,7 @@ def exact_levels(problem: Problem) -> ChargeLevels | None:
     chains: dict[VertiportId, dict[float, int]] = {port: {} for port in network.vertiport}
     found = [(route.origin, route.energy_kwh, 0) for route in network.routes]
     for port, kwh, steps in found:
-        fits = steps <= problem.last_step - problem.first_step and battery.allows(battery.capacity_kwh, kwh)
+        fits = steps <= problem.last_step - problem.first_step and battery.allows_when_full(kwh)
         if fits and steps < chains[port].get(level := round(kwh, 11), NEVER):
             chains[port][level] = steps
             if len(chains[port]) > MAX_EXACT_LEVELS:

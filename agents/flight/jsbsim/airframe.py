@@ -8,10 +8,10 @@ from xml.etree import ElementTree
 import jsbsim
 
 from vertisync.agents.flight.pilot import Fix
+from vertisync.core.course import FOOT_M
 from vertisync.core.errors import InputError, RunError
 
 AIR_TAXI = Path(__file__).with_name("air_taxi.xml")
-FOOT_M = 0.3048
 
 
 class _Complaints(jsbsim.FGLogger):

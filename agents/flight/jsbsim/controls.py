@@ -4,8 +4,9 @@ import cmath
 import math
 from typing import ClassVar, Protocol
 
-from vertisync.agents.flight.jsbsim.airframe import FOOT_M, Airframe
-from vertisync.agents.flight.pilot import Command, Fix, Handling
+from vertisync.agents.flight.jsbsim.airframe import Airframe
+from vertisync.agents.flight.pilot import Command, Fix, Handling, at_most
+from vertisync.core.course import FOOT_M
 
 GRAVITY_MPS2 = 9.81
 # Slower than this through the air, an aircraft faces along its course and not into the air stream.
@@ -112,19 +113,19 @@ class Helicopter:
     def _move_sticks(self, command: Command, seconds: float) -> None:
         airframe = self._airframe
         ground, facing = airframe.fix.ground, cmath.rect(1, airframe["attitude/psi-rad"])
-        error = _at_most((command.ground - ground) / facing, 8)
-        self._tilt_trim = _at_most(self._tilt_trim + self.TILT_TRIM_GAIN * error * seconds / GRAVITY_MPS2, 0.15)
-        tilt = _at_most(self.TILT_GAIN * error / GRAVITY_MPS2, self.MOST_TILT_RAD) + self._tilt_trim
+        error = at_most((command.ground - ground) / facing, 8)
+        self._tilt_trim = at_most(self._tilt_trim + self.TILT_TRIM_GAIN * error * seconds / GRAVITY_MPS2, 0.15)
+        tilt = at_most(self.TILT_GAIN * error / GRAVITY_MPS2, self.MOST_TILT_RAD) + self._tilt_trim
         airframe["ap/afcs/manual/theta-trim-rad"], airframe["ap/afcs/manual/phi-trim-rad"] = -tilt.real, tilt.imag
         turn_rad = math.remainder(
             cmath.phase(_heading(ground - self._wind, command.course)) - self._heading_rad, math.tau
         )
-        self._heading_rad += _at_most(turn_rad, self.MOST_TURN_RAD_PER_S * seconds).real
+        self._heading_rad += at_most(turn_rad, self.MOST_TURN_RAD_PER_S * seconds).real
         airframe["ap/afcs/psi-trim-rad"] = self._heading_rad
         climb_error = command.vertical_mps - airframe["velocities/h-dot-fps"] * FOOT_M
-        self._collective_trim = _at_most(self._collective_trim + self.CLIMB_TRIM_GAIN * climb_error * seconds, 0.3).real
+        self._collective_trim = at_most(self._collective_trim + self.CLIMB_TRIM_GAIN * climb_error * seconds, 0.3).real
         collective = self._collective_trim + self.CLIMB_GAIN * climb_error
-        airframe["fcs/manual/collective-trim-cmd-norm"] = _at_most(collective, 0.5).real
+        airframe["fcs/manual/collective-trim-cmd-norm"] = at_most(collective, 0.5).real
 
     def _power_kw(self) -> float:
         airframe = self._airframe
@@ -136,7 +137,3 @@ def _heading(air: complex, course: complex) -> complex:
     """Into the air stream, but never backwards along the course."""
     relative = air / course
     return course * complex(max(relative.real, WEATHERVANE_MPS), relative.imag)
-
-
-def _at_most(vector: complex, length: float) -> complex:
-    return vector / max(1, abs(vector) / length)

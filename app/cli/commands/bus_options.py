@@ -1,11 +1,19 @@
 """Options of the commands that listen on the bus or connect to it."""
 
+from collections.abc import Iterable
+from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
+from vertisync.core.errors import InputError
+
+if TYPE_CHECKING:
+    from vertisync.bus.handshake import Role
+
 DEFAULT_ADDRESS = "tcp://127.0.0.1:5747"
+ANY_LOCAL_PORT = "tcp://127.0.0.1:*"
 DEFAULT_TIMEOUT_S = 60.0
 DEFAULT_WAIT_S = 600.0
 
@@ -14,6 +22,15 @@ def above_zero(value: float | None) -> float | None:
     if value is not None and not 0 < value <= 1e9:
         raise typer.BadParameter(f"found {value:g}; expected a number above 0 and at most 1e9")
     return value
+
+
+def outside_roles(external: Iterable[StrEnum] | None, **chosen: tuple[str, object]) -> list["Role"]:
+    """The roles of `--external`. `chosen` has, by role, the options that do not go with it, and what was given."""
+    outside = list(dict.fromkeys(role.value for role in external or ()))
+    for role, (flag, given) in chosen.items():
+        if given and role in outside:
+            raise InputError(f"found {flag} with --external {role}; that is the outside {role}'s to choose")
+    return cast(list["Role"], outside)
 
 
 ListenOption = Annotated[

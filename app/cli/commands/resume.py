@@ -2,13 +2,12 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, cast
+from typing import Annotated
 
 import typer
 
 from vertisync.cli.commands import bus_options as bus
 from vertisync.cli.commands import options
-from vertisync.core.errors import InputError
 from vertisync.runtime.lazy_mesa import import_mesa_early
 
 
@@ -28,7 +27,7 @@ def resume(
         list[RejoiningRole] | None, typer.Option(help="Wait for an outside program to fill this role; may repeat.")
     ] = None,
     realtime: bus.RealtimeOption = None,
-    listen: bus.ListenOption = "tcp://127.0.0.1:*",
+    listen: bus.ListenOption = bus.ANY_LOCAL_PORT,
     keys: bus.KeysOption = None,
     insecure: bus.InsecureOption = False,
     timeout: bus.TimeoutOption = bus.DEFAULT_TIMEOUT_S,
@@ -42,14 +41,11 @@ def resume(
     Example:
       vertisync resume results/morning
     """
-    outside = list(dict.fromkeys(role.value for role in external or ()))
-    if policy and "planner" in outside:
-        raise InputError("found --policy with --external planner; that is the outside planner's to choose")
+    outside = bus.outside_roles(external, planner=("--policy", policy))
     import_mesa_early()
 
     from vertisync.api.resume import resume_on_bus
     from vertisync.api.run import RunOptions
-    from vertisync.bus.handshake import Role
     from vertisync.bus.hub_socket import Listener
     from vertisync.bus.watchdog import Timeouts
     from vertisync.cli.terminal.progress import progress_bar, show_outcome
@@ -60,7 +56,7 @@ def resume(
     with Launcher() as launcher, progress_bar() as on_step:
         chosen = RunOptions(
             aircraft=aircraft,
-            external=cast(list[Role], outside),
+            external=outside,
             realtime=realtime,
             timeouts=Timeouts(timeout, wait),
             listener=Listener(listen, keys, insecure),

@@ -1,13 +1,12 @@
 """`vertisync run`."""
 
 from enum import StrEnum
-from typing import Annotated, Literal, cast
+from typing import Annotated, Literal
 
 import typer
 
 from vertisync.cli.commands import bus_options as bus
 from vertisync.cli.commands import options
-from vertisync.core.errors import InputError
 from vertisync.runtime.lazy_mesa import import_mesa_early
 
 WATCH_FACTOR = 120.0
@@ -44,7 +43,7 @@ def run(
     external: Annotated[
         list[OutsideRole] | None, typer.Option(help="Wait for an outside program to fill this role; may repeat.")
     ] = None,
-    listen: bus.ListenOption = "tcp://127.0.0.1:*",
+    listen: bus.ListenOption = bus.ANY_LOCAL_PORT,
     keys: bus.KeysOption = None,
     insecure: bus.InsecureOption = False,
     timeout: bus.TimeoutOption = bus.DEFAULT_TIMEOUT_S,
@@ -62,14 +61,12 @@ def run(
 
     if skip_bad_rows:
         settings = [*(settings or ()), "demand.skip_bad_rows=true"]
-    outside = list(dict.fromkeys(role.value for role in external or ()))
-    for role, flag, given in (
-        ("world", "a scenario, --seed or --set", scenario or settings or seed is not None),
-        ("planner", "--policy", policy),
-        ("flight", "--flight", flight),
-    ):
-        if given and role in outside:
-            raise InputError(f"found {flag} with --external {role}; that is the outside {role}'s to choose")
+    outside = bus.outside_roles(
+        external,
+        world=("a scenario, --seed or --set", scenario or settings or seed is not None),
+        planner=("--policy", policy),
+        flight=("--flight", flight),
+    )
     with Launcher() as launcher:
         # It imports its libraries while this process does.
         if "planner" not in outside:
@@ -78,7 +75,6 @@ def run(
             import_mesa_early()
 
         from vertisync.api.run import RunOptions, run_on_bus
-        from vertisync.bus.handshake import Role
         from vertisync.bus.hub_socket import Listener
         from vertisync.bus.watchdog import Timeouts
         from vertisync.cli.terminal.progress import progress_bar, show_outcome
@@ -101,7 +97,7 @@ def run(
                 overwrite=overwrite,
                 flight=flight,
                 aircraft=aircraft,
-                external=cast(list[Role], outside),
+                external=outside,
                 realtime=realtime or (WATCH_FACTOR if watch else None),
                 watch=watch,
                 timeouts=Timeouts(timeout, wait),

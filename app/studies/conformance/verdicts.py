@@ -113,7 +113,7 @@ def _flight_verdicts(trial: Trial, history: History, flown: FlownRun) -> Iterato
         yield _verdict("leaves the reserve", flying.landings_below(history, battery.reserve_kwh), is_binding=False)
     else:
         yield Verdict("runs no battery empty (not measured: no energy was reported)", None)
-    if flown.watch.watched_s or flown.counts_for_itself:
+    if flown.separation_from:
         yield _verdict("keeps vehicles apart", flying.losses_of_separation(flown))
     else:
         yield Verdict("keeps vehicles apart (not measured: no positions with heights were reported)", None)
