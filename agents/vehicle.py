@@ -12,7 +12,7 @@ from vertisync.core.errors import RunError
 from vertisync.core.network import Route
 from vertisync.core.operations import RefusalReason, Status, Telemetry, VehicleState
 from vertisync.core.quantities import NEVER, Point, VehicleId, VertiportId
-from vertisync.core.stay import Stay, charge_at, earliest_departure, first_stay, stay_after_landing
+from vertisync.core.stay import Stay, charge_at, earliest_departure, stay_after_landing
 
 if TYPE_CHECKING:
     from vertisync.agents.world import World
@@ -62,7 +62,9 @@ class Vehicle(Agent):
     def __init__(self, model: "World", number: VehicleId, vertiport: VertiportId) -> None:
         super().__init__(model)
         self.number = number
-        self.stay = first_stay(model.system, vertiport)
+        self.type = model.system.fleet.type_of(number)
+        full_kwh = self.type.battery.capacity_kwh if self.type.battery else 0.0
+        self.stay = Stay(vertiport, 0, 0, 0, full_kwh, model.system.fleet.type_numbers[number])
         self.leg: Leg | None = None
         # A departure is held up at random at most once, so that every vehicle leaves in the end.
         self.was_delayed = False
@@ -140,19 +142,19 @@ class Vehicle(Agent):
     def take_off(self, route: Route, step: int, passengers: int) -> None:
         charge_kwh = charge_at(self._system, self.stay, step)
         self.leg = Leg(route, step, charge_kwh, self.energy_kwh(route), passengers, route.destination)
-        self.stay = stay_after_landing(self._system, route.destination, self.leg.due_step, self._left_kwh(self.leg, 1))
+        self.stay = self._next_stay(route.destination, self.leg.due_step, self._left_kwh(self.leg, 1))
         self.was_delayed = False
 
     def land(self, step: int) -> None:
         assert self.leg
-        self.stay = stay_after_landing(self._system, self.stay.vertiport, step, self._left_kwh(self.leg, 1))
+        self.stay = self._next_stay(self.stay.vertiport, step, self._left_kwh(self.leg, 1))
         if self.leg.site is None:
             self.stay = replace(self.stay, charger_step=NEVER)
             self._is_stranded, self._stranded_at = True, self.leg.reported_point
         self.leg = None
 
     def expect_landing(self, vertiport: VertiportId, step: int) -> None:
-        self.stay = stay_after_landing(self._system, vertiport, step, self.stay.charge_kwh)
+        self.stay = self._next_stay(vertiport, step, self.stay.charge_kwh)
 
     def expect_outage(self, outage: Closure) -> None:
         self._outages.append(outage)
@@ -176,6 +178,9 @@ class Vehicle(Agent):
             sector, point = self._place(self.leg, step)
             return Telemetry(self.number, self._reported_kwh, sector, *point or ())
         return None if self._reported_kwh == last_kwh else Telemetry(self.number, self._reported_kwh)
+
+    def _next_stay(self, vertiport: VertiportId, step: int, charge_kwh: float) -> Stay:
+        return stay_after_landing(self._system, vertiport, step, charge_kwh, self.stay.vehicle_type)
 
     def _status(self, step: int, charge_kwh: float | None) -> Status:
         if self.leg:

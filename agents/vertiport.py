@@ -32,7 +32,7 @@ class Vertiport(Agent):
         # Pairs where nobody waits are left out.
         self.queues: dict[Pair, deque[Request]] = {}
         self.chargers = Chargers(site.chargers, battery) if site.chargers and battery else None
-        self.pads = PadNames(site.pads, system.rules.pad_separation_steps)
+        self.pads = PadNames(site.pads, system.rules)
         self._timetable = model.traffic.timetable
         self._pad_closures = self._timetable.pads[id].closures
 

@@ -47,6 +47,8 @@ def _state_faults(run_state: RunState, state: State) -> Iterator[str]:
         yield from _boarding_faults(run_state, state, settled)
     if state.requests or state.dropouts:
         yield from _request_faults(run_state, state, settled)
+    if state.bookings:
+        yield from _booking_faults(run_state, state)
     if state.revisions or state.estimates:
         yield from _control_faults(run_state, state)
     if state.done:
@@ -58,11 +60,14 @@ def _state_faults(run_state: RunState, state: State) -> Iterator[str]:
 
 def _vehicle_faults(run_state: RunState, state: State) -> Iterator[str]:
     size, vertiports = run_state.system.fleet.size, run_state.system.network.vertiport
+    types = run_state.system.fleet.type_numbers
     for vehicle in state.vehicles:
         if vehicle.id > size:
             yield f"vehicles: found vehicle {vehicle.id}; expected 1 to {size}"
         if vehicle.stay.vertiport not in vertiports:
             yield f"vehicles: vehicle {vehicle.id} stays at the unknown vertiport {vehicle.stay.vertiport!r}"
+        if vehicle.stay.vehicle_type != types.get(vehicle.id, 0):
+            yield f"vehicles: vehicle {vehicle.id} has type {vehicle.stay.vehicle_type}, and another in the setup"
         if vehicle.airborne and vehicle.stay.landing_step > state.step + limits.MAX_STEPS:
             yield f"vehicles: vehicle {vehicle.id} is due to land more than {limits.MAX_STEPS:,} steps from now"
     if state.step == 0 and (listed := len({vehicle.id for vehicle in state.vehicles})) != size:
@@ -135,6 +140,18 @@ def _request_faults(run_state: RunState, state: State, settled: set[RequestId]) 
         if dropout.request in settled or not (dropout.request in run_state.unsettled or dropout.request in made):
             yield f"dropouts: request {dropout.request} is not waiting"
         settled.add(dropout.request)
+
+
+def _booking_faults(run_state: RunState, state: State) -> Iterator[str]:
+    if len(run_state.bookings) + len(state.bookings) > limits.MAX_REQUESTS:
+        yield f"bookings: expected at most {limits.MAX_REQUESTS:,} at a time"
+    for booking in state.bookings:
+        if booking.pair not in run_state.system.network.route:
+            yield f"bookings: there is no route from {booking.origin!r} to {booking.destination!r}"
+        elif booking.step <= state.step:
+            yield f"bookings: found one for step {booking.step}; expected a step after {state.step}"
+        elif booking.passengers > run_state.system.fleet.most_seats:
+            yield f"bookings: found a party of {booking.passengers}; expected at most the seats of a vehicle"
 
 
 def _control_faults(run_state: RunState, state: State) -> Iterator[str]:

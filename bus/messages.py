@@ -8,7 +8,7 @@ from typing import Literal, TypeAlias
 
 from vertisync.core.closures import Closure
 from vertisync.core.estimates import RouteEstimate
-from vertisync.core.operations import Flight, Refusal, Request, Revision, Slot, Telemetry, VehicleState
+from vertisync.core.operations import Booking, Flight, Refusal, Request, Revision, Slot, Telemetry, VehicleState
 from vertisync.core.policy import Cycle
 from vertisync.core.quantities import (
     Amount,
@@ -103,6 +103,7 @@ class State(Message, frozen=True):
     revisions: tuple[Revision, ...] = ()
     estimates: tuple[RouteEstimate, ...] = ()
     unresolved_conflicts: Count = 0
+    bookings: tuple[Booking, ...] = ()
 
 
 class Slots(Message, frozen=True):
@@ -174,6 +175,7 @@ class SnapshotMessage(Message, frozen=True, tag="snapshot"):
     tracks: tuple[Track, ...] = ()
     revisions: tuple[Revision, ...] = ()
     estimates: tuple[RouteEstimate, ...] = ()
+    bookings: tuple[Booking, ...] = ()
 
 
 RunMessage: TypeAlias = Source | Setup | Tick | State | Slots | Tracks | End

@@ -1,19 +1,22 @@
 """The present of a run, kept up to date from its messages."""
 
+from bisect import bisect_right, insort
 from collections import deque
 from collections.abc import Iterable
+from operator import attrgetter
 
 from msgspec.structs import replace
 
 from vertisync.bus.messages import Slots, SnapshotMessage, State, Track, Tracks
 from vertisync.core.closures import Closure
 from vertisync.core.estimates import RouteEstimate
-from vertisync.core.operations import Flight, Refusal, Request, Revision, Slot, Telemetry, VehicleState
+from vertisync.core.operations import Booking, Flight, Refusal, Request, Revision, Slot, Telemetry, VehicleState
 from vertisync.core.policy import Snapshot
 from vertisync.core.quantities import Pair, RequestId, VehicleId
 from vertisync.core.system import System
 
 RECENT_S = 3 * 3600
+_by_step = attrgetter("step")
 
 
 class RunState:
@@ -40,6 +43,7 @@ class RunState:
         self.tracks: dict[VehicleId, Track] = {}
         self.revisions: dict[VehicleId, Revision] = {}
         self.estimates: dict[Pair, RouteEstimate] = {}
+        self.bookings: list[Booking] = []
         self._fresh = True
 
     def restore(self, message: SnapshotMessage) -> None:
@@ -57,6 +61,7 @@ class RunState:
         self.tracks = {track.vehicle: track for track in message.tracks}
         self.revisions = {revision.vehicle: revision for revision in message.revisions}
         self.estimates = {estimate.pair: estimate for estimate in message.estimates}
+        self.bookings = list(message.bookings)
         self._fresh = True
 
     def to_message(self) -> SnapshotMessage:
@@ -75,6 +80,7 @@ class RunState:
             tracks=tuple(self.tracks.values()),
             revisions=tuple(self.revisions.values()),
             estimates=tuple(self.estimates.values()),
+            bookings=tuple(self.bookings),
         )
 
     def apply(self, messages: Iterable[object]) -> None:
@@ -104,6 +110,8 @@ class RunState:
             self.revisions[revision.vehicle] = revision
         self._receive(state.requests)
         self.recent_requests += state.requests
+        for booking in state.bookings:
+            insort(self.bookings, booking, key=_by_step)
         for dropout in state.dropouts:
             self._settle(dropout.request)
         self.dropped_out += len(state.dropouts)
@@ -134,6 +142,7 @@ class RunState:
             refusals=self.refusals,
             disturbed=self.disturbed,
             estimates=self.estimates.copy(),
+            bookings=tuple(self.bookings),
         )
 
     def _apply_flights(self, state: State) -> None:
@@ -143,7 +152,9 @@ class RunState:
             self.tracks.pop(landing.vehicle, None)
             self.revisions.pop(landing.vehicle, None)
             if not landing.off_vertiport:
-                self.landed.append(replace(landed, landing_step=state.step, diverted_to=landing.diverted_to))
+                self.landed.append(
+                    Flight(landed.vehicle, *landed.pair, landed.takeoff_step, state.step, landing.diverted_to)
+                )
         for takeoff in state.takeoffs:
             route = self.system.network.route[takeoff.origin, takeoff.destination]
             due = state.step + self.estimates.get(route.pair, route).flight_steps
@@ -160,7 +171,12 @@ class RunState:
                 if flight:
                     stay = vehicle.stay
                     diverted_to = None if stay.vertiport == flight.destination else stay.vertiport
-                    self.airborne[vehicle.id] = replace(flight, landing_step=stay.landing_step, diverted_to=diverted_to)
+                    self.airborne[vehicle.id] = replace(
+                        flight,
+                        landing_step=stay.landing_step,
+                        diverted_to=diverted_to,
+                        awaits_stand=vehicle.awaits_stand,
+                    )
 
     def _receive(self, requests: tuple[Request, ...]) -> None:
         for request in requests:
@@ -180,6 +196,8 @@ class RunState:
         free_before = self.step - self.system.rules.pad_separation_steps
         while self.landed and self.landed[0].landing_step < free_before:
             self.landed.popleft()
+        if self.bookings:
+            del self.bookings[: bisect_right(self.bookings, self.step, key=_by_step)]
         recent_from = self.step - RECENT_S / self.system.clock.step_s
         while self.recent_requests and self.recent_requests[0].step < recent_from:
             self.recent_requests.popleft()

@@ -11,6 +11,7 @@ from vertisync.core.quantities import (
     Longitude,
     Pair,
     Point,
+    PositiveAmount,
     PositiveCount,
     Record,
     VertiportId,
@@ -18,7 +19,7 @@ from vertisync.core.quantities import (
 
 
 class VertiportSite(Record, frozen=True):
-    """A vertiport's place, pads and chargers. Without `chargers`, every parked vehicle has one."""
+    """A vertiport's place and equipment. `chargers`, `stands` and `power_kw` set no limit unless they are given."""
 
     id: VertiportId
     pads: Count
@@ -26,6 +27,8 @@ class VertiportSite(Record, frozen=True):
     lat: Latitude | None = None
     lon: Longitude | None = None
     chargers: Count | None = None
+    stands: PositiveCount | None = None
+    power_kw: PositiveAmount | None = None
 
 
 class Link(Record, frozen=True):
@@ -64,6 +67,11 @@ class Network(Record, frozen=True, dict=True):
     @cached_property
     def vertiport(self) -> dict[VertiportId, VertiportSite]:
         return {vertiport.id: vertiport for vertiport in self.vertiports}
+
+    @cached_property
+    def stands(self) -> dict[VertiportId, int]:
+        """The stands of the vertiports at which they are limited."""
+        return {vertiport.id: vertiport.stands for vertiport in self.vertiports if vertiport.stands is not None}
 
     @cached_property
     def vertiport_numbers(self) -> dict[VertiportId, int]:

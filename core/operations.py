@@ -11,8 +11,10 @@ from vertisync.core.quantities import (
     Latitude,
     Longitude,
     Pair,
+    PositiveCount,
     Record,
     RequestId,
+    SignedStep,
     Step,
     VehicleId,
     VertiportId,
@@ -52,6 +54,8 @@ class Request(Record, frozen=True):
     """One passenger. Ids rise in the order in which requests are made.
 
     A passenger whose flight landed elsewhere makes a new request from there, with the id of the last in `again`.
+    Those who must fly together have the id of the first of them as their `party`. `booked_step` is None unless the
+    passenger booked ahead of `step`.
     """
 
     id: RequestId
@@ -59,6 +63,21 @@ class Request(Record, frozen=True):
     destination: VertiportId
     step: Step
     again: RequestId | None = None
+    party: RequestId | None = None
+    booked_step: SignedStep | None = None
+
+    @property
+    def pair(self) -> Pair:
+        return self.origin, self.destination
+
+
+class Booking(Record, frozen=True):
+    """A party that will make its requests at `step`."""
+
+    origin: VertiportId
+    destination: VertiportId
+    step: Step
+    passengers: PositiveCount = 1
 
     @property
     def pair(self) -> Pair:
@@ -88,10 +107,15 @@ class Slot(Record, frozen=True):
 
 
 class Refusal(Record, frozen=True):
-    """A slot that will not be flown."""
+    """A slot that will not be flown. One that lacks a stand has the reason "pad", which every participant knows."""
 
     slot: Slot
     reason: RefusalReason
+    no_stand: bool = False
+
+    @property
+    def cause(self) -> str:
+        return "stand" if self.no_stand else self.reason
 
 
 class Flight(Record, frozen=True):
@@ -104,6 +128,8 @@ class Flight(Record, frozen=True):
     landing_step: Step
     # Where it lands, if not at its destination.
     diverted_to: VertiportId | None = None
+    # It has arrived, and holds clear of the corridor and the pads until a stand is free.
+    awaits_stand: bool = False
 
     @property
     def pair(self) -> Pair:
@@ -135,6 +161,7 @@ class VehicleState(Record, frozen=True):
     id: VehicleId
     status: Status
     stay: Stay
+    awaits_stand: bool = False
 
     @property
     def airborne(self) -> bool:

@@ -1,10 +1,12 @@
-"""Rule 3: as counts, for planning and clearance, and as named pads at the moment of use."""
+"""Rules 3 and 8: as counts, for planning and clearance, and as named pads at the moment of use."""
 
 from bisect import bisect_left
 from collections.abc import Collection
+from copy import copy
 
 from vertisync.core.closures import Closure
 from vertisync.core.quantities import NEVER
+from vertisync.core.system import Rules
 
 
 class PadCounts:
@@ -22,7 +24,7 @@ class PadCounts:
         self.closures: list[Closure] = []
 
     def copy(self) -> "PadCounts":
-        twin = PadCounts(self.pads, self.separation)
+        twin = copy(self)
         twin.takeoffs, twin.landings, twin.closures = self.takeoffs[:], self.landings[:], self.closures[:]
         return twin
 
@@ -86,31 +88,64 @@ class PadCounts:
         return takeoffs + landings < self.pads and not self.closures
 
 
+class TimedPadCounts(PadCounts):
+    """The same under pad times: in each step, the movements that cover it are at most the open pads."""
+
+    def __init__(self, pads: int, takeoff_steps: int, landing_steps: int) -> None:
+        # Closures are looked at one step at a time.
+        super().__init__(pads, 1)
+        self.takeoff_steps, self.landing_steps = takeoff_steps, landing_steps
+
+    def closed_for_good_from(self) -> int:
+        step = super().closed_for_good_from()
+        return step if step == NEVER else step - max(self.takeoff_steps, self.landing_steps) + 1
+
+    def free_at(self, step: int) -> int:
+        takeoffs = bisect_left(self.takeoffs, step + 1) - bisect_left(self.takeoffs, step + 1 - self.takeoff_steps)
+        landings = bisect_left(self.landings, step + 1) - bisect_left(self.landings, step + 1 - self.landing_steps)
+        return self.open_pads(step) - takeoffs - landings
+
+    def allows_takeoff(self, step: int) -> bool:
+        return all(self.free_at(each) > 0 for each in range(step, step + self.takeoff_steps))
+
+    def allows_landing(self, step: int) -> bool:
+        return all(self.free_at(each) > 0 for each in range(step, step + self.landing_steps))
+
+
+def pad_counts(pads: int, rules: Rules) -> PadCounts:
+    return TimedPadCounts(pads, *times) if (times := rules.pad_times) else PadCounts(pads, rules.pad_separation_steps)
+
+
 class PadNames:
     """The pads of a vertiport, by number. Each movement is given one, in time order and takeoffs first in a step.
 
     Taking the allowed pad that was used last succeeds whenever `PadCounts` allowed the movements.
     """
 
-    def __init__(self, pads: int, separation: int) -> None:
-        self._separation = separation
-        self._last_use = dict.fromkeys(range(1, pads + 1), -NEVER)
-        self._last_landing = dict(self._last_use)
+    def __init__(self, pads: int, rules: Rules) -> None:
+        self._is_timed = rules.pad_times is not None
+        self._takeoff_steps, self._landing_steps = rules.pad_times or (rules.pad_separation_steps,) * 2
+        self._takeoff_from = dict.fromkeys(range(1, pads + 1), -NEVER)
+        self._landing_from = dict(self._takeoff_from)
 
     def free_for_takeoff(self, step: int, closed: Collection[int] = ()) -> list[int]:
-        free_since = step - self._separation
-        return [pad for pad, last in self._last_use.items() if last <= free_since and pad not in closed]
+        return [pad for pad, first in self._takeoff_from.items() if first <= step and pad not in closed]
 
     def free_for_landing(self, step: int, closed: Collection[int] = ()) -> list[int]:
-        free_since = step - self._separation
-        return [pad for pad, last in self._last_landing.items() if last <= free_since and pad not in closed]
+        return [pad for pad, first in self._landing_from.items() if first <= step and pad not in closed]
+
+    def landing_steps(self) -> list[int]:
+        """The step from which each pad takes a landing, earliest first."""
+        return sorted(max(0, step) for step in self._landing_from.values())
 
     def take_off(self, free: list[int], step: int) -> int:
-        pad = max(free, key=self._last_use.__getitem__)
-        self._last_use[pad] = step
+        pad = max(free, key=self._takeoff_from.__getitem__)
+        self._takeoff_from[pad] = step + self._takeoff_steps
+        if self._is_timed:
+            self._landing_from[pad] = self._takeoff_from[pad]
         return pad
 
     def land(self, free: list[int], step: int) -> int:
-        pad = max(free, key=self._last_use.__getitem__)
-        self._last_use[pad] = self._last_landing[pad] = step
+        pad = max(free, key=self._takeoff_from.__getitem__)
+        self._takeoff_from[pad] = self._landing_from[pad] = step + self._landing_steps
         return pad

@@ -8,8 +8,8 @@ from msgspec import Meta
 
 from vertisync.core.closures import Closure
 from vertisync.core.estimates import RouteEstimate
-from vertisync.core.operations import Flight, Refusal, Request, Slot, VehicleState
-from vertisync.core.quantities import Amount, Count, Pair, Record, Step, VehicleId
+from vertisync.core.operations import Booking, Flight, Refusal, Request, Slot, VehicleState
+from vertisync.core.quantities import NEVER, Amount, Count, Pair, Record, Step, VehicleId
 from vertisync.core.system import System
 from vertisync.core.timetable import Timetable
 
@@ -41,6 +41,8 @@ class Snapshot:
     disturbed: bool
     # The routes on which a flight simulator has taken more time or energy than `system` says.
     estimates: Mapping[Pair, RouteEstimate] = field(default_factory=dict)
+    # The parties that have booked for a later step, by that step.
+    bookings: Sequence[Booking] = ()
 
     @property
     def first_slot_step(self) -> int:
@@ -52,7 +54,8 @@ class Snapshot:
         timetable = Timetable(self.system, self.closures)
         for flight in self.flights:
             route = self.system.network.route[flight.pair]
-            timetable.add(route, flight.takeoff_step, flight.landing_step, flight.diverted_to)
+            landing_step = NEVER if flight.awaits_stand else flight.landing_step
+            timetable.add(route, flight.takeoff_step, landing_step, flight.diverted_to)
         return timetable
 
 

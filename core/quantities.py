@@ -13,6 +13,8 @@ RequestId: TypeAlias = Annotated[int, Meta(ge=1, le=_LARGE)]
 Pair: TypeAlias = tuple[VertiportId, VertiportId]
 
 Step: TypeAlias = Annotated[int, Meta(ge=0, le=_LARGE)]
+# A step that may lie before the start of the run.
+SignedStep: TypeAlias = Annotated[int, Meta(ge=-_LARGE, le=_LARGE)]
 Count: TypeAlias = Annotated[int, Meta(ge=0, le=_LARGE)]
 PositiveCount: TypeAlias = Annotated[int, Meta(ge=1, le=_LARGE)]
 Finite: TypeAlias = Annotated[float, Meta(ge=-_LARGE, le=_LARGE)]

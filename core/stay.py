@@ -1,14 +1,19 @@
 """Rules 4 and 5 for one vehicle: when it can leave, and where a flight puts it."""
 
+from bisect import bisect_left
+
+from vertisync.core.battery import TOLERANCE_KWH, Battery
 from vertisync.core.network import Route
-from vertisync.core.quantities import NEVER, Finite, Record, Step, VertiportId
+from vertisync.core.quantities import NEVER, Count, Finite, Record, Step, VehicleId, VertiportId
 from vertisync.core.system import System
 
 
 class Stay(Record, frozen=True):
     """A vehicle's time on the ground: the present one or, for a vehicle in the air, the next.
 
-    It lands with `charge_kwh`, is on a charger from `charger_step`, and may leave from `ready_step`.
+    It lands with `charge_kwh`, is on a charger from `charger_step`, and may leave from `ready_step`. `vehicle_type`
+    is a position in the fleet's types. `throttled_kwh` is its charge after each of its first steps on the charger,
+    for as long as the site's power holds it back.
     """
 
     vertiport: VertiportId
@@ -16,33 +21,70 @@ class Stay(Record, frozen=True):
     ready_step: Step
     charger_step: Step
     charge_kwh: Finite
+    vehicle_type: Count = 0
+    throttled_kwh: tuple[Finite, ...] = ()
 
 
-def first_stay(system: System, vertiport: VertiportId) -> Stay:
-    battery = system.fleet.battery
-    return Stay(vertiport, 0, 0, 0, battery.capacity_kwh if battery else 0.0)
+def first_stays(system: System) -> dict[VehicleId, Stay]:
+    fleet = system.fleet
+    full_kwh = [each.battery.capacity_kwh if each.battery else 0.0 for each in fleet.all_types]
+    starts = zip(fleet.starting_places().items(), fleet.type_numbers.values(), strict=True)
+    return {vehicle: Stay(place, 0, 0, 0, full_kwh[number], number) for (vehicle, place), number in starts}
 
 
-def stay_after_landing(system: System, vertiport: VertiportId, step: int, charge_kwh: float) -> Stay:
-    """Where there are few chargers this is the best case: the vehicle may have to queue for one."""
+def stay_after_landing(system: System, vertiport: VertiportId, step: int, charge_kwh: float, vehicle_type: int) -> Stay:
+    """Where there are few chargers or little power this is the best case: the vehicle may have to queue."""
     charger_step = NEVER if system.network.vertiport[vertiport].chargers == 0 else step
-    return Stay(vertiport, step, step + system.rules.turnaround_steps, charger_step, charge_kwh)
+    return Stay(vertiport, step, step + system.rules.turnaround_steps, charger_step, charge_kwh, vehicle_type)
 
 
 def stay_after_flight(system: System, stay: Stay, route: Route, takeoff_step: int) -> Stay:
-    left_kwh = charge_at(system, stay, takeoff_step) - route.energy_kwh if system.fleet.battery else 0.0
-    return stay_after_landing(system, route.destination, takeoff_step + route.flight_steps, left_kwh)
+    kind = system.fleet.all_types[stay.vehicle_type]
+    left_kwh = charge_at(system, stay, takeoff_step) - route.energy_kwh * kind.energy_factor if kind.battery else 0.0
+    return stay_after_landing(system, route.destination, takeoff_step + route.flight_steps, left_kwh, stay.vehicle_type)
+
+
+def battery_of(system: System, stay: Stay) -> Battery | None:
+    return system.fleet.all_types[stay.vehicle_type].battery
 
 
 def charge_at(system: System, stay: Stay, step: int) -> float:
-    battery = system.fleet.battery
-    return battery.charged(stay.charge_kwh, step - stay.charger_step) if battery else 0.0
+    if (battery := system.fleet.all_types[stay.vehicle_type].battery) is None:
+        return 0.0
+    steps = step - stay.charger_step
+    if steps > 0 and (throttled := stay.throttled_kwh):
+        return battery.charged(throttled[min(steps, len(throttled)) - 1], steps - len(throttled))
+    return battery.charged(stay.charge_kwh, steps)
+
+
+def charging_steps(battery: Battery, stay: Stay, wanted_kwh: float) -> int:
+    """The steps from `charger_step` after which the battery holds `wanted_kwh`, or is full."""
+    if not (throttled := stay.throttled_kwh):
+        return battery.steps_to_reach(stay.charge_kwh, wanted_kwh)
+    steps = bisect_left((stay.charge_kwh, *throttled), min(wanted_kwh, battery.capacity_kwh) - TOLERANCE_KWH / 2)
+    return steps if steps <= len(throttled) else len(throttled) + battery.steps_to_reach(throttled[-1], wanted_kwh)
+
+
+def able_to_spend(battery: Battery | None, stay: Stay, spent_kwh: float) -> int:
+    """The first step at which the vehicle has turned around, and has that much above its reserve or is full."""
+    if battery is None or battery.allows(stay.charge_kwh, spent_kwh):
+        return stay.ready_step
+    charging = charging_steps(battery, stay, battery.reserve_kwh + spent_kwh)
+    return min(NEVER, max(stay.ready_step, stay.charger_step + charging))
 
 
 def earliest_departure(system: System, stay: Stay, energy_kwh: float) -> int:
-    """The first step at which the vehicle has turned around and can spend `energy_kwh`; at most NEVER."""
-    battery = system.fleet.battery
-    if battery is None or battery.allows(stay.charge_kwh, energy_kwh):
-        return stay.ready_step
-    charging = battery.steps_to_reach(stay.charge_kwh, battery.reserve_kwh + energy_kwh)
-    return min(NEVER, max(stay.ready_step, stay.charger_step + charging))
+    """The first step at which the vehicle has turned around and can fly a route of `energy_kwh`; at most NEVER."""
+    kind = system.fleet.all_types[stay.vehicle_type]
+    if system.fleet.types and not kind.can_fly(energy_kwh):
+        return NEVER
+    return able_to_spend(kind.battery, stay, energy_kwh * kind.energy_factor)
+
+
+def prudent_departure(system: System, stay: Stay, route: Route) -> int:
+    """`earliest_departure`, except that a vehicle fills up before a flight to a vertiport that has no charger."""
+    step = earliest_departure(system, stay, route.energy_kwh)
+    if system.network.vertiport[route.destination].chargers == 0 and max(step, stay.charger_step) < NEVER:
+        battery = battery_of(system, stay)
+        return able_to_spend(battery, stay, battery.usable_kwh) if battery else step
+    return step

@@ -2,19 +2,16 @@
 
 from typing import TypeAlias
 
-from vertisync.core.battery import Battery
+from vertisync.core.fleet import Fleet as Fleet
 from vertisync.core.network import Network
 from vertisync.core.quantities import (
     NEVER,
     Amount,
-    Count,
     Finite,
     PositiveAmount,
     PositiveCount,
     Record,
     Step,
-    VehicleId,
-    VertiportId,
 )
 
 Option: TypeAlias = bool | int | float | str
@@ -37,7 +34,10 @@ class Clock(Record, frozen=True):
 
 
 class Rules(Record, frozen=True):
-    """The operating rules, in steps."""
+    """The operating rules, in steps.
+
+    Pad times replace the pad separation, which is then the longer of the two: how far back a movement can matter.
+    """
 
     pad_separation_steps: PositiveCount
     turnaround_steps: Step
@@ -45,23 +45,20 @@ class Rules(Record, frozen=True):
     min_load: PositiveCount = 1
     max_hold_steps: Step | None = None
     patience_steps: PositiveCount | None = None
-
-
-class Fleet(Record, frozen=True):
-    """The vehicles, which are all alike, and where they start. Without a `battery`, energy never limits."""
-
-    seats: PositiveCount
-    start: dict[VertiportId, Count]
-    battery: Battery | None = None
+    pad_takeoff_steps: PositiveCount | None = None
+    pad_landing_steps: PositiveCount | None = None
+    keep_parties: bool = False
 
     @property
-    def size(self) -> int:
-        return sum(self.start.values())
+    def pad_times(self) -> tuple[int, int] | None:
+        """The steps for which a takeoff and a landing have their pad; None under the pad separation."""
+        takeoff, landing = self.pad_takeoff_steps, self.pad_landing_steps
+        return (takeoff, landing) if takeoff and landing else None
 
-    def starting_places(self) -> dict[VehicleId, VertiportId]:
-        """Vehicles are numbered from 1 in the order of `start`."""
-        places = (vertiport for vertiport, count in self.start.items() for _ in range(count))
-        return dict(enumerate(places, 1))
+    @property
+    def pad_steps_per_visit(self) -> int:
+        """The least pad time that a landing and a takeoff use up together."""
+        return sum(times) if (times := self.pad_times) else self.pad_separation_steps
 
 
 class Wind(Record, frozen=True):

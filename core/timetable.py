@@ -8,35 +8,35 @@ from typing import Literal
 
 from vertisync.core.closures import Closure, barred_takeoffs, first_step_outside
 from vertisync.core.network import Route
-from vertisync.core.pads import PadCounts
+from vertisync.core.pads import pad_counts
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.system import System
 
 
 class Timetable:
-    """The airspace and pads that are reserved or closed (rules 2 and 3). Planners and vertiports each keep one."""
+    """The airspace and pads that are reserved or closed (rules 2, 3 and 8). Planners and vertiports each keep one."""
 
     def __init__(self, system: System, closures: Iterable[Closure] = ()) -> None:
         network = system.network
-        self._separation = system.rules.pad_separation_steps
         self._claims = network.airspace.claims
         self._held: dict[tuple[int, int], int] = {}
         self._route_closures: tuple[Closure, ...] = ()
         self._grounded: dict[VehicleId, list[range]] = defaultdict(list)
-        self.pads = {port.id: PadCounts(port.pads, self._separation) for port in network.vertiports}
+        self.pads = {port.id: pad_counts(port.pads, system.rules) for port in network.vertiports}
         self.expect(system)
         for closure in closures:
             self.close(closure)
 
     def expect(self, system: System) -> None:
-        """Go by this system's flight times and energies. A route that a full battery cannot fly is closed."""
+        """Go by this system's flight times and energies. A route that no full battery can fly is closed."""
         self._network = system.network
         self._barred: dict[Pair, list[range]] = defaultdict(list)
         for closure in self._route_closures:
             self._bar(closure)
         if battery := system.fleet.battery:
             for route in system.network.routes:
-                if not battery.allows_when_full(route.energy_kwh):
+                is_easy = not system.fleet.types and battery.allows_when_full(route.energy_kwh)
+                if not is_easy and not system.fleet.seats_on(route.energy_kwh):
                     _insert_period(self._barred[route.pair], range(NEVER))
 
     def copy(self) -> "Timetable":
@@ -69,7 +69,10 @@ class Timetable:
     def add(
         self, route: Route, step: int, landing_step: int | None = None, diverted_to: VertiportId | None = None
     ) -> None:
-        """Reserve a flight, unchecked. One that lands late holds each sector for as long as it may be there."""
+        """Reserve a flight, unchecked. One that lands late holds each sector for as long as it may be there.
+
+        One that lands NEVER has left its route on time, and waits for a stand.
+        """
         landing_step = step + route.flight_steps if landing_step is None else landing_step
         for claim in self._claims_of(route, step, landing_step):
             self._held[claim] = self._held.get(claim, 0) + 1
@@ -121,7 +124,7 @@ class Timetable:
         return step if vehicle not in self._grounded else first_step_outside(self._grounded[vehicle], step)
 
     def _claims_of(self, route: Route, step: int, landing_step: int) -> list[tuple[int, int]]:
-        starts = range(step, max(step, landing_step - route.flight_steps) + 1)
+        starts = range(step, (step if landing_step == NEVER else max(step, landing_step - route.flight_steps)) + 1)
         return [(index, start + offset) for start in starts for index, offset in self._claims[route.pair]]
 
 

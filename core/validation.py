@@ -5,13 +5,15 @@ from collections.abc import Iterator
 
 from vertisync.core import limits
 from vertisync.core.errors import suggest
+from vertisync.core.fleet import Fleet, VehicleType
 from vertisync.core.network import Network, Route
 from vertisync.core.system import System
+from vertisync.core.words import counted
 
 
 def faults(system: System) -> list[str]:
     """Every fault of the first kind of check that finds any, since later checks rely on earlier ones."""
-    for check in (_sizes, _names, _routes, _fleet, _reachability):
+    for check in (_sizes, _names, _routes, _types, _fleet, _ground, _reachability):
         if found := list(check(system)):
             return found
     return []
@@ -24,7 +26,8 @@ def _sizes(system: System) -> Iterator[str]:
         ("routes", len(network.routes), 0, limits.MAX_ROUTES),
         ("sectors", sum(route.flight_steps - 1 for route in network.routes), 0, limits.MAX_TOTAL_SECTORS),
         ("vehicles", system.fleet.size, 0, limits.MAX_VEHICLES),
-        ("seats", system.fleet.seats, 1, limits.MAX_SEATS),
+        ("seats", max(each.seats for each in system.fleet.all_types), 1, limits.MAX_SEATS),
+        ("vehicle types", len(system.fleet.types), 0, limits.MAX_TYPES),
         ("steps", system.clock.duration_steps, 1, limits.MAX_STEPS),
         ("steps of pad separation", system.rules.pad_separation_steps, 1, limits.MAX_SEPARATION_STEPS),
     ):
@@ -43,6 +46,7 @@ def _names(system: System) -> Iterator[str]:
         ("vertiports", [repr(port.id) for port in network.vertiports]),
         ("links", [repr(link.id) for link in network.links]),
         ("routes", [_label(route) for route in network.routes]),
+        ("fleet.types", [repr(each.name) for each in system.fleet.types]),
     ):
         for name, count in Counter(names).items():
             if count > 1:
@@ -51,7 +55,8 @@ def _names(system: System) -> Iterator[str]:
         if link.id.startswith("-"):
             yield f"links: the id {link.id!r} starts with '-', which in a route means backwards; rename it"
     used = [(_label(route), end) for route in network.routes for end in route.pair]
-    for where, name in (*used, *(("fleet.start", name) for name in system.fleet.start)):
+    starts = [(f"{_key(each)}.start", name) for each in system.fleet.all_types for name in each.start]
+    for where, name in (*used, *starts):
         if name not in network.vertiport:
             yield f"{where}: unknown vertiport {name!r}; {suggest(name, network.vertiport)}"
 
@@ -73,22 +78,66 @@ def _routes(system: System) -> Iterator[str]:
             yield f"{_label(route)} has {sectors} sectors; expected {sectors + 1} steps and {sectors + 2} points"
 
 
+def _types(system: System) -> Iterator[str]:
+    fleet = system.fleet
+    for each in fleet.all_types:
+        if each.battery and each.battery.usable_kwh <= 0:
+            yield f"{_key(each)}.battery.reserve_kwh is {each.battery.reserve_kwh:g}; expected less than capacity_kwh"
+    if fleet.types and fleet != Fleet.of_types(fleet.types):
+        yield "fleet: its seats, start or battery differ from what its types give; change the types"
+
+
 def _fleet(system: System) -> Iterator[str]:
     fleet, battery = system.fleet, system.fleet.battery
     if not fleet.size:
-        yield "fleet.start: found no vehicles; expected at least one"
+        yield f"fleet.{'types' if fleet.types else 'start'}: found no vehicles; expected at least one"
     if system.rules.min_load > fleet.seats:
-        yield f"rules.min_load is {system.rules.min_load}; expected at most fleet.seats, {fleet.seats}"
-    if battery is None:
-        return
-    if battery.usable_kwh <= 0:
-        yield f"fleet.battery.reserve_kwh is {battery.reserve_kwh:g}; expected less than capacity_kwh"
-        return
-    for route in system.network.routes:
-        if not battery.allows_when_full(route.energy_kwh):
+        seats = "the seats of the smallest type" if fleet.types else "fleet.seats"
+        yield f"rules.min_load is {system.rules.min_load}; expected at most {seats}, {fleet.seats}"
+    # With types, a route may be out of everyone's reach as long as nobody asks for it.
+    for route in system.network.routes if battery and not fleet.types else ():
+        if battery and not battery.allows_when_full(route.energy_kwh):
             yield (
                 f"{_label(route)} needs {route.energy_kwh:g} kWh of energy, but the battery has "
                 f"{battery.usable_kwh:g} kWh above its reserve; lower energy_kwh or raise capacity_kwh"
+            )
+
+
+def _ground(system: System) -> Iterator[str]:
+    fleet, rules = system.fleet, system.rules
+    if (rules.pad_takeoff_steps is None) != (rules.pad_landing_steps is None):
+        given, missing = ("takeoff", "landing") if rules.pad_takeoff_steps else ("landing", "takeoff")
+        yield f"rules.pad_{given}_min is set without rules.pad_{missing}_min; expected both pad times or neither"
+    elif rules.pad_times and rules.pad_separation_steps != max(rules.pad_times):
+        yield "rules: with pad times, expected the longer of them as the steps of pad separation"
+    for port, stands in system.network.stands.items():
+        if fleet.start.get(port, 0) > stands:
+            yield (
+                f"{counted(fleet.start[port], 'vehicle')} start at vertiport {port!r}, which has "
+                f"{counted(stands, 'stand')}; expected no more vehicles than stands"
+            )
+    yield from _power(system)
+
+
+def _power(system: System) -> Iterator[str]:
+    powered = {port.id: port.power_kw for port in system.network.vertiports if port.power_kw is not None}
+    if not powered:
+        return
+    types = system.fleet.all_types
+    batteries = [each.battery for each in types if each.battery]
+    timed = [each for each in types if each.battery and each.battery.kwh_per_step is None]
+    if timed or not batteries:
+        yield (
+            f"vertiport {next(iter(powered))!r} has power_kw, which needs charging by power; "
+            f"set {_key((timed or types)[0])}.battery.charge_kw, or leave power_kw out"
+        )
+        return
+    least_kw = max(each.capacity_kwh for each in batteries) * 3600 / system.clock.step_s / limits.MAX_THROTTLED_STEPS
+    for port, power_kw in powered.items():
+        if power_kw < least_kw:
+            yield (
+                f"vertiport {port!r} has power_kw = {power_kw:g}, at which a charge would pass the limit of "
+                f"{limits.MAX_THROTTLED_STEPS:,} steps; expected kilowatts, or chargers = 0 for no charging"
             )
 
 
@@ -120,3 +169,7 @@ def _reached(network: Network, start: str, *, backwards: bool) -> set[str]:
 
 def _label(route: Route) -> str:
     return f"the route from {route.origin!r} to {route.destination!r}"
+
+
+def _key(vehicle_type: VehicleType) -> str:
+    return f"fleet.types.{vehicle_type.name}" if vehicle_type.name else "fleet"

@@ -1,6 +1,5 @@
 """From a scenario file's keys to a checked scenario in steps."""
 
-import dataclasses
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,21 +7,19 @@ from pathlib import Path
 from msgspec.structs import asdict, replace
 
 from vertisync.core import validation
-from vertisync.core.battery import Battery
 from vertisync.core.cells import unguard
 from vertisync.core.errors import InputError
-from vertisync.core.limits import MAX_STEPS
 from vertisync.core.network import Link, Network, Route, VertiportSite
 from vertisync.core.policy import ROLLING_SETTINGS, Setting
-from vertisync.core.system import Clock, Fleet, Option, Rules, Separation, System, Wind
+from vertisync.core.system import Clock, Option, Rules, Separation, System, Wind
 from vertisync.scenarios.disturbances import to_closures, to_delays
 from vertisync.scenarios.faults import gathered, located, refuse
-from vertisync.scenarios.fleet import with_size_spread
+from vertisync.scenarios.fleet import to_fleet, with_size_spread
 from vertisync.scenarios.keys import join_key
 from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.scenario import Scenario
-from vertisync.scenarios.schema import ScenarioFile
-from vertisync.scenarios.stated_demand import check_size, to_demand
+from vertisync.scenarios.schema import RulesTable, ScenarioFile
+from vertisync.scenarios.stated_demand import check_reach, check_size, cut_parties_note, to_demand
 from vertisync.scenarios.timeline import Timeline, whole_steps
 from vertisync.scenarios.tracks import route_track
 
@@ -45,10 +42,13 @@ def to_scenario(document: ScenarioFile, folder: Path | None = Path()) -> Scenari
         from vertisync.scenarios.tables.demand_file import read_demand_file
 
         with located("demand.file"):
-            listed, notes = read_demand_file(folder, document.demand, system.network, timeline)
-        demand = dataclasses.replace(demand, listed=listed)
+            rows, notes = read_demand_file(folder, document.demand, system.network, timeline)
+        demand = demand.with_rows(rows, system.rules.keep_parties)
     check_size(demand, timeline.steps)
-    return Scenario(document, system, demand, closures, delays, tuple(notes))
+    check_reach(demand, system)
+    if system.rules.pad_times and document.rules.pad_separation_min != RulesTable().pad_separation_min:
+        notes.append("pad times replace rules.pad_separation_min, which is only the default of rules.turnaround_min")
+    return Scenario(document, system, demand, closures, delays, (*notes, *cut_parties_note(demand, system)))
 
 
 def _system(document: ScenarioFile, timeline: Timeline) -> System:
@@ -56,7 +56,7 @@ def _system(document: ScenarioFile, timeline: Timeline) -> System:
     with gathered(faults):
         rules = _rules(document)
     with gathered(faults):
-        battery = _battery(document)
+        fleet = to_fleet(document)
     with gathered(faults):
         options = _policy_options(document.policy)
     refuse(faults)
@@ -65,7 +65,7 @@ def _system(document: ScenarioFile, timeline: Timeline) -> System:
         Clock(timeline.start_s, timeline.step_s, timeline.steps),
         _network(document),
         rules,
-        Fleet(document.fleet.seats, dict(document.fleet.start), battery),
+        fleet,
         Wind(**asdict(document.wind)),
         Separation(**asdict(document.separation)),
         options,
@@ -127,28 +127,19 @@ def _rules(document: ScenarioFile) -> Rules:
         minutes = getattr(rules, key)
         return None if minutes is None else whole_steps(f"rules.{key}", minutes, document.time.step_s)
 
-    separation = whole_steps("rules.pad_separation_min", rules.pad_separation_min, document.time.step_s)
-    turnaround = steps("turnaround_min")
+    turnaround, takeoff, landing = map(steps, ("turnaround_min", "pad_takeoff_min", "pad_landing_min"))
+    pad_steps = max(takeoff or 0, landing or 0)
+    if not pad_steps or turnaround is None:
+        separation = whole_steps("rules.pad_separation_min", rules.pad_separation_min, document.time.step_s)
+    seats = min((each.seats for each in document.fleet.types if any(each.start.values())), default=document.fleet.seats)
     return Rules(
-        pad_separation_steps=separation,
+        pad_separation_steps=pad_steps or separation,
         turnaround_steps=separation if turnaround is None else turnaround,
         notice_steps=steps("notice_min") or 1,
-        min_load=rules.min_load or (1 if rules.max_hold_min is None else document.fleet.seats),
+        min_load=rules.min_load or (1 if rules.max_hold_min is None else seats),
         max_hold_steps=steps("max_hold_min"),
         patience_steps=steps("patience_min"),
+        pad_takeoff_steps=takeoff,
+        pad_landing_steps=landing,
+        keep_parties=rules.keep_parties,
     )
-
-
-def _battery(document: ScenarioFile) -> Battery | None:
-    table, step_s = document.fleet.battery, document.time.step_s
-    if table is None:
-        return None
-    if table.charge_kw is not None:
-        if table.capacity_kwh > MAX_STEPS * table.charge_kw * step_s / 3600:
-            raise InputError(f"fleet.battery.charge_kw is {table.charge_kw:g}; a charge would pass {MAX_STEPS:,} steps")
-        battery = Battery(table.capacity_kwh, table.reserve_kwh, 0, table.charge_kw * step_s / 3600, table.taper_from)
-        return replace(battery, recharge_steps=battery.steps_to_reach(table.reserve_kwh, table.capacity_kwh))
-    if table.recharge_min is None:
-        raise InputError("fleet.battery: found no way to charge; expected recharge_min or charge_kw")
-    recharge = whole_steps("fleet.battery.recharge_min", table.recharge_min, step_s)
-    return Battery(table.capacity_kwh, table.reserve_kwh, recharge)

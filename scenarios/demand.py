@@ -1,11 +1,16 @@
 """Demand in steps, and the requests drawn from it."""
 
 from collections import Counter
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from operator import itemgetter
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from vertisync.core.operations import Request
+from vertisync.core.parties import cut
 from vertisync.core.quantities import Pair
+from vertisync.core.system import System
 
 if TYPE_CHECKING:
     import numpy as np
@@ -13,6 +18,19 @@ if TYPE_CHECKING:
 
 # The step and pair of each request in a table.
 Listed: TypeAlias = tuple[tuple[int, Pair], ...]
+
+
+# Stream 0 of the seed makes the requests, and the agents have 1 and 2.
+BOOKING_STREAM = 3
+
+
+class Row(NamedTuple):
+    """Passengers who want to leave together at `step`, and said so `lead_steps` before."""
+
+    step: int
+    pair: Pair
+    passengers: int = 1
+    lead_steps: int = 0
 
 
 @dataclass(frozen=True)
@@ -42,11 +60,40 @@ class Rate:
 
 @dataclass(frozen=True)
 class Demand:
-    """The requests of a scenario: waiting, listed and random. `waiting` are made in step 0."""
+    """The requests of a scenario: waiting, listed and random. `waiting` are made in step 0.
+
+    `rows` says how the `listed` requests of a step and pair divide into parties and bookings, where there are any.
+    `booked_share` of the random ones are booked `lead_steps` ahead.
+    """
 
     waiting: tuple[tuple[Pair, int], ...] = ()
     rates: tuple[Rate, ...] = ()
     listed: Listed = ()
+    rows: Mapping[tuple[int, Pair], tuple[Row, ...]] = field(default_factory=dict, hash=False)
+    booked_share: float = 0.0
+    lead_steps: int = 0
+
+    def with_rows(self, rows: Iterable[Row], keep_parties: bool) -> "Demand":
+        """With these as its table. They go by step, pair, booking and size, so that their order changes nothing."""
+        listed: list[tuple[int, Pair]] = []
+        kept = {}
+        for key, group in groupby(sorted(rows), key=itemgetter(0, 1)):
+            alike = sorted(group, key=lambda row: -row.lead_steps)
+            listed += [key] * sum(row.passengers for row in alike)
+            if not keep_parties and alike[0].lead_steps:
+                alike = [row._replace(passengers=1) for row in alike for _ in range(row.passengers)]
+            if alike[0].lead_steps or (keep_parties and any(row.passengers > 1 for row in alike)):
+                kept[key] = tuple(alike)
+        return replace(self, listed=tuple(listed), rows=kept)
+
+    def listed_rows(self) -> Iterator[Row]:
+        """The `listed` requests. Those that `rows` does not account for are single, and not booked."""
+        for key, group in groupby(self.listed):
+            count, rows = len(list(group)), self.rows.get(key, ())
+            yield from rows if rows and sum(row.passengers for row in rows) == count else [Row(*key)] * count
+
+    def stated_rows(self) -> list[Row]:
+        return [*(Row(0, pair, count) for pair, count in self.waiting if count), *self.listed_rows()]
 
     def expected(self, duration_steps: int) -> dict[Pair, float]:
         """The mean number of requests on each pair."""
@@ -55,19 +102,38 @@ class Demand:
             counts[pair] = counts.get(pair, 0) + count
         return counts
 
-    def draw(self, seed: int, duration_steps: int) -> list[Request]:
-        made = [(0, pair) for pair, count in self.waiting for _ in range(count)]
-        made += self.listed
+    def draw(self, seed: int, system: System) -> list[Request]:
+        rows = self.stated_rows()
         for index, rate in enumerate(self.rates):
-            made += _draw(rate, [seed, 0, index], duration_steps)
-        made.sort(key=lambda request: request[0])
-        return [Request(number, *pair, step) for number, (step, pair) in enumerate(made, 1)]
+            steps = _draw(rate, [seed, 0, index], system.clock.duration_steps)
+            leads = self._leads(len(steps), [seed, BOOKING_STREAM, index])
+            rows += (Row(step, rate.pair, 1, lead) for step, lead in zip(steps, leads, strict=True))
+        requests: list[Request] = []
+        for step, pair, passengers, lead_steps in sorted(rows, key=itemgetter(0)):
+            booked_step = step - lead_steps if lead_steps else None
+            seats = system.rules.keep_parties and system.fleet.seats_on(system.network.route[pair].energy_kwh)
+            for size in cut(passengers, seats) if seats else [passengers]:
+                first = len(requests) + 1
+                party = first if seats else None
+                requests += [
+                    Request(each, *pair, step, None, party, booked_step) for each in range(first, first + size)
+                ]
+        return requests
+
+    def _leads(self, count: int, stream: list[int]) -> list[int]:
+        import numpy as np
+
+        if not self.booked_share:
+            return [0] * count
+        is_booked = np.random.default_rng(stream).random(count) < self.booked_share
+        return [self.lead_steps * each for each in is_booked.tolist()]
 
 
-def _draw(rate: Rate, stream: list[int], duration_steps: int) -> list[tuple[int, Pair]]:
+def _draw(rate: Rate, stream: list[int], duration_steps: int) -> list[int]:
     import numpy as np
 
     per_step = rate.per_step(duration_steps)
     generator = np.random.default_rng(stream)
     counts = generator.binomial(1, per_step) if rate.bernoulli else generator.poisson(per_step)
-    return [(step, rate.pair) for step in np.repeat(np.arange(duration_steps), counts).tolist()]
+    steps: list[int] = np.repeat(np.arange(duration_steps), counts).tolist()
+    return steps

@@ -29,10 +29,12 @@ def join_key(parent: str, part: object) -> str:
 
 
 def entry_name(entry: object, position: int) -> str:
-    """An entry of a list goes by its id, or else by its pair, or else by its position counted from 1."""
+    """An entry of a list goes by its id or name, or else by its pair, or else by its position counted from 1."""
     if isinstance(entry, Mapping):
         if "id" in entry:
             return str(entry["id"])
+        if "name" in entry and not {"pads", "sectors"} & entry.keys():
+            return str(entry["name"])
         if "from" in entry and "to" in entry:
             return f"{entry['from']}-{entry['to']}"
     return str(position)

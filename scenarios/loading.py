@@ -16,6 +16,8 @@ from vertisync.core.errors import InputError, suggest
 from vertisync.scenarios.convert import to_scenario
 from vertisync.scenarios.faults import located, quoted
 from vertisync.scenarios.files import decode, from_system, read_bytes
+from vertisync.scenarios.fleet import check_types_stand_alone
+from vertisync.scenarios.older_rules import switched_back
 from vertisync.scenarios.overrides import overridden
 from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.restating import restated
@@ -69,25 +71,28 @@ def load_texts(scenario_toml: str, demand_csv: str | None, overrides: Mapping[st
 
 def _overridden_scenario(scenario: Scenario, overrides: Mapping[str, object]) -> Scenario:
     changed = load_texts(*scenario_texts(scenario), overrides)
-    return replace(changed, notes=(*scenario.notes, *changed.notes))
+    return replace(changed, notes=tuple(dict.fromkeys((*scenario.notes, *changed.notes))))
 
 
 def scenario_from_data(
     data: Mapping[str, Any], folder: Path = Path(), overrides: Mapping[str, object] | None = None
 ) -> Scenario:
     """Check the contents of a scenario file. Paths in it are relative to `folder`."""
-    document = to_document(data, overrides or {})
+    document, notes = to_document(data, overrides or {})
     file = document.demand.file
     # A path typed on the command line may well be meant from the current folder.
     if file and "demand.file" in (overrides or {}) and not os.path.lexists(folder / file):
         folder = Path() if os.path.lexists(file.partition("#")[0]) else folder
-    return to_scenario(document, folder)
+    scenario = to_scenario(document, folder)
+    return replace(scenario, notes=(*notes, *scenario.notes))
 
 
-def to_document(data: Mapping[str, Any], overrides: Mapping[str, object]) -> ScenarioFile:
-    data = overridden(data, overrides)
+def to_document(data: Mapping[str, Any], overrides: Mapping[str, object]) -> tuple[ScenarioFile, list[str]]:
+    """The document with its overrides, and notes on what else they changed."""
+    data, notes = switched_back(data, overridden(data, overrides), overrides)
     _check_format(data.get("format"))
-    return parse_as(data, ScenarioFile)
+    check_types_stand_alone(data.get("fleet"))
+    return parse_as(data, ScenarioFile), notes
 
 
 def bundled_files() -> dict[str, Path]:

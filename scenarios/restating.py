@@ -4,9 +4,10 @@ import dataclasses
 from collections.abc import Iterator
 from typing import Any
 
-from msgspec.structs import asdict
+from msgspec.structs import asdict, replace
 
 from vertisync.core import validation
+from vertisync.core.battery import Battery
 from vertisync.core.closures import Closure
 from vertisync.core.errors import InputError
 from vertisync.core.network import Route
@@ -18,6 +19,7 @@ from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.saving import DEMAND_FILE
 from vertisync.scenarios.scenario import Scenario
 from vertisync.scenarios.schema import FORMAT, ScenarioFile
+from vertisync.scenarios.stated_demand import check_reach
 from vertisync.scenarios.timeline import Timeline
 from vertisync.scenarios.timestamps import clock_text
 
@@ -27,20 +29,29 @@ def restated(scenario: Scenario) -> Scenario:
     if _parts(_loaded(scenario.document, scenario)) == _parts(scenario):
         return scenario
     with located("the changed scenario"):
-        refuse(validation.faults(scenario.system))
+        refuse(validation.faults(_with_separation_of_pad_times(scenario.system)))
         again = _loaded(parse_as(_contents(scenario), ScenarioFile), scenario)
         if (_requests(again), set(again.closures)) != (_requests(scenario), set(scenario.closures)):
             raise InputError("no file can state its requests or closures; change it with load_scenario's `overrides`")
     return again
 
 
+def _with_separation_of_pad_times(system: System) -> System:
+    """Whoever changes a pad time need not know that the separation follows it."""
+    if times := system.rules.pad_times:
+        return replace(system, rules=replace(system.rules, pad_separation_steps=max(times)))
+    return system
+
+
 def _loaded(document: ScenarioFile, scenario: Scenario) -> Scenario:
     """A document's scenario, with the other's table of requests as far as the document has a place for one."""
     loaded = to_scenario(document, None)
     steps, routes = loaded.system.clock.duration_steps, loaded.system.network.route
-    listed = scenario.demand.listed if document.demand.file else ()
-    listed = tuple(sorted(each for each in listed if 0 <= each[0] <= steps and each[1] in routes))
-    return dataclasses.replace(loaded, demand=dataclasses.replace(loaded.demand, listed=listed), notes=scenario.notes)
+    rows = scenario.demand.listed_rows() if document.demand.file else ()
+    rows = (row for row in rows if 0 <= row.step <= steps and row.pair in routes)
+    demand = loaded.demand.with_rows(rows, loaded.system.rules.keep_parties)
+    check_reach(demand, loaded.system)
+    return dataclasses.replace(loaded, demand=demand, notes=scenario.notes)
 
 
 def _requests(scenario: Scenario) -> list[tuple[int, Pair]]:
@@ -70,7 +81,7 @@ def _contents(scenario: Scenario) -> dict[str, Any]:
         "routes": list(map(_route, system.network.routes)),
         "time": time | {"step_s": clock.step_s, "zone": scenario.document.time.zone},
         "rules": dict(_rules(system)),
-        "fleet": {"seats": system.fleet.seats, "start": system.fleet.start, "battery": _battery(system)},
+        "fleet": _fleet(system),
         "demand": _demand(scenario),
         "closures": [
             period | {"vertiport": closure.vertiport, "pads": closure.pads, "link": closure.link}
@@ -93,14 +104,23 @@ def _route(route: Route) -> dict[str, Any]:
 
 def _rules(system: System) -> Iterator[tuple[str, float]]:
     for name, value in asdict(system.rules).items():
+        if name == "pad_separation_steps" and system.rules.pad_times:
+            continue
         if not name.endswith("_steps"):
             yield name, value
         elif value is not None:
             yield name.replace("_steps", "_min"), system.clock.minutes(value)
 
 
-def _battery(system: System) -> dict[str, float] | None:
-    if (battery := system.fleet.battery) is None:
+def _fleet(system: System) -> dict[str, Any]:
+    fleet = system.fleet
+    if fleet.types:
+        return {"types": [asdict(each) | {"battery": _battery(system, each.battery)} for each in fleet.types]}
+    return {"seats": fleet.seats, "start": fleet.start, "battery": _battery(system, fleet.battery)}
+
+
+def _battery(system: System, battery: Battery | None) -> dict[str, float] | None:
+    if battery is None:
         return None
     sizes = {"capacity_kwh": battery.capacity_kwh, "reserve_kwh": battery.reserve_kwh, "taper_from": battery.taper_from}
     if battery.kwh_per_step is None:
@@ -119,7 +139,9 @@ def _demand(scenario: Scenario) -> dict[str, Any]:
         for rate in demand.rates
     ]
     waiting = [{"from": pair[0], "to": pair[1], "count": count} for pair, count in demand.waiting]
-    return {"waiting": waiting, "rates": rates, "file": DEMAND_FILE if demand.listed else None}
+    stated = {"waiting": waiting, "rates": rates, "file": DEMAND_FILE if demand.listed else None}
+    booked = {"booked_share": demand.booked_share, "lead_min": clock.minutes(demand.lead_steps)}
+    return stated | booked if demand.booked_share and rates else stated
 
 
 def _period(clock: Clock, closure: Closure) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from msgspec.structs import asdict
 
 from vertisync.core.cells import guard
 from vertisync.scenarios.scenario import Scenario
-from vertisync.scenarios.schema import ScenarioFile
+from vertisync.scenarios.schema import RulesTable, ScenarioFile
 from vertisync.scenarios.toml_text import comment, inline, toml_text
 
 DEMAND_FILE = "demand.csv"
@@ -32,18 +32,26 @@ def _contents(document: ScenarioFile) -> dict[str, Any]:
     data = msgspec.to_builtins(document) | {"seed": document.seed}
     for name in ("time", "rules"):
         data[name] = {key: value for key, value in asdict(getattr(document, name)).items() if value is not None}
-    data["fleet"] = {"seats": document.fleet.seats} | data["fleet"]
+    if not document.rules.keep_parties:
+        del data["rules"]["keep_parties"]
+    if document.rules.pad_takeoff_min and document.rules.pad_separation_min == RulesTable().pad_separation_min:
+        del data["rules"]["pad_separation_min"]
+    if not document.fleet.types:
+        data["fleet"] = {"seats": document.fleet.seats} | data["fleet"]
     return {key: data[key] for key in ScenarioFile.__struct_fields__ if data.get(key, {}) != {}}
 
 
 def _request_table(scenario: Scenario) -> str:
     step_s = float(scenario.system.clock.step_s)
     cells = {port.id: _cell(port.id) for port in scenario.system.network.vertiports}
-    rows = (
-        f"{inline(step * step_s)},{cells[origin]},{cells[destination]}\n"
-        for step, (origin, destination) in scenario.demand.listed
-    )
-    return "time_s,from,to\n" + "".join(rows)
+    is_booked = any(row.lead_steps for rows in scenario.demand.rows.values() for row in rows)
+    has_parties = any(row.passengers > 1 for rows in scenario.demand.rows.values() for row in rows)
+    lines = [f"time_s,from,to{',passengers' * has_parties}{',booked_s' * is_booked}\n"]
+    for step, (origin, destination), passengers, lead_steps in scenario.demand.listed_rows():
+        party = f",{passengers}" if has_parties else ""
+        booked = f",{inline((step - lead_steps) * step_s)}" if is_booked else ""
+        lines.append(f"{inline(step * step_s)},{cells[origin]},{cells[destination]}{party}{booked}\n")
+    return "".join(lines)
 
 
 def _cell(text: str) -> str:

@@ -38,7 +38,7 @@ class Scenario:
 
     def requests(self) -> list[Request]:
         """Every request of a run, in order. They depend on the scenario and its seed alone."""
-        return self.demand.draw(self.seed, self.system.clock.duration_steps)
+        return self.demand.draw(self.seed, self.system)
 
     def __repr__(self) -> str:
         return f"Scenario({self.system.name!r}, seed={self.seed})"

@@ -40,6 +40,8 @@ class VertiportTable(SchemaTable, frozen=True, kw_only=True):
     lon: Longitude | None = None
     pads: Count
     chargers: Count | None = None
+    stands: PositiveCount | None = None
+    power_kw: PositiveAmount | None = None
 
 
 class LinkTable(SchemaTable, frozen=True, kw_only=True):
@@ -79,6 +81,10 @@ class RulesTable(SchemaTable, frozen=True, kw_only=True):
     min_load: PositiveCount | None = None
     max_hold_min: Amount | None = None
     patience_min: PositiveAmount | None = None
+    # Pad times; they replace pad_separation_min, which still gives the turnaround its default.
+    pad_takeoff_min: PositiveAmount | None = None
+    pad_landing_min: PositiveAmount | None = None
+    keep_parties: bool = False
 
 
 class BatteryTable(SchemaTable, frozen=True, kw_only=True):
@@ -92,6 +98,16 @@ class BatteryTable(SchemaTable, frozen=True, kw_only=True):
     taper_from: Share = 0.8
 
 
+class TypeTable(SchemaTable, frozen=True, kw_only=True):
+    """An entry of `fleet.types`."""
+
+    name: Annotated[str, Meta(min_length=1, max_length=200)]
+    seats: PositiveCount = 1
+    start: dict[VertiportId, Count] = field(default_factory=dict)
+    battery: BatteryTable | None = None
+    energy_factor: PositiveAmount = 1.0
+
+
 class FleetTable(SchemaTable, frozen=True, kw_only=True):
     """The `[fleet]` table."""
 
@@ -100,6 +116,8 @@ class FleetTable(SchemaTable, frozen=True, kw_only=True):
     size: Annotated[int, Meta(ge=1, le=MAX_VEHICLES)] | None = None
     start: dict[VertiportId, Count] = field(default_factory=dict)
     battery: BatteryTable | None = None
+    # In place of seats, start and battery.
+    types: tuple[TypeTable, ...] = ()
 
 
 class WaitingTable(SchemaTable, frozen=True, kw_only=True):
@@ -126,6 +144,9 @@ class DemandTable(SchemaTable, frozen=True, kw_only=True):
     process: Literal["poisson", "bernoulli"] = "poisson"
     # Multiplies every rate.
     scale: Amount = 1.0
+    # The share of the rates' requests that are booked, and how long ahead.
+    booked_share: Share | None = None
+    lead_min: Amount | None = None
     file: str | None = None
     # How to read the file.
     columns: dict[str, str] = field(default_factory=dict)

@@ -7,11 +7,12 @@ from vertisync.core.errors import InputError, suggest
 from vertisync.core.limits import MAX_REQUESTS
 from vertisync.core.network import Network
 from vertisync.core.quantities import Pair
+from vertisync.core.system import System
 from vertisync.scenarios.demand import Demand, Rate
 from vertisync.scenarios.faults import gathered, refuse
 from vertisync.scenarios.keys import join_key
 from vertisync.scenarios.schema import DemandTable, RatesTable
-from vertisync.scenarios.timeline import Timeline
+from vertisync.scenarios.timeline import Timeline, whole_steps
 from vertisync.scenarios.timestamps import DAY_S
 
 # Each pair with a rate draws a number in each step.
@@ -26,6 +27,8 @@ def to_demand(table: DemandTable, network: Network, timeline: Timeline) -> Deman
             f"demand.scale is {table.scale:g}, but it multiplies only demand.rates and this scenario has none; "
             "the requests of demand.waiting and demand.file are taken as listed"
         )
+    with gathered(faults):
+        lead_steps = _lead_steps(table, timeline)
     for row in table.waiting:
         key = join_key("demand.waiting", f"{row.origin}-{row.destination}")
         faults += _pair_faults(key, [(row.origin, row.destination)], network)
@@ -36,7 +39,40 @@ def to_demand(table: DemandTable, network: Network, timeline: Timeline) -> Deman
         with gathered(faults):
             rates += _rates(key, entry, table, timeline)
     refuse(faults)
-    return Demand(tuple(((row.origin, row.destination), row.count) for row in table.waiting), tuple(rates))
+    waiting = tuple(((row.origin, row.destination), row.count) for row in table.waiting)
+    return Demand(waiting, tuple(rates), booked_share=table.booked_share or 0.0, lead_steps=lead_steps)
+
+
+def check_reach(demand: Demand, system: System) -> None:
+    """Without types, every route has been checked already."""
+    fleet, faults = system.fleet, []
+    for pair, requests in demand.expected(system.clock.duration_steps).items() if fleet.types else ():
+        if requests and not fleet.seats_on(energy_kwh := system.network.route[pair].energy_kwh):
+            most_kwh = max(each.battery.usable_kwh / each.energy_factor for each in fleet.present_types if each.battery)
+            faults.append(
+                f"demand: no type can fly the requested route from {pair[0]!r} to {pair[1]!r}, which has energy_kwh = "
+                f"{energy_kwh:g}; expected at most {most_kwh:.4g}, or a type with more range"
+            )
+    refuse(faults)
+
+
+def cut_parties_note(demand: Demand, system: System) -> list[str]:
+    rows = (row for row in demand.stated_rows() if row.passengers > 1) if system.rules.keep_parties else ()
+    count = sum(row.passengers > system.fleet.seats_on(system.network.route[row.pair].energy_kwh) for row in rows)
+    return [f"parties that no vehicle on their route seats are cut into as few as possible: {count:,}"] * bool(count)
+
+
+def _lead_steps(table: DemandTable, timeline: Timeline) -> int:
+    if table.booked_share and table.lead_min is None:
+        raise InputError("demand.booked_share is set without demand.lead_min; expected how long ahead they book")
+    if table.lead_min and table.booked_share is None:
+        raise InputError("demand.lead_min is set without demand.booked_share; expected the share that books ahead")
+    if table.booked_share and not table.rates:
+        raise InputError(
+            "demand.booked_share applies only to demand.rates, and this scenario has none; "
+            "a table gives its bookings in a column with the role booked"
+        )
+    return whole_steps("demand.lead_min", table.lead_min or 0, timeline.step_s)
 
 
 def check_size(demand: Demand, steps: int) -> None:

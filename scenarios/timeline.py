@@ -50,7 +50,10 @@ class Timeline:
 
     def step_at(self, elapsed_s: float) -> int:
         """The step in which a time falls; 0 for any time before the start."""
-        return max(0, math.floor(elapsed_s / self.step_s + _ROUNDING))
+        return max(0, self.signed_step_at(elapsed_s))
+
+    def signed_step_at(self, elapsed_s: float) -> int:
+        return math.floor(elapsed_s / self.step_s + _ROUNDING)
 
     def step_from(self, elapsed_s: float) -> int:
         """The first step that begins no earlier than a time."""

@@ -20,7 +20,7 @@ from vertisync.bus.messages import Setup, Source
 from vertisync.core.errors import InputError
 from vertisync.core.operations import VehicleState
 from vertisync.core.quantities import VehicleId
-from vertisync.core.stay import first_stay, stay_after_landing
+from vertisync.core.stay import first_stays, stay_after_landing
 
 
 class PlanSummary(Struct):
@@ -62,8 +62,8 @@ def _history(folder: Path, has_schedule: bool) -> History:
     system = scenario.system
     history = History(Source("", scenario.seed), Setup(system))
     history.last_step, history.closures = 0, list(scenario.closures)
-    for vehicle, vertiport in system.fleet.starting_places().items():
-        history.states[vehicle].append((0, VehicleState(vehicle, "parked", first_stay(system, vertiport))))
+    for vehicle, stay in first_stays(system).items():
+        history.states[vehicle].append((0, VehicleState(vehicle, "parked", stay)))
     if has_schedule:
         _fly(folder, history, read_flights(folder), read_requests(folder))
     else:
@@ -103,7 +103,8 @@ def _fly(folder: Path, history: History, flights: Sequence[FlightRow], requests:
         takeoff = row.takeoff_step
         if takeoff > system.clock.duration_steps:
             raise InputError(f"{folder / 'flights.csv'}: found a takeoff at step {takeoff}, after the plan's horizon")
-        after = stay_after_landing(system, row.destination, takeoff + route.flight_steps, row.landing_kwh or 0.0)
+        landing_step, kind = takeoff + route.flight_steps, system.fleet.type_numbers[row.vehicle]
+        after = stay_after_landing(system, row.destination, landing_step, row.landing_kwh or 0.0, kind)
         states += [
             (takeoff, VehicleState(row.vehicle, "flying", after)),
             (after.landing_step, VehicleState(row.vehicle, "parked", after)),

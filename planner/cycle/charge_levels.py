@@ -94,4 +94,4 @@ def _full_kwh(problem: Problem) -> float:
 def _stay_after(problem: Problem, route: Route, level: float) -> Stay:
     battery = problem.system.fleet.battery
     left_kwh = battery.reserve_kwh + level - route.energy_kwh if battery else 0.0
-    return stay_after_landing(problem.system, route.destination, route.flight_steps, left_kwh)
+    return stay_after_landing(problem.system, route.destination, route.flight_steps, left_kwh, 0)

@@ -9,7 +9,7 @@ from msgspec import structs
 from vertisync.core.closures import Closure
 from vertisync.core.limits import MAX_STEPS
 from vertisync.core.quantities import Pair
-from vertisync.core.stay import first_stay
+from vertisync.core.stay import first_stays
 from vertisync.core.system import System
 from vertisync.core.timetable import Timetable
 from vertisync.planner.cycle.budget import Budget
@@ -29,7 +29,7 @@ def opening_problem(system: System, requests: Mapping[Pair, int], closures: Sequ
         system=system,
         first_step=rules.notice_steps,
         last_step=min(system.clock.duration_steps, rules.patience_steps or OPEN_ENDED),
-        stays={vehicle: first_stay(system, place) for vehicle, place in system.fleet.starting_places().items()},
+        stays=first_stays(system),
         requests=requests,
         timetable=Timetable(system, closures),
         closures=closures,

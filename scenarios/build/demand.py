@@ -11,7 +11,7 @@ from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_STEPS
 from vertisync.core.quantities import Pair
 from vertisync.core.words import option, setting
-from vertisync.scenarios.demand import Listed
+from vertisync.scenarios.demand import Row
 from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.schema import DemandTable, TimeTable
 from vertisync.scenarios.tables.anchoring import anchored, elapsed_s
@@ -35,7 +35,7 @@ class DraftDemand:
 
     timeline: Timeline
     pairs: set[Pair] = field(default_factory=set)
-    listed: Listed | None = None
+    listed: list[Row] | None = None
     rates: list[dict[str, Any]] = field(default_factory=list)
 
 
@@ -71,7 +71,7 @@ def _from_trips(
     timeline = _starting(timeline, list(set(trips.times)), given)
     elapsed = {elapsed_s(time, timeline) for time in set(trips.times)}
     timeline = _lasting(timeline, (max(elapsed, default=0) // HOUR_S + 1) * HOUR_S, given)
-    listed = trips.listed(timeline)
+    listed = trips.placed(timeline)
     if timeline.zone is not None and "zone" not in given:
         table.notes.append(
             f"the scenario's clock is in {timeline.zone}; {setting('time.zone', 'NAME')} chooses another"
@@ -80,7 +80,7 @@ def _from_trips(
         heading = table.headings["passengers"]
         remedy = option(f"column per_hour={heading}", f"overrides={{'demand.columns.per_hour': {heading!r}}}")
         table.notes.append(f"read as parties that come on the hour; for hourly counts, add {remedy}")
-    return DraftDemand(timeline, {pair for _, pair in listed}, listed)
+    return DraftDemand(timeline, {row.pair for row in listed}, listed)
 
 
 def _from_rates(rates: Rates, hourly: bool, timeline: Timeline, given: Mapping[str, Any]) -> DraftDemand:

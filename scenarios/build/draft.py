@@ -15,7 +15,7 @@ from vertisync.scenarios.build.corridors.layout import lay_out
 from vertisync.scenarios.build.demand import DraftDemand, draft_demand, given_timeline
 from vertisync.scenarios.build.routes import choose_pairs
 from vertisync.scenarios.convert import to_scenario
-from vertisync.scenarios.demand import Listed
+from vertisync.scenarios.demand import Row
 from vertisync.scenarios.faults import located
 from vertisync.scenarios.files import from_system
 from vertisync.scenarios.keys import split_key
@@ -43,15 +43,15 @@ class Draft:
 
     data: dict[str, Any]
     overrides: Mapping[str, object]
-    listed: Listed
+    listed: list[Row]
     notes: list[str]
 
     def scenario(self, pads: Mapping[str, int], start: Mapping[str, int]) -> Scenario:
         """With these pads where the table gave none, and this fleet. The user's overrides come last."""
         vertiports = [{"pads": pads[entry["id"]]} | entry for entry in self.data["vertiports"]]
         data = self.data | {"vertiports": vertiports, "fleet": self.data["fleet"] | {"start": dict(start)}}
-        scenario = to_scenario(to_document(data, self.overrides), None)
-        demand = replace(scenario.demand, listed=self.listed)
+        scenario = to_scenario(to_document(data, self.overrides)[0], None)
+        demand = scenario.demand.with_rows(self.listed, scenario.system.rules.keep_parties)
         check_size(demand, scenario.system.clock.duration_steps)
         return replace(scenario, demand=demand)
 
@@ -106,7 +106,7 @@ def draft(
         "demand": {"rates": demand.rates} if demand.listed is None else {"file": DEMAND_FILE},
     }
     rest = {key: value for key, value in overrides.items() if key not in _below(overrides, *reading_keys)}
-    return Draft(data, rest, demand.listed or (), notes)
+    return Draft(data, rest, demand.listed or [], notes)
 
 
 def _parts(key: str) -> list[str]:

@@ -33,6 +33,8 @@ def _end_columns(role: str, words: str) -> dict[str, tuple[str, ...]]:
 
 
 HOUR_NAMES = ("hour", "hourofday", "starthour")
+# These count the trips of a row, whose passengers need not know each other.
+TRIP_COUNT_NAMES = ("count", "trips", "requests", "demand", "flow", "volume", "quantity")
 TOTAL_NAMES = ("total", "totals", "grandtotal", "sum", "all", "summe", "gesamt", "ergebnis", "totale", "totaal")
 
 END_COLUMNS: Names = _end_columns("from", _ORIGIN) | _end_columns("to", _DESTINATION)
@@ -45,12 +47,17 @@ PLACE_COLUMNS: Names = {
     "lon": _joined("- vertiport vert stop", _LON, "- deg degrees dd") + _joined("länge längengrad"),
     "pads": _joined("- n num no noof numberof", "pads pad fatos fato landingpads", "- count"),
     "chargers": _joined("- n num no noof numberof", "chargers charger", "- count"),
+    "stands": _joined(
+        "- n num no noof numberof", "stands stand gates parkingstands parkingpads parkingspots", "- count"
+    ),
+    "power_kw": _joined("- site grid max", "power", "kw - limitkw mw") + _joined("site grid", "kw"),
 }
 
 DEMAND_COLUMNS: Names = {
     **END_COLUMNS,
+    "booked": _joined("booked booking reserved reservation", "- time datetime timestamp at on", _TIME_UNIT),
     "time": _joined(
-        "request requested - passengerarrival booking pickup tpeppickup departure dep start trip arrival local clock",
+        "request requested - passengerarrival pickup tpeppickup departure dep start trip arrival local clock",
         "time datetime timestamp timeofday at",
         _TIME_UNIT,
     )
@@ -60,7 +67,8 @@ DEMAND_COLUMNS: Names = {
     "date": _joined("- request pickup departure start trip travel service", "date") + _joined("datum day"),
     "passengers": _joined("- n num no noof numberof", "passengers pax people persons travellers travelers riders")
     + _joined("party group passenger pax", "size count")
-    + _joined("party seats personen count trips requests demand flow volume quantity size n"),
+    + _joined("party seats personen")
+    + (*TRIP_COUNT_NAMES, "size", "n"),
     "per_hour": _joined("- requests trips passengers pax demand rate", "perhour perh")
     + _joined("rate hourlyrate arrivalrate hourly"),
 }
@@ -92,7 +100,16 @@ def find_roles(headings: Sequence[str], usual: Names, named: Mapping[str, str]) 
     for role, names in usual.items():
         if role not in roles and (found := free.keys() & names):
             roles[role] = free.pop(min(found, key=names.index))
+    if "booked" in roles and "booked" not in named and _lacks_time(headings, roles):
+        # The only time that a row has is when it wants to leave.
+        if "time" in roles:
+            roles.setdefault("date", roles["time"])
+        roles["time"] = roles.pop("booked")
     return roles
+
+
+def _lacks_time(headings: Sequence[str], roles: Mapping[str, int]) -> bool:
+    return "time" not in roles or heading_key(headings[roles["time"]]) == "date"
 
 
 def check_distinct(headings: Sequence[str], roles: Mapping[str, int], named: Mapping[str, str]) -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_REQUESTS
 from vertisync.core.network import Network
-from vertisync.scenarios.demand import Listed
+from vertisync.scenarios.demand import Row
 from vertisync.scenarios.faults import located
 from vertisync.scenarios.files import from_system
 from vertisync.scenarios.schema import DemandTable
@@ -28,7 +28,7 @@ _TRIP_LIST = Kind(DEMAND_COLUMNS, _columns, "time, from and to", MAX_REQUESTS)
 
 def read_demand_file(
     folder: Path, reading: DemandTable, network: Network, timeline: Timeline
-) -> tuple[Listed, list[str]]:
+) -> tuple[list[Row], list[str]]:
     """The requests of `demand.file`, and notes for the user."""
     assert reading.file is not None
     source, places = folder / reading.file, Places(network.vertiports)
@@ -43,6 +43,6 @@ def read_demand_file(
             table.notes.append(f"its times are in {placed.zone}, so time.start is too; set time.zone if it is not")
         if "passengers" not in table.columns:
             table.note_unused()
-        listed = trips.listed(placed)
+        rows = trips.placed(placed)
         notes = table.notes + table.bad.settle(reading.skip_bad_rows)
-    return listed, [f"{from_system(source.name)}: {note}" for note in notes]
+    return rows, [f"{from_system(source.name)}: {note}" for note in notes]

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from array import array
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from vertisync.core.cells import unguard
 from vertisync.scenarios.faults import quoted
@@ -31,6 +31,16 @@ class Table:
     def caption(self, role: str) -> str:
         """A column's heading, with what a row of units adds to it."""
         return f"{self.headings[role]} ({self.units[role]})" if self.units.get(role) else self.headings[role]
+
+    def swapped(self, one: str, other: str) -> "Table":
+        """The same rows, with two columns in each other's roles."""
+        roles = {role: {one: other, other: one}.get(role, role) for role in self.columns}
+        return replace(
+            self,
+            headings={roles[role]: heading for role, heading in self.headings.items()},
+            columns={roles[role]: cells for role, cells in self.columns.items()},
+            units={roles[role]: unit for role, unit in self.units.items()},
+        )
 
     def note_unused(self) -> None:
         """Tell the user of columns that might have been meant to count. Running numbers are not."""

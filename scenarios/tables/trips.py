@@ -1,14 +1,14 @@
-"""A list of trips: a time, an origin, a destination and perhaps a party size in each row."""
+"""A list of trips: a time, an origin, a destination and perhaps a party size and a booking in each row."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import repeat
 
 from vertisync.core.errors import InputError
-from vertisync.core.limits import MAX_REQUESTS
+from vertisync.core.limits import MAX_REQUESTS, MAX_STEPS
 from vertisync.core.quantities import Pair
-from vertisync.scenarios.demand import Listed
+from vertisync.scenarios.demand import Row
 from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.schema import DemandTable
 from vertisync.scenarios.tables.anchoring import elapsed_s
@@ -17,7 +17,7 @@ from vertisync.scenarios.tables.ends import Fault, has_ends, read_pairs
 from vertisync.scenarios.tables.numbers import read_numbers
 from vertisync.scenarios.tables.places import Places
 from vertisync.scenarios.tables.table import Table
-from vertisync.scenarios.tables.times import read_times
+from vertisync.scenarios.tables.times import Times, read_times
 from vertisync.scenarios.timeline import Timeline
 from vertisync.scenarios.timestamps import Timestamp
 
@@ -31,26 +31,31 @@ class Trips:
     times: list[Timestamp | float]
     pairs: list[Pair]
     sizes: list[int]
+    # When each was booked; None if it was not.
+    booked: list[Timestamp | float | None]
 
-    def listed(self, timeline: Timeline) -> Listed:
-        """The requests by step and then by pair, so that the order of the rows changes nothing."""
+    def placed(self, timeline: Timeline) -> list[Row]:
+        """The rows in steps. Those that do not fit the simulated time, or their own booking, are bad."""
         steps = {time: _step(time, timeline) for time in set(self.times)}
-        pairs = sorted(set(self.pairs))
-        ranks = {pair: rank for rank, pair in enumerate(pairs)}
-        # One number for a step and a pair sorts several times faster than the two.
-        codes: list[int] = []
-        for row, time, pair, size in zip(self.rows, self.times, self.pairs, self.sizes, strict=True):
+        placed, requests, table = [], 0, self.table
+        for row, time, pair, size, booked in zip(
+            self.rows, self.times, self.pairs, self.sizes, self.booked, strict=True
+        ):
             if (step := steps[time]) is None:
-                detail = partial(self._outside, row, timeline)
-                self.table.bad.add("outside the simulated time", self.table.numbers[row], detail)
-            elif len(codes) + size > MAX_REQUESTS:
-                raise InputError(
-                    f"row {self.table.numbers[row]} makes too many requests; the limit is {MAX_REQUESTS:,}"
-                )
+                table.bad.add("outside the simulated time", table.numbers[row], partial(self._outside, row, timeline))
+            elif (lead_steps := 0 if booked is None else _lead_steps(time, booked, timeline)) < 0:
+                table.bad.add("booked after its departure", table.numbers[row], partial(self._late_booking, row))
+            elif (requests := requests + size) > MAX_REQUESTS:
+                raise InputError(f"row {table.numbers[row]} makes too many requests; the limit is {MAX_REQUESTS:,}")
             else:
-                codes += [step * len(pairs) + ranks[pair]] * size
-        codes.sort()
-        return tuple([(code // len(pairs), pairs[code % len(pairs)]) for code in codes])
+                placed.append(Row(step, pair, size, lead_steps))
+        return placed
+
+    def _late_booking(self, row: int) -> str:
+        return (
+            f"found the booking at {quoted(self.table.columns['booked'][row].strip())} and the departure at "
+            f"{_time_cells(self.table, row)}; expected no later a booking, with dates if it is on an earlier day"
+        )
 
     def _outside(self, row: int, timeline: Timeline) -> str:
         keys = "time.start and time.duration_min" if timeline.zone is None else "time.start, duration_min and zone"
@@ -60,10 +65,11 @@ class Trips:
 def read_trips(
     table: Table, reading: DemandTable, places: Places, timeline: Timeline, routes: Container[Pair] | None = None
 ) -> Trips:
-    trips = Trips(table, [], [], [], [])
+    trips = Trips(table, [], [], [], [], [])
     pairs = read_pairs(table, places, reading.max_access_km)
     times = read_times(table, reading.date_order, timeline)
-    for row, (pair, time, size) in enumerate(zip(pairs, times, _sizes(table), strict=False)):
+    bookings = _bookings(table, reading, timeline, times)
+    for row, (pair, time, size, booked) in enumerate(zip(pairs, times, _sizes(table), bookings, strict=False)):
         if isinstance(pair, Fault):
             fault = pair
         elif routes is not None and pair not in routes:
@@ -72,11 +78,14 @@ def read_trips(
             fault = unreadable_time(table, row)
         elif isinstance(size, Fault):
             fault = size
+        elif isinstance(booked, Fault):
+            fault = booked
         else:
             trips.rows.append(row)
             trips.times.append(time)
             trips.pairs.append(pair)
             trips.sizes.append(size)
+            trips.booked.append(booked)
             continue
         table.bad.add(fault.reason, table.numbers[row], fault.detail)
     return trips
@@ -100,6 +109,48 @@ def _step(time: Timestamp | float, timeline: Timeline) -> int | None:
     """A request at the very end, as at 24:00:00, counts in the last step."""
     seconds = elapsed_s(time, timeline)
     return min(timeline.step_at(seconds), timeline.steps - 1) if 0 <= seconds <= timeline.duration_s else None
+
+
+def _bookings(
+    table: Table, reading: DemandTable, timeline: Timeline, times: Times
+) -> Iterable[Timestamp | float | Fault | None]:
+    """The column of bookings is read as one of times. It must be of the departures' kind, or no lead could be told."""
+    if "booked" not in table.columns:
+        return repeat(None)
+    cells = table.columns["booked"]
+    booked = read_times(table.swapped("booked", "time"), reading.date_order, timeline)
+    expected = "expected a time written like the departure's, or nothing"
+    return [
+        Fault("unreadable booking", f"found {quoted(cell)}; {expected}")
+        if cell.strip() and not _alike(at, time)
+        else at
+        for cell, at, time in zip(cells, booked, times, strict=True)
+    ]
+
+
+def _alike(booked: Timestamp | float | None, time: Timestamp | float | None) -> bool:
+    if isinstance(booked, Timestamp) and isinstance(time, Timestamp):
+        return booked.day is None or time.day is not None
+    return not isinstance(booked, Timestamp | None) and not isinstance(time, Timestamp)
+
+
+def _lead_steps(time: Timestamp | float, booked: Timestamp | float, timeline: Timeline) -> int:
+    """Negative for a booking after the departure. One without a date is on the departure's day."""
+    wanted_s = elapsed_s(time, timeline)
+    if isinstance(booked, Timestamp) and isinstance(time, Timestamp):
+        offset_s = time.offset_s if booked.offset_s is None else booked.offset_s
+        lead_s = timeline.elapsed_s(time) - timeline.elapsed_s(
+            Timestamp(booked.seconds, booked.day or time.day, offset_s)
+        )
+        if lead_s < 0 and booked.day is None and 0 <= timeline.elapsed_s(booked) <= wanted_s:
+            # The simulated time has passed midnight in between.
+            lead_s = wanted_s - timeline.elapsed_s(booked)
+    else:
+        lead_s = wanted_s - elapsed_s(booked, timeline)
+    if lead_s <= 0:
+        return -1 if lead_s else 0
+    step = _step(time, timeline) or 0
+    return min(MAX_STEPS, max(0, step - timeline.signed_step_at(wanted_s - lead_s)))
 
 
 def _time_cells(table: Table, row: int) -> str:

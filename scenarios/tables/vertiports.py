@@ -71,8 +71,8 @@ def read_sites(table: Table) -> Sites:
 
 def _rows(table: Table) -> Iterator[list[Entry | Fault]]:
     columns = table.columns
-    limits = {role: least for role, least in (("pads", 1), ("chargers", 0)) if role in columns}
-    counts = read_numbers(table, limits)
+    limits = {role: least for role, least in (("pads", 1), ("chargers", 0), ("stands", 1)) if role in columns}
+    counts, powers = read_numbers(table, limits), _powers_kw(table)
     for row in range(len(table)):
         entry = _entry(table, row, "id" if "id" in columns else "name", "lat", "lon")
         for role, least in limits.items():
@@ -83,10 +83,27 @@ def _rows(table: Table) -> Iterator[list[Entry | Fault]]:
                 entry[role] = int(count)
             else:
                 expected = f"expected a whole number from {least} to {MAX_PADS:,}"
-                entry = Fault("no pads" if count == 0 else f"unreadable {role}", f"found {quoted(cell)}; {expected}")
+                entry = Fault(f"no {role}" if count == 0 else f"unreadable {role}", f"found {quoted(cell)}; {expected}")
+        if not isinstance(entry, Fault) and "power_kw" in columns and (cell := columns["power_kw"][row]).strip():
+            entry = _with_power(entry, cell, powers.get(cell))
         if not isinstance(entry, Fault) and {"id", "name"} <= columns.keys() and (name := clean(columns["name"][row])):
             entry["name"] = name
         yield [entry]
+
+
+def _powers_kw(table: Table) -> dict[str, float]:
+    """In kilowatts, unless the heading names megawatts or watts."""
+    if "power_kw" not in table.columns:
+        return {}
+    unit = re.search(r"(?<![a-z])(mw|w)(?![a-z])", table.caption("power_kw").casefold())
+    factor = {"mw": 1000, "w": 0.001}[unit[1]] if unit else 1
+    return {cell: number * factor for cell, number in read_numbers(table, ["power_kw"]).items()}
+
+
+def _with_power(entry: Entry, cell: str, power_kw: float | None) -> Entry | Fault:
+    if power_kw is None or not 0 <= power_kw <= 1e9:
+        return Fault("unreadable power", f"found {quoted(cell)}; expected a number of kilowatts")
+    return entry | ({"power_kw": power_kw} if power_kw else {"chargers": 0})
 
 
 def _edges(table: Table) -> Iterator[list[Entry | Fault]]:
@@ -113,7 +130,7 @@ def _entry(table: Table, row: int, *roles: str) -> Entry | Fault:
 
 def _alike(one: Entry, other: Entry) -> bool:
     close = all(abs(one[key] - other[key]) <= _SAME_DEGREES for key in ("lat", "lon"))
-    return close and all(one.get(key) == other.get(key) for key in ("name", "pads", "chargers"))
+    return close and all(one.get(key) == other.get(key) for key in ("name", "pads", "chargers", "stands", "power_kw"))
 
 
 def _check_not_swapped(table: Table, entries: list[tuple[int, Entry]]) -> None:

@@ -10,6 +10,7 @@ from tests.support import shuttle
 from vertisync.core.closures import Closure
 from vertisync.core.pads import PadCounts, PadNames
 from vertisync.core.quantities import NEVER
+from vertisync.core.system import Rules
 from vertisync.core.timetable import Timetable
 
 
@@ -58,7 +59,7 @@ def test_counts_allow_a_movement_exactly_when_pads_can_be_named_and_greed_names_
             movements.append((step, lands))
             counts.takeoffs = sorted(step for step, lands in movements if not lands)
             counts.landings = sorted(step for step, lands in movements if lands)
-    names = PadNames(pads, separation)
+    names = PadNames(pads, Rules(separation, 0))
     for step, lands in sorted(movements):
         free = names.free_for_landing(step) if lands else names.free_for_takeoff(step)
         assert free

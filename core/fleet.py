@@ -1,0 +1,94 @@
+"""Rule 12: the vehicles, their types and where they start."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import cached_property
+
+from vertisync.core.battery import Battery
+from vertisync.core.quantities import Count, PositiveAmount, PositiveCount, Record, VehicleId, VertiportId
+
+
+class VehicleType(Record, frozen=True):
+    """Vehicles that are alike. A flight costs them the route's energy times `energy_factor`."""
+
+    name: str
+    seats: PositiveCount
+    start: dict[VertiportId, Count]
+    battery: Battery | None = None
+    energy_factor: PositiveAmount = 1.0
+
+    @property
+    def size(self) -> int:
+        return sum(self.start.values())
+
+    def can_fly(self, route_kwh: float) -> bool:
+        """Whether a full battery is enough for a route of that energy."""
+        return self.battery is None or self.battery.allows_when_full(route_kwh * self.energy_factor)
+
+
+class Fleet(Record, frozen=True, dict=True):
+    """The vehicles, and where they start. Without a `battery`, energy never limits.
+
+    With `types`, the other fields sum them up: the fewest seats, all the starts, and the battery of least range.
+    """
+
+    seats: PositiveCount
+    start: dict[VertiportId, Count]
+    battery: Battery | None = None
+    types: tuple[VehicleType, ...] = ()
+
+    @classmethod
+    def of_types(cls, types: Sequence[VehicleType]) -> "Fleet":
+        start = Counter[VertiportId]()
+        for each in types:
+            start.update(each.start)
+        flying = [each for each in types if each.size] or types
+        ranges = {each.battery.usable_kwh / each.energy_factor: each.battery for each in flying if each.battery}
+        weakest = ranges[min(ranges)] if ranges else None
+        return cls(min(each.seats for each in flying), dict(start), weakest, tuple(types))
+
+    @property
+    def size(self) -> int:
+        return sum(self.start.values())
+
+    @cached_property
+    def all_types(self) -> tuple[VehicleType, ...]:
+        """`types`, or else the one nameless type of the whole fleet."""
+        return self.types or (VehicleType("", self.seats, self.start, self.battery),)
+
+    @cached_property
+    def present_types(self) -> tuple[VehicleType, ...]:
+        """Those of `all_types` that have any vehicles."""
+        return tuple(each for each in self.all_types if each.size)
+
+    @cached_property
+    def type_numbers(self) -> dict[VehicleId, int]:
+        """The position of each vehicle's type in `all_types`. At one vertiport, vehicles go in the order of types."""
+        types = list(enumerate(self.all_types))
+        numbers = (number for port in self.start for number, each in types for _ in range(each.start.get(port, 0)))
+        return dict(enumerate(numbers, 1))
+
+    @cached_property
+    def most_seats(self) -> int:
+        return max((each.seats for each in self.present_types), default=self.seats)
+
+    @cached_property
+    def longest_recharge_steps(self) -> int:
+        return max((each.battery.recharge_steps for each in self.present_types if each.battery), default=0)
+
+    @cached_property
+    def most_kwh_per_step(self) -> float:
+        """What the hungriest vehicle draws from a charger; 0 if none charges by power."""
+        return max((each.battery.kwh_per_step or 0 for each in self.present_types if each.battery), default=0)
+
+    def type_of(self, vehicle: VehicleId) -> VehicleType:
+        return self.all_types[self.type_numbers[vehicle]]
+
+    def seats_on(self, route_kwh: float) -> int:
+        """The most seats of any vehicle that can fly a route of that energy; 0 if none can."""
+        return max((each.seats for each in self.present_types if each.can_fly(route_kwh)), default=0)
+
+    def starting_places(self) -> dict[VehicleId, VertiportId]:
+        """Vehicles are numbered from 1 in the order of `start`."""
+        places = (vertiport for vertiport, count in self.start.items() for _ in range(count))
+        return dict(enumerate(places, 1))
