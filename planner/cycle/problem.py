@@ -25,6 +25,7 @@ class Problem:
     Fly `requests` passengers on each pair, with every takeoff from `first_step` to `last_step`, both included.
     `timetable` is what is reserved already, and holds the `closures`; it is never changed. On a pair in `held_until`
     the passengers do not divide into minimum loads, so the last of its flights may not leave before that step.
+    `parties` has the sizes of a pair's parties in the order of its queue; on other pairs everyone flies alone.
     """
 
     system: System
@@ -35,6 +36,7 @@ class Problem:
     timetable: Timetable
     closures: Sequence[Closure] = ()
     held_until: Mapping[Pair, int] = field(default_factory=dict)
+    parties: Mapping[Pair, Sequence[int]] = field(default_factory=dict)
 
     @cached_property
     def flights(self) -> dict[Pair, int]:
