@@ -38,6 +38,7 @@ class History:
         self.cycles: list[tuple[int, Cycle]] = []
         self.solve_times_s: list[tuple[int, float]] = []
         self.cancelled_slots = 0
+        self.has_held = False
         # None where the planner does not count them.
         self.solver_fallbacks: int | None = None
         # None for the built-in motion.
@@ -50,6 +51,7 @@ class History:
         self._airborne: dict[VehicleId, FlightLog] = {}
         # By a request's id on the bus, where that is not its number here.
         self._numbers: dict[RequestId, RequestId] = {}
+        self._parties: dict[RequestId, RequestId] = {}
         self._repeats = 0
 
     @classmethod
@@ -94,7 +96,7 @@ class History:
                 self.end = message
         except KeyError as unknown:
             raise InputError(
-                f"the recording is damaged at step {self.last_step}: it names a request, flight or route "
+                f"the recording is damaged at step {self.last_step}: it names a request, vehicle, flight or route "
                 f"({unknown}) that it never introduced"
             ) from None
 
@@ -117,6 +119,8 @@ class History:
             self.states[vehicle.id].append((step, vehicle))
             if vehicle.status == "delayed":
                 self.delayed_until[vehicle.id, step] = vehicle.stay.ready_step
+            elif vehicle.status == "holding":
+                self.has_held = True
         if self.flown:
             self.flown.add_state(state, self._airborne)
 
@@ -141,7 +145,8 @@ class History:
         route = self.system.network.route[made.pair]
         if made.again is None:
             number = made.id - self._repeats
-            self.requests[number] = RequestLog(number, route.origin, route.destination, made.step)
+            party = made.party and self._parties.setdefault(made.party, number)
+            self.requests[number] = RequestLog(number, *route.pair, made.step, party, made.booked_step)
         else:
             number, self._repeats = self._numbers.get(made.again, made.again), self._repeats + 1
             request = self.requests[number]
@@ -152,6 +157,8 @@ class History:
 
     def _add_takeoff(self, takeoff: Takeoff, step: int) -> None:
         route = self.system.network.route[takeoff.origin, takeoff.destination]
+        if takeoff.vehicle not in self.system.fleet.type_numbers:
+            raise KeyError(takeoff.vehicle)
         flight = self._airborne[takeoff.vehicle] = FlightLog(
             vehicle=takeoff.vehicle,
             origin=route.origin,

@@ -67,12 +67,15 @@ class RequestLog:
     """A passenger's request and its fate. `settled_step` is when it last took off, or ended without arriving.
 
     `missed` are its flights that landed elsewhere. `requeued` is when and where it last asked again after one.
+    `party` is the number of the first of those who fly together, and `booked_step` is None unless it booked ahead.
     """
 
     id: RequestId
     origin: VertiportId
     destination: VertiportId
     step: int
+    party: RequestId | None = None
+    booked_step: int | None = None
     outcome: RequestOutcome = "waiting"
     reason: str = ""
     settled_step: int | None = None

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from vertisync.analysis.ground_use import GroundUse, VertiportUse
 from vertisync.analysis.history import History
 from vertisync.analysis.logs import FlightLog, FlownLog
 from vertisync.analysis.summary import RESULT_FORMAT, energy_kwh, summarise
@@ -25,6 +26,11 @@ REQUEST_COLUMNS = (
 # Added to the first if a flight simulator flew the run, and to the second if any passenger then landed elsewhere.
 FLOWN_FLIGHT_COLUMNS = ("landed_at", "landing_lat", "landing_lon", "reported_kwh")
 FLOWN_REQUEST_COLUMNS = ("missed_flights", "requeued_step", "requeued_at")
+# These come last, so that every other column keeps its place.
+LAST_FLIGHT_COLUMNS = ("type",)
+LAST_REQUEST_COLUMNS = ("booked_step", "party")
+CHARGING_COLUMNS = ("vehicle", "vertiport", "start_step", "end_step", "energy_kwh")
+VERTIPORT_COLUMNS = VertiportUse._fields
 REFUSAL_COLUMNS = ("vehicle", "from", "to", "slot_step", "slot_time", "reason", "delayed_until_step")
 
 
@@ -42,11 +48,14 @@ def write_tables(folder: Path, history: History) -> None:
         write_text(folder / DEMAND_FILE, history.source.demand_csv)
     is_flown = history.flown is not None
     is_missed = is_flown and any(request.missed for request in history.requests.values())
-    write_csv(folder / "flights.csv", FLIGHT_COLUMNS + FLOWN_FLIGHT_COLUMNS * is_flown, _flight_rows(history))
-    write_csv(
-        folder / "requests.csv", REQUEST_COLUMNS + FLOWN_REQUEST_COLUMNS * is_missed, _request_rows(history, is_missed)
-    )
+    flight_columns = FLIGHT_COLUMNS + FLOWN_FLIGHT_COLUMNS * is_flown + LAST_FLIGHT_COLUMNS
+    request_columns = REQUEST_COLUMNS + FLOWN_REQUEST_COLUMNS * is_missed + LAST_REQUEST_COLUMNS
+    write_csv(folder / "flights.csv", flight_columns, _flight_rows(history))
+    write_csv(folder / "requests.csv", request_columns, _request_rows(history, is_missed))
     write_csv(folder / "refusals.csv", REFUSAL_COLUMNS, _refusal_rows(history))
+    ground = GroundUse(history)
+    write_csv(folder / "charging.csv", CHARGING_COLUMNS, charging_rows(ground))
+    write_csv(folder / "vertiports.csv", VERTIPORT_COLUMNS, vertiport_rows(ground))
 
 
 def write_summary(folder: Path, summary: Mapping[str, Any]) -> None:
@@ -92,8 +101,21 @@ def write_bytes(path: Path, data: bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
+def charging_rows(ground: GroundUse) -> list[tuple[int, str, int, int, float | None]]:
+    rows = (
+        (charge.vehicle, vertiport, charge.start_step, charge.end_step, _rounded(charge.energy_kwh))
+        for vertiport, charges in ground.charges.items()
+        for charge in charges
+    )
+    return sorted(rows, key=lambda row: (row[2], row[0]))
+
+
+def vertiport_rows(ground: GroundUse) -> list[Sequence[object]]:
+    return [[_rounded(cell) if isinstance(cell, float) else cell for cell in row] for row in ground.figures()]
+
+
 def _flight_rows(history: History) -> Iterator[Sequence[object]]:
-    clock = history.system.clock
+    clock, fleet = history.system.clock, history.system.fleet
     for flight in sorted(history.flights, key=lambda flight: (flight.takeoff_step, flight.vehicle)):
         steps = flight.takeoff_step, flight.landing_step
         yield (
@@ -102,6 +124,7 @@ def _flight_rows(history: History) -> Iterator[Sequence[object]]:
             *map(_rounded, (flight.takeoff_kwh, flight.landing_kwh, energy_kwh(history, flight))),
             *(flight.announced_step, _rounded(flight.timing_error_s)),
             *(_as_flown(flight, flight.flown) if flight.flown else ()),
+            fleet.type_of(flight.vehicle).name,
         )
 
 
@@ -123,6 +146,7 @@ def _request_rows(history: History, with_missed: bool) -> Iterator[Sequence[obje
             *(request.id, *request.pair, request.step, *ride, clock.text(request.step), *times),
             *(request.outcome, request.reason, request.settled_step),
             *((len(request.missed), *(request.requeued or (None, None))) if with_missed else ()),
+            *(request.step if request.booked_step is None else request.booked_step, request.party),
         )
 
 
@@ -130,7 +154,7 @@ def _refusal_rows(history: History) -> Iterator[Sequence[object]]:
     for _, refusal in history.refusals:
         slot = refusal.slot
         until_step = history.delayed_until.get(slot.key) if refusal.reason == "delayed" else None
-        yield slot.vehicle, *slot.pair, slot.step, history.system.clock.text(slot.step), refusal.reason, until_step
+        yield slot.vehicle, *slot.pair, slot.step, history.system.clock.text(slot.step), refusal.cause, until_step
 
 
 def _rounded(value: float | None) -> float | None:

@@ -2,12 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from vertisync.analysis.history import History
 from vertisync.analysis.logs import FlightLog
-from vertisync.core.battery import TOLERANCE_KWH
+from vertisync.core.battery import TOLERANCE_KWH, Battery
 from vertisync.core.quantities import NEVER
 
 if TYPE_CHECKING:
@@ -42,12 +42,23 @@ def took_simulator_on_trust(summary: Mapping[str, Any]) -> bool:
 
 
 def energy_kwh(history: History, flight: FlightLog) -> float:
-    """What a flight used: the route's energy, unless a flight simulator or the vehicle itself says otherwise."""
-    planned_kwh = history.system.network.route[flight.pair].energy_kwh
+    """What a flight used: its route's energy for its type, and that of any hold, unless it reported otherwise."""
+    route = history.system.network.route[flight.pair]
+    planned_kwh = route.energy_kwh * history.system.fleet.type_of(flight.vehicle).energy_factor
     if flight.takeoff_kwh is None or flight.landing_kwh is None:
-        return planned_kwh if flight.flown is None or flight.flown.energy_kwh is None else flight.flown.energy_kwh
+        if flight.flown:
+            return planned_kwh if flight.flown.energy_kwh is None else flight.flown.energy_kwh
+        held_steps = flight.landing_step - flight.takeoff_step - route.flight_steps
+        return planned_kwh + planned_kwh * max(0, held_steps) / route.flight_steps
     used_kwh = flight.takeoff_kwh - flight.landing_kwh
     return used_kwh if history.setup.flight or abs(used_kwh - planned_kwh) > 1e-6 else planned_kwh
+
+
+def load_factor(history: History) -> float | None:
+    """Passengers over seats flown, empty flights included; None if no flight has landed."""
+    flights, fleet = history.flights, history.system.fleet
+    seats = sum(fleet.type_of(flight.vehicle).seats for flight in flights)
+    return round(sum(len(flight.requests) for flight in flights) / seats, 4) if seats else None
 
 
 def _service(history: History) -> dict[str, Any]:
@@ -84,7 +95,17 @@ def _flying(history: History) -> dict[str, Any]:
         "flight_min": minutes(flights),
         "empty_flight_min": minutes(empty),
         "energy_kwh": round(math.fsum(energy_kwh(history, flight) for flight in flights), 3),
+        "load_factor": load_factor(history),
+        "holding_min": _holding_min(history),
     }
+
+
+def _holding_min(history: History) -> float:
+    steps = 0
+    if history.has_held:
+        periods = history.state_periods(history.last_step)
+        steps = sum(end - start for start, end, state in periods if state.status == "holding")
+    return round(history.system.clock.minutes(steps), 3)
 
 
 def _planning(history: History) -> dict[str, Any]:
@@ -100,7 +121,7 @@ def _planning(history: History) -> dict[str, Any]:
 
 
 def _disturbances(history: History) -> dict[str, Any]:
-    refused = Counter(refusal.reason for _, refusal in history.refusals)
+    refused = Counter(refusal.cause for _, refusal in history.refusals)
     outages = sum(closure.vehicle is not None for closure in history.closures)
     return {
         "closures": len(history.closures) - outages,
@@ -127,18 +148,21 @@ def _charger_wait_steps(history: History) -> int:
 
 
 def _part_charge_takeoffs(history: History) -> int:
-    battery = history.system.fleet.battery
-    if battery is None:
-        return 0
-    charges = (flight.takeoff_kwh for flight in history.flights if flight.takeoff_kwh is not None)
-    return sum(charge < battery.capacity_kwh - 1e-6 for charge in charges)
+    charges = _with_batteries(history, ((flight, flight.takeoff_kwh) for flight in history.flights))
+    return sum(charge < battery.capacity_kwh - 1e-6 for battery, charge in charges)
+
+
+def _with_batteries(history: History, charges: Iterable[tuple[FlightLog, float | None]]) -> list[tuple[Battery, float]]:
+    """The charges that are known, each with the battery of its flight."""
+    type_of = history.system.fleet.type_of
+    return [
+        (battery, kwh) for flight, kwh in charges if kwh is not None and (battery := type_of(flight.vehicle).battery)
+    ]
 
 
 def _flight_simulator(history: History, flown: "FlownRun") -> dict[str, Any]:
     flights, routes, clock = history.flights, history.system.network.route, history.system.clock
     errors_s = [abs(flight.timing_error_s) for flight in flights if flight.timing_error_s is not None]
-    periods = history.state_periods(history.last_step)
-    holding_steps = sum(end - start for start, end, state in periods if state.status == "holding")
     return {
         "name": history.setup.flight,
         "restarts": history.end.flight_restarts if history.end else 0,
@@ -151,7 +175,7 @@ def _flight_simulator(history: History, flown: "FlownRun") -> dict[str, Any]:
         **_batteries(history),
         **_separation(flown),
         "revised_flights": sum(bool(flight.flown and flight.flown.was_revised) for flight in flights),
-        "holding_min": round(clock.minutes(holding_steps), 3),
+        "holding_min": _holding_min(history),
         "unresolved_conflicts": flown.unresolved_conflicts,
         "route_estimates": [
             {
@@ -168,11 +192,12 @@ def _flight_simulator(history: History, flown: "FlownRun") -> dict[str, Any]:
 
 def _batteries(history: History) -> dict[str, Any]:
     """Over the flights whose energy was reported. If there were flights and none was, nothing is known."""
-    flights, battery = history.flights, history.system.fleet.battery
+    flights = history.flights
     measured = [flight for flight in flights if flight.flown and flight.flown.energy_kwh is not None]
-    charges = [flight.landing_kwh for flight in measured if flight.landing_kwh is not None] if battery else []
-    is_known = bool(measured) or not (flights and battery)
-    below_reserve = sum(not battery.allows(charge, 0) for charge in charges) if battery else 0
+    landed = _with_batteries(history, ((flight, flight.landing_kwh) for flight in measured))
+    charges = [charge for _, charge in landed]
+    is_known = bool(measured) or not (flights and history.system.fleet.battery)
+    below_reserve = sum(not battery.allows(charge, 0) for battery, charge in landed)
     return {
         "landings_below_reserve": below_reserve if is_known else None,
         "empty_batteries": sum(charge < -TOLERANCE_KWH for charge in charges) if is_known else None,

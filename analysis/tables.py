@@ -10,10 +10,20 @@ from msgspec import Struct, field
 from vertisync.analysis.logs import NO_PAD
 from vertisync.core.cells import unguard
 from vertisync.core.errors import InputError
-from vertisync.core.quantities import Count, Finite, Pair, Step
+from vertisync.core.quantities import Count, Finite, Pair, SignedStep, Step
+
+# How their headings start. Users have tables of these names too, and older result folders have neither.
+GROUND_TABLES = {
+    "charging.csv": b"vehicle,vertiport,start_step",
+    "vertiports.csv": b"vertiport,takeoffs,landings,peak_parked",
+}
 
 
-class ResultRow(Struct, frozen=True, kw_only=True):
+class TableRow(Struct, frozen=True, kw_only=True):
+    """A row of a result table."""
+
+
+class ResultRow(TableRow, frozen=True, kw_only=True):
     """A row of a result table that is about a pair."""
 
     origin: str = field(name="from")
@@ -44,6 +54,7 @@ class FlightRow(ResultRow, frozen=True, kw_only=True):
     landing_lat: Finite | None = None
     landing_lon: Finite | None = None
     reported_kwh: Finite | None = None
+    type: str = ""
 
     @property
     def site(self) -> str | None:
@@ -70,6 +81,8 @@ class RequestRow(ResultRow, frozen=True, kw_only=True):
     missed_flights: Count = 0
     requeued_step: Step | None = None
     requeued_at: str | None = None
+    booked_step: SignedStep | None = None
+    party: int | None = None
 
     @property
     def last_queue(self) -> tuple[Pair, int]:
@@ -87,7 +100,30 @@ class RefusalRow(ResultRow, frozen=True, kw_only=True):
     delayed_until_step: Step | None = None
 
 
-RowT = TypeVar("RowT", bound=ResultRow)
+class ChargeRow(TableRow, frozen=True, kw_only=True):
+    """A row of charging.csv."""
+
+    vehicle: int
+    vertiport: str
+    start_step: Step
+    end_step: Step
+    energy_kwh: Finite
+
+
+class VertiportRow(TableRow, frozen=True, kw_only=True):
+    """A row of vertiports.csv."""
+
+    vertiport: str
+    takeoffs: Count
+    landings: Count
+    peak_parked: Count
+    pad_use: Finite | None = None
+    charger_use: Finite | None = None
+    peak_kw: float | None = None
+    energy_kwh: float | None = None
+
+
+RowT = TypeVar("RowT", bound=TableRow)
 
 
 def read_flights(folder: Path) -> list[FlightRow]:
@@ -101,6 +137,34 @@ def read_requests(folder: Path) -> list[RequestRow]:
 def read_refusals(folder: Path) -> list[RefusalRow]:
     path = folder / "refusals.csv"
     return _read(path, RefusalRow) if path.exists() else []
+
+
+def read_charging(folder: Path) -> list[ChargeRow]:
+    return _read(_ground_table(folder, "charging.csv"), ChargeRow)
+
+
+def read_vertiports(folder: Path) -> list[VertiportRow]:
+    return _read(_ground_table(folder, "vertiports.csv"), VertiportRow)
+
+
+def has_ground_table(folder: Path, name: str) -> bool:
+    """Whether one of `GROUND_TABLES` is there as a result, whole or cut short, and not as a user's own table."""
+    try:
+        with (folder / name).open("rb") as file:
+            heading = file.readline(1000).rstrip(b"\0")
+    except OSError:
+        return False
+    start = GROUND_TABLES[name]
+    return start.startswith(heading) or start.rpartition(b",")[2] in heading
+
+
+def _ground_table(folder: Path, name: str) -> Path:
+    if not has_ground_table(folder, name) and (folder / "flights.csv").exists():
+        raise InputError(
+            f"{folder} has no {name} among its results, as earlier releases wrote none; "
+            "`vertisync replay` adds it to a run, and a plan must be made again"
+        )
+    return folder / name
 
 
 def _read(path: Path, kind: type[RowT]) -> list[RowT]:

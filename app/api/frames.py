@@ -7,38 +7,45 @@ import msgspec
 import pandas as pd
 
 from vertisync.analysis.results import (
+    CHARGING_COLUMNS,
     FLIGHT_COLUMNS,
     FLOWN_FLIGHT_COLUMNS,
     FLOWN_REQUEST_COLUMNS,
+    LAST_FLIGHT_COLUMNS,
+    LAST_REQUEST_COLUMNS,
     REFUSAL_COLUMNS,
     REQUEST_COLUMNS,
+    VERTIPORT_COLUMNS,
 )
-from vertisync.analysis.tables import read_flights, read_refusals, read_requests
+from vertisync.analysis.tables import read_charging, read_flights, read_refusals, read_requests, read_vertiports
 from vertisync.core.errors import InputError, suggest
 from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.timeline import Timeline
 from vertisync.scenarios.timestamps import wall_time
 
+# How each is read, its first columns, those that only a flight simulator fills, and its last.
 _TABLES = {
-    "flights": (read_flights, FLIGHT_COLUMNS, FLOWN_FLIGHT_COLUMNS),
-    "requests": (read_requests, REQUEST_COLUMNS, FLOWN_REQUEST_COLUMNS),
-    "refusals": (read_refusals, REFUSAL_COLUMNS, ()),
+    "flights": (read_flights, FLIGHT_COLUMNS, FLOWN_FLIGHT_COLUMNS, LAST_FLIGHT_COLUMNS),
+    "requests": (read_requests, REQUEST_COLUMNS, FLOWN_REQUEST_COLUMNS, LAST_REQUEST_COLUMNS),
+    "refusals": (read_refusals, REFUSAL_COLUMNS, (), ()),
+    "charging": (read_charging, CHARGING_COLUMNS, (), ()),
+    "vertiports": (read_vertiports, VERTIPORT_COLUMNS, (), ()),
 }
-_TEXT_COLUMNS = ("from", "to", "outcome", "reason", "landed_at", "requeued_at")
+_TEXT_COLUMNS = ("from", "to", "outcome", "reason", "landed_at", "requeued_at", "type", "vertiport")
 
 
 def table_frame(folder: Path, table: str) -> pd.DataFrame:
     if table not in _TABLES:
         raise InputError(f"a result has no table {table!r}; {suggest(table, _TABLES)}")
-    read, usual, as_flown = _TABLES[table]
+    read, usual, as_flown, last = _TABLES[table]
     rows = msgspec.to_builtins(read(folder))
-    columns = [*usual, *(as_flown if any(row[column] for row in rows for column in as_flown) else ())]
+    columns = [*usual, *(as_flown if any(row[column] for row in rows for column in as_flown) else ()), *last]
     frame = pd.DataFrame(rows, columns=columns)
     timeline = Timeline.of(load_scenario(folder / "scenario.toml").document.time)
     for column in columns:
         if column.endswith("_time"):
             frame[column] = _times(frame[column.replace("_time", "_step")].astype(float), timeline)
-        elif column.endswith(("_kwh", "_min", "_s", "_lat", "_lon")):
+        elif column.endswith(("_kwh", "_kw", "_use", "_min", "_s", "_lat", "_lon")):
             frame[column] = frame[column].astype(float)
         elif column not in _TEXT_COLUMNS:
             # Whole numbers stay whole where some are missing.

@@ -20,6 +20,8 @@ _LABELS = {
     "flights": "Flights",
     "flight_min": "Flying (min)",
     "empty_flight_min": "Empty (min)",
+    "holding_min": "Holding (min)",
+    "load_factor": "Load factor",
     "energy_kwh": "Energy (kWh)",
     "solver_fallbacks": "Solver fallbacks",
 }

@@ -4,23 +4,37 @@ import csv
 import io
 import shutil
 import tempfile
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from vertisync.analysis.history import History
+from vertisync.analysis.logs import RequestLog
 from vertisync.analysis.report import write_report
 from vertisync.analysis.results import read_summary, write_csv, write_results, write_text
 from vertisync.analysis.summary import took_simulator_on_trust
 from vertisync.api.result import Result, read_result
 from vertisync.bus.recording import RECORDING_FILE, Recording
 from vertisync.core.errors import InputError
+from vertisync.core.operations import Request
 from vertisync.core.words import option, or_overwrite, setting
-from vertisync.runtime.folders import OVERWRITING, result_folder
+from vertisync.runtime.folders import OVERWRITING, result_folder, spare_own_tables
 from vertisync.scenarios.loading import load_scenario, load_texts
 from vertisync.scenarios.saving import DEMAND_FILE
 from vertisync.scenarios.scenario import Scenario
+
+
+class TimedRequest(NamedTuple):
+    """A request in seconds, which keep their meaning under another length of step."""
+
+    time_s: float
+    origin: str
+    destination: str
+    booked_s: float
+    party: int
 
 
 def replay(folder: str | Path, out: str | Path | None = None, *, overwrite: bool = False) -> Result:
@@ -67,7 +81,7 @@ def recorded_scenario(folder: str | Path, overrides: Mapping[str, object] | None
             f"{setting(changed[0])}: a replay keeps the recorded requests; use `vertisync run` to change them"
         )
     step_s, notes = history.system.clock.step_s, []
-    requests = [(request.step * step_s, *request.pair) for request in history.requests.values()]
+    requests = _timed(history.requests.values(), step_s)
     if history.status != "done":
         recorded, whole = len(requests), _timed_requests(source_scenario(history))
         stop = f"the run did not finish ({history.status}), and had {recorded:,} requests by step {history.last_step}"
@@ -75,18 +89,20 @@ def recorded_scenario(folder: str | Path, overrides: Mapping[str, object] | None
             requests, notes = whole, [f"{stop}; this one has all {len(whole):,} of its scenario"]
         else:
             notes = [f"{stop}; this one has only those, since its scenario does not give them"]
-    # As it stands, the scenario also keeps the requests' numbers; a table would sort those of one step.
-    scenario = None if history.source.demand_csv else source_scenario(history, overrides)
-    if scenario is None or _timed_requests(scenario) != requests:
+    # As it stands, the scenario also keeps the requests' numbers and its parties uncut; a table would sort them.
+    is_worth_trying = not history.source.demand_csv or history.system.rules.keep_parties
+    scenario = source_scenario(history, overrides) if is_worth_trying else None
+    if scenario is None or _each_alone(_timed_requests(scenario)) != _each_alone(requests):
         with tempfile.TemporaryDirectory() as temporary:
             write_text(path := Path(temporary) / "scenario.toml", history.source.scenario_toml)
-            write_csv(path.with_name(DEMAND_FILE), ("time_s", "from", "to"), requests)
+            _write_demand(path.with_name(DEMAND_FILE), requests)
             scenario = load_scenario(path, {**(overrides or {}), "demand": {"file": DEMAND_FILE}})
     return replace(scenario, notes=tuple(notes))
 
 
 def restore_results(folder: Path, history: History, *, overwrite: bool) -> Path | None:
     """Put back what is missing. Without `overwrite`, a file that the user may have edited stops it, and is returned."""
+    spare_own_tables(folder)
     with tempfile.TemporaryDirectory(dir=folder) as temporary:
         write_results(Path(temporary), history)
         rebuilt = {path: folder / path.name for path in sorted(Path(temporary).iterdir())}
@@ -98,8 +114,31 @@ def restore_results(folder: Path, history: History, *, overwrite: bool) -> Path 
     return None
 
 
-def _timed_requests(scenario: Scenario) -> list[tuple[float, str, str]]:
-    return [(request.step * scenario.system.clock.step_s, *request.pair) for request in scenario.requests()]
+def _timed_requests(scenario: Scenario) -> list[TimedRequest]:
+    return _timed(scenario.requests(), scenario.system.clock.step_s)
+
+
+def _timed(requests: Iterable[Request | RequestLog], step_s: float) -> list[TimedRequest]:
+    return [
+        TimedRequest(
+            *(each.step * step_s, *each.pair),
+            booked_s=(each.step if each.booked_step is None else each.booked_step) * step_s,
+            party=each.party or each.id,
+        )
+        for each in requests
+    ]
+
+
+def _each_alone(requests: list[TimedRequest]) -> list[TimedRequest]:
+    """Other seats cut the same passengers into other parties."""
+    return [request._replace(party=0) for request in requests]
+
+
+def _write_demand(path: Path, requests: list[TimedRequest]) -> None:
+    rows = (
+        (each.time_s, each.origin, each.destination, count, each.booked_s) for each, count in Counter(requests).items()
+    )
+    write_csv(path, ("time_s", "from", "to", "passengers", "booked_s"), rows)
 
 
 def _says_no_more(present: Path, rebuilt: Path) -> bool:

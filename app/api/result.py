@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from vertisync.analysis.results import read_summary
-from vertisync.analysis.tables import ResultRow, read_flights, read_requests
+from vertisync.analysis.tables import TableRow, read_charging, read_flights, read_requests, read_vertiports
 from vertisync.api.notebook import summaries_html
 
 if TYPE_CHECKING:
@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Result:
-    """The result folder of a run or a plan. `flights` and `requests` are the rows of its CSV files, typed."""
+    """The result folder of a run or a plan.
+
+    `flights`, `requests`, `charging` and `vertiports` are the rows of its CSV files, typed.
+    """
 
     folder: Path
     summary: dict[str, Any]
@@ -28,7 +31,17 @@ class Result:
     def requests(self) -> list[dict[str, Any]]:
         return list(map(_as_dict, read_requests(self.folder)))
 
-    def dataframe(self, table: Literal["flights", "requests", "refusals"] = "flights") -> "pd.DataFrame":
+    @cached_property
+    def charging(self) -> list[dict[str, Any]]:
+        return list(map(_as_dict, read_charging(self.folder)))
+
+    @cached_property
+    def vertiports(self) -> list[dict[str, Any]]:
+        return list(map(_as_dict, read_vertiports(self.folder)))
+
+    def dataframe(
+        self, table: Literal["flights", "requests", "refusals", "charging", "vertiports"] = "flights"
+    ) -> "pd.DataFrame":
         """A table whose times are timestamps if `time.start` has a date, and else the time since midnight."""
         from vertisync.api.frames import table_frame
 
@@ -49,7 +62,7 @@ def read_result(folder: str | Path) -> Result:
     return Result(Path(folder).absolute(), read_summary(Path(folder)))
 
 
-def _as_dict(row: ResultRow) -> dict[str, Any]:
+def _as_dict(row: TableRow) -> dict[str, Any]:
     import msgspec
 
     return dict(msgspec.to_builtins(row))

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
+from vertisync.analysis.tables import GROUND_TABLES, has_ground_table
 from vertisync.bus.access import HUB_FILE
 from vertisync.bus.recording import RECORDING_FILE
 from vertisync.core.errors import InputError, RunError
@@ -21,6 +22,7 @@ RESULT_FILES = (
     "flights.csv",
     "requests.csv",
     "refusals.csv",
+    *GROUND_TABLES,
     "summary.json",
     "recording.msgpack",
     "report.html",
@@ -89,8 +91,19 @@ def unfinished_folder(path: Path) -> Iterator[Claim]:
         raise InputError(f"{path} is no folder; expected the result folder of a run")
     folder = path.resolve().parent if path.resolve().name == OVERWRITING else path
     work = folder / OVERWRITING if (folder / OVERWRITING / RECORDING_FILE).is_file() else folder
+    spare_own_tables(folder)
     with locked(folder), _finishing(claim := Claim(folder, work)):
         yield claim
+
+
+def spare_own_tables(folder: Path) -> None:
+    """Raise `InputError` if a result would take the place of a user's table, such as the one that `build` reads."""
+    for name in GROUND_TABLES:
+        if (folder / name).exists() and not has_ground_table(folder, name):
+            raise InputError(
+                f"{folder} holds a {name} that is no result of a run, and the results have a file of that name; "
+                "move it, or write them to another folder"
+            )
 
 
 def replace_now(claim: Claim) -> None:
@@ -135,6 +148,7 @@ def _results_in(folder: Path) -> list[Path]:
 
 def _check_replaceable(folder: Path, overwrite: bool) -> bool:
     """Whether it holds results. Raises `InputError` if they may not be replaced."""
+    spare_own_tables(folder)
     present = [path.name for path in _results_in(folder)] + [OVERWRITING] * bool(_results_in(folder / OVERWRITING))
     if present and not overwrite:
         raise InputError(f"{folder} already holds {present[0]}; {or_overwrite()}")

@@ -8,6 +8,7 @@ from typing import Any, Self
 
 from vertisync.analysis.history import History
 from vertisync.analysis.results import write_results
+from vertisync.analysis.tables import GROUND_TABLES
 from vertisync.bus.messages import End, Setup, Source
 from vertisync.bus.recording import RECORDING_FILE, Recorder, Recording
 from vertisync.bus.wire import BusMessage
@@ -15,7 +16,7 @@ from vertisync.core.errors import InputError
 from vertisync.core.words import option
 from vertisync.runtime.resumption import RunSoFar
 
-DERIVED_FILES = ("summary.json", "flights.csv", "requests.csv", "refusals.csv", "report.html")
+DERIVED_FILES = ("summary.json", "flights.csv", "requests.csv", "refusals.csv", *GROUND_TABLES, "report.html")
 RESERVE_BLOCK = bytes(2**18)
 # The tables of a run take less than this share of its recording's size.
 RESERVE_SHARE = 0.4

@@ -52,6 +52,8 @@ def _remark(run: Mapping[str, Any]) -> str:
         return f"failed at step {run['last_step']}: {run['reason']}"
     left = [f"{run[key]:,} {key.replace('_', ' ')}" for key in ("gave_up", "unservable") if run[key]]
     remarks = [f"{' and '.join(left)}; the waits are those of the others"] if left else []
+    if run.get("holding_min"):
+        remarks.append(f"vehicles held in the air for {run['holding_min']:,g} min")
     if run["solver_fallbacks"]:
         remarks.append(f"a solver failed {run['solver_fallbacks']:,} times, and a fallback stood in")
     return "; ".join(remarks)

@@ -4,12 +4,13 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from vertisync.analysis.tables import has_ground_table, read_vertiports
 from vertisync.cli.terminal.text_table import print_rows, results_row
 from vertisync.core.words import counted
 
 
 def print_summary(summary: Mapping[str, Any], folder: Path) -> None:
-    rows = [*_headline(summary), *_troubles(summary), *_flight_simulator(summary["flight_simulator"])]
+    rows = [*_headline(summary), *_ground(folder), *_troubles(summary), *_flight_simulator(summary["flight_simulator"])]
     print_rows([*rows, results_row(folder)])
 
 
@@ -25,6 +26,25 @@ def _headline(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Wait", waits.format_map(summary)
     flying = "{flight_min:,.0f} min ({empty_flight_min:,.0f} empty), {energy_kwh:,.0f} kWh"
     yield "Flying", f"{counted(summary['flights'], 'flight')}, {flying.format_map(summary)}"
+    if summary["load_factor"] is not None:
+        yield "Load factor", f"{summary['load_factor']:.0%} of the seats flown"
+    # A flight simulator's holds are told with its revised times.
+    if summary["holding_min"] and not summary["flight_simulator"]:
+        yield "Holding", f"{summary['holding_min']:,g} min in the air, for want of a stand"
+
+
+def _ground(folder: Path) -> Iterator[tuple[str, str]]:
+    """The vertiport that needed the most of each thing."""
+    rows = read_vertiports(folder) if has_ground_table(folder, "vertiports.csv") else []
+    for label, column, wording in (
+        ("Most parked", "peak_parked", "{:,} at {}"),
+        ("Busiest pads", "pad_use", "{:.0%} of the time at {}"),
+        ("Busiest chargers", "charger_use", "{:.0%} of the time at {}"),
+        ("Most power", "peak_kw", "{:,.0f} kW at {}"),
+    ):
+        if measured := [(getattr(row, column), row.vertiport) for row in rows if getattr(row, column)]:
+            most, vertiport = max(measured, key=lambda each: each[0])
+            yield label, wording.format(most, f"vertiport {vertiport}")
 
 
 def _troubles(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

@@ -45,8 +45,11 @@ def landings_elsewhere(history: History) -> Iterator[str]:
             yield f"{_label(flight)} landed {where}, and not at {flight.destination!r}"
 
 
-def landings_below(history: History, least_kwh: float) -> Iterator[str]:
+def landings_below(history: History, *, reserve: bool) -> Iterator[str]:
+    """Below the reserve of the vehicle's own battery, or else below nothing at all."""
     for flight in history.flights:
+        battery = history.system.fleet.type_of(flight.vehicle).battery
+        least_kwh = battery.reserve_kwh if battery and reserve else 0
         if flight.landing_kwh is not None and flight.landing_kwh < least_kwh - TOLERANCE_KWH:
             yield f"{_label(flight)} landed with {flight.landing_kwh:.1f} kWh"
 

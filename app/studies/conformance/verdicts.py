@@ -80,7 +80,7 @@ def _unsafe_slots(history: History) -> Iterator[str]:
         if refusal.reason != "run_over":
             yield (
                 f"step {step}: vehicle {slot.vehicle} from {slot.origin!r} to {slot.destination!r} "
-                f"at step {slot.step} was refused: {refusal.reason}"
+                f"at step {slot.step} was refused: {refusal.cause}"
             )
 
 
@@ -106,11 +106,10 @@ def _flight_verdicts(trial: Trial, history: History, flown: FlownRun) -> Iterato
     yield _verdict("takes at least half of a route's time to fly it", flying.hasty_flights(history))
     yield _verdict("lands each flight at its destination", flying.landings_elsewhere(history))
     yield _verdict("lands each flight in its planned step", flying.late_flights(history), is_binding=False)
-    battery = history.system.fleet.battery
     has_energy = any(flight.flown and flight.flown.energy_kwh is not None for flight in history.flights)
-    if battery and has_energy:
-        yield _verdict("runs no battery empty", flying.landings_below(history, 0))
-        yield _verdict("leaves the reserve", flying.landings_below(history, battery.reserve_kwh), is_binding=False)
+    if history.system.fleet.battery and has_energy:
+        yield _verdict("runs no battery empty", flying.landings_below(history, reserve=False))
+        yield _verdict("leaves the reserve", flying.landings_below(history, reserve=True), is_binding=False)
     else:
         yield Verdict("runs no battery empty (not measured: no energy was reported)", None)
     if flown.separation_from:

@@ -143,7 +143,9 @@ def test_a_run_that_its_scenario_does_not_give_again_is_refused_and_left_as_it_i
 
 def test_a_recording_of_the_first_release_is_carried_on(tmp_path):
     stored = shutil.copytree(ROOT / "tests" / "released" / "format-1" / "compare" / "fcfs", tmp_path / "stored")
-    assert tables(resume(cut_copy(stored, tmp_path / "cut", 0.6)).folder) == tables(stored)
+    for now, then in zip(tables(resume(cut_copy(stored, tmp_path / "cut", 0.6)).folder), tables(stored), strict=True):
+        # Later releases add columns at the end.
+        assert all(new.startswith(old + b",") for new, old in zip(now.splitlines(), then.splitlines(), strict=True))
 
 
 @pytest.mark.parametrize(("content", "complaint"), [(None, "holds no recording"), (bytes(99), "before the run began")])

@@ -2,6 +2,7 @@ from pathlib import Path
 
 import pytest
 
+from vertisync.analysis.tables import GROUND_TABLES
 from vertisync.core.errors import InputError, RunError
 from vertisync.runtime.folders import RESULT_FILES, result_folder
 
@@ -23,8 +24,18 @@ def test_each_run_without_a_folder_gets_a_new_one(tmp_path, monkeypatch):
     assert [write_results(None).as_posix() for _ in range(2)] == ["results/my-city", "results/my-city-2"]
 
 
+def test_a_users_own_table_of_vertiports_is_not_taken_for_a_result(tmp_path):
+    write_results(tmp_path, "old")
+    (tmp_path / "vertiports.csv").write_text("vertiport,lat,lon\n")
+    with pytest.raises(InputError, match=r"vertiports\.csv that is no result"):
+        write_results(tmp_path, overwrite=True)
+    assert contents(tmp_path)["vertiports.csv"] == "vertiport,lat,lon\n"
+
+
 def test_results_are_replaced_only_on_request_and_other_files_stay(tmp_path):
     write_results(tmp_path, "old", names=[*RESULT_FILES, "notes.txt"])
+    for name, heading in GROUND_TABLES.items():
+        (tmp_path / name).write_bytes(heading)
     with pytest.raises(InputError, match="overwrite=True"):
         write_results(tmp_path)
     write_results(tmp_path, overwrite=True)
