@@ -1,13 +1,15 @@
 """The foresight bound: no policy that serves every request has a lower mean wait, even one that knows them all.
 
 It is the whole run as a linear program over steps. What it leaves out (charging, minimum loads, delays, outages,
-closed pads, and that vehicles are whole) can only lower it.
+closed pads, parties, and that vehicles are whole) can only lower it. Bookings change nothing: it knows every request
+anyway, and one that is booked still leaves after its step.
 """
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from itertools import chain
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -27,6 +29,9 @@ MAX_ROUTE_STEPS = 40_000
 MAX_ROWS = 200_000
 TIME_LIMIT_S = 300
 FIRST_TAIL_STEPS = 60
+
+# The first of a variable's steps, how many steps back, and a factor.
+_Term: TypeAlias = tuple[Variable, int, int]
 
 
 class Foresight(NamedTuple):
@@ -64,9 +69,11 @@ class _OutOfReachError(Exception):
 
 
 def _least_queues(scenario: Scenario, requests: Sequence[Request], steps: int) -> NDArray[np.float64]:
-    routes = len(scenario.system.network.routes)
+    network, types = scenario.system.network, scenario.system.fleet.present_types
+    routes = sum(kind.can_fly(route.energy_kwh) for kind in types for route in network.routes)
     if routes * steps > MAX_ROUTE_STEPS:
-        raise _OutOfReachError(f"{routes:,} routes times {steps:,} steps is above its limit of {MAX_ROUTE_STEPS:,}")
+        counted = f"{routes:,} routes{' of all types' * (len(types) > 1)}"
+        raise _OutOfReachError(f"{counted} times {steps:,} steps is above its limit of {MAX_ROUTE_STEPS:,}")
     # The second form has the same optimum. It is slower, but gets through where a long queue stalls the first.
     for may_hire in (False, True):
         day = _Day(scenario, requests, steps, may_hire)
@@ -82,12 +89,12 @@ def _least_queues(scenario: Scenario, requests: Sequence[Request], steps: int) -
 
 
 class _Day:
-    """A whole run as a linear program: x[r, t] in [0, 1] are the takeoffs on route r at step t."""
+    """A whole run as a linear program: x[r, t] in [0, 1] are a type's takeoffs on route r at step t."""
 
     def __init__(self, scenario: Scenario, requests: Sequence[Request], steps: int, may_hire: bool) -> None:
         self._scenario, self._system, self._steps = scenario, scenario.system, steps
         self.program = Program()
-        network = self._system.network
+        network, self._types = self._system.network, self._system.fleet.present_types
         self._takeoffs = {route.pair: self._add_takeoffs(route) for route in network.routes}
         made: dict[Pair, list[int]] = defaultdict(list)
         for request in requests:
@@ -96,8 +103,11 @@ class _Day:
         self.served = list(map(self._add_passengers, made, self.requested))
         for port in network.vertiports:
             arriving = [route for route in network.routes if route.destination == port.id]
-            self._balance_vehicles(port, arriving, may_hire)
-            self._share_pads(port, arriving)
+            landings = [self._add_landings(port, arriving, number) for number in range(len(self._types))]
+            for number, of_type in enumerate(landings):
+                self._balance_vehicles(port, number, of_type, may_hire)
+            self._share_pads(port, arriving, list(chain(*landings)))
+            self._share_stands(port, list(chain(*landings)))
         self._share_airspace()
 
     def _add_variables(self, cost: float = 0, most: ArrayLike = np.inf) -> Variable:
@@ -107,65 +117,105 @@ class _Day:
             self.program.variable("x", cost=cost, upper=upper)
         return first
 
-    def _add_rows(self, terms: Sequence[tuple[Variable, int, int]], side: ArrayLike, *, equal: bool = False) -> None:
-        """For each step, sum of terms <= side. A term is a first variable, how many steps back, and a factor."""
+    def _add_rows(self, terms: Sequence[_Term], side: ArrayLike, *, equal: bool = False) -> None:
+        """For each step, sum of terms <= side."""
         if len(self.program.rows) + self._steps > MAX_ROWS:
             raise _OutOfReachError(f"it needs more constraints than its limit of {MAX_ROWS:,}")
         for step, upper in enumerate(np.broadcast_to(side, self._steps).tolist()):
             now = [(first + step - lag, float(factor)) for first, lag, factor in terms if lag <= step]
             self.program.rows.append(Row("step", now, upper if equal else -math.inf, upper))
 
-    def _add_takeoffs(self, route: Route) -> int:
-        """x[r, t] = 0 before the first notice has run, and where a closure known by then is in the way."""
+    def _flights(self, pairs: Iterable[Pair], lag: int = 0, number: int | None = None) -> list[_Term]:
+        """The takeoffs on some routes, `lag` steps back, of the type at `number` or else of all."""
+        return [(x, lag, 1) for pair in pairs for each, x in self._takeoffs[pair].items() if number in (None, each)]
+
+    def _departures(self, port: VertiportSite, number: int | None = None) -> list[_Term]:
+        return self._flights((route.pair for route in self._system.network.routes_from[port.id]), 0, number)
+
+    def _add_takeoffs(self, route: Route) -> dict[int, Variable]:
+        """For each type in range, by its number. Together they take off at most once in a step.
+
+        x[r, t] = 0 before the first notice has run, and where a closure known by then is in the way.
+        """
         most = np.ones(self._steps)
         most[: self._system.rules.notice_steps] = 0
         for closure in self._scenario.closures:
             barred = barred_takeoffs(self._system.network, closure, route)
             most[max(barred.start, closure.known_step) : max(barred.stop, 0)] = 0
-        return self._add_variables(most=most)
+        in_range = [number for number, kind in enumerate(self._types) if kind.can_fly(route.energy_kwh)]
+        takeoffs = {number: self._add_variables(most=most) for number in in_range}
+        if len(takeoffs) > 1:
+            self._add_rows([(x, 0, 1) for x in takeoffs.values()], 1)
+        return takeoffs
 
     def _add_passengers(self, pair: Pair, requested: NDArray[np.int64]) -> int:
         """served[t] <= the requests before t, and served[t] <= served[t-1] + seats x[t]. Its sum is maximised."""
         served = self._add_variables(cost=-1, most=requested)
-        self._add_rows([(served, 0, 1), (served, 1, -1), (self._takeoffs[pair], 0, -self._system.fleet.seats)], 0)
+        seats = [(x, 0, -self._types[number].seats) for number, x in self._takeoffs[pair].items()]
+        self._add_rows([(served, 0, 1), (served, 1, -1), *seats], 0)
         return served
 
-    def _balance_vehicles(self, port: VertiportSite, arriving: list[Route], may_hire: bool) -> None:
-        """idle[t] = idle[t-1] + vehicles that have turned around by t - takeoffs[t]."""
-        idle, turnaround = self._add_variables(), self._system.rules.turnaround_steps
+    def _add_landings(self, port: VertiportSite, arriving: list[Route], number: int) -> list[_Term]:
+        """A type's landings. Where stands are limited, holding[t] = holding[t-1] + arrivals[t] - landings[t]."""
+        arrivals = [term for route in arriving for term in self._flights([route.pair], route.flight_steps, number)]
+        if port.stands is None:
+            return arrivals
+        landings, holding = self._add_variables(), self._add_variables()
+        self._add_rows([(holding, 0, 1), (holding, 1, -1), (landings, 0, 1), *_less(arrivals)], 0, equal=True)
+        return [(landings, 0, 1)]
+
+    def _balance_vehicles(self, port: VertiportSite, number: int, landings: list[_Term], may_hire: bool) -> None:
+        """idle[t] = idle[t-1] + vehicles that have turned around by t - takeoffs[t], for one type."""
+        idle, kind = self._add_variables(), self._types[number]
         terms = [(idle, 0, 1), (idle, 1, -1)]
         if may_hire:
             # A hired vehicle costs more waiting than it could save. Its price shows the solver the scale of the duals.
-            terms.append((self._add_variables(cost=self._system.fleet.seats * self._steps**2), 0, -1))
-        terms += [(self._takeoffs[route.pair], 0, 1) for route in self._system.network.routes_from[port.id]]
-        terms += [(self._takeoffs[route.pair], route.flight_steps + turnaround, -1) for route in arriving]
+            terms.append((self._add_variables(cost=self._system.fleet.most_seats * self._steps**2), 0, -1))
+        terms += self._departures(port, number) + _less(landings, self._system.rules.turnaround_steps)
         starting = np.zeros(self._steps)
-        starting[0] = self._system.fleet.start.get(port.id, 0)
+        starting[0] = kind.start.get(port.id, 0)
         self._add_rows(terms, starting, equal=True)
 
     def _share_airspace(self) -> None:
         """At most one takeoff of each conflict set."""
         for members in self._system.network.airspace.conflict_sets:
             if len(members) > 1:
-                self._add_rows([(self._takeoffs[pair], offset, 1) for pair, offset in members], 1)
+                self._add_rows([term for pair, offset in members for term in self._flights([pair], offset)], 1)
 
-    def _share_pads(self, port: VertiportSite, arriving: list[Route]) -> None:
-        """In each window of k steps, split anywhere: landings in the early part + takeoffs in the late <= pads."""
-        network, window = self._system.network, self._system.rules.pad_separation_steps
-        leaving = network.routes_from[port.id]
-        exits = {network.sectors[route.pair][0] for route in leaving}
-        entries = {network.sectors[route.pair][-1] for route in arriving}
-        if window * max(len(exits), len(entries)) <= port.pads:
+    def _share_pads(self, port: VertiportSite, arriving: list[Route], landed: list[_Term]) -> None:
+        """In each window of k steps, split anywhere: landings in the early part + takeoffs in the late <= pads.
+
+        With pad times: the takeoffs and landings that cover a step <= pads.
+        """
+        network, rules = self._system.network, self._system.rules
+        window, times = rules.pad_separation_steps, rules.pad_times
+        exits = len({network.sectors[route.pair][0] for route in network.routes_from[port.id]})
+        entries = len({network.sectors[route.pair][-1] for route in arriving})
+        if (times[0] * exits + times[1] * entries if times else window * max(exits, entries)) <= port.pads:
             return
-        takeoffs = self._running_total([(route, 0) for route in leaving])
-        landings = self._running_total([(route, route.flight_steps) for route in arriving])
+        takeoffs, landings = self._running_total(self._departures(port)), self._running_total(landed)
+        if times:
+            covering = [(takeoffs, 0, 1), (takeoffs, times[0], -1), (landings, 0, 1), (landings, times[1], -1)]
+            self._add_rows(covering, port.pads)
+            return
         for late in range(window + 1):
             early_landings = [(landings, late, 1), (landings, window, -1)]
             self._add_rows([*early_landings, (takeoffs, 0, 1), (takeoffs, late, -1)], port.pads)
 
-    def _running_total(self, flights: list[tuple[Route, int]]) -> int:
-        """total[t] = total[t-1] + the movements at t, each some steps after its takeoff."""
+    def _share_stands(self, port: VertiportSite, landed: list[_Term]) -> None:
+        """free[t] = free[t-1] + takeoffs[t] - landings[t], from the stands that are free at the start."""
+        if port.stands is not None:
+            free, starting = self._add_variables(), np.zeros(self._steps)
+            starting[0] = port.stands - self._system.fleet.start.get(port.id, 0)
+            self._add_rows([(free, 0, 1), (free, 1, -1), *landed, *_less(self._departures(port))], starting, equal=True)
+
+    def _running_total(self, movements: list[_Term]) -> int:
+        """total[t] = total[t-1] + the movements at t."""
         total = self._add_variables()
-        movements = [(self._takeoffs[route.pair], lag, -1) for route, lag in flights]
-        self._add_rows([(total, 0, 1), (total, 1, -1), *movements], 0, equal=True)
+        self._add_rows([(total, 0, 1), (total, 1, -1), *_less(movements)], 0, equal=True)
         return total
+
+
+def _less(terms: list[_Term], delay_steps: int = 0) -> list[_Term]:
+    """The terms, subtracted so many steps later."""
+    return [(first, lag + delay_steps, -factor) for first, lag, factor in terms]

@@ -14,7 +14,7 @@ _ENOUGH_SPARE = 0.01
 def bottlenecks(system: System, mix: Mix) -> dict[Resource, float | None]:
     """The resources that are full in every way of flying at the ceiling. More of any other adds nothing.
 
-    Each comes with the requests per step that one more vehicle, pad or charger would add; sectors with None.
+    Each comes with the requests per step that one more unit of it would add; sectors with None.
     """
     flows = SteadyFlow(system, mix)
     most = flows.most_requests()

@@ -1,10 +1,13 @@
-"""The long-run rate that no policy can pass, counting the fleet, empty flights and charging."""
+"""The long-run rate that no policy can pass, counting the fleet, empty flights, charging and the vertiports."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Mapping
 
+from msgspec.structs import replace
+
 from vertisync.analysis.capacity.peak import Mix, peak_demand, per_hour
-from vertisync.analysis.capacity.steady_flow import FLEET, SteadyFlow
+from vertisync.analysis.capacity.steady_flow import SteadyFlow
 from vertisync.core.quantities import Pair
 from vertisync.core.system import System
 from vertisync.scenarios.scenario import Scenario
@@ -16,22 +19,45 @@ def ceiling(system: System, mix: Mix, vehicles: float | None = None) -> float:
     """In requests per step over all pairs, with the system's fleet or else that many `vehicles`."""
     flows = SteadyFlow(system, mix)
     if vehicles is not None:
-        flows.set_supply(FLEET, vehicles)
+        flows.set_fleet(vehicles)
     return flows.most_requests()
 
 
 def least_fleet(system: System, mix: Mix, requests_per_step: float) -> int | None:
-    """The fewest vehicles whose ceiling reaches a demand; None if pads, sectors or chargers keep it below."""
+    """The fewest vehicles whose ceiling reaches a demand; None if the vertiports or the sectors keep it below.
+
+    Types keep their shares of the fleet. The number may be above `most_fleet`.
+    """
     flows = SteadyFlow(system, mix)
-    flows.set_supply(FLEET, math.inf)
+    flows.set_fleet(math.inf)
     flows.require(requests_per_step)
-    saved = flows.maximise([(variable, -factor) for variable, factor in flows.use[FLEET]])
-    return None if saved is None else math.ceil(-saved - TOLERANCE)
+    saved = flows.maximise([(variable, -factor) for each in flows.vehicles for variable, factor in flows.use[each]])
+    if saved is None:
+        return None
+    fewest = math.ceil(-saved - TOLERANCE)
+    if len(flows.vehicles) == 1:
+        return fewest
+
+    def is_enough(size: int) -> bool:
+        flows.set_fleet(size)
+        return flows.most_requests() >= requests_per_step * (1 - TOLERANCE)
+
+    # `fewest` had the pick of the types. At `plenty` even the rarest has that many.
+    plenty = math.ceil((fewest + 1) * system.fleet.size / min(flows.vehicles.values()))
+    flows.require(0)
+    return bisect_left(range(plenty), True, lo=fewest, key=is_enough)
+
+
+def most_fleet(system: System) -> int | None:
+    """The vehicles that the stands can hold at the start; None if a vertiport has no limit."""
+    stands = system.network.stands
+    return sum(stands.values()) if len(stands) == len(system.network.vertiports) else None
 
 
 def fleet_for_flights(system: System, flights: Mapping[Pair, float]) -> int:
-    """The least fleet for as many of these flights a step as pads, sectors and chargers can carry."""
-    in_all = sum(flights.values())
+    """The least fleet for as many of these flights a step as the vertiports and sectors can carry."""
+    types = tuple(replace(each, seats=1) for each in system.fleet.types)
+    system, in_all = replace(system, fleet=replace(system.fleet, seats=1, types=types)), sum(flights.values())
     mix = {pair: rate / in_all for pair, rate in flights.items()}
     return least_fleet(system, mix, min(in_all, 0.999 * ceiling(system, mix, math.inf))) or 0
 
@@ -48,13 +74,17 @@ def _excess_demand(scenario: Scenario) -> str | None:
     system, peak = scenario.system, peak_demand(scenario)
     if not peak.per_step or peak.per_step <= (most := ceiling(system, peak.mix)) * (1 + TOLERANCE):
         return None
-    needed = least_fleet(system, peak.mix, peak.per_step)
-    remedy = (
-        "more vehicles alone cannot carry it"
-        if needed is None
-        else f"it needs at least {needed:,} vehicles and the fleet has {system.fleet.size:,}"
-    )
+    remedy = _remedy(system, least_fleet(system, peak.mix, peak.per_step))
     return (
         f"peak demand of {per_hour(peak.per_step, system.clock):,.1f} requests an hour is above the ceiling of "
         f"{per_hour(most, system.clock):,.1f}, so queues grow while it lasts; {remedy} (see `vertisync capacity`)"
     )
+
+
+def _remedy(system: System, needed: int | None) -> str:
+    if needed is None:
+        return "more vehicles alone cannot carry it"
+    shares = " in the present mix of types" * (len(system.fleet.present_types) > 1)
+    if needed > (room := most_fleet(system) or needed):
+        return f"it needs at least {needed:,} vehicles{shares} and the stands hold {room:,}"
+    return f"it needs at least {needed:,} vehicles{shares} and the fleet has {system.fleet.size:,}"

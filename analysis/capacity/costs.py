@@ -44,5 +44,4 @@ def longest_flight_steps(system: System) -> int:
 
 def longest_leg_steps(system: System) -> int:
     """T + k_c, where k_c is the time after a landing until a vehicle is both turned around and full."""
-    battery = system.fleet.battery
-    return longest_flight_steps(system) + max(system.rules.turnaround_steps, battery.recharge_steps if battery else 0)
+    return longest_flight_steps(system) + max(system.rules.turnaround_steps, system.fleet.longest_recharge_steps)

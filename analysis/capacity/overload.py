@@ -1,8 +1,10 @@
 """Measuring the rate that a policy sustains: offer it more than the ceiling, and see how fast it serves."""
 
 import math
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from msgspec import structs
@@ -10,8 +12,12 @@ from msgspec import structs
 from vertisync.analysis.capacity.costs import longest_leg_steps
 from vertisync.analysis.capacity.peak import Mix
 from vertisync.core.errors import InputError
+from vertisync.core.parties import cut
+from vertisync.core.quantities import Pair
+from vertisync.core.site_power import kwh_per_step
+from vertisync.core.system import System
 from vertisync.core.words import option
-from vertisync.scenarios.demand import Demand
+from vertisync.scenarios.demand import Demand, Row
 from vertisync.scenarios.scenario import Scenario
 
 OVERLOAD = 1.1
@@ -24,29 +30,64 @@ MAX_STEPS = 100_000
 MAX_REQUESTS = 100_000
 
 
-def overload_size(scenario: Scenario, ceiling_per_step: float) -> tuple[int, int]:
-    """The requests of a run, and the steps over which they are made."""
-    fleet, per_step = scenario.system.fleet, OVERLOAD * ceiling_per_step
+class Overload(NamedTuple):
+    """The requests of a run, and the steps over which they are made. `at_once` of them wait from the start."""
+
+    requests: int
+    steps: int
+    at_once: int = 0
+
+
+def overload_size(scenario: Scenario, mix: Mix, ceiling_per_step: float) -> Overload:
+    system, per_step = scenario.system, OVERLOAD * ceiling_per_step
     if per_step <= 0:
         raise InputError(f"{option('measure')}: the ceiling is 0, so there is no rate to measure")
-    round_trips = per_step * ROUND_TRIPS * 2 * longest_leg_steps(scenario.system)
-    requests = math.ceil(max(LEAST_REQUESTS, FLEET_LOADS * fleet.size * fleet.seats, round_trips))
-    steps = math.ceil(requests / per_step)
+    round_trips = per_step * ROUND_TRIPS * 2 * longest_leg_steps(system)
+    at_once = _head_start(system, mix, ceiling_per_step)
+    requests = math.ceil(max(LEAST_REQUESTS, FLEET_LOADS * max(_fleet_load(system), at_once), round_trips))
+    steps = math.ceil((requests - at_once) / per_step)
     if requests > MAX_REQUESTS or steps > MAX_STEPS:
         raise InputError(
             f"{option('measure')} needs runs of {requests:,} requests over {steps:,} steps; expected at most the "
             f"limits of {MAX_REQUESTS:,} and {MAX_STEPS:,}. Try a smaller fleet"
         )
-    return requests, steps
+    return Overload(requests, steps, at_once)
 
 
-def overloaded(scenario: Scenario, mix: Mix, requests: int, steps: int, seed: int) -> Scenario:
-    """Requests at random times, in the mix as nearly as whole numbers allow. Nothing closes and nobody gives up."""
-    generator = np.random.default_rng(seed)
+def _fleet_load(system: System) -> int:
+    return sum(each.size * each.seats for each in system.fleet.present_types)
+
+
+def _head_start(system: System, mix: Mix, ceiling_per_step: float) -> int:
+    """The requests that can be served past the vertiports' limits, as vehicles start landed and charged.
+
+    A slight overload would use that up too slowly for the warm-up, and so be sustained above the ceiling.
+    """
+    network, types = system.network, system.fleet.present_types
+    landed = _fleet_load(system) if system.rules.pad_times or network.stands else 0
+    site_kwh = min(kwh_per_step(system, port) for port in network.vertiports)
+    if site_kwh == math.inf:
+        return landed
+    stored_kwh = sum(each.size * each.battery.usable_kwh for each in types if each.battery)
+    route_kwh = sum(share * network.route[pair].energy_kwh for pair, share in mix.items())
+    # A request costs at least its seat's energy and, if power binds, its share of the weakest site's.
+    request_kwh = max(route_kwh * min(each.energy_factor / each.seats for each in types), site_kwh / ceiling_per_step)
+    return landed + math.ceil(stored_kwh / request_kwh)
+
+
+def overloaded(scenario: Scenario, mix: Mix, size: Overload, seed: int) -> Scenario:
+    """Requests at random times, in the mix as nearly as whole numbers allow, and in parties like the scenario's.
+
+    Nothing closes, nobody books and nobody gives up.
+    """
+    generator, (requests, steps, at_once) = np.random.default_rng(seed), size
     marks = (np.arange(requests) + generator.random()) / requests
     chosen = np.searchsorted(np.cumsum(list(mix.values()))[:-1], generator.permutation(marks))
-    pairs, times = list(mix), np.sort(generator.integers(steps, size=requests))
+    pairs, times = list(mix), [0] * at_once + np.sort(generator.integers(steps, size=requests - at_once)).tolist()
     system = scenario.system
+    demand = Demand(listed=tuple((step, pairs[index]) for step, index in zip(times, chosen, strict=True)))
+    if system.rules.keep_parties:
+        demand = demand.with_rows(_in_parties(demand, _party_sizes(scenario), generator), keep_parties=True)
     return replace(
         scenario,
         document=structs.replace(scenario.document, seed=seed),
@@ -55,9 +96,34 @@ def overloaded(scenario: Scenario, mix: Mix, requests: int, steps: int, seed: in
             clock=structs.replace(system.clock, duration_steps=steps),
             rules=structs.replace(system.rules, patience_steps=None),
         ),
-        demand=Demand(listed=tuple((int(step), pairs[index]) for step, index in zip(times, chosen, strict=True))),
+        demand=demand,
         closures=(),
     )
+
+
+def _party_sizes(scenario: Scenario) -> dict[Pair, Counter[int]]:
+    """How many parties of each size the scenario has on each pair. Random requests travel alone."""
+    system, demand = scenario.system, scenario.demand
+    sizes: dict[Pair, Counter[int]] = defaultdict(Counter)
+    for row in demand.stated_rows():
+        sizes[row.pair].update(cut(row.passengers, system.fleet.seats_on(system.network.route[row.pair].energy_kwh)))
+    for rate in demand.rates:
+        sizes[rate.pair][1] += math.ceil(rate.expected(system.clock.duration_steps))
+    return sizes
+
+
+def _in_parties(demand: Demand, sizes: dict[Pair, Counter[int]], generator: np.random.Generator) -> Iterator[Row]:
+    """The same requests, with each party made at the step of its first."""
+    steps: dict[Pair, list[int]] = defaultdict(list)
+    for step, pair in demand.listed:
+        steps[pair].append(step)
+    for pair, made in steps.items():
+        counts, first = +sizes[pair] or Counter([1]), 0
+        shares = [count / counts.total() for count in counts.values()]
+        for size in generator.choice(list(counts), len(made), p=shares).tolist():
+            if first < len(made):
+                yield Row(made[first], pair, min(size, len(made) - first))
+            first += size
 
 
 def sustained_rate(takeoff_steps: Sequence[int]) -> float:

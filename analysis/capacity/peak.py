@@ -21,7 +21,8 @@ LIST_WINDOW_S = 3600
 class Peak:
     """A scenario's highest demand.
 
-    `per_step` requests over all pairs, from `start_step` on. Without any demand, an even mix at rate 0.
+    `per_step` requests over all pairs, from `start_step` on. Without any demand, an even mix at rate 0 over the
+    routes that can be flown.
     """
 
     mix: Mix
@@ -59,7 +60,8 @@ def peak_demand(scenario: Scenario) -> Peak:
         rates[pair] += count / duration
     routes = scenario.system.network.route
     if not (total := sum(rates.values())):
-        return Peak(dict.fromkeys(routes, 1 / len(routes)), 0.0, 0)
+        flown = [pair for pair, route in routes.items() if scenario.system.fleet.seats_on(route.energy_kwh)] or routes
+        return Peak(dict.fromkeys(flown, 1 / len(flown)), 0.0, 0)
     return Peak({pair: rates[pair] / total for pair in routes if rates[pair]}, total, start)
 
 

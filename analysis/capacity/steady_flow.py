@@ -5,44 +5,57 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Literal
 
+from vertisync.analysis.capacity.group_flow import GroupFlow
 from vertisync.analysis.capacity.peak import Mix
-from vertisync.core.battery import Battery
+from vertisync.analysis.capacity.vehicle_groups import vehicle_groups
 from vertisync.core.network import Network
 from vertisync.core.quantities import LinkId, Pair, VertiportId
 from vertisync.core.system import System
+from vertisync.scenarios.fleet import spread
 from vertisync.solver.linear import LinearProgram
-from vertisync.solver.program import Program, Row, Terms, Variable, total
+from vertisync.solver.program import Program, Row, Terms, Variable
+
+# Site power is counted in units of this, so it is also what "one more" of it means.
+POWER_UNIT_KW = 100
 
 
 @dataclass(frozen=True)
 class Resource:
-    """The fleet, the pads or chargers of a `vertiport`, or the sectors of the `links` that just these `routes` fly."""
+    """Something that flights use up: vehicles, the equipment of a `vertiport`, or sectors.
 
-    kind: Literal["vehicles", "pads", "chargers", "sectors"]
+    Vehicles are the fleet or those of a `vehicle_type`; with a `vertiport`, only those of it that can get there.
+    Sectors are those of the `links` that just these `routes` fly.
+    """
+
+    kind: Literal["vehicles", "pads", "stands", "power", "chargers", "sectors"]
     vertiport: VertiportId | None = None
     links: tuple[LinkId, ...] = ()
     routes: tuple[Pair, ...] = ()
-
-
-FLEET = Resource("vehicles")
+    vehicle_type: str | None = None
 
 
 class SteadyFlow:
-    """The ceiling's linear program. Each resource has one row: use + spare <= supply."""
+    """The ceiling's linear program. Each resource has one row: use + spare <= supply.
+
+    `vehicles` are the resources that make up the fleet, with their sizes.
+    """
 
     def __init__(self, system: System, mix: Mix) -> None:
         self._system, self._program = system, Program()
         self.requests = self._program.variable("requests")
-        self._flights = {pair: self._program.variable("flights") for pair in system.network.route}
+        follow_charge = _place_of_charging_matters(system)
+        self._groups = [
+            GroupFlow(self._program, system, group, follow_charge=follow_charge) for group in vehicle_groups(system)
+        ]
+        self.vehicles: dict[Resource, int] = {}
         self.use: dict[Resource, Terms] = {}
         self.spare: dict[Resource, Variable] = {}
         self.supply: dict[Resource, float] = {}
         self._rows: dict[Resource, int] = {}
-        self._landings: dict[VertiportId, list[Variable]] = defaultdict(list)
-        for (_, destination), flights in self._flights.items():
-            self._landings[destination].append(flights)
         self._cover(mix)
-        self._balance()
+        self._stands()
+        self._power()
+        self._chargers()
         self._fleet()
         self._pads()
         self._sectors()
@@ -62,6 +75,13 @@ class SteadyFlow:
     def set_supply(self, resource: Resource, supply: float) -> None:
         self.lp.set_sides(self._rows[resource], -math.inf, supply)
 
+    def set_fleet(self, size: float) -> None:
+        """Another number of vehicles, shared among the types as the scenario's `fleet.size` would share it."""
+        is_shared = len(self.vehicles) > 1 and size < math.inf
+        sizes = spread(int(size), self.vehicles) if is_shared else dict.fromkeys(self.vehicles, size)
+        for resource, supply in sizes.items():
+            self.set_supply(resource, supply)
+
     def require(self, requests_per_step: float) -> None:
         self.lp.restrict(self.requests, requests_per_step, math.inf)
 
@@ -71,22 +91,51 @@ class SteadyFlow:
         self._program.rows.append(Row(resource.kind, [*use, (self.spare[resource], 1)], upper=supply))
 
     def _cover(self, mix: Mix) -> None:
-        """seats * flights >= share * requests, for each pair."""
+        """Sum over the groups of seats * flights >= share * requests, for each pair."""
         for pair, share in mix.items():
-            terms = [(self._flights[pair], self._system.fleet.seats), (self.requests, -share)]
-            self._program.rows.append(Row("cover", terms, lower=0))
+            flying = (each for each in self._groups if pair in each.flights)
+            seats: Terms = [(each.flights[pair], each.group.kind.seats) for each in flying]
+            self._program.rows.append(Row("cover", [*seats, (self.requests, -share)], lower=0))
 
-    def _balance(self) -> None:
-        """takeoffs = landings, at each vertiport."""
-        for vertiport, routes in self._system.network.routes_from.items():
-            takeoffs = total(self._flights[route.pair] for route in routes)
-            self._program.rows.append(Row("balance", takeoffs + total(self._landings[vertiport], -1), 0, 0))
+    def _fleet(self) -> None:
+        """The vehicles that are flying, turning around or charging <= vehicles, in each group."""
+        for each in self._groups:
+            resource = Resource("vehicles", each.group.base, vehicle_type=each.group.kind.name or None)
+            self.vehicles[resource] = each.group.size
+            self._limit(resource, each.busy(), each.group.size)
 
     def _pads(self) -> None:
-        """separation * landings <= pads, at each vertiport."""
-        separation = self._system.rules.pad_separation_steps
+        """(separation, or both pad times) * landings <= pads, at each vertiport."""
+        steps = self._system.rules.pad_steps_per_visit
         for port in self._system.network.vertiports:
-            self._limit(Resource("pads", port.id), total(self._landings[port.id], separation), port.pads)
+            use = [term for each in self._groups for term in each.landings(port.id, steps)]
+            self._limit(Resource("pads", port.id), use, port.pads)
+
+    def _stands(self) -> None:
+        """The vehicles that are turning around or charging <= stands, at each vertiport."""
+        for port, stands in self._system.network.stands.items():
+            use = [term for each in self._groups for term in each.on_ground(port)]
+            self._limit(Resource("stands", port), use, stands)
+
+    def _power(self) -> None:
+        """The energy charged in a step <= what the site gives, at each vertiport."""
+        unit_kwh = POWER_UNIT_KW * self._system.clock.step_s / 3600
+        for port in self._system.network.vertiports:
+            if port.power_kw is not None:
+                charged = (term for each in self._groups for term in each.charged_kwh.get(port.id, ()))
+                use = [(variable, kwh / unit_kwh) for variable, kwh in charged]
+                self._limit(Resource("power", port.id), use, port.power_kw / POWER_UNIT_KW)
+
+    def _chargers(self) -> None:
+        """Recharge time * recharges <= chargers, at each vertiport."""
+        batteries = [(each, battery) for each in self._groups if (battery := each.group.kind.battery)]
+        for port in self._system.network.vertiports:
+            if batteries and port.chargers is not None:
+                # A charger that refills in no time can serve every landing that the pads allow.
+                use = [
+                    (each.recharges[port.id], battery.recharge_steps or 1 / port.pads) for each, battery in batteries
+                ]
+                self._limit(Resource("chargers", port.id), use, port.chargers)
 
     def _sectors(self) -> None:
         """The flights through a sector <= 1. A link whose routes all share another needs no row of its own."""
@@ -94,48 +143,14 @@ class SteadyFlow:
         sharing = (frozenset(pair for pair, _ in members) for members in self._system.network.airspace.conflict_sets)
         for routes in dict.fromkeys(routes for routes in sharing if routes in links):
             resource = Resource("sectors", links=tuple(links[routes]), routes=tuple(sorted(routes)))
-            self._limit(resource, total(self._flights[pair] for pair in resource.routes), 1)
-
-    def _fleet(self) -> None:
-        """Sum of flights * (flight + turnaround) + charging beyond the turnarounds <= vehicles."""
-        system = self._system
-        turnaround, battery = system.rules.turnaround_steps, system.fleet.battery
-        busy: Terms = [(self._flights[route.pair], route.flight_steps + turnaround) for route in system.network.routes]
-        self._limit(FLEET, busy + self._charging(battery) if battery else busy, system.fleet.size)
-
-    def _charging(self, battery: Battery) -> Terms:
-        """Full recharges per step cover what flights use, at most one per landing, each on a charger throughout.
-
-        Returns the vehicles that stand charging after their turnaround.
-        """
-        network, program = self._system.network, self._program
-        steps, turnaround = battery.recharge_steps, self._system.rules.turnaround_steps
-        recharges, standing = [], []
-        for port in network.vertiports:
-            here, extra = program.variable("recharges"), program.variable("standing")
-            program.rows.append(Row("recharges", [(here, 1), *total(self._landings[port.id], -1)], upper=0))
-            if port.chargers is not None:
-                # A charger that refills in no time can serve every landing that the pads allow.
-                self._limit(Resource("chargers", port.id), [(here, steps or 1 / port.pads)], port.chargers)
-            # By power every turnaround charges; otherwise only the one in which the recharge starts.
-            beyond: Terms = [(here, steps - turnaround)]
-            if battery.kwh_per_step is not None:
-                beyond = [(here, steps), *total(self._landings[port.id], -turnaround)]
-            program.rows.append(Row("standing", [*beyond, (extra, -1)], upper=0))
-            recharges.append(here)
-            standing.append(extra)
-        used = [(self._flights[each.pair], _share_of_recharge(battery, each.energy_kwh)) for each in network.routes]
-        program.rows.append(Row("energy", used + total(recharges, -1), upper=0))
-        return total(standing)
+            flights = (each.flights.get(pair) for pair in resource.routes for each in self._groups)
+            self._limit(resource, [(variable, 1) for variable in flights if variable is not None], 1)
 
 
-def _share_of_recharge(battery: Battery, energy_kwh: float) -> float:
-    """The least part of a full recharge that puts a flight's energy back."""
-    if battery.kwh_per_step is None:
-        return min(1.0, energy_kwh / battery.usable_kwh)
-    # Charging is quickest from the reserve up. The battery counts whole steps, so up to one of them is rounding.
-    tapered_steps = battery.steps_to_reach(battery.reserve_kwh, battery.reserve_kwh + energy_kwh) - 1
-    return min(1.0, max(energy_kwh / battery.kwh_per_step, tapered_steps) / max(1, battery.recharge_steps))
+def _place_of_charging_matters(system: System) -> bool:
+    """Stands and site power are used up where a vehicle charges, and a type's range decides where it can work."""
+    is_powered = any(port.power_kw is not None for port in system.network.vertiports)
+    return is_powered or bool(system.network.stands) or len(system.fleet.present_types) > 1
 
 
 def _links_by_routes(network: Network) -> dict[frozenset[Pair], list[LinkId]]:

@@ -17,8 +17,23 @@ from vertisync.core.quantities import NEVER
 from vertisync.scenarios.scenario import Scenario
 
 
+def rules_beyond_the_paper(scenario: Scenario) -> list[str]:
+    """The rules in force that the paper's model lacks. With any of them, its theorems do not apply."""
+    system, demand = scenario.system, scenario.demand
+    is_booked = demand.booked_share and demand.lead_steps
+    in_force = {
+        "stands": system.network.stands,
+        "pad times": system.rules.pad_times,
+        "site power": any(port.power_kw is not None for port in system.network.vertiports),
+        "bookings": is_booked or any(row.lead_steps for rows in demand.rows.values() for row in rows),
+        "parties": system.rules.keep_parties,
+        "vehicle types": system.fleet.types,
+    }
+    return [rule for rule, is_used in in_force.items() if is_used]
+
+
 class Theorems:
-    """The paper's bounds on throughput, for one system.
+    """The paper's bounds on throughput, for a scenario with no `rules_beyond_the_paper`.
 
     `listed` are all the service vectors and `flyable` their marks, unless they are too many.
     """

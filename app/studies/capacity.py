@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from vertisync.analysis.capacity.ceiling import ceiling
-from vertisync.analysis.capacity.overload import overload_size, overloaded, sustained_rate
+from vertisync.analysis.capacity.overload import Overload, overload_size, overloaded, sustained_rate
 from vertisync.analysis.capacity.peak import Mix, peak_demand, per_hour
 from vertisync.analysis.capacity.report import CapacityReport
 from vertisync.analysis.intervals import Interval, mean_interval
@@ -49,7 +49,7 @@ def capacity(
 
 def measuring_jobs(scenario: Scenario, policy: str, seeds: int) -> list[Job[float]]:
     mix = peak_demand(scenario).mix
-    size = overload_size(scenario, ceiling(scenario.system, mix))
+    size = overload_size(scenario, mix, ceiling(scenario.system, mix))
     return [
         partial(_sustained_per_hour, scenario, mix, size, policy, seed) for seed in seed_range(scenario.seed, seeds)
     ]
@@ -60,11 +60,11 @@ def measured_rates(pool: Workers, groups: Sequence[Sequence[Job[float]]]) -> lis
     return [mean_interval(rates) for rates in pool.results(groups)]
 
 
-def _sustained_per_hour(scenario: Scenario, mix: Mix, size: tuple[int, int], policy: str, seed: int) -> float:
+def _sustained_per_hour(scenario: Scenario, mix: Mix, size: Overload, policy: str, seed: int) -> float:
     from vertisync.simulation import simulated_history
 
-    history = simulated_history(overloaded(scenario, mix, *size, seed), policy)
+    history = simulated_history(overloaded(scenario, mix, size, seed), policy)
     steps = [flight.takeoff_step for flight in history.takeoffs for _ in flight.requests]
-    if len(steps) < size[0]:
-        raise RunError(f"{policy} served only {len(steps):,} of {size[0]:,} requests, so it sustains no rate")
+    if len(steps) < size.requests:
+        raise RunError(f"{policy} served only {len(steps):,} of {size.requests:,} requests, so it sustains no rate")
     return per_hour(sustained_rate(steps), scenario.system.clock)

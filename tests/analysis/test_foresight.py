@@ -2,6 +2,7 @@ import csv
 
 import pytest
 
+from tests.analysis.capacity.lanes import battery, lanes, pad_times
 from tests.strategies import random_scenario
 from tests.support import CASES, shuttle, simulate, waiting
 from vertisync.analysis import foresight
@@ -41,6 +42,38 @@ def test_a_closure_delays_the_bound():
 def test_the_program_grows_until_a_long_queue_has_drained():
     lone = shuttle(demand=waiting(20), fleet={"start": {"A": 1}})
     assert foresight_bound(lone) == (0.5 + 19 / 2 * 6, "")
+
+
+@pytest.mark.parametrize(("takeoff_min", "landing_min"), [(1, 3), (2, 0.5)])
+def test_takeoffs_from_one_pad_follow_at_the_takeoff_time(takeoff_min, landing_min):
+    scenario = lanes({"A": {"pads": 1}}, {"start": {"A": 3}}, pad_times(takeoff_min, landing_min), demand=waiting(3))
+    assert foresight_bound(scenario) == (0.5 + takeoff_min, "")
+
+
+def test_a_landing_keeps_its_pad_from_the_next_takeoff():
+    rules = pad_times(0.5, 2) | {"turnaround_min": 0}
+    scenario = lanes({"A": {"pads": 1}}, {"start": {"B": 21}}, rules, demand=waiting(21))
+    # The first lands at 5.5 min, and each needs 2.5 min of the pad. Parts of vehicles gain less than one such turn.
+    assert 5 + 25 < foresight_bound(scenario).wait_min <= 7.5 + 25
+
+
+def test_each_type_has_its_seats_and_its_range():
+    large = {"name": "large", "seats": 4, "start": {"A": 1}}
+    small = {"name": "small", "seats": 2, "start": {"A": 1}}
+    assert foresight_bound(lanes({}, {"types": [small, large]}, demand=waiting(6))) == (0.667, "")
+    large["battery"] = battery(30, 10)
+    assert foresight_bound(lanes({}, {"types": [small, large]}, demand=waiting(6))) == (20.5, "")
+
+
+def test_vehicles_turn_around_one_at_a_time_on_one_stand():
+    scenario = lanes({"A": {"stands": 1}}, {"start": {"B": 3}}, demand=waiting(3))
+    assert foresight_bound(scenario) == (15.5, "")
+
+
+def test_bookings_do_not_change_it():
+    demand = {"rates": [{"pairs": [["A", "B"]], "per_hour": [["06:00", 20]]}]}
+    booked = shuttle(demand=demand | {"booked_share": 1, "lead_min": 20})
+    assert foresight_bound(booked) == foresight_bound(shuttle(demand=demand))
 
 
 @pytest.mark.parametrize("seed", range(8))

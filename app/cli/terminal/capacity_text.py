@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 from vertisync.analysis.capacity.vectors import describe
 from vertisync.analysis.intervals import with_margin
 from vertisync.cli.terminal.text_table import print_rows, print_table
+from vertisync.core.words import counted
 
 SHOWN_VECTORS = 60
 SHOWN_BOTTLENECKS = 12
@@ -16,11 +17,13 @@ _ANSWERS = {True: "yes", False: "no", None: "unknown"}
 
 
 def print_capacity(data: _Data) -> None:
-    seats = f"{data['seats']:,} seat{'s' * (data['seats'] > 1)}"
-    print_rows([("Scenario", f"{data['scenario'] or 'unnamed'}; fleet of {data['vehicles']:,}, {seats}"), _peak(data)])
+    print_rows([("Scenario", f"{data['scenario'] or 'unnamed'}; {_fleet(data)}"), _peak(data)])
     print()
     print_table(["", "Requests an hour", "Times the peak", ""], _rates(data))
     print()
+    if data["rules_beyond_the_paper"]:
+        print_rows([*_limits(data), *(("Note", note) for note in data["no_sufficient_because"])])
+        return
     print_rows([*_limits(data), *_theory(data), *(("Note", note) for note in _notes(data))])
     vectors = data["service_vectors"]
     if vectors and len(vectors) <= SHOWN_VECTORS:
@@ -29,10 +32,17 @@ def print_capacity(data: _Data) -> None:
         print_table(["Takeoffs per pad separation", "Can be flown", "c"], rows)
 
 
+def _fleet(data: _Data) -> str:
+    types = [f"{each['vehicles']:,} {each['name']} with {counted(each['seats'], 'seat')}" for each in data["types"]]
+    return f"fleet of {data['vehicles']:,}" + (f": {_some(types)}" if types else f", {counted(data['seats'], 'seat')}")
+
+
 def _peak(data: _Data) -> tuple[str, str]:
     peak = data["peak"]
     if not peak["requests_per_hour"]:
-        return "Peak demand", "none, so the bounds are for an even mix over all routes"
+        return "Peak demand", "none, so the bounds are for an even mix over all routes" + " in range" * bool(
+            data["types"]
+        )
     pairs = f"{len(peak['mix']):,} pair{'s' * (len(peak['mix']) > 1)}"
     return "Peak demand", f"{peak['requests_per_hour']:,.2f} requests an hour on {pairs}, from {peak['start']}"
 
@@ -47,10 +57,11 @@ def _rates(data: _Data) -> Iterator[tuple[str, str, str, str]]:
         )
 
     yield row("Ceiling", data["ceiling"], "no policy sustains more")
-    yield row("Necessary", data["necessary"], "the paper's Theorem 2, which ignores the fleet")
+    if necessary := data["necessary"]:
+        yield row("Necessary", necessary, "the paper's Theorem 2, which ignores the fleet")
     if sufficient := data["sufficient"]:
         yield row("Sufficient", sufficient, f"the paper's {sufficient['by']}")
-    else:
+    elif necessary:
         yield "Sufficient", "unproven", "-", "; ".join(data["no_sufficient_because"])
     for each in data["measured"] or ():
         runs = f"{each['runs']} runs, 95% interval" if each["runs"] > 1 else "one run"
@@ -61,26 +72,41 @@ def _limits(data: _Data) -> Iterator[tuple[str, str]]:
     ceiling = data["ceiling"]
     found = ceiling["bottlenecks"]
     yield from (("Bottleneck", _bottleneck(each)) for each in found[:SHOWN_BOTTLENECKS])
+    if not found and not ceiling["requests_per_hour"]:
+        yield "Bottleneck", "the range: for some pair, no vehicle can get to its origin, fly it and come back"
     if len(found) > SHOWN_BOTTLENECKS:
         yield "Bottleneck", f"and {len(found) - SHOWN_BOTTLENECKS:,} more, which --json lists"
     if len(found) > 1 and (gain := ceiling["one_more_of_each_adds_per_hour"]):
         yield "One more of each", f"adds {gain:,.2f} requests an hour"
     if ceiling["with_any_fleet_per_hour"] > ceiling["requests_per_hour"]:
         yield "With any fleet", f"the ceiling is {ceiling['with_any_fleet_per_hour']:,.2f} requests an hour"
+    room = ceiling["most_fleet"]
     if ceiling["least_fleet"] is None:
-        yield "Least fleet", "none can carry the peak demand"
+        yield "Least fleet", f"none {'that fits ' * bool(room)}can carry the peak demand"
     elif ceiling["least_fleet"]:
-        yield "Least fleet", f"{ceiling['least_fleet']:,} for the peak demand"
+        shares = ", in the present mix of types" * (len(data["types"]) > 1)
+        yield "Least fleet", f"{ceiling['least_fleet']:,} for the peak demand{shares}"
+    if room:
+        yield "Largest fleet", f"{room:,}, as each vehicle needs a place to start"
+    if ceiling["ignores_parties"]:
+        yield "Note", "the ceiling ignores parties; the seats that they leave empty lower what is reached"
 
 
 def _bottleneck(found: _Data) -> str:
     if found["kind"] == "sectors":
         routes = _some(["-".join(pair) for pair in found["routes"]])
         return f"the sectors of {_some(found['links'])}, flown by {routes}"
-    what = "the fleet" if found["kind"] == "vehicles" else f"the {found['kind']} at {found['vertiport']}"
     gain = found["one_more_adds_per_hour"]
     adds = f"adds {gain:,.2f} requests an hour" if gain else "adds nothing by itself"
-    return f"{what}: one more {found['kind'].removesuffix('s')} {adds}"
+    more = f"{kw:,} kW more" if (kw := found["one_more_is_kw"]) else f"one more {found['kind'].removesuffix('s')}"
+    return f"{_resource(found)}: {more} {adds}"
+
+
+def _resource(found: _Data) -> str:
+    if found["kind"] != "vehicles":
+        return f"the {found['kind']} at {found['vertiport']}"
+    within_reach = f" within reach of {found['vertiport']}" if found["vertiport"] else ""
+    return f"the vehicles of type {found['type']}{within_reach}" if found["type"] else "the fleet"
 
 
 def _theory(data: _Data) -> Iterator[tuple[str, str]]:

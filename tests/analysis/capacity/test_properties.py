@@ -13,7 +13,7 @@ from vertisync.analysis.capacity.ceiling import ceiling, least_fleet
 from vertisync.analysis.capacity.costs import NECESSARY_COSTS, sufficient_costs
 from vertisync.analysis.capacity.hull import generate_hull, hull_of
 from vertisync.analysis.capacity.listing import list_vectors
-from vertisync.analysis.capacity.overload import overloaded, sustained_rate
+from vertisync.analysis.capacity.overload import Overload, overloaded, sustained_rate
 from vertisync.analysis.capacity.peak import peak_demand
 from vertisync.analysis.capacity.structure import reversibility
 from vertisync.analysis.capacity.theorem_fleet import theorem_fleet
@@ -88,10 +88,10 @@ def test_the_least_fleet_is_the_first_whose_ceiling_is_enough(scenario, multiple
 def check_run_against_ceiling(scenario, policy, loads):
     """Offer twice the ceiling, for so many loads of the fleet."""
     system, mix = scenario.system, peak_demand(scenario).mix
-    most, load = ceiling(system, mix), system.fleet.size * system.fleet.seats
+    most, load = ceiling(system, mix), system.fleet.size * system.fleet.most_seats
     requests = loads * load
     assume(most and requests / most < 5_000)
-    run = overloaded(scenario, mix, requests, 1 + int(requests / most / 2), scenario.seed)
+    run = overloaded(scenario, mix, Overload(requests, 1 + int(requests / most / 2)), scenario.seed)
     history = History.of(simulate(run, policy))
     served = Counter(request.pair for request in history.requests.values() if request.flight)
     assume(served.total() == requests)

@@ -1,0 +1,173 @@
+"""One group of vehicles in the ceiling's linear program: its flights, and the charging that they need."""
+
+import math
+from collections import defaultdict
+from typing import TypeAlias
+
+from vertisync.analysis.capacity.vehicle_groups import VehicleGroup
+from vertisync.core.battery import Battery
+from vertisync.core.network import Route
+from vertisync.core.quantities import Pair, VertiportId
+from vertisync.core.system import System
+from vertisync.solver.program import Program, Row, Terms, Variable, total
+
+# With more flights between charge levels than this, only the mean charge is followed.
+MAX_LEVEL_FLIGHTS = 2_000
+# A tapering charge is bounded by at most this many straight lines.
+TAPER_LINES = 8
+
+# A vertiport, and the charge of a vehicle that is there.
+_Level: TypeAlias = tuple[VertiportId, float]
+
+
+class GroupFlow:
+    """A group's `flights` per step on each route, and its `recharges` per step at each vertiport.
+
+    A part charge counts by its share of the time of a full recharge. With `follow_charge` the batteries must last
+    from one charge to the next; without, energy may be put back at any vertiport.
+    """
+
+    def __init__(self, program: Program, system: System, group: VehicleGroup, *, follow_charge: bool) -> None:
+        self.group, self._program, self._turnaround = group, program, system.rules.turnaround_steps
+        self.flights = {route.pair: program.variable("flights") for route in group.routes}
+        self.recharges: dict[VertiportId, Variable] = {}
+        self.charged_kwh: dict[VertiportId, Terms] = {}
+        self._standing: dict[VertiportId, Variable] = {}
+        self._leaving: dict[VertiportId, list[Route]] = {port: [] for port in system.network.vertiport}
+        self._arriving: dict[VertiportId, list[Route]] = {port: [] for port in system.network.vertiport}
+        for route in group.routes:
+            self._leaving[route.origin].append(route)
+            self._arriving[route.destination].append(route)
+        self._balance()
+        if battery := group.kind.battery:
+            self._recharge(battery)
+            if follow_charge and (levels := self._level_flights(battery)):
+                self._follow_levels(battery, levels)
+            elif follow_charge:
+                self._follow_mean_charge(battery)
+
+    def landings(self, port: VertiportId, factor: float = 1) -> Terms:
+        return total((self.flights[route.pair] for route in self._arriving[port]), factor)
+
+    def on_ground(self, port: VertiportId) -> Terms:
+        """The vehicles that are turning around or charging there."""
+        return self.landings(port, self._turnaround) + total([self._standing[port]] if self._standing else [])
+
+    def busy(self) -> Terms:
+        """Sum of flights * (flight + turnaround) + charging beyond the turnarounds."""
+        legs: Terms = [(self.flights[each.pair], each.flight_steps + self._turnaround) for each in self.group.routes]
+        return legs + total(self._standing.values())
+
+    def _energy_kwh(self, route: Route) -> float:
+        return route.energy_kwh * self.group.kind.energy_factor
+
+    def _balance(self) -> None:
+        """takeoffs = landings, at each vertiport."""
+        for port, routes in self._leaving.items():
+            if terms := total(self.flights[route.pair] for route in routes) + self.landings(port, -1):
+                self._program.rows.append(Row("balance", terms, 0, 0))
+
+    def _recharge(self, battery: Battery) -> None:
+        """Full recharges cover what flights use, at most one per landing; `standing` is their time past turnarounds."""
+        program, steps = self._program, battery.recharge_steps
+        for port in self._leaving:
+            here = self.recharges[port] = program.variable("recharges")
+            extra = self._standing[port] = program.variable("standing")
+            program.rows.append(Row("recharges", [(here, 1), *self.landings(port, -1)], upper=0))
+            # By power every turnaround charges; otherwise only the one in which the recharge starts.
+            beyond: Terms = [(here, steps - self._turnaround)]
+            if battery.kwh_per_step is not None:
+                beyond = [(here, steps), *self.landings(port, -self._turnaround)]
+            program.rows.append(Row("standing", [*beyond, (extra, -1)], upper=0))
+        routes = self.group.routes
+        used = [(self.flights[each.pair], _share_of_recharge(battery, self._energy_kwh(each))) for each in routes]
+        program.rows.append(Row("energy", used + total(self.recharges.values(), -1), upper=0))
+
+    def _follow_mean_charge(self, battery: Battery) -> None:
+        """Charge that leaves a vertiport = charge that arrives + charge gained there, in shares of the usable energy.
+
+        A flight lands with between nothing and what it leaves of a full battery.
+        """
+        program, lines = self._program, _gain_lines(battery)
+        spent = {route.pair: min(1.0, self._energy_kwh(route) / battery.usable_kwh) for route in self.group.routes}
+        left = {pair: program.variable("left") for pair in spent}
+        for pair, share in spent.items():
+            program.rows.append(Row("left", [(left[pair], 1), (self.flights[pair], share - 1)], upper=0))
+        for port, leaving in self._leaving.items():
+            gained = program.variable("gained")
+            self.charged_kwh[port] = [(gained, battery.usable_kwh)]
+            taken = [(self.flights[route.pair], spent[route.pair]) for route in leaving]
+            taken += total(left[route.pair] for route in leaving)
+            brought = total((left[route.pair] for route in self._arriving[port]), -1)
+            program.rows.append(Row("charge", [*taken, *brought, (gained, -1)], 0, 0))
+            for per_landing, per_recharge in lines:
+                landings = self.landings(port, -per_landing) if per_landing else []
+                most = [*landings, (self.recharges[port], -per_recharge)]
+                program.rows.append(Row("gained", [(gained, 1), *most], upper=0))
+
+    def _level_flights(self, battery: Battery) -> list[tuple[_Level, Pair, _Level]]:
+        """Every flight between the charge levels that a recharge of fixed length allows; none if they are too many."""
+        if battery.kwh_per_step is not None:
+            return []
+        # Levels are told apart after rounding, but followed without it, so that errors do not add up.
+        levels = [(port, battery.capacity_kwh) for port in self._leaving]
+        known, found = {_rounded(level): level for level in levels}, []
+        for port, charge_kwh in levels:
+            for route in self._leaving[port]:
+                if battery.allows(charge_kwh, energy_kwh := self._energy_kwh(route)):
+                    after = route.destination, charge_kwh - energy_kwh
+                    if known.setdefault(_rounded(after), after) is after:
+                        levels.append(after)
+                    found.append(((port, charge_kwh), route.pair, known[_rounded(after)]))
+            if len(found) > MAX_LEVEL_FLIGHTS:
+                return []
+        return found
+
+    def _follow_levels(self, battery: Battery, level_flights: list[tuple[_Level, Pair, _Level]]) -> None:
+        """At each charge level of a vertiport as many vehicles leave or recharge as come."""
+        program = self._program
+        balances: dict[_Level, dict[Variable, float]] = defaultdict(lambda: defaultdict(float))
+        parts: dict[Variable, list[Variable]] = {whole: [] for whole in self.flights.values()}
+        parts |= {whole: [] for whole in self.recharges.values()}
+
+        def move(whole: Variable, before: _Level, after: _Level) -> None:
+            parts[whole].append(part := program.variable("level"))
+            balances[before][part] -= 1
+            balances[after][part] += 1
+
+        for before, pair, after in level_flights:
+            move(self.flights[pair], before, after)
+        for port, charge_kwh in list(balances):
+            if charge_kwh < battery.capacity_kwh:
+                move(self.recharges[port], (port, charge_kwh), (port, battery.capacity_kwh))
+        program.rows += (Row("levels", [(whole, -1), *total(each)], 0, 0) for whole, each in parts.items())
+        program.rows += (Row("level", list(terms.items()), 0, 0) for terms in balances.values())
+
+
+def _rounded(level: _Level) -> _Level:
+    return level[0], round(level[1], 10)
+
+
+def _share_of_recharge(battery: Battery, energy_kwh: float) -> float:
+    """The least part of a full recharge that puts a flight's energy back."""
+    if battery.kwh_per_step is None:
+        return min(1.0, energy_kwh / battery.usable_kwh)
+    # Charging is quickest from the reserve up. The battery counts whole steps, so up to one of them is rounding.
+    tapered_steps = battery.steps_to_reach(battery.reserve_kwh, battery.reserve_kwh + energy_kwh) - 1
+    return min(1.0, max(energy_kwh / battery.kwh_per_step, tapered_steps) / max(1, battery.recharge_steps))
+
+
+def _gain_lines(battery: Battery) -> list[tuple[float, float]]:
+    """Pairs (a, b) such that no stay gains more of the usable energy than a + b * its share of a full recharge.
+
+    Each step from the reserve up gains no more than the one before, so the line through any two lies above all.
+    """
+    if battery.kwh_per_step is None:
+        return [(0, 1)]
+    steps, reserve_kwh = max(1, battery.recharge_steps), battery.reserve_kwh
+    knee = max(0, battery.steps_to_reach(reserve_kwh, battery.taper_from * battery.capacity_kwh) - 1)
+    lines = []
+    for step in sorted({0, *range(knee, steps, max(1, math.ceil((steps - knee) / TAPER_LINES)))}):
+        before, after = ((battery.charged(reserve_kwh, n) - reserve_kwh) / battery.usable_kwh for n in (step, step + 1))
+        lines.append((before - step * (after - before), steps * (after - before)))
+    return lines
