@@ -41,12 +41,16 @@ def spread_within(size: int, weights: Mapping[str, float], room: Mapping[str, fl
     return start
 
 
+def stands_of(document: ScenarioFile) -> dict[str, float]:
+    return {port.id: port.stands or math.inf for port in document.vertiports}
+
+
 def with_size_spread(document: ScenarioFile) -> ScenarioFile:
     """The same scenario with the fleet's `start` tables alone saying how many vehicles there are."""
     fleet = document.fleet
     if fleet.size is None or not document.vertiports:
         return document
-    room = {port.id: port.stands or math.inf for port in document.vertiports}
+    room = stands_of(document)
     if fleet.size > (stands := sum(room.values())):
         raise InputError(
             f"fleet.size is {fleet.size:,}, but the vertiports have {counted(int(stands), 'stand')} in all; "

@@ -36,7 +36,10 @@ def _contents(document: ScenarioFile) -> dict[str, Any]:
         del data["rules"]["keep_parties"]
     if document.rules.pad_takeoff_min and document.rules.pad_separation_min == RulesTable().pad_separation_min:
         del data["rules"]["pad_separation_min"]
-    if not document.fleet.types:
+    if types := document.fleet.types:
+        shown = ({"name": each.name, "seats": each.seats, "start": each.start} for each in types)
+        data["fleet"]["types"] = [first | rest for first, rest in zip(shown, data["fleet"]["types"], strict=True)]
+    else:
         data["fleet"] = {"seats": document.fleet.seats} | data["fleet"]
     return {key: data[key] for key in ScenarioFile.__struct_fields__ if data.get(key, {}) != {}}
 

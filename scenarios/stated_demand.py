@@ -67,7 +67,7 @@ def _lead_steps(table: DemandTable, timeline: Timeline) -> int:
         raise InputError("demand.booked_share is set without demand.lead_min; expected how long ahead they book")
     if table.lead_min and table.booked_share is None:
         raise InputError("demand.lead_min is set without demand.booked_share; expected the share that books ahead")
-    if table.booked_share and not table.rates:
+    if table.booked_share is not None and not table.rates:
         raise InputError(
             "demand.booked_share applies only to demand.rates, and this scenario has none; "
             "a table gives its bookings in a column with the role booked"

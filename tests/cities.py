@@ -6,7 +6,7 @@ import msgspec
 import numpy as np
 from pyproj import Geod
 
-from vertisync.scenarios.build.corridors.aircraft import Aircraft
+from vertisync.scenarios.build.corridors.aircraft import Aircraft, battery_for
 from vertisync.scenarios.build.corridors.layout import lay_out
 from vertisync.scenarios.loading import scenario_from_data
 from vertisync.scenarios.schema import SeparationTable, VertiportTable
@@ -34,6 +34,7 @@ def city(ports, aircraft=None, step_s=30, separation=None, **more):
     """The scenario that joins every pair of the vertiports. `more` adds or replaces tables of its file."""
     separation = separation or SeparationTable()
     layout = lay_out(ports, all_pairs(ports), aircraft or Aircraft(), step_s, separation)
+    battery = battery_for(max(route.energy_kwh for route in layout.routes))
     data = {
         "format": 1,
         "vertiports": ports,
@@ -41,7 +42,7 @@ def city(ports, aircraft=None, step_s=30, separation=None, **more):
         "routes": layout.routes,
         "time": {"start": "06:00", "duration_min": 2 * step_s, "step_s": step_s},
         "rules": {"pad_separation_min": step_s / 6},
-        "fleet": {"start": {port.id: 10 for port in ports}, "battery": layout.battery},
+        "fleet": {"start": {port.id: 10 for port in ports}, "battery": battery},
         "separation": separation,
     }
     return scenario_from_data(msgspec.json.decode(msgspec.json.encode(data | more)))

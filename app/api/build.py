@@ -8,16 +8,17 @@ from typing import TYPE_CHECKING
 
 from vertisync.analysis.capacity.ceiling import demand_warning, fleet_for_flights
 from vertisync.core.errors import InputError
-from vertisync.core.limits import MAX_FILE_BYTES, MAX_PADS, MAX_VEHICLES
-from vertisync.core.words import option, or_overwrite
+from vertisync.core.limits import MAX_FILE_BYTES, MAX_PADS
+from vertisync.core.words import counted, option, or_overwrite
 from vertisync.scenarios.build.corridors.aircraft import Aircraft
+from vertisync.scenarios.build.defaults import grown_battery_notes
 from vertisync.scenarios.build.draft import Draft, draft
-from vertisync.scenarios.build.sizing import fleet_needed, hourly_loads, pads_needed
+from vertisync.scenarios.build.sizing import fleet_needed, fleet_that_fits, hourly_loads, pads_needed, starting_places
 from vertisync.scenarios.files import from_system
-from vertisync.scenarios.fleet import spread
 from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.saving import scenario_texts
 from vertisync.scenarios.scenario import Scenario
+from vertisync.scenarios.stated_demand import check_reach
 from vertisync.scenarios.tables.grid import Grid
 
 if TYPE_CHECKING:
@@ -55,16 +56,17 @@ def build(
         Aircraft(**aircraft or {}),
         matrix_hours,
     )
-    scenario = _sized(drafted, pads)
+    scenario, sizing_notes = _sized(drafted, pads)
     beside = out.with_name(f"{out.stem}-demand.csv")
     text, table = scenario_texts(scenario, from_system(beside.name))
     _write({out: text} if table is None else {beside: table, out: text}, sources, overwrite)
-    notes = list(drafted.notes)
+    written = load_scenario(out)
+    notes = [*drafted.notes, *scenario.notes, *written.notes, *grown_battery_notes(scenario.system), *sizing_notes]
     if not (scenario.demand.listed or scenario.demand.rates or scenario.demand.waiting):
         notes.append("the scenario has no demand yet, so a run of it will be empty")
     if warning := demand_warning(scenario):
         notes.append(warning)
-    return dataclasses.replace(load_scenario(out), notes=tuple(notes))
+    return dataclasses.replace(written, notes=tuple(dict.fromkeys(notes)))
 
 
 def _table(source: object, name: str) -> Path | Grid:
@@ -79,16 +81,22 @@ def _table(source: object, name: str) -> Path | Grid:
     return frame_grid(source)
 
 
-def _sized(drafted: Draft, pads: int | None) -> Scenario:
+def _sized(drafted: Draft, pads: int | None) -> tuple[Scenario, list[str]]:
+    """The scenario with its pads and its fleet, and a note if the stands keep the fleet down."""
     anywhere = {entry["id"]: 1 for entry in drafted.data["vertiports"]}
-    # Outages may name any vehicle, so the fleet that stands in until the real one is known is the largest.
-    stand_in = spread(MAX_VEHICLES, anywhere)
-    first = drafted.scenario(anywhere, stand_in)
+    first, stands = drafted.for_sizing(anywhere)
+    check_reach(first.demand, first.system)
     loads = hourly_loads(first)
     pad_counts = dict.fromkeys(anywhere, pads) if pads else pads_needed(first.system, loads)
-    return drafted.scenario(
-        pad_counts, fleet_needed(drafted.scenario(pad_counts, stand_in).system, loads, fleet_for_flights)
-    )
+    wanted = fleet_needed(drafted.for_sizing(pad_counts)[0].system, loads, fleet_for_flights)
+    size = min(wanted, fleet_that_fits(stands))
+    scenario = drafted.scenario(pad_counts, starting_places(size, loads, stands))
+    if scenario.system.fleet.size == size < wanted:
+        return scenario, [
+            f"the {sum(stands.values()):,} stands keep the fleet to {counted(size, 'vehicle')}, so that some stay free "
+            f"for landings; with more stands it would have {wanted:,}"
+        ]
+    return scenario, []
 
 
 def _check_free(path: Path, sources: list[Path], overwrite: bool) -> None:

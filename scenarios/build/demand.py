@@ -15,7 +15,7 @@ from vertisync.scenarios.demand import Row
 from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.schema import DemandTable, TimeTable
 from vertisync.scenarios.tables.anchoring import anchored, elapsed_s
-from vertisync.scenarios.tables.columns import HOUR_NAMES, heading_key
+from vertisync.scenarios.tables.columns import HOUR_NAMES, TRIP_COUNT_NAMES, heading_key
 from vertisync.scenarios.tables.places import Places
 from vertisync.scenarios.tables.rates import Rates, read_rates
 from vertisync.scenarios.tables.table import Table
@@ -37,6 +37,7 @@ class DraftDemand:
     pairs: set[Pair] = field(default_factory=set)
     listed: list[Row] | None = None
     rates: list[dict[str, Any]] = field(default_factory=list)
+    has_parties: bool = False
 
 
 def given_timeline(given: Mapping[str, Any]) -> Timeline:
@@ -80,7 +81,8 @@ def _from_trips(
         heading = table.headings["passengers"]
         remedy = option(f"column per_hour={heading}", f"overrides={{'demand.columns.per_hour': {heading!r}}}")
         table.notes.append(f"read as parties that come on the hour; for hourly counts, add {remedy}")
-    return DraftDemand(timeline, {row.pair for row in listed}, listed)
+    has_parties = "passengers" in table.headings and heading_key(table.headings["passengers"]) not in TRIP_COUNT_NAMES
+    return DraftDemand(timeline, {row.pair for row in listed}, listed, has_parties=has_parties)
 
 
 def _from_rates(rates: Rates, hourly: bool, timeline: Timeline, given: Mapping[str, Any]) -> DraftDemand:

@@ -1,31 +1,36 @@
 """All of a built scenario but the numbers of pads and vehicles."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import msgspec
+from msgspec import structs
 
 from vertisync.core.errors import InputError
+from vertisync.core.limits import MAX_VEHICLES
 from vertisync.core.network import VertiportSite
 from vertisync.core.words import option, setting
 from vertisync.scenarios.build.corridors.aircraft import Aircraft
 from vertisync.scenarios.build.corridors.layout import lay_out
+from vertisync.scenarios.build.defaults import default_rules, default_vehicle, with_default_vehicles
 from vertisync.scenarios.build.demand import DraftDemand, draft_demand, given_timeline
 from vertisync.scenarios.build.routes import choose_pairs
 from vertisync.scenarios.convert import to_scenario
 from vertisync.scenarios.demand import Row
 from vertisync.scenarios.faults import located
 from vertisync.scenarios.files import from_system
+from vertisync.scenarios.fleet import spread, stands_of
 from vertisync.scenarios.keys import split_key
 from vertisync.scenarios.loading import to_document
 from vertisync.scenarios.overrides import overridden
 from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.saving import DEMAND_FILE, READING_KEYS
 from vertisync.scenarios.scenario import Scenario
-from vertisync.scenarios.schema import FORMAT, DemandTable, SeparationTable, VertiportTable
-from vertisync.scenarios.stated_demand import check_size
+from vertisync.scenarios.schema import FORMAT, DemandTable, ScenarioFile, SeparationTable, VertiportTable
+from vertisync.scenarios.stated_demand import check_reach, check_size
 from vertisync.scenarios.tables.grid import Grid
 from vertisync.scenarios.tables.places import Places
 from vertisync.scenarios.tables.rates import demand_table
@@ -33,8 +38,6 @@ from vertisync.scenarios.tables.reader import check_named_columns, read_table
 from vertisync.scenarios.tables.table import Table
 from vertisync.scenarios.tables.vertiports import VERTIPORT_TABLE, Sites, read_sites
 from vertisync.scenarios.timestamps import clock_text
-
-DEFAULT_SEATS = 4
 
 
 @dataclass(frozen=True)
@@ -46,11 +49,28 @@ class Draft:
     listed: list[Row]
     notes: list[str]
 
-    def scenario(self, pads: Mapping[str, int], start: Mapping[str, int]) -> Scenario:
-        """With these pads where the table gave none, and this fleet. The user's overrides come last."""
+    def document(self, pads: Mapping[str, int], start: Mapping[str, int]) -> tuple[ScenarioFile, list[str]]:
+        """With these pads where the table gave none, and this fleet. The user's overrides come last, with notes."""
         vertiports = [{"pads": pads[entry["id"]]} | entry for entry in self.data["vertiports"]]
-        data = self.data | {"vertiports": vertiports, "fleet": self.data["fleet"] | {"start": dict(start)}}
-        scenario = to_scenario(to_document(data, self.overrides)[0], None)
+        fleet = self.data["fleet"] and self.data["fleet"] | {"start": dict(start)}
+        document, notes = to_document(self.data | {"vertiports": vertiports, "fleet": fleet}, self.overrides)
+        return _with_types_placed(document, start), notes
+
+    def scenario(self, pads: Mapping[str, int], start: Mapping[str, int]) -> Scenario:
+        document, notes = self.document(pads, start)
+        scenario = self._with_requests(document)
+        check_reach(scenario.demand, scenario.system)
+        return replace(scenario, notes=(*notes, *scenario.notes))
+
+    def for_sizing(self, pads: Mapping[str, int]) -> tuple[Scenario, dict[str, float]]:
+        """The scenario until its fleet is known, with unlimited parking; and each vertiport's real stands."""
+        # Outages may name any vehicle, so the fleet that stands in is the largest.
+        document, _ = self.document(pads, spread(MAX_VEHICLES, dict.fromkeys(pads, 1)))
+        unlimited = tuple(structs.replace(port, stands=None) for port in document.vertiports)
+        return self._with_requests(structs.replace(document, vertiports=unlimited)), stands_of(document)
+
+    def _with_requests(self, document: ScenarioFile) -> Scenario:
+        scenario = to_scenario(document, None)
         demand = scenario.demand.with_rows(self.listed, scenario.system.rules.keep_parties)
         check_size(demand, scenario.system.clock.duration_steps)
         return replace(scenario, demand=demand)
@@ -79,7 +99,7 @@ def draft(
         if len(sites.vertiports) < 2:
             raise InputError(f"holds {len(sites.vertiports)} usable vertiports; expected at least 2")
     ports = _vertiport_tables(sites, overrides)
-    places = Places(VertiportSite(**msgspec.structs.asdict(port)) for port in ports)
+    places = Places(VertiportSite(**structs.asdict(port)) for port in ports)
     if requests is not None:
         with located(_label(requests, "requests")):
             tables.append(read_table(requests, demand_table(places), reading, places.words))
@@ -102,11 +122,30 @@ def draft(
         "links": msgspec.to_builtins(layout.links),
         "routes": msgspec.to_builtins(layout.routes),
         "time": {"start": clock_text(timeline.start_s), "duration_min": timeline.duration_s / 60},
-        "fleet": {"seats": DEFAULT_SEATS, "battery": msgspec.to_builtins(layout.battery)},
+        "rules": default_rules(timeline, demand.has_parties, bool(_below(overrides, ("rules", "pad_separation_min")))),
         "demand": {"rates": demand.rates} if demand.listed is None else {"file": DEMAND_FILE},
     }
     rest = {key: value for key, value in overrides.items() if key not in _below(overrides, *reading_keys)}
+    route_kwh = max(route.energy_kwh for route in layout.routes)
+    types = [
+        key for key, value in rest.items() if _parts(key) == ["fleet", "types"] and value not in (None, "none", [])
+    ]
+    rest |= {key: with_default_vehicles(rest[key], route_kwh) for key in types}
+    data["fleet"] = {} if types else default_vehicle(route_kwh)
     return Draft(data, rest, demand.listed or [], notes)
+
+
+def _with_types_placed(document: ScenarioFile, start: Mapping[str, int]) -> ScenarioFile:
+    """Types that start nowhere take the vehicles of `start` in turn."""
+    types = document.fleet.types
+    if not types or any(each.start for each in types):
+        return document
+    places = list(Counter(start).elements())
+    if document.fleet.size:
+        # Only the proportions count then, and these are the same for every type.
+        places = [place for place in places for _ in types]
+    placed = (structs.replace(each, start=dict(Counter(places[at :: len(types)]))) for at, each in enumerate(types))
+    return structs.replace(document, fleet=structs.replace(document.fleet, types=tuple(placed)))
 
 
 def _parts(key: str) -> list[str]:

@@ -2,15 +2,16 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 from msgspec.structs import replace
 
+from vertisync.core.fleet import Fleet
 from vertisync.core.limits import MAX_PADS, MAX_VEHICLES
 from vertisync.core.quantities import Pair
 from vertisync.core.system import System
-from vertisync.scenarios.fleet import spread
+from vertisync.scenarios.fleet import spread_within
 from vertisync.scenarios.scenario import Scenario
 
 # Flights per step on each pair, during one hour.
@@ -24,6 +25,8 @@ LEAST_PADS = 2
 FLEET_MARGIN = 1.25
 # The hours with the most flying are the ones tried for the fleet.
 BUSIEST_HOURS = 3
+# The other stands are left free, so that a flight seldom waits for one.
+STAND_USE = 0.75
 
 
 def hourly_loads(scenario: Scenario) -> list[Load]:
@@ -53,24 +56,50 @@ def pads_needed(system: System, loads: list[Load]) -> dict[str, int]:
         for end in (0, 1):
             for port, flights in _by_vertiport(load, end).items():
                 busiest[port] = max(busiest[port], flights)
-    per_pad = PAD_USE / system.rules.pad_separation_steps
+    per_pad = PAD_USE / system.rules.pad_steps_per_visit
     return {port: min(MAX_PADS, max(LEAST_PADS, math.ceil(flights / per_pad))) for port, flights in busiest.items()}
 
 
-def fleet_needed(system: System, loads: list[Load], least_fleet: Callable[[System, Load], int]) -> dict[str, int]:
-    """The vehicles at each vertiport: the least fleet for the busiest hours, a margin, and one to stand by at each."""
-    network = system.network
-    if not loads:
-        return dict.fromkeys(network.vertiport, 1)
-    one_seat = replace(system, fleet=replace(system.fleet, seats=1))
+def fleet_needed(system: System, loads: list[Load], least_fleet: Callable[[System, Load], int]) -> int:
+    """The least fleet for the busiest hours, a margin, and one vehicle to stand by at each vertiport."""
+    network, alike = system.network, _with_one_seat_each(system)
     by_flying = sorted(loads, key=lambda load: -sum(network.route[pair].flight_steps * load[pair] for pair in load))
-    least = max(least_fleet(one_seat, load) for load in by_flying[:BUSIEST_HOURS])
+    least = max((least_fleet(alike, load) for load in by_flying[:BUSIEST_HOURS]), default=0)
+    size = math.ceil(FLEET_MARGIN * least) + len(_departures(loads) or network.vertiports)
+    return min(MAX_VEHICLES, max(size, len(system.fleet.types)))
+
+
+def fleet_that_fits(stands: Mapping[str, float]) -> int:
+    """The most vehicles that the stands should have. One vertiport with unlimited parking can take any number."""
+    return max(1, int(min(MAX_VEHICLES, STAND_USE * sum(stands.values()))))
+
+
+def starting_places(size: int, loads: list[Load], stands: Mapping[str, float]) -> dict[str, int]:
+    """The vehicles at each vertiport: in proportion to its departures, as far as its stands allow."""
+    departures = _departures(loads) or Counter(list(stands))
+    room = {port: math.ceil(min(MAX_VEHICLES, STAND_USE * count)) for port, count in stands.items()}
+    start = spread_within(size, {port: departures[port] for port in stands}, room)
+    return {port: count for port, count in start.items() if count}
+
+
+def _with_one_seat_each(system: System) -> System:
+    """A load counts flights, not passengers. Of several types, the one of most range stands for all."""
+    network = system.network
+    farthest = max(
+        system.fleet.present_types,
+        key=lambda each: each.battery.usable_kwh / each.energy_factor if each.battery else math.inf,
+    )
+    routes = tuple(replace(route, energy_kwh=route.energy_kwh * farthest.energy_factor) for route in network.routes)
+    return replace(
+        system, network=replace(network, routes=routes), fleet=Fleet(1, system.fleet.start, farthest.battery)
+    )
+
+
+def _departures(loads: list[Load]) -> Counter[str]:
     departures: Counter[str] = Counter()
     for load in loads:
         departures.update(_by_vertiport(load, 0))
-    size = min(MAX_VEHICLES, math.ceil(FLEET_MARGIN * least) + len(departures))
-    start = spread(size, {port: departures[port] for port in network.vertiport})
-    return {port: count for port, count in start.items() if count}
+    return departures
 
 
 def _by_vertiport(load: Load, end: int) -> dict[str, float]:

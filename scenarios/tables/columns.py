@@ -21,7 +21,9 @@ _DESTINATION = "to destination dest target dst dropoff end arrival arr d do nach
 _PLACE = "- vertiport vert port station site node stop airport location zone place"
 _LAT = "lat latitude y"
 _LON = "lon longitude lng long x"
+_TIME = "time datetime timestamp timeofday at"
 _TIME_UNIT = "- s sec secs seconds min mins minutes h hr hours ms utc local"
+_BOOKED = "booked booking reserved reservation"
 
 
 def _end_columns(role: str, words: str) -> dict[str, tuple[str, ...]]:
@@ -48,21 +50,31 @@ PLACE_COLUMNS: Names = {
     "pads": _joined("- n num no noof numberof", "pads pad fatos fato landingpads", "- count"),
     "chargers": _joined("- n num no noof numberof", "chargers charger", "- count"),
     "stands": _joined(
-        "- n num no noof numberof", "stands stand gates parkingstands parkingpads parkingspots", "- count"
+        "- n num no noof numberof",
+        "stands stand gates parkingstands parkingpads parkingspots parkingpositions",
+        "- count",
     ),
-    "power_kw": _joined("- site grid max", "power", "kw - limitkw mw") + _joined("site grid", "kw"),
+    "power_kw": _joined("- site grid max", "power", "- limit", "kw - mw")
+    + _joined("site grid gridconnection", "kw mw"),
 }
+
+_DEPARTURE_TIMES = _joined(
+    "request requested - passengerarrival pickup tpeppickup departure dep start", _TIME, _TIME_UNIT
+)
+_DEPARTURE_WORDS = _joined("when requested departure start zeit uhrzeit heure hora")
+_BOOKING_TIMES = _joined("booking", _TIME, _TIME_UNIT)
 
 DEMAND_COLUMNS: Names = {
     **END_COLUMNS,
-    "booked": _joined("booked booking reserved reservation", "- time datetime timestamp at on", _TIME_UNIT),
-    "time": _joined(
-        "request requested - passengerarrival pickup tpeppickup departure dep start trip arrival local clock",
-        "time datetime timestamp timeofday at",
-        _TIME_UNIT,
-    )
+    "booked": _joined(_BOOKED, f"{_TIME} on", _TIME_UNIT)
+    + _joined("time", "booked ofbooking")
+    + _joined(_BOOKED, "- date", _TIME_UNIT),
+    "booked_date": _joined(_BOOKED, "date"),
+    "time": _DEPARTURE_TIMES
+    + _joined("trip arrival local clock", _TIME, _TIME_UNIT)
     + _joined("t", _TIME_UNIT)
-    + _joined("when requested departure start zeit uhrzeit heure hora seconds second minutes minute")
+    + _DEPARTURE_WORDS
+    + _joined("seconds second minutes minute")
     + (*HOUR_NAMES, "hours", "date"),
     "date": _joined("- request pickup departure start trip travel service", "date") + _joined("datum day"),
     "passengers": _joined("- n num no noof numberof", "passengers pax people persons travellers travelers riders")
@@ -100,16 +112,17 @@ def find_roles(headings: Sequence[str], usual: Names, named: Mapping[str, str]) 
     for role, names in usual.items():
         if role not in roles and (found := free.keys() & names):
             roles[role] = free.pop(min(found, key=names.index))
-    if "booked" in roles and "booked" not in named and _lacks_time(headings, roles):
-        # The only time that a row has is when it wants to leave.
-        if "time" in roles:
-            roles.setdefault("date", roles["time"])
-        roles["time"] = roles.pop("booked")
+    if "booked" in usual and not named.keys() & {"time", "booked"} and _only_time_is_booking(headings, roles):
+        others = {role: names for role, names in usual.items() if not role.startswith("booked")}
+        return find_roles(headings, others | {"time": _BOOKING_TIMES}, named)
     return roles
 
 
-def _lacks_time(headings: Sequence[str], roles: Mapping[str, int]) -> bool:
-    return "time" not in roles or heading_key(headings[roles["time"]]) == "date"
+def _only_time_is_booking(headings: Sequence[str], roles: Mapping[str, int]) -> bool:
+    """Whether `booking_time` says when a row wants to leave, since no other column plainly does."""
+    time = heading_key(headings[roles["time"]]) if "time" in roles else ""
+    is_plain = time in _DEPARTURE_TIMES or time in _DEPARTURE_WORDS
+    return "booked" in roles and not is_plain and any(heading_key(heading) in _BOOKING_TIMES for heading in headings)
 
 
 def check_distinct(headings: Sequence[str], roles: Mapping[str, int], named: Mapping[str, str]) -> None:

@@ -15,11 +15,19 @@ _NOTHING = r":?[-\u2013\u2014]*:?"
 _NAME = "id|code|name|text"
 _DEGREES = r"° ?[ne]?|(decimal )?deg(rees?)?( ?[ne])?|dd|grad|wgs ?84"
 _TIME = r"s|secs?|seconds?|ms|mins?|minutes?|h|hrs?|hours?|utc|local|[ymd]{2,4}[-/.][ymdhst/.: -]+|hh?:mm(:ss)?"
-_AMOUNT = r"#|no\.?|count|number|pads|chargers|(pax|passengers|persons|people|trips|requests|1)?( ?(/|per) ?h(ou)?r?)?"
-# Only units that the reader heeds: a row with any other is refused like any row that cannot be read.
-_UNITS = {"lat": _DEGREES, "lon": _DEGREES, "time": _TIME, "date": _TIME} | dict.fromkeys(
-    ("id", "name", "from", "to", "label"), _NAME
+_AMOUNT = (
+    r"#|no\.?|count|number|pads|chargers|stands|gates|"
+    r"(pax|passengers|persons|people|trips|requests|1)?( ?(/|per) ?h(ou)?r?)?"
 )
+# Only units that the reader heeds: a row with any other is refused like any row that cannot be read.
+_UNITS = {
+    "lat": _DEGREES,
+    "lon": _DEGREES,
+    "time": _TIME,
+    "date": _TIME,
+    "booked": f"{_TIME}|{_NAME}|{_AMOUNT}|y(es)?/no?",
+    "kw": "[km]?w|kva|y(es)?/no?",
+} | dict.fromkeys(("id", "name", "from", "to", "label"), _NAME)
 
 
 def take_units(table: Table) -> None:

@@ -19,7 +19,7 @@ _UNIX_SECONDS = (946_684_800, 4_102_444_800)
 
 def numeric_times(heading: str, numbers: Mapping[str, float]) -> Mapping[str, Timestamp | float]:
     """What each cell means in a column that has only numbers."""
-    values, unit = numbers.values(), _unit_s(heading)
+    values, unit = numbers.values(), unit_s(heading)
     for per_second in (1, 1000):
         if _within([max(values) / per_second], _UNIX_SECONDS):
             since = {cell: value / per_second for cell, value in numbers.items()}
@@ -51,7 +51,7 @@ def spreadsheet_dates(numbers: Mapping[str, float]) -> dict[str, Timestamp]:
     return {cell: _serial(value) for cell, value in numbers.items() if _within([value], _SPREADSHEET_DATES)}
 
 
-def _unit_s(heading: str) -> float | None:
+def unit_s(heading: str) -> float | None:
     """The unit that a heading names, as in `time_min` or `Time (s)`."""
     words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold())
     return next((size for names, size in _UNITS_S.items() for word in words if re.fullmatch(names, word)), None)

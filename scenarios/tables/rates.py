@@ -12,6 +12,7 @@ from vertisync.core.limits import MAX_REQUESTS
 from vertisync.core.quantities import Pair
 from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.schema import DemandTable
+from vertisync.scenarios.tables.bookings import drop_bookings
 from vertisync.scenarios.tables.columns import DEMAND_COLUMNS, TOTAL_NAMES, heading_key
 from vertisync.scenarios.tables.ends import Fault, has_ends, read_pairs, to_pair, to_place
 from vertisync.scenarios.tables.numbers import read_numbers
@@ -42,6 +43,7 @@ def demand_table(places: Places) -> Kind:
 
 def read_rates(table: Table, reading: DemandTable, places: Places, timeline: Timeline) -> Rates:
     """Rows for the same time and pair add up."""
+    drop_bookings(table, "rates take their bookings from demand.booked_share and demand.lead_min")
     roles = [role for role in table.columns if role.startswith(_VALUE)]
     blank_is_zero = bool(roles)
     roles = roles or ["per_hour" if "per_hour" in table.columns else "passengers"]

@@ -52,6 +52,7 @@ def read_table(source: Path | Grid, kind: Kind, reading: DemandTable, expected: 
     check_distinct(headings, {role: index for role, index in roles.items() if role in ROLES}, reading.columns)
     table, last_row = _collect(grid, headings, roles, rows, kind.most_rows)
     table.notes += [note] if note else []
+    table.named = frozenset(reading.columns)
     take_units(table)
     take_total(table, last_row, expected or ())
     return table

@@ -6,6 +6,7 @@ from array import array
 from dataclasses import dataclass, field, replace
 
 from vertisync.core.cells import unguard
+from vertisync.core.errors import InputError
 from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.tables.bad_rows import BadRows
 
@@ -24,6 +25,8 @@ class Table:
     unused: list[str]
     units: dict[str, str] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    # The roles whose columns the user has named.
+    named: frozenset[str] = frozenset()
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -32,15 +35,25 @@ class Table:
         """A column's heading, with what a row of units adds to it."""
         return f"{self.headings[role]} ({self.units[role]})" if self.units.get(role) else self.headings[role]
 
-    def swapped(self, one: str, other: str) -> "Table":
-        """The same rows, with two columns in each other's roles."""
-        roles = {role: {one: other, other: one}.get(role, role) for role in self.columns}
+    def as_roles(self, **roles: str) -> "Table":
+        """The same rows with only these columns, each in a new role: `time="booked"` makes the bookings the times."""
+        roles = {new: old for new, old in roles.items() if old in self.columns}
         return replace(
             self,
-            headings={roles[role]: heading for role, heading in self.headings.items()},
-            columns={roles[role]: cells for role, cells in self.columns.items()},
-            units={roles[role]: unit for role, unit in self.units.items()},
+            headings={new: self.headings[old] for new, old in roles.items()},
+            columns={new: self.columns[old] for new, old in roles.items()},
+            units={new: self.units[old] for new, old in roles.items() if old in self.units},
         )
+
+    def drop(self, role: str, reason: str) -> None:
+        """Leave out a column whose heading promised more than its cells hold, and say why. A named one is refused."""
+        heading, is_blank = quoted(self.headings[role]), not "".join(self.columns[role]).strip()
+        if role in self.named and not is_blank:
+            raise InputError(f"the column {heading} is named as {role}, but cannot be used: {reason}")
+        if not is_blank:
+            self.notes.append(f"the column {heading} is not used: {reason}")
+        if role not in self.named:
+            del self.headings[role], self.columns[role]
 
     def note_unused(self) -> None:
         """Tell the user of columns that might have been meant to count. Running numbers are not."""

@@ -47,7 +47,7 @@ def _in_zone(time: Timestamp | float | None, zone: tzinfo | None) -> Timestamp |
 def _date_order(table: Table, needed: bool) -> DateOrder | None:
     dates = {
         match[0]: (role, cell, int(match[1]), int(match[2]))
-        for role in ("time", "date", "booked")
+        for role in ("time", "date", "booked", "booked_date")
         for cell in dict.fromkeys(table.columns.get(role, ()))
         if cell[4:5] != "-" or not cell[:4].isdecimal()
         if (match := _DAY_AND_MONTH.search(cell))

@@ -1,6 +1,6 @@
 """A list of trips: a time, an origin, a destination and perhaps a party size and a booking in each row."""
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import repeat
@@ -12,12 +12,12 @@ from vertisync.scenarios.demand import Row
 from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.schema import DemandTable
 from vertisync.scenarios.tables.anchoring import elapsed_s
+from vertisync.scenarios.tables.bookings import lead_s, read_times_and_bookings
 from vertisync.scenarios.tables.columns import HOUR_NAMES, heading_key
 from vertisync.scenarios.tables.ends import Fault, has_ends, read_pairs
 from vertisync.scenarios.tables.numbers import read_numbers
 from vertisync.scenarios.tables.places import Places
 from vertisync.scenarios.tables.table import Table
-from vertisync.scenarios.tables.times import Times, read_times
 from vertisync.scenarios.timeline import Timeline
 from vertisync.scenarios.timestamps import Timestamp
 
@@ -54,7 +54,7 @@ class Trips:
     def _late_booking(self, row: int) -> str:
         return (
             f"found the booking at {quoted(self.table.columns['booked'][row].strip())} and the departure at "
-            f"{_time_cells(self.table, row)}; expected no later a booking, with dates if it is on an earlier day"
+            f"{_time_cells(self.table, row)}; expected the booking first, and dates on both if it is on an earlier day"
         )
 
     def _outside(self, row: int, timeline: Timeline) -> str:
@@ -67,8 +67,7 @@ def read_trips(
 ) -> Trips:
     trips = Trips(table, [], [], [], [], [])
     pairs = read_pairs(table, places, reading.max_access_km)
-    times = read_times(table, reading.date_order, timeline)
-    bookings = _bookings(table, reading, timeline, times)
+    times, bookings = read_times_and_bookings(table, reading, timeline)
     for row, (pair, time, size, booked) in enumerate(zip(pairs, times, _sizes(table), bookings, strict=False)):
         if isinstance(pair, Fault):
             fault = pair
@@ -111,46 +110,12 @@ def _step(time: Timestamp | float, timeline: Timeline) -> int | None:
     return min(timeline.step_at(seconds), timeline.steps - 1) if 0 <= seconds <= timeline.duration_s else None
 
 
-def _bookings(
-    table: Table, reading: DemandTable, timeline: Timeline, times: Times
-) -> Iterable[Timestamp | float | Fault | None]:
-    """The column of bookings is read as one of times. It must be of the departures' kind, or no lead could be told."""
-    if "booked" not in table.columns:
-        return repeat(None)
-    cells = table.columns["booked"]
-    booked = read_times(table.swapped("booked", "time"), reading.date_order, timeline)
-    expected = "expected a time written like the departure's, or nothing"
-    return [
-        Fault("unreadable booking", f"found {quoted(cell)}; {expected}")
-        if cell.strip() and not _alike(at, time)
-        else at
-        for cell, at, time in zip(cells, booked, times, strict=True)
-    ]
-
-
-def _alike(booked: Timestamp | float | None, time: Timestamp | float | None) -> bool:
-    if isinstance(booked, Timestamp) and isinstance(time, Timestamp):
-        return booked.day is None or time.day is not None
-    return not isinstance(booked, Timestamp | None) and not isinstance(time, Timestamp)
-
-
 def _lead_steps(time: Timestamp | float, booked: Timestamp | float, timeline: Timeline) -> int:
-    """Negative for a booking after the departure. One without a date is on the departure's day."""
-    wanted_s = elapsed_s(time, timeline)
-    if isinstance(booked, Timestamp) and isinstance(time, Timestamp):
-        offset_s = time.offset_s if booked.offset_s is None else booked.offset_s
-        lead_s = timeline.elapsed_s(time) - timeline.elapsed_s(
-            Timestamp(booked.seconds, booked.day or time.day, offset_s)
-        )
-        if lead_s < 0 and booked.day is None and 0 <= timeline.elapsed_s(booked) <= wanted_s:
-            # The simulated time has passed midnight in between.
-            lead_s = wanted_s - timeline.elapsed_s(booked)
-    else:
-        lead_s = wanted_s - elapsed_s(booked, timeline)
-    if lead_s <= 0:
-        return -1 if lead_s else 0
-    step = _step(time, timeline) or 0
-    return min(MAX_STEPS, max(0, step - timeline.signed_step_at(wanted_s - lead_s)))
+    """Negative for a booking after the departure."""
+    if (ahead_s := lead_s(time, booked, timeline)) <= 0:
+        return -1 if ahead_s else 0
+    booked_step = timeline.signed_step_at(elapsed_s(time, timeline) - ahead_s)
+    return min(MAX_STEPS, max(0, (_step(time, timeline) or 0) - booked_step))
 
 
 def _time_cells(table: Table, row: int) -> str:

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import median
 from typing import Any
 
@@ -22,6 +22,7 @@ Entry = dict[str, Any]
 
 # Two rows give the same position if they agree to about ten metres.
 _SAME_DEGREES = 1e-4
+_KW_IN = {"w": 0.001, "kw": 1, "kva": 1, "mw": 1000}
 
 
 def _columns(_headings: Sequence[str], roles: dict[str, int]) -> dict[str, int] | None:
@@ -70,6 +71,7 @@ def read_sites(table: Table) -> Sites:
 
 
 def _rows(table: Table) -> Iterator[list[Entry | Fault]]:
+    _drop_words(table)
     columns = table.columns
     limits = {role: least for role, least in (("pads", 1), ("chargers", 0), ("stands", 1)) if role in columns}
     counts, powers = read_numbers(table, limits), _powers_kw(table)
@@ -91,13 +93,27 @@ def _rows(table: Table) -> Iterator[list[Entry | Fault]]:
         yield [entry]
 
 
+def _drop_words(table: Table) -> None:
+    """Under `power` or `gates`, a table may just as well say yes or no."""
+    for role in ("stands", "power_kw"):
+        if role in table.columns and not any(char.isdigit() for cell in table.columns[role] for char in cell):
+            table.drop(role, "it holds no numbers")
+
+
 def _powers_kw(table: Table) -> dict[str, float]:
-    """In kilowatts, unless the heading names megawatts or watts."""
+    """In kilowatts, unless the cell or else the heading names megawatts or watts."""
     if "power_kw" not in table.columns:
         return {}
-    unit = re.search(r"(?<![a-z])(mw|w)(?![a-z])", table.caption("power_kw").casefold())
-    factor = {"mw": 1000, "w": 0.001}[unit[1]] if unit else 1
-    return {cell: number * factor for cell, number in read_numbers(table, ["power_kw"]).items()}
+    cells, caption = table.columns["power_kw"], table.caption("power_kw").casefold()
+    usual = re.search(r"mw(?![a-z])|(?<![a-z])w(?![a-z])", caption)
+    units = [re.search(r" ?([km]?w|kva)$", clean(cell), re.IGNORECASE) for cell in cells]
+    bare = [unit.string[: unit.start()] if unit else cell for cell, unit in zip(cells, units, strict=True)]
+    numbers = read_numbers(replace(table, columns={"power_kw": bare}), ["power_kw"])
+    return {
+        cell: round(numbers[number] * _KW_IN[unit[1].casefold() if unit else usual[0] if usual else "kw"], 6)
+        for cell, number, unit in zip(cells, bare, units, strict=True)
+        if number in numbers
+    }
 
 
 def _with_power(entry: Entry, cell: str, power_kw: float | None) -> Entry | Fault:

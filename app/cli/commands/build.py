@@ -2,16 +2,13 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
 import typer
 
 from vertisync.cli.commands.options import SetOption
 from vertisync.core.errors import InputError
 from vertisync.runtime.logs import printable
-
-if TYPE_CHECKING:
-    from vertisync.scenarios.scenario import Scenario
 
 
 def build(
@@ -20,7 +17,9 @@ def build(
     requests: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Trips, hourly rates or an origin-destination matrix.")
     ] = None,
-    fleet: Annotated[int | None, typer.Option(metavar="N", help="Vehicles; by default enough for the demand.")] = None,
+    fleet: Annotated[
+        int | None, typer.Option(metavar="N", help="Vehicles; by default enough, if the stands allow.")
+    ] = None,
     seats: Annotated[int | None, typer.Option(metavar="N", help="Seats in a vehicle; by default 4.")] = None,
     pads: Annotated[
         int | None, typer.Option(metavar="N", help="Pads where the table gives none; by default enough.")
@@ -53,6 +52,7 @@ def build(
       vertisync build --vertiports vertiports.csv --requests trips.csv --out city.toml
     """
     from vertisync.api.build import build as build_scenario
+    from vertisync.cli.terminal.built_text import built_text
     from vertisync.scenarios.files import from_system
     from vertisync.scenarios.overrides import parse_settings
 
@@ -78,7 +78,7 @@ def build(
     )
     for note in scenario.notes:
         print(f"note: {printable(note)}", file=sys.stderr)
-    print(printable(_description(scenario, out)))
+    print(printable(built_text(scenario, out)))
 
 
 def _columns(texts: list[str]) -> dict[str, str]:
@@ -86,23 +86,3 @@ def _columns(texts: list[str]) -> dict[str, str]:
         if "=" not in text:
             raise InputError(f"--column {text}: expected ROLE=NAME, such as from=Pickup")
     return {role.strip().lower(): name for role, _, name in (text.partition("=") for text in texts)}
-
-
-def _description(scenario: "Scenario", out: Path) -> str:
-    import shlex
-
-    system, clock = scenario.system, scenario.system.clock
-    ports, routes = system.network.vertiports, system.network.routes
-    minutes = [clock.minutes(route.flight_steps) for route in routes]
-    requests = sum(scenario.demand.expected(clock.duration_steps).values())
-    lat, lon = ports[0].lat or 0, ports[0].lon or 0
-    near = f"{abs(lat):.1f} {'S' if lat < 0 else 'N'}, {abs(lon):.1f} {'W' if lon < 0 else 'E'}"
-    beside = f" and {out.parent / file}" if (file := scenario.document.demand.file) else ""
-    return (
-        f"Vertiports  {len(ports):,}, with {sum(port.pads for port in ports):,} pads, near {near}\n"
-        f"Routes      {len(routes):,}, of {min(minutes):g} to {max(minutes):g} min\n"
-        f"Requests    {'about ' * bool(scenario.demand.rates)}{requests:,.0f}, "
-        f"from {clock.text(0)} to {clock.text(clock.duration_steps)}\n"
-        f"Fleet       {system.fleet.size:,}, with {system.fleet.seats:,} seat{'s' * (system.fleet.seats > 1)} each\n"
-        f"Wrote {out}{beside}. Run it with: vertisync run {shlex.quote(str(out))}"
-    )

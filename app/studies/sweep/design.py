@@ -72,6 +72,7 @@ def lay_out_design(
     if isinstance(source, Scenario):
         load = partial(load_texts, *scenario_texts(load_scenario(source)))
     combinations, first, axes = [], None, {**vary, POLICY: packed}
+    notes: dict[str, None] = {}
     for values in product(*axes.values()):
         settings = dict(zip(axes, values, strict=True))
         policy = settings.pop(POLICY)
@@ -84,6 +85,7 @@ def lay_out_design(
             combinations.append(Combination(labels, policy, fault=str(error)))
             continue
         first = first or scenario
+        notes |= dict.fromkeys(scenario.notes)
         # Most combinations hold the same table of requests, which is then kept once.
         toml, table = scenario_texts(scenario)
         combinations.append(Combination(labels, policy, sys.intern(toml), table and sys.intern(table)))
@@ -93,7 +95,7 @@ def lay_out_design(
     with_seed(first, seed_range(first.seed, seeds)[-1])
     check_policy_options(first.system, policies.values())
     _check_each_value_works(combinations)
-    return Design(first.system.name, list(vary), combinations, seed_range(first.seed, seeds), first.notes)
+    return Design(first.system.name, list(vary), combinations, seed_range(first.seed, seeds), tuple(notes))
 
 
 def label(value: object) -> Label:

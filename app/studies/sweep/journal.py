@@ -15,7 +15,7 @@ from vertisync.planner.policies import BUILT_IN
 from vertisync.runtime.folder_lock import locked
 from vertisync.runtime.folders import replace_now, result_folder
 from vertisync.studies.sweep.design import Combination, Design
-from vertisync.studies.sweep.runs import MEASURES, Measures
+from vertisync.studies.sweep.runs import ADDED_MEASURES, MEASURES, Measures
 
 JOURNAL_FILE = "finished.jsonl"
 
@@ -68,8 +68,7 @@ class SweepJournal:
         self._enter(line)
 
     def _enter(self, line: _Line) -> None:
-        # The first release did not count fallbacks.
-        measures = line.measures | {"solver_fallbacks": line.measures.get("solver_fallbacks")}
+        measures = dict.fromkeys(ADDED_MEASURES) | line.measures
         if measures.keys() == set(MEASURES):
             self.finished.setdefault((line.fingerprint, line.seed), {})[line.code] = measures
 

@@ -12,13 +12,15 @@ from vertisync.planner.policies import PolicyChoice, find_policy, is_built_in
 from vertisync.scenarios.loading import load_texts
 from vertisync.studies.sweep.policy_code import code_of, source_digest
 
+# The journals of earlier releases lack these.
+ADDED_MEASURES = ("solver_fallbacks", "load_factor", "holding_min")
 # The figures of a run's summary that repeat exactly. Solve times do not.
 MEASURES = (
     *("requests", "served", "served_by_end", "gave_up", "unservable"),
     *("mean_wait_min", "p95_wait_min", "max_wait_min", "mean_travel_min"),
     *("vehicles", "flights", "empty_flights", "flight_min", "empty_flight_min", "energy_kwh"),
     *("delayed_departures", "cancelled_slots", "charger_wait_min", "cycles", "cycles_stopped_by_clock"),
-    "solver_fallbacks",
+    *ADDED_MEASURES,
 )
 
 Measures: TypeAlias = dict[str, int | float | None]

@@ -8,7 +8,7 @@ from vertisync.scenarios.schema import BatteryTable
 
 LEAST_CAPACITY_KWH = 160
 RESERVE_SHARE = 0.2
-RECHARGE_S = 300
+CHARGE_KW = 300
 
 _RANGES = {"cruise_mps": (10, 130), "climb_mps": (0.5, 20), "cruise_kw": (0, 10_000), "climb_kw": (0, 10_000)}
 
@@ -34,11 +34,7 @@ class Aircraft:
         return round((climb_s * self.climb_kw + cruise_s * self.cruise_kw) / 3600, 1)
 
 
-def battery_for(energy_kwh: float, step_s: float) -> BatteryTable:
+def battery_for(energy_kwh: float) -> BatteryTable:
     """The usual battery, or a larger one where a flight of `energy_kwh` would not leave the reserve."""
     capacity_kwh = max(LEAST_CAPACITY_KWH, 10 * math.ceil(energy_kwh / (1 - RESERVE_SHARE) / 10))
-    return BatteryTable(
-        capacity_kwh=capacity_kwh,
-        reserve_kwh=round(capacity_kwh * RESERVE_SHARE),
-        recharge_min=math.ceil(RECHARGE_S / step_s) * step_s / 60,
-    )
+    return BatteryTable(capacity_kwh=capacity_kwh, reserve_kwh=round(capacity_kwh * RESERVE_SHARE), charge_kw=CHARGE_KW)

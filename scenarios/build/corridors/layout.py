@@ -10,13 +10,13 @@ from msgspec.structs import replace
 from vertisync.core import limits
 from vertisync.core.errors import InputError, suggest
 from vertisync.core.quantities import Pair
-from vertisync.scenarios.build.corridors.aircraft import Aircraft, battery_for
+from vertisync.scenarios.build.corridors.aircraft import Aircraft
 from vertisync.scenarios.build.corridors.encounters import encounters
 from vertisync.scenarios.build.corridors.levels import HEADINGS, Level, cruise_levels
 from vertisync.scenarios.build.corridors.plane import Floats, Plane
 from vertisync.scenarios.build.corridors.profiles import Profile, Profiler
 from vertisync.scenarios.build.corridors.sharing import Sectors
-from vertisync.scenarios.schema import BatteryTable, LinkTable, RouteTable, SeparationTable, VertiportTable
+from vertisync.scenarios.schema import LinkTable, RouteTable, SeparationTable, VertiportTable
 from vertisync.scenarios.tracks import route_track
 
 # The minima hold for vehicles that are off their tracks by this much flying time, and this much height.
@@ -33,11 +33,10 @@ _ROUNDING_M = 5.0
 
 @dataclass(frozen=True)
 class Layout:
-    """The corridors of a city. `battery` is large enough for every route."""
+    """The corridors of a city."""
 
     links: tuple[LinkTable, ...]
     routes: tuple[RouteTable, ...]
-    battery: BatteryTable
 
 
 def lay_out(
@@ -76,7 +75,6 @@ def lay_out(
     return Layout(
         tuple(links),
         tuple(replace(route, links=tuple(chains[pair])) for pair, route in routes.items()),
-        battery_for(max((route.energy_kwh for route in routes.values()), default=0), step_s),
     )
 
 

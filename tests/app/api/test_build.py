@@ -6,12 +6,14 @@ import sys
 import pytest
 
 from tests.scenarios.samples import refusal, workbook
-from tests.support import ROOT, simulate_into, vertisync
+from tests.support import CASES, ROOT, simulate_into, vertisync
 from vertisync.analysis.summary import summarise
 from vertisync.api.build import build
 from vertisync.scenarios.loading import load_scenario
 
 CITY = ROOT / "examples" / "city"
+SHUTTLE = CASES / "shuttle"
+GROUND = "id,lat,lon,stands,power_kw\nA,47,8,2,600\nB,47.1,8,4,1200\nC,47,8.2,,\n"
 SHARED = ROOT.parent / "shared"
 PORTS = "id,name,lat,lon\n007,Zürich,47.378,8.54\n=B,Kloten,47.45,8.56\nC_1,Uster,47.35,8.72\n"
 TRIPS = "time,from,to\n07:10,007,=B\n08:20,007,=B\n"
@@ -45,7 +47,8 @@ def test_the_sample_city_runs_from_anywhere_with_short_waits(tmp_path):
     tables = ["--vertiports", CITY / "vertiports.csv", "--requests", CITY / "trips.csv"]
     done = vertisync("build", *tables, "--out", "here/city.toml", cwd=tmp_path)
     assert (done.returncode, done.stderr) == (0, "")
-    assert "vertisync run here/city.toml" in done.stdout
+    for words in ("vertisync run here/city.toml", "160 kWh", "300 kW", "1.5 min by a takeoff", "are assumed"):
+        assert words in done.stdout
     scenario = load_scenario(shutil.move(tmp_path / "here", tmp_path / "there") / "city.toml")
     summary = summarise(simulate_into(tmp_path, scenario, "fcfs"))
     passengers = sum(int(line.split(",")[3]) for line in (CITY / "trips.csv").read_text().splitlines()[1:])
@@ -236,6 +239,115 @@ def test_more_demand_gets_more_pads_and_vehicles_and_too_few_a_warning(built):
     assert heavy.system.network.vertiport["007"].pads > light.system.network.vertiport["007"].pads
     assert not any("ceiling" in note for note in heavy.notes)
     assert "ceiling" in built(PORTS, "from,to,per_hour\n007,=B,150\n", overrides={"fleet.size": 2}).notes[-1]
+
+
+def test_the_shuttle_keeps_its_stands_power_bookings_and_parties(tmp_path):
+    scenario = build(SHUTTLE / "vertiports.csv", SHUTTLE / "trips.csv", out=tmp_path / "shuttle.toml")
+    system, requests = scenario.system, scenario.requests()
+    assert (system.network.vertiport["JFK"].stands, system.network.vertiport["JFK"].power_kw) == (6, 1200)
+    assert (system.rules.pad_times, system.fleet.battery.kwh_per_step) == ((3, 3), 2.5)
+    assert [(each.step, each.booked_step, each.party) for each in requests[:3]] == [(2, -88, 1)] * 2 + [(12, None, 3)]
+    assert system.fleet.size == 20
+    assert "27 stands keep the fleet to 20 vehicles" in scenario.notes[0]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        GROUND.replace("stands,power_kw", "Gates,PowerMW").replace(",600", ",0.6").replace(",1200", ",1.2"),
+        GROUND.replace(",600", ",600 kW").replace(",1200", ",1.2 MW"),
+        GROUND.replace("power_kw\n", "power\n,°,°,stands,MW\n").replace(",600", ",0.6").replace(",1200", ",1.2"),
+        workbook(Sites=[row.split(",") for row in GROUND.splitlines()]),
+        geojson(
+            point("A", {"stands": 2, "power_kw": 600.0}, 8, 47),
+            point("B", {"stands": 4.0, "power_kw": "1200"}, 8, 47.1),
+            point("C", {"stands": None}, 8.2, 47),
+        ),
+    ],
+    ids=["megawatts", "units in cells", "row of units", "workbook", "geojson"],
+)
+def test_stands_and_power_written_another_way(built, content):
+    ports = built(content).system.network.vertiports
+    assert [(port.stands, port.power_kw) for port in ports] == [(2, 600), (4, 1200), (None, None)]
+
+
+def test_a_column_of_words_is_neither_stands_nor_power_and_one_word_is_a_bad_row(built):
+    words = "id,lat,lon,power\nA,47,8,yes\nB,47.1,8,no\n"
+    assert "'power' is not used" in built(words).notes[0]
+    assert "holds no numbers" in refusal(built, words, overrides={"demand.columns.power_kw": "power"})
+    assert "unreadable power: 1 (row 2" in refusal(built, GROUND.replace("600", "much"))
+
+
+def test_the_fleet_leaves_stands_free_unless_one_vertiport_has_room_for_any_number(built):
+    busy, limited = "from,to,per_hour\nA,B,150\n", {"vertiports.C.stands": 2}
+    roomy = built(GROUND, busy).system.fleet
+    assert (roomy.size > 8, roomy.start["A"], roomy.start["B"]) == (True, 2, 3)
+    assert built(GROUND, busy, overrides=limited).system.fleet.size == 6
+    full = built(GROUND, busy, overrides=limited | {"fleet.size": 8})
+    assert full.system.fleet.start == {"A": 2, "B": 4, "C": 2}
+    assert not any("stands keep" in note for note in full.notes)
+    assert "have 8 stands in all" in refusal(built, GROUND, busy, overrides=limited | {"fleet.size": 9})
+
+
+def test_slower_charging_gets_more_vehicles_and_longer_pad_times_more_pads(built):
+    def sized(**overrides):
+        return built(PORTS, "from,to,per_hour\n007,=B,150\n", overrides=overrides).system
+
+    usual, slow = sized(), sized(**{"fleet.battery.charge_kw": 60, "rules.pad_landing_min": 4})
+    assert slow.fleet.size > 1.5 * usual.fleet.size
+    assert slow.network.vertiport["007"].pads > 1.5 * usual.network.vertiport["007"].pads
+
+
+@pytest.mark.parametrize(("heading", "kept"), [("Party size", True), ("pax", True), ("trips", False)])
+def test_parties_are_kept_but_a_count_of_trips_is_no_party(built, heading, kept):
+    assert built(PORTS, f"time,from,to,{heading}\n07:10,007,=B,3\n").system.rules.keep_parties == kept
+
+
+def test_rates_say_that_they_take_no_column_of_bookings(built):
+    scenario = built(PORTS, "hour,from,to,trips,booked\n7,007,=B,6,4\n")
+    assert per_hour(scenario) == {("007", "=B"): [(0, 6)]}
+    assert "demand.booked_share" in scenario.notes[0]
+
+
+def test_the_battery_grows_to_fit_the_longest_route_with_a_warning(built):
+    far = "id,lat,lon\nA,47,8\nB,48.8,8\n"
+    scenario = built(far)
+    assert 160 < scenario.system.network.routes[0].energy_kwh <= scenario.system.fleet.battery.usable_kwh
+    assert "the battery is grown from the usual 160" in scenario.notes[0]
+    assert not any("grown" in note for note in built(far, overrides={"fleet.battery.capacity_kwh": 555}).notes)
+
+
+def test_default_times_are_rounded_up_to_steps(built):
+    rules = built(PORTS, TRIPS, overrides={"time.step_s": 40}).system.rules
+    assert (rules.pad_times, rules.turnaround_steps) == ((3, 3), 8)
+
+
+def test_the_older_rules_can_be_asked_for_when_building_or_later(built, tmp_path):
+    older = {"rules.pad_separation_min": 2, "fleet.battery.recharge_min": 5}
+    at_once = built(GROUND, overrides=older)
+    built(GROUND)
+    for scenario in (at_once, load_scenario(tmp_path / "out" / "city.toml", older)):
+        rules, battery = scenario.system.rules, scenario.system.fleet.battery
+        assert (rules.pad_times, rules.pad_separation_steps, rules.turnaround_steps) == (None, 4, 4)
+        assert (battery.kwh_per_step, battery.recharge_steps) == (None, 10)
+        assert "in place of the pad times" in scenario.notes[0]
+        assert "power_kw does not apply" in scenario.notes[1]
+
+
+def test_types_share_the_fleet_equally_unless_they_say_where_they_start(built):
+    def types(*entries, **more):
+        return built(PORTS, TRIPS, overrides={"fleet.types": list(entries)} | more).system.fleet.types
+
+    large, small = {"name": "large"}, {"name": "small", "seats": 2}
+    shared = types(large, small, **{"fleet.size": 10, "fleet.types.small.battery.charge_kw": 120})
+    assert [(each.size, each.seats, each.battery.kwh_per_step) for each in shared] == [(5, 4, 2.5), (5, 2, 1)]
+    assert all(each.size for each in types(large, small, {"name": "third"}, {"name": "fourth"}))
+    placed = types(large | {"start": {"007": 3}}, small | {"start": {"=B": 1}})
+    assert [each.start for each in placed] == [{"007": 3}, {"=B": 1}]
+    assert "small has no start" in refusal(types, large | {"start": {"007": 3}}, small)
+    assert "beside fleet.types" in refusal(types, large, **{"fleet.seats": 2})
+    weak = {"capacity_kwh": 10, "reserve_kwh": 2, "charge_kw": 50}
+    assert "no type can fly" in refusal(types, small | {"battery": weak})
 
 
 def test_nothing_is_overwritten_silently_and_a_table_never(built, tmp_path):

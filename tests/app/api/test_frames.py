@@ -46,6 +46,15 @@ def test_without_a_date_times_count_from_midnight_and_what_never_happened_is_mis
         result.dataframe("flight")
 
 
+def test_missing_stands_power_and_bookings_are_no_limit_and_no_booking(tmp_path):
+    sites = SITES.assign(stands=[3, None, 4], power_kw=[450.125, 600, None])
+    trips = TRIPS.assign(booked=TIMES - pd.to_timedelta(["1 day", None, "10 min"]))
+    scenario = vertisync.build(sites, trips, out=tmp_path / "city.toml")
+    limits = {port.id: (port.stands, port.power_kw) for port in scenario.system.network.vertiports}
+    assert limits == {"Gare": (3, 450.125), "Quai": (None, 600), "Parc": (4, None)}
+    assert [request.booked_step for request in scenario.requests()] == [-2880, None, 20]
+
+
 def test_a_bad_cell_of_a_frame_is_named(tmp_path):
     with pytest.raises(InputError, match=r"(?s)DataFrame of requests.*rows 0, 1.*'Qaui'"):
         vertisync.build(SITES, TRIPS.replace("Quai", "Qaui"), out=tmp_path / "city.toml")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
-from tests.cities import all_pairs, city, random_vertiports, vertiports_at
+from tests.cities import city, random_vertiports, vertiports_at
 from tests.separation import on_the_ground, unsafe_takeoffs
 from vertisync.core.errors import InputError
 from vertisync.core.network import Link
@@ -87,12 +87,6 @@ def test_time_and_energy_follow_from_the_vehicle():
     # 150 s each to climb to 150 m and to descend, over 1 km each, and 30 km at 50 m/s between.
     assert layout.links[0].sectors + 1 == 5 + 20 + 5
     assert layout.routes[0].energy_kwh == 300 * 360 / 3600 + 600 * 120 / 3600
-
-
-def test_the_battery_grows_to_fit_the_longest_route():
-    near, far = (lay_out(ports := vertiports_at([(0, 0), (0, m)]), all_pairs(ports)) for m in (15_000, 200_000))
-    assert (near.battery.capacity_kwh, near.battery.reserve_kwh) == (160, 32)
-    assert 160 < far.routes[0].energy_kwh <= far.battery.capacity_kwh - far.battery.reserve_kwh
 
 
 def test_link_ids_stay_distinct_whatever_the_vertiports_are_called():
