@@ -10,11 +10,13 @@ import pytest
 
 from tests.app.processes import SHORT, eventually, finished, is_gone, started
 from tests.app.studies.sweep.faulty import started_runs
-from tests.support import ROOT, simulate, vertisync
+from tests.support import CASES, ROOT, simulate, vertisync
 from vertisync import InputError, load_scenario, sweep
 from vertisync.analysis.history import History
 from vertisync.analysis.summary import summarise
 from vertisync.cli.vary import parse_axes
+from vertisync.scenarios.loading import load_texts
+from vertisync.studies.sweep.design import lay_out_design
 
 HALF_HOUR = {"time.duration_min": 30}
 VARY = {"fleet.size": [8, 16], "policy": ["fcfs"]}
@@ -41,6 +43,18 @@ def swept(tmp_path_factory):
 
 def copy_journal(swept, folder, edit=lambda text: text):
     (folder / "finished.jsonl").write_text(edit((swept.folder / "finished.jsonl").read_text()))
+
+
+def test_stands_types_and_bookings_can_be_varied_and_every_combination_has_its_notes():
+    options = "vertiports.A.stands=1,none", "fleet.types.small.seats=1,3", "demand.booked_share=0,1"
+    vary = {"rules.pad_separation_min": ["none", 2]} | parse_axes(options)
+    design = lay_out_design(CASES / "ground" / "two-types.toml", {"fleet.size": 7, "demand.lead_min": 5}, vary, 1)
+    first, last = (load_texts(design.combinations[at].scenario_toml, None) for at in (0, -1))
+    assert [
+        (each.system.fleet.start["A"], each.system.fleet.seats, each.requests()[0].booked_step is None)
+        for each in (first, last)
+    ] == [(1, 1, True), (3, 3, False)]
+    assert "in place of the pad times" in design.notes[0]
 
 
 def test_each_row_is_the_run_that_it_names(swept):
