@@ -1,7 +1,7 @@
 """One cycle for a scenario's waiting requests, and its result folder."""
 
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, get_args
@@ -14,6 +14,7 @@ from vertisync.api.plan_summary import summarise_plan
 from vertisync.api.result import Result
 from vertisync.core.errors import InputError, RunError, suggest
 from vertisync.core.log import log
+from vertisync.core.parties import party_sizes
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.quantities import Pair
 from vertisync.planner.cycle.budget import Budget
@@ -90,7 +91,15 @@ def problem_of(scenario: Scenario) -> Problem:
     requests: Counter[Pair] = Counter()
     for pair, count in scenario.demand.waiting:
         requests[pair] += count
-    return opening_problem(scenario.system, +requests, scenario.closures)
+    return opening_problem(scenario.system, +requests, scenario.closures, _parties(scenario))
+
+
+def _parties(scenario: Scenario) -> dict[Pair, list[int]]:
+    queues = defaultdict(list)
+    if scenario.system.rules.keep_parties:
+        for request in Demand(scenario.demand.waiting).draw(scenario.seed, scenario.system):
+            queues[request.pair].append(request)
+    return {pair: list(party_sizes(queue)) for pair, queue in queues.items()}
 
 
 def _check_options(time_limit_s: float, gap: float | None, least_wait: bool, formulation: str) -> None:

@@ -42,7 +42,7 @@ def _schedule_figures(solution: Solution) -> tuple[float | None, ...]:
         len(schedule.slots),
         len(empty),
         None if wait_min is None else round(wait_min, 3),
-        _minutes(solution, schedule.end_step) if passengers else None,
+        _minutes(solution, schedule.boarded_step) if passengers else None,
     )
 
 
@@ -52,7 +52,7 @@ def _reason(solution: Solution, horizon_min: float | None) -> str:
     stopped = " when the time limit was reached" if solution.clock_stopped else ""
     if schedule := solution.schedule:
         return f"at most {1 - solution.bound_steps / schedule.flight_steps:.2%} of the flying could be saved{stopped}"
-    last_step, clock = solution.problem.last_step, solution.problem.system.clock
+    last_step, clock = solution.problem.last_boarding_step, solution.problem.system.clock
     key = "time.duration_min" if last_step == clock.duration_steps else "rules.patience_min"
     limit = f"{key} = {_minutes(solution, last_step):.10g}"
     longer = (

@@ -1,24 +1,34 @@
 """The rows that both formulations share. X[r,t] is the number of takeoffs on route r at step t."""
 
-from collections import defaultdict
-from collections.abc import Iterator
-from itertools import accumulate, chain
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
 from typing import TypeAlias
 
 from vertisync.core.network import Route
 from vertisync.core.quantities import Pair, VertiportId
+from vertisync.planner.cycle.boarding_rows import BoardingRows
 from vertisync.planner.cycle.budget import Budget
+from vertisync.planner.cycle.pad_rows import pads
 from vertisync.planner.cycle.problem import Problem
-from vertisync.solver.program import Program, Row, Variable, total
+from vertisync.solver.program import Program, Row, Terms, Variable, total
 
 # The variables that add up to X[r,t]; none where something reserved or closed is in the way.
 Takeoffs: TypeAlias = dict[Pair, dict[int, list[Variable]]]
 
 
-def add_rows(program: Program, problem: Problem, takeoffs: Takeoffs, budget: Budget) -> None:
-    for family in (demand, holds, airspace):
+def add_rows(
+    program: Program, problem: Problem, takeoffs: Takeoffs, seats: Mapping[Variable, int], budget: Budget
+) -> BoardingRows:
+    """`seats` are those of each takeoff's vehicle."""
+    program.add(demand(problem, takeoffs, seats), budget.deadline)
+    for family in (holds, airspace):
         program.add(family(problem, takeoffs), budget.deadline)
     program.add(pads(program, problem, takeoffs), budget.deadline)
+    add_stands(program, problem, takeoffs)
+    boarding = BoardingRows(program, problem, seats, budget)
+    for pair in problem.ordered_queues:
+        boarding.add(pair, takeoffs[pair])
+    return boarding
 
 
 def name(problem: Problem, route: Route, step: int) -> str:
@@ -27,17 +37,41 @@ def name(problem: Problem, route: Route, step: int) -> str:
     return f"x_{numbers[route.origin] + 1}to{numbers[route.destination] + 1}_step{step}"
 
 
-def demand(problem: Problem, takeoffs: Takeoffs) -> Iterator[Row]:
-    """sum over t of X[r,t] >= ceil(requests[r] / seats)"""
+def demand(problem: Problem, takeoffs: Takeoffs, seats: Mapping[Variable, int]) -> Iterator[Row]:
+    """sum over t of X[r,t] >= fewest flights, and where vehicles differ, the sum of their seats >= requests[r]"""
     for pair, flights in problem.flights.items():
-        yield Row("demand", total(chain.from_iterable(takeoffs[pair].values())), lower=flights)
+        boarding = _boarding(problem, takeoffs[pair])
+        yield Row("demand", total(boarding), lower=flights)
+        if pair in problem.uneven_queues and len(problem.queues[pair].seats) > 1:
+            yield Row("seats", [(takeoff, seats[takeoff]) for takeoff in boarding], lower=problem.requests[pair])
 
 
 def holds(problem: Problem, takeoffs: Takeoffs) -> Iterator[Row]:
     """sum over t >= end of the hold of X[r,t] >= 1, where one flight must leave below the minimum load"""
     for pair, held_step in problem.held_until.items():
-        late = (variables for step, variables in takeoffs[pair].items() if step >= held_step)
-        yield Row("hold", total(chain.from_iterable(late)), lower=1)
+        if pair not in problem.uneven_queues:
+            yield Row("hold", total(_boarding(problem, takeoffs[pair], held_step)), lower=1)
+
+
+def add_stands(program: Program, problem: Problem, takeoffs: Takeoffs) -> None:
+    """parked[v,t] = parked[v,t-1] + landings at v at t - takeoffs from v at t <= stands[v], to the last landing"""
+    moves: dict[VertiportId, dict[int, Terms]] = {port: defaultdict(list) for port in problem.stands}
+    for pair, by_step in takeoffs.items():
+        for port, delay, change in ((pair[0], 0, -1), (pair[1], problem.system.network.route[pair].flight_steps, 1)):
+            for step, variables in by_step.items() if port in moves else ():
+                moves[port][step + delay] += total(variables, change)
+    for port, terms in moves.items():
+        coming = Counter(stay.landing_step for stay in problem.stays.values() if stay.vertiport == port)
+        before: Terms = []
+        for step in sorted({*terms, *coming}):
+            parked = program.define("parked", before + terms[step], coming[step])
+            program.uppers[parked], before = problem.stands[port], total([parked])
+
+
+def _boarding(problem: Problem, takeoffs: Mapping[int, list[Variable]], first_step: int = 0) -> list[Variable]:
+    return [
+        x for step, variables in takeoffs.items() if first_step <= step <= problem.boarding_until for x in variables
+    ]
 
 
 def airspace(problem: Problem, takeoffs: Takeoffs) -> Iterator[Row]:
@@ -50,74 +84,3 @@ def airspace(problem: Problem, takeoffs: Takeoffs) -> Iterator[Row]:
         for _, variables in sorted(meeting.items()):
             if len(variables) > 1:
                 yield Row("airspace", total(variables), upper=1, lazy=True)
-
-
-def pads(program: Program, problem: Problem, takeoffs: Takeoffs) -> Iterator[Row]:
-    """landings in [a, s) + takeoffs in [s, a + k) <= pads, for every window start a and split s from a to a + k"""
-    leaving: dict[VertiportId, _Movements] = defaultdict(lambda: _Movements(program, "takeoffs"))
-    landing: dict[VertiportId, _Movements] = defaultdict(lambda: _Movements(program, "landings"))
-    network = problem.system.network
-    for pair, by_step in takeoffs.items():
-        for step, variables in by_step.items():
-            leaving[pair[0]].add(step, variables, network.sectors[pair][0])
-            landing[pair[1]].add(step + network.route[pair].flight_steps, variables, network.sectors[pair][-1])
-    for port in network.vertiport:
-        yield from _pads_at(problem, port, landing[port], leaving[port])
-
-
-class _Movements:
-    """Possible takeoffs, or landings, at a vertiport. Those through one sector exclude each other in a step."""
-
-    def __init__(self, program: Program, name: str) -> None:
-        self._program, self._name = program, name
-        self.variables: dict[int, list[Variable]] = defaultdict(list)
-        self.sectors: dict[int, set[object]] = defaultdict(set)
-
-    def add(self, step: int, variables: list[Variable], sector: object) -> None:
-        self.variables[step] += variables
-        self.sectors[step].add(sector)
-
-    def most_before(self, steps: range) -> list[int]:
-        return list(accumulate((len(self.sectors.get(step, ())) for step in steps), initial=0))
-
-    def within(self, start: int, end: int) -> list[Variable]:
-        return [self._sum_at(step) for step in range(start, end) if step in self.variables]
-
-    def _sum_at(self, step: int) -> Variable:
-        """One variable for a step's movements keeps the many pad rows short."""
-        if len(self.variables[step]) > 1:
-            self.variables[step] = [self._program.define(self._name, total(self.variables[step]))]
-        return self.variables[step][0]
-
-
-def _pads_at(problem: Problem, port: VertiportId, landing: _Movements, leaving: _Movements) -> Iterator[Row]:
-    """Rows that the airspace already implies are left out, which at large vertiports is all of them."""
-    counts, width = problem.timetable.pads[port], problem.system.rules.pad_separation_steps
-    moving = [*landing.variables, *leaving.variables]
-    if not moving:
-        return
-    steps = range(min(moving) - width + 1, max(moving) + width)
-    landings, takeoffs = landing.most_before(steps), leaving.most_before(steps)
-    takeoff_steps, landing_steps = {*leaving.variables, *counts.takeoffs}, {*landing.variables, *counts.landings}
-    for a, start in enumerate(steps[: 1 - width or None]):
-        spare = max(0, counts.room(start, start) + counts.room(start, start + width) - counts.open_pads(start))
-        if landings[a + width] - landings[a] + takeoffs[a + width] - takeoffs[a] <= spare:
-            continue
-        for split in _fullest_splits(range(start, start + width), landing_steps, takeoff_steps):
-            s = a + split - start
-            most = landings[s] - landings[a] + takeoffs[a + width] - takeoffs[s]
-            if most > spare and most > (room := max(0, counts.room(start, split))):
-                variables = landing.within(start, split) + leaving.within(split, start + width)
-                yield Row("pads", total(variables), upper=room, lazy=True)
-
-
-def _fullest_splits(window: range, landing_steps: set[int], takeoff_steps: set[int]) -> Iterator[int]:
-    """The splits that cannot move by a step to take in a movement without losing one. They imply the rest."""
-    has_gained = True
-    for step in window:
-        if has_gained and step in takeoff_steps:
-            yield step
-            has_gained = False
-        has_gained |= step in landing_steps
-    if has_gained:
-        yield window.stop

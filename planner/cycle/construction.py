@@ -1,9 +1,11 @@
 """Good schedules, quickly: share out the flow's flights, then swap tours' tails and dispatch in turn."""
 
 from vertisync.planner.cycle.budget import Budget
+from vertisync.planner.cycle.clearing import clearing_flights
 from vertisync.planner.cycle.flow_bound import FlowBound
 from vertisync.planner.cycle.list_scheduling import dispatch, flights_by_urgency
 from vertisync.planner.cycle.paths import Paths
+from vertisync.planner.cycle.problem import OPEN_ENDED
 from vertisync.planner.cycle.schedule import Schedule
 from vertisync.planner.cycle.solution import Solution
 from vertisync.planner.cycle.tours import Tours, tours_of_flow, tours_of_schedule
@@ -28,10 +30,17 @@ class Construction:
 
     def follow(self, flow: FlowBound) -> None:
         self._solution.offer(self._dispatch(tours_of_flow(self._problem, flow.counts, self._paths)))
+        solution, problem = self._solution, self._problem
+        # The flow may give all the work to a few large vehicles, or have no order that the stands allow.
+        is_settled = solution.is_within(0) and problem.last_step < OPEN_ENDED
+        if (len(problem.types) > 1 or (problem.stands and not solution.schedule)) and not is_settled:
+            solution.offer(
+                dispatch(problem, [], self._paths, self._budget), 0 if problem.last_step == OPEN_ENDED else None
+            )
 
     def meet_horizon(self) -> None:
         """First even out the tours with no more flying; then buy time with empty flights, ever more readily."""
-        solution, first_step, last_step = self._solution, self._problem.first_step, self._problem.last_step
+        solution, first_step, last_step = self._solution, self._problem.first_step, self._problem.last_boarding_step
         rounds, latest = self._budget.rounds, self._best
         even = [(Penalties(first_step, late=0.02, flight=BARRED, wait=0.1), LATE_SHARE)] * (rounds // 4)
         # Traffic delays each new schedule a little, so the tours aim short of the horizon.
@@ -61,7 +70,7 @@ class Construction:
         for _ in range(self._budget.rounds):
             if solution.schedule is None or solution.is_within(self._budget.gap):
                 return
-            penalties = Penalties(solution.problem.last_step, late=BARRED, flight=1)
+            penalties = Penalties(solution.problem.last_boarding_step, late=BARRED, flight=1)
             if not solution.offer(self._exchange(self._best, penalties)):
                 return
 
@@ -77,4 +86,6 @@ class Construction:
         return self._dispatch(search.tours()) if search.improve(penalties, share, self._budget) else schedule
 
     def _dispatch(self, tours: Tours) -> Schedule:
-        return dispatch(self._problem, flights_by_urgency(self._problem, tours, self._paths), self._budget)
+        flights = flights_by_urgency(self._problem, tours, self._paths)
+        flights += clearing_flights(self._problem, flights, self._budget)
+        return dispatch(self._problem, flights, self._paths, self._budget)

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from vertisync.core.stay import earliest_departure, stay_after_flight
 from vertisync.planner.cycle.budget import Budget
-from vertisync.planner.cycle.charge_levels import ChargeLevels, always_full, even_levels, exact_levels
+from vertisync.planner.cycle.charge_levels import ChargeLevels, even_levels, exact_levels
+from vertisync.planner.cycle.clearing import clearing_flights
 from vertisync.planner.cycle.flow_bound import FlowBound
-from vertisync.planner.cycle.list_scheduling import charger_forecast, dispatch
+from vertisync.planner.cycle.list_scheduling import dispatch
+from vertisync.planner.cycle.paths import Paths
 from vertisync.planner.cycle.problem import Problem
 from vertisync.planner.cycle.reachable_arcs import ReachableArcs
 from vertisync.planner.cycle.schedule import Schedule, schedule_of
@@ -68,7 +69,7 @@ def cut_waiting(solution: Solution, budget: Budget) -> None:
 
 def finest_levels(problem: Problem) -> ChargeLevels:
     """Exact levels where there are such, and else safe ones."""
-    return always_full(problem) or exact_levels(problem) or even_levels(problem, GRID_LEVELS[-1], "down")
+    return exact_levels(problem) or even_levels(problem, GRID_LEVELS[-1], "down")
 
 
 def _models(problem: Problem, most_takeoffs: int) -> Iterator[ReachableArcs]:
@@ -77,7 +78,7 @@ def _models(problem: Problem, most_takeoffs: int) -> Iterator[ReachableArcs]:
     # The model that ignores charge is about the smallest, and measuring the others takes time.
     if ReachableArcs(even_levels(problem, 1, "up")).size > most_takeoffs:
         return
-    levels = always_full(problem) or exact_levels(problem)
+    levels = exact_levels(problem)
     exact = ReachableArcs(levels) if levels else None
     if exact is None or exact.size > min(most_takeoffs, max(QUICK_TAKEOFFS, 2 * problem.least_takeoffs)):
         rounded = [even_levels(problem, 1, "up")]
@@ -91,24 +92,20 @@ def _models(problem: Problem, most_takeoffs: int) -> Iterator[ReachableArcs]:
 
 def _least_wait_steps(problem: Problem) -> int:
     """As if on each route a full flight left at every step from the first that can be reached."""
-    seats = problem.system.fleet.seats
+    seats = problem.system.fleet.most_seats
     return sum(
         min(seats, problem.requests[pair] - seats * n) * (problem.first_takeoffs[pair] + n - problem.first_step)
-        for pair, flights in problem.flights.items()
-        for n in range(flights)
+        for pair in problem.flights
+        for n in range(-(-problem.requests[pair] // seats))
     )
 
 
 def _schedule(model: TimeExpandedModel, values: Sequence[float], budget: Budget) -> Schedule:
-    """A model may be too hopeful about charge or chargers. Its flights are then dispatched anew, in its order."""
+    """A model may be too hopeful about charge, chargers or power. Its flights are then dispatched anew, in order."""
     problem, routes = model.problem, model.problem.system.network.route
     schedule = schedule_of(problem, model.takeoffs_of(values))
-    stays, chargers = dict(problem.stays), charger_forecast(problem)
-    for slot in schedule.slots:
-        stay = chargers.expected(slot.vehicle, stays[slot.vehicle])
-        if slot.step < earliest_departure(problem.system, stay, routes[slot.pair].energy_kwh):
-            return dispatch(problem, [routes[slot.pair] for slot in schedule.slots], budget)
-        stays[slot.vehicle] = stay_after_flight(problem.system, stay, routes[slot.pair], slot.step)
-        chargers.leave(slot.vehicle, slot.step)
-        chargers.arrive(slot.vehicle, stays[slot.vehicle])
-    return schedule
+    if not schedule.breaks_rule:
+        return schedule
+    flights = [(problem.stays[slot.vehicle].vehicle_type, routes[slot.pair]) for slot in schedule.slots]
+    flights += clearing_flights(problem, flights, budget)
+    return dispatch(problem, flights, Paths(problem), budget)

@@ -28,6 +28,8 @@ def check_model_path(path: Path, overwrite: bool) -> None:
 def write_model(problem: Problem, path: Path, *, per_vehicle: bool = False) -> None:
     program = PerVehicle(problem, Budget()).program if per_vehicle else expanded_program(problem)
     program.costs = [problem.system.clock.minutes(cost) for cost in program.costs]
+    if problem.stands and not problem.system.rules.turnaround_steps:
+        log.warning("the exported model gives no stand to a vehicle that leaves in the step in which it lands")
     try:
         # SCIP would not say why it cannot write.
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -51,5 +53,7 @@ def expanded_program(problem: Problem) -> Program:
     if reachable.levels.rounding == "down":
         log.warning("the exported model rounds charge down, so its optimum may be above the true one")
     if problem.has_charger_queues:
-        log.warning("the exported model has no queues for chargers, so its schedules may not be flyable")
+        log.warning(
+            "the exported model has no queues for chargers and no limit on power, so its schedules may not be flyable"
+        )
     return TimeExpandedModel(reachable, Budget()).program

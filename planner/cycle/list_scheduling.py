@@ -2,92 +2,133 @@
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Sequence
+from typing import TypeAlias
 
 from vertisync.core.network import Route
-from vertisync.core.quantities import NEVER, Pair, VertiportId
-from vertisync.core.stay import Stay, earliest_departure, stay_after_flight
-from vertisync.core.system import System
-from vertisync.planner.charger_forecast import ChargerForecast
+from vertisync.core.quantities import NEVER, VehicleId, VertiportId
+from vertisync.core.stay import prudent_departure
 from vertisync.planner.cycle.budget import Budget
+from vertisync.planner.cycle.completion import complete
+from vertisync.planner.cycle.draft import Draft
+from vertisync.planner.cycle.making_room import fly_making_room
 from vertisync.planner.cycle.paths import Paths
 from vertisync.planner.cycle.problem import Problem
-from vertisync.planner.cycle.schedule import Departure, Schedule, schedule_of
-from vertisync.planner.cycle.tours import Tours
+from vertisync.planner.cycle.schedule import Schedule, schedule_of
+from vertisync.planner.cycle.tours import Tours, TypedFlight
+
+# The vehicles of one type at one vertiport, which share a list of flights.
+_Pool: TypeAlias = tuple[VertiportId, int]
+# When a vehicle is ready, minus its charge, and its number.
+_Turn: TypeAlias = tuple[int, float, VehicleId]
+
+# A vehicle whose flight has no stand to go to looks this far down the list for another.
+LOOKAHEAD = 8
 
 
-def flights_by_urgency(problem: Problem, tours: Tours, paths: Paths) -> list[Route]:
+def flights_by_urgency(problem: Problem, tours: Tours, paths: Paths) -> list[TypedFlight]:
     """The tours' flights, empty ones too: first those with the longest still to go after them."""
-    flights: list[tuple[float, Route]] = []
+    flights: list[tuple[float, TypedFlight]] = []
     for vehicle, tour in tours.items():
-        here, step, walk = problem.stays[vehicle].vertiport, 0.0, []
+        stay = problem.stays[vehicle]
+        here, step, walk = stay.vertiport, 0.0, []
         for job in tour:
-            for route in paths.routes(here, job.route.origin):
+            for route in paths.of_type(stay.vehicle_type).routes(here, job.route.origin):
                 walk.append((step, route))
                 step += problem.leg_steps(route)
             walk.append((step, job.route))
             step += job.lost_steps + problem.leg_steps(job.route)
             here = job.route.destination
-        flights += [(start - walk[-1][0], route) for start, route in walk]
-    return [route for _, route in sorted(flights, key=lambda flight: flight[0])]
+        flights += [(start - walk[-1][0], (stay.vehicle_type, route)) for start, route in walk]
+    return [flight for _, flight in sorted(flights, key=lambda flight: flight[0])]
 
 
-def dispatch(problem: Problem, flights: Iterable[Route], budget: Budget) -> Schedule:
+def dispatch(problem: Problem, flights: Sequence[TypedFlight], paths: Paths, budget: Budget) -> Schedule:
     """Whichever vehicle is ready first at a vertiport takes the first flight left there, at the first free step.
 
     If the flights of each tour are listed in their order, every one of them finds a vehicle, unless something
-    is closed for good.
+    is closed for good. Stands and parties can upset that; flights are then added for whoever is left.
     """
-    return schedule_of(problem, _takeoffs(problem, list(flights), budget))
+    dispatcher = _Dispatcher(draft := Draft(problem), flights, budget)
+    while blocked := dispatcher.run():
+        dispatcher.force(blocked)
+    complete(draft, paths, budget)
+    return schedule_of(problem, draft.takeoffs, rehearse=not problem.is_plain)
 
 
-def _takeoffs(problem: Problem, flights: list[Route], budget: Budget) -> Iterator[Departure]:
-    system, timetable, stays = problem.system, problem.timetable.copy(), dict(problem.stays)
-    stacks: dict[VertiportId, list[Route]] = defaultdict(list)
-    for route in reversed(flights):
-        stacks[route.origin].append(route)
-    left = Counter(route.pair for route in flights)
-    chargers = charger_forecast(problem)
-    # A search for a free step resumes after the route's last takeoff, so a backlog is passed over only once.
-    searched: dict[Pair, int] = {}
-    ready = sorted((step, -stays[vehicle].charge_kwh, vehicle) for vehicle, step in problem.ready_steps.items())
-    while ready:
-        now, _, vehicle = heapq.heappop(ready)
-        if not (stack := stacks[stays[vehicle].vertiport]):
-            continue
-        budget.deadline.check()
+class _Dispatcher:
+    """The flights that are left for each pool, the most urgent last."""
+
+    def __init__(self, draft: Draft, flights: Sequence[TypedFlight], budget: Budget) -> None:
+        self._draft, self._budget = draft, budget
+        self._stacks: dict[_Pool, list[Route]] = defaultdict(list)
+        for vehicle_type, route in reversed(flights):
+            self._stacks[route.origin, vehicle_type].append(route)
+        self._left = Counter(route.pair for _, route in flights)
+        self._ready: list[_Turn] = []
+        self._blocked: dict[_Pool, list[_Turn]] = {}
+        self._waiting_for: dict[VertiportId, set[_Pool]] = defaultdict(set)
+
+    def run(self) -> VehicleId | None:
+        """Book all that can go. Returns the vehicle that has waited longest for a stand, if any still does."""
+        draft, problem, stays = self._draft, self._draft.problem, self._draft.stays
+        self._ready = sorted((draft.ready_step(each), -stays[each].charge_kwh, each) for each in problem.ready_steps)
+        self._blocked = {}
+        while self._ready:
+            turn = heapq.heappop(self._ready)
+            stay = stays[turn[2]]
+            if stack := self._stacks[pool := (stay.vertiport, stay.vehicle_type)]:
+                self._budget.deadline.check()
+                if (index := self._choose(pool) if problem.stands else -1) is None:
+                    self._blocked.setdefault(pool, []).append(turn)
+                else:
+                    self._offer(turn, stack, index)
+        return min(map(min, self._blocked.values()))[2] if self._blocked else None
+
+    def force(self, vehicle: VehicleId) -> None:
+        """Have others make room for a vehicle's next flight, and strike off the list what they fly."""
+        draft, stay = self._draft, self._draft.stays[vehicle]
+        stack, booked = self._stacks[stay.vertiport, stay.vehicle_type], len(draft.takeoffs)
+        wanted = {(pool[1], route.pair) for pool, routes in self._stacks.items() for route in routes}
+        if not fly_making_room(draft, vehicle, stack[-1], wanted):
+            stack.pop()
+        for _, mover, route in draft.takeoffs[booked:]:
+            stack = self._stacks[route.origin, draft.stays[mover].vehicle_type]
+            if route in stack:
+                del stack[-1 - stack[::-1].index(route)]
+
+    def _choose(self, pool: _Pool) -> int | None:
+        """The most urgent flight that has a stand. The pool's last keeps its turn, or it might strand the others."""
+        if pool not in self._blocked:
+            stack = self._stacks[pool]
+            for index in range(-1, -1 - min(LOOKAHEAD, max(1, len(stack) - 1)), -1):
+                if self._draft.parking.has_room(stack[index].destination):
+                    return index
+                self._waiting_for[stack[index].destination].add(pool)
+        return None
+
+    def _offer(self, turn: _Turn, stack: list[Route], index: int) -> None:
+        """A vehicle that is able takes the flight. One that is not yet leaves it to the others until it is."""
+        (now, _, vehicle), route, draft = turn, stack[index], self._draft
+        problem, timetable = draft.problem, draft.timetable
         # All who land before this vehicle have been dispatched, so its place in the queue for a charger is known.
-        route, stay = stack[-1], chargers.expected(vehicle, stays[vehicle])
-        held_step = problem.held_until.get(route.pair, 0) if left[route.pair] == 1 else 0
-        step = timetable.in_service_from(vehicle, max(now, _charged_step(system, stay, route)))
+        stay = draft.chargers.expected(vehicle, draft.stays[vehicle])
+        step = timetable.in_service_from(vehicle, max(now, prudent_departure(problem.system, stay, route)))
         if step == now:
-            free_step = timetable.earliest(route, max(now, held_step, searched.get(route.pair, 0)))
+            if problem.is_plain:
+                allowed_step = problem.held_until.get(route.pair, 0) if self._left[route.pair] == 1 else 0
+            else:
+                allowed_step = draft.first_allowed(vehicle, route)
+            free_step = timetable.earliest(route, max(now, allowed_step, draft.searched.get(route.pair, 0)))
             if free_step == NEVER:
-                stack.pop()
+                del stack[index]
             elif (step := timetable.in_service_from(vehicle, free_step)) == free_step:
-                timetable.add(stack.pop(), step)
-                left[route.pair] -= 1
-                searched[route.pair] = step + 1
-                stay = stays[vehicle] = stay_after_flight(system, stay, route, step)
-                chargers.leave(vehicle, step)
-                chargers.arrive(vehicle, stay)
-                yield Departure(step, vehicle, route)
+                del stack[index]
+                self._left[route.pair] -= 1
+                stay = draft.book(vehicle, stay, route, step)
                 step = stay.ready_step
+                for pool in self._waiting_for.pop(route.origin, ()):
+                    for woken in self._blocked.pop(pool, ()):
+                        heapq.heappush(self._ready, woken)
         if step < NEVER:
-            heapq.heappush(ready, (step, -stay.charge_kwh, vehicle))
-
-
-def charger_forecast(problem: Problem) -> ChargerForecast:
-    chargers = ChargerForecast(problem.system, problem.first_step - problem.system.rules.notice_steps)
-    if chargers.has_queues:
-        for vehicle, stay in problem.stays.items():
-            chargers.arrive(vehicle, stay)
-    return chargers
-
-
-def _charged_step(system: System, stay: Stay, route: Route) -> int:
-    """A vehicle fills up before it flies to a vertiport that has no charger."""
-    battery = system.fleet.battery
-    if battery and system.network.vertiport[route.destination].chargers == 0 and stay.charger_step < NEVER:
-        return earliest_departure(system, stay, battery.usable_kwh)
-    return earliest_departure(system, stay, route.energy_kwh)
+            heapq.heappush(self._ready, (step, -stay.charge_kwh, vehicle))

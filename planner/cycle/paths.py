@@ -17,9 +17,13 @@ _STOP_COST = 2.0**-12
 
 
 class Paths:
-    """The least `flight_steps` between vertiports, and `steps` with turnarounds. A last column, 0, is for nowhere."""
+    """The least `flight_steps` between vertiports, and `steps` with turnarounds. A last column, 0, is for nowhere.
 
-    def __init__(self, problem: Problem) -> None:
+    They go by the routes that `vehicle_type` can fly, or without one by all.
+    """
+
+    def __init__(self, problem: Problem, vehicle_type: int | None = None) -> None:
+        self._problem, self._of_type = problem, dict[int, Paths]()
         network = self._network = problem.system.network
         self.index = network.vertiport_numbers
         self.nowhere = len(self.index)
@@ -27,10 +31,16 @@ class Paths:
             (self.index[route.origin], self.index[route.destination], route.flight_steps)
             for route in network.routes
             if problem.timetable.open_from(route, problem.first_step) < min(NEVER, problem.last_step + 1)
+            and (vehicle_type is None or problem.can_fly(vehicle_type, route))
         )
         self._open = _open_routes(self.nowhere, arcs)
         self.flight_steps = self._open.flight_steps
         self.steps = self.flight_steps + self._open.flights * problem.system.rules.turnaround_steps
+
+    def of_type(self, vehicle_type: int) -> "Paths":
+        if self._problem.system.fleet.types and vehicle_type not in self._of_type:
+            self._of_type[vehicle_type] = Paths(self._problem, vehicle_type)
+        return self._of_type.get(vehicle_type, self)
 
     def routes(self, origin: VertiportId, destination: VertiportId) -> list[Route]:
         """Empty also where there is no way."""
@@ -53,4 +63,4 @@ class _OpenRoutes:
         self.stops_from = cache(lambda origin: nx.single_source_dijkstra_path(graph, origin, weight="rank"))
 
 
-_open_routes = lru_cache(maxsize=2)(_OpenRoutes)
+_open_routes = lru_cache(maxsize=6)(_OpenRoutes)

@@ -53,15 +53,17 @@ class PerVehicle:
             budget.deadline.check()
             own = {}
             for route, step in free:
-                if step >= stay.ready_step and timetable.in_service_from(vehicle, step) == step:
+                is_ready = step >= stay.ready_step and timetable.in_service_from(vehicle, step) == step
+                if is_ready and problem.can_fly(stay.vehicle_type, route):
                     name = f"{constraints.name(problem, route, step)}_vehicle{vehicle}"
                     x = self.program.variable(name, cost=route.flight_steps, upper=1, integer=True)
                     own[x] = self._flights[x] = Departure(step, vehicle, route)
                     takeoffs[route.pair][step].append(x)
             self._place(vehicle, own)
-            if system.fleet.battery:
-                self.program.add(self._energy(vehicle, own, system.fleet.battery), budget.deadline)
-        constraints.add_rows(self.program, problem, takeoffs, budget)
+            if battery := problem.types[stay.vehicle_type].battery:
+                self.program.add(self._energy(vehicle, own, battery), budget.deadline)
+        seats = {x: problem.seats_of(takeoff.vehicle) for x, takeoff in self._flights.items()}
+        constraints.add_rows(self.program, problem, takeoffs, seats, budget)
 
     def takeoffs_of(self, values: Sequence[float]) -> list[Departure]:
         return [takeoff for x, takeoff in self._flights.items() if values[x] > 0.5]
@@ -83,6 +85,7 @@ class PerVehicle:
         full[t] + x[a,r,s] <= 1 for each flight that leaves before t and lands less than a recharge before t
         """
         stay, usable_kwh = self.problem.stays[vehicle], battery.usable_kwh
+        factor = self.problem.types[stay.vehicle_type].energy_factor
         by_step: dict[int, list[Variable]] = defaultdict(list)
         for x, takeoff in own.items():
             by_step[takeoff.step].append(x)
@@ -91,7 +94,7 @@ class PerVehicle:
         for step in self._steps:
             charge = self.program.variable("e")
             full = self.program.variable("full", upper=int(step >= stay.charger_step + battery.recharge_steps))
-            spent = [(x, own[x].route.energy_kwh) for x in by_step[step]]
+            spent = [(x, own[x].route.energy_kwh * factor) for x in by_step[step]]
             yield Row("drain", [(charge, 1), (before, -1), (full, -usable_kwh), *spent], upper=0)
             yield Row("capacity", [(charge, 1), *spent], upper=usable_kwh)
             for left in range(max(self._steps.start, step - span), step):
@@ -102,8 +105,8 @@ class PerVehicle:
 
 
 def check_supported(problem: Problem) -> None:
-    network, battery = problem.system.network, problem.system.fleet.battery
-    if battery and (battery.kwh_per_step or any(port.chargers is not None for port in network.vertiports)):
+    network, fleet = problem.system.network, problem.system.fleet
+    if fleet.battery and (fleet.most_kwh_per_step or any(port.chargers is not None for port in network.vertiports)):
         raise InputError(
             "the per-vehicle formulation knows only a fixed recharge time with a charger for every vehicle, "
             "but the scenario sets charge_kw or chargers; use the time-expanded formulation"

@@ -2,6 +2,7 @@
 
 import dataclasses
 import heapq
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,11 +10,14 @@ from functools import cached_property
 from msgspec.structs import replace
 
 from vertisync.core.closures import Closure
+from vertisync.core.fleet import VehicleType
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
+from vertisync.core.site_power import is_power_short
 from vertisync.core.stay import Stay, earliest_departure
 from vertisync.core.system import System
 from vertisync.core.timetable import Timetable
+from vertisync.planner.cycle.queues import PairQueue
 
 OPEN_ENDED = NEVER - 1
 
@@ -25,7 +29,9 @@ class Problem:
     Fly `requests` passengers on each pair, with every takeoff from `first_step` to `last_step`, both included.
     `timetable` is what is reserved already, and holds the `closures`; it is never changed. On a pair in `held_until`
     the passengers do not divide into minimum loads, so the last of its flights may not leave before that step.
-    `parties` has the sizes of a pair's parties in the order of its queue; on other pairs everyone flies alone.
+    `parties` has the sizes of a pair's parties in the order of its queue; on other pairs everyone flies alone. Where
+    parties or types leave it open which loads fall short, `held_until` applies to each that does. After
+    `boarding_until` only empty flights may leave.
     """
 
     system: System
@@ -37,10 +43,51 @@ class Problem:
     closures: Sequence[Closure] = ()
     held_until: Mapping[Pair, int] = field(default_factory=dict)
     parties: Mapping[Pair, Sequence[int]] = field(default_factory=dict)
+    boarding_until: int = NEVER
+
+    @property
+    def last_boarding_step(self) -> int:
+        return min(self.last_step, self.boarding_until)
+
+    @cached_property
+    def is_plain(self) -> bool:
+        """Whether any vehicle can take any flight, and a flight that is left out spoils no other."""
+        return not (self.system.fleet.types or self.parties or self.stands or self._is_power_short)
+
+    @cached_property
+    def types(self) -> dict[int, VehicleType]:
+        """The types that have vehicles, by their number."""
+        return {number: each for number, each in enumerate(self.system.fleet.all_types) if each.size}
+
+    @cached_property
+    def stands(self) -> dict[VertiportId, int]:
+        """The stands where they can run out. An excess that the cycle starts with is not its to clear."""
+        limited = {port: count for port, count in self.system.network.stands.items() if count < len(self.stays)}
+        parked = Counter(stay.vertiport for stay in self.stays.values()) if limited else Counter()
+        return {port: max(count, parked[port]) for port, count in limited.items()}
+
+    @cached_property
+    def queues(self) -> dict[Pair, PairQueue]:
+        """The queue of each pair that has passengers; none in a plain problem, where counting them is enough."""
+        return {} if self.is_plain else {pair: self._queue(pair) for pair, count in self.requests.items() if count}
+
+    @cached_property
+    def uneven_queues(self) -> dict[Pair, PairQueue]:
+        """Those `queues` that have parties, or vehicles with other seats than the fleet's."""
+        even = (self.system.fleet.seats,)
+        return {pair: queue for pair, queue in self.queues.items() if queue.has_parties or queue.seats != even}
+
+    @cached_property
+    def ordered_queues(self) -> dict[Pair, PairQueue]:
+        """Those `queues` on which enough flights and seats may still fail, if they come in the wrong order."""
+        uneven = self.uneven_queues.items()
+        return {pair: each for pair, each in uneven if each.held_step or (each.has_parties and len(each.seats) > 1)}
 
     @cached_property
     def flights(self) -> dict[Pair, int]:
         """The fewest flights that seat each pair's passengers."""
+        if not self.is_plain:
+            return {pair: queue.fewest_flights for pair, queue in self.queues.items()}
         return {pair: -(-count // self.system.fleet.seats) for pair, count in self.requests.items() if count}
 
     @cached_property
@@ -52,7 +99,9 @@ class Problem:
 
     @cached_property
     def has_charger_queues(self) -> bool:
-        return self.system.fleet.battery is not None and any(port.chargers for port in self.system.network.vertiports)
+        """Whether vehicles may have to wait for a charger or for power."""
+        ports = self.system.network.vertiports
+        return self.system.fleet.battery is not None and (any(port.chargers for port in ports) or self._is_power_short)
 
     @cached_property
     def best_stays(self) -> dict[VehicleId, Stay]:
@@ -108,6 +157,27 @@ class Problem:
         """From a takeoff on the route to the same vehicle's next, at the least."""
         return route.flight_steps + self.system.rules.turnaround_steps
 
+    def can_fly(self, vehicle_type: int, route: Route) -> bool:
+        return not self.system.fleet.types or self.types[vehicle_type].can_fly(route.energy_kwh)
+
+    def seats_of(self, vehicle: VehicleId) -> int:
+        return self.types[self.stays[vehicle].vehicle_type].seats
+
+    def _queue(self, pair: Pair) -> PairQueue:
+        route = self.system.network.route[pair]
+        seats = {each.seats for number, each in self.types.items() if self.can_fly(number, route)}
+        return PairQueue(
+            self.parties.get(pair) or [1] * self.requests[pair],
+            # The timetable closes a route that no type can fly.
+            tuple(sorted(seats)) or (self.system.fleet.most_seats,),
+            self.system.rules.min_load,
+            self.held_until.get(pair, 0),
+        )
+
+    @cached_property
+    def _is_power_short(self) -> bool:
+        return any(port.power_kw and is_power_short(self.system, port) for port in self.system.network.vertiports)
+
     @cached_property
     def _least_energy_kwh(self) -> dict[VertiportId, float]:
         leaving = self.system.network.routes_from
@@ -119,4 +189,5 @@ class Problem:
 
 
 def _without_queue(stay: Stay) -> Stay:
-    return replace(stay, charger_step=stay.landing_step) if stay.landing_step < stay.charger_step < NEVER else stay
+    is_held_back = stay.landing_step < stay.charger_step < NEVER or stay.throttled_kwh
+    return replace(stay, charger_step=stay.landing_step, throttled_kwh=()) if is_held_back else stay

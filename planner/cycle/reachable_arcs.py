@@ -19,6 +19,7 @@ class VehicleGroup(NamedTuple):
     vertiport: VertiportId
     level: float
     outages: Outages
+    vehicle_type: int
 
 
 # The states in which a vehicle can next leave, each with the first step for it.
@@ -32,12 +33,17 @@ class ReachableArcs:
         self.problem = problem = levels.problem
         self.levels = levels
         self._last_useful = _last_useful_steps(problem)
+        # Where stands can run out, a takeoff that leads to no passenger may still make room for one.
+        self._last_takeoff = self._last_useful | dict.fromkeys(problem.stands, problem.last_step)
         self._onward: dict[VehicleGroup, list[tuple[Route, range, Choices]]] = {}
         self.starts: dict[VehicleId, Choices] = {}
         for vehicle, outages in _coming_outages(problem).items():
             stay, ready_step = problem.best_stays[vehicle], problem.ready_steps[vehicle]
             best_at = {max(step, ready_step): level for step, level in levels.choices(stay)}
-            choices = tuple((step, VehicleGroup(stay.vertiport, level, outages)) for step, level in best_at.items())
+            choices = tuple(
+                (step, VehicleGroup(stay.vertiport, level, outages, stay.vehicle_type))
+                for step, level in best_at.items()
+            )
             self.starts[vehicle] = self._in_time(choices, 0)
         frontier = sorted({choice for choices in self.starts.values() for choice in choices})
         while frontier:
@@ -50,8 +56,10 @@ class ReachableArcs:
 
     @property
     def size(self) -> int:
-        """At most this many takeoffs."""
-        return sum(len(steps) for onward in self._onward.values() for _, steps, _ in onward)
+        """At most this many takeoffs, and loads of the queues whose order matters."""
+        takeoffs = sum(len(steps) for onward in self._onward.values() for _, steps, _ in onward)
+        loads = sum(len(queue.possible_loads) for queue in self.problem.ordered_queues.values())
+        return takeoffs + loads * (self.problem.last_step + 1 - self.problem.first_step)
 
     def takeoffs(self) -> Iterator[tuple[VehicleGroup, Route, int, Choices]]:
         timetable = self.problem.timetable
@@ -65,26 +73,26 @@ class ReachableArcs:
                         yield state, route, step, self._in_time(delays, step)
 
     def _routes_from(self, state: VehicleGroup, step: int) -> Iterator[tuple[Route, range, Choices]]:
-        problem, battery = self.problem, self.problem.system.fleet.battery
+        problem, (_, charge, outages, number) = self.problem, state
         for route in problem.system.network.routes_from[state.vertiport]:
-            if battery is None or battery.allows(battery.reserve_kwh + state.level, route.energy_kwh):
-                after = self.levels.choices_after(route, state.level)
-                delays = tuple((delay, VehicleGroup(route.destination, level, state.outages)) for delay, level in after)
+            if self.levels.allows(number, route, charge):
+                after = self.levels.choices_after(number, route, charge)
+                delays = tuple((wait, VehicleGroup(route.destination, level, outages, number)) for wait, level in after)
                 last_step = problem.last_step
-                if route.pair not in problem.flights:
+                if route.pair not in problem.flights and route.origin not in problem.stands:
                     last_step = self._last_useful.get(route.destination, 0) - (delays[0][0] if delays else NEVER)
                 if steps := range(max(step, problem.first_takeoffs.get(route.pair, NEVER)), last_step + 1):
                     yield route, steps, delays
 
     def _in_time(self, delays: Choices, step: int) -> Choices:
-        useful = self._last_useful
+        useful = self._last_takeoff
         return tuple((step + delay, state) for delay, state in delays if step + delay <= useful.get(state.vertiport, 0))
 
 
 def _last_useful_steps(problem: Problem) -> dict[VertiportId, int]:
     """The last takeoff from each vertiport that can still lead to a passenger."""
     least_steps = TravelSteps(problem.system).to_nearest({origin for origin, _ in problem.flights})
-    return {port: problem.last_step - steps for port, steps in least_steps.items()}
+    return {port: problem.last_boarding_step - steps for port, steps in least_steps.items()}
 
 
 def _coming_outages(problem: Problem) -> dict[VehicleId, Outages]:

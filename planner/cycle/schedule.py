@@ -1,14 +1,16 @@
 """A cycle's slots, with the passengers put on the earliest flights."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from vertisync.core.network import Route
 from vertisync.core.operations import Slot
 from vertisync.core.quantities import Pair, VehicleId
+from vertisync.planner.cycle.parking import without_needless_clearing
 from vertisync.planner.cycle.problem import Problem
+from vertisync.planner.cycle.rehearsal import can_be_flown
 
 
 class Departure(NamedTuple):
@@ -24,6 +26,7 @@ class Schedule:
     """The takeoffs of a cycle.
 
     `slots` are in time order. `wait_steps` sums, over passengers, the steps from the first possible takeoff.
+    `end_step` is the last takeoff, and `boarded_step` the last with passengers; later ones only clear stands.
     """
 
     slots: tuple[Slot, ...]
@@ -31,26 +34,30 @@ class Schedule:
     end_step: int
     flight_steps: int
     wait_steps: int
+    boarded_step: int
+    breaks_rule: bool
 
     def fits(self, problem: Problem) -> bool:
-        return not self.unserved and self.end_step <= problem.last_step
+        is_in_time = self.end_step <= problem.last_step and self.boarded_step <= problem.boarding_until
+        return is_in_time and not self.unserved and not self.breaks_rule
 
     def rank(self, last_step: int) -> tuple[int, ...]:
-        """Lower is better: serve everyone, keep the horizon, fly little, keep nobody waiting."""
-        return self.unserved, max(self.end_step, last_step), self.flight_steps, self.wait_steps
+        """Lower is better: serve everyone, keep the rules and the horizon, fly little, keep nobody waiting."""
+        return self.unserved, self.breaks_rule, max(self.end_step, last_step), self.flight_steps, self.wait_steps
 
 
-def schedule_of(problem: Problem, takeoffs: Iterable[Departure]) -> Schedule:
+def schedule_of(problem: Problem, takeoffs: Iterable[Departure], *, rehearse: bool = True) -> Schedule:
+    """Without `rehearse`, the caller vouches for the rules."""
     in_order = sorted(takeoffs)
     by_pair: dict[Pair, list[Departure]] = defaultdict(list)
     for takeoff in in_order:
         by_pair[takeoff.route.pair].append(takeoff)
     loads: dict[tuple[int, VehicleId], int] = {}
     for pair in problem.flights:
-        loads.update(_loads(problem, pair, by_pair[pair]))
-    slots = without_idle_tails(
-        [Slot(vehicle, *route.pair, step, loads.get((step, vehicle), 0)) for step, vehicle, route in in_order]
-    )
+        loads.update((_uneven_loads if pair in problem.uneven_queues else _even_loads)(problem, pair, by_pair[pair]))
+    given = [Slot(vehicle, *route.pair, step, loads.get((step, vehicle), 0)) for step, vehicle, route in in_order]
+    flyable = next((each for each in _trimmed(problem, given) if not rehearse or can_be_flown(problem, each)), None)
+    slots = without_idle_tails(given) if flyable is None else flyable
     routes = problem.system.network.route
     return Schedule(
         slots=tuple(slots),
@@ -58,6 +65,8 @@ def schedule_of(problem: Problem, takeoffs: Iterable[Departure]) -> Schedule:
         end_step=slots[-1].step if slots else 0,
         flight_steps=sum(routes[slot.pair].flight_steps for slot in slots),
         wait_steps=sum(count * (step - problem.first_step) for (step, _), count in loads.items()),
+        boarded_step=max((step for step, _ in loads), default=0),
+        breaks_rule=flyable is None,
     )
 
 
@@ -67,7 +76,21 @@ def without_idle_tails(slots: list[Slot]) -> list[Slot]:
     return [slot for slot in slots if slot.step <= last_load.get(slot.vehicle, -1)]
 
 
-def _loads(problem: Problem, pair: Pair, takeoffs: list[Departure]) -> Iterable[tuple[tuple[int, VehicleId], int]]:
+def _trimmed(problem: Problem, slots: list[Slot]) -> Iterator[list[Slot]]:
+    """Ever more of the slots. A flight that leads to no passenger may still free a stand, a charger or power."""
+    yield (fewest := without_idle_tails(slots))
+    if len(fewest) < len(slots) and not problem.is_plain:
+        if problem.stands:
+            yield without_needless_clearing(problem, slots)
+        yield slots
+
+
+def _uneven_loads(problem: Problem, pair: Pair, takeoffs: list[Departure]) -> dict[tuple[int, VehicleId], int]:
+    aboard = problem.queues[pair].board((step, problem.seats_of(vehicle)) for step, vehicle, _ in takeoffs)
+    return {(step, vehicle): aboard[step] for step, vehicle, _ in takeoffs if step in aboard}
+
+
+def _even_loads(problem: Problem, pair: Pair, takeoffs: list[Departure]) -> Iterable[tuple[tuple[int, VehicleId], int]]:
     """Fill the first flights, but leave each later one its minimum load where the numbers allow."""
     left, flights = problem.requests[pair], problem.flights[pair]
     least = problem.system.rules.min_load if flights * problem.system.rules.min_load <= left else 0

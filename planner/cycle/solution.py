@@ -14,7 +14,8 @@ PlanStatus: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 class Solution:
     """The best that is known of a problem.
 
-    No schedule flies less than `bound_steps`. `best` may be late or leave passengers out; `schedule` does not.
+    No schedule flies less than `bound_steps`. `best` may be late, break a rule or leave passengers out; `schedule`
+    does not.
     """
 
     problem: Problem
@@ -41,7 +42,11 @@ class Solution:
     def offer(self, schedule: Schedule, last_step: int | None = None) -> bool:
         """Keep a schedule if it is better, for the problem's horizon or another."""
         last_step = self.problem.last_step if last_step is None else last_step
-        if is_better := self.best is None or schedule.rank(last_step) < self.best.rank(last_step):
+
+        def rank(each: Schedule) -> tuple[int, ...]:
+            return not each.fits(self.problem), *each.rank(last_step)
+
+        if is_better := self.best is None or rank(schedule) < rank(self.best):
             self.best = schedule
         return is_better
 

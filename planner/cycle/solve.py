@@ -5,7 +5,7 @@ import math
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.construction import Construction
 from vertisync.planner.cycle.exact import close_gap, cut_waiting
-from vertisync.planner.cycle.flow_bound import FlowBound, least_flow
+from vertisync.planner.cycle.flow_bound import FlowBound, least_flow, passenger_flights
 from vertisync.planner.cycle.problem import OPEN_ENDED, Problem
 from vertisync.planner.cycle.schedule import schedule_of
 from vertisync.planner.cycle.solution import Solution
@@ -34,7 +34,7 @@ def _bound(solution: Solution, budget: Budget) -> FlowBound | None:
         flow = least_flow(solution.problem, budget)
     except SolverError:
         note_fallback("no solver could bound a cycle, so it is constructed from the passengers' flights alone")
-        flow = FlowBound(0, dict(solution.problem.flights), [])
+        flow = FlowBound(0, passenger_flights(solution.problem), [])
     solution.raise_bound(flow.flight_steps if flow else math.inf)
     return flow
 

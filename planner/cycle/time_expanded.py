@@ -1,4 +1,4 @@
-"""The time-expanded MILP: vehicles flow through (vertiport, level of charge, step), and none has a name."""
+"""The time-expanded MILP: vehicles flow through (vertiport, type, level of charge, step), and none has a name."""
 
 import heapq
 from collections import defaultdict, deque
@@ -57,7 +57,8 @@ class TimeExpandedModel:
             self._arrivals[choices].flights.append(takeoff)
         self.program.add(self._charging(), budget.deadline)
         self._balance()
-        constraints.add_rows(self.program, problem, self.takeoffs, budget)
+        seats = {takeoff: problem.types[arc.state.vehicle_type].seats for takeoff, arc in self.arcs.items()}
+        self._boarding = constraints.add_rows(self.program, problem, self.takeoffs, seats, budget)
 
     def _charging(self) -> Iterator[Row]:
         """sum over choices of y <= vehicles that start with those choices + takeoffs that lead to them"""
@@ -84,13 +85,18 @@ class TimeExpandedModel:
     def prefer_less_waiting(self, flight_steps: int) -> None:
         """Keep the flight time, and minimise the sum of t * passengers who leave at t instead.
 
-        Each pair has some full loads and at most one part load, and a takeoff carries at most one of them.
+        An even queue has some full loads and at most one part load, and a takeoff carries at most one of them.
         """
         problem, program = self.problem, self.program
         program.rows.append(Row("flying", [(x, program.costs[x]) for x in self.arcs], upper=flight_steps))
         program.costs = [0] * len(program.costs)
         seats = problem.system.fleet.seats
-        for pair in problem.flights:
+        for pair in problem.uneven_queues:
+            if pair not in self._boarding.loads:
+                self._boarding.add(pair, self.takeoffs[pair])
+            for (taken, step), variable in self._boarding.loads[pair].items():
+                program.costs[variable] = taken.passengers * (step - problem.first_step)
+        for pair in (pair for pair in problem.flights if pair not in problem.uneven_queues):
             full, rest = divmod(problem.requests[pair], seats)
             carried: dict[int, list[Variable]] = defaultdict(list)
             for load, count in ((seats, full), (rest, min(rest, 1))):
@@ -140,4 +146,5 @@ class TimeExpandedModel:
             open_choices[slot.vehicle] = self.arcs[takeoff].choices
             if (load := self._loads.get((slot.pair, slot.step, slot.passengers))) is not None:
                 values[load] = 1
+        self._boarding.set_values(schedule.slots, values)
         return self.program.complete(values)

@@ -53,6 +53,9 @@ class TwoOptStar:
         # When the head leaves the vehicle free and makes its last takeoff; the tail's steps from its start to its
         # last takeoff, and its jobs; the empty flight between the two, when it is over, and the tour's end.
         self._table = np.zeros((7, len(places)))
+        # The type of each cut's vehicle, and whether each type could fly its tail.
+        self._type = np.zeros(len(places), dtype=int)
+        self._suits = np.ones((len(places), len(problem.system.fleet.all_types)), dtype=bool)
         for vehicle in tours:
             self._measure(vehicle)
 
@@ -83,6 +86,8 @@ class TwoOptStar:
         change = self._price_of_joining(own_rows, their_rows, self._place[mine], self._origin[partners], penalties)
         change += self._price_of_joining(their_rows, own_rows, self._place[partners], self._origin[mine], penalties)
         change[self._vehicle[partners] == vehicle] = 0
+        if len(self._problem.types) > 1:
+            change[~(self._suits[mine, self._type[partners]] & self._suits[partners, self._type[mine]])] = 0
         best = int(change.argmin())
         if change.item(best) > -1e-6:
             return False
@@ -126,6 +131,16 @@ class TwoOptStar:
             (free, last_takeoff, takeoff - start, len(cuts) - position, empty, start, takeoff)
             for position, (free, last_takeoff, empty, start) in enumerate(heads, 1)
         ]
+        if len(self._problem.types) > 1:
+            self._match_types(vehicle)
+
+    def _match_types(self, vehicle: VehicleId) -> None:
+        cuts, types = self._cuts[vehicle], self._problem.system.fleet.all_types
+        self._type[cuts] = self._problem.stays[vehicle].vehicle_type
+        suits = [[True] * len(types)]
+        for job in (self._jobs[cut] for cut in reversed(cuts[1:])):
+            suits.append([each.seats >= job.passengers and each.can_fly(job.route.energy_kwh) for each in types])
+        self._suits[cuts] = np.logical_and.accumulate(suits)[::-1]
 
 
 def _nearest(steps: StepArray) -> Indices:

@@ -11,6 +11,7 @@ from tests.planner.cycle.problems import tiny_cycle
 from tests.strategies import drawn
 from vertisync.api.plan import problem_of
 from vertisync.planner.cycle import constraints
+from vertisync.planner.cycle.pad_rows import pads
 from vertisync.solver.program import Program
 
 
@@ -28,7 +29,7 @@ def test_the_rows_allow_exactly_the_takeoffs_that_the_timetable_allows(scenario,
         if reserved.obstacle(route, step) is None:
             takeoffs[route.pair][step].append(x := program.variable("x"))
             variables[x] = route, step
-    rows = [*constraints.airspace(problem, takeoffs), *constraints.pads(program, problem, takeoffs)]
+    rows = [*constraints.airspace(problem, takeoffs), *pads(program, problem, takeoffs)]
 
     timetable, values = reserved.copy(), [0] * len(program.costs)
     for x, flight in variables.items():
