@@ -1,9 +1,11 @@
 """Random cities, laid out."""
 
+import math
 from itertools import permutations
 
 import msgspec
 import numpy as np
+from msgspec.structs import replace
 from pyproj import Geod
 
 from vertisync.scenarios.build.corridors.aircraft import Aircraft, battery_for
@@ -35,6 +37,7 @@ def city(ports, aircraft=None, step_s=30, separation=None, **more):
     separation = separation or SeparationTable()
     layout = lay_out(ports, all_pairs(ports), aircraft or Aircraft(), step_s, separation)
     battery = battery_for(max(route.energy_kwh for route in layout.routes))
+    battery = replace(battery, charge_kw=None, recharge_min=math.ceil(300 / step_s) * step_s / 60)
     data = {
         "format": 1,
         "vertiports": ports,

@@ -104,16 +104,19 @@ def _powers_kw(table: Table) -> dict[str, float]:
     """In kilowatts, unless the cell or else the heading names megawatts or watts."""
     if "power_kw" not in table.columns:
         return {}
-    cells, caption = table.columns["power_kw"], table.caption("power_kw").casefold()
-    usual = re.search(r"mw(?![a-z])|(?<![a-z])w(?![a-z])", caption)
-    units = [re.search(r" ?([km]?w|kva)$", clean(cell), re.IGNORECASE) for cell in cells]
-    bare = [unit.string[: unit.start()] if unit else cell for cell, unit in zip(cells, units, strict=True)]
+    named = re.search(r"mw(?![a-z])|(?<![a-z])w(?![a-z])", table.caption("power_kw").casefold())
+    parts = {cell: _number_and_unit(cell, named[0] if named else "kw") for cell in table.columns["power_kw"]}
+    bare = [parts[cell][0] for cell in table.columns["power_kw"]]
     numbers = read_numbers(replace(table, columns={"power_kw": bare}), ["power_kw"])
-    return {
-        cell: round(numbers[number] * _KW_IN[unit[1].casefold() if unit else usual[0] if usual else "kw"], 6)
-        for cell, number, unit in zip(cells, bare, units, strict=True)
-        if number in numbers
-    }
+    return {cell: round(numbers[text] * _KW_IN[unit], 6) for cell, (text, unit) in parts.items() if text in numbers}
+
+
+def _number_and_unit(cell: str, usual: str) -> tuple[str, str]:
+    text = clean(cell).casefold()
+    if unit := re.search(r" ?([km]?w|kva)$", text):
+        text, usual = text[: unit.start()], unit[1]
+    # No site runs on 1.2 kW, so this mark is between thousands.
+    return (re.sub(r"^([1-9])[.,](\d{3})$", r"\1\2", text) if usual != "mw" else text), usual
 
 
 def _with_power(entry: Entry, cell: str, power_kw: float | None) -> Entry | Fault:

@@ -255,6 +255,7 @@ def test_the_shuttle_keeps_its_stands_power_bookings_and_parties(tmp_path):
     "content",
     [
         GROUND.replace("stands,power_kw", "Gates,PowerMW").replace(",600", ",0.6").replace(",1200", ",1.2"),
+        GROUND.replace("1200", '"1,200"'),
         GROUND.replace(",600", ",600 kW").replace(",1200", ",1.2 MW"),
         GROUND.replace("power_kw\n", "power\n,°,°,stands,MW\n").replace(",600", ",0.6").replace(",1200", ",1.2"),
         workbook(Sites=[row.split(",") for row in GROUND.splitlines()]),
@@ -264,7 +265,7 @@ def test_the_shuttle_keeps_its_stands_power_bookings_and_parties(tmp_path):
             point("C", {"stands": None}, 8.2, 47),
         ),
     ],
-    ids=["megawatts", "units in cells", "row of units", "workbook", "geojson"],
+    ids=["megawatts", "thousands", "units in cells", "row of units", "workbook", "geojson"],
 )
 def test_stands_and_power_written_another_way(built, content):
     ports = built(content).system.network.vertiports
