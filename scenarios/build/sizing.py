@@ -62,7 +62,7 @@ def pads_needed(system: System, loads: list[Load]) -> dict[str, int]:
 
 def fleet_needed(system: System, loads: list[Load], least_fleet: Callable[[System, Load], int]) -> int:
     """The least fleet for the busiest hours, a margin, and one vehicle to stand by at each vertiport."""
-    network, alike = system.network, _with_one_seat_each(system)
+    network, alike = system.network, _with_ample_power(_with_one_seat_each(system))
     by_flying = sorted(loads, key=lambda load: -sum(network.route[pair].flight_steps * load[pair] for pair in load))
     least = max((least_fleet(alike, load) for load in by_flying[:BUSIEST_HOURS]), default=0)
     size = math.ceil(FLEET_MARGIN * least) + len(_departures(loads) or network.vertiports)
@@ -93,6 +93,14 @@ def _with_one_seat_each(system: System) -> System:
     return replace(
         system, network=replace(network, routes=routes), fleet=Fleet(1, system.fleet.start, farthest.battery)
     )
+
+
+def _with_ample_power(system: System) -> System:
+    """Batteries carry a busy hour past what the chargers give in it, so weak ones are no reason for a small fleet."""
+    if not system.fleet.most_kwh_per_step:
+        return system
+    ports = tuple(replace(port, chargers=None, power_kw=None) for port in system.network.vertiports)
+    return replace(system, network=replace(system.network, vertiports=ports))
 
 
 def _departures(loads: list[Load]) -> Counter[str]:

@@ -296,6 +296,7 @@ def test_slower_charging_gets_more_vehicles_and_longer_pad_times_more_pads(built
 
     usual, slow = sized(), sized(**{"fleet.battery.charge_kw": 60, "rules.pad_landing_min": 4})
     assert slow.fleet.size > 1.5 * usual.fleet.size
+    assert sized(**{"vertiports.*.power_kw": 150}).fleet.size == usual.fleet.size
     assert slow.network.vertiport["007"].pads > 1.5 * usual.network.vertiport["007"].pads
 
 
