@@ -1,23 +1,26 @@
-"""A vertiport's few chargers, shared first come, first served."""
+"""A vertiport's few chargers and its power, shared first come, first served."""
 
 import heapq
 
 from msgspec.structs import replace
 
 from vertisync.agents.vehicle import Vehicle
-from vertisync.core.battery import Battery
+from vertisync.core.network import VertiportSite
+from vertisync.core.site_power import Draw, draw_of, is_power_short, with_shared_power
+from vertisync.core.stay import charging_steps
+from vertisync.core.system import System
 
 
 class Chargers:
     """A vertiport's chargers. A vehicle keeps one until it is full or leaves; the queue is told what to expect."""
 
-    def __init__(self, count: int, battery: Battery) -> None:
-        self._count = count
-        self._battery = battery
+    def __init__(self, system: System, site: VertiportSite) -> None:
+        self._system, self._count = system, site.chargers or system.fleet.size
+        self._is_power_short = is_power_short(system, site)
         self._vehicles: list[Vehicle] = []
 
     def join(self, vehicle: Vehicle, step: int) -> None:
-        if self._steps_to_full(vehicle):
+        if _steps_to_full(vehicle):
             self._vehicles.append(vehicle)
             self._share_out(step)
 
@@ -27,12 +30,23 @@ class Chargers:
             self._share_out(step)
 
     def _share_out(self, step: int) -> None:
-        self._vehicles = [each for each in self._vehicles if each.stay.charger_step + self._steps_to_full(each) > step]
+        self._vehicles = [each for each in self._vehicles if each.stay.charger_step + _steps_to_full(each) > step]
+        if self._is_power_short:
+            self._share_power(step)
+            return
         free_steps = [step] * min(self._count, len(self._vehicles))
         for vehicle in self._vehicles:
             if vehicle.stay.charger_step >= step and vehicle.stay.charger_step != free_steps[0]:
                 vehicle.stay = replace(vehicle.stay, charger_step=free_steps[0])
-            heapq.heapreplace(free_steps, vehicle.stay.charger_step + self._steps_to_full(vehicle))
+            heapq.heapreplace(free_steps, vehicle.stay.charger_step + _steps_to_full(vehicle))
 
-    def _steps_to_full(self, vehicle: Vehicle) -> int:
-        return self._battery.steps_to_reach(vehicle.stay.charge_kwh, self._battery.capacity_kwh)
+    def _share_power(self, step: int) -> None:
+        ahead: list[Draw] = []
+        for vehicle in self._vehicles:
+            vehicle.stay = with_shared_power(self._system, vehicle.stay, ahead, step)
+            ahead.append(draw_of(self._system, vehicle.stay))
+
+
+def _steps_to_full(vehicle: Vehicle) -> int:
+    battery = vehicle.type.battery
+    return charging_steps(battery, vehicle.stay, battery.capacity_kwh) if battery else 0

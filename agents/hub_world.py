@@ -19,8 +19,10 @@ class HubWorld(World):
         super().__init__(scenario, outside_flight)
         self.trusts_planner = trusts_planner and not outside_flight
         rules, sites = self.system.rules, self.system.network.vertiports
-        queues_for_chargers = self.system.fleet.battery and any(site.chargers is not None for site in sites)
-        has_upsets = scenario.closures or scenario.delays or queues_for_chargers
+        shares_chargers = any(site.chargers is not None or site.power_kw for site in sites)
+        reseats = rules.keep_parties or self.system.fleet.types or self._passengers.has_bookings
+        queues = self.system.network.stands or (self.system.fleet.battery and shares_chargers)
+        has_upsets = scenario.closures or scenario.delays or reseats or queues
         self._is_undisturbed = not has_upsets and rules.patience_steps is None and rules.min_load == 1
 
     def may_run_ahead(self, unanswered_step: int) -> bool:

@@ -1,13 +1,15 @@
 """Where requests come from: the scenario's demand, and passengers whose flight landed elsewhere."""
 
-from collections import deque
-from collections.abc import Iterable
+from collections import defaultdict, deque
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
 from msgspec.structs import replace
 
-from vertisync.core.network import Network
-from vertisync.core.operations import Request
-from vertisync.core.quantities import RequestId, VehicleId, VertiportId
+from vertisync.core.operations import Booking, Request
+from vertisync.core.parties import cut
+from vertisync.core.quantities import Pair, RequestId, VehicleId, VertiportId
+from vertisync.core.system import System
 
 # A passenger who has been on this many flights without arriving does not board another.
 MOST_FLIGHTS = 3
@@ -16,12 +18,15 @@ MOST_FLIGHTS = 3
 class Passengers:
     """The maker of each step's requests. It numbers them as they are made, so a repeated one moves the later ids."""
 
-    def __init__(self, network: Network, demand: Iterable[Request]) -> None:
-        self._network = network
+    def __init__(self, system: System, demand: Sequence[Request]) -> None:
+        self._system = system
         self._coming = deque(demand)
+        self._bookings = _bookings_by_step(demand)
+        self.has_bookings = bool(self._bookings)
         self._aboard: dict[VehicleId, tuple[RequestId, ...]] = {}
-        self._set_down: list[tuple[RequestId, VertiportId, VertiportId]] = []
+        self._set_down: list[tuple[list[RequestId], Pair]] = []
         self._flights_taken: dict[RequestId, int] = {}
+        self._party_of: dict[RequestId, RequestId] = {}
         self._last_id = 0
 
     def board(self, vehicle: VehicleId, requests: tuple[RequestId, ...]) -> None:
@@ -29,19 +34,45 @@ class Passengers:
 
     def set_down(self, vehicle: VehicleId, site: VertiportId, destination: VertiportId) -> None:
         """A vehicle has landed at another vertiport. Its passengers ask again if a route leads on from there."""
-        if (site, destination) in self._network.route:
+        if (site, destination) in self._system.network.route:
             willing = (each for each in self._aboard[vehicle] if self._flights_taken.get(each, 0) + 1 < MOST_FLIGHTS)
-            self._set_down += ((request, site, destination) for request in willing)
+            parties = groupby(willing, lambda request: self._party_of.get(request, request))
+            self._set_down += ((list(party), (site, destination)) for _, party in parties)
+
+    def bookings(self, step: int) -> tuple[Booking, ...]:
+        return tuple(self._bookings.pop(step, ()))
 
     def requests(self, step: int) -> list[Request]:
-        made = []
+        made: list[Request] = []
         while self._set_down:
-            earlier, origin, destination = self._set_down.pop(0)
-            self._last_id += 1
-            self._flights_taken[self._last_id] = self._flights_taken.pop(earlier, 0) + 1
-            made.append(Request(self._last_id, origin, destination, step, earlier))
+            made += self._asked_again(*self._set_down.pop(0), step)
         while self._coming and self._coming[0].step <= step:
             request = self._coming.popleft()
             self._last_id += 1
-            made.append(request if request.id == self._last_id else replace(request, id=self._last_id))
+            if moved := self._last_id - request.id:
+                request = replace(request, id=self._last_id, party=request.party and request.party + moved)
+            made.append(request)
+        if self._system.rules.keep_parties:
+            self._party_of.update((request.id, request.party or request.id) for request in made)
         return made
+
+    def _asked_again(self, party: list[RequestId], pair: Pair, step: int) -> Iterator[Request]:
+        """The vehicles that can fly the new route may be smaller."""
+        system, earlier_ids = self._system, iter(party)
+        for size in cut(len(party), system.fleet.seats_on(system.network.route[pair].energy_kwh) or len(party)):
+            first = self._last_id + 1 if system.rules.keep_parties else None
+            for _ in range(size):
+                earlier = next(earlier_ids)
+                self._last_id += 1
+                self._flights_taken[self._last_id] = self._flights_taken.pop(earlier, 0) + 1
+                yield Request(self._last_id, *pair, step, earlier, first)
+
+
+def _bookings_by_step(demand: Iterable[Request]) -> dict[int, list[Booking]]:
+    """By the step in which the planner learns of them."""
+    bookings = defaultdict(list)
+    booked = (request for request in demand if request.booked_step is not None and request.step > 0)
+    for _, party in groupby(booked, lambda request: request.party or request.id):
+        first, *others = party
+        bookings[max(0, first.booked_step or 0)].append(Booking(*first.pair, first.step, 1 + len(others)))
+    return dict(bookings)

@@ -45,13 +45,14 @@ class Reporters:
         self._agent_rows = {agent: _row(agent) for agent in world.agents}
         vehicles = [self._agent_rows[vehicle] for vehicle in world.vehicles]
         statuses = Counter(row["status"] for row in vehicles)
+        charges = [row["charge_kwh"] for row in vehicles if row["charge_kwh"] is not None]
         self._model_row = {
             "minute": world.system.clock.minutes(state.step),
             "waiting": len(self._made),
             "airborne": statuses["flying"] + statuses["holding"],
             "charging": statuses["charging"],
             "parked": statuses["parked"],
-            "mean_charge_kwh": fmean(row["charge_kwh"] for row in vehicles) if world.system.fleet.battery else None,
+            "mean_charge_kwh": fmean(charges) if charges else None,
             "mean_wait_min": world.system.clock.minutes(self._waited_steps) / boarded if boarded else None,
             **self._totals,
         }

@@ -15,6 +15,8 @@ class SlotBook:
         self._system = system
         self._fleet_size = system.fleet.size
         self._by_step: dict[int, dict[VehicleId, tuple[Slot, int]]] = defaultdict(dict)
+        # The steps for which each vehicle has had a slot; kept only where there are stands to free.
+        self._steps: dict[VehicleId, set[int]] | None = defaultdict(set) if system.network.stands else None
 
     def enter(self, slots: Slots, *, run_over: bool) -> list[Refusal]:
         """Take a planner's answer, and return the slots that are wrong on their face."""
@@ -30,10 +32,18 @@ class SlotBook:
                 due.pop(slot.vehicle, None)
             else:
                 due[slot.vehicle] = slot, announced_step
+                if self._steps is not None:
+                    self._steps[slot.vehicle].add(slot.step)
         return refusals
 
     def slots_at(self, step: int) -> list[Slot]:
         return [slot for slot, _ in self._by_step.get(step, {}).values()]
+
+    def slots_of(self, vehicle: VehicleId) -> list[Slot]:
+        """In time order. Only for a network with stands."""
+        assert self._steps is not None
+        steps = self._steps[vehicle] = {step for step in self._steps[vehicle] if vehicle in self._by_step.get(step, ())}
+        return [self._by_step[step][vehicle][0] for step in sorted(steps)]
 
     def take(self, step: int) -> list[tuple[Slot, int]]:
         """A step's slots, first announced first, each with the step of its announcement."""
@@ -44,7 +54,7 @@ class SlotBook:
             return "unknown_vehicle"
         if slot.pair not in self._system.network.route:
             return "unknown_route"
-        if not 0 <= slot.passengers <= self._system.fleet.seats:
+        if not 0 <= slot.passengers <= self._system.fleet.type_of(slot.vehicle).seats:
             return "seats"
         if slot.step < announced_step + self._system.rules.notice_steps:
             return "notice"

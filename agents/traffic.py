@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, TypeAlias
 from vertisync.agents.vehicle import Leg, Vehicle
 from vertisync.bus.messages import Tracks
 from vertisync.core.network import Route
-from vertisync.core.quantities import Pair, VehicleId, VertiportId
+from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.system import System
 from vertisync.core.timetable import Timetable
 
@@ -75,11 +75,14 @@ class Traffic:
 
     def expect_landing(self, vehicle: Vehicle, leg: Leg, step: int) -> None:
         site = leg.site or leg.route.destination
-        if (before := self._reserved[vehicle.number])[2:] != (step, site):
-            self.timetable.remove(*before)
-            self._reserved[vehicle.number] = *before[:2], step, site
-            self.timetable.add(*self._reserved[vehicle.number])
+        if self._reserved[vehicle.number][2:] != (step, site):
+            self._reserve(vehicle, step, site)
             vehicle.expect_landing(site, step)
+
+    def await_stand(self, vehicle: Vehicle, leg: Leg, step: int) -> None:
+        """A vehicle holds for one more step, and has no claim on a pad until it lands."""
+        self._reserve(vehicle, NEVER, leg.site or leg.route.destination)
+        vehicle.await_stand(step)
 
     def land(self, vehicle: Vehicle, leg: Leg, step: int) -> None:
         self.expect_landing(vehicle, leg, step)
@@ -92,10 +95,19 @@ class Traffic:
 
     def free_pads(self) -> dict[VertiportId, list[int]]:
         """For each vertiport, the step from which each of its pads takes a landing, earliest first."""
-        free = {port.id: deque([0] * port.pads, port.pads) for port in self._system.network.vertiports}
+        rules, ports = self._system.rules, self._system.network.vertiports
+        busy: dict[VertiportId, list[int]] = {port.id: [0] * port.pads for port in ports}
         for _, _, landing_step, site in self._landed:
-            free[site].append(landing_step + self._system.rules.pad_separation_steps)
-        return {site: list(steps) for site, steps in free.items()}
+            busy[site].append(landing_step + (rules.pad_landing_steps or rules.pad_separation_steps))
+        if rules.pad_takeoff_steps:
+            for port in ports:
+                busy[port.id] += (step + rules.pad_takeoff_steps for step in self.timetable.pads[port.id].takeoffs)
+        return {port.id: sorted(busy[port.id])[-port.pads :] for port in ports}
+
+    def _reserve(self, vehicle: Vehicle, landing_step: int, site: VertiportId) -> None:
+        self.timetable.remove(*(before := self._reserved[vehicle.number]))
+        self._reserved[vehicle.number] = *before[:2], landing_step, site
+        self.timetable.add(*self._reserved[vehicle.number])
 
     def _renewed(self, reservation: Reservation) -> Reservation:
         renewed = self.routes[reservation[0].pair], *reservation[1:]

@@ -12,7 +12,7 @@ from vertisync.core.errors import RunError
 from vertisync.core.network import Route
 from vertisync.core.operations import RefusalReason, Status, Telemetry, VehicleState
 from vertisync.core.quantities import NEVER, Point, VehicleId, VertiportId
-from vertisync.core.stay import Stay, charge_at, earliest_departure, stay_after_landing
+from vertisync.core.stay import Stay, able_to_spend, charge_at, stay_after_landing
 
 if TYPE_CHECKING:
     from vertisync.agents.world import World
@@ -39,10 +39,16 @@ class Leg:
     # From traffic control: the planned steps that it has behind it, and whether it has been told to hold.
     progress: float | None = None
     is_held: bool = False
+    # It has arrived and found every stand taken.
+    awaits_stand: bool = False
 
     @property
     def due_step(self) -> int:
         return self.takeoff_step + self.route.flight_steps
+
+    @property
+    def kwh_per_step(self) -> float:
+        return self.energy_kwh / self.route.flight_steps
 
     @property
     def reported_point(self) -> Point | None:
@@ -52,7 +58,7 @@ class Leg:
 
 
 class Vehicle(Agent):
-    """An air taxi. Its `number`, from 1, is also its `unique_id`.
+    """An air taxi. Its `number`, from 1, is also its `unique_id`, and `type` has its seats and battery.
 
     A subclass changes how it behaves through `step`, `objection`, `energy_kwh`, `take_off` and `land`.
     """
@@ -70,7 +76,7 @@ class Vehicle(Agent):
         self.was_delayed = False
         # The stay in which it was reported as parked for good. While that lasts there is nothing more to report.
         self.resting_stay: Stay | None = None
-        self._system, self._battery = model.system, model.system.fleet.battery
+        self._system, self._battery = model.system, self.type.battery
         self._outages: list[Closure] = []
         self._reported: VehicleState | None = None
         self._reported_kwh: float | None = None
@@ -85,7 +91,7 @@ class Vehicle(Agent):
 
     @property
     def charge_kwh(self) -> float | None:
-        """None where the fleet has no battery."""
+        """None if it has no battery."""
         if self._battery is None:
             return None
         if (leg := self.leg) is None:
@@ -116,7 +122,7 @@ class Vehicle(Agent):
 
     def energy_kwh(self, route: Route) -> float:
         """What a flight that leaves now would cost this vehicle. It is asked more than once, and must not waver."""
-        return route.energy_kwh
+        return route.energy_kwh * self.type.energy_factor
 
     def objection(self, route: Route, step: int) -> RefusalReason | None:
         """Why it cannot fly the slot that is due now; None if it can."""
@@ -129,7 +135,7 @@ class Vehicle(Agent):
         energy_kwh, battery = self.energy_kwh(route), self._battery
         if battery and not battery.allows_when_full(energy_kwh):
             return "energy"
-        return "energy" if step < earliest_departure(self._system, self.stay, energy_kwh) else None
+        return "energy" if step < able_to_spend(battery, self.stay, energy_kwh) else None
 
     def delay(self, until_step: int) -> None:
         """Stay on the ground until a step. The planner hears of it, and plans again."""
@@ -156,6 +162,13 @@ class Vehicle(Agent):
     def expect_landing(self, vertiport: VertiportId, step: int) -> None:
         self.stay = self._next_stay(vertiport, step, self.stay.charge_kwh)
 
+    def await_stand(self, step: int) -> None:
+        assert self.leg
+        assert self.leg.site
+        self.leg.awaits_stand = True
+        left_kwh = self._left_kwh(self.leg, 1) - (self.leg.kwh_per_step if self._battery else 0)
+        self.stay = self._next_stay(self.leg.site, step + 1, left_kwh)
+
     def expect_outage(self, outage: Closure) -> None:
         self._outages.append(outage)
         self.resting_stay = None
@@ -168,7 +181,8 @@ class Vehicle(Agent):
             return None
         if status == "parked" and not self._outages:
             self.resting_stay = self.stay
-        self._reported = VehicleState(self.number, status, self.stay)
+        awaits_stand = self.leg is not None and self.leg.awaits_stand
+        self._reported = VehicleState(self.number, status, self.stay, awaits_stand, self._is_stranded)
         return self._reported
 
     def telemetry(self, step: int) -> Telemetry | None:
@@ -199,15 +213,17 @@ class Vehicle(Agent):
     def _left_kwh(self, leg: Leg, share_flown: float) -> float:
         if self._battery is None:
             return 0.0
-        if leg.track is None:
-            return leg.takeoff_kwh - leg.energy_kwh * share_flown
-        used_kwh = leg.energy_kwh * share_flown if leg.track.energy_kwh is None else leg.track.energy_kwh
-        # A simulator does not fly the wait for a pad that follows its landing, which costs the route's mean power.
+        reported_kwh = leg.track.energy_kwh if leg.track else None
+        used_kwh = leg.energy_kwh * share_flown if reported_kwh is None else reported_kwh
+        # The wait for a pad or a stand costs the route's mean power. A simulator does not fly it.
         held_steps = 0 if leg.arrival_step is None else self.model.now - leg.arrival_step
         return leg.takeoff_kwh - used_kwh - held_steps * leg.energy_kwh / leg.route.flight_steps
 
     def _place(self, leg: Leg, step: int) -> tuple[int, Point | None]:
         sector = step - leg.takeoff_step
+        if leg.awaits_stand and leg.progress is None:
+            # It waits where its last sector ends, in the air.
+            sector = leg.route.flight_steps - 1
         if leg.progress is not None:
             sector = min(max(1, round(leg.progress)), len(self._system.network.sectors[leg.route.pair]))
         return sector, leg.reported_point or (leg.route.track[sector] if leg.route.track else None)

@@ -1,6 +1,7 @@
 """A vertiport: it keeps the queues, clears or refuses each takeoff, and names the pads."""
 
 from collections import deque
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from mesa.agent import Agent
@@ -10,7 +11,9 @@ from vertisync.bus.messages import Dropout
 from vertisync.core.network import Route
 from vertisync.core.operations import RefusalReason, Request
 from vertisync.core.pads import PadNames
+from vertisync.core.parties import party_sizes
 from vertisync.core.quantities import Pair, RequestId, VertiportId
+from vertisync.core.site_power import has_queue
 
 if TYPE_CHECKING:
     from vertisync.agents.vehicle import Vehicle
@@ -25,13 +28,13 @@ class Vertiport(Agent):
     def __init__(self, model: "World", id: VertiportId) -> None:
         super().__init__(model)
         self._system = system = model.system
-        site, battery = system.network.vertiport[id], system.fleet.battery
+        site = system.network.vertiport[id]
         self.id = id
         # Latitude, longitude and height in metres.
         self.position = None if site.lat is None or site.lon is None else (site.lat, site.lon, 0.0)
         # Pairs where nobody waits are left out.
         self.queues: dict[Pair, deque[Request]] = {}
-        self.chargers = Chargers(site.chargers, battery) if site.chargers and battery else None
+        self.chargers = Chargers(system, site) if has_queue(system, site) else None
         self.pads = PadNames(site.pads, system.rules)
         self._timetable = model.traffic.timetable
         self._pad_closures = self._timetable.pads[id].closures
@@ -67,6 +70,14 @@ class Vertiport(Agent):
             self.queues.pop(pair, None)
         return boarded
 
+    def has_pad_to_spare(self, step: int) -> bool:
+        """Whether a landing that was not reserved leaves the flights under way theirs, on a closed pad if all are."""
+        counts = self._timetable.pads[self.id]
+        if not counts.open_pads(step):
+            counts = counts.copy()
+            counts.closures = []
+        return counts.allows_landing(step)
+
     def takeoff_pad(self, step: int) -> int:
         return self.pads.take_off(self.pads.free_for_takeoff(step, self._closed_pads(step, step)), step)
 
@@ -86,8 +97,20 @@ class Vertiport(Agent):
             if not queue:
                 del self.queues[pair]
 
-    def turn_away(self, pair: Pair, reason: str) -> list[Dropout]:
-        return [Dropout(request.id, "unservable", reason) for request in self.queues.pop(pair)]
+    def turn_away(self, pair: Pair, reason: str, larger_than: int = 0) -> list[Dropout]:
+        """The parties of more than so many passengers."""
+        queue, kept, dropouts = self.queues[pair], deque[Request](), []
+        requests = iter(queue)
+        for size in party_sizes(queue):
+            if size > larger_than:
+                dropouts += [Dropout(request.id, "unservable", reason) for request in islice(requests, size)]
+            else:
+                kept += islice(requests, size)
+        if kept:
+            self.queues[pair] = kept
+        else:
+            del self.queues[pair]
+        return dropouts
 
     def _closed_pads(self, step: int, known_by_step: int) -> set[int]:
         if not self._pad_closures:

@@ -1,23 +1,28 @@
 """The world of a run, as a Mesa model: it takes slots and tracks, and tells what happened in each step."""
 
-from collections import defaultdict, deque
-from typing import TypeAlias, get_args
+from collections import deque
+from collections.abc import Collection
+from typing import get_args
 
 import numpy as np
 from mesa.agent import Agent
 from mesa.model import Model
 from msgspec.structs import replace
 
+from vertisync.agents.arrivals import Arrivals
 from vertisync.agents.passengers import Passengers
 from vertisync.agents.slot_book import SlotBook
+from vertisync.agents.stands import Stands
 from vertisync.agents.traffic import Traffic
 from vertisync.agents.unservable import UnservableDetector
-from vertisync.agents.vehicle import Leg, Vehicle
+from vertisync.agents.vehicle import Vehicle
 from vertisync.agents.vertiport import Vertiport
-from vertisync.bus.messages import Dropout, Landing, Setup, Slots, Source, State, Takeoff, Tracks
+from vertisync.bus.messages import Dropout, Setup, Slots, Source, State, Takeoff, Tracks
 from vertisync.core.closures import Closure
 from vertisync.core.errors import InputError, RunError, suggest, unknown_vehicle, unknown_vertiport
+from vertisync.core.log import log
 from vertisync.core.operations import Refusal, RefusalReason, Request, Slot
+from vertisync.core.parties import load_from
 from vertisync.core.quantities import VehicleId, VertiportId
 from vertisync.scenarios.saving import scenario_texts
 from vertisync.scenarios.scenario import Scenario
@@ -25,9 +30,6 @@ from vertisync.scenarios.scenario import Scenario
 # Demand draws from stream 0 of the seed. With one each, neither delays nor a user's agents change what else happens.
 DELAY_STREAM, MODEL_STREAM = 1, 2
 REASONS = get_args(RefusalReason)
-
-# A vehicle that lands, its flight, and the charge that it has left.
-Arrival: TypeAlias = tuple[Vehicle, Leg, float | None]
 
 
 class World(Model):
@@ -51,7 +53,7 @@ class World(Model):
         self._delay_rng = np.random.default_rng([scenario.seed, DELAY_STREAM])
         # Delays begin at the stream's second number. Stored scenarios rely on that to give their flights again.
         self._delay_rng.integers(np.iinfo(np.int32).max)
-        self._passengers = Passengers(system.network, scenario.requests())
+        self._passengers = Passengers(system, scenario.requests())
         self._coming_closures = deque(sorted(scenario.closures, key=lambda closure: closure.known_step))
         self._book = SlotBook(system)
         self._refusals: list[Refusal] = []
@@ -59,6 +61,7 @@ class World(Model):
         places = system.fleet.starting_places()
         self._vehicles = {number: vehicle_class(self, number, place) for number, place in places.items()}
         self._vertiports = {name: vertiport_class(self, name) for name in system.network.vertiport}
+        self._stands = Stands(system, self._vehicles.values(), self.traffic, self._book)
         self._active: list[Vehicle] = []
         self.vehicles = self.agents.select(agent_type=Vehicle)
         self.vertiports = self.agents.select(agent_type=Vertiport)
@@ -94,7 +97,7 @@ class World(Model):
         if isinstance(answer, Tracks):
             self.traffic.follow(answer)
         elif answer.slots or answer.cancel:
-            self._refusals += self._book.enter(answer, run_over=self._all_settled())
+            self._refusals += self._book.enter(answer, run_over=self._all_settled() and not self._stands.are_short())
 
     def advance(self) -> State:
         """Move on by a step: each agent's own `step` first, then landings, takeoffs and requests.
@@ -107,12 +110,14 @@ class World(Model):
                 self.agents_by_type[kind].do("step")
         closures = self._learn_closures()
         # A vehicle with no turnaround may leave in the step it lands, yet takeoffs get their pads first.
-        landed, holding = self._admit_arrivals(closures)
+        arrivals = Arrivals(self.now, self.traffic, self._stands, self._vertiports)
+        if arrivals.without_stand:
+            self._admit(arrivals, closures)
         controller = self.traffic.controller
         estimates = controller.new_estimates() if controller else ()
-        revisions, unresolved = controller.revise(self.now, holding) if controller else ((), 0)
-        takeoffs = self._fly_slots()
-        landings = [self._name_landing(*each) for each in landed]
+        revisions, unresolved = controller.revise(self.now, arrivals.without_pad) if controller else ((), 0)
+        takeoffs = self._fly_around_stands(arrivals, closures) if self._stands.parked else self._fly_slots()
+        landings = arrivals.landings()
         requests = self._receive_requests()
         dropouts = self._drop_requests()
         self._active = [vehicle for vehicle in self._vehicles.values() if vehicle.stay is not vehicle.resting_stay]
@@ -130,6 +135,7 @@ class World(Model):
             revisions=revisions,
             estimates=estimates,
             unresolved_conflicts=unresolved,
+            bookings=self._passengers.bookings(self.now),
         )
 
     def with_telemetry(self, state: State) -> State:
@@ -152,56 +158,82 @@ class World(Model):
             self._vehicles[closure.vehicle].expect_outage(closure)
         return closure
 
-    def _admit_arrivals(self, closures: list[Closure]) -> tuple[list[Arrival], list[tuple[Vehicle, Leg]]]:
-        """Land the vehicles for which a pad is free. The others, off their times in a flight simulator, hold.
-
-        One that has come down off any vertiport is out of service for good, which is added to the step's `closures`.
-        """
-        landed, holding = [], []
-        admitted: dict[VertiportId, int] = defaultdict(int)
-        for vehicle, leg in self.traffic.arrivals(self.now):
+    def _admit(self, arrivals: Arrivals, closures: list[Closure]) -> None:
+        """A vehicle that comes down off any vertiport is out of service for good, which is added to `closures`."""
+        for vehicle, leg, _ in arrivals.admit():
             if leg.site is None:
                 closures.append(self._in_force(Closure(self.now, self.now, vehicle=vehicle.number)))
-            elif admitted[leg.site] < len(self._vertiports[leg.site].pads.free_for_landing(self.now)):
-                admitted[leg.site] += 1
-            else:
-                holding.append((vehicle, leg))
-                continue
-            self.traffic.land(vehicle, leg, self.now)
-            landed.append((vehicle, leg, vehicle.stay.charge_kwh if self.system.fleet.battery else None))
-        landed.sort(key=lambda each: each[0].number)
-        for vehicle, leg, _ in landed:
-            if leg.site and (chargers := self._vertiports[leg.site].chargers):
-                chargers.join(vehicle, self.now)
-            if leg.site and leg.site != leg.route.destination:
+            elif leg.site != leg.route.destination:
                 self._passengers.set_down(vehicle.number, leg.site, leg.route.destination)
-        return landed, holding
-
-    def _name_landing(self, vehicle: Vehicle, leg: Leg, charge_kwh: float | None) -> Landing:
-        pad = self._vertiports[leg.site].landing_pad(self.now, leg.takeoff_step) if leg.site else 1
-        delay_s = leg.track.delay_s if leg.track else None
-        diverted_to = None if leg.site == leg.route.destination else leg.site
-        return Landing(vehicle.number, pad, charge_kwh, delay_s, diverted_to, off_vertiport=leg.site is None)
 
     def _fly_slots(self) -> list[Takeoff]:
-        takeoffs = []
-        for slot, announced_step in self._book.take(self.now):
-            route = self.traffic.routes[slot.pair]
-            vehicle, vertiport = self._vehicles[slot.vehicle], self._vertiports[slot.origin]
-            if reason := (
-                vehicle.objection(route, self.now)
-                or vertiport.objection(route, self.now, slot.passengers)
-                or (self.traffic.controller.objection(route) if self.traffic.controller else None)
-                or self._draw_delay(vehicle)
-            ):
-                if reason not in REASONS:
-                    raise RunError(
-                        f"at step {self.now}, an agent objected with {reason!r}; {suggest(str(reason), REASONS)}"
-                    )
-                self._refusals.append(Refusal(slot, reason))
-            else:
-                takeoffs.append(self._take_off(slot, announced_step))
+        return [takeoff for due in self._book.take(self.now) if (takeoff := self._fly(*due))]
+
+    def _fly_around_stands(self, arrivals: Arrivals, closures: list[Closure]) -> list[Takeoff]:
+        """A slot that needs the stand of another takeoff of this step waits to see it leave, except in a ring."""
+        due, takeoffs = self._book.take(self.now), []
+        while due:
+            index = next((index for index, (slot, _) in enumerate(due) if self._waits_for_none(slot, arrivals)), 0)
+            slot, announced_step = due.pop(index)
+            leaving = [each.vehicle for each, _ in due if self._may_leave(each)]
+            if takeoff := self._fly(slot, announced_step, leaving):
+                takeoffs.append(takeoff)
+                self._admit(arrivals, closures)
+        self._keep_holding(arrivals, closures)
         return takeoffs
+
+    def _waits_for_none(self, slot: Slot, arrivals: Arrivals) -> bool:
+        vehicle = self._vehicles[slot.vehicle]
+        if any(vehicle is holder for holder, _ in arrivals.without_stand):
+            return False
+        return not self._may_leave(slot) or self._stands.is_assured(vehicle, self.traffic.routes[slot.pair], self.now)
+
+    def _may_leave(self, slot: Slot) -> bool:
+        route = self.traffic.routes[slot.pair]
+        is_able = self._vehicles[slot.vehicle].objection(route, self.now) is None
+        return is_able and self.traffic.timetable.obstacle(route, self.now) is None
+
+    def _keep_holding(self, arrivals: Arrivals, closures: list[Closure]) -> None:
+        """Those that no stand will ever take come down beside the vertiport."""
+        for vehicle, leg in arrivals.without_pad:
+            if vehicle.stay.landing_step <= self.now:
+                # It has a stand only since a takeoff of this step, which may hold the pad.
+                self.traffic.await_stand(vehicle, leg, self.now)
+        for vehicle, leg in arrivals.without_stand:
+            assert leg.site
+            assert leg.arrival_step is not None
+            parked = () if self._stands.has_free(leg.site) else self._stands.parked[leg.site].values()
+            if parked and self._unservable.will_get_no_stand(leg.arrival_step, parked, self.now):
+                log.warning("a vehicle will get no stand, and lands off the vertiport", vehicle=vehicle.number)
+                leg.site = None
+            else:
+                self.traffic.await_stand(vehicle, leg, self.now)
+        if any(leg.site is None for _, leg in arrivals.without_stand):
+            self._admit(arrivals, closures)
+
+    def _fly(self, slot: Slot, announced_step: int, leaving: Collection[VehicleId] = ()) -> Takeoff | None:
+        """None if the slot is refused. The vehicles `leaving` have yet to take off in this step."""
+        route = self.traffic.routes[slot.pair]
+        vehicle, vertiport = self._vehicles[slot.vehicle], self._vertiports[slot.origin]
+        boarding = counted = slot.passengers
+        if self.system.rules.keep_parties:
+            boarding, is_full = load_from(vertiport.queues.get(slot.pair, ()), vehicle.type.seats, slot.passengers)
+            # No minimum load holds a flight that has no room for the next party.
+            counted = vehicle.type.seats if is_full and boarding else boarding
+        reason = (
+            vehicle.objection(route, self.now)
+            or vertiport.objection(route, self.now, counted)
+            or (self.traffic.controller.objection(route) if self.traffic.controller else None)
+        )
+        if not reason and not self._stands.is_assured(vehicle, route, self.now, leaving):
+            self._refusals.append(Refusal(slot, "pad", no_stand=True))
+        elif not (reason := reason or self._draw_delay(vehicle)):
+            return self._take_off(slot, announced_step, boarding)
+        elif reason in REASONS:
+            self._refusals.append(Refusal(slot, reason))
+        else:
+            raise RunError(f"at step {self.now}, an agent objected with {reason!r}; {suggest(str(reason), REASONS)}")
+        return None
 
     def _draw_delay(self, vehicle: Vehicle) -> RefusalReason | None:
         delays = self._stated.delays
@@ -210,12 +242,13 @@ class World(Model):
         vehicle.delay(self.now + int(self._delay_rng.geometric(1 / max(1, delays.mean_steps))))
         return "delayed"
 
-    def _take_off(self, slot: Slot, announced_step: int) -> Takeoff:
+    def _take_off(self, slot: Slot, announced_step: int, passengers: int) -> Takeoff:
         vehicle, vertiport = self._vehicles[slot.vehicle], self._vertiports[slot.origin]
         charge_kwh = vehicle.charge_kwh
+        self._stands.leave(vehicle)
         if vertiport.chargers:
             vertiport.chargers.leave(vehicle, self.now)
-        if requests := vertiport.board(slot.pair, slot.passengers):
+        if requests := vertiport.board(slot.pair, passengers):
             self._unservable.note_progress(self.now)
         self._passengers.board(slot.vehicle, requests)
         self.traffic.take_off(vehicle, self.traffic.routes[slot.pair], self.now, len(requests))
@@ -234,6 +267,7 @@ class World(Model):
                 vertiport.lose_impatient(self.now - patience, dropouts)
         if self._unservable.may_be_hopeless(self.now):
             pairs = [pair for vertiport in self._vertiports.values() for pair in vertiport.queues]
-            for pair, reason in self._unservable.hopeless(pairs, self._vehicles.values(), self.now) if pairs else ():
-                dropouts += self._vertiports[pair[0]].turn_away(pair, reason)
+            hopeless = self._unservable.hopeless(pairs, self._vehicles.values(), self.now) if pairs else ()
+            for pair, reason, seats in hopeless:
+                dropouts += self._vertiports[pair[0]].turn_away(pair, reason, seats)
         return dropouts

@@ -156,12 +156,13 @@ class Revision(Record, frozen=True):
 
 
 class VehicleState(Record, frozen=True):
-    """What a vehicle is doing, and its present or next stay."""
+    """What a vehicle is doing, and its present or next stay. One that is `off_vertiport` takes no stand."""
 
     id: VehicleId
     status: Status
     stay: Stay
     awaits_stand: bool = False
+    off_vertiport: bool = False
 
     @property
     def airborne(self) -> bool:

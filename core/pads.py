@@ -134,10 +134,6 @@ class PadNames:
     def free_for_landing(self, step: int, closed: Collection[int] = ()) -> list[int]:
         return [pad for pad, first in self._landing_from.items() if first <= step and pad not in closed]
 
-    def landing_steps(self) -> list[int]:
-        """The step from which each pad takes a landing, earliest first."""
-        return sorted(max(0, step) for step in self._landing_from.values())
-
     def take_off(self, free: list[int], step: int) -> int:
         pad = max(free, key=self._takeoff_from.__getitem__)
         self._takeoff_from[pad] = step + self._takeoff_steps

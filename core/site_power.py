@@ -38,6 +38,13 @@ def is_power_short(system: System, site: VertiportSite) -> bool:
     return at_once * system.fleet.most_kwh_per_step > kwh_per_step(system, site) + TOLERANCE_KWH
 
 
+def has_queue(system: System, site: VertiportSite) -> bool:
+    """Whether a vehicle's charge there can depend on the others."""
+    if system.fleet.battery is None or site.chargers == 0:
+        return False
+    return (site.chargers or NEVER) < (site.stands or NEVER) or is_power_short(system, site)
+
+
 def draw_of(system: System, stay: Stay, takeoff_step: int = NEVER) -> Draw:
     """What a vehicle takes until it is full or leaves. A recharge of fixed length gives all in its last step."""
     battery = battery_of(system, stay)

@@ -13,6 +13,11 @@ class StandCounts:
         self._starts: list[int] = []
         self._ends: list[int] = []
 
+    def copy(self) -> "StandCounts":
+        twin = StandCounts(self.stands)
+        twin._starts, twin._ends = self._starts[:], self._ends[:]
+        return twin
+
     def add(self, start_step: int, end_step: int = NEVER) -> None:
         """A vehicle that leaves in the step in which it lands still needs a stand to land on."""
         insort(self._starts, start_step)
@@ -44,3 +49,8 @@ class StandCounts:
             if end_step > max(start_step, from_step):
                 return max(start_step, from_step)
         return NEVER
+
+    def excess_steps(self, from_step: int) -> int:
+        """The steps that vehicles would spend without a stand from `from_step` on, added up."""
+        periods = zip(self._starts[self.stands :], self._ends, strict=False)
+        return sum(max(0, end_step - max(start_step, from_step)) for start_step, end_step in periods)

@@ -69,7 +69,7 @@ class Controller:
             self._upset_until = step + self._system.rules.pad_separation_steps
         if leg.site == leg.route.destination:
             own_share = 1 - flight.waited_steps / (step - leg.takeoff_step)
-            energy_kwh = None if track.energy_kwh is None else track.energy_kwh * own_share
+            energy_kwh = None if track.energy_kwh is None else track.energy_kwh * own_share / vehicle.type.energy_factor
             self._estimator.learn(flight.route, round((step - leg.takeoff_step) * own_share), energy_kwh)
 
     def new_estimates(self) -> tuple[RouteEstimate, ...]:
@@ -83,7 +83,7 @@ class Controller:
 
         Those `holding` have arrived and found no pad; they get the next ones, in their order.
         """
-        separation_steps = self._system.rules.pad_separation_steps
+        separation_steps = self._system.rules.pad_landing_steps or self._system.rules.pad_separation_steps
         is_upset = holding or step <= self._upset_until or self._is_any_late(step)
         if not is_upset:
             self._forecast = None

@@ -4,7 +4,9 @@ import math
 from collections import defaultdict, deque
 from statistics import median_low
 
+from vertisync.core.battery import Battery
 from vertisync.core.estimates import RouteEstimate
+from vertisync.core.fleet import Fleet
 from vertisync.core.network import Route
 from vertisync.core.quantities import Pair
 from vertisync.core.system import System
@@ -26,6 +28,7 @@ class RouteEstimator:
     def __init__(self, system: System) -> None:
         self.estimates: dict[Pair, RouteEstimate] = {}
         self._system = system
+        self._battery = _longest_range(system.fleet)
         self._steps: dict[Pair, deque[int]] = defaultdict(lambda: deque(maxlen=REMEMBERED_FLIGHTS))
         self._energies_kwh: dict[Pair, deque[float]] = defaultdict(lambda: deque(maxlen=REMEMBERED_FLIGHTS))
         # Of used to planned energy, on any route.
@@ -55,7 +58,7 @@ class RouteEstimator:
         return changes
 
     def _energy_kwh(self, route: Route) -> float:
-        battery, seen_kwh = self._system.fleet.battery, sorted(self._energies_kwh.get(route.pair, ()))
+        battery, seen_kwh = self._battery, sorted(self._energies_kwh.get(route.pair, ()))
         if seen_kwh:
             energy_kwh = seen_kwh[-2 if len(seen_kwh) >= ENOUGH_FLIGHTS else -1]
         else:
@@ -70,5 +73,14 @@ class RouteEstimator:
         return min(battery.usable_kwh, round(math.ceil(energy_kwh / grain_kwh - NEGLIGIBLE) * grain_kwh, 6))
 
     def _is_in_reach(self, energy_kwh: float) -> bool:
-        battery = self._system.fleet.battery
-        return battery is None or battery.allows_when_full(energy_kwh)
+        return self._battery is None or self._battery.allows_when_full(energy_kwh)
+
+
+def _longest_range(fleet: Fleet) -> Battery | None:
+    """The battery that reaches furthest, in the energy that routes state."""
+    scaled = [
+        Battery(each.battery.capacity_kwh / each.energy_factor, each.battery.reserve_kwh / each.energy_factor, 0)
+        for each in fleet.present_types
+        if each.battery
+    ]
+    return max(scaled, key=lambda battery: battery.usable_kwh, default=None)

@@ -135,7 +135,9 @@ class Bridge:
         pilot, plan = flight.pilot, flight.pilot.plan
         expected = min(pilot.flown_s / plan.step_s, pilot.progress + 1)
         progress = len(plan.legs_m) if reading.landed else plan.progress_of(reading.point, expected, 2)
-        energy_kwh, delay_s = flight.earlier_kwh + reading.energy_kwh, pilot.flown_s - progress * plan.step_s
+        # The simulator has one airframe for all types.
+        energy_kwh = flight.earlier_kwh + reading.energy_kwh * self._system.fleet.type_of(vehicle).energy_factor
+        delay_s = pilot.flown_s - progress * plan.step_s
         lat, lon, height_m = _rounded(reading.point)
         return Track(
             vehicle, reading.landed, round(energy_kwh, 3), round(delay_s, 1), lat, lon, height_m, tuple(samples)
