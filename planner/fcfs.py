@@ -5,9 +5,10 @@ from collections.abc import Mapping
 
 from vertisync.core.operations import Request, Slot
 from vertisync.core.policy import Decision, Snapshot
-from vertisync.core.quantities import Pair
+from vertisync.core.quantities import NEVER, Pair
 from vertisync.core.system import System
 from vertisync.planner.boarding import last_chance
+from vertisync.planner.positioning import Positioning
 from vertisync.planner.repositioning import RepositioningSearch
 from vertisync.planner.reservation_table import ReservationTable
 
@@ -18,11 +19,13 @@ class FcfsPolicy:
     def __init__(self, system: System) -> None:
         self._table = ReservationTable(system)
         self._repositioning = RepositioningSearch(self._table)
+        self._positioning = Positioning(self._table)
 
     def decide(self, snapshot: Snapshot) -> Decision:
         self._table.update(snapshot)
-        book_in_order(self._table, self._repositioning, self._table.all_uncovered())
+        book_in_order(self._table, self._repositioning, self._table.seating.all_uncovered())
         fetch_for_the_impatient(self._table, self._repositioning)
+        self._positioning.send_for_bookings()
         return self._table.decision()
 
 
@@ -35,7 +38,8 @@ def book_in_order(
     while heads:
         _, pair, head = heapq.heappop(heads)
         requests = uncovered[pair]
-        settled = _book_next(table, repositioning, requests[head : head + table.system.fleet.seats], requests[-1])
+        load = table.seating.next_load(requests, head)
+        settled = _book_next(table, repositioning, load, requests[-1]) if load else 0
         if settled and head + settled < len(requests):
             heapq.heappush(heads, (requests[head + settled].id, pair, head + settled))
 
@@ -48,10 +52,8 @@ def fetch_for_the_impatient(table: ReservationTable, repositioning: Repositionin
     system = table.system
     if system.rules.patience_steps is None or table.snapshot.step >= system.clock.duration_steps:
         return
-    flights = {
-        pair: -(-len(table.released(requests)) // system.fleet.seats)
-        for pair, requests in table.all_uncovered().items()
-    }
+    seating = table.seating
+    flights = {pair: seating.flights_for(seating.released(each)) for pair, each in seating.all_uncovered().items()}
     spare = {port: len(vehicles) for port, vehicles in table.vehicles_at.items()}
     for pair, count in flights.items():
         spare[pair[0]] -= count
@@ -63,38 +65,26 @@ def fetch_for_the_impatient(table: ReservationTable, repositioning: Repositionin
                 break
             spare[table.stays[itinerary.vehicle].vertiport] -= 1
             spare[pair[0]] += 1
-            for route, step in itinerary.legs[:-1]:
-                table.book(itinerary.vehicle, route, step)
-
-
-def free_seats(table: ReservationTable, party: list[Request]) -> Slot | None:
-    """The first booked flight that has room for the first of the party, and may leave with those who fit."""
-    system, pair = table.system, party[0].pair
-    first_step = table.boarding_from(pair)
-    first_load_step = max(first_step, system.hold_ends(len(party), party[0].step))
-    for slot in table.slots[pair]:
-        if slot.passengers < system.fleet.seats and slot.step >= (first_step if slot.passengers else first_load_step):
-            return slot
-    return None
+            itinerary.bring(table)
 
 
 def _book_next(
-    table: ReservationTable, repositioning: RepositioningSearch, party: list[Request], youngest: Request
+    table: ReservationTable, repositioning: RepositioningSearch, load: list[Request], youngest: Request
 ) -> int:
-    """Find the party's first takeoff, and return how many got on it or cannot wait for it."""
-    system, pair = table.system, party[0].pair
-    slot, itinerary = free_seats(table, party), None
-    if table.released(party):
+    """Find a load's first takeoff, and return how many got on it or cannot wait for it."""
+    system, seating, pair = table.system, table.seating, load[0].pair
+    slot, itinerary = seating.free_seats(load), None
+    if seating.released(load):
         latest = last_chance(system, youngest) if slot is None else slot.step - 1
-        itinerary = repositioning.earliest(system.network.route[pair], table.boarding_from(pair), latest)
+        route, not_before = system.network.route[pair], seating.boarding_from(pair)
+        itinerary = repositioning.earliest(route, not_before, latest, seating.least_seats(load))
+    if itinerary and itinerary.step == NEVER:
+        if slot is None:
+            itinerary.bring(table)
+        itinerary = None
     takeoff = itinerary or slot
     if takeoff is None:
         return 0
-    if impatient := sum(last_chance(system, request) < takeoff.step for request in party):
+    if impatient := sum(last_chance(system, request) < takeoff.step for request in load):
         return impatient
-    if isinstance(takeoff, Slot):
-        party = party[: system.fleet.seats - takeoff.passengers]
-        table.add_passengers(takeoff, len(party))
-    else:
-        takeoff.book(table, len(party))
-    return len(party)
+    return seating.take_seats(takeoff if isinstance(takeoff, Slot) else takeoff.book(table), load)

@@ -1,53 +1,61 @@
 """What is booked: the base on which a policy plans."""
 
-from bisect import bisect_left, insort
-from collections import Counter, defaultdict
-from itertools import islice
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
 from operator import attrgetter
 
-from msgspec.structs import replace
-
 from vertisync.core.network import Route
-from vertisync.core.operations import Request, Slot
+from vertisync.core.operations import Slot
 from vertisync.core.policy import Cycle, Decision, Snapshot
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
-from vertisync.core.stay import Stay, earliest_departure, stay_after_flight
+from vertisync.core.stay import Stay, earliest_departure, prudent_departure, stay_after_flight
 from vertisync.core.system import System
-from vertisync.planner.boarding import loads
-from vertisync.planner.charger_forecast import ChargerForecast
+from vertisync.planner.charger_forecast import ChargerForecast, Visit
+from vertisync.planner.evictions import Evictions
+from vertisync.planner.seating import Seating
+from vertisync.planner.stand_claims import StandClaims
 from vertisync.planner.travel_steps import TravelSteps
 
 # The timetable only grows, so even an undisturbed table starts afresh now and then.
 REBUILD_STEPS = 240
+# Slots that are in the way of evictions are cancelled only if that saves more holding than this.
+BEARABLE_HOLDING_S = 120
 
 _by_step = attrgetter("step")
 
 
 class ReservationTable:
-    """All that is booked. In each step call `update`, then `book` and `add_passengers`, and answer `decision()`.
+    """All that is booked. In each step call `update`, then `book` and fill the `seating`, and answer `decision()`.
 
     `timetable` holds the flights and every slot that stands. `stays` is where each vehicle is after its last
-    slot, `vehicles_at` the same by vertiport, and `slots` each pair's slots in time order. Only read them.
+    slot, and `vehicles_at` the same by vertiport. Only read them. `stands` is None where none are limited.
     """
 
     def __init__(self, system: System) -> None:
         self.system = system
         self.travel_steps = TravelSteps(system)
+        self.seating = Seating(system, self._announce_slot)
+        self.stands: StandClaims | None = None
+        # The vehicles that are meant for a booking where they are.
+        self.earmarked: Collection[VehicleId] = ()
         self._built_step = -NEVER
         self._announce: dict[tuple[VehicleId, int], Slot] = {}
         self._cancel: list[Slot] = []
         self._changed: set[VertiportId] = set()
+        # What each booking of a trial has replaced; None outside trials.
+        self._tried: list[tuple[Slot, Route, Stay, Visit | None]] | None = None
 
     def update(self, snapshot: Snapshot) -> None:
-        """Move on to a snapshot, and cancel the slots that a disturbance has broken."""
+        """Move on to a snapshot. Cancel the slots that a disturbance has broken, and free the stands that it took."""
         self.snapshot = snapshot
         self.first_step = snapshot.first_slot_step
         self._announce, self._cancel = {}, []
+        self.seating.see(snapshot)
         if snapshot.disturbed or snapshot.step >= self._built_step + REBUILD_STEPS or self._forecast_is_due():
             self._rebuild()
-            return
-        for pair in self._pairs_due.pop(snapshot.step, ()):
-            self._seats_taken[pair] -= self.slots[pair].pop(0).passengers
+        else:
+            self.seating.move_on()
 
     def take_changed(self) -> set[VertiportId]:
         """Where `vehicles_at` may have changed since this was last asked."""
@@ -56,40 +64,11 @@ class ReservationTable:
 
     def holds_just(self, snapshot: Snapshot) -> bool:
         """Whether the slots here, but for those that were due in the snapshot's step, are the snapshot's."""
-        return snapshot.slots == {s.key: s for slots in self.slots.values() for s in slots if s.step > snapshot.step}
+        slots = (slot for slots in self.seating.slots.values() for slot in slots)
+        return snapshot.slots == {slot.key: slot for slot in slots if slot.step > snapshot.step}
 
     def decision(self, cycle: Cycle | None = None) -> Decision:
         return Decision(list(self._announce.values()), self._cancel, cycle)
-
-    def uncovered(self, pair: Pair) -> list[Request]:
-        """The waiting requests that no slot will take, oldest first."""
-        queue = self.snapshot.waiting.get(pair, ())
-        if self.system.rules.patience_steps is None:
-            taken = self._seats_taken[pair]
-            return list(islice(queue, taken, None)) if len(queue) > taken else []
-        covered = {request.id for _, load in loads(self.system, queue, self.slots[pair]) for request in load}
-        return [request for request in queue if request.id not in covered]
-
-    def all_uncovered(self) -> dict[Pair, list[Request]]:
-        """`uncovered` for every pair that has any, the pair with the oldest first."""
-        queues = [requests for pair in self.snapshot.waiting if (requests := self.uncovered(pair))]
-        return {requests[0].pair: requests for requests in sorted(queues, key=lambda requests: requests[0].id)}
-
-    def released(self, requests: list[Request]) -> list[Request]:
-        """Those of a pair's uncovered requests that the minimum load lets go now, in full flights and a last one."""
-        rest = len(requests) % self.system.fleet.seats
-        if rest and self.system.hold_ends(rest, requests[-rest].step) > self.first_step:
-            return requests[:-rest]
-        return requests
-
-    def boarding_from(self, pair: Pair) -> int:
-        """The first step at which a slot may get passengers.
-
-        Under a minimum load nobody may overtake a loaded slot, or it would leave with others than planned.
-        """
-        if self.system.rules.min_load == 1:
-            return 0
-        return next((slot.step for slot in reversed(self.slots[pair]) if slot.passengers), 0)
 
     def free_step(self, route: Route, step: int) -> int:
         """`timetable.earliest`, remembering what is taken, so that a long backlog is not searched twice."""
@@ -100,20 +79,25 @@ class ReservationTable:
                 break
             passed.append(step)
             step = max(later, step + 1)
-        for taken in passed:
+        for taken in () if self._tried else passed:
             skips[taken] = step
         return step
 
     def ready_step(self, stay: Stay, route: Route) -> int:
         """When a vehicle can fly a route. It fills up before a flight to a vertiport that has no charger."""
-        system, ports = self.system, self.system.network.vertiport
-        if system.fleet.battery and ports[route.destination].chargers == 0 and stay.charger_step < NEVER:
-            return earliest_departure(system, stay, system.fleet.battery.usable_kwh)
-        return earliest_departure(system, stay, route.energy_kwh)
+        return prudent_departure(self.system, stay, route)
 
-    def earliest(self, vehicle: VehicleId, stay: Stay, route: Route, not_before: int = 0) -> int:
-        """The first takeoff from a stay that can be announced now and keeps every rule; NEVER if there is none."""
-        step = self.free_step(route, max(not_before, self.first_step, self.ready_step(stay, route)))
+    def earliest(
+        self, vehicle: VehicleId, stay: Stay, route: Route, not_before: int = 0, stand_step: int | None = None
+    ) -> int:
+        """The first takeoff from a stay that can be announced now and keeps every rule; NEVER if there is none.
+
+        With a `stand_step`, the destination is taken to have a stand from then on.
+        """
+        if self.stands:
+            stand_step = self.stands.free_from(route.destination) if stand_step is None else stand_step
+            not_before = max(not_before, self.stands.takeoff_from(stay, route, stand_step))
+        step = self.free_step(route, max(not_before, self.first_step, prudent_departure(self.system, stay, route)))
         while (in_service := self.timetable.in_service_from(vehicle, step)) > step:
             step = self.free_step(route, in_service)
         return step
@@ -124,28 +108,56 @@ class ReservationTable:
 
     def book(self, vehicle: VehicleId, route: Route, step: int, passengers: int = 0) -> Slot:
         """Announce a slot after the vehicle's last one. It is not checked: take `step` from `earliest`."""
-        slot = self._announce[vehicle, step] = Slot(vehicle, *route.pair, step, passengers)
-        del self.vehicles_at[self.stays[vehicle].vertiport][vehicle]
-        self._changed |= {self.stays[vehicle].vertiport, route.destination}
-        self._enter(slot, route, self.stay_after(vehicle, self.stays[vehicle], route, step))
-        self.vehicles_at[route.destination][vehicle] = self.stays[vehicle]
+        slot = self._announce[vehicle, step] = Slot(vehicle, *route.pair, step, passengers * self.seating.is_plain)
+        before = self.stays[vehicle]
+        visit = self._enter(slot, route, self.stay_after(vehicle, before, route, step))
+        self._move(vehicle, before, self.stays[vehicle])
+        if self._tried is not None:
+            self._tried.append((slot, route, before, visit))
+        if passengers > slot.passengers:
+            self.seating.add_passengers(slot, passengers)
         return slot
 
-    def add_passengers(self, slot: Slot, count: int) -> None:
-        """Take free seats on a slot, which needs no new notice."""
-        slots = self.slots[slot.pair]
-        fuller = self._announce[slot.key] = replace(slot, passengers=slot.passengers + count)
-        slots[bisect_left(slots, slot.step, key=_by_step)] = fuller
-        self._seats_taken[slot.pair] += count
+    @contextmanager
+    def trial(self) -> Iterator[None]:
+        """All that is booked within, which must be without passengers, is taken back at the end."""
+        outer = self._tried
+        self._tried = tried = outer or []
+        start = len(tried)
+        try:
+            yield
+        finally:
+            while len(tried) > start:
+                self._take_back(*tried.pop())
+            self._tried = outer
 
-    def _enter(self, slot: Slot, route: Route, stay: Stay) -> None:
+    def _announce_slot(self, slot: Slot) -> None:
+        self._announce[slot.key] = slot
+
+    def _enter(self, slot: Slot, route: Route, stay: Stay) -> Visit | None:
+        """Returns the visit to a charger that the slot ends."""
         self.timetable.add(route, slot.step)
-        insort(self.slots[slot.pair], slot, key=_by_step)
-        self._pairs_due[slot.step].append(slot.pair)
-        self._seats_taken[slot.pair] += slot.passengers
-        self._chargers.leave(slot.vehicle, slot.step)
+        self.seating.enter(slot)
+        if self.stands:
+            self.stands.enter(slot, route)
+        visit = self._chargers.leave(slot.vehicle, slot.step)
         self._chargers.arrive(slot.vehicle, stay)
         self.stays[slot.vehicle] = stay
+        return visit
+
+    def _take_back(self, slot: Slot, route: Route, stay: Stay, visit: Visit | None) -> None:
+        del self._announce[slot.key]
+        self.timetable.remove(route, slot.step)
+        self.seating.take_back(slot)
+        if self.stands:
+            self.stands.take_back(slot.vehicle)
+        self._chargers.take_back(slot.vehicle, visit)
+        self._move(slot.vehicle, self.stays[slot.vehicle], stay)
+
+    def _move(self, vehicle: VehicleId, before: Stay, after: Stay) -> None:
+        del self.vehicles_at[before.vertiport][vehicle]
+        self.vehicles_at[after.vertiport][vehicle] = self.stays[vehicle] = after
+        self._changed |= {before.vertiport, after.vertiport}
 
     def _forecast_is_due(self) -> bool:
         """A landing settles a vehicle's place in the queue for a charger."""
@@ -153,31 +165,52 @@ class ReservationTable:
         return self._chargers.has_queues and any(flight.landing_step == step for flight in self.snapshot.flights)
 
     def _rebuild(self) -> None:
-        snapshot = self.snapshot
-        self._built_step = snapshot.step
+        self._built_step = self.snapshot.step
+        slots = sorted(self.snapshot.slots.values(), key=_by_step)
+        bearable_steps = BEARABLE_HOLDING_S / self.system.clock.step_s
+        if (holding_steps := self._build_on(slots)) > bearable_steps:
+            # Later slots can be announced again, behind the evictions.
+            imminent = [slot for slot in slots if slot.step < self.first_step]
+            if imminent != slots and self._build_on(imminent) >= holding_steps - bearable_steps:
+                self._build_on(slots)
+        self.seating.free_unused_seats()
+
+    def _build_on(self, slots: Sequence[Slot]) -> int:
+        """Keep those of the slots that can still be flown. Returns the steps that vehicles will hold for stands."""
+        kept = self._enter_all(slots)
+        while self.stands and (dropped := self.stands.drop_overbooked()):
+            kept = self._enter_all([slot for slot in kept if slot not in dropped])
+        lost = set(self.snapshot.slots.values()).difference(kept) if len(kept) < len(self.snapshot.slots) else ()
+        self._announce = {}
+        self._cancel = sorted((slot for slot in self.snapshot.slots.values() if slot in lost), key=_by_step)
+        self.vehicles_at: dict[VertiportId, dict[VehicleId, Stay]] = {port: {} for port in self.timetable.pads}
+        for vehicle, stay in self.stays.items():
+            self.vehicles_at[stay.vertiport][vehicle] = self.stays[vehicle] = self._chargers.expected(vehicle, stay)
+        self._changed = set(self.vehicles_at)
+        if self.stands is None:
+            return 0
+        Evictions(self, self.stands).relieve()
+        return self.stands.holding_steps()
+
+    def _enter_all(self, slots: Sequence[Slot]) -> list[Slot]:
+        snapshot, kept = self.snapshot, []
         self.timetable = snapshot.timetable()
         self.stays = {vehicle: snapshot.vehicles[vehicle].stay for vehicle in sorted(snapshot.vehicles)}
-        self.slots: dict[Pair, list[Slot]] = defaultdict(list)
-        self._pairs_due: dict[int, list[Pair]] = defaultdict(list)
-        self._seats_taken: Counter[Pair] = Counter()
+        self.seating.clear()
+        self.stands = StandClaims(self.system, snapshot) if self.system.network.stands else None
         self._skips: dict[Pair, dict[int, int]] = defaultdict(dict)
         self._chargers = ChargerForecast(self.system, snapshot.step)
         for vehicle, stay in self.stays.items():
             self._chargers.arrive(vehicle, stay)
         # In the order in which the vertiports will clear them. A mere forecast of a queue cancels nothing.
-        for slot in sorted(snapshot.slots.values(), key=_by_step):
+        for slot in slots:
             route = self.system.network.route.get(slot.pair)
-            if route and self._stands(slot, route):
+            if route and self._can_be_flown(slot, route):
                 self._enter(slot, route, stay_after_flight(self.system, self.stays[slot.vehicle], route, slot.step))
-            else:
-                self._cancel.append(slot)
-        self.vehicles_at: dict[VertiportId, dict[VehicleId, Stay]] = {port: {} for port in self.timetable.pads}
-        for vehicle, stay in self.stays.items():
-            self.vehicles_at[stay.vertiport][vehicle] = self.stays[vehicle] = self._chargers.expected(vehicle, stay)
-        self._changed = set(self.vehicles_at)
-        self._free_unused_seats()
+                kept.append(slot)
+        return kept
 
-    def _stands(self, slot: Slot, route: Route) -> bool:
+    def _can_be_flown(self, slot: Slot, route: Route) -> bool:
         stay = self.stays.get(slot.vehicle)
         return (
             stay is not None
@@ -187,9 +220,3 @@ class ReservationTable:
             and slot.step == self.timetable.in_service_from(slot.vehicle, slot.step)
             and self.timetable.obstacle(route, slot.step) is None
         )
-
-    def _free_unused_seats(self) -> None:
-        for pair, slots in self.slots.items():
-            for slot, load in list(loads(self.system, self.snapshot.waiting.get(pair, ()), slots)):
-                if len(load) < slot.passengers:
-                    self.add_passengers(slot, len(load) - slot.passengers)

@@ -10,8 +10,10 @@ from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.stay import Stay
 from vertisync.core.system import System
 from vertisync.planner.fcfs import book_in_order, fetch_for_the_impatient
+from vertisync.planner.positioning import Positioning
 from vertisync.planner.repositioning import RepositioningSearch
 from vertisync.planner.reservation_table import ReservationTable
+from vertisync.planner.seating import is_booked
 
 
 class Reservations:
@@ -22,6 +24,7 @@ class Reservations:
 
     def __init__(self, system: System) -> None:
         self._table = ReservationTable(system)
+        self._positioning = Positioning(self._table)
         self._estimated = EstimatedSystem(system)
         self._step: int | None = None
 
@@ -29,6 +32,7 @@ class Reservations:
         """Move on to a step. Slots that a disturbance has broken are cancelled, and their passengers wait again."""
         if self._estimated.update(snapshot.estimates):
             self._table, self._step = ReservationTable(self._estimated.system), None
+            self._positioning = Positioning(self._table)
         if snapshot.estimates:
             snapshot = replace(snapshot, system=self._estimated.system)
         # After a step that was left out, or slots from elsewhere, what is kept here no longer holds.
@@ -38,7 +42,8 @@ class Reservations:
 
     def waiting(self) -> dict[Pair, list[Request]]:
         """The requests that no slot will take, oldest first, and the pair with the oldest first."""
-        return self._updated().all_uncovered()
+        uncovered = self._updated().seating.all_uncovered().items()
+        return {pair: made for pair, requests in uncovered if (made := [r for r in requests if not is_booked(r)])}
 
     def vehicles_at(self, vertiport: VertiportId) -> list[VehicleId]:
         """The vehicles that are at a vertiport, or will be after their last slot, with nothing more to do."""
@@ -55,22 +60,24 @@ class Reservations:
 
         Each gets a free seat or the earliest new flight, by `vehicle` or else by any, with the empty flights that
         bring it. A new flight leaves by `by_step`. Whoever would give up first, or is held for a load, waits on.
+        Booked passengers are served as soon as the notice requires.
         """
-        table, waiting = self._updated(), self.waiting()
+        table, waiting = self._updated(), self._table.seating.all_uncovered()
         if pair is not None:
             waiting = {pair: waiting[pair]} if pair in waiting else {}
         if vehicle is not None:
             self._stay_of(vehicle)
         book_in_order(table, search := RepositioningSearch(table, vehicle, by_step), waiting)
-        seated = sum(len(requests) - len(table.uncovered(each)) for each, requests in waiting.items())
+        seated = sum(len(requests) - len(table.seating.uncovered(each)) for each, requests in waiting.items())
         if (pair, vehicle, by_step) == (None, None, NEVER - 1):
             fetch_for_the_impatient(table, search)
+            self._positioning.send_for_bookings()
         return seated
 
     def send(self, vehicle: VehicleId, destination: VertiportId, *, by_step: int = NEVER - 1) -> Slot | None:
         """Book the earliest empty flight toward a vertiport, after the vehicle's last slot: direct, or the first hop.
 
-        None if it is there, could not leave by `by_step`, or the run has no more use for it.
+        None if it is there, would find no stand, could not leave by `by_step`, or the run has no more use for it.
         """
         table, stay, snapshot = self._updated(), self._stay_of(vehicle), self._table.snapshot
         is_over = snapshot.step >= table.system.clock.duration_steps and not snapshot.waiting

@@ -2,6 +2,8 @@
 
 import random
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from hypothesis import strategies as st
 
@@ -46,8 +48,8 @@ def drawn(draw, make, **options):
     return make(Choices(draw), **options)
 
 
-def scenarios(*, disturbed=False):
-    return drawn(random_scenario, disturbed=disturbed)
+def scenarios(*, disturbed=False, real=False):
+    return drawn(random_scenario, disturbed=disturbed, real=real)
 
 
 def part(draw, make):
@@ -58,8 +60,11 @@ def chooser(source):
     return source if isinstance(source, Choices) else random.Random(source)
 
 
-def random_scenario(source, *, disturbed=False):
-    """Half an hour on two to five vertiports, with few pads, crossings, two-way links, seats and slow recharges."""
+def random_scenario(source, *, disturbed=False, real=False):
+    """Half an hour on two to five vertiports, with few pads, crossings, two-way links, seats and slow recharges.
+
+    A `real` one also has some of rules 7 to 12.
+    """
     draw = chooser(source)
     seed = draw.randint(0, 999) if draw is source else source
     data = {"format": 1, "name": f"random {seed}", "seed": seed % 1000, **part(draw, random_network)}
@@ -79,7 +84,11 @@ def random_scenario(source, *, disturbed=False):
     if disturbed:
         part(draw, partial(_disturb_operations, data=data))
         part(draw, partial(_close_things, data=data))
-    return scenario_from_data(data)
+    if not real:
+        return scenario_from_data(data)
+    part(draw, partial(_limit_the_ground, data=data))
+    part(draw, partial(_mix_the_fleet, data=data))
+    return part(draw, partial(_with_parties_and_bookings, data=data))
 
 
 def random_network(draw):
@@ -149,3 +158,54 @@ def _close_things(draw, data):
     fleet_size = sum(data["fleet"]["start"].values())
     data["closures"] = [place() | period() for _ in range(draw.choice([0, 1, 1, 3]))]
     data["outages"] = [{"vehicles": [draw.randint(1, fleet_size)]} | period() for _ in range(draw.choice([0, 0, 1, 2]))]
+
+
+def _limit_the_ground(draw, data):
+    rules, start, battery = data["rules"], data["fleet"]["start"], data["fleet"].get("battery")
+    if draw.random() < 0.8:
+        for port in data["vertiports"]:
+            if draw.random() < 0.9:
+                port["stands"] = max(1, start.get(port["id"], 0) + draw.choice([0, 0, 1, 2]))
+        if draw.random() < 0.4:
+            # All stands but one are taken from the start.
+            free = draw.choice(data["vertiports"])
+            start |= {port["id"]: port.get("stands", 1) for port in data["vertiports"]}
+            free["stands"] = start[free["id"]] + 1
+    if draw.random() < 0.6:
+        del rules["pad_separation_min"]
+        rules |= {"pad_takeoff_min": draw.choice([0.5, 1, 2]), "pad_landing_min": draw.choice([0.5, 1.5])}
+    if battery and draw.random() < 0.5:
+        battery.pop("recharge_min", None)
+        battery["charge_kw"] = draw.choice([200, 600])
+        for port in draw.sample(data["vertiports"], 2):
+            port["power_kw"] = draw.choice([150, 500, 900])
+
+
+def _mix_the_fleet(draw, data):
+    """The second type is small, and may lack the range for some routes."""
+    if draw.random() < 0.5:
+        fleet = data["fleet"]
+        small = {"name": "small", "seats": fleet["seats"], "energy_factor": draw.choice([0.6, 1, 1.7])}
+        small["start"] = {port: draw.randint(0, count) for port, count in list(fleet["start"].items())[1:]}
+        start = {port: count - small["start"].get(port, 0) for port, count in fleet["start"].items()}
+        large = {"name": "large", "seats": fleet["seats"] + draw.choice([0, 2]), "start": start}
+        if "battery" in fleet:
+            large["battery"], small["battery"] = fleet["battery"], fleet["battery"] | {"reserve_kwh": 10}
+        data["fleet"] = {"types": [large, small]}
+
+
+def _with_parties_and_bookings(draw, data):
+    data["rules"]["keep_parties"] = draw.random() < 0.6
+    if draw.random() < 0.4:
+        data["demand"] |= {"booked_share": draw.choice([0.5, 1]), "lead_min": draw.choice([2, 20])}
+    if draw.random() < 0.4:
+        data["rules"]["notice_min"] = draw.choice([1, 5])
+    lines = ["time_s,from,to,party_size,booked_s"]
+    for route in draw.choices(data["routes"], draw.randint(1, 8)):
+        time_s = 60 * draw.randint(0, 29)
+        booked_s = time_s - draw.choice([0, 60, 600, 3600])
+        lines.append(f"{time_s},{route['from']},{route['to']},{draw.choice([1, 2, 3, 5])},{booked_s}")
+    data["demand"]["file"] = "demand.csv"
+    with TemporaryDirectory() as folder:
+        Path(folder, "demand.csv").write_text("\n".join(lines))
+        return scenario_from_data(data, Path(folder))

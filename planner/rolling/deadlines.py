@@ -17,17 +17,17 @@ class Deadlines:
 
     def __init__(self, table: ReservationTable, parameters: RollingParameters, leg_steps: float) -> None:
         self._parameters = parameters
-        system, battery = table.system, table.system.fleet.battery
+        system = table.system
         self._table, self._repositioning = table, RepositioningSearch(table)
         self._batch_steps = max(1, round(parameters.batch_min / system.clock.minutes(1)))
         self._steps = round(parameters.deadline_min / system.clock.minutes(1))
         self._steps_per_round_trip = 2 * leg_steps / max(1, system.fleet.size)
-        self._charging_is_slow = battery is not None and battery.recharge_steps > system.rules.turnaround_steps
+        self._charging_is_slow = system.fleet.longest_recharge_steps > system.rules.turnaround_steps
 
     def keep(self, uncovered: Mapping[Pair, list[Request]], ready: Mapping[VertiportId, Sequence[int]]) -> bool:
         """Book, oldest first, those whom no free vehicle can reach before their deadline. Says if there were any."""
-        table, seats = self._table, self._table.system.fleet.seats
-        allowed_steps = self._allowed_steps(sum(-(-len(requests) // seats) for requests in uncovered.values()))
+        table, seating = self._table, self._table.seating
+        allowed_steps = self._allowed_steps(sum(map(seating.flights_for, uncovered.values())))
         soonest: dict[VertiportId, int] = {}
         due = {}
         for pair, requests in uncovered.items():
@@ -43,7 +43,7 @@ class Deadlines:
                 due[pair] = requests
             elif self._deadline(requests[0], allowed_steps) <= step:
                 late = sum(self._deadline(request, allowed_steps) <= step for request in requests)
-                due[pair] = requests[: -(-late // seats) * seats]
+                due[pair] = seating.first_loads(requests, late)
         book_in_order(table, self._repositioning, due)
         return bool(due)
 
@@ -59,7 +59,7 @@ class Deadlines:
     def _soonest_vehicle(self, route: Route, ready: Mapping[VertiportId, Sequence[int]]) -> int:
         """When one could leave the route's origin. The search is exact, the estimate quick but blind to charging."""
         if self._charging_is_slow and not ready[route.origin] and (itinerary := self._repositioning.earliest(route)):
-            return itinerary.step
+            return itinerary.step if itinerary.step < NEVER else self._table.first_step
         soonest, first_step = NEVER, self._table.first_step
         for port, steps in self._table.travel_steps.to(route.origin).items():
             if first_step + steps >= soonest:

@@ -11,10 +11,10 @@ from collections.abc import Mapping
 
 from vertisync.core.network import Route
 from vertisync.core.operations import Request
-from vertisync.core.quantities import Pair, VehicleId, VertiportId
-from vertisync.core.stay import Stay, charge_at
+from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
+from vertisync.core.stay import Stay, battery_of, charge_at
 from vertisync.planner.boarding import last_chance
-from vertisync.planner.fcfs import free_seats
+from vertisync.planner.evictions import Move, would_strand
 from vertisync.planner.reservation_table import ReservationTable
 from vertisync.planner.rolling.expected_flows import ExpectedFlows
 from vertisync.planner.rolling.horizon import Horizon
@@ -34,7 +34,8 @@ class Dispatcher:
         while heads:
             cost, _, pair, head = heapq.heappop(heads)
             requests = uncovered[pair]
-            settled = self._serve_party(requests[head : head + self._table.system.fleet.seats], flows)
+            load = self._table.seating.next_load(requests, head)
+            settled = self._serve_load(load, flows) if load else 0
             if settled and head + settled < len(requests):
                 heapq.heappush(heads, (cost, requests[head + settled].id, pair, head + settled))
 
@@ -51,78 +52,98 @@ class Dispatcher:
                 route = table.system.network.route[pair]
                 if pair in taken or (vehicle := self._vehicle_for(route)) is None:
                     continue
-                if self._is_free(route):
+                if self._is_free(route, vehicle):
                     table.book(vehicle, route, table.first_step)
-                else:
+                elif table.stands is None or table.stands.free_from(route.destination) < NEVER:
                     taken.add(pair)
         return not taken
 
-    def _serve_party(self, party: list[Request], flows: ExpectedFlows) -> int:
-        """Returns how many of the party got a seat, or cannot wait for the next."""
+    def _serve_load(self, load: list[Request], flows: ExpectedFlows) -> int:
+        """Returns how many of the load got a seat, or cannot wait for the next."""
         table, system = self._table, self._table.system
-        route, slot = system.network.route[party[0].pair], free_seats(table, party)
-        vehicle = None if slot and slot.step <= table.first_step else self._vehicle_to_take(party, route, flows)
+        route, slot = system.network.route[load[0].pair], table.seating.free_seats(load)
+        vehicle = None if slot and slot.step <= table.first_step else self._vehicle_to_take(load, route, flows)
         if vehicle:
             step = table.first_step
         elif slot:
             step = slot.step
         else:
             return 0
-        if impatient := sum(last_chance(system, request) < step for request in party):
+        if impatient := sum(last_chance(system, request) < step for request in load):
             return impatient
         if vehicle:
-            table.book(vehicle, route, step, len(party))
-        elif slot:
-            party = party[: system.fleet.seats - slot.passengers]
-            table.add_passengers(slot, len(party))
-        return len(party)
+            slot = table.book(vehicle, route, step)
+        assert slot
+        return table.seating.take_seats(slot, load)
 
-    def _vehicle_to_take(self, party: list[Request], route: Route, flows: ExpectedFlows) -> VehicleId | None:
+    def _vehicle_to_take(self, load: list[Request], route: Route, flows: ExpectedFlows) -> VehicleId | None:
         table = self._table
-        if not table.released(party) or table.boarding_from(route.pair) > table.first_step:
+        if not table.seating.released(load) or table.seating.boarding_from(route.pair) > table.first_step:
             return None
-        vehicle = self._vehicle_for(route)
-        if vehicle is None or self._is_worth_holding(party, vehicle, flows) or not self._is_free(route):
+        vehicle = self._vehicle_for(route, load)
+        if vehicle is None or self._is_worth_holding(load, vehicle, flows) or not self._is_free(route, vehicle):
             return None
         return vehicle
 
-    def _is_free(self, route: Route) -> bool:
-        return self._table.timetable.obstacle(route, self._table.first_step) is None
-
-    def _is_worth_holding(self, party: list[Request], vehicle: VehicleId, flows: ExpectedFlows) -> bool:
-        """Whether a flight with free seats would leave more people behind, until the next one, than it takes."""
-        table, system, pair = self._table, self._table.system, party[0].pair
-        if len(party) == system.fleet.seats or table.snapshot.step >= system.clock.duration_steps:
+    def _is_free(self, route: Route, vehicle: VehicleId) -> bool:
+        table, stands = self._table, self._table.stands
+        if (
+            stands
+            and stands.takeoff_from(table.stays[vehicle], route, stands.free_from(route.destination)) > table.first_step
+        ):
             return False
-        if last_chance(system, party[0]) <= table.first_step + self._horizon.bucket_steps:
+        return table.timetable.obstacle(route, table.first_step) is None
+
+    def _is_worth_holding(self, load: list[Request], vehicle: VehicleId, flows: ExpectedFlows) -> bool:
+        """Whether a flight with free seats would leave more people behind, until the next one, than it takes."""
+        table, system, pair = self._table, self._table.system, load[0].pair
+        if len(load) >= table.seating.seats_of(vehicle) or table.snapshot.step >= system.clock.duration_steps:
+            return False
+        if table.seating.is_full(load):
+            return False
+        if last_chance(system, load[0]) <= table.first_step + self._horizon.bucket_steps:
             return False
         route = system.network.route[pair]
         leg_steps = route.flight_steps + system.rules.turnaround_steps
         others = (stay for other, stay in table.vehicles_at[route.origin].items() if other != vehicle)
         waits = sorted(min(leg_steps, table.ready_step(stay, route) - table.first_step) for stay in others)
         headway = max(steps / rank for rank, steps in enumerate([*waits, leg_steps], 1))
-        headway = max(headway, system.rules.pad_separation_steps / system.network.vertiport[route.origin].pads)
+        headway = max(headway, system.rules.pad_steps_per_visit / system.network.vertiport[route.origin].pads)
         # Pairs that share vehicles wait least with headways in inverse proportion to the roots of their rates.
-        return len(party) < math.sqrt(flows.requests_on(pair) * flows.passengers[route.origin]) * headway
+        return len(load) < math.sqrt(flows.requests_on(pair) * flows.passengers[route.origin]) * headway
 
-    def _vehicle_for(self, route: Route) -> VehicleId | None:
-        """Of the vehicles that can fly the route at once, the one that loses least by leaving its charger."""
+    def _vehicle_for(self, route: Route, load: list[Request] | None = None) -> VehicleId | None:
+        """Of the vehicles that can fly the route at once, the fittest, then the one that loses least charging."""
         table, step = self._table, self._table.first_step
-        best: tuple[float, VehicleId] | None = None
+        best: tuple[float, float, VehicleId] | None = None
         for vehicle, stay in sorted(table.vehicles_at[route.origin].items()):
             if (
                 stay.ready_step <= step
                 and table.ready_step(stay, route) <= step
                 and table.timetable.in_service_from(vehicle, step) == step
+                and (misfit := self._misfit(vehicle, route, load)) < NEVER
             ):
-                if not (lost := self._charging_lost(stay)):
+                rank = misfit, self._charging_lost(stay), vehicle
+                if rank[:2] == (0, 0):
                     return vehicle
-                best = min(best or (lost, vehicle), (lost, vehicle))
-        return best[1] if best else None
+                best = min(best or rank, rank)
+        return best[2] if best else None
+
+    def _misfit(self, vehicle: VehicleId, route: Route, load: list[Request] | None) -> float:
+        """The passengers that it would leave behind, and a little for each spare seat; NEVER if it will not do."""
+        table, fleet = self._table, self._table.system.fleet
+        if not fleet.types:
+            return NEVER if load is None and vehicle in table.earmarked else 0
+        if load is None:
+            is_kept = vehicle in table.earmarked or would_strand(table, Move(vehicle, route, table.first_step))
+            return NEVER if is_kept else 0
+        seats = table.seating.seats_of(vehicle)
+        aboard = len(table.seating.fitting(load, seats))
+        return len(load) - aboard + (seats - aboard) / fleet.most_seats if aboard else NEVER
 
     def _charging_lost(self, stay: Stay) -> float:
         system, step = self._table.system, self._table.first_step
-        if (battery := system.fleet.battery) is None:
+        if (battery := battery_of(system, stay)) is None:
             return 0
         missing_kwh = battery.capacity_kwh - charge_at(system, stay, step)
         # An unfinished recharge of fixed length counts for nothing.

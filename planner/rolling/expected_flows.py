@@ -95,7 +95,7 @@ class ExpectedFlows:
                     yield Bottleneck(users, max(parameters.least_room * room, room - lesser))
 
     def _shared(self) -> Iterator[tuple[Sequence[tuple[Pair, int]], float]]:
-        network, separation = self._system.network, self._system.rules.pad_separation_steps
+        network, separation = self._system.network, self._system.rules.pad_steps_per_visit
         for members in network.airspace.conflict_sets:
             yield members, 1
         landing: dict[VertiportId, list[tuple[Pair, int]]] = {port: [] for port in network.vertiport}
@@ -112,5 +112,6 @@ def _loads(system: System, horizon: Horizon, rates: NDArray[np.float64]) -> NDAr
     held = (
         rules.min_load if rules.max_hold_steps is None else np.minimum(rules.min_load, 1 + rates * rules.max_hold_steps)
     )
-    loads: NDArray[np.float64] = np.minimum(system.fleet.seats, np.maximum(held, pooled))
+    mean_seats = sum(each.seats * each.size for each in system.fleet.all_types) / max(1, system.fleet.size)
+    loads: NDArray[np.float64] = np.minimum(mean_seats, np.maximum(held, pooled))
     return loads

@@ -55,8 +55,12 @@ class Horizon:
 
 
 def _busy_steps(system: System, route: Route) -> float:
-    turnaround, battery = system.rules.turnaround_steps, system.fleet.battery
-    extra = max(0, battery.recharge_steps - turnaround) * route.energy_kwh / battery.usable_kwh if battery else 0
+    turnaround, fleet = system.rules.turnaround_steps, system.fleet
+    extra = sum(
+        max(0, battery.recharge_steps - turnaround) * route.energy_kwh / battery.usable_kwh * weight
+        for each in fleet.present_types
+        if (battery := each.battery) and (weight := each.energy_factor * each.size / fleet.size)
+    )
     return route.flight_steps + turnaround + extra
 
 
@@ -78,6 +82,6 @@ def _may_strand(system: System, route: Route) -> bool:
     if battery is None or ports[route.destination].chargers != 0:
         return False
     return ports[route.origin].chargers == 0 or not any(
-        ports[onward.destination].chargers != 0 and route.energy_kwh + onward.energy_kwh <= battery.usable_kwh
+        ports[onward.destination].chargers != 0 and system.fleet.seats_on(route.energy_kwh + onward.energy_kwh)
         for onward in system.network.routes_from[route.destination]
     )

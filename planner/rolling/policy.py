@@ -3,10 +3,12 @@
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.quantities import NEVER
 from vertisync.core.system import System
+from vertisync.planner.positioning import Positioning
 from vertisync.planner.reservation_table import ReservationTable
 from vertisync.planner.rolling.deadlines import Deadlines
 from vertisync.planner.rolling.dispatch import Dispatcher
 from vertisync.planner.rolling.expected_flows import ExpectedFlows
+from vertisync.planner.rolling.firm_slots import book_firm_slots
 from vertisync.planner.rolling.forecast import Forecast, Rates
 from vertisync.planner.rolling.horizon import Horizon
 from vertisync.planner.rolling.parameters import RollingParameters
@@ -24,6 +26,7 @@ class RollingPolicy:
         self._deadlines = Deadlines(self._table, parameters, self._horizon.leg_steps)
         self._rebalancer = Rebalancer(self._table, self._horizon)
         self._dispatcher = Dispatcher(self._table, self._horizon)
+        self._positioning = Positioning(self._table)
         self._forecast = Forecast(system, parameters, self._horizon.leg_steps)
         self._flows, self._flows_step = ExpectedFlows(system, self._horizon), -NEVER
 
@@ -32,15 +35,18 @@ class RollingPolicy:
         table.update(snapshot)
         if self._is_forecast_stale(snapshot):
             self._look_ahead()
-        uncovered, ready = table.all_uncovered(), self._supply.ready_steps()
+        uncovered, ready = table.seating.all_uncovered(), self._supply.ready_steps()
         if self._deadlines.keep(uncovered, ready):
-            uncovered, ready = table.all_uncovered(), self._supply.ready_steps()
+            uncovered, ready = table.seating.all_uncovered(), self._supply.ready_steps()
         if self._horizon.is_large and uncovered:
             self._dispatcher.serve(uncovered, {}, self._flows)
-            uncovered, ready = table.all_uncovered(), self._supply.ready_steps()
+            uncovered, ready = table.seating.all_uncovered(), self._supply.ready_steps()
         rebalancing = self._rebalancer.rebalance(self._flows, uncovered, ready)
         if not self._horizon.is_large:
             self._dispatcher.serve(uncovered, rebalancing.reduced_cost, self._flows)
+        if (table.stands or table.system.fleet.types) and book_firm_slots(table, table.seating.all_uncovered()):
+            self._rebalancer.look_again()
+        self._positioning.send_for_bookings()
         if not self._dispatcher.send_empty(rebalancing.empty_flights):
             self._rebalancer.look_again()
         return table.decision()

@@ -33,8 +33,8 @@ class Rebalancer:
         self, flows: ExpectedFlows, uncovered: Mapping[Pair, list[Request]], ready: Mapping[VertiportId, list[int]]
     ) -> Rebalancing:
         """Without news, the last order of the pairs stands and nothing flies empty."""
-        table, seats = self._table, self._table.system.fleet.seats
-        flights = {pair: -(-len(requests) // seats) for pair, requests in uncovered.items()}
+        table = self._table
+        flights = {pair: table.seating.flights_for(requests) for pair, requests in uncovered.items()}
         if self._has_news(flights, {port: steps.count(table.first_step) for port, steps in ready.items()}):
             self._solved_step = table.snapshot.step
             backlogs = {pair: self._backlog(requests, flights[pair]) for pair, requests in uncovered.items()}
@@ -73,7 +73,8 @@ class Rebalancer:
         return any(count > max(0, before[port]) or count < min(0, before[port]) for port, count in spare.items())
 
     def _backlog(self, requests: list[Request], flights: int) -> Backlog:
-        horizons = (self._table.snapshot.step - requests[0].step) // self._horizon.bucket_steps / self._horizon.buckets
+        waited_steps = max(0, self._table.snapshot.step - requests[0].step)
+        horizons = waited_steps // self._horizon.bucket_steps / self._horizon.buckets
         parameters = self._horizon.parameters
         weight = parameters.waiting_weight + parameters.age_weight * min(1, horizons) ** 2
         return Backlog(flights, len(requests) / flights * weight)

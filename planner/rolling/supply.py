@@ -2,7 +2,10 @@
 
 import statistics
 from bisect import bisect_left
+from collections.abc import Sequence
 
+from vertisync.core.fleet import VehicleType
+from vertisync.core.network import Route
 from vertisync.core.quantities import VehicleId, VertiportId
 from vertisync.core.stay import Stay, earliest_departure
 from vertisync.planner.reservation_table import ReservationTable
@@ -14,7 +17,11 @@ class Supply:
     def __init__(self, table: ReservationTable) -> None:
         self._table = table
         leaving = table.system.network.routes_from.items()
-        self._energy_kwh = {port: statistics.fmean(route.energy_kwh for route in routes) for port, routes in leaving}
+        self._energy_kwh = {
+            (port, number): _mean_energy_kwh(kind, routes)
+            for port, routes in leaving
+            for number, kind in enumerate(table.system.fleet.all_types)
+        }
         self._stays: dict[VertiportId, dict[VehicleId, Stay]] = {}
         self._steps: dict[VehicleId, int] = {}
         self._sorted_steps: dict[VertiportId, list[int]] = {port: [] for port in table.system.network.vertiport}
@@ -39,8 +46,15 @@ class Supply:
         return self._sorted_steps
 
     def _renew(self, port: VertiportId, stays: dict[VehicleId, Stay]) -> None:
+        system = self._table.system
         before, self._stays[port] = self._stays.get(port, {}), dict(stays)
         for vehicle, stay in stays.items():
             if before.get(vehicle) is not stay:
-                self._steps[vehicle] = earliest_departure(self._table.system, stay, self._energy_kwh[port])
+                self._steps[vehicle] = earliest_departure(system, stay, self._energy_kwh[port, stay.vehicle_type])
         self._sorted_steps[port] = sorted(map(self._steps.__getitem__, stays))
+
+
+def _mean_energy_kwh(kind: VehicleType, routes: Sequence[Route]) -> float:
+    """Of the routes that it can fly. A type of no name is the whole fleet, and is asked about all."""
+    energies = [route.energy_kwh for route in routes]
+    return statistics.fmean([kwh for kwh in energies if not kind.name or kind.can_fly(kwh)] or energies)

@@ -1,0 +1,127 @@
+"""Having a vehicle in place for each booking.
+
+The coming flights are matched with vehicles in turn, with no regard for traffic. A vehicle that must come from
+elsewhere is sent at the last moment, so that it stays free for others until then.
+"""
+
+from collections.abc import Iterator
+from itertools import takewhile
+from typing import NamedTuple
+
+from vertisync.core.network import Route
+from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
+from vertisync.core.stay import Stay, earliest_departure, stay_after_flight
+from vertisync.planner.evictions import Evictions, Move, would_strand
+from vertisync.planner.reservation_table import ReservationTable
+
+# The matching is done so often, and a vehicle is to be ready so long before it is needed.
+PERIOD_S = 60
+MARGIN_S = 120
+# Bookings are looked at for twice the longest way between two vertiports, and at most for so long.
+LONGEST_LOOK_S = 5400
+
+
+class _Flight(NamedTuple):
+    step: int
+    route: Route
+    passengers: int
+    is_booked: bool
+
+
+class _Candidate(NamedTuple):
+    """A vehicle's stay. One that the matching has given a flight already has no `vehicle`, and is sent nowhere."""
+
+    vehicle: VehicleId | None
+    stay: Stay
+
+
+class Positioning:
+    """The sender of empty flights for bookings that are too far off to be given their slots."""
+
+    def __init__(self, table: ReservationTable) -> None:
+        self._table = table
+        step_s = table.system.clock.step_s
+        self._period_steps, self._margin_steps = (max(1, round(each / step_s)) for each in (PERIOD_S, MARGIN_S))
+        self._look_steps = 0
+
+    def send_for_bookings(self) -> None:
+        table = self._table
+        if not table.snapshot.bookings:
+            table.earmarked = ()
+        elif table.snapshot.step % self._period_steps == 0:
+            table.earmarked = earmarked = set()
+            pool = {port: [_Candidate(*each) for each in sorted(at.items())] for port, at in table.vehicles_at.items()}
+            for flight in self._flights():
+                if vehicle := self._provide_for(flight, pool):
+                    earmarked.add(vehicle)
+
+    def _flights(self) -> Iterator[_Flight]:
+        """Those who are without a seat now come first. Bookings for one step share a flight if they fit."""
+        table, seating, routes = self._table, self._table.seating, self._table.system.network.route
+        for pair, requests in seating.all_uncovered().items():
+            flight = _Flight(table.first_step, routes[pair], seating.least_seats(requests), is_booked=False)
+            yield from [flight] * min(seating.flights_for(requests), len(table.stays))
+        last_step, free_seats = table.first_step + self._look_ahead_steps(), dict[tuple[Pair, int], int]()
+        for booking in takewhile(lambda booking: booking.step < last_step, table.snapshot.bookings):
+            if booking.step >= table.first_step:
+                if free_seats.get(key := (booking.pair, booking.step), 0) < booking.passengers:
+                    free_seats[key] = seating.most_seats(booking.pair)
+                    yield _Flight(booking.step + 1, routes[booking.pair], booking.passengers, is_booked=True)
+                free_seats[key] -= booking.passengers
+
+    def _look_ahead_steps(self) -> int:
+        if not self._look_steps:
+            table = self._table
+            longest = max(max(table.travel_steps.to(port).values()) for port in table.vehicles_at)
+            self._look_steps = min(2 * longest + self._margin_steps, round(LONGEST_LOOK_S / table.system.clock.step_s))
+        return self._look_steps
+
+    def _provide_for(self, flight: _Flight, pool: dict[VertiportId, list[_Candidate]]) -> VehicleId | None:
+        """Returns the vehicle, if one is now to be kept where it is or has been sent."""
+        table, system, route = self._table, self._table.system, flight.route
+        if table.timetable.open_from(route, flight.step) > flight.step or not (best := self._best(flight, pool)):
+            return None
+        ready_step, way_steps, candidate = best
+        vehicle, stay = candidate
+        pool[stay.vertiport].remove(candidate)
+        if way_steps:
+            first_route = table.travel_steps.first_route(stay.vertiport, route.origin)
+            is_time = flight.step - way_steps - self._margin_steps < table.first_step + self._period_steps
+            if vehicle and flight.is_booked and is_time and ready_step < table.first_step + self._period_steps:
+                self._send(vehicle, stay, first_route)
+            stay = stay_after_flight(system, stay, first_route, ready_step)
+        after = stay_after_flight(system, stay, route, max(flight.step, ready_step + way_steps))
+        pool[route.destination].append(_Candidate(None, after))
+        is_near = flight.step - way_steps < table.first_step + self._look_steps / 2
+        return vehicle if flight.is_booked and is_near else None
+
+    def _best(self, flight: _Flight, pool: dict[VertiportId, list[_Candidate]]) -> tuple[int, int, _Candidate] | None:
+        """The nearest that is in time, or else the first to come: when it can start, and how long its way is."""
+        table, system, route = self._table, self._table.system, flight.route
+        best, best_rank = None, (NEVER, 0, 0)
+        for port, way_steps in table.travel_steps.to(route.origin).items():
+            if max(flight.step, table.first_step + way_steps) >= best_rank[0]:
+                break
+            first_kwh = table.travel_steps.first_route(port, route.origin).energy_kwh if way_steps and pool[port] else 0
+            for candidate in pool[port]:
+                kind = system.fleet.all_types[candidate.stay.vehicle_type]
+                if kind.seats >= flight.passengers and kind.can_fly(route.energy_kwh) and kind.can_fly(first_kwh):
+                    both_kwh = first_kwh + route.energy_kwh
+                    step = earliest_departure(system, candidate.stay, both_kwh if kind.can_fly(both_kwh) else first_kwh)
+                    step = table.timetable.in_service_from(candidate.vehicle, max(table.first_step, step))
+                    if (rank := (max(flight.step, step + way_steps), way_steps, -step)) < best_rank:
+                        best, best_rank = (step, way_steps, candidate), rank
+        return best
+
+    def _send(self, vehicle: VehicleId, stay: Stay, route: Route) -> None:
+        table = self._table
+        if table.stays[vehicle] is not stay:
+            # It has just been moved out of another's way.
+            return
+        if table.stands:
+            moves = Evictions(table, table.stands).make_way(vehicle, route)
+        else:
+            moves = [Move(vehicle, route, table.earliest(vehicle, stay, route))]
+        if moves and moves[-1].step < table.first_step + route.flight_steps and not would_strand(table, moves[-1]):
+            for move in moves:
+                table.book(*move)

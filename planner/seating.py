@@ -1,0 +1,202 @@
+"""The seats that are booked on each pair, and who is still without one."""
+
+from bisect import bisect_left, insort
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from itertools import islice, takewhile
+from operator import attrgetter
+
+from msgspec.structs import replace
+
+from vertisync.core.operations import Request, Slot
+from vertisync.core.parties import load_from, party_sizes
+from vertisync.core.policy import Snapshot
+from vertisync.core.quantities import Pair, VehicleId
+from vertisync.core.system import System
+from vertisync.planner.boarding import loads
+
+# Booked passengers have no ids yet. Theirs come after all real ones, as they do in the queue.
+FIRST_BOOKED_ID = 2**48
+
+_by_step = attrgetter("step")
+
+
+class Seating:
+    """Each pair's `slots`, in time order, and its `queues`.
+
+    A queue has those who wait and, behind them, the booked passengers who will be there for any takeoff that can be
+    announced now. While `is_plain`, any passenger can take any seat, and counting is enough. Otherwise a pair's
+    passengers are seated anew after each change, and the slots whose numbers change are passed to `announce`.
+    """
+
+    def __init__(self, system: System, announce: Callable[[Slot], None]) -> None:
+        self._system, self._announce = system, announce
+        self.is_plain = not (system.rules.keep_parties or system.fleet.types)
+        sizes_matter = system.rules.keep_parties and system.fleet.seats < system.fleet.most_seats
+        self._may_overtake = system.rules.min_load == 1 and not sizes_matter
+        self.clear()
+
+    def clear(self) -> None:
+        self.slots: dict[Pair, list[Slot]] = defaultdict(list)
+        self._pairs_due: dict[int, list[Pair]] = defaultdict(list)
+        self._taken: Counter[Pair] = Counter()
+
+    def see(self, snapshot: Snapshot) -> None:
+        self._step, self._first_step = snapshot.step, snapshot.first_slot_step
+        self.queues: Mapping[Pair, Sequence[Request]] = snapshot.waiting
+        if snapshot.bookings and snapshot.bookings[0].step < self._first_step:
+            self.is_plain, self.queues = False, _with_bookings(snapshot)
+
+    def move_on(self) -> None:
+        """The slots of this step have left as planned. A newcomer goes ahead of those who booked for later."""
+        for pair in self._pairs_due.pop(self._step, ()):
+            self._taken[pair] -= self.slots[pair].pop(0).passengers
+        for pair, queue in () if self.is_plain else self.queues.items():
+            if self._taken[pair] and queue[-1].step >= self._step:
+                self._reseat(pair, self._taken[pair])
+
+    def enter(self, slot: Slot) -> None:
+        insort(self.slots[slot.pair], slot, key=_by_step)
+        self._pairs_due[slot.step].append(slot.pair)
+        self._taken[slot.pair] += slot.passengers
+
+    def take_back(self, slot: Slot) -> None:
+        """Undo `enter` of a slot that has no passengers."""
+        self.slots[slot.pair].remove(slot)
+        self._pairs_due[slot.step].remove(slot.pair)
+
+    def add_passengers(self, slot: Slot, count: int) -> None:
+        """Take free seats on a slot, which needs no new notice."""
+        if self.is_plain:
+            self._set_passengers(slot, slot.passengers + count)
+        else:
+            self._reseat(slot.pair, self._taken[slot.pair] + count)
+
+    def free_unused_seats(self) -> None:
+        for pair, slots in self.slots.items():
+            for slot, load in list(loads(self._system, self.queues.get(pair, ()), slots, self._total(pair))):
+                self._set_passengers(slot, len(load))
+
+    def taken(self, pair: Pair) -> int:
+        return self._taken[pair]
+
+    def uncovered(self, pair: Pair) -> list[Request]:
+        """The requests that no slot will take, oldest first."""
+        queue = self.queues.get(pair, ())
+        if self._system.rules.patience_steps is None:
+            taken = self._taken[pair]
+            return list(islice(queue, taken, None)) if len(queue) > taken else []
+        covered = {request.id for _, load in loads(self._system, queue, self.slots[pair]) for request in load}
+        return [request for request in queue if request.id not in covered]
+
+    def all_uncovered(self) -> dict[Pair, list[Request]]:
+        """`uncovered` for every pair that has any, the pair with the oldest first."""
+        queues = [requests for pair in self.queues if (requests := self.uncovered(pair))]
+        return {requests[0].pair: requests for requests in sorted(queues, key=lambda requests: requests[0].id)}
+
+    def most_seats(self, pair: Pair) -> int:
+        fleet = self._system.fleet
+        return (fleet.types and fleet.seats_on(self._system.network.route[pair].energy_kwh)) or fleet.seats
+
+    def flights_for(self, requests: Sequence[Request]) -> int:
+        """At least so many flights, for some of one pair's requests."""
+        return -(-len(requests) // self.most_seats(requests[0].pair)) if requests else 0
+
+    def next_load(self, requests: list[Request], head: int = 0) -> list[Request]:
+        """Those from `head` on who would board the largest vehicle."""
+        seats = self.most_seats(requests[head].pair)
+        return self.fitting(requests[head : head + seats + 1], seats)
+
+    def fitting(self, requests: list[Request], seats: int) -> list[Request]:
+        return requests[: load_from(requests, seats).passengers if self._system.rules.keep_parties else seats]
+
+    def first_loads(self, requests: list[Request], count: int) -> list[Request]:
+        """The loads that take the first `count` of the requests."""
+        head = 0
+        while head < min(count, len(requests)) and (load := self.next_load(requests, head)):
+            head += len(load)
+        return requests[:head]
+
+    def least_seats(self, load: list[Request]) -> int:
+        """The seats without which a vehicle could take none of a load."""
+        return next(iter(party_sizes(load))) if self._system.rules.keep_parties else 1
+
+    def seats_of(self, vehicle: VehicleId) -> int:
+        return self._system.fleet.type_of(vehicle).seats
+
+    def released(self, requests: list[Request]) -> list[Request]:
+        """Those of a pair's uncovered requests that the minimum load lets go now, in full flights and a last one."""
+        if not requests or self._system.rules.min_load == 1:
+            return requests
+        head = 0
+        while (rest := self.next_load(requests, head)) and head + len(rest) < len(requests):
+            head += len(rest)
+        is_held = rest and self._system.hold_ends(len(rest), rest[0].step) > self._first_step
+        return requests[:head] if is_held and not self.is_full(rest) else requests
+
+    def boarding_from(self, pair: Pair) -> int:
+        """The first step at which a slot may get passengers.
+
+        Under a minimum load, or where a party may not fit, nobody may overtake a loaded slot: it would leave with
+        others than planned.
+        """
+        if self._may_overtake:
+            return 0
+        return next((slot.step for slot in reversed(self.slots[pair]) if slot.passengers), 0)
+
+    def free_seats(self, load: list[Request]) -> Slot | None:
+        """The first booked flight that has room for the first of a load, and may leave with those who fit."""
+        system, pair = self._system, load[0].pair
+        if not self.is_plain:
+            with_them = loads(system, self.queues[pair], self.slots[pair], self._taken[pair] + len(load))
+            return next((slot for slot, aboard in with_them if aboard and aboard[-1].id >= load[0].id), None)
+        first_step = self.boarding_from(pair)
+        first_load_step = max(first_step, system.hold_ends(len(load), load[0].step))
+        for slot in self.slots[pair]:
+            if slot.passengers < system.fleet.seats and slot.step >= (
+                first_step if slot.passengers else first_load_step
+            ):
+                return slot
+        return None
+
+    def take_seats(self, slot: Slot, load: list[Request]) -> int:
+        """Give a load the free seats of a slot. Returns how many more have a seat."""
+        before, free = self._taken[slot.pair], self.seats_of(slot.vehicle) - slot.passengers
+        self.add_passengers(slot, len(self.fitting(load, free)) or self.least_seats(load))
+        return max(0, self._taken[slot.pair] - before)
+
+    def is_full(self, load: list[Request]) -> bool:
+        """Whether the party behind a load would not fit."""
+        if not self._system.rules.keep_parties:
+            return False
+        seats, queue = self.most_seats(load[0].pair), self.queues[load[0].pair]
+        return load_from((request for request in queue if request.id >= load[0].id), seats).is_full
+
+    def _total(self, pair: Pair) -> int | None:
+        return None if self.is_plain else self._taken[pair]
+
+    def _reseat(self, pair: Pair, total: int) -> None:
+        for slot, load in list(loads(self._system, self.queues.get(pair, ()), self.slots[pair], total)):
+            self._set_passengers(slot, len(load))
+
+    def _set_passengers(self, slot: Slot, passengers: int) -> None:
+        if passengers != slot.passengers:
+            slots = self.slots[slot.pair]
+            changed = slots[bisect_left(slots, slot.step, key=_by_step)] = replace(slot, passengers=passengers)
+            self._taken[slot.pair] += passengers - slot.passengers
+            self._announce(changed)
+
+
+def is_booked(request: Request) -> bool:
+    """Whether it stands for a booking, and has yet to be made."""
+    return request.id >= FIRST_BOOKED_ID
+
+
+def _with_bookings(snapshot: Snapshot) -> dict[Pair, Sequence[Request]]:
+    booked: dict[Pair, list[Request]] = defaultdict(list)
+    first = FIRST_BOOKED_ID
+    for booking in takewhile(lambda booking: booking.step < snapshot.first_slot_step, snapshot.bookings):
+        party, ids = first if snapshot.system.rules.keep_parties else None, range(first, first + booking.passengers)
+        booked[booking.pair] += (Request(each, *booking.pair, booking.step, party=party) for each in ids)
+        first = ids.stop
+    return {**snapshot.waiting, **{pair: [*snapshot.waiting.get(pair, ()), *rest] for pair, rest in booked.items()}}

@@ -1,0 +1,141 @@
+"""Rule 7 in a plan: the stand that each vehicle claims for each of its stays."""
+
+from collections.abc import Container
+from copy import copy
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from vertisync.core.network import Route
+from vertisync.core.operations import Slot
+from vertisync.core.policy import Snapshot
+from vertisync.core.quantities import NEVER, VehicleId, VertiportId
+from vertisync.core.site_power import has_queue
+from vertisync.core.stands import StandCounts
+from vertisync.core.stay import Stay, able_to_spend, earliest_departure, stay_after_flight
+from vertisync.core.system import System
+
+# A flight that counts on a takeoff that is still to come carries the energy to hold for so long, with its reserve.
+HOLDING_S = 600
+
+
+class Claim(NamedTuple):
+    """A stay's stand, and the slot that brings the vehicle. `worst` is the stay if it never gets a busy charger."""
+
+    vertiport: VertiportId
+    start_step: int
+    worst: Stay | None
+    slot: Slot | None = None
+    end_step: int = NEVER
+
+
+class StandClaims:
+    """The stands that are taken or promised.
+
+    A vehicle's last stay lasts until further notice, so no plan ends in a deadlock. So does one whose takeoff hangs
+    on a queue for chargers, until the landing settles it: no flight counts on a takeoff that may slip.
+    """
+
+    def __init__(self, system: System, snapshot: Snapshot) -> None:
+        self._system, self._step = system, snapshot.step
+        self._queues = {site.id for site in system.network.vertiports if has_queue(system, site)}
+        self.counts = {port: StandCounts(stands) for port, stands in system.network.stands.items()}
+        self._claims: dict[VehicleId, list[Claim]] = {vehicle: [] for vehicle in snapshot.vehicles}
+        for vehicle, state in snapshot.vehicles.items():
+            stay, is_settled = state.stay, not (state.awaits_stand or state.off_vertiport)
+            port = "" if state.off_vertiport else stay.vertiport
+            self._push(vehicle, Claim(port, stay.landing_step, self._at_worst(stay) if is_settled else None))
+
+    def copy(self) -> "StandClaims":
+        twin = copy(self)
+        twin.counts = {port: counts.copy() for port, counts in self.counts.items()}
+        twin._claims = {vehicle: claims[:] for vehicle, claims in self._claims.items()}
+        return twin
+
+    def left_at(self, vertiport: VertiportId) -> int:
+        """The stands that are free after all that is booked."""
+        return self.counts[vertiport].left_in_the_end if vertiport in self.counts else NEVER
+
+    def free_from(self, vertiport: VertiportId) -> int:
+        """The first step from which one more vehicle can stay; NEVER unless another is moved out."""
+        return self.counts[vertiport].free_from() if vertiport in self.counts else 0
+
+    def takeoff_from(self, stay: Stay, route: Route, free_step: int) -> int:
+        """The first takeoff for a stand that is free from a step."""
+        if free_step == NEVER or free_step <= self._step:
+            return free_step
+        return max(free_step - route.flight_steps, min(free_step, self.able_to_hold(stay, route)))
+
+    def able_to_hold(self, stay: Stay, route: Route) -> int:
+        """When a vehicle has the charge to fly a route and then hold, or is full."""
+        kind = self._system.fleet.all_types[stay.vehicle_type]
+        if kind.battery is None:
+            return 0
+        legs = 1 + HOLDING_S / self._system.clock.step_s / route.flight_steps
+        needed_kwh = legs * route.energy_kwh * kind.energy_factor - kind.battery.reserve_kwh
+        return able_to_spend(kind.battery, stay, needed_kwh)
+
+    def sure_from(self, vehicle: VehicleId, route: Route) -> int:
+        """The first takeoff after the vehicle's last slot that others can count on; at most NEVER."""
+        worst = self._claims[vehicle][-1].worst
+        return earliest_departure(self._system, worst, route.energy_kwh) if worst else NEVER
+
+    def enter(self, slot: Slot, route: Route) -> None:
+        last, worst = self._claims[slot.vehicle][-1], None
+        if last.worst and slot.step >= self.sure_from(slot.vehicle, route):
+            self._push(slot.vehicle, self._pop(slot.vehicle)._replace(end_step=slot.step))
+            worst = self._at_worst(stay_after_flight(self._system, last.worst, route, slot.step))
+        self._push(slot.vehicle, Claim(route.destination, slot.step + route.flight_steps, worst, slot))
+
+    def take_back(self, vehicle: VehicleId) -> Slot:
+        """Undo `enter` for a vehicle's last slot, which is returned."""
+        slot = self._pop(vehicle).slot
+        assert slot
+        self._push(vehicle, self._pop(vehicle)._replace(end_step=NEVER))
+        return slot
+
+    def holding_steps(self) -> int:
+        """How long vehicles would have to hold, in all."""
+        return sum(counts.excess_steps(self._step + 1) for counts in self.counts.values())
+
+    def drop_overbooked(self, among: Container[Slot] | None = None) -> set[Slot]:
+        """Take back the slots that would find no stand, the last to land first, and all that depend on them."""
+        dropped: set[Slot] = set()
+        ports = [port for port, counts in self.counts.items() if counts.first_overflow(self._step + 1) < NEVER]
+        while ports:
+            if (culprit := self._overbooked_at(ports[-1], among)) is None:
+                ports.pop()
+            while culprit and culprit not in dropped:
+                dropped.add(slot := self.take_back(culprit.vehicle))
+                if slot.origin in self.counts and slot.origin not in ports:
+                    ports.insert(0, slot.origin)
+        return dropped
+
+    def _overbooked_at(self, vertiport: VertiportId, among: Container[Slot] | None) -> Slot | None:
+        claims = [
+            claim
+            for claims in self._claims.values()
+            for claim in claims
+            if claim.vertiport == vertiport and claim.slot and (among is None or claim.slot in among)
+        ]
+        step = self._step + 1
+        while (step := self.counts[vertiport].first_overflow(step)) < NEVER:
+            if there := [each for each in claims if each.start_step <= step < max(each.end_step, each.start_step + 1)]:
+                return max(there, key=lambda claim: claim.start_step).slot
+            step = min((claim.start_step for claim in claims if claim.start_step > step), default=NEVER)
+        return None
+
+    def _at_worst(self, stay: Stay) -> Stay:
+        is_open = stay.landing_step > self._step and stay.vertiport in self._queues
+        return replace(stay, charger_step=NEVER) if is_open else stay
+
+    def _push(self, vehicle: VehicleId, claim: Claim) -> None:
+        self._claims[vehicle].append(claim)
+        if claim.vertiport in self.counts:
+            self.counts[claim.vertiport].add(claim.start_step, claim.end_step)
+
+    def _pop(self, vehicle: VehicleId) -> Claim:
+        claim = self._claims[vehicle].pop()
+        if claim.vertiport in self.counts:
+            self.counts[claim.vertiport].remove(claim.start_step, claim.end_step)
+        return claim
