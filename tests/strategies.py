@@ -201,7 +201,7 @@ def _with_parties_and_bookings(draw, data):
     if draw.random() < 0.4:
         data["rules"]["notice_min"] = draw.choice([1, 5])
     lines = ["time_s,from,to,party_size,booked_s"]
-    for route in draw.choices(data["routes"], draw.randint(1, 8)):
+    for route in draw.choices(data["routes"], k=draw.randint(1, 8)):
         time_s = 60 * draw.randint(0, 29)
         booked_s = time_s - draw.choice([0, 60, 600, 3600])
         lines.append(f"{time_s},{route['from']},{route['to']},{draw.choice([1, 2, 3, 5])},{booked_s}")
