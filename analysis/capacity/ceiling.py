@@ -4,8 +4,6 @@ import math
 from bisect import bisect_left
 from collections.abc import Mapping
 
-from msgspec.structs import replace
-
 from vertisync.analysis.capacity.peak import Mix, peak_demand, per_hour
 from vertisync.analysis.capacity.steady_flow import SteadyFlow
 from vertisync.core.quantities import Pair
@@ -30,21 +28,18 @@ def least_fleet(system: System, mix: Mix, requests_per_step: float) -> int | Non
     """
     flows = SteadyFlow(system, mix)
     flows.set_fleet(math.inf)
-    flows.require(requests_per_step)
-    saved = flows.maximise([(variable, -factor) for each in flows.vehicles for variable, factor in flows.use[each]])
-    if saved is None:
+    if (busy := flows.fewest_busy(requests_per_step)) is None:
         return None
-    fewest = math.ceil(-saved - TOLERANCE)
+    fewest = math.ceil(busy - TOLERANCE)
     if len(flows.vehicles) == 1:
         return fewest
 
     def is_enough(size: int) -> bool:
         flows.set_fleet(size)
-        return flows.most_requests() >= requests_per_step * (1 - TOLERANCE)
+        return flows.fewest_busy(requests_per_step / (1 + TOLERANCE)) is not None
 
     # `fewest` had the pick of the types. At `plenty` even the rarest has that many.
     plenty = math.ceil((fewest + 1) * system.fleet.size / min(flows.vehicles.values()))
-    flows.require(0)
     return bisect_left(range(plenty), True, lo=fewest, key=is_enough)
 
 
@@ -56,8 +51,7 @@ def most_fleet(system: System) -> int | None:
 
 def fleet_for_flights(system: System, flights: Mapping[Pair, float]) -> int:
     """The least fleet for as many of these flights a step as the vertiports and sectors can carry."""
-    types = tuple(replace(each, seats=1) for each in system.fleet.types)
-    system, in_all = replace(system, fleet=replace(system.fleet, seats=1, types=types)), sum(flights.values())
+    in_all = sum(flights.values())
     mix = {pair: rate / in_all for pair, rate in flights.items()}
     return least_fleet(system, mix, min(in_all, 0.999 * ceiling(system, mix, math.inf))) or 0
 
@@ -72,7 +66,10 @@ def demand_warning(scenario: Scenario) -> str | None:
 
 def _excess_demand(scenario: Scenario) -> str | None:
     system, peak = scenario.system, peak_demand(scenario)
-    if not peak.per_step or peak.per_step <= (most := ceiling(system, peak.mix)) * (1 + TOLERANCE):
+    # Every run asks this, and showing that a demand fits is much quicker than finding the ceiling.
+    if not peak.per_step or SteadyFlow(system, peak.mix).fewest_busy(peak.per_step) is not None:
+        return None
+    if peak.per_step <= (most := ceiling(system, peak.mix)) * (1 + TOLERANCE):
         return None
     remedy = _remedy(system, least_fleet(system, peak.mix, peak.per_step))
     return (

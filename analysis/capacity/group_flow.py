@@ -13,6 +13,8 @@ from vertisync.solver.program import Program, Row, Terms, Variable, total
 
 # With more flights between charge levels than this, only the mean charge is followed.
 MAX_LEVEL_FLIGHTS = 2_000
+# With more routes than this, counted once for each type, the charge is bounded at each vertiport but not on each route.
+MAX_FOLLOWED_ROUTES = 1_000
 # A tapering charge is bounded by at most this many straight lines.
 TAPER_LINES = 8
 
@@ -44,7 +46,7 @@ class GroupFlow:
             if follow_charge and (levels := self._level_flights(battery)):
                 self._follow_levels(battery, levels)
             elif follow_charge:
-                self._follow_mean_charge(battery)
+                self._charge_in_place(battery, len(system.network.routes) * len(system.fleet.present_types))
 
     def landings(self, port: VertiportId, factor: float = 1) -> Terms:
         return total((self.flights[route.pair] for route in self._arriving[port]), factor)
@@ -83,27 +85,43 @@ class GroupFlow:
         used = [(self.flights[each.pair], _share_of_recharge(battery, self._energy_kwh(each))) for each in routes]
         program.rows.append(Row("energy", used + total(self.recharges.values(), -1), upper=0))
 
-    def _follow_mean_charge(self, battery: Battery) -> None:
-        """Charge that leaves a vertiport = charge that arrives + charge gained there, in shares of the usable energy.
+    def _charge_in_place(self, battery: Battery, all_routes: int) -> None:
+        """The charge gained at each vertiport, in shares of the usable energy, <= what its stays can give."""
+        program, lines = self._program, _gain_lines(battery)
+        spent = {route.pair: min(1.0, self._energy_kwh(route) / battery.usable_kwh) for route in self.group.routes}
+        gained = {port: program.variable("gained") for port in self._leaving}
+        (self._follow_mean_charge if all_routes <= MAX_FOLLOWED_ROUTES else self._bound_mean_charge)(spent, gained)
+        for port, here in gained.items():
+            self.charged_kwh[port] = [(here, battery.usable_kwh)]
+            for per_landing, per_recharge in lines:
+                landings = self.landings(port, -per_landing) if per_landing else []
+                program.rows.append(
+                    Row("gained", [(here, 1), *landings, (self.recharges[port], -per_recharge)], upper=0)
+                )
+
+    def _follow_mean_charge(self, spent: dict[Pair, float], gained: dict[VertiportId, Variable]) -> None:
+        """Charge that leaves a vertiport = charge that arrives + charge gained there.
 
         A flight lands with between nothing and what it leaves of a full battery.
         """
-        program, lines = self._program, _gain_lines(battery)
-        spent = {route.pair: min(1.0, self._energy_kwh(route) / battery.usable_kwh) for route in self.group.routes}
+        program = self._program
         left = {pair: program.variable("left") for pair in spent}
         for pair, share in spent.items():
             program.rows.append(Row("left", [(left[pair], 1), (self.flights[pair], share - 1)], upper=0))
         for port, leaving in self._leaving.items():
-            gained = program.variable("gained")
-            self.charged_kwh[port] = [(gained, battery.usable_kwh)]
             taken = [(self.flights[route.pair], spent[route.pair]) for route in leaving]
             taken += total(left[route.pair] for route in leaving)
             brought = total((left[route.pair] for route in self._arriving[port]), -1)
-            program.rows.append(Row("charge", [*taken, *brought, (gained, -1)], 0, 0))
-            for per_landing, per_recharge in lines:
-                landings = self.landings(port, -per_landing) if per_landing else []
-                most = [*landings, (self.recharges[port], -per_recharge)]
-                program.rows.append(Row("gained", [(gained, 1), *most], upper=0))
+            program.rows.append(Row("charge", [*taken, *brought, (gained[port], -1)], 0, 0))
+
+    def _bound_mean_charge(self, spent: dict[Pair, float], gained: dict[VertiportId, Variable]) -> None:
+        """All that is spent is gained, and a vertiport gives what takeoffs need beyond what landings can bring."""
+        rows, flights = self._program.rows, self.flights
+        rows.append(Row("charge", [(flights[pair], spent[pair]) for pair in spent] + total(gained.values(), -1), 0, 0))
+        for port, leaving in self._leaving.items():
+            needed = [(flights[route.pair], spent[route.pair]) for route in leaving]
+            brought = [(flights[route.pair], spent[route.pair] - 1) for route in self._arriving[port]]
+            rows.append(Row("charge", [*needed, *brought, (gained[port], -1)], upper=0))
 
     def _level_flights(self, battery: Battery) -> list[tuple[_Level, Pair, _Level]]:
         """Every flight between the charge levels that a recharge of fixed length allows; none if they are too many."""

@@ -64,6 +64,12 @@ class SteadyFlow:
     def most_requests(self) -> float:
         return self.maximise([(self.requests, 1)]) or 0.0
 
+    def fewest_busy(self, requests_per_step: float) -> float | None:
+        """The fewest vehicles that a demand keeps busy; None if it is above the ceiling. It stays required."""
+        self.require(requests_per_step)
+        saved = self.maximise([(variable, -factor) for each in self.vehicles for variable, factor in self.use[each]])
+        return None if saved is None else -saved
+
     def maximise(self, objective: Terms) -> float | None:
         """The optimum, or None if there is no solution."""
         costs = [0.0] * len(self._program.costs)

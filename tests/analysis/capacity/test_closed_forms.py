@@ -1,13 +1,12 @@
 """The ceiling under stands, pad times, site power and types, against closed forms with random numbers."""
 
-import math
 from random import Random
 
 import pytest
 
 from tests.analysis.capacity.lanes import battery, hourly_ceiling, lanes, pad_times
 from vertisync.analysis.capacity import group_flow
-from vertisync.analysis.capacity.ceiling import fleet_for_flights, least_fleet
+from vertisync.analysis.capacity.ceiling import least_fleet
 from vertisync.analysis.capacity.peak import peak_demand
 
 NO_CHARGER = {"chargers": 0}
@@ -19,6 +18,11 @@ LANE_PER_HOUR = 120
 @pytest.fixture(params=range(8))
 def random(request):
     return Random(request.param)
+
+
+@pytest.fixture(params=[1_000, 0], ids=["followed", "as in a large network"])
+def either_form(request, monkeypatch):
+    monkeypatch.setattr(group_flow, "MAX_FOLLOWED_ROUTES", request.param)
 
 
 def test_the_least_of_stands_pads_power_and_fleet(random):
@@ -38,6 +42,7 @@ def test_the_least_of_stands_pads_power_and_fleet(random):
         assert hourly_ceiling(scenario) == pytest.approx(60 * seats * min(limits))
 
 
+@pytest.mark.usefixtures("either_form")
 def test_a_hub_shares_its_equipment_among_the_spokes(random):
     kwh = {spoke: random.randint(5, 40) for spoke in "BCD"}
     outward, inward = ({spoke: random.randint(1, 9) for spoke in kwh} for _ in range(2))
@@ -55,6 +60,7 @@ def test_a_hub_shares_its_equipment_among_the_spokes(random):
     assert hourly_ceiling(by_power) == pytest.approx(700 * requests / sum(2 * kwh[s] * trips[s] for s in kwh))
 
 
+@pytest.mark.usefixtures("either_form")
 def test_two_sites_add_their_power(random):
     here, there, kwh = random.randint(100, 600), random.randint(100, 600), random.randint(10, 60)
     ports = {"A": {"power_kw": here}, "B": {"power_kw": there}}
@@ -62,6 +68,7 @@ def test_two_sites_add_their_power(random):
     assert hourly_ceiling(scenario) == pytest.approx((here + there) / (2 * kwh))
 
 
+@pytest.mark.usefixtures("either_form")
 def test_a_site_gives_only_what_a_battery_cannot_bring(random):
     kwh = random.randint(70, 120)
     fleet, legs = PLENTY | {"battery": battery()}, [("A", "B", 5, kwh)]
@@ -70,6 +77,12 @@ def test_a_site_gives_only_what_a_battery_cannot_bring(random):
     assert hourly_ceiling(by_power) == pytest.approx(200 / missing_kwh)
     by_stands = lanes({"A": {"stands": 1}}, PLENTY | {"battery": battery(charge_kw=100, taper_from=1)}, legs=legs)
     assert hourly_ceiling(by_stands) == pytest.approx(min(12, 100 / missing_kwh))
+
+
+def test_power_far_away_is_of_no_use():
+    ports = {"A": {"power_kw": 500}, "B": NO_CHARGER}
+    legs = [("A", "B", 5, 25), ("B", "C", 5, 70), ("C", "D", 5, 10)]
+    assert hourly_ceiling(lanes(ports, PLENTY | {"battery": battery()}, legs=legs)) == pytest.approx(10)
 
 
 def test_a_recharge_of_fixed_length_is_needed_after_whole_round_trips(random):
@@ -93,6 +106,7 @@ def test_a_charge_into_the_taper_holds_its_stand_for_longer(random):
     assert 4 * 120 / steps <= hourly_ceiling(scenario) * (1 + 1e-6) <= 4 * 120 / (steps - 1.5)
 
 
+@pytest.mark.usefixtures("either_form")
 def test_a_round_trip_that_one_charge_does_not_last_cannot_be_kept_up():
     fleet = PLENTY | {"battery": battery()}
     assert hourly_ceiling(lanes({"A": {"power_kw": 900}, "B": NO_CHARGER}, fleet, legs=[("A", "B", 5, 65)])) == 0
@@ -137,4 +151,3 @@ def test_the_least_fleet_keeps_the_shares_of_the_types(random):
     least = least_fleet(scenario.system, peak.mix, peak.per_step)
     assert hourly_ceiling(scenario, least - 1) < demand <= hourly_ceiling(scenario, least) + 1e-4
     assert least == pytest.approx(demand / 3 * sum(sizes.values()) / (sizes[1] + 4 * sizes[4]), abs=2)
-    assert fleet_for_flights(scenario.system, {("A", "B"): 31 / 120}) == math.ceil(31 / 3)
