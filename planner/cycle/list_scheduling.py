@@ -1,12 +1,13 @@
 """List scheduling: turns flights in an order of urgency into takeoffs that keep every rule."""
 
 import heapq
+import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import TypeAlias
 
 from vertisync.core.network import Route
-from vertisync.core.quantities import NEVER, VehicleId, VertiportId
+from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.stay import prudent_departure
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.completion import complete
@@ -22,8 +23,10 @@ _Pool: TypeAlias = tuple[VertiportId, int]
 # When a vehicle is ready, minus its charge, and its number.
 _Turn: TypeAlias = tuple[int, float, VehicleId]
 
-# A vehicle whose flight has no stand to go to looks this far down the list for another.
+# A vehicle whose flight must wait for a stand, or for its turn, looks this far down the list for another.
 LOOKAHEAD = 8
+# The order of a pair's small and large vehicles is looked after while their counts have at most so many combinations.
+MOST_MIXES = 2_000
 
 
 def flights_by_urgency(problem: Problem, tours: Tours, paths: Paths) -> list[TypedFlight]:
@@ -64,71 +67,91 @@ class _Dispatcher:
         self._stacks: dict[_Pool, list[Route]] = defaultdict(list)
         for vehicle_type, route in reversed(flights):
             self._stacks[route.origin, vehicle_type].append(route)
-        self._left = Counter(route.pair for _, route in flights)
+        self._left = Counter((vehicle_type, route.pair) for vehicle_type, route in flights)
         self._ready: list[_Turn] = []
         self._blocked: dict[_Pool, list[_Turn]] = {}
         self._waiting_for: dict[VertiportId, set[_Pool]] = defaultdict(set)
 
     def run(self) -> VehicleId | None:
-        """Book all that can go. Returns the vehicle that has waited longest for a stand, if any still does."""
+        """Book all that can go. Returns the vehicle that has been blocked for longest, if any still is."""
         draft, problem, stays = self._draft, self._draft.problem, self._draft.stays
         self._ready = sorted((draft.ready_step(each), -stays[each].charge_kwh, each) for each in problem.ready_steps)
-        self._blocked = {}
+        self._blocked, may_block = {}, problem.stands or problem.ordered_queues
         while self._ready:
             turn = heapq.heappop(self._ready)
             stay = stays[turn[2]]
-            if stack := self._stacks[pool := (stay.vertiport, stay.vehicle_type)]:
+            if self._stacks[pool := (stay.vertiport, stay.vehicle_type)]:
                 self._budget.deadline.check()
-                if (index := self._choose(pool) if problem.stands else -1) is None:
+                if (index := self._choose(pool) if may_block else -1) is None:
                     self._blocked.setdefault(pool, []).append(turn)
                 else:
-                    self._offer(turn, stack, index)
+                    self._offer(turn, pool, index)
         return min(map(min, self._blocked.values()))[2] if self._blocked else None
 
     def force(self, vehicle: VehicleId) -> None:
         """Have others make room for a vehicle's next flight, and strike off the list what they fly."""
         draft, stay = self._draft, self._draft.stays[vehicle]
-        stack, booked = self._stacks[stay.vertiport, stay.vehicle_type], len(draft.takeoffs)
-        wanted = {(pool[1], route.pair) for pool, routes in self._stacks.items() for route in routes}
-        if not fly_making_room(draft, vehicle, stack[-1], wanted):
-            stack.pop()
+        pool, booked = (stay.vertiport, stay.vehicle_type), len(draft.takeoffs)
+        if not fly_making_room(draft, vehicle, self._stacks[pool][-1], +self._left):
+            self._strike(pool, -1)
         for _, mover, route in draft.takeoffs[booked:]:
-            stack = self._stacks[route.origin, draft.stays[mover].vehicle_type]
-            if route in stack:
-                del stack[-1 - stack[::-1].index(route)]
+            pool = route.origin, draft.stays[mover].vehicle_type
+            if self._left[pool[1], route.pair]:
+                self._strike(pool, -1 - self._stacks[pool][::-1].index(route))
+
+    def _strike(self, pool: _Pool, index: int) -> None:
+        self._left[pool[1], self._stacks[pool].pop(index).pair] -= 1
 
     def _choose(self, pool: _Pool) -> int | None:
-        """The most urgent flight that has a stand. The pool's last keeps its turn, or it might strand the others."""
+        """The most urgent flight that can go. The pool's last keeps its turn, or it might strand the others."""
         if pool not in self._blocked:
             stack = self._stacks[pool]
             for index in range(-1, -1 - min(LOOKAHEAD, max(1, len(stack) - 1)), -1):
-                if self._draft.parking.has_room(stack[index].destination):
+                route = stack[index]
+                if not self._draft.parking.has_room(route.destination):
+                    self._waiting_for[route.destination].add(pool)
+                elif self._is_out_of_turn(pool[1], route.pair):
+                    self._waiting_for[route.origin].add(pool)
+                else:
                     return index
-                self._waiting_for[stack[index].destination].add(pool)
         return None
 
-    def _offer(self, turn: _Turn, stack: list[Route], index: int) -> None:
+    def _is_out_of_turn(self, vehicle_type: int, pair: Pair) -> bool:
+        """Whether the pair's listed flights can take all of its parties only if another type goes first."""
+        problem = self._draft.problem
+        if (queue := problem.ordered_queues.get(pair)) is None:
+            return False
+        left, seats = dict.fromkeys(queue.seats, 0), problem.types[vehicle_type].seats
+        for number, each in problem.types.items():
+            if each.seats in left:
+                left[each.seats] += self._left[number, pair]
+        head, flights = self._draft.heads[pair], tuple(left.values())
+        if math.prod(count + 1 for count in flights) > MOST_MIXES or head < queue.first_head_served(flights):
+            return False
+        end = max((load.end for load in queue.loads(head, seats)), default=head)
+        return end < queue.first_head_served(tuple(count - (size == seats) for size, count in left.items()))
+
+    def _offer(self, turn: _Turn, pool: _Pool, index: int) -> None:
         """A vehicle that is able takes the flight. One that is not yet leaves it to the others until it is."""
-        (now, _, vehicle), route, draft = turn, stack[index], self._draft
+        (now, _, vehicle), route, draft = turn, self._stacks[pool][index], self._draft
         problem, timetable = draft.problem, draft.timetable
         # All who land before this vehicle have been dispatched, so its place in the queue for a charger is known.
         stay = draft.chargers.expected(vehicle, draft.stays[vehicle])
         step = timetable.in_service_from(vehicle, max(now, prudent_departure(problem.system, stay, route)))
         if step == now:
             if problem.is_plain:
-                allowed_step = problem.held_until.get(route.pair, 0) if self._left[route.pair] == 1 else 0
+                allowed_step = problem.held_until.get(route.pair, 0) if self._left[0, route.pair] == 1 else 0
             else:
                 allowed_step = draft.first_allowed(vehicle, route)
             free_step = timetable.earliest(route, max(now, allowed_step, draft.searched.get(route.pair, 0)))
             if free_step == NEVER:
-                del stack[index]
+                self._strike(pool, index)
             elif (step := timetable.in_service_from(vehicle, free_step)) == free_step:
-                del stack[index]
-                self._left[route.pair] -= 1
+                self._strike(pool, index)
                 stay = draft.book(vehicle, stay, route, step)
                 step = stay.ready_step
-                for pool in self._waiting_for.pop(route.origin, ()):
-                    for woken in self._blocked.pop(pool, ()):
+                for waiting in self._waiting_for.pop(route.origin, ()):
+                    for woken in self._blocked.pop(waiting, ()):
                         heapq.heappush(self._ready, woken)
         if step < NEVER:
             heapq.heappush(self._ready, (step, -stay.charge_kwh, vehicle))

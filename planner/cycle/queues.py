@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import NamedTuple
 
 
@@ -70,6 +71,25 @@ class PairQueue:
             if len(self.parties) in ways:
                 break
         return ways[max(ways)][1]
+
+    def first_head_served(self, flights: tuple[int, ...]) -> int:
+        """The first position from which so many flights of each of `seats` take everyone, if in the best order."""
+        known = self._first_heads
+        for counts in product(*(range(count + 1) for count in flights)) if flights not in known else ():
+            if counts not in known:
+                fewer = ((n, (*counts[:n], count - 1, *counts[n + 1 :])) for n, count in enumerate(counts) if count)
+                heads = (self._head_before(known[rest], self.seats[n]) for n, rest in fewer)
+                known[counts] = min(heads, default=len(self.parties))
+        return known[flights]
+
+    @cached_property
+    def _first_heads(self) -> dict[tuple[int, ...], int]:
+        return {}
+
+    def _head_before(self, end: int, seats: int) -> int:
+        while end and (seats := seats - self.parties[end - 1]) >= 0:
+            end -= 1
+        return end
 
     def _loads(self, head: int, seats: int) -> Iterator[QueueLoad]:
         parties, end, passengers = self.parties, head, 0

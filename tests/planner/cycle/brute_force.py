@@ -39,15 +39,15 @@ class _Search:
         full = [kind.battery.capacity_kwh if kind.battery else 0 for kind in self.types]
         vehicles = tuple(Vehicle(port, LONG_AGO, kwh) for port, kwh in zip(places, full, strict=True))
         start = self.system.rules.notice_steps, vehicles, (0,) * len(self.pairs), ()
-        order, seen, frontier = count(), set(), [(0, 0, 0, start)]
+        order, costs, frontier = count(), {}, [(0, 0, 0, start)]
         while frontier:
             *_, cost, state = heapq.heappop(frontier)
             step, vehicles, heads, _ = state
             if not self.still_to_fly(heads) and all(each.landed < step for each in vehicles):
                 return cost
             for steps, after in self.successors(*state):
-                if (after, cost + steps) not in seen:
-                    seen.add((after, cost + steps))
+                if cost + steps < costs.get(after, math.inf):
+                    costs[after] = cost + steps
                     least = cost + steps + self.still_to_fly(after[2])
                     heapq.heappush(frontier, (least, -next(order), cost + steps, after))
         return math.inf
