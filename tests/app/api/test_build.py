@@ -373,3 +373,14 @@ def test_the_public_day_from_its_tables_alone(tmp_path):
     rates = build(network, public / "passenger_arrival_rates_LAX_DTLA.csv", out=tmp_path / "rates.toml")
     assert per_hour(rates)["DTLA", "LAX"][:2] == [(0, 8), (120, 14)]
     assert rates.system.clock.duration_steps == 2880
+
+
+@pytest.mark.slow
+def test_the_shuttle_is_served_from_its_tables_alone(tmp_path):
+    tables = "--vertiports", SHUTTLE / "vertiports.csv", "--requests", SHUTTLE / "trips.csv"
+    assert vertisync("build", *tables, "--out", "shuttle.toml", cwd=tmp_path).returncode == 0
+    assert "901 of 901 requests" in vertisync("run", "shuttle.toml", "--out", "day", cwd=tmp_path).stdout
+    assert vertisync("verify", "day", cwd=tmp_path).returncode == 0
+    assert load_scenario(tmp_path / "day").requests() == load_scenario(tmp_path / "shuttle.toml").requests()
+    if SHARED.is_dir():
+        subprocess.run([sys.executable, SHARED / "check_run.py", tmp_path / "day"], check=True)
