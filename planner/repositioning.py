@@ -83,12 +83,16 @@ class RepositioningSearch:
 
     def _find(self, route: Route, floor: int, latest: int, seats: int, vehicles_at: VehiclesAt) -> Itinerary | None:
         table, barred = self._table, set[Pair | VehicleId]()
-        for _ in range(ITINERARIES_TRIED):
+        key = route.pair, latest, seats, vehicles_at is table.vehicles_at or tuple(map(tuple, vehicles_at.values()))
+        for _ in range(0 if key in table.fruitless else ITINERARIES_TRIED):
             found = _Search(table, route, floor, latest, seats, barred).run(vehicles_at)
-            if found is None or table.stands is None:
+            if table.stands is None:
                 return found
+            if found is None:
+                break
             if arranged := self._with_evictions(found, floor, table.stands, barred):
                 return arranged if arranged.step <= latest or arranged.step == NEVER else None
+        table.fruitless.add(key)
         return None
 
     def _with_evictions(

@@ -39,6 +39,8 @@ class ReservationTable:
         self.stands: StandClaims | None = None
         # The vehicles that are meant for a booking where they are.
         self.earmarked: Collection[VehicleId] = ()
+        # The searches that the stands have defeated since the last change.
+        self.fruitless: set[object] = set()
         self._built_step = -NEVER
         self._announce: dict[tuple[VehicleId, int], Slot] = {}
         self._cancel: list[Slot] = []
@@ -114,6 +116,8 @@ class ReservationTable:
         self._move(vehicle, before, self.stays[vehicle])
         if self._tried is not None:
             self._tried.append((slot, route, before, visit))
+        elif self.fruitless:
+            self.fruitless.clear()
         if passengers > slot.passengers:
             self.seating.add_passengers(slot, passengers)
         return slot
@@ -166,6 +170,7 @@ class ReservationTable:
 
     def _rebuild(self) -> None:
         self._built_step = self.snapshot.step
+        self.fruitless.clear()
         slots = sorted(self.snapshot.slots.values(), key=_by_step)
         bearable_steps = BEARABLE_HOLDING_S / self.system.clock.step_s
         if (holding_steps := self._build_on(slots)) > bearable_steps:
@@ -202,12 +207,18 @@ class ReservationTable:
         self._chargers = ChargerForecast(self.system, snapshot.step)
         for vehicle, stay in self.stays.items():
             self._chargers.arrive(vehicle, stay)
+        # Under stands or bookings, a vehicle that has missed a slot is planned afresh, not left to await a later one.
+        is_strict = self.stands is not None or not self.seating.is_plain
+        astray = {refusal.slot.vehicle for refusal in snapshot.refusals if is_strict}
         # In the order in which the vertiports will clear them. A mere forecast of a queue cancels nothing.
         for slot in slots:
             route = self.system.network.route.get(slot.pair)
-            if route and self._can_be_flown(slot, route):
+            is_given_up = slot.vehicle in astray and slot.step >= self.first_step
+            if route and not is_given_up and self._can_be_flown(slot, route):
                 self._enter(slot, route, stay_after_flight(self.system, self.stays[slot.vehicle], route, slot.step))
                 kept.append(slot)
+            elif is_strict:
+                astray.add(slot.vehicle)
         return kept
 
     def _can_be_flown(self, slot: Slot, route: Route) -> bool:
