@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import accumulate
 from operator import add
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from vertisync.analysis.history import History
 from vertisync.analysis.logs import FlightLog
@@ -55,12 +56,19 @@ class GroundUse:
     """The visits and charges at each vertiport of a run, up to its last step."""
 
     def __init__(self, history: History) -> None:
-        self._history, self._system = history, history.system
-        self._steps = history.last_step + 1
+        self._system, self._takeoffs, self._steps = history.system, history.takeoffs, history.last_step + 1
+        self._power_kw: dict[VertiportId, list[float] | None] = {}
         self._batteries = [each.battery for each in self._system.fleet.present_types if each.battery]
         self.visits: dict[VertiportId, list[Visit]] = {port: [] for port in self._system.network.vertiport}
         for visit in _visits(history):
             self.visits[visit.vertiport].append(visit)
+
+    @classmethod
+    def of(cls, history: History) -> "GroundUse":
+        """The same one for the tables and the report, since the power in each step takes a while to work out."""
+        if history not in _KNOWN or _KNOWN[history]._steps != history.last_step + 1:
+            _KNOWN[history] = cls(history)
+        return _KNOWN[history]
 
     @cached_property
     def charges(self) -> dict[VertiportId, list[Charge]]:
@@ -76,19 +84,13 @@ class GroundUse:
 
     def power_kw(self, vertiport: VertiportId) -> list[float] | None:
         """What the chargers draw in each step. None without batteries, or if a recharge there takes a fixed time."""
-        types, charges = self._system.fleet.all_types, self.charges[vertiport]
-        used = (types[number].battery for number in {charge.stay.vehicle_type for charge in charges})
-        if not self._system.fleet.most_kwh_per_step or not all(each and each.kwh_per_step for each in used):
-            return None
-        drawn_kwh = [0.0] * self._steps
-        for _, start, end, _, stay in charges:
-            drawn_kwh[start:end] = map(add, drawn_kwh[start:end], draw_of(self._system, stay, end).kwh)
-        steps_per_hour = 3600 / self._system.clock.step_s
-        return [kwh * steps_per_hour for kwh in drawn_kwh]
+        if vertiport not in self._power_kw:
+            self._power_kw[vertiport] = self._drawn_kw(self.charges[vertiport])
+        return self._power_kw[vertiport]
 
     def figures(self) -> Iterator[VertiportUse]:
         takeoffs, landings = defaultdict(list), defaultdict(list)
-        for flight in self._history.takeoffs:
+        for flight in self._takeoffs:
             takeoffs[flight.origin].append(flight.takeoff_step)
             if flight.landing_pad is not None:
                 landings[flight.site].append(flight.landing_step)
@@ -105,7 +107,7 @@ class GroundUse:
             )
 
     def _charge(self, visit: Visit) -> Charge | None:
-        stay, left_step = visit.stay, min(visit.takeoff_step, self._history.last_step)
+        stay, left_step = visit.stay, min(visit.takeoff_step, self._steps - 1)
         if (battery := battery_of(self._system, stay)) is None or stay.charger_step > left_step:
             return None
         end_step = min(left_step, stay.charger_step + charging_steps(battery, stay, battery.capacity_kwh))
@@ -114,6 +116,17 @@ class GroundUse:
         if end_step > stay.charger_step or energy_kwh > TOLERANCE_KWH:
             return Charge(visit.vehicle, stay.charger_step, end_step, energy_kwh, stay)
         return None
+
+    def _drawn_kw(self, charges: list[Charge]) -> list[float] | None:
+        fleet = self._system.fleet
+        used = (fleet.all_types[number].battery for number in {charge.stay.vehicle_type for charge in charges})
+        if not fleet.most_kwh_per_step or not all(each and each.kwh_per_step for each in used):
+            return None
+        drawn_kwh = [0.0] * self._steps
+        for _, start, end, _, stay in charges:
+            drawn_kwh[start:end] = map(add, drawn_kwh[start:end], draw_of(self._system, stay, end).kwh)
+        steps_per_hour = 3600 / self._system.clock.step_s
+        return [kwh * steps_per_hour for kwh in drawn_kwh]
 
     def _pad_use(self, port: VertiportSite, takeoffs: list[int], landings: list[int]) -> float | None:
         """Under the pad separation a takeoff and a landing can share their time, so the busier of the two counts."""
@@ -127,6 +140,9 @@ class GroundUse:
 
     def _share(self, used_steps: int, places: int | None) -> float | None:
         return used_steps / (places * self._steps) if places and self._steps else None
+
+
+_KNOWN: WeakKeyDictionary[History, GroundUse] = WeakKeyDictionary()
 
 
 def _visits(history: History) -> Iterator[Visit]:

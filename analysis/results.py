@@ -23,7 +23,7 @@ REQUEST_COLUMNS = (
     *("request", "from", "to", "request_step", "takeoff_step", "landing_step", "vehicle"),
     *("request_time", "takeoff_time", "landing_time", "wait_min", "travel_min", "outcome", "reason", "settled_step"),
 )
-# Added to the first if a flight simulator flew the run, and to the second if any passenger then landed elsewhere.
+# Added to the first if a flight simulator flew the run, and to the second if any passenger landed elsewhere.
 FLOWN_FLIGHT_COLUMNS = ("landed_at", "landing_lat", "landing_lon", "reported_kwh")
 FLOWN_REQUEST_COLUMNS = ("missed_flights", "requeued_step", "requeued_at")
 # These come last, so that every other column keeps its place.
@@ -47,13 +47,13 @@ def write_tables(folder: Path, history: History) -> None:
     if history.source.demand_csv is not None:
         write_text(folder / DEMAND_FILE, history.source.demand_csv)
     is_flown = history.flown is not None
-    is_missed = is_flown and any(request.missed for request in history.requests.values())
+    is_missed = any(request.missed for request in history.requests.values())
     flight_columns = FLIGHT_COLUMNS + FLOWN_FLIGHT_COLUMNS * is_flown + LAST_FLIGHT_COLUMNS
     request_columns = REQUEST_COLUMNS + FLOWN_REQUEST_COLUMNS * is_missed + LAST_REQUEST_COLUMNS
     write_csv(folder / "flights.csv", flight_columns, _flight_rows(history))
     write_csv(folder / "requests.csv", request_columns, _request_rows(history, is_missed))
     write_csv(folder / "refusals.csv", REFUSAL_COLUMNS, _refusal_rows(history))
-    ground = GroundUse(history)
+    ground = GroundUse.of(history)
     write_csv(folder / "charging.csv", CHARGING_COLUMNS, charging_rows(ground))
     write_csv(folder / "vertiports.csv", VERTIPORT_COLUMNS, vertiport_rows(ground))
 

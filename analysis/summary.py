@@ -130,8 +130,22 @@ def _disturbances(history: History) -> dict[str, Any]:
         "refused_slots": dict(refused),
         "cancelled_slots": history.cancelled_slots,
         "charger_wait_min": round(history.system.clock.minutes(_charger_wait_steps(history)), 3),
+        **_costly_holds(history),
         "part_charge_takeoffs": _part_charge_takeoffs(history),
         "flights_below_min_load": sum(0 < len(f.requests) < history.system.rules.min_load for f in history.flights),
+    }
+
+
+def _costly_holds(history: History) -> dict[str, int]:
+    """Holds for a stand that ended badly. With a flight simulator its own figures count those."""
+    routes = history.system.network.route
+    flights = history.flights if history.system.network.stands and not history.flown else []
+    held = (each for each in flights if each.landing_step - each.takeoff_step > routes[each.pair].flight_steps)
+    landed = _with_batteries(history, ((flight, flight.landing_kwh) for flight in held))
+    return {
+        "holds_into_reserve": sum(not battery.allows(charge, 0) for battery, charge in landed),
+        "holds_to_empty": sum(charge < -TOLERANCE_KWH for _, charge in landed),
+        "holds_in_vain": sum(flight.site is None for flight in flights),
     }
 
 

@@ -6,7 +6,7 @@ vertiports use, so that a fault there shows here.
 
 from pathlib import Path
 
-from vertisync.analysis.verify import flights, requests, vehicles
+from vertisync.analysis.verify import energy, flights, ground_tables, parties, requests, stands, vehicles
 from vertisync.analysis.verify.result_files import ResultFiles
 
 
@@ -25,10 +25,21 @@ def broken_rules(files: ResultFiles) -> list[str]:
         *flights.notice(files),
         *vehicles.tours(files),
         *vehicles.delays(files),
-        *vehicles.energy(files),
+        *vehicles.types(files),
+        *stands.limits(files),
+        *stands.holds(files),
+        *energy.use(files),
+        *energy.charges(files),
         *requests.accounting(files),
         *requests.boarding(files),
         *requests.order(files),
         *requests.patience(files),
+        *parties.bookings(files),
+        *parties.as_stated(files),
+        *parties.whole(files),
+        *parties.in_turn(files),
         *requests.figures(files),
+        *ground_tables.charging(files),
+        *ground_tables.sites(files),
+        *ground_tables.as_recorded(files),
     ]

@@ -18,13 +18,13 @@ def impossible(files: ResultFiles) -> Iterator[str]:
         steps = flight.landing_step - flight.takeoff_step
         if route is None:
             yield f"route: {label(flight)} flies no route of the scenario"
-        elif flight.site != flight.destination and not files.simulated_flight:
+        elif flight.site != flight.destination and not _may_land_elsewhere(files, flight):
             yield f"route: {label(flight)} does not land there"
         elif flight.site is not None and flight.site not in files.system.network.vertiport:
             yield f"route: {label(flight)} lands at {flight.site!r}, which is no vertiport of the scenario"
         elif not 1 <= flight.vehicle <= fleet_size:
             yield f"fleet: {label(flight)} is not one of the {fleet_size} vehicles"
-        elif flight.takeoff_step < 1 or steps < 1 or (steps != route.flight_steps and not files.simulated_flight):
+        elif flight.takeoff_step < 1 or steps < 1 or not _may_take_its_time(files, flight):
             yield f"route: {label(flight)} takes {steps} steps; expected {route.flight_steps}, from step 1 on"
 
 
@@ -45,7 +45,7 @@ def airspace(files: ResultFiles) -> Iterator[str]:
 
 
 def pads(files: ResultFiles) -> Iterator[str]:
-    separation = files.system.rules.pad_separation_steps
+    rules = files.system.rules
     uses: dict[tuple[str, int], list[tuple[int, bool]]] = defaultdict(list)
     for flight in files.flights:
         uses[flight.origin, flight.takeoff_pad].append((flight.takeoff_step, False))
@@ -55,7 +55,11 @@ def pads(files: ResultFiles) -> Iterator[str]:
         if not 1 <= pad <= files.system.network.vertiport[vertiport].pads:
             yield f"pads: vertiport {vertiport!r} has no pad {pad}"
         for (first, was_landing), (second, is_landing) in pairwise(sorted(movements)):
-            if second - first < separation and (was_landing or not is_landing):
+            if rules.pad_times:
+                least = rules.pad_times[was_landing]
+            else:
+                least = rules.pad_separation_steps if was_landing or not is_landing else 0
+            if second - first < least:
                 yield f"pads: pad {pad} of {vertiport!r} is used at step {first} and again at {second}"
 
 
@@ -73,6 +77,16 @@ def notice(files: ResultFiles) -> Iterator[str]:
             yield f"notice: {label(flight)} was announced under {least} steps before"
 
 
+def _may_land_elsewhere(files: ResultFiles, flight: FlightRow) -> bool:
+    return files.simulated_flight or (flight.site is None and flight.destination in files.system.network.stands)
+
+
+def _may_take_its_time(files: ResultFiles, flight: FlightRow) -> bool:
+    """Only where stands are limited can a flight be late. `stands.holds` asks why it was."""
+    held_steps = files.held_steps(flight)
+    return not held_steps or (held_steps > 0 and flight.destination in files.system.network.stands)
+
+
 def _runs_into(files: ResultFiles, flight: FlightRow, closure: Closure) -> str | None:
     chain = files.system.network.sectors[flight.pair]
     if closure.vehicle == flight.vehicle and closure.covers(flight.takeoff_step):
@@ -83,7 +97,7 @@ def _runs_into(files: ResultFiles, flight: FlightRow, closure: Closure) -> str |
     if closure.vertiport == flight.origin and closure.covers(flight.takeoff_step):
         return "leaves from a closed pad" if not closure.pads or flight.takeoff_pad in closure.pads else None
     if closure.vertiport == flight.destination and closure.covers(flight.takeoff_step + len(chain) + 1):
-        # Off their times, a simulator's flights finish on whichever pad is free.
-        on_closed_pad = flight.landing_pad in closure.pads and not files.simulated_flight
+        # Off their times, flights finish on whichever pad is free.
+        on_closed_pad = flight.landing_pad in closure.pads and not (files.simulated_flight or files.held_steps(flight))
         return "lands on a closed pad" if not closure.pads or on_closed_pad else None
     return None

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from vertisync.analysis.tables import RequestRow
+from vertisync.analysis.verify.parties import NextParties
 from vertisync.analysis.verify.result_files import ResultFiles, label
 from vertisync.core.quantities import NEVER, Pair
 
@@ -36,18 +37,21 @@ def boarding(files: ResultFiles) -> Iterator[str]:
     set_down = sum(flight.passengers for flight in files.flights if flight.site != flight.destination)
     if (missed := sum(request.missed_flights for request in files.requests)) != set_down:
         yield f"requests: {set_down} passengers were on flights that landed elsewhere, but {missed} are recorded so"
+    next_parties = NextParties(files) if system.rules.keep_parties else None
     for flight in files.flights:
+        seats = system.fleet.type_of(flight.vehicle).seats
         riders = aboard.pop((flight.vehicle, flight.pair, flight.takeoff_step, flight.landing_step), [])
         if flight.site != flight.destination:
-            if flight.passengers > system.fleet.seats:
+            if flight.passengers > seats:
                 yield f"seats: {label(flight)} carries {flight.passengers}, more than it seats"
             if riders:
                 yield f"requests: request {riders[0].request} counts as served, but {label(flight)} did not arrive"
-        elif len(riders) != flight.passengers or len(riders) > system.fleet.seats:
+        elif len(riders) != flight.passengers or len(riders) > seats:
             yield f"seats: {label(flight)} carries {len(riders)}, not as recorded or more than it seats"
         elif 0 < len(riders) < system.rules.min_load and flight.takeoff_step < system.clock.duration_steps:
             held_steps = flight.takeoff_step - min(rider.last_queue[1] for rider in riders)
-            if system.rules.max_hold_steps is None or held_steps < system.rules.max_hold_steps:
+            is_early = system.rules.max_hold_steps is None or held_steps < system.rules.max_hold_steps
+            if is_early and not (next_parties and next_parties.fill(flight, riders)):
                 yield f"minimum load: {label(flight)} leaves with {len(riders)} after a hold of {held_steps} steps"
     for riders in aboard.values():
         yield f"requests: request {riders[0].request} rides a flight that was not flown"
@@ -83,12 +87,17 @@ def figures(files: ResultFiles) -> Iterator[str]:
     clock = files.system.clock
     served = [(each.request_step, each.takeoff_step) for each in files.requests if each.takeoff_step is not None]
     waited_steps = sum(takeoff - made for made, takeoff in served)
+    seats = sum(files.system.fleet.type_of(flight.vehicle).seats for flight in files.flights)
+    # The tables give neither a flight simulator's holds on the way, nor those of flights that never landed.
+    holding = [("holding_min", clock.minutes(sum(map(files.held_steps, files.flights))))]
     for key, value in (
         ("requests", len(files.requests)),
         ("served", len(served)),
         ("served_by_end", sum(takeoff <= clock.duration_steps for _, takeoff in served)),
         ("mean_wait_min", clock.minutes(waited_steps / max(1, len(served)))),
         ("flight_min", clock.minutes(sum(flight.landing_step - flight.takeoff_step for flight in files.flights))),
+        ("load_factor", sum(flight.passengers for flight in files.flights) / max(1, seats)),
+        *(() if files.simulated_flight or files.unfinished else holding),
     ):
         stated = files.summary.get(key)
         if stated is not None and not (isinstance(stated, int | float) and abs(stated - value) <= 1e-3):

@@ -1,24 +1,55 @@
 """The files of a result folder that the checks read."""
 
+from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from vertisync.analysis.results import read_summary
 from vertisync.analysis.summary import took_simulator_on_trust
-from vertisync.analysis.tables import FlightRow, RefusalRow, RequestRow, read_flights, read_refusals, read_requests
+from vertisync.analysis.tables import (
+    ChargeRow,
+    FlightRow,
+    RefusalRow,
+    RequestRow,
+    VertiportRow,
+    has_ground_table,
+    read_charging,
+    read_flights,
+    read_refusals,
+    read_requests,
+    read_vertiports,
+)
 from vertisync.bus.recording import RECORDING_FILE
 from vertisync.core.errors import InputError
+from vertisync.core.quantities import NEVER
 from vertisync.core.system import System
 from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.scenario import Scenario
 
+_AFTER_HOLDS = {
+    "holds_into_reserve": "below the reserve",
+    "holds_to_empty": "with an empty battery",
+    "holds_in_vain": "off the vertiport",
+}
 _AS_FLOWN = {
     "losses_of_separation": "losses of separation",
     "diverted_landings": "landings at another vertiport",
     "landings_off_vertiport": "landings off any vertiport",
     "landings_below_reserve": "landings below the reserve",
 }
+
+
+class Stop(NamedTuple):
+    """A vehicle on the ground between two flights. Its first stop has no `arrival`, and its last no `departure`."""
+
+    vehicle: int
+    start_step: int
+    end_step: int
+    arrival: FlightRow | None
+    departure: FlightRow | None
 
 
 @dataclass(frozen=True)
@@ -31,6 +62,10 @@ class ResultFiles:
     flights: list[FlightRow]
     requests: list[RequestRow]
     refusals: list[RefusalRow]
+    # None where the folder has no such file: earlier releases wrote neither table, and a plan has no recording.
+    charging: list[ChargeRow] | None = None
+    vertiports: list[VertiportRow] | None = None
+    recording: Path | None = None
 
     @classmethod
     def read(cls, folder: Path) -> "ResultFiles":
@@ -42,11 +77,40 @@ class ResultFiles:
         flights = sorted(read_flights(folder), key=lambda flight: flight.takeoff_step)
         summary = read_summary(folder) if (folder / "summary.json").exists() else {}
         scenario = load_scenario(folder / "scenario.toml")
-        return cls(scenario, summary, flights, read_requests(folder), read_refusals(folder))
+        return cls(
+            *(scenario, summary, flights, read_requests(folder), read_refusals(folder)),
+            charging=read_charging(folder) if has_ground_table(folder, "charging.csv") else None,
+            vertiports=read_vertiports(folder) if has_ground_table(folder, "vertiports.csv") else None,
+            recording=folder / RECORDING_FILE if (folder / RECORDING_FILE).is_file() else None,
+        )
 
     @property
     def system(self) -> System:
         return self.scenario.system
+
+    @cached_property
+    def tours(self) -> dict[int, list[FlightRow]]:
+        """The flights of each vehicle that flew, in order."""
+        by_vehicle: dict[int, list[FlightRow]] = defaultdict(list)
+        for flight in self.flights:
+            by_vehicle[flight.vehicle].append(flight)
+        return dict(by_vehicle)
+
+    @cached_property
+    def stops(self) -> dict[str, list[Stop]]:
+        """By vertiport."""
+        stops: dict[str, list[Stop]] = {port: [] for port in self.system.network.vertiport}
+        for vehicle, place in self.system.fleet.starting_places().items():
+            for arrival, departure in pairwise([None, *self.tours.get(vehicle, ()), None]):
+                if site := arrival.site if arrival else place:
+                    steps = arrival.landing_step if arrival else 0, departure.takeoff_step if departure else NEVER
+                    stops[site].append(Stop(vehicle, *steps, arrival, departure))
+        return stops
+
+    def held_steps(self, flight: FlightRow) -> int:
+        """How long a flight of the built-in motion held in the air; 0 with a flight simulator."""
+        late = flight.landing_step - flight.takeoff_step - self.system.network.route[flight.pair].flight_steps
+        return 0 if self.simulated_flight else late
 
     @property
     def simulated_flight(self) -> bool:
@@ -60,6 +124,9 @@ class ResultFiles:
         if self.unfinished:
             last_step = self.summary.get("last_step")
             notes.append(f"the run did not finish ({self.summary['status']}); this judges it up to step {last_step}")
+        for key, what in _AFTER_HOLDS.items():
+            if self.summary.get(key):
+                notes.append(f"flights that held for a stand and landed {what}: {self.summary[key]}")
         if took_simulator_on_trust(self.summary):
             notes.append(
                 "an earlier release took the flight simulator on trust; `vertisync replay` measures what it flew"
@@ -68,6 +135,8 @@ class ResultFiles:
             for key, what in _AS_FLOWN.items():
                 if flown.get(key):
                     notes.append(f"as flown, {what}: {flown[key]}")
+            if flown.get("empty_batteries") and self.system.network.stands:
+                notes.append(f"as flown, landings with an empty battery: {flown['empty_batteries']}")
             if flown.get("losses_of_separation") is None:
                 notes.append("separation in the air was not measured, as the flight simulator gave no positions")
             if flown.get("flights_without_energy"):

@@ -3,10 +3,12 @@ import shutil
 import socket
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 
-from tests.support import COMMAND, vertisync
+from tests.analysis.report.folders import record_run
+from tests.support import COMMAND, shuttle, vertisync
 from vertisync.api.replay import recorded_scenario, replay
 from vertisync.api.result import read_result
 from vertisync.api.run import run
@@ -99,3 +101,19 @@ def test_an_observer_hears_a_published_stretch(recorded):
     with subprocess.Popen([*COMMAND, "replay", recorded, *flags]) as player, connect("observer", address) as hub:
         assert [message.step for message in hub if isinstance(message, State)] == list(range(10, 16))
     assert player.returncode == 0
+
+
+@pytest.mark.parametrize("keep_parties", [False, True])
+@pytest.mark.parametrize("overrides", [{}, {"seed": 9}], ids=["as it stands", "from a table"])
+def test_the_recorded_requests_keep_their_bookings_and_parties(tmp_path, keep_parties, overrides):
+    (trips := tmp_path / "trips.csv").write_text("time_s,from,to,passengers,booked_s\n0,A,B,3,-300\n600,A,B,2,600\n")
+    rates = [{"pairs": [["B", "A"]], "per_hour": [["06:00", 20]]}]
+    demand = {"file": str(trips), "rates": rates, "booked_share": 0.5, "lead_min": 10}
+    scenario = shuttle({"fleet.seats": 4, "rules.keep_parties": keep_parties}, demand=demand)
+    record_run(tmp_path / "run", scenario)
+
+    def parties(of):
+        members = Counter((each.step, each.pair, each.booked_step, each.party or each.id) for each in of.requests())
+        return Counter((*party[:3], size) for party, size in members.items())
+
+    assert parties(recorded_scenario(tmp_path / "run", overrides)) == parties(scenario)
