@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
-from vertisync.analysis.export.journeys import require_coordinates
+from vertisync.analysis.export.journeys import require_coordinates, track_flown
 from vertisync.analysis.history import History
 from vertisync.analysis.tables import FlightRow
 from vertisync.core.errors import InputError
@@ -43,6 +43,7 @@ def _vertiports(system: System) -> Iterator[Feature]:
     for port in system.network.vertiports:
         properties = {"id": port.id, "name": port.name or port.id, "pads": port.pads}
         properties["terminal_radius_m"] = system.separation.terminal_radius_m
+        properties |= {key: value for key in ("stands", "power_kw") if (value := getattr(port, key)) is not None}
         yield _feature("vertiport", {"type": "Point", "coordinates": [port.lon, port.lat]}, properties)
 
 
@@ -76,7 +77,7 @@ def _links(network: Network) -> Iterator[Feature]:
 def _flight(system: System, flight: FlightRow, reports: Reports) -> Feature:
     if (route := system.network.route.get(flight.pair)) is None:
         raise InputError(f"flights.csv: the scenario has no route from {flight.origin!r} to {flight.destination!r}")
-    track = route.track
+    track = track_flown(route, flight)
     if reported := reports.get((flight.vehicle, flight.takeoff_step)):
         track = (track[0], *reported.values())
     properties = _ends(flight.pair) | {
@@ -88,6 +89,8 @@ def _flight(system: System, flight: FlightRow, reports: Reports) -> Feature:
         "landing_time": system.clock.text(flight.landing_step),
         "timing_error_s": flight.timing_error_s,
     }
+    if flight.type:
+        properties["type"] = flight.type
     return _feature("flight", _lines([track]), properties)
 
 

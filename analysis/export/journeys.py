@@ -8,7 +8,8 @@ from vertisync.analysis.history import History
 from vertisync.analysis.logs import FlightLog, Position
 from vertisync.analysis.tables import FlightRow
 from vertisync.core.errors import InputError
-from vertisync.core.quantities import Pair, VehicleId
+from vertisync.core.network import Route
+from vertisync.core.quantities import Pair, Point, VehicleId
 from vertisync.core.system import System
 from vertisync.scenarios.timeline import Timeline
 from vertisync.scenarios.timestamps import wall_time
@@ -63,19 +64,27 @@ def tabled_journeys(system: System, flights: Iterable[FlightRow]) -> list[Journe
     ]
 
 
+def track_flown(route: Route, flight: FlightLog | FlightRow) -> tuple[Point, ...]:
+    """The route's track. A flight of the built-in motion that holds for a stand stays at its last point in the air."""
+    is_simulated = flight.flown if isinstance(flight, FlightLog) else flight.landed_at
+    held_steps = 0 if is_simulated else flight.landing_step - flight.takeoff_step - route.flight_steps
+    return route.track[:-1] + route.track[-2:-1] * held_steps + route.track[-1:]
+
+
 def _recorded(system: System, flight: FlightLog, last_s: float) -> Journey:
     planned = _along_the_route(system, flight)
     facts = flight.vehicle, flight.pair, flight.takeoff_step, len(flight.requests)
     if flight.flown and flight.flown.positions:
         return Journey(*facts, [*planned[:1], *flight.flown.positions], is_reported=True)
-    # Of a flight that landed elsewhere, only the start is known.
-    known = planned if flight.site == flight.destination else planned[:1]
+    # Of a simulator's flight that landed elsewhere, only the start is known.
+    known = planned if flight.site == flight.destination or not flight.flown else planned[:1]
     return Journey(*facts, [position for position in known if position[0] <= last_s + 1e-6])
 
 
 def _along_the_route(system: System, flight: FlightLog | FlightRow) -> list[Position]:
-    """At an even pace from its takeoff to its landing."""
+    """A simulator's flight goes at an even pace from its takeoff to its landing, and any other by `track_flown`."""
     if (route := system.network.route.get(flight.pair)) is None:
         raise InputError(f"flights.csv: the scenario has no route from {flight.origin!r} to {flight.destination!r}")
-    stretch, step_s = (flight.landing_step - flight.takeoff_step) / route.flight_steps, system.clock.step_s
-    return [((flight.takeoff_step + index * stretch) * step_s, *point) for index, point in enumerate(route.track)]
+    track, step_s = track_flown(route, flight), system.clock.step_s
+    stretch = (flight.landing_step - flight.takeoff_step) / max(1, len(track) - 1)
+    return [((flight.takeoff_step + index * stretch) * step_s, *point) for index, point in enumerate(track)]

@@ -1,15 +1,17 @@
 """Why the head of a pair's queue did not leave, step by step."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from enum import IntEnum
 
 import numpy as np
 
+from vertisync.analysis.ground_use import GroundUse
 from vertisync.analysis.history import History
 from vertisync.analysis.logs import RequestLog
 from vertisync.analysis.report.ground import Period
 from vertisync.analysis.report.obstacles import Flags, Ints, Obstacle, Obstacles, first_that_applies
-from vertisync.analysis.report.supply import count_by_step, supplies
+from vertisync.analysis.report.supply import GroundCounts, count_by_step, supplies
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, VertiportId
 
@@ -30,9 +32,12 @@ class Cause(IntEnum):
     DELAY = 7
     MIN_LOAD = 8
     POLICY = 9
+    STAND = 10
+    POWER = 11
+    TYPE = 12
 
 
-_CAUSE_OF_OBSTACLE = np.array([Cause.POLICY, Cause.CLOSURE, Cause.AIRSPACE, Cause.PAD])
+_CAUSE_OF_OBSTACLE = np.array([Cause.POLICY, Cause.CLOSURE, Cause.AIRSPACE, Cause.PAD, Cause.STAND])
 
 
 class HeadCauses:
@@ -46,11 +51,18 @@ class HeadCauses:
         waits = (
             (each.step, NEVER if each.settled_step is None else each.settled_step) for each in history.requests.values()
         )
-        waiting = count_by_step(waits, len(self._steps))
-        idle = sum((supply.idle for supply in self._supplies.values()), np.zeros_like(waiting))
-        self._spare = (idle >= SPARE_SHARE * system.fleet.size) | (idle * system.fleet.seats >= waiting)
-        lacking_charge = sum((supply.turned_around for supply in self._supplies.values()), -idle)
-        self._mostly_charging = 2 * lacking_charge > system.fleet.size
+        self._waiting = count_by_step(waits, len(self._steps))
+        by_type = zip(*self._supplies.values(), strict=True)
+        self._idle = [sum((each.idle for each in alike), 0 * self._steps) for alike in by_type]
+        self._spare = self._are_spare([True] * len(self._idle), self._steps)
+        self._at_power_limit = _at_power_limit(history)
+        uncharged = {
+            port: sum(each.turned_around - each.idle for each in here) for port, here in self._supplies.items()
+        }
+        lacking_charge = sum(uncharged.values(), np.zeros_like(self._steps))
+        lacking_power = sum(uncharged[port] * is_at for port, is_at in self._at_power_limit.items())
+        self._mostly_charging = np.greater(2 * lacking_charge, system.fleet.size)
+        self._fleets_lack = np.where(2 * lacking_power > lacking_charge, Cause.POWER, Cause.CHARGE)
         self._ways_in: dict[VertiportId, Ints] = {}
 
     def on(self, route: Route, requests: Sequence[RequestLog], at: Ints) -> Ints:
@@ -62,20 +74,48 @@ class HeadCauses:
         settled = np.array([NEVER if each.left_step is None else each.left_step for each in requests])
         head = np.minimum(np.searchsorted(np.sort(settled), at, "right"), len(requests) - 1)
         takeoffs = np.array([each.left_step if each.flight or each.missed else NEVER for each in requests])[head]
-        obstacle = self._obstacles.on(route, np.where(takeoffs > at, takeoffs, NEVER), at)
-        way_in, supply = self._way_in(route.origin)[at], self._supplies[route.origin]
-        ready = supply.ready(route.energy_kwh)[at] > 0
+        obstacle = self._obstacles.with_stands(route, np.where(takeoffs > at, takeoffs, NEVER), at)
+        way_in, suits = self._way_in(route.origin)[at], self._suitable_types(route, requests, head)
+
+        def any_suitable(count: Callable[[GroundCounts], Ints]) -> Flags:
+            found = np.zeros(len(at), bool)
+            for supply, suitable in zip(self._supplies[route.origin], suits, strict=True):
+                found |= (count(supply)[at] > 0) & suitable
+            return found
+
+        ready = any_suitable(lambda supply: supply.ready(route))
+        at_limit = self._at_power_limit.get(route.origin)
+        lack = Cause.CHARGE if at_limit is None else np.where(at_limit[at], Cause.POWER, Cause.CHARGE)
         tests: list[tuple[Flags, Ints | Cause]] = [
             (obstacle == Obstacle.CLOSURE, Cause.CLOSURE),
             (self._held_for_load(requests, head, at), Cause.MIN_LOAD),
             (ready | self._is_full(obstacle), _CAUSE_OF_OBSTACLE[obstacle]),
-            (supply.held_up[at] > 0, Cause.DELAY),
-            (supply.turned_around[at] > 0, Cause.CHARGE),
+            (any_suitable(lambda supply: supply.held_up), Cause.DELAY),
+            (any_suitable(lambda supply: supply.turned_around), lack),
             (way_in != Obstacle.NONE, _CAUSE_OF_OBSTACLE[way_in]),
-            (self._spare[at], Cause.POSITIONING),
-            (self._mostly_charging[at], Cause.CHARGE),
+            (self._are_spare(suits, at) if self._system.fleet.types else self._spare[at], Cause.POSITIONING),
+            (self._spare[at], Cause.TYPE),
+            (self._mostly_charging[at], self._fleets_lack[at]),
         ]
         return first_that_applies(tests, Cause.FLEET)
+
+    def _suitable_types(self, route: Route, requests: Sequence[RequestLog], head: Ints) -> list[Flags | bool]:
+        """For each type, whether it has the range for the route, and the seats for the party at the head."""
+        if not (types := self._system.fleet.types):
+            return [True]
+        sizes = Counter(each.party or each.id for each in requests)
+        party = np.array([sizes[each.party or each.id] for each in requests])[head]
+        return [(party <= each.seats) & each.can_fly(route.energy_kwh) for each in types]
+
+    def _are_spare(self, counted: Sequence[Flags | bool], at: Ints) -> Flags:
+        """Whether enough vehicles of the `counted` types stood idle, anywhere."""
+        fleet = self._system.fleet
+        vehicles, seats = np.zeros((2, len(at)), np.int64)
+        for kind, idle, counts in zip(fleet.all_types, self._idle, counted, strict=True):
+            vehicles += idle[at] * counts
+            seats += idle[at] * counts * kind.seats
+        spare: Flags = (vehicles >= SPARE_SHARE * fleet.size) | (seats >= self._waiting[at])
+        return spare
 
     def _held_for_load(self, requests: Sequence[RequestLog], head: Ints, at: Ints) -> Flags:
         if self._system.rules.min_load == 1:
@@ -96,12 +136,22 @@ class HeadCauses:
     def _way_in(self, vertiport: VertiportId) -> Ints:
         """What barred every route here when a vehicle would have had to set off, to be ready at each step."""
         if vertiport not in self._ways_in:
-            worst = np.full(len(self._steps), Obstacle.PAD)
+            worst = np.full(len(self._steps), max(Obstacle))
             for route in self._system.network.routes:
                 if route.destination == vertiport and worst.any():
-                    obstacle = self._obstacles.on(route)
-                    lasting = np.where(self._is_full(obstacle) | (obstacle == Obstacle.CLOSURE), obstacle, 0)
+                    obstacle = self._obstacles.with_stands(route)
+                    lasts = self._is_full(obstacle) | (obstacle == Obstacle.CLOSURE) | (obstacle == Obstacle.STAND)
+                    lasting = np.where(lasts, obstacle, 0)
                     lead = route.flight_steps + self._system.rules.turnaround_steps
                     worst = np.minimum(worst, lasting[(self._steps - lead).clip(min=0)])
             self._ways_in[vertiport] = worst
         return self._ways_in[vertiport]
+
+
+def _at_power_limit(history: History) -> dict[VertiportId, Flags]:
+    """For the vertiports that have a limit, the steps in which their chargers drew all of it."""
+    at_limit = {}
+    for port in history.system.network.vertiports:
+        if port.power_kw is not None and (drawn_kw := GroundUse.of(history).power_kw(port.id)):
+            at_limit[port.id] = np.array(drawn_kw) >= port.power_kw * (1 - 1e-6)
+    return at_limit

@@ -1,8 +1,12 @@
 """A history as the tables that the page's scripts read. Tables go by column, which compresses best."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
+from vertisync.analysis.ground_use import GroundUse
 from vertisync.analysis.history import History
 from vertisync.analysis.logs import FlightLog
 from vertisync.analysis.report.ground import Period, activities
@@ -11,9 +15,11 @@ from vertisync.analysis.report.scene import Scene, on_the_map
 from vertisync.analysis.report.waits import Waits
 from vertisync.core.quantities import NEVER
 
+MOST_POINTS = 1500
+
 
 def day_data(history: History, periods: Sequence[Period], waited: Waits) -> dict[str, Any]:
-    scene = Scene(history.system)
+    scene, ground = Scene(history.system), GroundUse.of(history)
     return {
         "system": scene.describe(),
         "lastStep": max(history.last_step, 0),
@@ -24,10 +30,12 @@ def day_data(history: History, periods: Sequence[Period], waited: Waits) -> dict
             (_flight_row(scene, flight) for flight in history.takeoffs),
         ),
         "spans": _table("vehicle start activity vertiport kwh chargerFrom", _span_rows(scene, history, periods)),
+        "throttled": _table("vehicle start kwh", _throttled_rows(ground)),
+        "ground": _ground_curves(history, ground),
         "closures": list(map(scene.closure, history.closures)),
         "refusals": _table(
             "step vehicle reason",
-            ((step, each.slot.vehicle, each.reason) for step, each in history.refusals if each.reason != "run_over"),
+            ((step, each.slot.vehicle, each.cause) for step, each in history.refusals if each.reason != "run_over"),
         ),
         "cycles": _table(
             "start end requests status",
@@ -45,11 +53,21 @@ def cause_labels() -> list[dict[str, str]]:
 def request_table(history: History, waited: Waits) -> dict[str, Any]:
     route = Scene(history.system).route
     rows = (
-        (each.id, route[each.pair], each.step, each.settled_step, each.outcome, each.reason)
+        (
+            each.id,
+            route[each.pair],
+            each.step,
+            each.settled_step,
+            each.outcome,
+            each.reason,
+            each.booked_step,
+            each.party,
+        )
         + ((each.flight.vehicle, each.flight.landing_step) if each.flight else (None, None))
         for each in history.requests.values()
     )
-    return _table("id route made settled outcome reason vehicle landing", rows) | {"waited": waited.round(2).tolist()}
+    names = "id route made settled outcome reason booked party vehicle landing"
+    return _table(names, rows) | {"waited": waited.round(2).tolist()}
 
 
 def _flight_row(scene: Scene, flight: FlightLog) -> Sequence[object]:
@@ -79,6 +97,32 @@ def _span_rows(scene: Scene, history: History, periods: Iterable[Period]) -> Ite
             facts = scene.vertiport[stay.vertiport], round(stay.charge_kwh, 2), stay.charger_step
             for step, activity in activities(scene.system, period):
                 yield state.id, step, activity, *facts
+
+
+def _throttled_rows(ground: GroundUse) -> Iterator[Sequence[object]]:
+    """The charges that a site's power held back, which leave the battery's own curve."""
+    for charges in ground.charges.values():
+        for vehicle, start_step, end_step, _, stay in charges:
+            if throttled := stay.throttled_kwh[: end_step - start_step]:
+                yield vehicle, start_step, [round(kwh, 2) for kwh in throttled]
+
+
+def _ground_curves(history: History, ground: GroundUse) -> dict[str, Any]:
+    """For each vertiport, the most vehicles and the most power in every `stride` steps, so that no peak is lost."""
+    stride = max(1, math.ceil(history.last_step / MOST_POINTS))
+
+    def peaks(by_step: Sequence[float] | None) -> list[float] | None:
+        if not by_step:
+            return None
+        most: list[float] = np.maximum.reduceat(by_step, np.arange(0, len(by_step), stride)).round(1).tolist()
+        return most
+
+    ports = history.system.network.vertiport
+    return {
+        "stride": stride,
+        "parked": [peaks(ground.parked(port)) for port in ports],
+        "powerKw": [peaks(ground.power_kw(port)) for port in ports],
+    }
 
 
 def _table(names: str, rows: Iterable[Sequence[object]]) -> dict[str, Any]:

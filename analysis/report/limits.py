@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from vertisync.analysis.ground_use import GroundUse
 from vertisync.analysis.history import History
 from vertisync.analysis.report.causes import Cause
 from vertisync.analysis.report.page import percent
@@ -90,7 +91,26 @@ WORDS = {
         "the policy giving no slot although a vehicle was ready and the way was free",
         "Compare it with the other policies.",
     ),
+    Cause.STAND: Words(
+        "A stand",
+        "stands",
+        "having no free stand for the landing, or for a vehicle to come",
+        "Try more stands, more seats or a shorter turnaround.",
+    ),
+    Cause.POWER: Words(
+        "Site power",
+        "site power",
+        "vehicles that lacked the charge to fly while their vertiport drew all the power that it has",
+        "Try more power, more seats or chargers at more vertiports.",
+    ),
+    Cause.TYPE: Words(
+        "A vehicle: wrong type",
+        "the mix of vehicle types",
+        "having no vehicle with the range and the seats while those of other types stood idle",
+        "Try more vehicles of the types that can take these flights.",
+    ),
 }
+PAD_TIMES_REMEDY = "Try more pads, more seats or shorter pad times."
 
 
 class CauseShare(NamedTuple):
@@ -129,7 +149,8 @@ def find_limit(history: History, waited: Waits) -> Limit | None:
         CauseShare(cause.name.lower(), WORDS[cause].label, totals[cause], minutes(totals[cause]) / len(waited))
         for cause in causes
     ]
-    return Limit(_title(main, totals[main] / sum(totals)), text, WORDS[main].remedy, shares, sum(totals))
+    remedy = PAD_TIMES_REMEDY if main == Cause.PAD and history.system.rules.pad_times else WORDS[main].remedy
+    return Limit(_title(main, totals[main] / sum(totals)), text, remedy, shares, sum(totals))
 
 
 def _title(main: Cause, share: float) -> str:
@@ -139,7 +160,7 @@ def _title(main: Cause, share: float) -> str:
 
 
 def _place(history: History, cause: Cause, steps: list[float]) -> str:
-    """Where most of a cause's waiting was and, for pads and airspace, the most heavily used of them there."""
+    """Where most of a cause's waiting was and, for pads, stands and airspace, the most heavily used of them there."""
     network = history.system.network
     by_pair: dict[Pair, float] = defaultdict(float)
     by_origin: dict[VertiportId, float] = defaultdict(float)
@@ -158,6 +179,11 @@ def _place(history: History, cause: Cause, steps: list[float]) -> str:
     def movements_per_pad(vertiport: VertiportId) -> float:
         return sum(count for pair, count in flown.items() if vertiport in pair) / network.vertiport[vertiport].pads
 
+    def steps_full(vertiport: VertiportId) -> int:
+        return GroundUse.of(history).parked(vertiport).count(network.stands.get(vertiport, -1))
+
+    if cause == Cause.STAND:
+        return f" The fullest stands of the worst-hit route were at {name(max(worst, key=steps_full))}."
     if cause == Cause.AIRSPACE:
         link = max((each.removeprefix("-") for each in network.route[worst].links), key=flights_on)
         return f" The busiest link of the worst-hit route was “{link}”."

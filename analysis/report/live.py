@@ -57,7 +57,7 @@ class LiveView:
         step, flight = run_state.step, run_state.airborne.get(state.id)
         sectors = flight and len(run_state.system.network.sectors[flight.pair])
         is_on_the_way = telemetry and telemetry.sector and sectors and telemetry.sector < sectors
-        if flight is None or (state.status == "holding" and not is_on_the_way):
+        if flight is None or state.awaits_stand or (state.status == "holding" and not is_on_the_way):
             doing = "holding" if flight else next(activities(run_state.system, Period(step, step + 1, state)))[1]
             return {"id": state.id, "activity": doing, "vertiport": self._scene.vertiport[state.stay.vertiport]}
         heard_step, activity = self._last_takeoff.get(state.id, (-1, ""))

@@ -1,16 +1,19 @@
 """At which steps one more flight would have fitted on a route, among the flights that were flown.
 
-This is `Timetable.obstacle` for all the steps of a run at once; a test holds the two together.
+This is `Timetable.obstacle` for all the steps of a run at once; a test holds the two together. A timetable
+knows no stands, so those are asked for separately.
 """
 
 from collections import defaultdict
 from collections.abc import Sequence
 from enum import IntEnum
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vertisync.analysis.ground_use import GroundUse
 from vertisync.analysis.history import History
 from vertisync.core.closures import barred_takeoffs
 from vertisync.core.network import Route
@@ -27,6 +30,7 @@ class Obstacle(IntEnum):
     CLOSURE = 1
     AIRSPACE = 2
     PAD = 3
+    STAND = 4
 
 
 def first_that_applies(tests: Sequence[tuple[Flags, Ints | int]], otherwise: int) -> Ints:
@@ -43,6 +47,8 @@ class Obstacles:
     def __init__(self, history: History) -> None:
         self._network = network = history.system.network
         self._separation = history.system.rules.pad_separation_steps
+        self._pad_times = history.system.rules.pad_times
+        self._stop_steps = max(1, history.system.rules.turnaround_steps)
         self._closures = [closure for closure in history.closures if closure.vehicle is None]
         self._steps = np.arange(history.last_step + 1)
         self._reach = len(self._steps) + max((route.flight_steps for route in network.routes), default=0)
@@ -50,15 +56,16 @@ class Obstacles:
         self._takeoffs: dict[VertiportId, list[int]] = defaultdict(list)
         self._landings: dict[VertiportId, list[int]] = defaultdict(list)
         for flight in history.takeoffs:
-            # One that lands late holds each sector for as long as it may be there.
-            latest = max(flight.takeoff_step, flight.landing_step - network.route[flight.pair].flight_steps)
-            self._starts[flight.pair] += range(flight.takeoff_step, latest + 1)
+            # One that a simulator flies late holds each sector for as long as it may be there.
+            latest = flight.landing_step - network.route[flight.pair].flight_steps if flight.flown else 0
+            self._starts[flight.pair] += range(flight.takeoff_step, max(flight.takeoff_step, latest) + 1)
             self._takeoffs[flight.origin].append(flight.takeoff_step)
             if flight.site:
                 self._landings[flight.site].append(flight.landing_step)
         self._held: dict[int, Flags] = {}
         self._full: dict[tuple[VertiportId, bool, bool], Flags] = {}
         self._terms: dict[VertiportId, tuple[Ints, Ints, Ints]] = {}
+        self._next_full = {port: self._next_without_stand(history, port) for port in network.stands}
 
     def on(self, route: Route, own_takeoff: Ints | int = NEVER, at: Ints | None = None) -> Ints:
         """The `Obstacle` at these steps, or at all. The route's later flight at `own_takeoff`, by step, is left out."""
@@ -70,6 +77,22 @@ class Obstacles:
             closed |= self._has_no_pad(route.origin, at) | self._has_no_pad(route.destination, at + route.flight_steps)
         tests = (closed, Obstacle.CLOSURE), (lacks_pad, Obstacle.PAD), (self._conflicts(route, at), Obstacle.AIRSPACE)
         return first_that_applies(tests, Obstacle.NONE)
+
+    def with_stands(self, route: Route, own_takeoff: Ints | int = NEVER, at: Ints | None = None) -> Ints:
+        """`on`, where a landing also needs a stand for its turnaround, or until the route's later flight takes it."""
+        obstacle = self.on(route, own_takeoff, at)
+        if route.destination in self._next_full:
+            at = self._steps if at is None else at
+            free_steps = self._next_full[route.destination][at + route.flight_steps] - at - route.flight_steps
+            lacking = free_steps < np.minimum(self._stop_steps, own_takeoff - at)
+            obstacle[lacking & (obstacle != Obstacle.CLOSURE)] = Obstacle.STAND
+        return obstacle
+
+    def _next_without_stand(self, history: History, vertiport: VertiportId) -> Ints:
+        """By step, the first from there on at which all the stands are taken."""
+        parked = np.array(GroundUse.of(history).parked(vertiport), np.int64)
+        full = np.append(np.flatnonzero(parked >= self._network.stands[vertiport]), NEVER)
+        return full[np.searchsorted(full, np.arange(self._reach))]
 
     def _barred(self, route: Route, at: Ints) -> Flags:
         barred = np.zeros(len(at), bool)
@@ -103,6 +126,8 @@ class Obstacles:
 
     def _sweep(self, vertiport: VertiportId, landing: bool, heed_closures: bool, at: Ints, lead: Ints | int) -> Flags:
         """The sweeps of `PadCounts`, for a movement at each of these steps. The terms begin a separation before 0."""
+        if self._pad_times:
+            return self._timed_sweep(vertiport, self._pad_times[landing], heed_closures, at, lead)
         k, (window, split, closed) = self._separation, self._pad_terms(vertiport)
         window = window - closed * heed_closures
         first, second = (split[k:], window) if landing else (window, split)
@@ -112,24 +137,47 @@ class Obstacles:
             lacking |= least + second[at + shift] < 1
         return lacking
 
+    def _timed_sweep(
+        self, vertiport: VertiportId, length: int, heed_closures: bool, at: Ints, lead: Ints | int
+    ) -> Flags:
+        """The same for `TimedPadCounts`: some step of the movement has no pad free."""
+        free, _, closed = self._pad_terms(vertiport)
+        free, lacking = (free - closed * heed_closures)[self._separation :], np.zeros(len(at), bool)
+        for shift in range(length):
+            lacking |= free[at + shift] + (lead <= shift) < 1
+        return lacking
+
     def _has_no_pad(self, vertiport: VertiportId, at: Ints) -> Flags:
         closed = self._pad_terms(vertiport)[2][self._separation + at]
         return closed >= self._network.vertiport[vertiport].pads
 
     def _pad_terms(self, vertiport: VertiportId) -> tuple[Ints, Ints, Ints]:
-        """By step: the term of a window that starts there, that of a split there, and the window's closed pads."""
+        """By step: the term of a window that starts there, that of a split there, and the window's closed pads.
+
+        Under pad times a window is one step, and its term is the pads that no movement holds.
+        """
         if vertiport not in self._terms:
             k = self._separation
             steps = np.arange(-k, self._reach + k + 1)
-            takeoffs, landings = self._takeoffs[vertiport], np.searchsorted(sorted(self._landings[vertiport]), steps)
+            takeoffs, landings = self._takeoffs[vertiport], sorted(self._landings[vertiport])
             closed: dict[int, Flags] = defaultdict(lambda: np.zeros(len(steps), bool))
             for closure in self._closures:
                 for pad in closure.pads if closure.vertiport == vertiport else ():
-                    first = max(closure.start_step, closure.known_step) - k + 1
+                    first = max(closure.start_step, closure.known_step) - (0 if self._pad_times else k - 1)
                     closed[pad] |= (first <= steps) & (steps < closure.end_step)
+            pads, landed = self._network.vertiport[vertiport].pads, np.searchsorted(landings, steps)
+            if self._pad_times:
+                window = pads - sum(map(partial(_covering, steps), (takeoffs, landings), self._pad_times), 0 * steps)
+            else:
+                window = pads + landed - np.searchsorted(takeoffs, steps + k)
             self._terms[vertiport] = (
-                self._network.vertiport[vertiport].pads + landings - np.searchsorted(takeoffs, steps + k),
-                np.searchsorted(takeoffs, steps) - landings,
+                window,
+                np.searchsorted(takeoffs, steps) - landed,
                 np.sum([np.zeros(len(steps), np.int64), *closed.values()], axis=0),
             )
         return self._terms[vertiport]
+
+
+def _covering(steps: Ints, starts: Sequence[int], length: int) -> Ints:
+    """How many movements of one length, with these sorted starts, cover each step."""
+    return np.searchsorted(starts, steps, "right") - np.searchsorted(starts, steps - length, "right")

@@ -19,8 +19,10 @@ from vertisync.analysis.tables import FlightRow, RequestRow, read_flights, read_
 from vertisync.bus.messages import Setup, Source
 from vertisync.core.errors import InputError
 from vertisync.core.operations import VehicleState
-from vertisync.core.quantities import VehicleId
-from vertisync.core.stay import first_stays, stay_after_landing
+from vertisync.core.quantities import NEVER, VehicleId, VertiportId
+from vertisync.core.site_power import Draw, draw_of, with_shared_power
+from vertisync.core.stay import Stay, first_stays, stay_after_landing
+from vertisync.core.system import System
 
 
 class PlanSummary(Struct):
@@ -68,7 +70,7 @@ def _history(folder: Path, has_schedule: bool) -> History:
         _fly(folder, history, read_flights(folder), read_requests(folder))
     else:
         waiting = (request for request in scenario.requests() if request.step == 0)
-        history.requests = {request.id: RequestLog(request.id, *request.pair, 0) for request in waiting}
+        history.requests = {request.id: RequestLog(request.id, *request.pair, 0, request.party) for request in waiting}
     for vehicle in {closure.vehicle for closure in history.closures if closure.vehicle is not None}:
         _mark_outages(history, vehicle)
     return history
@@ -96,15 +98,15 @@ def _fly(folder: Path, history: History, flights: Sequence[FlightRow], requests:
                 "expected a vehicle and a route of its scenario.toml"
             )
     for request in requests:
-        history.requests[request.request] = RequestLog(request.request, *request.pair, request.request_step)
+        history.requests[request.request] = RequestLog(
+            request.request, *request.pair, request.request_step, request.party
+        )
         on_board[request.vehicle, request.takeoff_step].append(request.request)
-    for row in sorted(flights, key=lambda row: row.takeoff_step):
-        route, states = system.network.route[row.pair], history.states[row.vehicle]
-        takeoff = row.takeoff_step
-        if takeoff > system.clock.duration_steps:
-            raise InputError(f"{folder / 'flights.csv'}: found a takeoff at step {takeoff}, after the plan's horizon")
-        landing_step, kind = takeoff + route.flight_steps, system.fleet.type_numbers[row.vehicle]
-        after = stay_after_landing(system, row.destination, landing_step, row.landing_kwh or 0.0, kind)
+    flights = sorted(flights, key=lambda row: row.takeoff_step)
+    if flights and (takeoff := flights[-1].takeoff_step) > system.clock.duration_steps:
+        raise InputError(f"{folder / 'flights.csv'}: found a takeoff at step {takeoff}, after the plan's horizon")
+    for row, after in zip(flights, _stays_after(system, flights), strict=True):
+        takeoff, states = row.takeoff_step, history.states[row.vehicle]
         states += [
             (takeoff, VehicleState(row.vehicle, "flying", after)),
             (after.landing_step, VehicleState(row.vehicle, "parked", after)),
@@ -122,3 +124,24 @@ def _fly(folder: Path, history: History, flights: Sequence[FlightRow], requests:
         for number in flight.requests:
             carried = history.requests[number]
             carried.outcome, carried.settled_step, carried.flight = "served", takeoff, flight
+
+
+def _stays_after(system: System, flights: Sequence[FlightRow]) -> list[Stay]:
+    """The stay that follows each flight, with the charger and the power that earlier arrivals leave it."""
+    stays: list[Stay] = []
+    leaving, last = [NEVER] * len(flights), dict[VehicleId, int]()
+    for index, row in enumerate(flights):
+        landing_step = row.takeoff_step + system.network.route[row.pair].flight_steps
+        kind = system.fleet.type_numbers[row.vehicle]
+        stays.append(stay_after_landing(system, row.destination, landing_step, row.landing_kwh or 0.0, kind))
+        if row.vehicle in last:
+            leaving[last[row.vehicle]] = row.takeoff_step
+        last[row.vehicle] = index
+    draws: dict[VertiportId, list[Draw]] = defaultdict(list)
+    for index in sorted(range(len(flights)), key=lambda index: (stays[index].landing_step, flights[index].vehicle)):
+        stay = stays[index]
+        site = system.network.vertiport[stay.vertiport]
+        if site.chargers != 0 and (site.chargers or site.power_kw):
+            stays[index] = with_shared_power(system, stay, draws[site.id], stay.landing_step)
+            draws[site.id].append(draw_of(system, stays[index], leaving[index]))
+    return stays

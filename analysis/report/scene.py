@@ -20,15 +20,21 @@ class Scene:
         self.route = {route.pair: index for index, route in enumerate(system.network.routes)}
 
     def describe(self) -> dict[str, Any]:
-        system, battery = self.system, self.system.fleet.battery
+        system, fleet = self.system, self.system.fleet
         return {
             "name": system.name,
             "clock": system.clock,
             "separation": system.rules.pad_separation_steps,
-            "vehicles": system.fleet.size,
-            "battery": battery and _battery(battery),
+            "padTimes": system.rules.pad_times,
+            "vehicles": fleet.size,
+            "types": [
+                {"name": each.name, "seats": each.seats, "battery": each.battery and _battery(each.battery)}
+                for each in fleet.all_types
+            ],
+            "vehicleTypes": list(fleet.type_numbers.values()),
             "vertiports": [
                 {"name": port.name or port.id, "pads": port.pads, "lat": port.lat, "lon": port.lon}
+                | {"stands": port.stands, "chargers": port.chargers, "powerKw": port.power_kw}
                 for port in system.network.vertiports
             ],
             "links": system.network.links,

@@ -9,8 +9,10 @@ import numpy as np
 from vertisync.analysis.history import History
 from vertisync.analysis.report.ground import Period
 from vertisync.analysis.report.obstacles import Ints
+from vertisync.core.fleet import VehicleType
+from vertisync.core.network import Route
 from vertisync.core.quantities import VehicleId, VertiportId
-from vertisync.core.stay import earliest_departure
+from vertisync.core.stay import Stay, earliest_departure, prudent_departure
 from vertisync.core.system import System
 
 
@@ -22,26 +24,36 @@ def count_by_step(intervals: Iterable[tuple[int, int]], steps: int) -> Ints:
 
 
 class GroundCounts:
-    """Counts by step at one vertiport. A vehicle that takes off in a step is no longer there in that step.
+    """Counts by step of one type at one vertiport. A vehicle that takes off in a step is no longer there in it.
 
-    `held_up` are delayed or out of service, `turned_around` may lack charge, and `idle` could fly any route.
+    `held_up` are delayed or out of service, `turned_around` may lack charge, and `idle` could fly any route in range.
     """
 
     def __init__(
-        self, system: System, vertiport: VertiportId, visits: Sequence[tuple[Period, float]], steps: int
+        self,
+        system: System,
+        vertiport: VertiportId,
+        kind: VehicleType,
+        visits: Sequence[tuple[Period, Route | None]],
+        steps: int,
     ) -> None:
-        """Each visit is a period on the ground, with the energy of the flight that the vehicle made next."""
+        """Each visit is a period on the ground, with the route that the vehicle flew next."""
         self._system = system
-        most_kwh = max((route.energy_kwh for route in system.network.routes_from[vertiport]), default=0.0)
+        routes = [route for route in system.network.routes_from[vertiport] if kind.can_fly(route.energy_kwh)]
+        # Vehicles fill up before they fly to a vertiport without chargers.
+        ports = system.network.vertiport
+        hardest = max(
+            routes, key=lambda route: (ports[route.destination].chargers == 0, route.energy_kwh), default=None
+        )
         held_up, turned_around, idle = [], [], []
         # The few periods in which a vehicle was ready for some routes only.
         self._part_ready: list[Period] = []
-        for (start, end, state), next_kwh in visits:
+        for (start, end, state), next_route in visits:
             if state.status in ("delayed", "out_of_service"):
                 held_up.append((start, end))
             elif state.stay.ready_step < end:
-                for_next = max(start, earliest_departure(system, state.stay, next_kwh))
-                for_any = max(for_next, earliest_departure(system, state.stay, most_kwh))
+                for_next = max(start, self._ready_step(state.stay, next_route))
+                for_any = max(for_next, self._ready_step(state.stay, hardest))
                 turned_around.append((max(start, state.stay.ready_step), end))
                 idle.append((for_any, end))
                 if for_next < for_any:
@@ -50,26 +62,31 @@ class GroundCounts:
         self.turned_around = count_by_step(turned_around, steps)
         self.idle = count_by_step(idle, steps)
 
-    def ready(self, energy_kwh: float) -> Ints:
-        """Turned around, with the charge to spend `energy_kwh`, and not still charging for its own next flight."""
+    def ready(self, route: Route) -> Ints:
+        """Turned around, with the charge for the route, and not still charging for its own next flight."""
         if not self._part_ready:
             return self.idle
-        intervals = (
-            (max(start, earliest_departure(self._system, state.stay, energy_kwh)), end)
-            for start, end, state in self._part_ready
-        )
+        intervals = ((max(start, self._ready_step(state.stay, route)), end) for start, end, state in self._part_ready)
         return self.idle + count_by_step(intervals, len(self.idle))
 
+    def _ready_step(self, stay: Stay, route: Route | None) -> int:
+        return prudent_departure(self._system, stay, route) if route else earliest_departure(self._system, stay, 0)
 
-def supplies(history: History, periods: Sequence[Period]) -> dict[VertiportId, GroundCounts]:
-    network = history.system.network
-    visits: dict[VertiportId, list[tuple[Period, float]]] = defaultdict(list)
+
+def supplies(history: History, periods: Sequence[Period]) -> dict[VertiportId, list[GroundCounts]]:
+    """For each vertiport, the counts of each of the fleet's types."""
+    system, network, steps = history.system, history.system.network, history.last_step + 1
+    visits: dict[tuple[VertiportId, int], list[tuple[Period, Route | None]]] = defaultdict(list)
     takeoffs = {(flight.vehicle, flight.takeoff_step): flight.pair for flight in history.takeoffs}
-    next_kwh: dict[VehicleId, float] = defaultdict(float)
+    next_route: dict[VehicleId, Route] = {}
     for period in reversed(periods):
         state = period.state
         if pair := takeoffs.get((state.id, period.start_step)):
-            next_kwh[state.id] = network.route[pair].energy_kwh
+            next_route[state.id] = network.route[pair]
         elif not state.airborne:
-            visits[state.stay.vertiport].append((period, next_kwh[state.id]))
-    return {port: GroundCounts(history.system, port, visits[port], history.last_step + 1) for port in network.vertiport}
+            visits[state.stay.vertiport, state.stay.vehicle_type].append((period, next_route.get(state.id)))
+    types = list(enumerate(system.fleet.all_types))
+    return {
+        port: [GroundCounts(system, port, kind, visits[port, number], steps) for number, kind in types]
+        for port in network.vertiport
+    }

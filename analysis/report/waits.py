@@ -18,7 +18,8 @@ from vertisync.core.quantities import Pair
 Waits: TypeAlias = NDArray[np.float64]
 
 # While a queue waits for one of these it is being served as fast as it can be. Under any other cause, time is lost.
-_IS_CAPACITY = np.isin(np.arange(len(Cause)), [Cause.FLEET, Cause.CHARGE, Cause.PAD, Cause.AIRSPACE])
+_CAPACITIES = [Cause.FLEET, Cause.CHARGE, Cause.PAD, Cause.AIRSPACE, Cause.STAND, Cause.POWER, Cause.TYPE]
+_IS_CAPACITY = np.isin(np.arange(len(Cause)), _CAPACITIES)
 
 
 def waits_by_cause(history: History, periods: Sequence[Period]) -> Waits:

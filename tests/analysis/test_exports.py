@@ -15,6 +15,8 @@ from tests.imperfect import Fate, Imperfect
 from tests.separation import on_the_ground
 from tests.support import CASES, shuttle, vertisync, waiting
 from vertisync import InputError, Simulation, load_scenario, plan
+from vertisync.analysis.export.journeys import tabled_journeys
+from vertisync.analysis.tables import FlightRow
 from vertisync.api.export import export
 
 # It would be a command in a BlueSky scenario, if it got a line of its own.
@@ -132,3 +134,13 @@ def test_without_coordinates_only_mcap_has_anything_to_say(tmp_path):
     for form in ("czml", "scn"):
         with pytest.raises(InputError, match="has no coordinates"):
             export(folder, form)
+
+
+def test_a_flight_that_holds_for_a_stand_keeps_its_pace_and_then_waits_in_the_air():
+    system = load_scenario("la-morning").system
+    route = system.network.routes[0]
+    steps = {"takeoff_step": 1, "landing_step": 1 + route.flight_steps + 3, "takeoff_pad": 1, "landing_pad": 1}
+    row = FlightRow(origin=route.origin, destination=route.destination, vehicle=1, passengers=0, **steps)
+    positions = tabled_journeys(system, [row])[0].positions
+    assert [position[0] for position in positions] == [30 * step for step in range(1, row.landing_step + 1)]
+    assert [position[1:] for position in positions] == [*route.track[:-1], *[route.track[-2]] * 3, route.track[-1]]

@@ -1,4 +1,5 @@
 import { Clock } from "./clock.js";
+import { typeOf } from "./network.js";
 import { ascending, clamp, countUpTo, grouped, interpolate, most, range, sum } from "./numbers.js";
 import { rows } from "./unpack.js";
 
@@ -28,9 +29,10 @@ function joinedUp(spans, lastStep) {
 // A recorded run or a plan. Each vehicle's `spans` follow one another without gaps, flights included.
 export class Day {
   constructor(data) {
-    const { system, lastStep, causes, closures } = data;
-    Object.assign(this, { system, lastStep, causes, closures, clock: new Clock(system.clock, lastStep) });
+    const { system, lastStep, causes, closures, ground } = data;
+    Object.assign(this, { system, lastStep, causes, closures, ground, clock: new Clock(system.clock, lastStep) });
     for (const name of ["requests", "flights", "refusals", "cycles", "decisions", "losses"]) this[name] = rows(data[name]);
+    this.throttled = new Map(rows(data.throttled).map(({ vehicle, start, kwh }) => [`${vehicle} ${start}`, kwh]));
     this.requestsAt = grouped(system.vertiports.length, this.requests, ({ route }) => system.routes[route].origin);
     this.queues = this.requestsAt.map(queueOf);
     this.waiting = queueOf(this.requests);
@@ -82,7 +84,7 @@ export class Day {
 
   // In kWh; null without a battery.
   chargeAt(span, step) {
-    const { battery } = this.system;
+    const { battery } = typeOf(this.system, span.vehicle);
     if (!battery) return null;
     if (span.activity === "holding") return this.chargeAt(this.spanAt(span.vehicle, span.start - 0.5), step);
     if (span.flight) {
@@ -92,8 +94,11 @@ export class Day {
     }
     if (step < span.chargerFrom) return span.kwh;
     if (!battery.curve) return step >= span.chargerFrom + battery.steps ? battery.capacity : span.kwh;
-    this.stepsToCharge ??= battery.curve.map(([steps, kwh]) => [kwh, steps]);
-    return interpolate(battery.curve, interpolate(this.stepsToCharge, span.kwh)[0] + step - span.chargerFrom)[0];
+    const charges = [span.kwh, ...(this.throttled.get(`${span.vehicle} ${span.chargerFrom}`) ?? [])];
+    const [steps, heldBack] = [step - span.chargerFrom, charges.length - 1];
+    if (steps < heldBack) return charges[Math.floor(steps)];
+    battery.stepsToCharge ??= battery.curve.map(([taken, kwh]) => [kwh, taken]);
+    return interpolate(battery.curve, interpolate(battery.stepsToCharge, charges.at(-1))[0] + steps - heldBack)[0];
   }
 
   // The step with the most going on, which is where the map opens.

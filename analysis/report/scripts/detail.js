@@ -1,7 +1,7 @@
 // The panel beside the map: the day of the picked vehicle, request or vertiport.
 import { ACTIVITIES } from "./activities.js";
 import { el } from "./dom.js";
-import { routeName } from "./network.js";
+import { routeName, typeOf } from "./network.js";
 import { counted, figure, sum } from "./numbers.js";
 
 const LISTED = 12;
@@ -20,7 +20,9 @@ export function detailOf(day, picked, pick) {
 function requestDetail({ day, link, time }, request) {
   const { clock } = day;
   const { flight, settled } = request;
-  const events = [[time(request.made), "Made", ""]];
+  const booking = request.booked === null ? null : `Wanted to leave; booked ${clock.duration(request.made - request.booked)} ahead`;
+  const events = [[time(request.made), booking ?? "Made", ""]];
+  const party = request.party === null ? 1 : day.requests.filter((other) => other.party === request.party).length;
   if (flight) {
     const vehicle = link(`vehicle ${flight.vehicle}`, { vehicle: flight.vehicle }, flight.takeoff);
     events.push([time(settled), [`Took off from pad ${flight.takeoffPad} in `, vehicle], ""]);
@@ -36,7 +38,7 @@ function requestDetail({ day, link, time }, request) {
   );
   return [
     el("h2", {}, `Request ${request.id}`),
-    el("p", {}, routeName(day.system, request.route)),
+    el("p", {}, routeName(day.system, request.route), party > 1 && `, in a party of ${party}`),
     el("p", { class: "note" }, `${ahead.length ? counted(ahead.length, "request") : "Nobody"} ahead of it for this route.`),
     el("h3", {}, `Waited ${clock.duration(request.wait)}${request.wait ? ", for" : ""}`),
     ...breakdown(clock, day.causeParts([request])),
@@ -68,8 +70,10 @@ function vehicleDetail({ day, link, time }, vehicle) {
     events.push([step, el("b", {}, `Slot refused: ${reason.replaceAll("_", " ")}`), ""]);
   }
   const carried = sum(flights.map((flight) => flight.requests.length));
+  const { name, seats } = typeOf(system, vehicle);
   return [
     el("h2", {}, `Vehicle ${vehicle}`),
+    ...(name ? [el("p", {}, `${name}, ${counted(seats, "seat")}`)] : []),
     el("p", {}, `${counted(flights.length, "flight")}, ${counted(carried, "passenger")}`),
     ...breakdown(clock, parts),
     el("h3", {}, "Its day"),
@@ -79,11 +83,12 @@ function vehicleDetail({ day, link, time }, vehicle) {
 
 function vertiportDetail(view, index) {
   const { clock, system, requestsAt } = view.day;
-  const [{ name, pads }, requests] = [system.vertiports[index], requestsAt[index]];
+  const [{ name, pads, stands, chargers, powerKw }, requests] = [system.vertiports[index], requestsAt[index]];
   const waited = sum(requests.map((request) => request.wait));
+  const equipment = [counted(pads, "pad"), stands && counted(stands, "stand"), chargers !== null && counted(chargers, "charger"), powerKw && `${figure(powerKw)} kW`];
   return [
     el("h2", {}, name),
-    el("p", {}, counted(pads, "pad")),
+    el("p", {}, equipment.filter(Boolean).join(", ")),
     el("h3", {}, requests.length ? `${counted(requests.length, "request")} waited ${clock.duration(waited / requests.length)} on average, for` : "No requests"),
     ...breakdown(clock, view.day.causeParts(requests)),
     ...longestWaits(view, requests),

@@ -1,12 +1,14 @@
 import { ACTIVITIES, countActivities } from "./activities.js";
 import { addHeading, Chart, titled } from "./chart.js";
 import { colour } from "./dom.js";
-import { routeName } from "./network.js";
+import { routeName, typeOf } from "./network.js";
 import { counted, least, mean, range } from "./numbers.js";
 import { addTimeline } from "./timeline.js";
 
 // A large fleet is sampled at fewer steps.
 const MOST_LOOKUPS = 200_000;
+
+const batteriesOf = ({ types, vehicleTypes }) => [...new Set(vehicleTypes)].flatMap((number) => types[number].battery ?? []);
 
 export function addFleetCharts(day, stage) {
   addHeading("Fleet");
@@ -14,7 +16,7 @@ export function addFleetCharts(day, stage) {
   const spansAt = steps.map((step) => range(day.system.vehicles).map((index) => day.spanAt(index + 1, step)));
   const sampled = { steps, spansAt, times: steps.map((step) => day.clock.text(step)) };
   addFleetUse(day, stage, sampled);
-  if (day.system.battery) addCharge(day, stage, sampled);
+  if (batteriesOf(day.system).length) addCharge(day, stage, sampled);
   addVehicleTimeline(day, stage);
 }
 
@@ -35,7 +37,7 @@ function addFleetUse({ clock, system }, stage, { steps, spansAt, times }) {
     id: "fleet",
     title: "What the fleet was doing",
     note: "A vehicle that charges during its turnaround counts as charging.",
-    wide: !system.battery,
+    wide: !batteriesOf(system).length,
     clock,
     onClick: ({ x }) => stage.visit({}, x),
     describe: () => ({
@@ -46,8 +48,14 @@ function addFleetUse({ clock, system }, stage, { steps, spansAt, times }) {
 }
 
 function addCharge(day, stage, { steps, spansAt, times }) {
-  const { capacity, reserve } = day.system.battery;
-  const percents = spansAt.map((spans, index) => spans.map((span) => (100 * day.chargeAt(span, steps[index])) / capacity));
+  const batteries = batteriesOf(day.system);
+  const reserves = new Set(batteries.map(({ reserve, capacity }) => (100 * reserve) / capacity));
+  const percentAt = (span, step) => {
+    const { battery } = typeOf(day.system, span.vehicle);
+    return battery && (100 * day.chargeAt(span, step)) / battery.capacity;
+  };
+  const percents = spansAt.map((spans, index) => spans.map((span) => percentAt(span, steps[index])));
+  const known = percents.map((each) => each.filter((percent) => percent !== null));
   const line = (name, y, style) => ({
     label: name,
     x: steps,
@@ -65,12 +73,13 @@ function addCharge(day, stage, { steps, spansAt, times }) {
     describe() {
       const { vehicle } = stage.picked;
       const traces = [
-        line("Fleet mean", percents.map(mean), { color: colour("charging"), width: 2 }),
-        line("Lowest", percents.map(least), { color: colour("positioning"), width: 1 }),
-        line("Reserve", steps.map(() => (100 * reserve) / capacity), { color: colour("closed"), width: 1.5, dash: "dash" }),
+        line("Fleet mean", known.map(mean), { color: colour("charging"), width: 2 }),
+        line("Lowest", known.map(least), { color: colour("positioning"), width: 1 }),
+        line(reserves.size > 1 ? "Lowest reserve" : "Reserve", steps.map(() => least([...reserves])), { color: colour("closed"), width: 1.5, dash: "dash" }),
       ];
       if (vehicle) traces.push(line(`Vehicle ${vehicle}`, percents.map((each) => each[vehicle - 1]), { color: colour("ink"), width: 2 }));
-      return { traces, layout: { yaxis: titled(`Charge (% of ${capacity} kWh)`, { range: [0, 103] }) } };
+      const whole = batteries.length > 1 ? "its own battery" : `${batteries[0].capacity} kWh`;
+      return { traces, layout: { yaxis: titled(`Charge (% of ${whole})`, { range: [0, 103] }) } };
     },
   });
   stage.listeners.push(() => chart.drawn && chart.draw());
@@ -83,7 +92,10 @@ function addVehicleTimeline({ clock, system, spans }, stage) {
     note: "Click a span to see it on the map. Drag to zoom, and double-click to go back.",
     clock,
     rowsLabel: "Vehicles",
-    rows: spans.map((own, index) => ({ name: `Vehicle ${index + 1}`, spans: own.map((span) => ({ ...span, kind: span.activity })) })),
+    rows: spans.map((own, index) => ({
+      name: [`Vehicle ${index + 1}`, typeOf(system, index + 1).name].filter(Boolean).join(" · "),
+      spans: own.map((span) => ({ ...span, kind: span.activity })),
+    })),
     kinds: ACTIVITIES,
     explain: ({ flight, activity, vertiport }) =>
       flight

@@ -3,6 +3,8 @@
 export const routeName = ({ vertiports, routes }, index) =>
   `${vertiports[routes[index].origin].name} → ${vertiports[routes[index].destination].name}`;
 
+export const typeOf = ({ types, vehicleTypes }, vehicle) => types[vehicleTypes[vehicle - 1]];
+
 // The links of a route, each with the steps after takeoff at which a flight is in its first and its last sector.
 export function stretches({ links }, route) {
   let next = 1;

@@ -28,20 +28,23 @@ function addPadTimeline({ clock, system, flights, closures, lastStep }, stage) {
       if (!closed.length || closed.includes(index + 1)) spans.push({ kind: "closed", start, end: Math.max(start, end ?? lastStep) });
     });
   }
+  const [takeoff, landing] = system.padTimes ?? [system.separation, system.separation];
+  const lengths = { takeoff, landing };
   for (const flight of flights) {
     const { origin, destination } = system.routes[flight.route];
-    const movement = (kind, start) => ({ kind, start, end: start + system.separation, flight });
+    const movement = (kind, start) => ({ kind, start, end: start + lengths[kind], flight });
     pads[origin][flight.takeoffPad - 1]?.spans.push(movement("takeoff", flight.takeoff));
     pads[destination][flight.landingPad - 1]?.spans.push(movement("landing", flight.landing));
   }
   const used = pads.flat().filter(({ spans }) => spans.length);
   const unused = pads.flat().length - used.length;
+  const rule = system.padTimes
+    ? `A takeoff has its pad to itself for ${clock.duration(takeoff)}, and a landing for ${clock.duration(landing)}.`
+    : `A movement holds its pad for ${clock.duration(system.separation)}, though a landing may follow a takeoff at once.`;
   addTimeline({
     id: "pads",
     title: "Each pad's day",
-    note:
-      `A movement holds its pad for ${clock.duration(system.separation)}, though a landing may follow a takeoff at once.` +
-      (unused ? ` Never used, and left out: ${counted(unused, "pad")}.` : ""),
+    note: rule + (unused ? ` Never used, and left out: ${counted(unused, "pad")}.` : ""),
     clock,
     rowsLabel: "Pads",
     rows: used,

@@ -1,16 +1,18 @@
 import { shareBar } from "./detail.js";
 import { byId, el } from "./dom.js";
+import { peakText } from "./ground_charts.js";
 import { ascending, figure, grouped, mean, sum } from "./numbers.js";
 
-const COLUMNS = ["Requests", "Served", "Mean wait (min)", "95% within (min)", "Longest (min)", "Pads", "Takeoffs", "Landings"];
+const COLUMNS = ["Requests", "Served", "Mean wait (min)", "95% within (min)", "Longest (min)", "Pads", "Takeoffs", "Landings", "Most parked"];
 
 // Where the waiting was: a row for each vertiport, the one with the most waiting first.
 export function addVertiportTable(day, stage) {
-  const { clock, system, requestsAt, flights } = day;
+  const { clock, system, requestsAt, flights, ground } = day;
+  const hasPower = ground.powerKw.some(Boolean);
   const movements = (end, some) => grouped(system.vertiports.length, some, ({ route }) => system.routes[route][end]);
   const takeoffs = movements("origin", flights);
   const landings = movements("destination", flights.filter(({ landingPad }) => landingPad !== null));
-  const row = ({ name, pads, vertiport }) => {
+  const row = ({ name, pads, stands, powerKw, vertiport }) => {
     const requests = requestsAt[vertiport];
     const waits = requests.filter(({ outcome }) => outcome === "served").map(({ wait }) => clock.minutes(wait)).sort(ascending);
     const minutes = [mean(waits), waits[Math.ceil(0.95 * waits.length) - 1], waits.at(-1)];
@@ -18,6 +20,8 @@ export function addVertiportTable(day, stage) {
       ...[requests.length, waits.length].map((count) => figure(count)),
       ...minutes.map((value) => (waits.length ? figure(value, 1) : "–")),
       ...[pads, takeoffs[vertiport].length, landings[vertiport].length].map((count) => figure(count)),
+      peakText(ground.parked[vertiport], stands),
+      ...(hasPower ? [peakText(ground.powerKw[vertiport], powerKw)] : []),
     ];
     const link = el("button", { class: "link", type: "button", onclick: () => stage.visit({ vertiport }, stage.player.step) }, name);
     const causes = day.causeParts(requests).sort((a, b) => b.steps - a.steps);
@@ -28,7 +32,8 @@ export function addVertiportTable(day, stage) {
     .map((port, vertiport) => ({ ...port, vertiport, waited: sum(requestsAt[vertiport].map(({ wait }) => wait)) }))
     .sort((a, b) => b.waited - a.waited);
   const left = (text) => el("th", { class: "text" }, text);
-  const head = el("tr", {}, left("Vertiport"), COLUMNS.map((text) => el("th", {}, text)), left("Waited most for"));
+  const columns = hasPower ? [...COLUMNS, "Peak kW"] : COLUMNS;
+  const head = el("tr", {}, left("Vertiport"), columns.map((text) => el("th", {}, text)), left("Waited most for"));
   const table = el("table", { id: "vertiports" }, el("thead", {}, head), el("tbody", {}, ports.map(row)));
   const note = el("p", { class: "note" }, "Requests count where they start. Waits are those of the served requests.");
   byId("charts").append(el("section", { class: "card wide" }, el("h2", {}, "Vertiports"), note, el("div", { class: "scroll" }, table)));

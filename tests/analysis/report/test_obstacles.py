@@ -1,5 +1,7 @@
 """The report finds obstacles for all steps at once; the answers must be those of the timetable that clears takeoffs."""
 
+import dataclasses
+
 import numpy as np
 from hypothesis import given, settings
 from msgspec.structs import replace
@@ -12,6 +14,14 @@ from vertisync.core.timetable import Timetable
 
 
 def flown(scenario):
+    # A timetable knows neither stands nor ranges.
+    network = scenario.system.network
+    network = replace(
+        network,
+        vertiports=tuple(replace(port, stands=None) for port in network.vertiports),
+        routes=tuple(replace(route, energy_kwh=route.energy_kwh / 2) for route in network.routes),
+    )
+    scenario = dataclasses.replace(scenario, system=replace(scenario.system, network=network))
     history = History.of(simulate(scenario, "fcfs"))
     # A timetable has no notion of when a closure became known.
     history.closures = [replace(closure, known_step=0) for closure in history.closures]
@@ -32,7 +42,7 @@ def agrees(found, expected):
     return found in allowed[expected]
 
 
-@given(scenarios(disturbed=True))
+@given(scenarios(disturbed=True) | scenarios(disturbed=True, real=True))
 @settings(max_examples=25)
 def test_every_step_is_judged_as_the_timetable_judges_it(scenario):
     history, timetable = flown(scenario)
@@ -42,7 +52,7 @@ def test_every_step_is_judged_as_the_timetable_judges_it(scenario):
             assert agrees(found, timetable.obstacle(route, step)), (route.pair, step)
 
 
-@given(scenarios(disturbed=True))
+@given(scenarios(disturbed=True) | scenarios(disturbed=True, real=True))
 @settings(max_examples=25)
 def test_a_flight_is_not_in_its_own_way(scenario):
     history, timetable = flown(scenario)

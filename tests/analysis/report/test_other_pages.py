@@ -27,7 +27,7 @@ def test_a_plan_shows_its_figures_and_its_flights(browser, tmp_path):
         waits = {"p95_wait_min": summary["last_takeoff_min"], "max_wait_min": summary["last_takeoff_min"]}
         shown = assert_figures_equal(page, summary | waits | {"served": summary["requests"]})
         assert shown >= {"flight_min", "bound_min", "solve_s", "mean_wait_min", "empty_flight_min"}
-        assert charts(page) == {"travel", "queues", "fleet", "charge", "vehicles", "pads", "sectors"}
+        assert charts(page) == {"travel", "queues", "fleet", "charge", "vehicles", "stands", "pads", "sectors"}
         slide_to(page, int(last["takeoff_step"]))
         assert vehicles(page)[int(last["vehicle"])][0] == "carrying"
 

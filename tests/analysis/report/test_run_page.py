@@ -49,7 +49,18 @@ def test_it_opens_on_the_figures_of_the_summary(page, folder):
 
 
 def test_every_chart_is_drawn_with_units_and_clock_times(page):
-    assert charts(page) == {"travel", "queues", "fleet", "charge", "vehicles", "pads", "sectors", "cycles", "solve"}
+    assert charts(page) == {
+        "travel",
+        "queues",
+        "fleet",
+        "charge",
+        "vehicles",
+        "stands",
+        "pads",
+        "sectors",
+        "cycles",
+        "solve",
+    }
     for chart in charts(page):
         ticks = page.locator(f"#chart-{chart} .xtick text").all_text_contents()
         assert ticks[0] == "06:00"

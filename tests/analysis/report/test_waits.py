@@ -46,6 +46,26 @@ LACKING = {
         "fleet": {"seats": 4, "start": {"A": 1}},
         "rules": {"min_load": 3, "max_hold_min": 10},
     },
+    "stand": {
+        "demand": waiting(6),
+        "fleet": {"start": {"B": 12}},
+        "vertiports": [{"id": "A", "pads": 2, "stands": 1}, {"id": "B", "pads": 2}],
+        "rules": {"pad_separation_min": 1, "turnaround_min": 10},
+    },
+    "power": {
+        "demand": waiting(6),
+        "fleet": {"start": {"A": 2}, "battery": {"capacity_kwh": 120, "reserve_kwh": 20, "charge_kw": 600}},
+        "vertiports": [{"id": "A", "pads": 2, "power_kw": 100}, {"id": "B", "pads": 2, "chargers": 0}],
+    },
+    "type": {
+        "demand": waiting(6),
+        "fleet": {
+            "types": [
+                {"name": "far", "seats": 1, "start": {"A": 1}},
+                {"name": "near", "seats": 1, "start": {"A": 3}, "battery": SLOW_BATTERY, "energy_factor": 2},
+            ]
+        },
+    },
 }
 
 
@@ -54,6 +74,11 @@ def test_what_a_scenario_lacks_is_named_as_its_limit(cause):
     main, *_ = (limit := find_limit(*attributed(shuttle(**LACKING[cause])))).shares
     assert main.key == cause
     assert main.steps > limit.steps / 2
+
+
+def test_pad_times_are_named_where_they_limit():
+    limit = find_limit(*attributed(shuttle(**LACKING["pad"], rules={"pad_takeoff_min": 1, "pad_landing_min": 3})))
+    assert (limit.shares[0].key, "pad times" in limit.remedy) == ("pad", True)
 
 
 def test_no_limit_is_singled_out_where_several_share_the_waiting():
@@ -117,5 +142,6 @@ def test_the_parts_of_each_wait_add_up_to_it(scenario):
 @settings(max_examples=20)
 def test_nothing_is_blamed_that_the_scenario_does_not_have(scenario):
     _, waited = attributed(scenario)
-    absent = [Cause.CLOSURE, Cause.DELAY, Cause.MIN_LOAD] + [Cause.CHARGE] * (scenario.system.fleet.battery is None)
+    absent = [Cause.CLOSURE, Cause.DELAY, Cause.MIN_LOAD, Cause.STAND, Cause.POWER, Cause.TYPE]
+    absent += [Cause.CHARGE] * (scenario.system.fleet.battery is None)
     assert not waited[:, absent].any()
