@@ -16,7 +16,7 @@ from vertisync.planner.reservation_table import ReservationTable
 
 # The matching is done so often, and a vehicle is to be ready so long before it is needed.
 PERIOD_S = 60
-MARGIN_S = 120
+MARGIN_S = 300
 # Bookings are looked at for twice the longest way between two vertiports, and at most for so long.
 LONGEST_LOOK_S = 5400
 
@@ -36,20 +36,25 @@ class _Candidate(NamedTuple):
 
 
 class Positioning:
-    """The sender of empty flights for bookings that are too far off to be given their slots."""
+    """The sender of empty flights for bookings that are too far off to be given their slots.
+
+    `is_short` says that the last matching found no vehicle in time for some booking.
+    """
 
     def __init__(self, table: ReservationTable) -> None:
         self._table = table
         step_s = table.system.clock.step_s
         self._period_steps, self._margin_steps = (max(1, round(each / step_s)) for each in (PERIOD_S, MARGIN_S))
         self._look_steps = 0
+        self.is_short = False
 
     def send_for_bookings(self) -> None:
         table = self._table
         if not table.snapshot.bookings:
-            table.earmarked = ()
+            table.earmarked, self.is_short = (), False
         elif table.snapshot.step % self._period_steps == 0:
             table.earmarked = earmarked = set()
+            self.is_short = False
             pool = {port: [_Candidate(*each) for each in sorted(at.items())] for port, at in table.vehicles_at.items()}
             for flight in self._flights():
                 if vehicle := self._provide_for(flight, pool):
@@ -84,6 +89,7 @@ class Positioning:
         ready_step, way_steps, candidate = best
         vehicle, stay = candidate
         pool[stay.vertiport].remove(candidate)
+        self.is_short |= flight.is_booked and ready_step + way_steps > flight.step
         if way_steps:
             first_route = table.travel_steps.first_route(stay.vertiport, route.origin)
             is_time = flight.step - way_steps - self._margin_steps < table.first_step + self._period_steps
@@ -122,6 +128,8 @@ class Positioning:
             moves = Evictions(table, table.stands).make_way(vehicle, route)
         else:
             moves = [Move(vehicle, route, table.earliest(vehicle, stay, route))]
-        if moves and moves[-1].step < table.first_step + route.flight_steps and not would_strand(table, moves[-1]):
+        if not moves or any(move.vehicle in table.earmarked for move in moves):
+            return
+        if moves[-1].step < table.first_step + route.flight_steps and not would_strand(table, moves[-1]):
             for move in moves:
                 table.book(*move)

@@ -15,16 +15,18 @@ from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.stay import Stay, battery_of, charge_at
 from vertisync.planner.boarding import last_chance
 from vertisync.planner.evictions import Move, would_strand
+from vertisync.planner.positioning import Positioning
 from vertisync.planner.reservation_table import ReservationTable
 from vertisync.planner.rolling.expected_flows import ExpectedFlows
 from vertisync.planner.rolling.horizon import Horizon
+from vertisync.planner.seating import is_booked
 
 
 class Dispatcher:
     """The booker of the very next takeoffs: first for those who wait, then the empty flights."""
 
-    def __init__(self, table: ReservationTable, horizon: Horizon) -> None:
-        self._table, self._horizon = table, horizon
+    def __init__(self, table: ReservationTable, horizon: Horizon, positioning: Positioning) -> None:
+        self._table, self._horizon, self._positioning = table, horizon, positioning
 
     def serve(
         self, uncovered: Mapping[Pair, list[Request]], reduced_cost: Mapping[Pair, float], flows: ExpectedFlows
@@ -103,6 +105,10 @@ class Dispatcher:
             return False
         if last_chance(system, load[0]) <= table.first_step + self._horizon.bucket_steps:
             return False
+        if self._positioning.is_short and self._is_worth_sharing(load, vehicle):
+            return True
+        if any(is_booked(request) or request.booked_step is not None for request in load):
+            return False
         route = system.network.route[pair]
         leg_steps = route.flight_steps + system.rules.turnaround_steps
         others = (stay for other, stay in table.vehicles_at[route.origin].items() if other != vehicle)
@@ -111,6 +117,17 @@ class Dispatcher:
         headway = max(headway, system.rules.pad_steps_per_visit / system.network.vertiport[route.origin].pads)
         # Pairs that share vehicles wait least with headways in inverse proportion to the roots of their rates.
         return len(load) < math.sqrt(flows.requests_on(pair) * flows.passengers[route.origin]) * headway
+
+    def _is_worth_sharing(self, load: list[Request], vehicle: VehicleId) -> bool:
+        """Whether the pair's next booking fits on board, and comes soon enough."""
+        table = self._table
+        most_steps = self._horizon.parameters.booking_hold_min / table.system.clock.minutes(1) / len(load)
+        for booking in table.snapshot.bookings:
+            if booking.step + 1 - table.first_step > most_steps:
+                break
+            if booking.pair == load[0].pair and booking.step >= table.first_step:
+                return len(load) + booking.passengers <= table.seating.seats_of(vehicle)
+        return False
 
     def _vehicle_for(self, route: Route, load: list[Request] | None = None) -> VehicleId | None:
         """Of the vehicles that can fly the route at once, the fittest, then the one that loses least charging."""

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vertisync.core.operations import Request
 from vertisync.core.policy import Snapshot
 from vertisync.core.quantities import Pair
 from vertisync.core.system import System
@@ -30,6 +31,7 @@ class Forecast:
 
     def __init__(self, system: System, parameters: RollingParameters, leg_steps: float) -> None:
         self._parameters = parameters
+        self._foreseen_steps = system.rules.notice_steps + leg_steps
         self._step_min = system.clock.minutes(1)
         self._position, self._route_numbers = system.network.vertiport_numbers, system.network.route_numbers
         routes = np.array([len(system.network.routes_from[port]) for port in self._position], float)
@@ -66,7 +68,8 @@ class Forecast:
         if self._step is None:
             self._step = (recent[0].step if recent else snapshot.step) - 1
         seen = self._step
-        new = Counter((each.step, each.pair) for each in takewhile(lambda each: each.step > seen, reversed(recent)))
+        made = takewhile(lambda each: each.step > seen, reversed(recent))
+        new = Counter((each.step, each.pair) for each in made if not self._was_foreseen(each))
         newest_first = list(new.items())
         while self._step < snapshot.step:
             end = min(snapshot.step, self._step + math.ceil(self._parameters.catch_up_min / self._step_min))
@@ -77,6 +80,10 @@ class Forecast:
                 parties.append((pair, size if step else 1))
             self._learn(parties, end - self._step)
             self._step = end
+
+    def _was_foreseen(self, request: Request) -> bool:
+        """Whether it was booked in time to send a vehicle for it. Only the others need to be guessed."""
+        return request.booked_step is not None and request.step - request.booked_step >= self._foreseen_steps
 
     def _learn(self, parties: list[tuple[Pair, int]], steps: int) -> None:
         minutes, requests = steps * self._step_min, sum(size for _, size in parties)

@@ -76,6 +76,8 @@ class RollingParameters(msgspec.Struct, frozen=True, cache_hash=True):
     # The program follows a route's flights through the queue at their origin if they are this share of its flights.
     # Those of lesser routes it takes to leave on time, which keeps it sparse.
     main_share: Share = 0.2
+    # While vehicles are short, a flight waits for a booking that fits if that costs at most so many minutes in all.
+    booking_hold_min: Amount = 5.0
     # Pads and sectors enter the program once passengers alone are expected to use `busy_share` of them.
     busy_share: Share = 0.4
     least_room: PositiveAmount = 0.25

@@ -25,8 +25,8 @@ class RollingPolicy:
         self._supply = Supply(self._table)
         self._deadlines = Deadlines(self._table, parameters, self._horizon.leg_steps)
         self._rebalancer = Rebalancer(self._table, self._horizon)
-        self._dispatcher = Dispatcher(self._table, self._horizon)
         self._positioning = Positioning(self._table)
+        self._dispatcher = Dispatcher(self._table, self._horizon, self._positioning)
         self._forecast = Forecast(system, parameters, self._horizon.leg_steps)
         self._flows, self._flows_step = ExpectedFlows(system, self._horizon), -NEVER
 

@@ -29,15 +29,19 @@ class Supply:
     def ready_steps(self) -> dict[VertiportId, list[int]]:
         """In rising order, when each vehicle can start an average flight from where its last slot leaves it.
 
-        The answer holds until the next call.
+        Those that are earmarked for a booking are left out. The answer holds until the next call.
         """
         table, first_step = self._table, self._table.first_step
         for port in table.take_changed():
             self._renew(port, table.vehicles_at[port])
-        if table.snapshot.closures:
+        if table.snapshot.closures or table.earmarked:
             in_service_from = table.timetable.in_service_from
             return {
-                port: sorted(in_service_from(each, max(first_step, self._steps[each])) for each in stays)
+                port: sorted(
+                    in_service_from(each, max(first_step, self._steps[each]))
+                    for each in stays
+                    if each not in table.earmarked
+                )
                 for port, stays in table.vehicles_at.items()
             }
         for steps in self._sorted_steps.values():
