@@ -4,11 +4,13 @@ The coming flights are matched with vehicles in turn, with no regard for traffic
 elsewhere is sent at the last moment, so that it stays free for others until then.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 from itertools import takewhile
 from typing import NamedTuple
 
 from vertisync.core.network import Route
+from vertisync.core.operations import Booking, Slot
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.stay import Stay, earliest_departure, stay_after_flight
 from vertisync.planner.evictions import Evictions, Move, would_strand
@@ -17,6 +19,9 @@ from vertisync.planner.reservation_table import ReservationTable
 # The matching is done so often, and a vehicle is to be ready so long before it is needed.
 PERIOD_S = 60
 MARGIN_S = 300
+# A vehicle that is in place gets its slot so long ahead, which secures the pads and tells who may have its stand.
+RESERVE_S = 300
+RESERVED_LATE_S = 120
 # Bookings are looked at for twice the longest way between two vertiports, and at most for so long.
 LONGEST_LOOK_S = 5400
 
@@ -36,7 +41,7 @@ class _Candidate(NamedTuple):
 
 
 class Positioning:
-    """The sender of empty flights for bookings that are too far off to be given their slots.
+    """The booker of flights for bookings that are too far off to be given their seats.
 
     `is_short` says that the last matching found no vehicle in time for some booking.
     """
@@ -45,6 +50,9 @@ class Positioning:
         self._table = table
         step_s = table.system.clock.step_s
         self._period_steps, self._margin_steps = (max(1, round(each / step_s)) for each in (PERIOD_S, MARGIN_S))
+        # Under a minimum load, a booking does not say when its flight may leave.
+        self._reserve_steps = round(RESERVE_S / step_s) if table.system.rules.min_load == 1 else 0
+        self._late_steps = round(RESERVED_LATE_S / step_s)
         self._look_steps = 0
         self.is_short = False
 
@@ -67,12 +75,23 @@ class Positioning:
             flight = _Flight(table.first_step, routes[pair], seating.least_seats(requests), is_booked=False)
             yield from [flight] * min(seating.flights_for(requests), len(table.stays))
         last_step, free_seats = table.first_step + self._look_ahead_steps(), dict[tuple[Pair, int], int]()
+        on_slots = Counter[Slot]()
         for booking in takewhile(lambda booking: booking.step < last_step, table.snapshot.bookings):
-            if booking.step >= table.first_step:
+            if booking.step >= table.first_step and not self._has_seats(booking, on_slots):
                 if free_seats.get(key := (booking.pair, booking.step), 0) < booking.passengers:
                     free_seats[key] = seating.most_seats(booking.pair)
                     yield _Flight(booking.step + 1, routes[booking.pair], booking.passengers, is_booked=True)
                 free_seats[key] -= booking.passengers
+
+    def _has_seats(self, booking: Booking, on_slots: Counter[Slot]) -> bool:
+        """Whether a slot leaves in time and has room, beside the bookings that are `on_slots` already."""
+        seating = self._table.seating
+        for slot in seating.slots[booking.pair]:
+            free = seating.seats_of(slot.vehicle) - slot.passengers - on_slots[slot]
+            if 0 < slot.step - booking.step <= 1 + self._late_steps and free >= booking.passengers:
+                on_slots[slot] += booking.passengers
+                return True
+        return False
 
     def _look_ahead_steps(self) -> int:
         if not self._look_steps:
@@ -94,12 +113,15 @@ class Positioning:
             first_route = table.travel_steps.first_route(stay.vertiport, route.origin)
             is_time = flight.step - way_steps - self._margin_steps < table.first_step + self._period_steps
             if vehicle and flight.is_booked and is_time and ready_step < table.first_step + self._period_steps:
-                self._send(vehicle, stay, first_route)
+                self._send(vehicle, stay, first_route, range(table.first_step + first_route.flight_steps))
             stay = stay_after_flight(system, stay, first_route, ready_step)
+        elif vehicle and flight.is_booked and flight.step <= table.snapshot.step + self._reserve_steps:
+            self._send(vehicle, stay, route, range(flight.step, flight.step + self._late_steps + 1))
         after = stay_after_flight(system, stay, route, max(flight.step, ready_step + way_steps))
         pool[route.destination].append(_Candidate(None, after))
         is_near = flight.step - way_steps < table.first_step + self._look_steps / 2
-        return vehicle if flight.is_booked and is_near else None
+        has_left = vehicle and not way_steps and table.stays[vehicle] is not stay
+        return vehicle if flight.is_booked and is_near and not has_left else None
 
     def _best(self, flight: _Flight, pool: dict[VertiportId, list[_Candidate]]) -> tuple[int, int, _Candidate] | None:
         """The nearest that is in time, or else the first to come: when it can start, and how long its way is."""
@@ -119,17 +141,17 @@ class Positioning:
                         best, best_rank = (step, way_steps, candidate), rank
         return best
 
-    def _send(self, vehicle: VehicleId, stay: Stay, route: Route) -> None:
+    def _send(self, vehicle: VehicleId, stay: Stay, route: Route, steps: range) -> None:
         table = self._table
         if table.stays[vehicle] is not stay:
             # It has just been moved out of another's way.
             return
         if table.stands:
-            moves = Evictions(table, table.stands).make_way(vehicle, route)
+            moves = Evictions(table, table.stands).make_way(vehicle, route, steps.start)
         else:
-            moves = [Move(vehicle, route, table.earliest(vehicle, stay, route))]
+            moves = [Move(vehicle, route, table.earliest(vehicle, stay, route, steps.start))]
         if not moves or any(move.vehicle in table.earmarked for move in moves):
             return
-        if moves[-1].step < table.first_step + route.flight_steps and not would_strand(table, moves[-1]):
+        if moves[-1].step in steps and not would_strand(table, moves[-1]):
             for move in moves:
                 table.book(*move)
