@@ -1,4 +1,5 @@
 import csv
+from itertools import product
 
 import pytest
 
@@ -76,9 +77,9 @@ def test_bookings_do_not_change_it():
     assert foresight_bound(booked) == foresight_bound(shuttle(demand=demand))
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_no_policy_beats_it(seed):
-    scenario = random_scenario(seed)
+@pytest.mark.parametrize(("seed", "real"), [*product(range(8), [False]), *product(range(4), [True])])
+def test_no_policy_beats_it(seed, real):
+    scenario = random_scenario(seed, real=real)
     bound = foresight_bound(scenario).wait_min
     for policy in ("fcfs", "vertisync-rolling"):
         assert summarise(History.of(simulate(scenario, policy)))["mean_wait_min"] >= bound - 1e-3

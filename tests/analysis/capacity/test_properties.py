@@ -19,6 +19,7 @@ from vertisync.analysis.capacity.structure import reversibility
 from vertisync.analysis.capacity.theorem_fleet import theorem_fleet
 from vertisync.analysis.capacity.vectors import key_of
 from vertisync.analysis.history import History
+from vertisync.core.site_power import kwh_per_step
 from vertisync.planner.policies import BUILT_IN
 
 
@@ -74,7 +75,7 @@ def test_searching_for_vectors_agrees_with_listing_them(scenario):
 
 
 @settings(max_examples=20)
-@given(scenarios(disturbed=True), st.floats(0.2, 3))
+@given(scenarios(disturbed=True) | scenarios(disturbed=True, real=True), st.floats(0.2, 3))
 def test_the_least_fleet_is_the_first_whose_ceiling_is_enough(scenario, multiple):
     system, mix = scenario.system, peak_demand(scenario).mix
     demand = multiple * ceiling(system, mix)
@@ -101,11 +102,13 @@ def check_run_against_ceiling(scenario, policy, loads):
 
 def steps_to_restore(system):
     """Vehicles start full and need not come home. With the time for that, the run could repeat for ever."""
-    battery, rules, ports = system.fleet.battery, system.rules, system.network.vertiports
-    stop = max(rules.turnaround_steps, rules.pad_separation_steps, battery.recharge_steps if battery else 0)
+    fleet, rules, ports = system.fleet, system.rules, system.network.vertiports
+    stop = max(rules.turnaround_steps, rules.pad_separation_steps, fleet.longest_recharge_steps)
     longest = max(route.flight_steps for route in system.network.routes)
-    one_by_one = system.fleet.size * rules.pad_separation_steps
-    return stop + (len(ports) - 1) * (longest + stop) + one_by_one
+    one_by_one = fleet.size * rules.pad_separation_steps
+    stored_kwh = sum(each.size * each.battery.usable_kwh for each in fleet.all_types if each.battery)
+    refilling = stored_kwh / min(kwh_per_step(system, port) for port in ports)
+    return stop + (len(ports) - 1) * (longest + stop) + one_by_one + refilling
 
 
 @settings(max_examples=10)
@@ -120,6 +123,14 @@ def test_no_long_run_passes_the_ceiling(scenario):
 @given(scenarios(disturbed=True))
 def test_no_policy_passes_the_ceiling_with_part_charges_or_few_chargers(policy, scenario):
     check_run_against_ceiling(scenario, policy, loads=30)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("policy", BUILT_IN)
+@settings(max_examples=4)
+@given(scenarios(real=True))
+def test_no_policy_passes_the_ceiling_of_real_vertiports_and_fleets(policy, scenario):
+    check_run_against_ceiling(scenario, policy, loads=20)
 
 
 def test_the_sustained_rate_leaves_out_a_quick_start_and_counts_a_slow_end():

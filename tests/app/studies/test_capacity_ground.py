@@ -41,6 +41,13 @@ def test_the_ground_cases_have_their_ceilings_and_bottlenecks(case, kind, advice
     assert f"the {kind} at A: {advice}" in text_of(data)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("case", ["stand-limit", "pad-limit", "power-limit"])
+def test_the_head_start_does_not_lift_a_measured_rate_above_the_ceiling(case):
+    data = capacity(GROUND / f"{case}.toml", measure=True, policies=["vertisync-rolling"], seeds=1, workers=1)
+    assert data["measured"][0]["requests_per_hour"] / float(EXPECTED[case]) <= 1.02
+
+
 def test_the_type_that_is_short_is_named(text_of):
     data = capacity(GROUND / "two-types.toml")
     assert [(each["kind"], each["type"]) for each in data["ceiling"]["bottlenecks"]] == [("vehicles", "large")]
