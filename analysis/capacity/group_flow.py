@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from typing import TypeAlias
 
-from vertisync.analysis.capacity.vehicle_groups import VehicleGroup
+from vertisync.analysis.capacity.vehicle_groups import VehicleGroup, stranding_routes
 from vertisync.core.battery import Battery
 from vertisync.core.network import Route
 from vertisync.core.quantities import Pair, VertiportId
@@ -47,6 +47,7 @@ class GroupFlow:
                 self._follow_levels(battery, levels)
             elif follow_charge:
                 self._charge_in_place(battery, len(system.network.routes) * len(system.fleet.present_types))
+                self._bar_stranding(battery, [port.id for port in system.network.vertiports if port.chargers == 0])
 
     def landings(self, port: VertiportId, factor: float = 1) -> Terms:
         return total((self.flights[route.pair] for route in self._arriving[port]), factor)
@@ -122,6 +123,17 @@ class GroupFlow:
             needed = [(flights[route.pair], spent[route.pair]) for route in leaving]
             brought = [(flights[route.pair], spent[route.pair] - 1) for route in self._arriving[port]]
             rows.append(Row("charge", [*needed, *brought, (gained[port], -1)], upper=0))
+
+    def _bar_stranding(self, battery: Battery, uncharged: list[VertiportId]) -> None:
+        """Routes that would strand a vehicle are flown only as far as it charges where there is no charger yet.
+
+        A mean charge would let others' spare energy carry them. A step of charging serves at most the battery that
+        ends there and the one that starts there, so this holds also for the one more charger of a bottleneck.
+        """
+        if routes := stranding_routes(self.group, uncharged):
+            spent = [(self.flights[each.pair], self._energy_kwh(each) / battery.usable_kwh) for each in routes]
+            charging = total((self.recharges[port] for port in uncharged), -2 * max(1, battery.recharge_steps))
+            self._program.rows.append(Row("stranding", spent + charging, upper=0))
 
     def _level_flights(self, battery: Battery) -> list[tuple[_Level, Pair, _Level]]:
         """Every flight between the charge levels that a recharge of fixed length allows; none if they are too many."""

@@ -5,6 +5,7 @@ from random import Random
 import pytest
 
 from tests.analysis.capacity.lanes import battery, hourly_ceiling, lanes, pad_times
+from vertisync import capacity
 from vertisync.analysis.capacity import group_flow
 from vertisync.analysis.capacity.ceiling import least_fleet
 from vertisync.analysis.capacity.peak import peak_demand
@@ -110,6 +111,19 @@ def test_a_charge_into_the_taper_holds_its_stand_for_longer(random):
 def test_a_round_trip_that_one_charge_does_not_last_cannot_be_kept_up():
     fleet = PLENTY | {"battery": battery()}
     assert hourly_ceiling(lanes({"A": {"power_kw": 900}, "B": NO_CHARGER}, fleet, legs=[("A", "B", 5, 65)])) == 0
+
+
+def test_spare_charge_of_other_flights_saves_no_vehicle_from_stranding():
+    legs, rates = [("A", "B", 5, 10), ("B", "C", 5, 70)], [("A", "B", 9), ("B", "C", 1)]
+    ports = {"A": {"stands": 50}, "B": NO_CHARGER, "C": NO_CHARGER}
+    fleet = {"start": {"B": 4}, "battery": battery()}
+    found = capacity(lanes(ports, fleet, legs=legs, rates=rates))["ceiling"]
+    gains = {each["vertiport"]: each["one_more_adds_per_hour"] for each in found["bottlenecks"]}
+    assert found["requests_per_hour"] == 0
+    assert gains["C"] == pytest.approx(hourly_ceiling(lanes(ports | {"C": {}}, fleet, legs=legs, rates=rates)))
+    ports = {"A": {"stands": 50}, "B": NO_CHARGER}
+    ring = [("A", "B", 5, 10), ("B", "C", 5, 120), ("A", "C", 5, 10)]
+    assert hourly_ceiling(lanes(ports, fleet, legs=ring, rates=[("A", "B", 9), ("C", "B", 1)])) == 0
 
 
 def test_types_add_their_seats_and_the_largest_get_a_scarce_pad(random):

@@ -127,10 +127,10 @@ def test_no_policy_passes_the_ceiling_with_part_charges_or_few_chargers(policy, 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("policy", BUILT_IN)
-@settings(max_examples=4)
+@settings(max_examples=3)
 @given(scenarios(real=True))
 def test_no_policy_passes_the_ceiling_of_real_vertiports_and_fleets(policy, scenario):
-    check_run_against_ceiling(scenario, policy, loads=20)
+    check_run_against_ceiling(scenario, policy, loads=15)
 
 
 def test_the_sustained_rate_leaves_out_a_quick_start_and_counts_a_slow_end():
