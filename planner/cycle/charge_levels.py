@@ -1,5 +1,6 @@
 """A few levels of charge per vertiport that stand for all the charges a vehicle can leave with."""
 
+from vertisync.core.site_power import with_shared_power
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -113,4 +114,7 @@ def _full_kwh(problem: Problem, vehicle_type: int) -> float:
 def _stay_after(problem: Problem, vehicle_type: int, route: Route, level: float) -> Stay:
     battery, factor = problem.types[vehicle_type].battery, problem.types[vehicle_type].energy_factor
     left_kwh = battery.reserve_kwh + level * factor - route.energy_kwh * factor if battery else 0.0
-    return stay_after_landing(problem.system, route.destination, route.flight_steps, left_kwh, vehicle_type)
+    stay = stay_after_landing(problem.system, route.destination, route.flight_steps, left_kwh, vehicle_type)
+    # Even a vehicle that is alone gets no more than the site gives.
+    is_limited = route.destination in problem.short_of_power
+    return with_shared_power(problem.system, stay, (), 0) if is_limited else stay

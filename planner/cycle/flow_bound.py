@@ -94,6 +94,8 @@ def _flow_program(problem: Problem, feeding: Container[Pair]) -> tuple[Program, 
     program.rows += flow_rows.balances(flown, feeding, vehicles)
     if problem.stands:
         program.rows += flow_rows.stands(problem, flown, Counter(stay.vertiport for stay in problem.stays.values()))
+    if problem.short_of_power:
+        program.rows += flow_rows.energy(problem, flown)
     if is_mixed:
         program.rows += [*flow_rows.demand(program, problem, flown), *flow_rows.working_time(problem, flown)]
     return program, flown

@@ -1,5 +1,8 @@
 """The rows of a cycle with time left out. f[k,r] is the number of flights of type k on route r."""
 
+import math
+from vertisync.core.site_power import kwh_per_step
+from vertisync.core.stay import battery_of
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterator
 from typing import TypeAlias
@@ -57,6 +60,25 @@ def working_time(problem: Problem, flown: Flown) -> Iterator[Row]:
             ready = (step for each, step in problem.ready_steps.items() if problem.stays[each].vehicle_type == number)
             end_step = problem.last_step + max(legs.values())
             yield Row("work", list(legs.items()), upper=sum(end_step - step for step in ready))
+
+
+def energy(problem: Problem, flown: Flown) -> Iterator[Row]:
+    """sum of energy[k,r] * f[k,r] <= full batteries + all that the vertiports can give within the horizon"""
+    system, routes = problem.system, problem.system.network.route
+    supply_kwh = sum(
+        min(kwh_per_step(system, port), math.inf if port.chargers is None else port.chargers * system.fleet.most_kwh_per_step)
+        for port in system.network.vertiports
+    )
+    if supply_kwh < math.inf and problem.last_step < OPEN_ENDED:
+        batteries = (battery_of(system, stay) for stay in problem.best_stays.values())
+        stored_kwh = sum(battery.usable_kwh for battery in batteries if battery)
+        spent = [
+            (variable, routes[pair].energy_kwh * kind.energy_factor)
+            for number, kind in problem.types.items()
+            for pair, variable in flown[number].items()
+            if kind.battery
+        ]
+        yield Row("energy", spent, upper=stored_kwh + supply_kwh * (problem.last_step - problem.first_step))
 
 
 def _packing(program: Program, queue: PairQueue, seats: dict[Variable, int]) -> Iterator[Row]:

@@ -52,7 +52,7 @@ class Problem:
     @cached_property
     def is_plain(self) -> bool:
         """Whether any vehicle can take any flight, and a flight that is left out spoils no other."""
-        return not (self.system.fleet.types or self.parties or self.stands or self._is_power_short)
+        return not (self.system.fleet.types or self.parties or self.stands or self.short_of_power)
 
     @cached_property
     def types(self) -> dict[int, VehicleType]:
@@ -65,6 +65,11 @@ class Problem:
         limited = {port: count for port, count in self.system.network.stands.items() if count < len(self.stays)}
         parked = Counter(stay.vertiport for stay in self.stays.values()) if limited else Counter()
         return {port: max(count, parked[port]) for port, count in limited.items()}
+
+    @cached_property
+    def short_of_power(self) -> set[VertiportId]:
+        ports = self.system.network.vertiports
+        return {port.id for port in ports if port.power_kw and is_power_short(self.system, port)}
 
     @cached_property
     def queues(self) -> dict[Pair, PairQueue]:
@@ -100,8 +105,8 @@ class Problem:
     @cached_property
     def has_charger_queues(self) -> bool:
         """Whether vehicles may have to wait for a charger or for power."""
-        ports = self.system.network.vertiports
-        return self.system.fleet.battery is not None and (any(port.chargers for port in ports) or self._is_power_short)
+        has_few = any(port.chargers for port in self.system.network.vertiports)
+        return self.system.fleet.battery is not None and (has_few or bool(self.short_of_power))
 
     @cached_property
     def best_stays(self) -> dict[VehicleId, Stay]:
@@ -173,10 +178,6 @@ class Problem:
             self.system.rules.min_load,
             self.held_until.get(pair, 0),
         )
-
-    @cached_property
-    def _is_power_short(self) -> bool:
-        return any(port.power_kw and is_power_short(self.system, port) for port in self.system.network.vertiports)
 
     @cached_property
     def _least_energy_kwh(self) -> dict[VertiportId, float]:

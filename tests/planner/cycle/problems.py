@@ -28,10 +28,7 @@ def tiny_cycle(source, *, disturbed=False, slow_recharge=False, real_chargers=Fa
         if draw.random() < 0.5:
             data["fleet"]["battery"] = {"capacity_kwh": 100, "reserve_kwh": 20, "charge_kw": 600}
     if disturbed:
-        port, link = draw.choice(data["vertiports"]), draw.choice(data["links"])
-        places = [{"vertiport": port["id"]}, {"vertiport": port["id"], "pads": [1]}, {"link": link["id"]}]
-        data["closures"] = [draw.choice(places) | _period(draw) for _ in range(draw.randint(0, 2))]
-        data["outages"] = [{"vehicles": [1]} | _period(draw) for _ in range(draw.randint(0, 2))]
+        data |= _closures(draw, data)
         data["time"]["duration_min"] += 4
         options = {"notice_min": 1.5, "min_load": data["fleet"]["seats"], "max_hold_min": 3, "patience_min": 12}
         data["rules"] |= {key: value for key, value in options.items() if draw.random() < 0.4}
@@ -76,7 +73,7 @@ def ground_cycle(source, *, queues=False, vehicles=(2, 3), rows=(2, 4), steps=(6
     asked = draw.choices(data["routes"], k=draw.randint(1, rows[1] - 1))
     asked = draw.choices(asked, k=draw.randint(*rows))
     data["demand"] = {"waiting": [{"from": r["from"], "to": r["to"], "count": draw.randint(1, 3)} for r in asked]}
-    return scenario_from_data(data)
+    return scenario_from_data(data | (_closures(draw, data) if draw.random() < 0.3 else {}))
 
 
 def _ground(draw, name, vehicles, queues, by_power):
@@ -106,6 +103,15 @@ def _cycle(draw, vehicles, requests, minutes):
     pairs = Counter(draw.choices([(each["from"], each["to"]) for each in data["routes"]], k=draw.randint(*requests)))
     data["demand"] = {"waiting": [{"from": a, "to": b, "count": count} for (a, b), count in pairs.items()]}
     return data
+
+
+def _closures(draw, data):
+    port, link = draw.choice(data["vertiports"]), draw.choice(data["links"])
+    places = [{"vertiport": port["id"]}, {"vertiport": port["id"], "pads": [1]}, {"link": link["id"]}]
+    return {
+        "closures": [draw.choice(places) | _period(draw) for _ in range(draw.randint(0, 2))],
+        "outages": [{"vehicles": [1]} | _period(draw) for _ in range(draw.randint(0, 2))],
+    }
 
 
 def _period(draw):
