@@ -23,6 +23,7 @@ def summarise_plan(solution: Solution, horizon_steps: int | None) -> dict[str, A
         "requests": sum(solution.problem.requests.values()),
         "vehicles": system.fleet.size,
         **dict(zip(_SCHEDULE_KEYS, _schedule_figures(solution), strict=True)),
+        "load_factor": _load_factor(solution),
         "bound_min": None if math.isinf(bound_steps) else _minutes(solution, bound_steps),
         "shortest_horizon_min": horizon_min,
         "stopped_by_clock": solution.clock_stopped,
@@ -44,6 +45,12 @@ def _schedule_figures(solution: Solution) -> tuple[float | None, ...]:
         None if wait_min is None else round(wait_min, 3),
         _minutes(solution, schedule.boarded_step) if passengers else None,
     )
+
+
+def _load_factor(solution: Solution) -> float | None:
+    slots = solution.schedule.slots if solution.schedule else ()
+    seats = sum(solution.problem.seats_of(slot.vehicle) for slot in slots)
+    return round(sum(slot.passengers for slot in slots) / seats, 4) if seats else None
 
 
 def _reason(solution: Solution, horizon_min: float | None) -> str:

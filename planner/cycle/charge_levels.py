@@ -1,11 +1,11 @@
 """A few levels of charge per vertiport that stand for all the charges a vehicle can leave with."""
 
-from vertisync.core.site_power import with_shared_power
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, VertiportId
+from vertisync.core.site_power import with_shared_power
 from vertisync.core.stay import Stay, earliest_departure, stay_after_landing
 from vertisync.planner.cycle.problem import Problem
 

@@ -53,7 +53,5 @@ def expanded_program(problem: Problem) -> Program:
     if reachable.levels.rounding == "down":
         log.warning("the exported model rounds charge down, so its optimum may be above the true one")
     if problem.has_charger_queues:
-        log.warning(
-            "the exported model has no queues for chargers and no limit on power, so its schedules may not be flyable"
-        )
+        log.warning("the exported model has no queues for chargers or power, so its schedules may not be flyable")
     return TimeExpandedModel(reachable, Budget()).program

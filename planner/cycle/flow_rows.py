@@ -1,13 +1,13 @@
 """The rows of a cycle with time left out. f[k,r] is the number of flights of type k on route r."""
 
 import math
-from vertisync.core.site_power import kwh_per_step
-from vertisync.core.stay import battery_of
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterator
 from typing import TypeAlias
 
 from vertisync.core.quantities import Pair, VertiportId
+from vertisync.core.site_power import kwh_per_step
+from vertisync.core.stay import battery_of
 from vertisync.planner.cycle.problem import OPEN_ENDED, Problem
 from vertisync.planner.cycle.queues import PairQueue
 from vertisync.solver.program import Program, Row, Terms, Variable, total
@@ -66,7 +66,10 @@ def energy(problem: Problem, flown: Flown) -> Iterator[Row]:
     """sum of energy[k,r] * f[k,r] <= full batteries + all that the vertiports can give within the horizon"""
     system, routes = problem.system, problem.system.network.route
     supply_kwh = sum(
-        min(kwh_per_step(system, port), math.inf if port.chargers is None else port.chargers * system.fleet.most_kwh_per_step)
+        min(
+            kwh_per_step(system, port),
+            math.inf if port.chargers is None else port.chargers * system.fleet.most_kwh_per_step,
+        )
         for port in system.network.vertiports
     )
     if supply_kwh < math.inf and problem.last_step < OPEN_ENDED:

@@ -19,6 +19,8 @@ def _rows(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     if summary["flight_min"] is not None:
         minutes = "{flight_min:,.1f} min ({empty_flight_min:,.1f} empty)".format_map(summary)
         yield "Flying", f"{counted(summary['flights'], 'flight')}, {minutes}"
+    if summary["load_factor"] is not None:
+        yield "Load factor", f"{summary['load_factor']:.0%} of the seats flown"
     if summary["bound_min"]:
         yield "Bound", "{bound_min:,.1f} min".format_map(summary)
     if summary["mean_wait_min"] is not None:

@@ -7,7 +7,7 @@ from itertools import product
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.planner.cycle.problems import tiny_cycle
+from tests.planner.cycle.problems import ground_cycle, tiny_cycle
 from tests.strategies import drawn
 from vertisync.api.plan import problem_of
 from vertisync.planner.cycle import constraints
@@ -16,7 +16,7 @@ from vertisync.solver.program import Program
 
 
 @settings(max_examples=40)
-@given(drawn(tiny_cycle, disturbed=True), st.integers(0, 999))
+@given(drawn(tiny_cycle, disturbed=True) | drawn(ground_cycle), st.integers(0, 999))
 def test_the_rows_allow_exactly_the_takeoffs_that_the_timetable_allows(scenario, seed):
     draw, problem = random.Random(seed), problem_of(scenario)
     reserved, flights = problem.timetable, list(product(problem.system.network.routes, range(1, 16)))
