@@ -26,7 +26,8 @@ def waits_by_cause(history: History, periods: Sequence[Period]) -> Waits:
     requests = list(history.requests.values())
     made = np.array([request.step for request in requests], np.int64)
     ended = np.array([history.last_step if r.left_step is None else r.left_step for r in requests], np.int64)
-    could_leave = np.minimum(made + history.system.rules.notice_steps, ended)
+    known = np.array([r.step if r.booked_step is None else max(0, r.booked_step) for r in requests], np.int64)
+    could_leave = np.minimum(np.maximum(made + 1, known + history.system.rules.notice_steps), ended)
     waited = np.zeros((len(requests), len(Cause)))
     waited[:, Cause.NOTICE] = could_leave - made
     settled = [history.last_step if r.settled_step is None else r.settled_step for r in requests]

@@ -38,7 +38,7 @@ function addUseChart({ clock, system, ground, lastStep }, stage, { curves, limit
   const sites = system.vertiports
     .map((port, vertiport) => ({ vertiport, name: port.name, curve: curves[vertiport], limit: limitOf(port) }))
     .filter(({ curve }) => curve)
-    .map((site) => ({ ...site, peak: most(site.curve), tightness: site.limit ? mean(site.curve) / site.limit : -1 }))
+    .map((site) => ({ ...site, peak: most(site.curve), tightness: site.limit ? mean(site.curve) / site.limit : 0 }))
     .sort((a, b) => b.tightness - a.tightness || b.peak - a.peak);
   const steps = sites[0].curve.map((_, index) => index * ground.stride);
   const times = steps.map((step) => clock.text(step));

@@ -152,13 +152,14 @@ def test_the_travel_times_are_those_of_the_table(page, requests):
         assert sum(bar["y"][period] for bar in bars) == pytest.approx(fmean(minutes), abs=0.02)
 
 
-def test_the_vertiports_rows_are_those_of_the_tables(page, requests, flights):
-    name, *cells, _ = page.locator("#vertiports tbody tr").first.locator("td").all_text_contents()
+def test_the_vertiports_rows_are_those_of_the_tables(page, folder, requests, flights):
+    name, *cells, parked, _ = page.locator("#vertiports tbody tr").first.locator("td").all_text_contents()
     vertiport = {"Redondo Beach": "1", "Long Beach": "2"}[name]
     waits = sorted(float(each["wait_min"]) for each in requests if each["from"] == vertiport)
     movements = [sum(flight[end] == vertiport for flight in flights) for end in ("from", "to")]
     expected = [len(waits), len(waits), fmean(waits), waits[math.ceil(0.95 * len(waits)) - 1], waits[-1], 10]
     assert list(map(float, cells)) == pytest.approx([*expected, *movements], abs=0.051)
+    assert parked == rows_of(folder / "vertiports.csv")[int(vertiport) - 1]["peak_parked"]
 
 
 def test_each_sector_of_a_link_is_held_once_by_each_flight_through_it(page, folder, flights):

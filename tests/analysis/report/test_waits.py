@@ -92,6 +92,13 @@ def test_a_slot_given_late_for_no_reason_is_the_policys_doing_even_with_one_pad(
     assert steps_by_cause(waited[0]) == {"notice": 1, "policy": 19}
 
 
+def test_a_booking_uses_up_the_notice_before_the_wait_begins(tmp_path):
+    (trips := tmp_path / "trips.csv").write_text("time_s,from,to,booked_s\n600,A,B,0\n")
+    scenario = shuttle({"rules.notice_min": 5}, demand={"file": str(trips)})
+    _, waited = attributed(scenario, Scripted(Slot(1, "A", "B", 26, 1)))
+    assert steps_by_cause(waited[0]) == {"notice": 1, "policy": 5}
+
+
 def test_closing_all_pads_is_a_closure_and_not_a_lack_of_pads():
     closures = [{"vertiport": "A", "pads": [1, 2], "end": "06:10"}]
     _, waited = attributed(shuttle(demand=waiting(1), closures=closures))
