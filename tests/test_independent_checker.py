@@ -44,8 +44,8 @@ def test_the_public_day_is_served_from_its_tables_alone(tmp_path):
 
 
 @pytest.mark.parametrize("policy", BUILT_IN)
-@cases("la")
-def test_each_morning_is_served(tmp_path, case, policy):
+@cases("la", "ground")
+def test_each_day_is_served(tmp_path, case, policy):
     simulate_into(tmp_path, load_scenario(case), policy)
     summary = accepted_summary(tmp_path, case)
     assert summary["served"] == summary["requests"] > 0
