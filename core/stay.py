@@ -3,9 +3,13 @@
 from bisect import bisect_left
 
 from vertisync.core.battery import TOLERANCE_KWH, Battery
+from vertisync.core.fleet import VehicleType
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Count, Finite, Record, Step, VehicleId, VertiportId
 from vertisync.core.system import System
+
+# A flight that counts on a takeoff that is still to come carries the energy to hold for so long.
+HOLDING_S = 600
 
 
 class Stay(Record, frozen=True):
@@ -81,10 +85,25 @@ def earliest_departure(system: System, stay: Stay, energy_kwh: float) -> int:
     return able_to_spend(kind.battery, stay, energy_kwh * kind.energy_factor)
 
 
+def kwh_to_hold(system: System, kind: VehicleType, route: Route) -> float:
+    """The energy above the reserve that takes a vehicle along a route and then, with the reserve, through a hold."""
+    route_kwh = route.energy_kwh * kind.energy_factor
+    holding_kwh = route_kwh / route.flight_steps * HOLDING_S / system.clock.step_s
+    return route_kwh + max(0, holding_kwh - (kind.battery.reserve_kwh if kind.battery else 0))
+
+
 def prudent_departure(system: System, stay: Stay, route: Route) -> int:
-    """`earliest_departure`, except that a vehicle fills up before a flight to a vertiport that has no charger."""
-    step = earliest_departure(system, stay, route.energy_kwh)
-    if system.network.vertiport[route.destination].chargers == 0 and max(step, stay.charger_step) < NEVER:
-        battery = battery_of(system, stay)
-        return able_to_spend(battery, stay, battery.usable_kwh) if battery else step
-    return step
+    """`earliest_departure`, except that a vehicle fills up before a flight to a vertiport that has no charger.
+
+    Where that would keep a scarce stand, it takes only enough for any one flight on from there to a charger.
+    """
+    step, network = earliest_departure(system, stay, route.energy_kwh), system.network
+    if network.vertiport[route.destination].chargers != 0 or max(step, stay.charger_step) >= NEVER:
+        return step
+    kind, onward = system.fleet.all_types[stay.vehicle_type], network.routes_from[route.destination]
+    if kind.battery is None:
+        return step
+    needed_kwh = kind.battery.usable_kwh
+    if route.origin in network.stands and all(network.vertiport[each.destination].chargers != 0 for each in onward):
+        needed_kwh = route.energy_kwh * kind.energy_factor + max(kwh_to_hold(system, kind, each) for each in onward)
+    return able_to_spend(kind.battery, stay, needed_kwh)

@@ -1,7 +1,7 @@
 """What is booked: the base on which a policy plans."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from operator import attrgetter
 
@@ -11,6 +11,7 @@ from vertisync.core.policy import Cycle, Decision, Snapshot
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.stay import Stay, earliest_departure, prudent_departure, stay_after_flight
 from vertisync.core.system import System
+from vertisync.planner.beat import Beat
 from vertisync.planner.charger_forecast import ChargerForecast, Visit
 from vertisync.planner.evictions import Evictions
 from vertisync.planner.seating import Seating
@@ -39,9 +40,11 @@ class ReservationTable:
         self.stands: StandClaims | None = None
         # The vehicles that are meant for a booking where they are.
         self.earmarked: Collection[VehicleId] = ()
+        self.beats: Mapping[VertiportId, Beat] = {}
         # The searches that the stands have defeated since the last change.
         self.fruitless: set[object] = set()
         self._built_step = -NEVER
+        self._skips: dict[Pair, dict[int, int]] = {}
         self._announce: dict[tuple[VehicleId, int], Slot] = {}
         self._cancel: list[Slot] = []
         self._changed: set[VertiportId] = set()
@@ -72,12 +75,27 @@ class ReservationTable:
     def decision(self, cycle: Cycle | None = None) -> Decision:
         return Decision(list(self._announce.values()), self._cancel, cycle)
 
+    def keep_beats(self, beats: Mapping[VertiportId, Beat]) -> None:
+        """New slots keep to these. No route may join two vertiports that have a period."""
+        self.beats = beats
+        self._skips.clear()
+
+    def is_free(self, route: Route, step: int) -> bool:
+        """Whether the airspace and the pads allow a takeoff."""
+        if self.beats:
+            here, there = map(self.beats.get, route.pair)
+            if here and not here.allows_takeoff(step, self.timetable.pads[route.origin].takeoffs):
+                return False
+            if there and not there.allows_landing(step + route.flight_steps):
+                return False
+        return self.timetable.obstacle(route, step) is None
+
     def free_step(self, route: Route, step: int) -> int:
         """`timetable.earliest`, remembering what is taken, so that a long backlog is not searched twice."""
         skips, passed = self._skips[route.pair], []
         while step < NEVER:
             later = skips.get(step) or self.timetable.open_from(route, step)
-            if later == step and self.timetable.obstacle(route, step) is None:
+            if later == step and self.is_free(route, step):
                 break
             passed.append(step)
             step = max(later, step + 1)
@@ -203,7 +221,7 @@ class ReservationTable:
         self.stays = {vehicle: snapshot.vehicles[vehicle].stay for vehicle in sorted(snapshot.vehicles)}
         self.seating.clear()
         self.stands = StandClaims(self.system, snapshot) if self.system.network.stands else None
-        self._skips: dict[Pair, dict[int, int]] = defaultdict(dict)
+        self._skips = defaultdict(dict)
         self._chargers = ChargerForecast(self.system, snapshot.step)
         for vehicle, stay in self.stays.items():
             self._chargers.arrive(vehicle, stay)

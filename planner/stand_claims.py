@@ -12,11 +12,8 @@ from vertisync.core.policy import Snapshot
 from vertisync.core.quantities import NEVER, VehicleId, VertiportId
 from vertisync.core.site_power import has_queue
 from vertisync.core.stands import StandCounts
-from vertisync.core.stay import Stay, able_to_spend, earliest_departure, stay_after_flight
+from vertisync.core.stay import Stay, able_to_spend, earliest_departure, kwh_to_hold, stay_after_flight
 from vertisync.core.system import System
-
-# A flight that counts on a takeoff that is still to come carries the energy to hold for so long, with its reserve.
-HOLDING_S = 600
 
 
 class Claim(NamedTuple):
@@ -69,11 +66,7 @@ class StandClaims:
     def able_to_hold(self, stay: Stay, route: Route) -> int:
         """When a vehicle has the charge to fly a route and then hold, or is full."""
         kind = self._system.fleet.all_types[stay.vehicle_type]
-        if kind.battery is None:
-            return 0
-        legs = 1 + HOLDING_S / self._system.clock.step_s / route.flight_steps
-        needed_kwh = legs * route.energy_kwh * kind.energy_factor - kind.battery.reserve_kwh
-        return able_to_spend(kind.battery, stay, needed_kwh)
+        return able_to_spend(kind.battery, stay, kwh_to_hold(self._system, kind, route))
 
     def sure_from(self, vehicle: VehicleId, route: Route) -> int:
         """The first takeoff after the vehicle's last slot that others can count on; at most NEVER."""

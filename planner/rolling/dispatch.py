@@ -94,7 +94,7 @@ class Dispatcher:
             and stands.takeoff_from(table.stays[vehicle], route, stands.free_from(route.destination)) > table.first_step
         ):
             return False
-        return table.timetable.obstacle(route, table.first_step) is None
+        return table.is_free(route, table.first_step)
 
     def _is_worth_holding(self, load: list[Request], vehicle: VehicleId, flows: ExpectedFlows) -> bool:
         """Whether a flight with free seats would leave more people behind, until the next one, than it takes."""

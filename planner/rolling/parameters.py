@@ -85,6 +85,14 @@ class RollingParameters(msgspec.Struct, frozen=True, cache_hash=True):
     scarcity_cost: Amount = 0.5
     scarcity_power: PositiveCount = 4
 
+    # Under pad times, a vertiport of few pads keeps a beat once visits take this share of their time, and its queue is
+    # so many minutes' work for them, unless a neighbour is busy too.
+    beat_from_load: Share = 0.55
+    beat_from_queue_min: Amount = 10.0
+    beat_neighbour_load: Share = 0.45
+    beat_most_pads: PositiveCount = 2
+    beat_half_life_min: PositiveAmount = 15.0
+
     # Safety stock covers the demand of this many legs: about the time in which more vehicles can be brought.
     stock_legs: PositiveAmount = 1.0
     # Where the layers of spare vehicles end, in standard deviations above the expected demand.

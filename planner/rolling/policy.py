@@ -11,6 +11,7 @@ from vertisync.planner.rolling.expected_flows import ExpectedFlows
 from vertisync.planner.rolling.firm_slots import book_firm_slots
 from vertisync.planner.rolling.forecast import Forecast, Rates
 from vertisync.planner.rolling.horizon import Horizon
+from vertisync.planner.rolling.pad_rhythm import PadRhythm
 from vertisync.planner.rolling.parameters import RollingParameters
 from vertisync.planner.rolling.rebalancer import Rebalancer
 from vertisync.planner.rolling.supply import Supply
@@ -27,12 +28,14 @@ class RollingPolicy:
         self._rebalancer = Rebalancer(self._table, self._horizon)
         self._positioning = Positioning(self._table)
         self._dispatcher = Dispatcher(self._table, self._horizon, self._positioning)
+        self._rhythm = PadRhythm(self._table, parameters)
         self._forecast = Forecast(system, parameters, self._horizon.leg_steps)
         self._flows, self._flows_step = ExpectedFlows(system, self._horizon), -NEVER
 
     def decide(self, snapshot: Snapshot) -> Decision:
         table = self._table
         table.update(snapshot)
+        self._rhythm.update()
         if self._is_forecast_stale(snapshot):
             self._look_ahead()
         uncovered, ready = table.seating.all_uncovered(), self._supply.ready_steps()

@@ -1,0 +1,67 @@
+"""A fixed beat of takeoffs and landings for pads that cannot keep up.
+
+Under pad times, giving each flight its earliest step leaves gaps too short for any movement, which can cost a single
+pad a quarter of its capacity. On a beat of one takeoff and one landing it loses none, but flights wait their turn.
+Where the stands are scarcer than the pads, takeoffs are only spread out, so that the next vehicle can land at once.
+"""
+
+from collections import Counter
+
+from vertisync.core.quantities import VertiportId
+from vertisync.planner.beat import Beat
+from vertisync.planner.reservation_table import ReservationTable
+from vertisync.planner.rolling.parameters import RollingParameters
+
+
+class PadRhythm:
+    """The chooser of the vertiports that keep a beat. It lasts until nobody waits there or for there."""
+
+    def __init__(self, table: ReservationTable, parameters: RollingParameters) -> None:
+        self._table, self._parameters = table, parameters
+        system = table.system
+        self._ports = {port.id: port for port in system.network.vertiports} if system.rules.pad_times else {}
+        self._fade = 0.5 ** (system.clock.minutes(1) / parameters.beat_half_life_min)
+        # Fading means of each vertiport's movements per step.
+        self._takeoffs, self._landings = dict.fromkeys(self._ports, 0.0), dict.fromkeys(self._ports, 0.0)
+
+    def update(self) -> None:
+        table = self._table
+        if not self._ports:
+            return
+        self._count_movements()
+        loads = {port: self._load(port) for port in self._ports}
+        queued = Counter[VertiportId]()
+        for pair, queue in table.seating.queues.items():
+            queued.update(dict.fromkeys(pair, table.seating.flights_for(queue)))
+        chosen = {port: beat for port, flights in queued.items() if (beat := self._beat_for(port, flights, loads))}
+        if chosen != table.beats:
+            table.keep_beats(chosen)
+
+    def _count_movements(self) -> None:
+        step, flights = self._table.snapshot.step, self._table.snapshot.flights
+        left = Counter(flight.origin for flight in flights if flight.takeoff_step == step)
+        landed = Counter(flight.destination for flight in flights if flight.landing_step == step)
+        for means, counts in ((self._takeoffs, left), (self._landings, landed)):
+            for port, mean in means.items():
+                means[port] = self._fade * mean + (1 - self._fade) * counts.get(port, 0)
+
+    def _load(self, port: VertiportId) -> float:
+        """The share of the pads' time that goes to whole visits."""
+        visits = min(self._takeoffs[port], self._landings[port])
+        return visits * self._table.system.rules.pad_steps_per_visit / self._ports[port].pads
+
+    def _beat_for(self, port: VertiportId, queued_flights: int, loads: dict[VertiportId, float]) -> Beat | None:
+        system, parameters, site = self._table.system, self._parameters, self._ports[port]
+        period, is_kept = system.rules.pad_steps_per_visit, port in self._table.beats
+        if site.stands and system.rules.turnaround_steps * site.pads >= site.stands * period:
+            return Beat(gap=period // site.pads) if is_kept or queued_flights > site.stands else None
+        if site.pads > parameters.beat_most_pads or loads[port] < parameters.beat_from_load:
+            return None
+        # A flight's time fixes the beat at its other end, which may not suit a neighbour that is busy too.
+        others = (end for route in system.network.routes if port in route.pair for end in route.pair if end != port)
+        is_long = system.clock.minutes(queued_flights * period / site.pads) >= parameters.beat_from_queue_min
+        if not (is_kept or is_long) or any(loads[other] >= parameters.beat_neighbour_load for other in others):
+            return None
+        takeoffs = frozenset(pad * period // site.pads for pad in range(site.pads))
+        landings = frozenset((phase + (system.rules.pad_takeoff_steps or 0)) % period for phase in takeoffs)
+        return Beat(period, takeoffs, landings)
