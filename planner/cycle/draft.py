@@ -61,8 +61,9 @@ class Draft:
         self.timetable.add(route, step)
         self.searched[route.pair] = step + 1
         after = self.stays[vehicle] = stay_after_flight(self.problem.system, stay, route, step)
-        self.chargers.leave(vehicle, step)
-        self.chargers.arrive(vehicle, after)
+        if self.problem.has_charger_queues:
+            self.chargers.leave(vehicle, step)
+            self.chargers.arrive(vehicle, after)
         if not self.problem.is_plain:
             self.parking.leave(route.origin, stay.landing_step, step)
             self.parking.land(route.destination, after.landing_step)

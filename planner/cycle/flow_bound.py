@@ -149,9 +149,12 @@ def _feeds(problem: Problem, pair: Pair, step: int) -> bool:
 
 def _islands(problem: Problem, used: Iterable[Pair]) -> Iterator[set[VertiportId]]:
     """Groups of vertiports whose flights balance among themselves, though no vehicle ever gets there."""
+    starts = {stay.vertiport for stay in problem.best_stays.values()}
+    if all(origin in starts for origin, _ in problem.flights):
+        return
     graph = nx.empty_graph(problem.system.network.vertiport, nx.DiGraph)
     graph.add_edges_from(used)
-    seen = set().union(*nx.bfs_layers(graph, list({stay.vertiport for stay in problem.best_stays.values()})))
+    seen = set().union(*nx.bfs_layers(graph, list(starts)))
     for origin, _ in problem.flights:
         if origin not in seen:
             island = {origin, *nx.descendants(graph, origin)} - seen

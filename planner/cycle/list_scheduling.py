@@ -4,6 +4,7 @@ import heapq
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import TypeAlias
 
 from vertisync.core.network import Route
@@ -34,16 +35,16 @@ def flights_by_urgency(problem: Problem, tours: Tours, paths: Paths) -> list[Typ
     flights: list[tuple[float, TypedFlight]] = []
     for vehicle, tour in tours.items():
         stay = problem.stays[vehicle]
-        here, step, walk = stay.vertiport, 0.0, []
+        here, step, walk, own_paths = stay.vertiport, 0.0, [], paths.of_type(stay.vehicle_type)
         for job in tour:
-            for route in paths.of_type(stay.vehicle_type).routes(here, job.route.origin):
+            for route in own_paths.routes(here, job.route.origin) if here != job.route.origin else ():
                 walk.append((step, route))
                 step += problem.leg_steps(route)
             walk.append((step, job.route))
             step += job.lost_steps + problem.leg_steps(job.route)
             here = job.route.destination
         flights += [(start - walk[-1][0], (stay.vehicle_type, route)) for start, route in walk]
-    return [flight for _, flight in sorted(flights, key=lambda flight: flight[0])]
+    return [flight for _, flight in sorted(flights, key=itemgetter(0))]
 
 
 def dispatch(problem: Problem, flights: Sequence[TypedFlight], paths: Paths, budget: Budget) -> Schedule:
@@ -134,16 +135,16 @@ class _Dispatcher:
     def _offer(self, turn: _Turn, pool: _Pool, index: int) -> None:
         """A vehicle that is able takes the flight. One that is not yet leaves it to the others until it is."""
         (now, _, vehicle), route, draft = turn, self._stacks[pool][index], self._draft
-        problem, timetable = draft.problem, draft.timetable
+        problem, timetable, pair = draft.problem, draft.timetable, route.pair
         # All who land before this vehicle have been dispatched, so its place in the queue for a charger is known.
         stay = draft.chargers.expected(vehicle, draft.stays[vehicle])
         step = timetable.in_service_from(vehicle, max(now, prudent_departure(problem.system, stay, route)))
         if step == now:
             if problem.is_plain:
-                allowed_step = problem.held_until.get(route.pair, 0) if self._left[0, route.pair] == 1 else 0
+                allowed_step = problem.held_until.get(pair, 0) if self._left[0, pair] == 1 else 0
             else:
                 allowed_step = draft.first_allowed(vehicle, route)
-            free_step = timetable.earliest(route, max(now, allowed_step, draft.searched.get(route.pair, 0)))
+            free_step = timetable.earliest(route, max(now, allowed_step, draft.searched.get(pair, 0)))
             if free_step == NEVER:
                 self._strike(pool, index)
             elif (step := timetable.in_service_from(vehicle, free_step)) == free_step:

@@ -52,33 +52,34 @@ def _walks(
     """Share a flow's flights among the vehicles: whichever is ready first takes the most pressing one."""
     left = dict(counts)
     walks: dict[VehicleId, list[Route]] = {vehicle: [] for vehicle in vehicles}
-    leaving: dict[VertiportId, list[Route]] = defaultdict(list)
+    routes = problem.system.network.route
+    leaving: dict[VertiportId, list[Pair]] = defaultdict(list)
     backlog: dict[VertiportId, int] = defaultdict(int)
     for pair, count in counts.items():
-        leaving[pair[0]].append(problem.system.network.route[pair])
+        leaving[pair[0]].append(pair)
         backlog[pair[0]] += count
     ready = sorted((problem.ready_steps[vehicle], vehicle, problem.stays[vehicle].vertiport) for vehicle in vehicles)
     while ready:
         step, vehicle, here = heapq.heappop(ready)
         if backlog[here]:
-            route = max(leaving[here], key=lambda r: (left[r.pair] / counts[r.pair], backlog[r.destination]))
-            left[route.pair] -= 1
+            pair = max(leaving[here], key=lambda each: (left[each] / counts[each], backlog[each[1]]))
+            left[pair] -= 1
             backlog[here] -= 1
-            walks[vehicle].append(route)
+            walks[vehicle].append(route := routes[pair])
             heapq.heappush(ready, (step + problem.leg_steps(route), vehicle, route.destination))
     for here in leaving:
         while walks and (circuit := _walk_out(here, leaving, left)):
-            _attach(problem, walks, circuit, paths)
+            _attach(problem, walks, [routes[pair] for pair in circuit], paths)
     return walks
 
 
-def _walk_out(here: VertiportId, leaving: Mapping[VertiportId, list[Route]], left: dict[Pair, int]) -> list[Route]:
+def _walk_out(here: VertiportId, leaving: Mapping[VertiportId, list[Pair]], left: dict[Pair, int]) -> list[Pair]:
     """Flights that no vehicle reached balance at every vertiport, so this ends where it starts."""
     walk = []
-    while route := next((route for route in leaving.get(here, ()) if left[route.pair]), None):
-        left[route.pair] -= 1
-        walk.append(route)
-        here = route.destination
+    while pair := next((pair for pair in leaving.get(here, ()) if left[pair]), None):
+        left[pair] -= 1
+        walk.append(pair)
+        here = pair[1]
     return walk
 
 
