@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.city import write_city
+from benchmarks.city import PAPER_RULES, write_city
 from benchmarks.measure import VERTISYNC, measure, print_table
 from vertisync import load_scenario
 
@@ -23,7 +23,7 @@ def scenarios(folder: Path) -> Iterator[tuple[str, object]]:
     for vertiports, requests in CITIES:
         write_city(folder, vertiports, requests)
         tables = ["--vertiports", folder / "vertiports.csv", "--requests", folder / "trips.csv"]
-        measure([*VERTISYNC, "build", *tables, "--out", folder / "city.toml", "--overwrite"])
+        measure([*VERTISYNC, "build", *tables, *PAPER_RULES, "--out", folder / "city.toml", "--overwrite"])
         yield "a generated city", folder / "city.toml"
 
 

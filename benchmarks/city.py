@@ -16,6 +16,8 @@ SIZES = ((3, 30, 1_000), (10, 100, 3_333), (30, 300, 10_000))
 RADIUS_KM = 25
 LEAST_GAP_KM = 4
 KM_PER_DEGREE = 111.2
+# In place of the pad times and the charging by power that `build` assumes.
+PAPER_RULES = ("--set", "rules.pad_separation_min=5", "--set", "fleet.battery.recharge_min=5")
 
 
 def write_vertiports(folder: Path, vertiports: int) -> list[tuple[float, float]]:
@@ -53,9 +55,9 @@ def write_city(folder: Path, vertiports: int, requests: int) -> None:
             )
 
 
-def build_and_run(folder: Path, vertiports: int, vehicles: int, requests: int) -> list[object]:
+def build_and_run(folder: Path, vertiports: int, vehicles: int, requests: int, *options: str) -> list[object]:
     write_city(folder, vertiports, requests)
-    tables = ["--vertiports", folder / "vertiports.csv", "--requests", folder / "trips.csv"]
+    tables = ["--vertiports", folder / "vertiports.csv", "--requests", folder / "trips.csv", *options]
     built = measure([*VERTISYNC, "build", *tables, "--fleet", vehicles, "--out", folder / "city.toml", "--overwrite"])
     ran = measure([*VERTISYNC, "run", folder / "city.toml", "--out", folder / "results", "--overwrite"])
     summary = json.loads((folder / "results" / "summary.json").read_text())
@@ -63,7 +65,7 @@ def build_and_run(folder: Path, vertiports: int, vehicles: int, requests: int) -
         vertiports,
         vehicles,
         f"{summary['served']:,} of {requests:,}",
-        summary["policy"],
+        "the paper's" if options else "`build`'s",
         f"{summary['mean_wait_min']:.1f}",
         *(f"{seconds:.1f}" for seconds in (built.wall_s, ran.wall_s, built.wall_s + ran.wall_s)),
         f"{max(built.peak_mb, ran.peak_mb):.0f}",
@@ -79,12 +81,12 @@ def read_long_list(folder: Path) -> list[object]:
 
 
 def main() -> None:
-    columns = ["Vertiports", "Vehicles", "Requests served", "Policy", "Mean wait (min)"]
+    columns = ["Vertiports", "Vehicles", "Requests served", "Rules", "Mean wait (min)"]
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         print_table(
             [*columns, "Build (s)", "Run (s)", "Both (s)", "Peak memory (MB)"],
-            (build_and_run(folder, *size) for size in SIZES),
+            (build_and_run(folder, *size, *options) for options in ((), PAPER_RULES) for size in SIZES),
         )
         print_table(["Rows in demand.file", "Load (s)", "Peak memory (MB)"], [read_long_list(folder)])
 

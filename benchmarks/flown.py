@@ -7,7 +7,7 @@ from itertools import permutations
 from pathlib import Path
 from typing import Any
 
-from benchmarks.city import write_vertiports
+from benchmarks.city import PAPER_RULES, write_vertiports
 from benchmarks.measure import VERTISYNC, measure
 
 VERTIPORTS = 10
@@ -20,7 +20,7 @@ def build_city(folder: Path) -> Path:
     rows = (f"V{one},V{other},{TRIPS_AN_HOUR_ON_EACH_PAIR}\n" for one, other in permutations(range(VERTIPORTS), 2))
     (folder / "matrix.csv").write_text("from,to,trips\n" + "".join(rows))
     tables = ["--vertiports", folder / "vertiports.csv", "--requests", folder / "matrix.csv"]
-    measure([*VERTISYNC, "build", *tables, "--out", folder / "city.toml"])
+    measure([*VERTISYNC, "build", *tables, *PAPER_RULES, "--out", folder / "city.toml"])
     return folder / "city.toml"
 
 

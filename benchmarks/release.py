@@ -7,6 +7,7 @@ in every other round, so that both meet the same noise.
 """
 
 import argparse
+import csv
 import io
 import re
 import statistics
@@ -18,14 +19,14 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.city import SIZES, write_city
+from benchmarks.city import PAPER_RULES, SIZES, write_city
 from benchmarks.measure import measure, print_table
 
 FIRST_RELEASE = "0af1a3c"
 CHECKOUT = Path(__file__).parents[1]
 # Stands for a folder of each side's own, in which a job finds what the earlier ones wrote.
 OWN = "{own}"
-SAME_BYTES = ("flights.csv", "requests.csv")
+SAME_TABLES = ("flights.csv", "requests.csv")
 
 
 class Job(NamedTuple):
@@ -61,7 +62,7 @@ def jobs(scenarios: Sequence[Path], city: Path) -> Iterator[Job]:
     vertiports, vehicles, requests = SIZES[-1]
     write_city(city, vertiports, requests)
     tables = ["--vertiports", city / "vertiports.csv", "--requests", city / "trips.csv", "--fleet", vehicles]
-    yield command(f"`build`, {vertiports}-vertiport day", "build", *tables, out="city.toml")
+    yield command(f"`build`, {vertiports}-vertiport day", "build", *tables, *PAPER_RULES, out="city.toml")
     yield command(f"`run`, {vertiports}-vertiport day", "run", f"{OWN}/city.toml", out="city", flies=True)
     for policy in ("fcfs", "vertisync", "vertisync-rolling"):
         yield command(f"`run la-morning --policy {policy}`", "run", "--policy", policy, out="morning", flies=True)
@@ -76,6 +77,15 @@ def jobs(scenarios: Sequence[Path], city: Path) -> Iterator[Job]:
     yield command("`--help`", "--help")
 
 
+def are_same(before: Path, now: Path) -> bool:
+    """In the columns that the earlier commit writes, which come first."""
+    for name in SAME_TABLES:
+        old, new = (list(csv.reader((side / name).read_text("utf-8").splitlines())) for side in (before, now))
+        if old != [cells[: len(old[0])] for cells in new]:
+            return False
+    return True
+
+
 def row(job: Job, sides: dict[Path, Path], repeats: int) -> list[object]:
     """`sides` holds the Python of each side's folder, the earlier commit first."""
     times_s: dict[Path, list[float]] = {folder: [] for folder in sides}
@@ -84,12 +94,11 @@ def row(job: Job, sides: dict[Path, Path], repeats: int) -> list[object]:
             arguments = [str(each).replace(OWN, str(folder)) for each in job.arguments]
             times_s[folder].append(measure([sides[folder], *arguments], memory=False).wall_s)
     ratios = [before / now for before, now in zip(*times_s.values(), strict=True)]
-    files = {tuple((side / job.results / name).read_bytes() for name in SAME_BYTES) for side in sides if job.results}
     return [
         job.name,
         *(f"{statistics.median(each):.2f}" for each in times_s.values()),
         f"{statistics.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})",
-        ("", "yes", "no")[len(files)],
+        ("yes" if are_same(*(side / job.results for side in sides)) else "no") if job.results else "",
     ]
 
 

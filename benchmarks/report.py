@@ -8,7 +8,7 @@ from statistics import median
 from playwright.sync_api import Browser
 
 from benchmarks.browser import READY, chromium
-from benchmarks.city import SIZES, write_city
+from benchmarks.city import PAPER_RULES, SIZES, write_city
 from benchmarks.measure import VERTISYNC, measure, print_table
 from vertisync.analysis.history import History
 from vertisync.analysis.report import prepare_report, write_report
@@ -37,7 +37,7 @@ def largest_city(folder: Path) -> Path:
     vertiports, vehicles, requests = SIZES[-1]
     write_city(folder, vertiports, requests)
     tables = ["--vertiports", folder / "vertiports.csv", "--requests", folder / "trips.csv"]
-    measure([*VERTISYNC, "build", *tables, "--fleet", vehicles, "--out", folder / "city.toml"])
+    measure([*VERTISYNC, "build", *tables, *PAPER_RULES, "--fleet", vehicles, "--out", folder / "city.toml"])
     return folder / "city.toml"
 
 

@@ -9,6 +9,7 @@ from vertisync.planner.boarding import last_chance
 from vertisync.planner.fcfs import book_in_order
 from vertisync.planner.repositioning import RepositioningSearch
 from vertisync.planner.reservation_table import ReservationTable
+from vertisync.planner.rolling.firm_slots import is_too_soon, queues_on_stands
 from vertisync.planner.rolling.parameters import RollingParameters
 
 
@@ -41,9 +42,9 @@ class Deadlines:
             if table.timetable.open_from(route, step + allowed_steps) == NEVER:
                 # The route is about to close for good.
                 due[pair] = requests
-            elif self._deadline(requests[0], allowed_steps) <= step:
+            elif self._deadline(requests[0], allowed_steps) <= step and not is_too_soon(table, pair):
                 late = sum(self._deadline(request, allowed_steps) <= step for request in requests)
-                due[pair] = seating.first_loads(requests, late)
+                due[pair] = seating.first_loads(requests, 1 if queues_on_stands(table, pair[0]) else late)
         book_in_order(table, self._repositioning, due)
         return bool(due)
 

@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from vertisync.core.operations import Request
-from vertisync.core.quantities import Pair
+from vertisync.core.quantities import NEVER, Pair, VertiportId
+from vertisync.core.site_power import has_queue
 from vertisync.planner.fcfs import book_in_order
 from vertisync.planner.repositioning import RepositioningSearch
 from vertisync.planner.reservation_table import ReservationTable
@@ -19,6 +20,23 @@ def book_firm_slots(table: ReservationTable, uncovered: Mapping[Pair, list[Reque
             book_in_order(table, RepositioningSearch(table), {pair: load})
             has_booked |= table.seating.taken(pair) > taken
     return has_booked
+
+
+def queues_on_stands(table: ReservationTable, port: VertiportId) -> bool:
+    """Whether vehicles may take up scarce stands there while they wait for a charger or for power."""
+    return port in table.system.network.stands and has_queue(table.system, table.system.network.vertiport[port])
+
+
+def is_too_soon(table: ReservationTable, pair: Pair) -> bool:
+    """Whether the vehicles on the origin's few stands all still queue to charge for longer than the flight takes.
+
+    Their stays assume that those ahead fill up, so a slot booked now would keep a stand for longer than is needed.
+    """
+    if not queues_on_stands(table, pair[0]):
+        return False
+    route = table.system.network.route[pair]
+    steps = (table.ready_step(stay, route) for stay in table.vehicles_at[pair[0]].values())
+    return table.first_step + route.flight_steps < min(steps, default=NEVER) < NEVER
 
 
 def _is_open(table: ReservationTable, pair: Pair) -> bool:
@@ -39,4 +57,4 @@ def _lacks_stand(table: ReservationTable, pair: Pair) -> bool:
     """Whether the destination needs an eviction, or the origin a known takeoff before another vehicle may set out."""
     if table.stands is None or not table.vehicles_at[pair[0]]:
         return False
-    return min(map(table.stands.left_at, pair)) <= 0
+    return min(map(table.stands.left_at, pair)) <= 0 and not is_too_soon(table, pair)
