@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
+from msgspec.structs import replace
+
 from vertisync.agents.slot_book import SlotBook
 from vertisync.agents.traffic import Traffic
 from vertisync.agents.vehicle import Vehicle
@@ -57,7 +59,9 @@ class Stands:
         yield from (vehicle for vehicle in self._traffic.airborne.values() if vehicle.stay.vertiport == port)
 
     def _next_departure(self, vehicle: VehicleId, stay: Stay) -> int:
-        """A slot that is known to be beyond the vehicle frees nothing."""
+        """A slot that is known to be beyond the vehicle frees nothing. A queue for chargers may yet shorten."""
+        if stay.charger_step < NEVER:
+            stay = replace(stay, charger_step=stay.landing_step, throttled_kwh=())
         timetable = self._traffic.timetable
         for slot in self._book.slots_of(vehicle):
             route = self._traffic.routes[slot.pair]
