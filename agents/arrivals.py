@@ -1,6 +1,5 @@
 """The flights that reach their end in one step: which land, and which hold for a pad or a stand."""
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -30,7 +29,7 @@ class Arrivals:
         self.landed: list[Touchdown] = []
         self.without_pad: list[tuple[Vehicle, Leg]] = []
         self.without_stand = traffic.arrivals(step)
-        self._admitted = Counter[VertiportId]()
+        self._admitted: dict[VertiportId, int] = {}
 
     def admit(self) -> list[Touchdown]:
         """Land those for which there is room. Ask again after takeoffs, which free their stands at once."""
@@ -51,16 +50,17 @@ class Arrivals:
 
     def landings(self) -> list[Landing]:
         """Name the pads, which the step's takeoffs must have been given first."""
-        return [self._landing(*each) for each in sorted(self.landed, key=_by_vehicle)]
+        return [self._landing(*each) for each in sorted(self.landed, key=_by_vehicle)] if self.landed else []
 
     def _find_room(self, vehicle: Vehicle, leg: Leg, vertiport: Vertiport) -> bool:
-        has_pad = self._admitted[vertiport.id] < len(vertiport.pads.free_for_landing(self._step))
+        admitted = self._admitted.get(vertiport.id, 0)
+        has_pad = admitted < len(vertiport.pads.free_for_landing(self._step))
         if leg.awaits_stand:
             has_pad = has_pad and vertiport.has_pad_to_spare(self._step)
         if not self._stands.has_free(vertiport.id) or (leg.awaits_stand and not has_pad):
             self.without_stand.append((vehicle, leg))
         elif has_pad:
-            self._admitted[vertiport.id] += 1
+            self._admitted[vertiport.id] = admitted + 1
             return True
         else:
             self.without_pad.append((vehicle, leg))

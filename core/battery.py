@@ -45,6 +45,13 @@ class Battery(Record, frozen=True, dict=True):
             return charge_kwh
         return self._charge_from_empty(self._steps_from_empty(charge_kwh) + steps)
 
+    def curve(self, charge_kwh: float, steps: int) -> list[float]:
+        """`charged` after each of so many steps."""
+        if self.kwh_per_step is None:
+            return [self.charged(charge_kwh, step) for step in range(1, steps + 1)]
+        start = self._steps_from_empty(charge_kwh)
+        return [self._charge_from_empty(start + step) for step in range(1, steps + 1)]
+
     def needs_charger(self, charge_kwh: float) -> bool:
         """Whether it would take any time to fill."""
         return charge_kwh < self.capacity_kwh - TOLERANCE_KWH and bool(self.kwh_per_step or self.recharge_steps)
@@ -71,10 +78,13 @@ class Battery(Record, frozen=True, dict=True):
         power, knee_kwh, fall = self._taper
         if charge_kwh <= knee_kwh:
             return charge_kwh / power
-        return (knee_kwh - math.log1p(-fall * (min(charge_kwh, self.capacity_kwh) - knee_kwh)) / fall) / power
+        if charge_kwh > self.capacity_kwh:
+            charge_kwh = self.capacity_kwh
+        return (knee_kwh - math.log1p(-fall * (charge_kwh - knee_kwh)) / fall) / power
 
     def _charge_from_empty(self, steps: float) -> float:
         power, knee_kwh, fall = self._taper
         if power * steps <= knee_kwh:
             return power * steps
-        return min(self.capacity_kwh, knee_kwh - math.expm1(-fall * (power * steps - knee_kwh)) / fall)
+        charge_kwh = knee_kwh - math.expm1(-fall * (power * steps - knee_kwh)) / fall
+        return charge_kwh if charge_kwh < self.capacity_kwh else self.capacity_kwh

@@ -47,7 +47,7 @@ class Fleet(Record, frozen=True, dict=True):
         weakest = ranges[min(ranges)] if ranges else None
         return cls(min(each.seats for each in flying), dict(start), weakest, tuple(types))
 
-    @property
+    @cached_property
     def size(self) -> int:
         return sum(self.start.values())
 
@@ -81,8 +81,12 @@ class Fleet(Record, frozen=True, dict=True):
         """What the hungriest vehicle draws from a charger; 0 if none charges by power."""
         return max((each.battery.kwh_per_step or 0 for each in self.present_types if each.battery), default=0)
 
+    @cached_property
+    def _types_by_vehicle(self) -> dict[VehicleId, VehicleType]:
+        return {vehicle: self.all_types[number] for vehicle, number in self.type_numbers.items()}
+
     def type_of(self, vehicle: VehicleId) -> VehicleType:
-        return self.all_types[self.type_numbers[vehicle]]
+        return self._types_by_vehicle[vehicle]
 
     def seats_on(self, route_kwh: float) -> int:
         """The most seats of any vehicle that can fly a route of that energy; 0 if none can."""

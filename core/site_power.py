@@ -5,7 +5,7 @@ slow a charge, and a takeoff can only speed the others up.
 """
 
 from collections.abc import Iterable
-from itertools import pairwise
+from operator import sub
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from vertisync.core.battery import TOLERANCE_KWH
 from vertisync.core.network import VertiportSite
 from vertisync.core.quantities import NEVER
-from vertisync.core.stay import Stay, battery_of, charge_at, charging_steps
+from vertisync.core.stay import Stay, battery_of, charging_steps
 from vertisync.core.system import System
 
 
@@ -47,10 +47,12 @@ def has_queue(system: System, site: VertiportSite) -> bool:
 
 def draw_of(system: System, stay: Stay, takeoff_step: int = NEVER) -> Draw:
     """What a vehicle takes until it is full or leaves. A recharge of fixed length gives all in its last step."""
-    battery = battery_of(system, stay)
-    full_step = stay.charger_step + (charging_steps(battery, stay, battery.capacity_kwh) if battery else 0)
-    charges = (charge_at(system, stay, step) for step in range(stay.charger_step, min(full_step, takeoff_step) + 1))
-    return Draw(stay.charger_step, [after - before for before, after in pairwise(charges)])
+    if (battery := battery_of(system, stay)) is None:
+        return Draw(stay.charger_step, [])
+    steps = max(0, min(charging_steps(battery, stay, battery.capacity_kwh), takeoff_step - stay.charger_step))
+    charges = [stay.charge_kwh, *stay.throttled_kwh[:steps]]
+    charges += battery.curve(charges[-1], steps + 1 - len(charges))
+    return Draw(stay.charger_step, list(map(sub, charges[1:], charges)))
 
 
 def with_shared_power(system: System, stay: Stay, ahead: Iterable[Draw], now: int) -> Stay:

@@ -82,7 +82,11 @@ def earliest_departure(system: System, stay: Stay, energy_kwh: float) -> int:
     kind = system.fleet.all_types[stay.vehicle_type]
     if system.fleet.types and not kind.can_fly(energy_kwh):
         return NEVER
-    return able_to_spend(kind.battery, stay, energy_kwh * kind.energy_factor)
+    battery, spent_kwh = kind.battery, energy_kwh * kind.energy_factor
+    # Policies ask this more often than anything else, and mostly of vehicles that are well charged.
+    if battery is None or stay.charge_kwh - spent_kwh >= battery.reserve_kwh:
+        return stay.ready_step
+    return able_to_spend(battery, stay, spent_kwh)
 
 
 def kwh_to_hold(system: System, kind: VehicleType, route: Route) -> float:

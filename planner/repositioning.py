@@ -82,12 +82,13 @@ class RepositioningSearch:
         return self._find(route, table.free_step(route, table.first_step), self._last_step, 1, vehicles_at)
 
     def _find(self, route: Route, floor: int, latest: int, seats: int, vehicles_at: VehiclesAt) -> Itinerary | None:
-        table, barred = self._table, set[Pair | VehicleId]()
+        table = self._table
+        if table.stands is None:
+            return _Search(table, route, floor, latest, seats, ()).run(vehicles_at)
+        barred: set[Pair | VehicleId] = set()
         key = route.pair, latest, seats, vehicles_at is table.vehicles_at or tuple(map(tuple, vehicles_at.values()))
         for _ in range(0 if key in table.fruitless else ITINERARIES_TRIED):
             found = _Search(table, route, floor, latest, seats, barred).run(vehicles_at)
-            if table.stands is None:
-                return found
             if found is None:
                 break
             if arranged := self._with_evictions(found, floor, table.stands, barred):

@@ -43,6 +43,7 @@ class ReservationTable:
         self.beats: Mapping[VertiportId, Beat] = {}
         # The searches that the stands have defeated since the last change.
         self.fruitless: set[object] = set()
+        self._without_chargers = {port.id for port in system.network.vertiports if port.chargers == 0}
         self._built_step = -NEVER
         self._skips: dict[Pair, dict[int, int]] = {}
         self._announce: dict[tuple[VehicleId, int], Slot] = {}
@@ -104,8 +105,10 @@ class ReservationTable:
         return step
 
     def ready_step(self, stay: Stay, route: Route) -> int:
-        """When a vehicle can fly a route. It fills up before a flight to a vertiport that has no charger."""
-        return prudent_departure(self.system, stay, route)
+        """When a vehicle can fly a route. It takes on more before a flight to a vertiport that has no charger."""
+        if route.destination in self._without_chargers:
+            return prudent_departure(self.system, stay, route)
+        return earliest_departure(self.system, stay, route.energy_kwh)
 
     def earliest(
         self, vehicle: VehicleId, stay: Stay, route: Route, not_before: int = 0, stand_step: int | None = None
@@ -117,7 +120,7 @@ class ReservationTable:
         if self.stands:
             stand_step = self.stands.free_from(route.destination) if stand_step is None else stand_step
             not_before = max(not_before, self.stands.takeoff_from(stay, route, stand_step))
-        step = self.free_step(route, max(not_before, self.first_step, prudent_departure(self.system, stay, route)))
+        step = self.free_step(route, max(not_before, self.first_step, self.ready_step(stay, route)))
         while (in_service := self.timetable.in_service_from(vehicle, step)) > step:
             step = self.free_step(route, in_service)
         return step

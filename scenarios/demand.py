@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import groupby
+from itertools import groupby, starmap
 from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -88,6 +88,9 @@ class Demand:
 
     def listed_rows(self) -> Iterator[Row]:
         """The `listed` requests. Those that `rows` does not account for are single, and not booked."""
+        if not self.rows:
+            yield from starmap(Row, self.listed)
+            return
         for key, group in groupby(self.listed):
             count, rows = len(list(group)), self.rows.get(key, ())
             yield from rows if rows and sum(row.passengers for row in rows) == count else [Row(*key)] * count
@@ -103,7 +106,7 @@ class Demand:
         return counts
 
     def draw(self, seed: int, system: System) -> list[Request]:
-        rows = self.stated_rows()
+        rows, keep_parties = self.stated_rows(), system.rules.keep_parties
         for index, rate in enumerate(self.rates):
             steps = _draw(rate, [seed, 0, index], system.clock.duration_steps)
             leads = self._leads(len(steps), [seed, BOOKING_STREAM, index])
@@ -111,7 +114,11 @@ class Demand:
         requests: list[Request] = []
         for step, pair, passengers, lead_steps in sorted(rows, key=itemgetter(0)):
             booked_step = step - lead_steps if lead_steps else None
-            seats = system.rules.keep_parties and system.fleet.seats_on(system.network.route[pair].energy_kwh)
+            if passengers == 1:
+                first = len(requests) + 1
+                requests.append(Request(first, *pair, step, None, first if keep_parties else None, booked_step))
+                continue
+            seats = keep_parties and system.fleet.seats_on(system.network.route[pair].energy_kwh)
             for size in cut(passengers, seats) if seats else [passengers]:
                 first = len(requests) + 1
                 party = first if seats else None

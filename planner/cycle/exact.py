@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from vertisync.planner.cycle.budget import Budget
-from vertisync.planner.cycle.charge_levels import ChargeLevels, even_levels, exact_levels
+from vertisync.planner.cycle.charge_levels import ChargeLevels, even_levels, exact_levels, full_levels
 from vertisync.planner.cycle.clearing import clearing_flights
 from vertisync.planner.cycle.flow_bound import FlowBound
 from vertisync.planner.cycle.list_scheduling import dispatch
@@ -27,7 +27,7 @@ GRID_LEVELS = (4, 16)
 def close_gap(solution: Solution, flow: FlowBound, budget: Budget) -> None:
     if solution.is_within(budget.gap):
         return
-    for reachable in _models(solution.problem, budget.takeoffs):
+    for reachable in _models(solution.problem, budget):
         model, rounding = TimeExpandedModel(reachable, budget), reachable.levels.rounding
         for cut in flow.cuts:
             entries = (x for pair in cut for variables in model.takeoffs[pair].values() for x in variables)
@@ -35,11 +35,11 @@ def close_gap(solution: Solution, flow: FlowBound, budget: Budget) -> None:
         nodes = budget.nodes if rounding == "exact" or 0 <= budget.nodes < ROUNDED_NODES else ROUNDED_NODES
         start = model.values_of(solution.schedule) if solution.schedule else None
         for found in search(model, budget, nodes, start, solution.round_up):
-            if rounding != "down":
+            if rounding in ("exact", "up"):
                 solution.raise_bound(found.bound)
             if found.values is not None and found.values is not start:
                 solution.offer(_schedule(model, found.values, budget))
-            if solution.is_within(budget.gap):
+            if solution.is_within(budget.gap) or (rounding == "full" and _is_as_good(solution, found.bound)):
                 return
             if found.values is not None and model.program.cost_of(found.values) < solution.round_up(found.bound) + 0.5:
                 break
@@ -54,7 +54,7 @@ def cut_waiting(solution: Solution, budget: Budget) -> None:
         shorter = problem.ending_by(last_step)
         if shorter.least_takeoffs > budget.waiting_takeoffs:
             continue
-        reachable = ReachableArcs(finest_levels(shorter))
+        reachable = ReachableArcs((budget.full_charges and full_levels(shorter)) or finest_levels(shorter))
         if reachable.size <= budget.waiting_takeoffs:
             model = TimeExpandedModel(reachable, budget)
             model.prefer_less_waiting(schedule.flight_steps)
@@ -72,13 +72,19 @@ def finest_levels(problem: Problem) -> ChargeLevels:
     return exact_levels(problem) or even_levels(problem, GRID_LEVELS[-1], "down")
 
 
-def _models(problem: Problem, most_takeoffs: int) -> Iterator[ReachableArcs]:
+def _is_as_good(solution: Solution, bound: float) -> bool:
+    """Whether a model with that bound holds nothing that flies less than the schedule."""
+    return math.isinf(bound) or bool(solution.schedule and solution.schedule.flight_steps <= solution.round_up(bound))
+
+
+def _models(problem: Problem, budget: Budget) -> Iterator[ReachableArcs]:
+    most_takeoffs = budget.takeoffs
     if problem.least_takeoffs > most_takeoffs:
         return
     # The model that ignores charge is about the smallest, and measuring the others takes time.
     if ReachableArcs(even_levels(problem, 1, "up")).size > most_takeoffs:
         return
-    levels = exact_levels(problem)
+    levels = (budget.full_charges and full_levels(problem)) or exact_levels(problem)
     exact = ReachableArcs(levels) if levels else None
     if exact is None or exact.size > min(most_takeoffs, max(QUICK_TAKEOFFS, 2 * problem.least_takeoffs)):
         rounded = [even_levels(problem, 1, "up")]

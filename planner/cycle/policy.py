@@ -124,7 +124,8 @@ class CyclePolicy:
         problem = Problem(
             table.system, table.first_step, OPEN_ENDED, stays, counts, table.timetable, closures, {}, parties
         )
-        solution = solve(problem, Budget(rounds=2, takeoffs=1_000, nodes=5, waiting_takeoffs=50, seconds=BACKSTOP_S))
+        budget = Budget(rounds=2, takeoffs=1_000, nodes=5, waiting_takeoffs=50, seconds=BACKSTOP_S, full_charges=True)
+        solution = solve(problem, budget)
         planned = list(solution.best.slots) if solution.best and not solution.best.breaks_rule else []
         seated, announced = self._seated(), {slot.key for slot in table.decision().slots}
         for slot in (booked := self._with_stands(self._as_boarded(planned))):

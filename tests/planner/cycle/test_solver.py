@@ -10,8 +10,9 @@ from hypothesis import given, settings
 
 from benchmarks.cycle_cases import tenfold, twelve, with_slow_recharge
 from tests.planner.cycle.problems import broken_rules, small_cycle, tiny_cycle
-from tests.strategies import drawn
-from tests.support import CASES, shuttle, waiting
+from tests.strategies import drawn, random_scenario
+from tests.support import CASES, shuttle, simulate, waiting
+from vertisync.analysis.history import History
 from vertisync.api.plan import BUDGET, problem_of
 from vertisync.planner.cycle import charge_levels as levels
 from vertisync.planner.cycle import exact
@@ -165,3 +166,16 @@ def test_solving_again_and_again_keeps_no_memory():
         gc.collect()
         sizes.append(process.memory_info().rss)
     assert sizes[2] - sizes[1] < 2e6
+
+
+def test_a_long_notice_does_not_make_a_recharge_look_finished():
+    # The flight and the recharge are over within the notice, but the plan must turn around without recharging.
+    battery = {"capacity_kwh": 120, "reserve_kwh": 20, "recharge_min": 5}
+    scenario = shuttle({"rules.notice_min": 10, "fleet.battery": battery}, demand=waiting(3))
+    assert levels.exact_levels(problem_of(scenario)).kwh == {0: {"A": [50, 100], "B": [50, 100]}}
+
+
+def test_a_run_claims_no_bound_from_vehicles_that_must_fill_up():
+    history = History.of(simulate(random_scenario(251, disturbed=True), "vertisync"))
+    assert history.status == "done"
+    assert all(cycle.bound_steps <= cycle.flight_steps for _, cycle in history.cycles)
