@@ -175,13 +175,17 @@ class Vehicle(Agent):
 
     def changed_state(self, step: int) -> VehicleState | None:
         """Its state, if that has changed since this was last asked."""
-        last, self._ground_kwh = self._reported, None if self.leg else self.charge_kwh
+        last, leg = self._reported, self.leg
+        if leg and last and last.stay is self.stay and leg.progress is None and leg.arrival_step is None:
+            # On its way by the built-in motion, which is most vehicles in most steps.
+            return None
+        self._ground_kwh = None if leg else self.charge_kwh
         status = self._status(step, self._ground_kwh)
         if last and last.status == status and last.stay is self.stay:
             return None
         if status == "parked" and not self._outages:
             self.resting_stay = self.stay
-        awaits_stand = self.leg is not None and self.leg.awaits_stand
+        awaits_stand = leg is not None and leg.awaits_stand
         self._reported = VehicleState(self.number, status, self.stay, awaits_stand, self._is_stranded)
         return self._reported
 
@@ -213,6 +217,8 @@ class Vehicle(Agent):
     def _left_kwh(self, leg: Leg, share_flown: float) -> float:
         if self._battery is None:
             return 0.0
+        if leg.track is None and leg.arrival_step is None:
+            return leg.takeoff_kwh - leg.energy_kwh * share_flown
         reported_kwh = leg.track.energy_kwh if leg.track else None
         used_kwh = leg.energy_kwh * share_flown if reported_kwh is None else reported_kwh
         # The wait for a pad or a stand costs the route's mean power. A simulator does not fly it.
@@ -226,4 +232,5 @@ class Vehicle(Agent):
             sector = leg.route.flight_steps - 1
         if leg.progress is not None:
             sector = min(max(1, round(leg.progress)), len(self._system.network.sectors[leg.route.pair]))
-        return sector, leg.reported_point or (leg.route.track[sector] if leg.route.track else None)
+        reported = leg.reported_point if leg.track else None
+        return sector, reported or (leg.route.track[sector] if leg.route.track else None)

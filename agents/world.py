@@ -225,7 +225,7 @@ class World(Model):
             or vertiport.objection(route, self.now, counted)
             or (self.traffic.controller.objection(route) if self.traffic.controller else None)
         )
-        if not reason and not self._stands.is_assured(vehicle, route, self.now, leaving):
+        if not reason and self._stands.parked and not self._stands.is_assured(vehicle, route, self.now, leaving):
             self._refusals.append(Refusal(slot, "pad", no_stand=True))
         elif not (reason := reason or self._draw_delay(vehicle)):
             return self._take_off(slot, announced_step, boarding)

@@ -4,9 +4,12 @@ Those bring SciPy, pandas and NetworkX, which take most of a short run's time. T
 processes: in a user's, Mesa is imported as usual.
 """
 
+import os
 import sys
 from importlib import import_module
 from importlib.util import find_spec, module_from_spec
+
+BLAS_THREADS = "OPENBLAS_NUM_THREADS"
 
 
 def defer_the_rest_of_mesa() -> None:
@@ -31,4 +34,11 @@ def _defer(name: str) -> bool:
 
 def import_mesa_early() -> None:
     """As it loads, Mesa looks through every module that is already loaded, so it is quickest first."""
-    import_module("mesa.model")
+    # NumPy loads with it, and would start threads that nothing here uses. A user's program must not inherit that.
+    is_ours = BLAS_THREADS not in os.environ
+    os.environ.setdefault(BLAS_THREADS, "1")
+    try:
+        import_module("mesa.model")
+    finally:
+        if is_ours:
+            del os.environ[BLAS_THREADS]
