@@ -15,6 +15,7 @@ from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.stay import Stay, earliest_departure, stay_after_flight
 from vertisync.planner.evictions import Evictions, Move, would_strand
 from vertisync.planner.reservation_table import ReservationTable
+from vertisync.planner.suitable_types import suitable_types
 
 # The matching is done so often, and a vehicle is to be ready so long before it is needed.
 PERIOD_S = 60
@@ -127,13 +128,14 @@ class Positioning:
         """The nearest that is in time, or else the first to come: when it can start, and how long its way is."""
         table, system, route = self._table, self._table.system, flight.route
         best, best_rank = None, (NEVER, 0, 0)
+        suitable = suitable_types(system, route, flight.passengers)
         for port, way_steps in table.travel_steps.to(route.origin).items():
             if max(flight.step, table.first_step + way_steps) >= best_rank[0]:
                 break
             first_kwh = table.travel_steps.first_route(port, route.origin).energy_kwh if way_steps and pool[port] else 0
             for candidate in pool[port]:
                 kind = system.fleet.all_types[candidate.stay.vehicle_type]
-                if kind.seats >= flight.passengers and kind.can_fly(route.energy_kwh) and kind.can_fly(first_kwh):
+                if candidate.stay.vehicle_type in suitable and kind.can_fly(first_kwh):
                     both_kwh = first_kwh + route.energy_kwh
                     step = earliest_departure(system, candidate.stay, both_kwh if kind.can_fly(both_kwh) else first_kwh)
                     step = table.timetable.in_service_from(candidate.vehicle, max(table.first_step, step))

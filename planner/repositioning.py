@@ -15,6 +15,7 @@ from vertisync.core.stay import Stay, battery_of, charge_at
 from vertisync.planner.evictions import Evictions, Move
 from vertisync.planner.reservation_table import ReservationTable
 from vertisync.planner.stand_claims import StandClaims
+from vertisync.planner.suitable_types import suitable_types
 
 Hop: TypeAlias = tuple[Route, int]
 VehiclesAt: TypeAlias = Mapping[VertiportId, Mapping[VehicleId, Stay]]
@@ -130,8 +131,7 @@ class _Search:
         self, table: ReservationTable, goal: Route, floor: int, latest: int, seats: int, barred: Container[object]
     ) -> None:
         self._table, self._goal, self._floor, self._latest, self._barred = table, goal, floor, latest, barred
-        types = enumerate(table.system.fleet.types)
-        self._unfit = {number for number, kind in types if kind.seats < seats or not kind.can_fly(goal.energy_kwh)}
+        self._types = suitable_types(table.system, goal, seats) if table.system.fleet.types else {0}
         self._stand_step = cache(Evictions(table, table.stands).soonest) if table.stands else None
         if self._stand_step:
             stand_step = self._stand_step(goal.destination)
@@ -151,7 +151,7 @@ class _Search:
                 return item
             if isinstance(item, str):
                 for vehicle, stay in sorted(vehicles_at.get(item, {}).items()):
-                    if stay.vehicle_type not in self._unfit and vehicle not in self._barred:
+                    if stay.vehicle_type in self._types and vehicle not in self._barred:
                         self._arrive(_Label(vehicle, stay, (), 0))
                 if farther := next(ports, None):
                     self._push(

@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
 
 from vertisync.analysis.tables import RequestRow
 from vertisync.analysis.verify.parties import NextParties
@@ -58,19 +57,24 @@ def boarding(files: ResultFiles) -> Iterator[str]:
 
 
 def order(files: ResultFiles) -> Iterator[str]:
-    queues: dict[Pair, list[tuple[int, int, int]]] = defaultdict(list)
+    queues: dict[Pair, list[tuple[int, int, int, bool]]] = defaultdict(list)
     for request in files.requests:
         pair, queued_step = request.last_queue
         if request.takeoff_step is not None and request.takeoff_step <= queued_step:
             yield f"requests: request {request.request} leaves before the step after it was made"
         # One that ended on a flight which landed elsewhere did leave its queue, but the tables do not say when.
         if request.outcome not in ("gave_up", "airborne") and (request.takeoff_step or not request.missed_flights):
-            takeoff_step = NEVER if request.takeoff_step is None else request.takeoff_step
-            queues[pair].append((queued_step, takeoff_step, request.request))
+            # A party that no vehicle is left to seat is turned away alone, and is in the way only until then.
+            is_turned_away = request.outcome == "unservable" and request.settled_step is not None
+            left_step = (request.settled_step or 0) + 1 if is_turned_away else request.takeoff_step or NEVER
+            queues[pair].append((queued_step, left_step, request.request, request.takeoff_step is not None))
     for queue in queues.values():
-        for (_, early_takeoff, early), (_, late_takeoff, late) in pairwise(sorted(queue)):
-            if late_takeoff < early_takeoff:
-                yield f"order: request {late} is served before request {early}, which was made earlier"
+        last_step, early = 0, 0
+        for _, left_step, request_id, is_served in sorted(queue):
+            if is_served and left_step < last_step:
+                yield f"order: request {request_id} is served before request {early}, which was made earlier"
+            if is_served or left_step > last_step:
+                last_step, early = left_step, request_id
 
 
 def patience(files: ResultFiles) -> Iterator[str]:

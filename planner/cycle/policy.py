@@ -21,6 +21,7 @@ from vertisync.planner.positioning import Positioning
 from vertisync.planner.repositioning import RepositioningSearch
 from vertisync.planner.reservation_table import ReservationTable
 from vertisync.planner.seating import is_booked
+from vertisync.planner.suitable_types import suitable_types
 
 # Far more than the counted work takes; it is there for a network of a size that nobody foresaw.
 BACKSTOP_S = 20.0
@@ -127,6 +128,8 @@ class CyclePolicy:
         budget = Budget(rounds=2, takeoffs=1_000, nodes=5, waiting_takeoffs=50, seconds=BACKSTOP_S, full_charges=True)
         solution = solve(problem, budget)
         planned = list(solution.best.slots) if solution.best and not solution.best.breaks_rule else []
+        if table.system.fleet.types and not all(map(self._is_suitable, planned)):
+            planned = []
         seated, announced = self._seated(), {slot.key for slot in table.decision().slots}
         for slot in (booked := self._with_stands(self._as_boarded(planned))):
             table.book(slot.vehicle, routes[slot.pair], slot.step, slot.passengers)
@@ -146,6 +149,11 @@ class CyclePolicy:
             bound_steps=solution.bound_steps if as_planned else 0,
             clock_stopped=solution.clock_stopped,
         )
+
+    def _is_suitable(self, slot: Slot) -> bool:
+        """A cycle looks no further than its own end, and would leave a vehicle where it cannot charge or go on."""
+        system = self._table.system
+        return system.fleet.type_numbers[slot.vehicle] in suitable_types(system, system.network.route[slot.pair], 1)
 
     def _seated(self) -> int:
         return sum(map(self._table.seating.taken, self._table.seating.queues))

@@ -20,6 +20,7 @@ from vertisync.planner.reservation_table import ReservationTable
 from vertisync.planner.rolling.expected_flows import ExpectedFlows
 from vertisync.planner.rolling.horizon import Horizon
 from vertisync.planner.seating import is_booked
+from vertisync.planner.suitable_types import suitable_types
 
 
 class Dispatcher:
@@ -133,17 +134,18 @@ class Dispatcher:
         """Of the vehicles that can fly the route at once, the fittest, then the one that loses least charging."""
         table, step = self._table, self._table.first_step
         best: tuple[float, float, VehicleId] | None = None
+        are_alike = not (table.system.fleet.types or table.earmarked)
         for vehicle, stay in sorted(table.vehicles_at[route.origin].items()):
             if (
                 stay.ready_step <= step
                 and table.ready_step(stay, route) <= step
                 and table.timetable.in_service_from(vehicle, step) == step
-                and (misfit := self._misfit(vehicle, route, load)) < NEVER
+                and (misfit := 0 if are_alike else self._misfit(vehicle, route, load)) < NEVER
             ):
-                rank = misfit, self._charging_lost(stay), vehicle
-                if rank[:2] == (0, 0):
+                if not (lost := self._charging_lost(stay)) and not misfit:
                     return vehicle
-                best = min(best or rank, rank)
+                if best is None or (misfit, lost, vehicle) < best:
+                    best = misfit, lost, vehicle
         return best[2] if best else None
 
     def _misfit(self, vehicle: VehicleId, route: Route, load: list[Request] | None) -> float:
@@ -154,9 +156,11 @@ class Dispatcher:
         if load is None:
             is_kept = vehicle in table.earmarked or would_strand(table, Move(vehicle, route, table.first_step))
             return NEVER if is_kept else 0
+        if fleet.type_numbers[vehicle] not in suitable_types(table.system, route, table.seating.least_seats(load)):
+            return NEVER
         seats = table.seating.seats_of(vehicle)
         aboard = len(table.seating.fitting(load, seats))
-        return len(load) - aboard + (seats - aboard) / fleet.most_seats if aboard else NEVER
+        return len(load) - aboard + (seats - aboard) / fleet.most_seats
 
     def _charging_lost(self, stay: Stay) -> float:
         system, step = self._table.system, self._table.first_step

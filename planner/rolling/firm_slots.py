@@ -8,6 +8,7 @@ from vertisync.core.site_power import has_queue
 from vertisync.planner.fcfs import book_in_order
 from vertisync.planner.repositioning import RepositioningSearch
 from vertisync.planner.reservation_table import ReservationTable
+from vertisync.planner.suitable_types import suitable_types
 
 
 def book_firm_slots(table: ReservationTable, uncovered: Mapping[Pair, list[Request]]) -> bool:
@@ -46,11 +47,10 @@ def _is_open(table: ReservationTable, pair: Pair) -> bool:
 def _lacks_type(table: ReservationTable, load: list[Request]) -> bool:
     """Whether only some types can take the load's first party, and none of them is there or on its way."""
     fleet, route = table.system.fleet, table.system.network.route[load[0].pair]
-    seats = table.seating.least_seats(load)
-    fit = [kind for kind in fleet.present_types if kind.seats >= seats and kind.can_fly(route.energy_kwh)]
+    fit = suitable_types(table.system, route, table.seating.least_seats(load))
     if len(fit) == len(fleet.present_types):
         return False
-    return not any(fleet.type_of(vehicle) in fit for vehicle in table.vehicles_at[route.origin])
+    return not any(fleet.type_numbers[vehicle] in fit for vehicle in table.vehicles_at[route.origin])
 
 
 def _lacks_stand(table: ReservationTable, pair: Pair) -> bool:

@@ -124,16 +124,17 @@ def test_each_type_has_its_own_seats_and_energy():
     assert [flight.landing_kwh for flight in history.flights] == [80, 70]
 
 
-def test_a_party_that_no_vehicle_left_can_seat_does_not_block_the_others():
+def test_a_party_that_no_vehicle_left_can_seat_does_not_block_the_others(tmp_path):
     scenario = shuttle(
         {"rules.keep_parties": True},
         **TWO_LANES,
         fleet={"types": TYPES},
-        demand=parties(4, 2),
+        demand=parties(4) | {"rates": [{"pairs": [["A", "B"]], "per_hour": [["06:00", 20]]}]},
         outages=[{"vehicles": [1]}],
     )
-    outcomes = [request.outcome for request in History.of(simulate(scenario, "fcfs")).requests.values()]
-    assert outcomes == ["unservable"] * 4 + ["served"] * 2
+    outcomes = [request.outcome for request in simulate_into(tmp_path, scenario, "fcfs").requests.values()]
+    assert (set(outcomes[:4]), set(outcomes[4:])) == ({"unservable"}, {"served"})
+    assert verify_folder(tmp_path) == []
 
 
 @pytest.mark.slow

@@ -32,7 +32,7 @@ def running_ahead(scenario, policy):
 
 
 @pytest.mark.parametrize("policy", BUILT_IN)
-@given(scenario=scenarios() | scenarios(disturbed=True), notice_min=st.sampled_from([1, 3]))
+@given(scenario=scenarios() | scenarios(disturbed=True) | scenarios(real=True), notice_min=st.sampled_from([1, 3]))
 @settings(max_examples=12)
 def test_running_ahead_changes_no_state(policy, scenario, notice_min):
     scenario = load_scenario(scenario, {"rules.notice_min": notice_min})

@@ -138,3 +138,12 @@ def test_a_party_gets_a_vehicle_with_the_seats_and_the_range(policy):
     history = history_of(shuttle({"rules.keep_parties": True}, fleet={"types": types}, demand=waiting(3)), policy)
     assert [each[1:] for each in takeoffs(history) if each[-1]] == [(3, "A", "B", 3)]
     assert history.refusals == []
+
+
+def test_a_type_that_could_not_come_back_is_not_sent_where_there_is_no_charger(policy):
+    types = [
+        {"name": "short", "seats": 2, "start": {"A": 1}, "battery": BATTERY},
+        {"name": "long", "seats": 2, "start": {"A": 1}, "battery": BATTERY, "energy_factor": 0.7},
+    ]
+    history = history_of(shuttle({"vertiports.B.chargers": 0}, fleet={"types": types}, demand=waiting(4)), policy)
+    assert (outcomes(history), {flight.vehicle for flight in history.flights}) == ({"served"}, {2})
