@@ -54,7 +54,7 @@ class PadCounts:
     # Both checks split `room` into a term of the window and a term of the split, so one sweep finds its least.
 
     def allows_takeoff(self, step: int) -> bool:
-        if self._is_quiet(step):
+        if self._is_quiet(step, is_landing=False):
             return True
         least = NEVER
         for split in range(step - self.separation + 1, step + 1):
@@ -64,7 +64,7 @@ class PadCounts:
         return True
 
     def allows_landing(self, step: int) -> bool:
-        if self._is_quiet(step):
+        if self._is_quiet(step, is_landing=True):
             return True
         least = NEVER
         for window_start in range(step - self.separation + 1, step + 1):
@@ -80,11 +80,14 @@ class PadCounts:
     def _split_term(self, split: int) -> int:
         return bisect_left(self.takeoffs, split) - bisect_left(self.landings, split)
 
-    def _is_quiet(self, step: int) -> bool:
-        """Whether all the movements near a step together leave a pad free, which is the usual case."""
+    def _is_quiet(self, step: int, *, is_landing: bool) -> bool:
+        """Whether all the movements that can share a window with this one leave a pad free, which is the usual case.
+
+        A takeoff shares none with a later landing, nor a landing with an earlier takeoff.
+        """
         first, end = step - self.separation + 1, step + self.separation
-        takeoffs = bisect_left(self.takeoffs, end) - bisect_left(self.takeoffs, first)
-        landings = bisect_left(self.landings, end) - bisect_left(self.landings, first)
+        takeoffs = bisect_left(self.takeoffs, end) - bisect_left(self.takeoffs, step + 1 if is_landing else first)
+        landings = bisect_left(self.landings, end if is_landing else step) - bisect_left(self.landings, first)
         return takeoffs + landings < self.pads and not self.closures
 
 

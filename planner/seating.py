@@ -100,10 +100,13 @@ class Seating:
 
     def flights_for(self, requests: Sequence[Request]) -> int:
         """At least so many flights, for some of one pair's requests."""
-        return -(-len(requests) // self.most_seats(requests[0].pair)) if requests else 0
+        seats = self._system.fleet.seats if self.is_plain or not requests else self.most_seats(requests[0].pair)
+        return -(-len(requests) // seats)
 
     def next_load(self, requests: list[Request], head: int = 0) -> list[Request]:
         """Those from `head` on who would board the largest vehicle."""
+        if self.is_plain:
+            return requests[head : head + self._system.fleet.seats]
         seats = self.most_seats(requests[head].pair)
         return self.fitting(requests[head : head + seats + 1], seats)
 
@@ -126,7 +129,7 @@ class Seating:
 
     def released(self, requests: list[Request]) -> list[Request]:
         """Those of a pair's uncovered requests that the minimum load lets go now, in full flights and a last one."""
-        if not requests or self._system.rules.min_load == 1:
+        if self._system.rules.min_load == 1 or not requests:
             return requests
         head = 0
         while (rest := self.next_load(requests, head)) and head + len(rest) < len(requests):

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import zip_longest
 from typing import NamedTuple
 
 from vertisync.core.quantities import Pair, VertiportId
@@ -64,11 +65,10 @@ class BucketNetwork:
             self._uses[pair].append(_Term(first, self.horizon.bucket(steps - least), 1.0, span))
 
     def _run(self, terms: Sequence[_Term]) -> list[Entries]:
-        columns: list[Entries] = [[] for _ in range(self.horizon.buckets)]
-        for term in terms:
-            for column, entry in zip(columns, _entries(term, len(columns)), strict=False):
-                column.append(entry)
-        return columns
+        buckets = self.horizon.buckets
+        by_bucket = zip_longest(*(_entries(term, buckets) for term in terms))
+        columns: list[Entries] = [list(filter(None, entries)) for entries in by_bucket]
+        return columns + [[] for _ in range(buckets - len(columns))]
 
 
 @lru_cache(maxsize=4096)
