@@ -27,9 +27,6 @@ class StandCounts:
         del self._starts[bisect_left(self._starts, start_step)]
         del self._ends[bisect_left(self._ends, max(end_step, min(start_step + 1, NEVER)))]
 
-    def taken_at(self, step: int) -> int:
-        return bisect_left(self._starts, step + 1) - bisect_left(self._ends, step + 1)
-
     @property
     def left_in_the_end(self) -> int:
         """The stands that are free after the last booked movement; below 0 if more are promised than there are."""

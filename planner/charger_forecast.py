@@ -40,9 +40,6 @@ class ChargerForecast:
     def has_queues(self) -> bool:
         return bool(self._visits)
 
-    def has_queue(self, vertiport: VertiportId) -> bool:
-        return vertiport in self._visits
-
     def arrive(self, vehicle: VehicleId, stay: Stay) -> None:
         if stay.vertiport in self._visits and stay.charger_step < NEVER and (battery := battery_of(self._system, stay)):
             steps = charging_steps(battery, stay, battery.capacity_kwh)
