@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from vertisync.agents.vehicle import Vehicle
 from vertisync.core.network import VertiportSite
 from vertisync.core.site_power import Draw, draw_of, is_power_short, with_shared_power
-from vertisync.core.stay import charging_steps
+from vertisync.core.stay import steps_to_full
 from vertisync.core.system import System
 
 
@@ -20,7 +20,7 @@ class Chargers:
         self._vehicles: list[Vehicle] = []
 
     def join(self, vehicle: Vehicle, step: int) -> None:
-        if _steps_to_full(vehicle):
+        if steps_to_full(self._system, vehicle.stay):
             self._vehicles.append(vehicle)
             self._share_out(step)
 
@@ -30,7 +30,9 @@ class Chargers:
             self._share_out(step)
 
     def _share_out(self, step: int) -> None:
-        self._vehicles = [each for each in self._vehicles if each.stay.charger_step + _steps_to_full(each) > step]
+        self._vehicles = [
+            each for each in self._vehicles if each.stay.charger_step + steps_to_full(self._system, each.stay) > step
+        ]
         if self._is_power_short:
             self._share_power(step)
             return
@@ -38,15 +40,10 @@ class Chargers:
         for vehicle in self._vehicles:
             if vehicle.stay.charger_step >= step and vehicle.stay.charger_step != free_steps[0]:
                 vehicle.stay = replace(vehicle.stay, charger_step=free_steps[0])
-            heapq.heapreplace(free_steps, vehicle.stay.charger_step + _steps_to_full(vehicle))
+            heapq.heapreplace(free_steps, vehicle.stay.charger_step + steps_to_full(self._system, vehicle.stay))
 
     def _share_power(self, step: int) -> None:
         ahead: list[Draw] = []
         for vehicle in self._vehicles:
             vehicle.stay = with_shared_power(self._system, vehicle.stay, ahead, step)
             ahead.append(draw_of(self._system, vehicle.stay))
-
-
-def _steps_to_full(vehicle: Vehicle) -> int:
-    battery = vehicle.type.battery
-    return charging_steps(battery, vehicle.stay, battery.capacity_kwh) if battery else 0

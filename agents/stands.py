@@ -2,15 +2,13 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
-from msgspec.structs import replace
-
 from vertisync.agents.slot_book import SlotBook
 from vertisync.agents.traffic import Traffic
 from vertisync.agents.vehicle import Vehicle
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, VehicleId, VertiportId
 from vertisync.core.stands import StandCounts
-from vertisync.core.stay import Stay, earliest_departure, stay_after_flight
+from vertisync.core.stay import Stay, earliest_departure, stay_after_flight, without_queue
 from vertisync.core.system import System
 
 
@@ -60,9 +58,7 @@ class Stands:
 
     def _next_departure(self, vehicle: VehicleId, stay: Stay) -> int:
         """A slot that is known to be beyond the vehicle frees nothing. A queue for chargers may yet shorten."""
-        if stay.charger_step < NEVER:
-            stay = replace(stay, charger_step=stay.landing_step, throttled_kwh=())
-        timetable = self._traffic.timetable
+        stay, timetable = without_queue(stay), self._traffic.timetable
         for slot in self._book.slots_of(vehicle):
             route = self._traffic.routes[slot.pair]
             if (

@@ -15,7 +15,7 @@ from vertisync.core.battery import TOLERANCE_KWH
 from vertisync.core.network import VertiportSite
 from vertisync.core.quantities import NEVER, VehicleId, VertiportId
 from vertisync.core.site_power import draw_of
-from vertisync.core.stay import Stay, battery_of, charge_at, charging_steps, first_stays, stay_after_landing
+from vertisync.core.stay import Stay, battery_of, charge_at, first_stays, stay_after_landing, steps_to_full
 
 
 class Visit(NamedTuple):
@@ -108,9 +108,9 @@ class GroundUse:
 
     def _charge(self, visit: Visit) -> Charge | None:
         stay, left_step = visit.stay, min(visit.takeoff_step, self._steps - 1)
-        if (battery := battery_of(self._system, stay)) is None or stay.charger_step > left_step:
+        if battery_of(self._system, stay) is None or stay.charger_step > left_step:
             return None
-        end_step = min(left_step, stay.charger_step + charging_steps(battery, stay, battery.capacity_kwh))
+        end_step = min(left_step, stay.charger_step + steps_to_full(self._system, stay))
         energy_kwh = charge_at(self._system, stay, end_step) - stay.charge_kwh
         # A recharge that takes no time gives energy, and one of fixed length that is cut short holds a charger.
         if end_step > stay.charger_step or energy_kwh > TOLERANCE_KWH:

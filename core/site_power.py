@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from vertisync.core.battery import TOLERANCE_KWH
 from vertisync.core.network import VertiportSite
 from vertisync.core.quantities import NEVER
-from vertisync.core.stay import Stay, battery_of, charging_steps
+from vertisync.core.stay import Stay, battery_of, steps_to_full
 from vertisync.core.system import System
 
 
@@ -49,7 +49,7 @@ def draw_of(system: System, stay: Stay, takeoff_step: int = NEVER) -> Draw:
     """What a vehicle takes until it is full or leaves. A recharge of fixed length gives all in its last step."""
     if (battery := battery_of(system, stay)) is None:
         return Draw(stay.charger_step, [])
-    steps = max(0, min(charging_steps(battery, stay, battery.capacity_kwh), takeoff_step - stay.charger_step))
+    steps = max(0, min(steps_to_full(system, stay), takeoff_step - stay.charger_step))
     charges = [stay.charge_kwh, *stay.throttled_kwh[:steps]]
     charges += battery.curve(charges[-1], steps + 1 - len(charges))
     return Draw(stay.charger_step, list(map(sub, charges[1:], charges)))

@@ -2,6 +2,8 @@
 
 from bisect import bisect_left
 
+from msgspec.structs import replace
+
 from vertisync.core.battery import TOLERANCE_KWH, Battery
 from vertisync.core.fleet import VehicleType
 from vertisync.core.network import Route
@@ -67,6 +69,18 @@ def charging_steps(battery: Battery, stay: Stay, wanted_kwh: float) -> int:
         return battery.steps_to_reach(stay.charge_kwh, wanted_kwh)
     steps = bisect_left((stay.charge_kwh, *throttled), min(wanted_kwh, battery.capacity_kwh) - TOLERANCE_KWH / 2)
     return steps if steps <= len(throttled) else len(throttled) + battery.steps_to_reach(throttled[-1], wanted_kwh)
+
+
+def steps_to_full(system: System, stay: Stay) -> int:
+    """The steps from `charger_step` after which the battery is full; 0 for a vehicle without one."""
+    battery = battery_of(system, stay)
+    return charging_steps(battery, stay, battery.capacity_kwh) if battery else 0
+
+
+def without_queue(stay: Stay) -> Stay:
+    """The best case of a stay: on a charger from its landing, at full power."""
+    is_held_back = stay.landing_step < stay.charger_step < NEVER or stay.throttled_kwh
+    return replace(stay, charger_step=stay.landing_step, throttled_kwh=()) if is_held_back else stay
 
 
 def able_to_spend(battery: Battery | None, stay: Stay, spent_kwh: float) -> int:

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from vertisync.core.quantities import NEVER, VehicleId, VertiportId
 from vertisync.core.site_power import Draw, draw_of, has_queue, is_power_short, with_shared_power
-from vertisync.core.stay import Stay, battery_of, charging_steps
+from vertisync.core.stay import Stay, steps_to_full
 from vertisync.core.system import System
 
 
@@ -41,8 +41,8 @@ class ChargerForecast:
         return bool(self._visits)
 
     def arrive(self, vehicle: VehicleId, stay: Stay) -> None:
-        if stay.vertiport in self._visits and stay.charger_step < NEVER and (battery := battery_of(self._system, stay)):
-            steps = charging_steps(battery, stay, battery.capacity_kwh)
+        if stay.vertiport in self._visits and stay.charger_step < NEVER:
+            steps = steps_to_full(self._system, stay)
             charger_step = stay.charger_step if stay.charger_step <= self._step else None
             if steps and (charger_step is None or charger_step + steps > self._step):
                 visit = self._latest[vehicle] = Visit(stay.landing_step, vehicle, stay, steps, charger_step)

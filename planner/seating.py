@@ -73,9 +73,8 @@ class Seating:
             self._reseat(slot.pair, self._taken[slot.pair] + count)
 
     def free_unused_seats(self) -> None:
-        for pair, slots in self.slots.items():
-            for slot, load in list(loads(self._system, self.queues.get(pair, ()), slots, self._total(pair))):
-                self._set_passengers(slot, len(load))
+        for pair in self.slots:
+            self._reseat(pair, None if self.is_plain else self._taken[pair])
 
     def taken(self, pair: Pair) -> int:
         return self._taken[pair]
@@ -175,10 +174,7 @@ class Seating:
         seats, queue = self.most_seats(load[0].pair), self.queues[load[0].pair]
         return load_from((request for request in queue if request.id >= load[0].id), seats).is_full
 
-    def _total(self, pair: Pair) -> int | None:
-        return None if self.is_plain else self._taken[pair]
-
-    def _reseat(self, pair: Pair, total: int) -> None:
+    def _reseat(self, pair: Pair, total: int | None) -> None:
         for slot, load in list(loads(self._system, self.queues.get(pair, ()), self.slots[pair], total)):
             self._set_passengers(slot, len(load))
 
@@ -193,6 +189,11 @@ class Seating:
 def is_booked(request: Request) -> bool:
     """Whether it stands for a booking, and has yet to be made."""
     return request.id >= FIRST_BOOKED_ID
+
+
+def comes_from_booking(request: Request) -> bool:
+    """Whether it was booked ahead, be it made by now or not."""
+    return is_booked(request) or request.booked_step is not None
 
 
 def _with_bookings(snapshot: Snapshot) -> dict[Pair, Sequence[Request]]:

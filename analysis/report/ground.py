@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from vertisync.analysis.history import History
 from vertisync.core.operations import VehicleState
-from vertisync.core.stay import battery_of, charging_steps
+from vertisync.core.stay import steps_to_full
 from vertisync.core.system import System
 
 GroundActivity: TypeAlias = Literal["charging", "turnaround", "awaiting_charger", "delayed", "out_of_service", "idle"]
@@ -30,8 +30,7 @@ def activities(system: System, period: Period) -> Iterator[tuple[int, GroundActi
     if state.status == "delayed" or state.status == "out_of_service":
         yield start, state.status
         return
-    stay, battery = state.stay, battery_of(system, state.stay)
-    to_full = charging_steps(battery, stay, battery.capacity_kwh) if battery else 0
+    stay, to_full = state.stay, steps_to_full(system, state.stay)
     phases: list[tuple[int, GroundActivity]] = [(stay.ready_step, "turnaround"), (end, "idle")]
     if to_full:
         has_chargers = system.network.vertiport[stay.vertiport].chargers != 0

@@ -20,7 +20,7 @@ from vertisync.planner.fcfs import book_in_order, fetch_for_the_impatient
 from vertisync.planner.positioning import Positioning
 from vertisync.planner.repositioning import RepositioningSearch
 from vertisync.planner.reservation_table import ReservationTable
-from vertisync.planner.seating import is_booked
+from vertisync.planner.seating import comes_from_booking
 from vertisync.planner.suitable_types import suitable_types
 
 # Far more than the counted work takes; it is there for a network of a size that nobody foresaw.
@@ -80,9 +80,7 @@ class CyclePolicy:
         """With them go those who are ahead in their queue."""
         due = {}
         for pair, requests in self._table.seating.all_uncovered().items():
-            places = [
-                n for n, request in enumerate(requests, 1) if is_booked(request) or request.booked_step is not None
-            ]
+            places = [n for n, request in enumerate(requests, 1) if comes_from_booking(request)]
             if places:
                 due[pair] = requests[: places[-1]]
         book_in_order(self._table, self._repositioning, due)

@@ -7,14 +7,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from msgspec.structs import replace
-
 from vertisync.core.closures import Closure
 from vertisync.core.fleet import VehicleType
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.site_power import is_power_short
-from vertisync.core.stay import Stay, earliest_departure
+from vertisync.core.stay import Stay, earliest_departure, without_queue
 from vertisync.core.system import System
 from vertisync.core.timetable import Timetable
 from vertisync.planner.cycle.queues import PairQueue
@@ -113,7 +111,7 @@ class Problem:
         """The vehicles that can still take off, as if none had to queue for a charger. Bounds start from these."""
         stays = self.stays
         if self.has_charger_queues:
-            stays = {vehicle: _without_queue(stay) for vehicle, stay in stays.items()}
+            stays = {vehicle: without_queue(stay) for vehicle, stay in stays.items()}
         return {vehicle: stay for vehicle, stay in stays.items() if self._ready(vehicle, stay) <= self.last_step}
 
     @cached_property
@@ -187,8 +185,3 @@ class Problem:
     def _ready(self, vehicle: VehicleId, stay: Stay) -> int:
         charged_step = earliest_departure(self.system, stay, self._least_energy_kwh[stay.vertiport])
         return self.timetable.in_service_from(vehicle, max(self.first_step, charged_step))
-
-
-def _without_queue(stay: Stay) -> Stay:
-    is_held_back = stay.landing_step < stay.charger_step < NEVER or stay.throttled_kwh
-    return replace(stay, charger_step=stay.landing_step, throttled_kwh=()) if is_held_back else stay

@@ -19,7 +19,7 @@ from vertisync.planner.positioning import Positioning
 from vertisync.planner.reservation_table import ReservationTable
 from vertisync.planner.rolling.expected_flows import ExpectedFlows
 from vertisync.planner.rolling.horizon import Horizon
-from vertisync.planner.seating import is_booked
+from vertisync.planner.seating import comes_from_booking
 from vertisync.planner.suitable_types import suitable_types
 
 
@@ -108,7 +108,7 @@ class Dispatcher:
             return False
         if self._positioning.is_short and self._is_worth_sharing(load, vehicle):
             return True
-        if any(is_booked(request) or request.booked_step is not None for request in load):
+        if any(comes_from_booking(request) for request in load):
             return False
         route = system.network.route[pair]
         leg_steps = route.flight_steps + system.rules.turnaround_steps
