@@ -1,4 +1,4 @@
-"""A vertiport's few chargers and its power, shared first come, first served."""
+"""A vertiport's few chargers and its power, shared first come, first served, unless the planner says otherwise."""
 
 import heapq
 
@@ -28,6 +28,13 @@ class Chargers:
         if vehicle in self._vehicles:
             self._vehicles.remove(vehicle)
             self._share_out(step)
+
+    def follow(self, vehicle: Vehicle, step: int, *, goes_first: bool) -> None:
+        """Take in an order for a vehicle. Nobody who has begun to charge is passed."""
+        if goes_first and vehicle in self._vehicles and vehicle.stay.charger_step >= step:
+            self._vehicles.remove(vehicle)
+            self._vehicles.insert(sum(each.stay.charger_step < step for each in self._vehicles), vehicle)
+        self._share_out(step)
 
     def _share_out(self, step: int) -> None:
         self._vehicles = [

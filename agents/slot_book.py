@@ -50,7 +50,7 @@ class SlotBook:
         return list(self._by_step.pop(step, {}).values())
 
     def _fault(self, slot: Slot, announced_step: int, *, run_over: bool) -> RefusalReason | None:
-        if not 1 <= slot.vehicle <= self._fleet_size:
+        if not 1 <= slot.vehicle <= self._fleet_size or (slot.standby or 1) > self._fleet_size:
             return "unknown_vehicle"
         if slot.pair not in self._system.network.route:
             return "unknown_route"

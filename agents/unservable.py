@@ -59,7 +59,12 @@ class UnservableDetector:
             elif not seats:
                 yield pair, "no vehicle can come", 0
             elif self._is_stalled(step):
-                yield pair, "the planner found no slot", 0
+                is_one_way = not fleet.seats_on(route.energy_kwh + self._system.network.kwh_to_charger[pair[1]])
+                yield (
+                    pair,
+                    "no vehicle could reach a charger afterwards" if is_one_way else "the planner found no slot",
+                    0,
+                )
             elif self._system.rules.keep_parties and max(seats) < fleet.most_seats:
                 yield pair, "no vehicle with seats for the party can come", max(seats)
 

@@ -209,6 +209,8 @@ class Vehicle(Agent):
             return "delayed" if self.was_delayed else "turning_around"
         if self._battery is None or charge_kwh is None or not self._battery.needs_charger(charge_kwh):
             return "parked"
+        if step >= self.stay.unplug_step:
+            return "parked"
         return "charging" if step >= self.stay.charger_step else "awaiting_charger"
 
     def _is_out_of_service(self, step: int) -> bool:

@@ -21,7 +21,7 @@ from vertisync.bus.messages import Dropout, Setup, Slots, Source, State, Takeoff
 from vertisync.core.closures import Closure
 from vertisync.core.errors import InputError, RunError, suggest, unknown_vehicle, unknown_vertiport
 from vertisync.core.log import log
-from vertisync.core.operations import Refusal, RefusalReason, Request, Slot
+from vertisync.core.operations import ChargeOrder, Refusal, RefusalReason, Request, Slot
 from vertisync.core.parties import load_from
 from vertisync.core.quantities import VehicleId, VertiportId
 from vertisync.scenarios.saving import scenario_texts
@@ -96,7 +96,10 @@ class World(Model):
     def hear(self, answer: Slots | Tracks) -> None:
         if isinstance(answer, Tracks):
             self.traffic.follow(answer)
-        elif answer.slots or answer.cancel:
+            return
+        for order in reversed(answer.charging):
+            self._follow(order)
+        if answer.slots or answer.cancel:
             self._refusals += self._book.enter(answer, run_over=self._all_settled() and not self._stands.are_short())
 
     def advance(self) -> State:
@@ -141,6 +144,16 @@ class World(Model):
     def with_telemetry(self, state: State) -> State:
         """The state that `advance` has just given, complete."""
         return replace(state, telemetry=tuple([each for v in self._active if (each := v.telemetry(self.now))]))
+
+    def _follow(self, order: ChargeOrder) -> None:
+        """An order for a vehicle that is not at a vertiport has no effect."""
+        vehicle = self.vehicle(order.vehicle)
+        if vehicle.vertiport is None:
+            return
+        if order.until_step is not None and (step := max(order.until_step, self.now)) < vehicle.stay.unplug_step:
+            vehicle.stay = replace(vehicle.stay, unplug_step=step)
+        if chargers := self._vertiports[vehicle.vertiport].chargers:
+            chargers.follow(vehicle, self.now, goes_first=order.goes_first)
 
     def _all_settled(self) -> bool:
         stopped = self.now >= self.system.clock.duration_steps
@@ -231,9 +244,18 @@ class World(Model):
             return self._take_off(slot, announced_step, boarding)
         elif reason in REASONS:
             self._refusals.append(Refusal(slot, reason))
+            if reason == "delayed" and (stand_in := self._slot_of_standby(slot)):
+                return self._fly(stand_in, announced_step, leaving)
         else:
             raise RunError(f"at step {self.now}, an agent objected with {reason!r}; {suggest(str(reason), REASONS)}")
         return None
+
+    def _slot_of_standby(self, slot: Slot) -> Slot | None:
+        """None unless the slot has one that could leave now, with seats for its passengers."""
+        if slot.standby in (None, slot.vehicle) or self.vehicle(slot.standby).type.seats < slot.passengers:
+            return None
+        stand_in = replace(slot, vehicle=slot.standby, standby=None)
+        return stand_in if self._may_leave(stand_in) else None
 
     def _draw_delay(self, vehicle: Vehicle) -> RefusalReason | None:
         delays = self._stated.delays

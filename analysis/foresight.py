@@ -18,6 +18,7 @@ from vertisync.core.closures import barred_takeoffs
 from vertisync.core.network import Route, VertiportSite
 from vertisync.core.operations import Request
 from vertisync.core.quantities import NEVER, Pair
+from vertisync.core.system import System
 from vertisync.scenarios.scenario import Scenario
 from vertisync.solver.deadline import Deadline, OutOfTimeError
 from vertisync.solver.failures import SolverError
@@ -29,6 +30,9 @@ MAX_ROUTE_STEPS = 40_000
 MAX_ROWS = 200_000
 TIME_LIMIT_S = 300
 FIRST_TAIL_STEPS = 60
+# So many rows say that a passenger needs a whole flight, each passenger's for at most so long.
+WHOLE_FLIGHT_ROWS = 12_000
+WHOLE_FLIGHT_MIN = 15
 
 # The first of a variable's steps, how many steps back, and a factor.
 _Term: TypeAlias = tuple[Variable, int, int]
@@ -57,11 +61,24 @@ def foresight_bound(scenario: Scenario) -> Foresight:
             return Foresight(wait_min, str(error) if wait_min is None else short)
         wait_min = round(system.clock.minutes(float(queues.sum()) / len(requests) + 1), 3)
         if (left := queues[:, -1].sum()) < 0.01:
-            return Foresight(wait_min)
+            return Foresight(wait_min, _why_loose(system))
         if any(closure.end_step == NEVER and closure.vehicle is None for closure in scenario.closures):
             return Foresight(None, "something closes for good, so some requests may never be served")
         # Long enough for those who are left, at the pace at which the others were served.
         tail_steps = 2 * tail_steps + round(queues.shape[1] * min(4, left / max(1, len(requests) - left)))
+
+
+def _why_loose(system: System) -> str:
+    fleet, sites = system.fleet, system.network.vertiports
+    has_few_chargers = any(port.chargers is not None or port.power_kw for port in sites)
+    is_slow = fleet.longest_recharge_steps > system.rules.turnaround_steps
+    causes = {
+        "lets a vehicle with several seats split among routes": fleet.most_seats > 1,
+        "leaves out charging": fleet.battery and (is_slow or has_few_chargers),
+        "leaves out the minimum load": system.rules.min_load > 1,
+    }
+    found = " and ".join(cause for cause, applies in causes.items() if applies)
+    return found and f"it is loose here, since it {found}, so no policy may come near it"
 
 
 class _OutOfReachError(Exception):
@@ -101,6 +118,11 @@ class _Day:
             made[request.pair].append(request.step + 1)
         self.requested = np.array([np.bincount(each, minlength=steps).cumsum() for each in made.values()])
         self.served = list(map(self._add_passengers, made, self.requested))
+        if self._system.fleet.most_seats > 1:
+            longest = round(WHOLE_FLIGHT_MIN / self._system.clock.minutes(1))
+            window = min(longest, WHOLE_FLIGHT_ROWS // sum(len(set(each)) for each in made.values()))
+            for pair, served, requested in zip(made, self.served, self.requested, strict=True) if window else ():
+                self._need_whole_flights(pair, served, requested, window)
         for port in network.vertiports:
             arriving = [route for route in network.routes if route.destination == port.id]
             landings = [self._add_landings(port, arriving, number) for number in range(len(self._types))]
@@ -154,6 +176,22 @@ class _Day:
         seats = [(x, 0, -self._types[number].seats) for number, x in self._takeoffs[pair].items()]
         self._add_rows([(served, 0, 1), (served, 1, -1), *seats], 0)
         return served
+
+    def _need_whole_flights(self, pair: Pair, served: Variable, requested: NDArray[np.int64], window: int) -> None:
+        """A quarter of a flight takes a quarter of a lone passenger, though it has a seat for a whole one.
+
+        For those who can leave from step a, and t within the `window` after it: left[a, t] >= 1 - the takeoffs from a
+        to t. And the queue at t >= the sum over a of their number times left[a, t].
+        """
+        program, total = self.program, self._running_total(self._flights([pair]))
+        arriving, left = np.diff(requested, prepend=0).tolist(), defaultdict(list)
+        for first in np.flatnonzero(arriving).tolist():
+            for step in range(first, min(first + window, self._steps)):
+                share = program.variable("left")
+                program.rows.append(Row("left", [(share, 1), (total + step, 1), (total + first - 1, -1)], lower=1))
+                left[step].append((share, float(arriving[first])))
+        for step, terms in left.items():
+            program.rows.append(Row("queue", [*terms, (served + step, 1)], upper=float(requested[step])))
 
     def _add_landings(self, port: VertiportSite, arriving: list[Route], number: int) -> list[_Term]:
         """A type's landings. Where stands are limited, holding[t] = holding[t-1] + arrivals[t] - landings[t]."""

@@ -108,7 +108,7 @@ class GroundUse:
 
     def _charge(self, visit: Visit) -> Charge | None:
         stay, left_step = visit.stay, min(visit.takeoff_step, self._steps - 1)
-        if battery_of(self._system, stay) is None or stay.charger_step > left_step:
+        if battery_of(self._system, stay) is None or stay.charger_step > min(left_step, stay.unplug_step):
             return None
         end_step = min(left_step, stay.charger_step + steps_to_full(self._system, stay))
         energy_kwh = charge_at(self._system, stay, end_step) - stay.charge_kwh

@@ -38,6 +38,7 @@ class History:
         self.cycles: list[tuple[int, Cycle]] = []
         self.solve_times_s: list[tuple[int, float]] = []
         self.cancelled_slots = 0
+        self.charge_orders = 0
         self.has_held = False
         # None where the planner does not count them.
         self.solver_fallbacks: int | None = None
@@ -178,6 +179,7 @@ class History:
     def _add_slots(self, slots: Slots) -> None:
         self.solve_times_s.append((slots.step, slots.solve_s))
         self.cancelled_slots += len(slots.cancel)
+        self.charge_orders += len(slots.charging)
         if slots.solver_fallbacks is not None:
             self.solver_fallbacks = (self.solver_fallbacks or 0) + slots.solver_fallbacks
         if slots.cycle:

@@ -130,6 +130,7 @@ def _disturbances(history: History) -> dict[str, Any]:
         "refused_slots": dict(refused),
         "cancelled_slots": history.cancelled_slots,
         "charger_wait_min": round(history.system.clock.minutes(_charger_wait_steps(history)), 3),
+        "charge_orders": history.charge_orders,
         **_costly_holds(history),
         "part_charge_takeoffs": _part_charge_takeoffs(history),
         "flights_below_min_load": sum(0 < len(f.requests) < history.system.rules.min_load for f in history.flights),
@@ -157,7 +158,7 @@ def _charger_wait_steps(history: History) -> int:
     for start, end, state in history.state_periods(history.last_step):
         port = vertiports.get(state.stay.vertiport)
         if not state.airborne and port and port.chargers and state.stay.charger_step < NEVER:
-            total += max(0, min(end, state.stay.charger_step) - start)
+            total += max(0, min(end, state.stay.charger_step, state.stay.unplug_step) - start)
     return total
 
 

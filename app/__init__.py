@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from vertisync.core.errors import InputError as InputError
     from vertisync.core.errors import RunError as RunError
     from vertisync.core.errors import VertiSyncError as VertiSyncError
+    from vertisync.core.operations import ChargeOrder as ChargeOrder
     from vertisync.core.operations import Slot as Slot
     from vertisync.core.policy import Decision as Decision
     from vertisync.core.policy import Policy as Policy
@@ -38,6 +39,7 @@ if TYPE_CHECKING:
 
 # Each name is imported on first use, because every command and child process imports this module.
 _HOMES = {
+    "ChargeOrder": "core.operations",
     "Comparison": "studies.compare",
     "Decision": "core.policy",
     "InputError": "core.errors",

@@ -16,7 +16,7 @@ from vertisync.simulation import simulated_history
 
 CASES = Path(__file__).parent.parent / "tests" / "cases" / "la"
 DAYS = ("morning-56", "morning-32-instant", "tide-12")
-EMPTY_COSTS = (0, 0.2, 1, 5)
+EMPTY_COSTS = (0, 1, 5)
 REPEATS = 3
 BATTERY = {"capacity_kwh": 160, "reserve_kwh": 32}
 TROUBLES = {

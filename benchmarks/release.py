@@ -27,6 +27,11 @@ CHECKOUT = Path(__file__).parents[1]
 # Stands for a folder of each side's own, in which a job finds what the earlier ones wrote.
 OWN = "{own}"
 SAME_TABLES = ("flights.csv", "requests.csv")
+SUITE = """
+import sys, pathlib, vertisync
+for case in sorted(pathlib.Path(sys.argv[1]).glob("*.toml")):
+    vertisync.sweep(case, {}, seeds=3, out=sys.argv[2], overwrite=True)
+"""
 
 
 class Job(NamedTuple):
@@ -74,6 +79,7 @@ def jobs(scenarios: Sequence[Path], city: Path) -> Iterator[Job]:
     yield command("`plan`", "plan", CHECKOUT / "tests/cases/cycle-12/even-135.toml", out="plan")
     yield command("`capacity la-twelve`", "capacity", "la-twelve")
     yield command("`sweep`, 8 runs", "sweep", "la-morning", "--vary", "fleet.size=48,56", "--seeds", 4, out="sweep")
+    yield Job("The suite, three seeds of each", ["-c", SUITE, CHECKOUT / "tests/cases/suite", f"{OWN}/suite"])
     yield command("`--help`", "--help")
 
 

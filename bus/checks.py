@@ -30,6 +30,8 @@ def check_step(run_state: RunState, message: State | Slots | Tracks) -> None:
         _refuse(_track_faults(run_state, message))
     elif len(run_state.slots) - len(message.cancel) + len(message.slots) > MAX_OPEN_SLOTS:
         raise ProtocolError("invalid", f"expected at most {MAX_OPEN_SLOTS:,} slots announced and not yet flown")
+    elif message.charging:
+        _refuse(_charging_faults(run_state, message))
 
 
 def _refuse(faults: Iterator[str]) -> None:
@@ -169,6 +171,14 @@ def _control_faults(run_state: RunState, state: State) -> Iterator[str]:
             yield f"estimates: there is no route from {estimate.origin!r} to {estimate.destination!r}"
         elif not route.flight_steps <= estimate.flight_steps <= most:
             yield f"estimates: found {estimate.flight_steps} steps; expected from the route's own to {most:,}"
+
+
+def _charging_faults(run_state: RunState, slots: Slots) -> Iterator[str]:
+    size, vehicles = run_state.system.fleet.size, [order.vehicle for order in slots.charging]
+    if max(vehicles) > size:
+        yield f"charging: found vehicle {max(vehicles)}; expected 1 to {size}"
+    if len(set(vehicles)) < len(vehicles):
+        yield "charging: expected each vehicle at most once"
 
 
 def _track_faults(run_state: RunState, tracks: Tracks) -> Iterator[str]:

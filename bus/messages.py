@@ -8,7 +8,17 @@ from typing import Literal, TypeAlias
 
 from vertisync.core.closures import Closure
 from vertisync.core.estimates import RouteEstimate
-from vertisync.core.operations import Booking, Flight, Refusal, Request, Revision, Slot, Telemetry, VehicleState
+from vertisync.core.operations import (
+    Booking,
+    ChargeOrder,
+    Flight,
+    Refusal,
+    Request,
+    Revision,
+    Slot,
+    Telemetry,
+    VehicleState,
+)
 from vertisync.core.policy import Cycle
 from vertisync.core.quantities import (
     Amount,
@@ -115,6 +125,7 @@ class Slots(Message, frozen=True):
     cycle: Cycle | None = None
     solve_s: Amount = 0.0
     solver_fallbacks: Count | None = None
+    charging: tuple[ChargeOrder, ...] = ()
 
 
 class Track(Record, frozen=True):

@@ -1,5 +1,6 @@
 """Rule 1: vertiports, and the routes of links and sectors between them."""
 
+import math
 from functools import cached_property
 
 from vertisync.core.airspace import Airspace, Sector
@@ -106,6 +107,19 @@ class Network(Record, frozen=True, dict=True):
                 forwards = [(link, index) for index in range(lengths[link])]
                 chain += forwards if name == link else reversed(forwards)
         return chains
+
+    @cached_property
+    def kwh_to_charger(self) -> dict[VertiportId, float]:
+        """The least energy of routes from each vertiport to one with a charger; 0 everywhere if there is none."""
+        found = {port.id: 0.0 for port in self.vertiports if port.chargers != 0}
+        is_changed = len(found) < len(self.vertiports)
+        while is_changed:
+            is_changed = False
+            for route in self.routes:
+                kwh = route.energy_kwh + found.get(route.destination, math.inf)
+                if kwh < found.get(route.origin, math.inf):
+                    found[route.origin], is_changed = kwh, True
+        return {port.id: found.get(port.id, 0.0) for port in self.vertiports}
 
     @cached_property
     def airspace(self) -> Airspace:

@@ -88,7 +88,8 @@ class Slot(Record, frozen=True):
     """A takeoff that a planner announces. A vehicle has at most one slot per step.
 
     The vertiport boards up to `passengers` from the head of the pair's queue. A slot names no requests, so
-    they are served in order whichever slots are missed.
+    they are served in order whichever slots are missed. If the vehicle is delayed at the last moment, the `standby`
+    flies in its place if it can.
     """
 
     vehicle: VehicleId
@@ -96,6 +97,7 @@ class Slot(Record, frozen=True):
     destination: VertiportId
     step: Step
     passengers: Count = 0
+    standby: VehicleId | None = None
 
     @property
     def pair(self) -> Pair:
@@ -104,6 +106,18 @@ class Slot(Record, frozen=True):
     @property
     def key(self) -> tuple[VehicleId, Step]:
         return self.vehicle, self.step
+
+
+class ChargeOrder(Record, frozen=True):
+    """A planner's word on the present stay of a vehicle on the ground.
+
+    With `goes_first` it passes all who wait for a charger or for power. At `until_step` it stops charging, and stays
+    off the charger until it has flown. A later order can only bring that step forward.
+    """
+
+    vehicle: VehicleId
+    goes_first: bool = False
+    until_step: Step | None = None
 
 
 class Refusal(Record, frozen=True):

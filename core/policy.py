@@ -8,13 +8,13 @@ from msgspec import Meta
 
 from vertisync.core.closures import Closure
 from vertisync.core.estimates import RouteEstimate
-from vertisync.core.operations import Booking, Flight, Refusal, Request, Slot, VehicleState
+from vertisync.core.operations import Booking, ChargeOrder, Flight, Refusal, Request, Slot, VehicleState
 from vertisync.core.quantities import NEVER, Amount, Count, Pair, Record, Step, VehicleId
 from vertisync.core.system import System
 from vertisync.core.timetable import Timetable
 
 # The keys of a scenario's `[policy]` table that the rolling policy reads. All others are for a user's own policy.
-ROLLING_SETTINGS = ("empty_cost", "deadline_min")
+ROLLING_SETTINGS = ("flight_weight", "empty_cost", "deadline_min")
 LARGEST_SETTING = 10_000
 Setting: TypeAlias = Annotated[float, Meta(ge=0, le=LARGEST_SETTING)]
 
@@ -77,6 +77,7 @@ class Decision:
     slots: Sequence[Slot] = ()
     cancel: Sequence[Slot] = ()
     cycle: Cycle | None = None
+    charging: Sequence[ChargeOrder] = ()
 
 
 class Policy(Protocol):

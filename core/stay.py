@@ -19,7 +19,7 @@ class Stay(Record, frozen=True):
 
     It lands with `charge_kwh`, is on a charger from `charger_step`, and may leave from `ready_step`. `vehicle_type`
     is a position in the fleet's types. `throttled_kwh` is its charge after each of its first steps on the charger,
-    for as long as the site's power holds it back.
+    for as long as the site's power holds it back. It charges no longer than to `unplug_step`, which a planner may set.
     """
 
     vertiport: VertiportId
@@ -29,6 +29,7 @@ class Stay(Record, frozen=True):
     charge_kwh: Finite
     vehicle_type: Count = 0
     throttled_kwh: tuple[Finite, ...] = ()
+    unplug_step: Step = NEVER
 
 
 def first_stays(system: System) -> dict[VehicleId, Stay]:
@@ -57,7 +58,7 @@ def battery_of(system: System, stay: Stay) -> Battery | None:
 def charge_at(system: System, stay: Stay, step: int) -> float:
     if (battery := system.fleet.all_types[stay.vehicle_type].battery) is None:
         return 0.0
-    steps = step - stay.charger_step
+    steps = (step if step < stay.unplug_step else stay.unplug_step) - stay.charger_step
     if steps > 0 and (throttled := stay.throttled_kwh):
         return battery.charged(throttled[min(steps, len(throttled)) - 1], steps - len(throttled))
     return battery.charged(stay.charge_kwh, steps)
@@ -72,9 +73,10 @@ def charging_steps(battery: Battery, stay: Stay, wanted_kwh: float) -> int:
 
 
 def steps_to_full(system: System, stay: Stay) -> int:
-    """The steps from `charger_step` after which the battery is full; 0 for a vehicle without one."""
+    """The steps from `charger_step` after which the battery is full or unplugged; 0 for a vehicle without one."""
     battery = battery_of(system, stay)
-    return charging_steps(battery, stay, battery.capacity_kwh) if battery else 0
+    steps = charging_steps(battery, stay, battery.capacity_kwh) if battery else 0
+    return steps if stay.unplug_step == NEVER else max(0, min(steps, stay.unplug_step - stay.charger_step))
 
 
 def without_queue(stay: Stay) -> Stay:
@@ -88,7 +90,8 @@ def able_to_spend(battery: Battery | None, stay: Stay, spent_kwh: float) -> int:
     if battery is None or battery.allows(stay.charge_kwh, spent_kwh):
         return stay.ready_step
     charging = charging_steps(battery, stay, battery.reserve_kwh + spent_kwh)
-    return min(NEVER, max(stay.ready_step, stay.charger_step + charging))
+    charged_step = stay.charger_step + charging
+    return max(stay.ready_step, charged_step) if charged_step <= stay.unplug_step else NEVER
 
 
 def earliest_departure(system: System, stay: Stay, energy_kwh: float) -> int:
@@ -110,12 +113,28 @@ def kwh_to_hold(system: System, kind: VehicleType, route: Route) -> float:
     return route_kwh + max(0, holding_kwh - (kind.battery.reserve_kwh if kind.battery else 0))
 
 
-def prudent_departure(system: System, stay: Stay, route: Route) -> int:
-    """`earliest_departure`, except that a vehicle fills up before a flight to a vertiport that has no charger.
+def safe_departure(system: System, stay: Stay, route: Route) -> int:
+    """`earliest_departure` with the charge to get from the route's end to a charger; NEVER if that would strand it.
+
+    A vehicle that can reach no charger as it is has nothing to lose.
+    """
+    to_charger = system.network.kwh_to_charger
+    if not (onward_kwh := to_charger[route.destination]) or (
+        earliest_departure(system, stay, to_charger[route.origin]) == NEVER
+    ):
+        return earliest_departure(system, stay, route.energy_kwh)
+    if not system.fleet.all_types[stay.vehicle_type].can_fly(route.energy_kwh + onward_kwh):
+        return NEVER
+    return earliest_departure(system, stay, route.energy_kwh + onward_kwh)
+
+
+def prudent_departure(system: System, stay: Stay, route: Route, *, may_strand: bool = False) -> int:
+    """`safe_departure`, except that a vehicle fills up before a flight to a vertiport that has no charger.
 
     Where that would keep a scarce stand, it takes only enough for any one flight on from there to a charger.
     """
-    step, network = earliest_departure(system, stay, route.energy_kwh), system.network
+    network = system.network
+    step = earliest_departure(system, stay, route.energy_kwh) if may_strand else safe_departure(system, stay, route)
     if network.vertiport[route.destination].chargers != 0 or max(step, stay.charger_step) >= NEVER:
         return step
     kind, onward = system.fleet.all_types[stay.vehicle_type], network.routes_from[route.destination]
@@ -124,4 +143,4 @@ def prudent_departure(system: System, stay: Stay, route: Route) -> int:
     needed_kwh = kind.battery.usable_kwh
     if route.origin in network.stands and all(network.vertiport[each.destination].chargers != 0 for each in onward):
         needed_kwh = route.energy_kwh * kind.energy_factor + max(kwh_to_hold(system, kind, each) for each in onward)
-    return able_to_spend(kind.battery, stay, needed_kwh)
+    return max(step, able_to_spend(kind.battery, stay, needed_kwh))

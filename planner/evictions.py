@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
-from vertisync.core.stay import earliest_departure, stay_after_flight
+from vertisync.core.stay import earliest_departure, safe_departure, stay_after_flight
 
 if TYPE_CHECKING:
     from vertisync.planner.reservation_table import ReservationTable
@@ -176,12 +176,8 @@ class Evictions:
 
 
 def would_strand(table: "ReservationTable", move: Move) -> bool:
-    """Whether a flight would leave its vehicle with no way on, or with none to a charger."""
-    system, ports = table.system, table.system.network.vertiport
+    """Whether a flight would leave its vehicle where closures bar every way on that it has the charge for."""
+    system = table.system
     stay = stay_after_flight(system, table.stays[move.vehicle], move.route, move.step)
-    needs_charger = system.fleet.type_of(move.vehicle).battery is not None and ports[stay.vertiport].chargers == 0
-    return not any(
-        table.timetable.open_from(route, earliest_departure(system, stay, route.energy_kwh)) < NEVER
-        and not (needs_charger and ports[route.destination].chargers == 0)
-        for route in system.network.routes_from[stay.vertiport]
-    )
+    onward = system.network.routes_from[stay.vertiport]
+    return all(table.timetable.open_from(route, safe_departure(system, stay, route)) == NEVER for route in onward)

@@ -46,13 +46,14 @@ class Planner:
                 decision: object = self._policy.decide(snapshot)
                 if isinstance(decision, Decision):
                     parts = tuple(decision.slots), tuple(decision.cancel), decision.cycle
+                    orders = tuple(decision.charging)
         except Exception as error:
             log.debug("the policy raised an exception", traceback=traceback.format_exc())
             raise RunError(blame(error)) from error
         if not isinstance(decision, Decision):
             raise RunError(f"`decide` returned a {type(decision).__name__}; expected a Decision")
-        slots = Slots(snapshot.step, *parts, time.perf_counter() - started, self._fallbacks.count - fallbacks)
-        return slots if parts == ((), (), None) else _checked(slots)
+        slots = Slots(snapshot.step, *parts, time.perf_counter() - started, self._fallbacks.count - fallbacks, orders)
+        return slots if parts == ((), (), None) and not orders else _checked(slots)
 
 
 def check_policies(system: System, choices: Sequence[PolicyChoice]) -> None:

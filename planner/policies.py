@@ -24,6 +24,7 @@ _FACTORIES = {
     "fcfs": "vertisync.planner.fcfs:FcfsPolicy",
     "vertisync": "vertisync.planner.cycle.policy:CyclePolicy",
     "vertisync-rolling": "vertisync.planner.rolling.policy:RollingPolicy",
+    "fcfs-rebalancing": "vertisync.planner.fcfs_rebalancing:FcfsRebalancingPolicy",
 }
 BUILT_IN = tuple(_FACTORIES)
 DEFAULT_POLICY = "vertisync-rolling"
@@ -102,7 +103,7 @@ def check_policy_options(system: System, choices: Iterable[PolicyChoice]) -> Non
         for key in (key for key in system.policy_options if key not in ROLLING_SETTINGS):
             if near := difflib.get_close_matches(key.casefold(), ROLLING_SETTINGS, 1, MISSPELT_LIKENESS):
                 raise InputError(f"unknown key policy.{key}; did you mean {near[0]!r}?")
-            log.warning(f"policy.{key} is not used: built-in policies read only {' and '.join(ROLLING_SETTINGS)}")
+            log.warning(f"policy.{key} is not used: built-in policies read only {', '.join(ROLLING_SETTINGS)}")
 
 
 def _imported(name: str) -> Callable[[System], Policy]:

@@ -9,7 +9,7 @@ from vertisync.core.network import Route
 from vertisync.core.operations import Slot
 from vertisync.core.policy import Cycle, Decision, Snapshot
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
-from vertisync.core.stay import Stay, earliest_departure, prudent_departure, stay_after_flight
+from vertisync.core.stay import Stay, earliest_departure, prudent_departure, safe_departure, stay_after_flight
 from vertisync.core.system import System
 from vertisync.planner.beat import Beat
 from vertisync.planner.charger_forecast import ChargerForecast, Visit
@@ -248,7 +248,7 @@ class ReservationTable:
             stay is not None
             and stay.vertiport == slot.origin
             and slot.step > self.snapshot.step
-            and slot.step >= earliest_departure(self.system, stay, route.energy_kwh)
+            and slot.step >= safe_departure(self.system, stay, route)
             and slot.step == self.timetable.in_service_from(slot.vehicle, slot.step)
             and self.timetable.obstacle(route, slot.step) is None
         )

@@ -76,6 +76,9 @@ class Seating:
         for pair in self.slots:
             self._reseat(pair, None if self.is_plain else self._taken[pair])
 
+    def slots_at(self, step: int) -> list[Slot]:
+        return [slot for pair in self._pairs_due.get(step, ()) for slot in self.slots[pair] if slot.step == step]
+
     def taken(self, pair: Pair) -> int:
         return self._taken[pair]
 

@@ -12,7 +12,7 @@ from vertisync.core.policy import Snapshot
 from vertisync.core.quantities import NEVER, VehicleId, VertiportId
 from vertisync.core.site_power import has_queue
 from vertisync.core.stands import StandCounts
-from vertisync.core.stay import Stay, able_to_spend, earliest_departure, kwh_to_hold, stay_after_flight
+from vertisync.core.stay import Stay, able_to_spend, kwh_to_hold, safe_departure, stay_after_flight
 from vertisync.core.system import System
 
 
@@ -71,7 +71,7 @@ class StandClaims:
     def sure_from(self, vehicle: VehicleId, route: Route) -> int:
         """The first takeoff after the vehicle's last slot that others can count on; at most NEVER."""
         worst = self._claims[vehicle][-1].worst
-        return earliest_departure(self._system, worst, route.energy_kwh) if worst else NEVER
+        return safe_departure(self._system, worst, route) if worst else NEVER
 
     def enter(self, slot: Slot, route: Route) -> None:
         last, worst = self._claims[slot.vehicle][-1], None

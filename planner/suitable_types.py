@@ -1,22 +1,11 @@
 """Which types of vehicle a policy gives a flight."""
 
-from vertisync.core.fleet import VehicleType
 from vertisync.core.network import Route
 from vertisync.core.system import System
 
 
 def suitable_types(system: System, route: Route, seats: int) -> set[int]:
-    """By number, those with the range and the seats; only those that could get back to a charger, if any could."""
-    types = system.fleet.all_types
-    able = {n for n, kind in enumerate(types) if kind.size and kind.seats >= seats and kind.can_fly(route.energy_kwh)}
-    if system.network.vertiport[route.destination].chargers != 0:
-        return able
-    return {number for number in able if _can_fly_on(system, types[number], route)} or able
-
-
-def _can_fly_on(system: System, kind: VehicleType, route: Route) -> bool:
-    network = system.network
-    return any(
-        network.vertiport[onward.destination].chargers != 0 and kind.can_fly(route.energy_kwh + onward.energy_kwh)
-        for onward in network.routes_from[route.destination]
-    )
+    """By number, those with the seats, and with the range to get on to a charger afterwards."""
+    energy_kwh = route.energy_kwh + system.network.kwh_to_charger[route.destination]
+    types = enumerate(system.fleet.all_types)
+    return {number for number, kind in types if kind.size and kind.seats >= seats and kind.can_fly(energy_kwh)}

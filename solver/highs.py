@@ -22,7 +22,6 @@ class Optimum(NamedTuple):
     cost: float
     values: list[float]
     duals: list[float]
-    reduced_costs: list[float]
 
 
 def solve_in_highs(program: Program, deadline: Deadline, *, interior: bool = False) -> Optimum:
@@ -42,7 +41,7 @@ def solve_in_highs(program: Program, deadline: Deadline, *, interior: bool = Fal
         warnings.filterwarnings("ignore", "Unrecognized options")
         found = interruptibly(lambda: linprog(*problem, "highs-ipm" if interior else "highs-ds", options=options))
     if found.status == _INFEASIBLE:
-        return Optimum(math.inf, [], [], [])
+        return Optimum(math.inf, [], [])
     if found.status != _OPTIMAL:
         raise (
             OutOfTimeError if found.status == _OUT_OF_TIME else SolverError(f"no solver could finish: {found.message}")
@@ -50,5 +49,4 @@ def solve_in_highs(program: Program, deadline: Deadline, *, interior: bool = Fal
     duals, (of_below, of_above) = np.zeros(len(rows)), np.split(found.ineqlin.marginals, [below.sum()])
     duals[equal], duals[below] = found.eqlin.marginals, of_below
     duals[above] -= of_above
-    reduced_costs = found.lower.marginals + found.upper.marginals
-    return Optimum(found.fun, found.x.tolist(), duals.tolist(), reduced_costs.tolist())
+    return Optimum(found.fun, found.x.tolist(), duals.tolist())

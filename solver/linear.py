@@ -1,7 +1,7 @@
 """A linear program that is solved, changed and solved again, in SCIP's LP solver with HiGHS to fall back on."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import compress, count
 from operator import ne
@@ -28,7 +28,7 @@ class LinearProgram:
     """An LP whose every solve starts from the basis of the last. Added rows and columns are named by the first.
 
     The solver cannot be interrupted, so it works in stretches of `stretch` iterations, between which Ctrl-C and
-    the deadline are seen. Presolving and scaling only slow a `small` and well-scaled program down.
+    the deadline are seen.
     """
 
     def __init__(
@@ -37,14 +37,11 @@ class LinearProgram:
         deadline: Deadline = NO_DEADLINE,
         *,
         stretch: int = 100_000,
-        small: bool = False,
     ) -> None:
         self._deadline, self._stretch = deadline, stretch
         self._lp = LP()
         self._infinity: float = self._lp.infinity()
         self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, stretch)
-        for parameter in (SCIP_LPPARAM.PRESOLVING, SCIP_LPPARAM.SCALING, SCIP_LPPARAM.TIMING) if small else ():
-            self._lp.setIntParam(parameter, 0)
         # What SCIP holds, so that HiGHS can be given the same and an unchanged value costs no call.
         program = program or Program()
         self._costs, self._lowers, self._uppers = program.costs[:], program.lowers[:], program.uppers[:]
@@ -76,20 +73,9 @@ class LinearProgram:
         self._sides[row] = lower, upper
         self._lp.chgSide(row, max(lower, -self._infinity), min(upper, self._infinity))
 
-    def set_equal(self, first: int, sides: Iterable[float]) -> None:
-        """Give a run of equations new right-hand sides."""
-        for row, side in enumerate(sides, first):
-            if side != self._sides[row][1]:
-                self._sides[row] = side, side
-                self._lp.chgSide(row, side, side)
-
     def set_costs(self, first: Variable, costs: list[float]) -> None:
         for column in _changed(self._costs, first, costs):
             self._lp.chgObj(column, self._costs[column])
-
-    def set_uppers(self, first: Variable, uppers: list[float]) -> None:
-        for column in _changed(self._uppers, first, uppers):
-            self._lp.chgBound(column, self._lowers[column], min(self._uppers[column], self._infinity))
 
     def restrict(self, variable: Variable, lower: float, upper: float) -> None:
         self._lowers[variable], self._uppers[variable] = lower, upper
@@ -115,9 +101,6 @@ class LinearProgram:
 
     def duals(self) -> list[float]:
         return self._from_highs.duals if self._from_highs else self._lp.getDual()
-
-    def reduced_costs(self) -> list[float]:
-        return self._from_highs.reduced_costs if self._from_highs else self._lp.getRedcost()
 
     def _solve_in_scip(self, primal: bool) -> float | None:
         """None if the solver fails or stalls."""

@@ -154,9 +154,10 @@ class SteadyFlow:
 
 
 def _place_of_charging_matters(system: System) -> bool:
-    """Stands and site power are used up where a vehicle charges, and a type's range decides where it can work."""
-    is_powered = any(port.power_kw is not None for port in system.network.vertiports)
-    return is_powered or bool(system.network.stands) or len(system.fleet.present_types) > 1
+    """Chargers, power and stands are used up where a vehicle charges, and a type's range decides where it can work."""
+    sites = system.network.vertiports
+    is_limited = any(port.power_kw is not None or port.chargers is not None or port.stands for port in sites)
+    return is_limited or len(system.fleet.present_types) > 1
 
 
 def _links_by_routes(network: Network) -> dict[frozenset[Pair], list[LinkId]]:

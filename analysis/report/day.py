@@ -29,7 +29,9 @@ def day_data(history: History, periods: Sequence[Period], waited: Waits) -> dict
             "vehicle route takeoff landing takeoffPad landingPad takeoffKwh landingKwh errorS track passengers site",
             (_flight_row(scene, flight) for flight in history.takeoffs),
         ),
-        "spans": _table("vehicle start activity vertiport kwh chargerFrom", _span_rows(scene, history, periods)),
+        "spans": _table(
+            "vehicle start activity vertiport kwh chargerFrom chargerTo", _span_rows(scene, history, periods)
+        ),
         "throttled": _table("vehicle start kwh", _throttled_rows(ground)),
         "ground": _ground_curves(history, ground),
         "closures": list(map(scene.closure, history.closures)),
@@ -92,11 +94,12 @@ def _span_rows(scene: Scene, history: History, periods: Iterable[Period]) -> Ite
             # A hold on the way is part of its flight. Only one after arriving is drawn at the vertiport.
             start_step = max(period.start_step, latest.arrival_step or NEVER) if latest else period.start_step
             if start_step < period.end_step:
-                yield state.id, start_step, "holding", scene.vertiport[stay.vertiport], None, None
+                yield state.id, start_step, "holding", scene.vertiport[stay.vertiport], None, None, None
         elif state.status != "flying":
             facts = scene.vertiport[stay.vertiport], round(stay.charge_kwh, 2), stay.charger_step
+            unplugged = stay.unplug_step if stay.unplug_step < NEVER else None
             for step, activity in activities(scene.system, period):
-                yield state.id, step, activity, *facts
+                yield state.id, step, activity, *facts, unplugged
 
 
 def _throttled_rows(ground: GroundUse) -> Iterator[Sequence[object]]:

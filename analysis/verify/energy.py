@@ -80,6 +80,8 @@ def charges(files: ResultFiles) -> Iterator[str]:
         if (battery := fleet.type_of(flight.vehicle).battery) is None:
             continue
         charge_kwh, needed_kwh = takeoff_kwh.get(flight.vehicle, battery.capacity_kwh), _planned_kwh(files, flight)
+        if files.has_charge_orders and flight.takeoff_kwh is not None and flight.takeoff_kwh < charge_kwh:
+            charge_kwh = flight.takeoff_kwh
         if charge_kwh - needed_kwh < battery.reserve_kwh - TOLERANCE_KWH:
             yield f"energy: {label(flight)} has {charge_kwh:.2f} kWh, too little for {needed_kwh:g} and the reserve"
         if flight.takeoff_kwh is not None and flight.takeoff_kwh > charge_kwh + 100 * TOLERANCE_KWH:
@@ -125,8 +127,8 @@ def _without_queue(files: ResultFiles, port: VertiportSite) -> ChargerQueue:
 
 
 def _chargers(files: ResultFiles, port: VertiportSite) -> ChargerQueue | SharedPower:
-    if files.unfinished:
-        # Its tables lack the last takeoffs, which freed chargers and power, so the queues cannot be judged.
+    if files.unfinished or files.has_charge_orders:
+        # The last takeoffs are missing, or the planner chose the order. Only charging.csv tells of the queues then.
         return _without_queue(files, port)
     if port.power_kw is None or not files.flights:
         return ChargerQueue(port.chargers, len(files.flights))

@@ -20,7 +20,7 @@ from vertisync.core.network import VertiportSite
 
 
 def charging(files: ResultFiles) -> Iterator[str]:
-    """Each charge lies within a stop, and gives what the vehicle gained between its flights."""
+    """Each charge lies within a stop, gives what the vehicle gained between its flights, and is not too quick."""
     if files.charging is None:
         return
     left: dict[tuple[str, int], list[ChargeRow]] = defaultdict(list)
@@ -28,9 +28,19 @@ def charging(files: ResultFiles) -> Iterator[str]:
         left[row.vertiport, row.vehicle].append(row)
     for port, stops in files.stops.items():
         for stop in stops:
-            rows, given_kwh = left[port, stop.vehicle], 0.0
+            rows, given_kwh, steps = left[port, stop.vehicle], 0.0, 0
             while rows and stop.start_step <= rows[-1].start_step <= rows[-1].end_step <= stop.end_step:
-                given_kwh += rows.pop().energy_kwh
+                row = rows.pop()
+                given_kwh, steps = given_kwh + row.energy_kwh, steps + row.end_step - row.start_step
+            battery = files.system.fleet.type_of(stop.vehicle).battery
+            landing_kwh = stop.arrival.landing_kwh if stop.arrival else None
+            if battery and landing_kwh is not None:
+                most_kwh = battery.charged(landing_kwh, steps) - landing_kwh
+                if given_kwh > most_kwh + 100 * TOLERANCE_KWH:
+                    yield (
+                        f"charging: vehicle {stop.vehicle} gets {given_kwh:g} kWh in {steps} steps at {port!r} from "
+                        f"step {stop.start_step}; its battery takes {most_kwh:g}"
+                    )
             if (gained_kwh := _gained_kwh(stop)) is not None and abs(gained_kwh - given_kwh) > TOLERANCE_KWH:
                 yield (
                     f"charging: vehicle {stop.vehicle} gains {gained_kwh:g} kWh at {port!r} from step "

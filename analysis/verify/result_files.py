@@ -88,6 +88,10 @@ class ResultFiles:
     def system(self) -> System:
         return self.scenario.system
 
+    @property
+    def has_charge_orders(self) -> bool:
+        return bool(self.summary.get("charge_orders"))
+
     @cached_property
     def tours(self) -> dict[int, list[FlightRow]]:
         """The flights of each vehicle that flew, in order."""

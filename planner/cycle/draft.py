@@ -51,7 +51,8 @@ class Draft:
 
     def earliest(self, vehicle: VehicleId, route: Route, not_before: int = 0) -> int:
         """The vehicle's first takeoff on a route, stands aside; NEVER if there is none."""
-        charged_step = prudent_departure(self.problem.system, self._expected(vehicle), route)
+        problem = self.problem
+        charged_step = prudent_departure(problem.system, self._expected(vehicle), route, may_strand=problem.may_strand)
         step = max(not_before, charged_step, self.ready_step(vehicle), self.searched.get(route.pair, 0))
         return self.timetable.earliest(route, step, vehicle)
 

@@ -138,7 +138,8 @@ class _Dispatcher:
         problem, timetable, pair = draft.problem, draft.timetable, route.pair
         # All who land before this vehicle have been dispatched, so its place in the queue for a charger is known.
         stay = draft.chargers.expected(vehicle, draft.stays[vehicle])
-        step = timetable.in_service_from(vehicle, max(now, prudent_departure(problem.system, stay, route)))
+        charged_step = prudent_departure(problem.system, stay, route, may_strand=problem.may_strand)
+        step = timetable.in_service_from(vehicle, max(now, charged_step))
         if step == now:
             if problem.is_plain:
                 allowed_step = problem.held_until.get(pair, 0) if self._left[0, pair] == 1 else 0

@@ -14,6 +14,7 @@ from vertisync.core.system import System
 from vertisync.planner.boarding import loads
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.problem import OPEN_ENDED, Problem
+from vertisync.planner.cycle.rehearsal import can_be_flown
 from vertisync.planner.cycle.schedule import without_idle_tails
 from vertisync.planner.cycle.solve import solve
 from vertisync.planner.fcfs import book_in_order, fetch_for_the_impatient
@@ -21,7 +22,6 @@ from vertisync.planner.positioning import Positioning
 from vertisync.planner.repositioning import RepositioningSearch
 from vertisync.planner.reservation_table import ReservationTable
 from vertisync.planner.seating import comes_from_booking
-from vertisync.planner.suitable_types import suitable_types
 
 # Far more than the counted work takes; it is there for a network of a size that nobody foresaw.
 BACKSTOP_S = 20.0
@@ -121,18 +121,22 @@ class CyclePolicy:
         parties = {pair: list(party_sizes(each)) for pair, each in requests.items() if table.system.rules.keep_parties}
         stays, closures = table.stays, table.snapshot.closures
         problem = Problem(
-            table.system, table.first_step, OPEN_ENDED, stays, counts, table.timetable, closures, {}, parties
+            *(table.system, table.first_step, OPEN_ENDED, stays, counts, table.timetable, closures),
+            parties=parties,
+            may_strand=False,
         )
         budget = Budget(rounds=2, takeoffs=1_000, nodes=5, waiting_takeoffs=50, seconds=BACKSTOP_S, full_charges=True)
         solution = solve(problem, budget)
         planned = list(solution.best.slots) if solution.best and not solution.best.breaks_rule else []
-        if table.system.fleet.types and not all(map(self._is_suitable, planned)):
-            planned = []
+        # The cycle's program looks no further than its own end, and may leave a vehicle with no way to a charger.
+        would_strand = any(table.system.network.kwh_to_charger.values()) and not can_be_flown(problem, planned)
+        planned = [] if would_strand else planned
         seated, announced = self._seated(), {slot.key for slot in table.decision().slots}
         for slot in (booked := self._with_stands(self._as_boarded(planned))):
             table.book(slot.vehicle, routes[slot.pair], slot.step, slot.passengers)
         as_planned = solution.schedule is not None and booked == planned
-        if solution.schedule is None or (not problem.is_plain and self._seated() < seated + sum(counts.values())):
+        leaves_some = not problem.is_plain and self._seated() < seated + sum(counts.values())
+        if solution.schedule is None or would_strand or leaves_some:
             # Something closes for good, has no charger or no stand; one by one, whoever can still be saved is.
             as_planned = False
             book_in_order(table, self._repositioning, self._ready_requests(self._opened_step or table.snapshot.step))
@@ -147,11 +151,6 @@ class CyclePolicy:
             bound_steps=solution.bound_steps if as_planned else 0,
             clock_stopped=solution.clock_stopped,
         )
-
-    def _is_suitable(self, slot: Slot) -> bool:
-        """A cycle looks no further than its own end, and would leave a vehicle where it cannot charge or go on."""
-        system = self._table.system
-        return system.fleet.type_numbers[slot.vehicle] in suitable_types(system, system.network.route[slot.pair], 1)
 
     def _seated(self) -> int:
         return sum(map(self._table.seating.taken, self._table.seating.queues))

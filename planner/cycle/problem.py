@@ -29,7 +29,7 @@ class Problem:
     the passengers do not divide into minimum loads, so the last of its flights may not leave before that step.
     `parties` has the sizes of a pair's parties in the order of its queue; on other pairs everyone flies alone. Where
     parties or types leave it open which loads fall short, `held_until` applies to each that does. After
-    `boarding_until` only empty flights may leave.
+    `boarding_until` only empty flights may leave. Unless it `may_strand` them, vehicles keep a way to a charger.
     """
 
     system: System
@@ -42,6 +42,7 @@ class Problem:
     held_until: Mapping[Pair, int] = field(default_factory=dict)
     parties: Mapping[Pair, Sequence[int]] = field(default_factory=dict)
     boarding_until: int = NEVER
+    may_strand: bool = True
 
     @property
     def last_boarding_step(self) -> int:

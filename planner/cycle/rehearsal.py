@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from vertisync.core.operations import Slot
-from vertisync.core.stay import earliest_departure, stay_after_flight
+from vertisync.core.stay import earliest_departure, safe_departure, stay_after_flight
 from vertisync.planner.charger_forecast import ChargerForecast
 from vertisync.planner.cycle.parking import parking_after
 from vertisync.planner.cycle.problem import Problem
@@ -26,6 +26,7 @@ def can_be_flown(problem: Problem, slots: Sequence[Slot]) -> bool:
         if (
             stay.vertiport != slot.origin
             or slot.step < earliest_departure(system, stay, route.energy_kwh)
+            or (not problem.may_strand and slot.step < safe_departure(system, stay, route))
             or slot.step < timetable.in_service_from(slot.vehicle, slot.step)
             or timetable.obstacle(route, slot.step)
         ):

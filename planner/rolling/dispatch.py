@@ -1,171 +1,150 @@
-"""Slots for the vehicles that can leave now.
+"""Slots for the vehicles that can leave now, best takeoff first.
 
-No slot is announced sooner than its notice requires. That leaves the choice of who gets a busy pad or sector open
-to the last, and no empty flight can reserve one ahead of a passenger.
+No slot is announced more than a leg beyond what its notice requires, and none for a vehicle that has yet to be sent to
+its origin. So little hangs on a forecast of a queue for chargers, and each choice has the latest requests in view.
 """
 
-import heapq
-import math
-from collections import defaultdict
-from collections.abc import Mapping
+import numpy as np
 
 from vertisync.core.network import Route
 from vertisync.core.operations import Request
-from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
-from vertisync.core.stay import Stay, battery_of, charge_at
+from vertisync.core.quantities import NEVER, VertiportId
+from vertisync.core.stay import safe_departure
 from vertisync.planner.boarding import last_chance
-from vertisync.planner.evictions import Move, would_strand
 from vertisync.planner.positioning import Positioning
 from vertisync.planner.reservation_table import ReservationTable
-from vertisync.planner.rolling.expected_flows import ExpectedFlows
-from vertisync.planner.rolling.horizon import Horizon
+from vertisync.planner.rolling.expected_demand import ExpectedDemand
+from vertisync.planner.rolling.features import Features
+from vertisync.planner.rolling.parameters import RollingParameters
+from vertisync.planner.rolling.priority import Priority
+from vertisync.planner.rolling.queues import Queues
+from vertisync.planner.rolling.scales import Scales
+from vertisync.planner.rolling.supply import Supply
+from vertisync.planner.rolling.vehicle_choice import vehicle_for
 from vertisync.planner.seating import comes_from_booking
-from vertisync.planner.suitable_types import suitable_types
+
+# The least priority of a flight that a booked passenger is to get, whatever its own.
+BOOKED_PRIORITY = 100.0
 
 
 class Dispatcher:
-    """The booker of the very next takeoffs: first for those who wait, then the empty flights."""
+    """The booker of the next takeoffs, loaded and empty alike."""
 
-    def __init__(self, table: ReservationTable, horizon: Horizon, positioning: Positioning) -> None:
-        self._table, self._horizon, self._positioning = table, horizon, positioning
-
-    def serve(
-        self, uncovered: Mapping[Pair, list[Request]], reduced_cost: Mapping[Pair, float], flows: ExpectedFlows
+    def __init__(
+        self,
+        table: ReservationTable,
+        parameters: RollingParameters,
+        scales: Scales,
+        supply: Supply,
+        demand: ExpectedDemand,
+        positioning: Positioning,
     ) -> None:
-        """Give waiting requests the free seats and the vehicles at hand: by reduced cost, then oldest first."""
-        heads = sorted((reduced_cost.get(pair, 0), requests[0].id, pair, 0) for pair, requests in uncovered.items())
-        while heads:
-            cost, _, pair, head = heapq.heappop(heads)
-            requests = uncovered[pair]
-            load = self._table.seating.next_load(requests, head)
-            settled = self._serve_load(load, flows) if load else 0
-            if settled and head + settled < len(requests):
-                heapq.heappush(heads, (cost, requests[head + settled].id, pair, head + settled))
+        self._table, self._parameters, self._scales = table, parameters, scales
+        self._supply, self._positioning = supply, positioning
+        self._queues = Queues(table, scales.leg_steps)
+        self._features = Features(table, parameters, scales, supply, self._queues, demand)
+        self._priority = Priority(is_pooled=table.system.fleet.most_seats > 1)
 
-    def send_empty(self, flights: Mapping[Pair, float]) -> bool:
-        """Round each vertiport's departures to whole flights and start them. Says whether all found their way free."""
-        table, taken = self._table, set()
-        leaving: dict[VertiportId, dict[Pair, float]] = defaultdict(dict)
-        for pair, count in flights.items():
-            leaving[pair[0]][pair] = count
-        for wanted in leaving.values():
-            for _ in range(int(sum(wanted.values()) + 0.500001)):
-                pair = max(wanted, key=wanted.__getitem__)
-                wanted[pair] -= 1
-                route = table.system.network.route[pair]
-                if pair in taken or (vehicle := self._vehicle_for(route)) is None:
-                    continue
-                if self._is_free(route, vehicle):
-                    table.book(vehicle, route, table.first_step)
-                elif table.stands is None or table.stands.free_from(route.destination) < NEVER:
-                    taken.add(pair)
-        return not taken
-
-    def _serve_load(self, load: list[Request], flows: ExpectedFlows) -> int:
-        """Returns how many of the load got a seat, or cannot wait for the next."""
-        table, system = self._table, self._table.system
-        route, slot = system.network.route[load[0].pair], table.seating.free_seats(load)
-        vehicle = None if slot and slot.step <= table.first_step else self._vehicle_to_take(load, route, flows)
-        if vehicle:
-            step = table.first_step
-        elif slot:
-            step = slot.step
-        else:
-            return 0
-        if impatient := sum(last_chance(system, request) < step for request in load):
-            return impatient
-        if vehicle:
-            slot = table.book(vehicle, route, step)
-        assert slot
-        return table.seating.take_seats(slot, load)
-
-    def _vehicle_to_take(self, load: list[Request], route: Route, flows: ExpectedFlows) -> VehicleId | None:
+    def dispatch(self) -> None:
         table = self._table
-        if not table.seating.released(load) or table.seating.boarding_from(route.pair) > table.first_step:
-            return None
-        vehicle = self._vehicle_for(route, load)
-        if vehicle is None or self._is_worth_holding(load, vehicle, flows) or not self._is_free(route, vehicle):
-            return None
-        return vehicle
+        self._queues.look()
+        if table.snapshot.step < table.system.clock.duration_steps or self._queues.waiting.any():
+            while self._book_best():
+                pass
 
-    def _is_free(self, route: Route, vehicle: VehicleId) -> bool:
-        table, stands = self._table, self._table.stands
-        if (
-            stands
-            and stands.takeoff_from(table.stays[vehicle], route, stands.free_from(route.destination)) > table.first_step
-        ):
-            return False
-        return table.is_free(route, table.first_step)
+    def _book_best(self) -> bool:
+        """Book the best takeoffs that share no vertiport. Says whether any that do were wanted, to be rated again."""
+        routes, touched, are_left = self._table.system.network.routes, set[VertiportId](), False
+        for _, number, step in self._wanted():
+            route = routes[number]
+            if not touched.isdisjoint(route.pair) or (touched and not self._table.is_free(route, step)):
+                are_left = True
+            elif self._book(route, step):
+                touched.update(route.pair)
+        return are_left
 
-    def _is_worth_holding(self, load: list[Request], vehicle: VehicleId, flows: ExpectedFlows) -> bool:
-        """Whether a flight with free seats would leave more people behind, until the next one, than it takes."""
-        table, system, pair = self._table, self._table.system, load[0].pair
-        if len(load) >= table.seating.seats_of(vehicle) or table.snapshot.step >= system.clock.duration_steps:
-            return False
-        if table.seating.is_full(load):
-            return False
-        if last_chance(system, load[0]) <= table.first_step + self._horizon.bucket_steps:
-            return False
-        if self._positioning.is_short and self._is_worth_sharing(load, vehicle):
-            return True
-        if any(comes_from_booking(request) for request in load):
-            return False
-        route = system.network.route[pair]
-        leg_steps = route.flight_steps + system.rules.turnaround_steps
-        others = (stay for other, stay in table.vehicles_at[route.origin].items() if other != vehicle)
-        waits = sorted(min(leg_steps, table.ready_step(stay, route) - table.first_step) for stay in others)
-        headway = max(steps / rank for rank, steps in enumerate([*waits, leg_steps], 1))
-        headway = max(headway, system.rules.pad_steps_per_visit / system.network.vertiport[route.origin].pads)
-        # Pairs that share vehicles wait least with headways in inverse proportion to the roots of their rates.
-        return len(load) < math.sqrt(flows.requests_on(pair) * flows.passengers[route.origin]) * headway
-
-    def _is_worth_sharing(self, load: list[Request], vehicle: VehicleId) -> bool:
-        """Whether the pair's next booking fits on board, and comes soon enough."""
+    def _book(self, route: Route, step: int) -> bool:
         table = self._table
-        most_steps = self._horizon.parameters.booking_hold_min / table.system.clock.minutes(1) / len(load)
+        load = [each for each in self._queues.loads.get(route.pair, ()) if last_chance(table.system, each) >= step]
+        if (vehicle := vehicle_for(table, route, step, load)) is None:
+            return False
+        slot = table.book(vehicle, route, step)
+        if load and table.seating.released(load):
+            table.seating.take_seats(slot, load)
+        fill_free_seats(table, route)
+        self._queues.look_at(route.pair)
+        return True
+
+    def _wanted(self) -> list[tuple[float, int, int]]:
+        """The priority, route and step of each takeoff that is worth flying, the best first."""
+        table, scales = self._table, self._scales
+        if not len(numbers := self._possible()):
+            return []
+        self._priority.see(self._features.of_vertiports(), self._features.of_run())
+        priorities = self._rate(numbers, np.zeros(len(numbers)))
+        numbers, priorities = numbers[priorities > 0], priorities[priorities > 0]
+        steps = [self._free_step(table.system.network.routes[number]) for number in numbers.tolist()]
+        if any(table.first_step < step < NEVER for step in steps):
+            priorities = self._rate(numbers, np.array(steps) - table.first_step)
+        found = zip(priorities.tolist(), numbers.tolist(), steps, strict=True)
+        return sorted((each for each in found if each[0] > 0 and each[2] < NEVER), key=lambda each: -each[0])
+
+    def _possible(self) -> np.ndarray:
+        """The routes from where a vehicle has turned around, and those with a full load for one that soon will."""
+        scales, supply, queues = self._scales, self._supply, self._queues
+        supply.count()
+        is_there, is_coming = (supply.least_charging_legs < np.inf)[scales.origins], supply.soon[scales.origins] > 0
+        is_of_use = scales.is_short | (queues.waiting[:-1] > 0)
+        return np.flatnonzero(np.where(is_there, is_of_use, is_coming & (queues.is_full > 0)))
+
+    def _rate(self, numbers: np.ndarray, delay_steps: np.ndarray) -> np.ndarray:
+        scales, routes = self._scales, self._features.of_routes(numbers, delay_steps)
+        priorities = self._priority.of(routes, scales.origins[numbers], scales.destinations[numbers])
+        network = self._table.system.network
+        for pair, load in self._queues.loads.items():
+            if any(map(comes_from_booking, load)):
+                at = numbers == network.route_numbers[pair]
+                if self._is_worth_sharing(network.route[pair], load):
+                    priorities[at] = 0
+                elif not self._positioning.is_short:
+                    priorities[at] += BOOKED_PRIORITY
+        return priorities
+
+    def _free_step(self, route: Route) -> int:
+        """The first takeoff that pads, airspace and stands allow, and for a load the vehicles too; NEVER after a leg."""
+        table = self._table
+        step = table.first_step
+        if route.pair in self._queues.loads:
+            able_steps = (
+                safe_departure(table.system, stay, route) for stay in table.vehicles_at[route.origin].values()
+            )
+            step = max(step, table.seating.boarding_from(route.pair), min(able_steps))
+        if table.stands:
+            stand_step = table.stands.free_from(route.destination)
+            step = max(step, stand_step - route.flight_steps) if stand_step < NEVER else NEVER
+        step = table.free_step(route, step)
+        return step if step <= table.first_step + self._scales.leg_steps else NEVER
+
+    def _is_worth_sharing(self, route: Route, load: list[Request]) -> bool:
+        """Whether the pair's next booking fits on board, and the wait for it costs less than a flight of its own."""
+        table, parameters = self._table, self._parameters
+        worth_steps = parameters.flight_weight * route.flight_steps
+        if self._positioning.is_short:
+            worth_steps = max(worth_steps, parameters.booking_hold_min / table.system.clock.minutes(1))
         for booking in table.snapshot.bookings:
-            if booking.step + 1 - table.first_step > most_steps:
+            if (booking.step + 1 - table.first_step) * len(load) > worth_steps:
                 break
-            if booking.pair == load[0].pair and booking.step >= table.first_step:
-                return len(load) + booking.passengers <= table.seating.seats_of(vehicle)
+            if booking.pair == route.pair and booking.step >= table.first_step:
+                return len(load) + booking.passengers <= table.seating.most_seats(route.pair)
         return False
 
-    def _vehicle_for(self, route: Route, load: list[Request] | None = None) -> VehicleId | None:
-        """Of the vehicles that can fly the route at once, the fittest, then the one that loses least charging."""
-        table, step = self._table, self._table.first_step
-        best: tuple[float, float, VehicleId] | None = None
-        are_alike = not (table.system.fleet.types or table.earmarked)
-        for vehicle, stay in sorted(table.vehicles_at[route.origin].items()):
-            if (
-                stay.ready_step <= step
-                and table.ready_step(stay, route) <= step
-                and table.timetable.in_service_from(vehicle, step) == step
-                and (misfit := 0 if are_alike else self._misfit(vehicle, route, load)) < NEVER
-            ):
-                if not (lost := self._charging_lost(stay)) and not misfit:
-                    return vehicle
-                if best is None or (misfit, lost, vehicle) < best:
-                    best = misfit, lost, vehicle
-        return best[2] if best else None
 
-    def _misfit(self, vehicle: VehicleId, route: Route, load: list[Request] | None) -> float:
-        """The passengers that it would leave behind, and a little for each spare seat; NEVER if it will not do."""
-        table, fleet = self._table, self._table.system.fleet
-        if not fleet.types:
-            return NEVER if load is None and vehicle in table.earmarked else 0
-        if load is None:
-            is_kept = vehicle in table.earmarked or would_strand(table, Move(vehicle, route, table.first_step))
-            return NEVER if is_kept else 0
-        if fleet.type_numbers[vehicle] not in suitable_types(table.system, route, table.seating.least_seats(load)):
-            return NEVER
-        seats = table.seating.seats_of(vehicle)
-        aboard = len(table.seating.fitting(load, seats))
-        return len(load) - aboard + (seats - aboard) / fleet.most_seats
-
-    def _charging_lost(self, stay: Stay) -> float:
-        system, step = self._table.system, self._table.first_step
-        if (battery := battery_of(system, stay)) is None:
-            return 0
-        missing_kwh = battery.capacity_kwh - charge_at(system, stay, step)
-        # An unfinished recharge of fixed length counts for nothing.
-        return missing_kwh if battery.kwh_per_step else missing_kwh * max(0, step - stay.charger_step)
+def fill_free_seats(table: ReservationTable, route: Route, by_step: int = NEVER) -> None:
+    """Seat a route's passengers on the slots that stand, up to a step."""
+    seating = table.seating
+    requests = seating.uncovered(route.pair) if seating.slots[route.pair] else []
+    while requests and (load := seating.next_load(requests)) and (slot := seating.free_seats(load)):
+        impatient = sum(last_chance(table.system, request) < slot.step for request in load)
+        if slot.step > by_step or not (settled := impatient or seating.take_seats(slot, load)):
+            return
+        requests = requests[settled:]

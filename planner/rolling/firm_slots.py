@@ -1,4 +1,4 @@
-"""Slots that cannot be left to the last moment, because of stands or types, of which the flow program knows nothing."""
+"""Slots that cannot be left to the last moment, because of stands or types, of which the priorities know nothing."""
 
 from collections.abc import Mapping
 

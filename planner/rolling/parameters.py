@@ -1,4 +1,4 @@
-"""Every figure that the rolling policy is tuned by."""
+"""The figures that the rolling policy is tuned by, beside its weights."""
 
 from typing import Self
 
@@ -9,41 +9,31 @@ from vertisync.core.policy import LARGEST_SETTING, ROLLING_SETTINGS, Setting
 from vertisync.core.quantities import Amount, PositiveAmount, PositiveCount, Share
 from vertisync.core.system import System
 
+# The highest flight weight and empty cost for which the weights were fitted.
+DEAREST_FITTED = 8.0
 
-class RollingParameters(msgspec.Struct, frozen=True, cache_hash=True):
-    """The rolling policy's parameters. A scenario sets the first two. A leg is a flight and the stop after it."""
 
-    # The minutes of waiting that one minute of empty flying must save.
-    empty_cost: Setting = 0.2
-    # The wait that a batch of requests is not to exceed.
+class RollingParameters(msgspec.Struct, frozen=True):
+    """The rolling policy's parameters. A scenario sets the first three. A leg is a flight and the stop after it."""
+
+    # The percent by which waiting must fall to be worth one percent more flying.
+    flight_weight: Setting = 0.4
+    # The minutes of waiting that one minute of empty flying must save beyond that.
+    empty_cost: Setting = 0.0
+    # The wait that a request is not to exceed.
     deadline_min: Setting = 20.0
 
-    # Deadlines. The requests of each such period form a batch.
-    batch_min: PositiveAmount = 2.0
-    # Firm slots go by age alone, which wastes vehicles just when they are scarcest, and so keeps a long queue long.
-    # Deadlines therefore stretch, by up to this share, once the queue is more work than a smaller share of one.
-    most_stretch: Amount = 0.5
-    stretch_from: Amount = 0.25
+    # A deadline stretches by this many times the fleet's work on the queue, up to a multiple of itself.
+    stretch: Amount = 3.0
+    most_stretch: Amount = 5.0
 
-    # The horizon. Above `most_nodes` vertiports times buckets, the buckets get fewer and longer.
-    horizon_legs: PositiveAmount = 3.2
-    most_buckets: PositiveCount = 16
-    fewest_buckets: PositiveCount = 8
-    most_nodes: PositiveCount = 300
-    # In a dense network, empty flights are planned on each vertiport's shortest routes in and out only.
+    # In a dense network, empty flights keep to each vertiport's shortest routes in and out.
     nearest_routes: PositiveCount = 6
-    # With more routes than this, the program is spared the requests that can leave at once, and after each solve
-    # it rests for a share of a bucket.
-    many_routes: PositiveCount = 60
-    large_pause: Amount = 0.4
-    # What is left at the end of the horizon counts as if it lasted this many buckets.
-    last_bucket_weight: PositiveCount = 4
+    # While vehicles are short, a flight waits for a booking that fits if that costs at most so many minutes in all.
+    booking_hold_min: Amount = 5.0
 
-    # The forecast is renewed after a bucket with `new_requests`, or else after `quiet_buckets`.
-    new_requests: PositiveCount = 6
-    quiet_buckets: PositiveCount = 4
-    # At the start it is renewed whenever the past has grown by this share.
-    early_renewal: Amount = 1 / 8
+    # The forecast is renewed so often.
+    forecast_min: PositiveAmount = 2.0
     # Half-lives: of the total rate, and of everything else.
     short_half_life_min: PositiveAmount = 15.0
     long_half_life_min: PositiveAmount = 60.0
@@ -71,20 +61,6 @@ class RollingParameters(msgspec.Struct, frozen=True, cache_hash=True):
     # Beside the averages stands the idea that demand is simply even, which is this much as likely as a turn.
     even_chance: Amount = 0.3
 
-    # Expected flights. One with several seats collects the requests of this share of a leg.
-    pooling_legs: Amount = 0.25
-    # The program follows a route's flights through the queue at their origin if they are this share of its flights.
-    # Those of lesser routes it takes to leave on time, which keeps it sparse.
-    main_share: Share = 0.2
-    # While vehicles are short, a flight waits for a booking that fits if that costs at most so many minutes in all.
-    booking_hold_min: Amount = 5.0
-    # Pads and sectors enter the program once passengers alone are expected to use `busy_share` of them.
-    busy_share: Share = 0.4
-    least_room: PositiveAmount = 0.25
-    # Near full use of the fleet, a minute flown for nothing makes somebody wait beyond the horizon.
-    scarcity_cost: Amount = 0.5
-    scarcity_power: PositiveCount = 4
-
     # Under pad times, a vertiport of few pads keeps a beat once visits take this share of their time, and its queue is
     # so many minutes' work for them, unless a neighbour is busy too.
     beat_from_load: Share = 0.55
@@ -92,29 +68,6 @@ class RollingParameters(msgspec.Struct, frozen=True, cache_hash=True):
     beat_neighbour_load: Share = 0.45
     beat_most_pads: PositiveCount = 2
     beat_half_life_min: PositiveAmount = 15.0
-
-    # Safety stock covers the demand of this many legs: about the time in which more vehicles can be brought.
-    stock_legs: PositiveAmount = 1.0
-    # Where the layers of spare vehicles end, in standard deviations above the expected demand.
-    spare_layer_ends: tuple[Amount, ...] = (0.7, 1.4, 2.3)
-    # The first standard deviation below it is one layer of lacking vehicles; the next is nearly sure to be needed.
-    deep_deviations: Amount = 1.5
-    deep_chance: Share = 0.95
-    # The variance of a true rate around its estimate, relative to its square.
-    rate_variance: PositiveAmount = 0.1
-
-    # Costs. A waiting passenger weighs this much against an expected one, and more with the square of the wait.
-    waiting_weight: Amount = 1.25
-    age_weight: Amount = 1.0
-    # Waiting in a long queue costs a little more than in a short one, which keeps the queues level.
-    long_queue_cost: Amount = 1.2
-    # Of two plans that are otherwise equal, the one that flies less wins, then the one that flies sooner.
-    least_empty_cost: Amount = 0.001
-    haste: Amount = 0.002
-    # Prices follow the rate in steps of this ratio, so that most stay as they are from one solve to the next.
-    rate_step: PositiveAmount = 1.1
-    # The program is built anew when it would misdirect this share of the expected flights.
-    most_drift: Share = 0.08
 
     def __post_init__(self) -> None:
         for field in msgspec.structs.fields(self):
@@ -125,6 +78,15 @@ class RollingParameters(msgspec.Struct, frozen=True, cache_hash=True):
                     f"expected a number from 0 to {LARGEST_SETTING:,}" if field.name in ROLLING_SETTINGS else error
                 )
                 raise InputError(f"policy.{field.name}: found {value!r}; {expected}") from None
+
+    @property
+    def fitted_costs(self) -> tuple[float, float]:
+        """What loaded and empty flying count for, as far as the weights know such settings."""
+        loaded = min(self.flight_weight, DEAREST_FITTED)
+        return loaded, loaded + min(self.empty_cost, DEAREST_FITTED)
+
+    def forecast_steps(self, system: System) -> int:
+        return max(1, round(self.forecast_min / system.clock.minutes(1)))
 
     @classmethod
     def of(cls, system: System) -> Self:

@@ -61,9 +61,25 @@ def test_a_landing_keeps_its_pad_from_the_next_takeoff():
 def test_each_type_has_its_seats_and_its_range():
     large = {"name": "large", "seats": 4, "start": {"A": 1}}
     small = {"name": "small", "seats": 2, "start": {"A": 1}}
-    assert foresight_bound(lanes({}, {"types": [small, large]}, demand=waiting(6))) == (0.667, "")
+    assert foresight_bound(lanes({}, {"types": [small, large]}, demand=waiting(6))).wait_min == 0.667
     large["battery"] = battery(30, 10)
-    assert foresight_bound(lanes({}, {"types": [small, large]}, demand=waiting(6))) == (20.5, "")
+    assert foresight_bound(lanes({}, {"types": [small, large]}, demand=waiting(6))).wait_min == 20.5
+
+
+def test_a_lone_passenger_needs_a_whole_vehicle():
+    """One vehicle, and one passenger for each of two lanes: the second leaves when it is back, 20 steps later."""
+    pairs = ["AB", "BA", "AC", "CA"]
+    scenario = shuttle(
+        vertiports=[{"id": name, "pads": 2} for name in "ABC"],
+        links=[{"id": pair, "sectors": 7} for pair in pairs],
+        routes=[{"from": pair[0], "to": pair[1], "links": [pair], "energy_kwh": 1} for pair in pairs],
+        fleet={"seats": 4, "start": {"A": 1}},
+        demand={"waiting": waiting(1)["waiting"] + waiting(1, "A", "C")["waiting"]},
+    )
+    best_min = summarise(History.of(simulate(scenario, "fcfs")))["mean_wait_min"]
+    bound = foresight_bound(scenario)
+    assert best_min == bound.wait_min == (1 + 21) / 2 / 2
+    assert "several seats" in bound.note
 
 
 def test_vehicles_turn_around_one_at_a_time_on_one_stand():

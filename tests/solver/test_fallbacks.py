@@ -42,13 +42,13 @@ def break_highs(monkeypatch):
 
 
 def diet():
-    """Least 2x + 3y + 9z with x + y + z = 4, x <= 1 and y >= 2, grown and changed as a policy's program is."""
+    """Least 2x + 3y + 9z with x + y + z = 4, x <= 1 and y >= 2, grown and changed after it was made."""
     program = Program()
     x, y = program.variable("x", cost=2), program.variable("y", cost=1)
     program.rows += [Row("sum", [(x, 1), (y, 1)], 0, 0), Row("most", [(x, 1)], upper=1), Row("least", [(y, 1)], 2)]
     lp = LinearProgram(program)
     lp.set_costs(lp.add_columns([[(0, 1.0)]]) - 1, [3.0, 9.0])
-    lp.set_equal(0, [4])
+    lp.set_sides(0, 4, 4)
     return lp
 
 
@@ -58,21 +58,20 @@ def test_both_solvers_give_the_same_optimum_prices_and_proof_of_infeasibility(mo
     lp, fallbacks = diet(), Fallbacks()
     with fallbacks:
         assert lp.solve() == 11
-        assert (lp.values(), lp.duals(), lp.reduced_costs()) == ([1, 3, 0], [3, -1, 0], [0, 0, 6])
-        lp.set_equal(0, [1])
+        assert (lp.values(), lp.duals()) == ([1, 3, 0], [3, -1, 0])
+        lp.set_sides(0, 1, 1)
         assert lp.solve() == math.inf
     assert fallbacks.count == failures
 
 
-@pytest.mark.parametrize("policy", ["vertisync-rolling", "vertisync"])
 @pytest.mark.parametrize(("scip", "with_highs"), [(Failing, True), (Stalled, False)])
-def test_a_policy_carries_on_nearly_as_well_and_says_so(monkeypatch, policy, scip, with_highs):
-    sound = summary_of(MORNING, policy)
+def test_the_cycles_carry_on_nearly_as_well_and_say_so(monkeypatch, scip, with_highs):
+    sound = summary_of(MORNING, "vertisync")
     monkeypatch.setattr(linear, "LP", scip)
     if not with_highs:
         break_highs(monkeypatch)
     with capture_logs() as lines:
-        summary = summary_of(MORNING, policy)
+        summary = summary_of(MORNING, "vertisync")
     assert (sound["solver_fallbacks"], summary["served"]) == (0, sound["served"])
     assert summary["solver_fallbacks"] > len(lines) > 0
     assert len({line["event"] for line in lines}) == len(lines)
@@ -81,7 +80,7 @@ def test_a_policy_carries_on_nearly_as_well_and_says_so(monkeypatch, policy, sci
 
 def test_the_report_says_so_too(monkeypatch, tmp_path):
     monkeypatch.setattr(linear, "LP", Failing)
-    (simulation := vertisync.Simulation(overrides={"time.duration_min": 10}, collect=False)).run_model()
+    (simulation := vertisync.Simulation(MORNING, "vertisync", collect=False)).run_model()
     times = simulation.result(tmp_path).summary["solver_fallbacks"]
     assert f"A solver failed {times} times" in (tmp_path / "report.html").read_text(encoding="utf-8")
 

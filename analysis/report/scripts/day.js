@@ -15,7 +15,8 @@ function joinedUp(spans, lastStep) {
   const joined = [];
   for (const span of spans.sort((a, b) => a.start - b.start)) {
     const last = joined.at(-1);
-    if (!span.flight && last?.activity === span.activity) last.chargerFrom = span.chargerFrom;
+    const { chargerFrom, chargerTo } = span;
+    if (!span.flight && last?.activity === span.activity) Object.assign(last, { chargerFrom, chargerTo });
     else joined.push(span);
   }
   joined.forEach((span, index) => {
@@ -92,6 +93,7 @@ export class Day {
       const share = clamp((step - takeoff) / (landing - takeoff), 0, 1);
       return takeoffKwh + share * ((landingKwh ?? takeoffKwh) - takeoffKwh);
     }
+    step = Math.min(step, span.chargerTo ?? step);
     if (step < span.chargerFrom) return span.kwh;
     if (!battery.curve) return step >= span.chargerFrom + battery.steps ? battery.capacity : span.kwh;
     const charges = [span.kwh, ...(this.throttled.get(`${span.vehicle} ${span.chargerFrom}`) ?? [])];

@@ -59,5 +59,5 @@ AircraftOption = Annotated[
 ]
 PolicyOption = Annotated[
     str | None,
-    typer.Option(metavar="P", help="vertisync, vertisync-rolling, fcfs, or your own as module:name."),
+    typer.Option(metavar="P", help="vertisync, vertisync-rolling, fcfs, fcfs-rebalancing, or your own as module:name."),
 ]

@@ -38,7 +38,7 @@ def print_comparison(summary: Mapping[str, Any], folder: Path) -> None:
     remarks = [(run["policy"], remark) for run in runs if (remark := _remark(run))]
     if note:
         remarks.append(("No bound" if bound is None else "Bound", note))
-    elif any(run["served"] < requests for run in runs):
+    if bound is not None and any(run["served"] < requests for run in runs):
         remarks.append(("Bound", "it holds only for a policy that serves every request"))
     print_rows([*remarks, results_row(folder)])
 

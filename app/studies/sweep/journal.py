@@ -11,7 +11,6 @@ from vertisync.analysis.results import read_summary
 from vertisync.analysis.summary import RESULT_FORMAT
 from vertisync.core.errors import InputError
 from vertisync.core.words import or_overwrite
-from vertisync.planner.policies import BUILT_IN
 from vertisync.runtime.folder_lock import locked
 from vertisync.runtime.folders import replace_now, result_folder
 from vertisync.studies.sweep.design import Combination, Design
@@ -57,9 +56,7 @@ class SweepJournal:
                     self._enter(msgspec.json.decode(raw, type=_Line))
 
     def measures(self, combination: Combination, seed: int) -> Measures | None:
-        by_code, policy = self.finished.get((combination.fingerprint, seed), {}), combination.policy
-        # The fingerprint holds the version, and that was enough to say what a built-in policy did.
-        return by_code.get(policy.code) or (by_code.get(None) if policy.name in BUILT_IN else None)
+        return self.finished.get((combination.fingerprint, seed), {}).get(combination.policy.code)
 
     def add(self, combination: Combination, seed: int, measures: Measures) -> None:
         line = _Line(RESULT_FORMAT, combination.fingerprint, seed, measures, combination.policy.code)

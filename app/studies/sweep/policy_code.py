@@ -154,7 +154,8 @@ def _own_source() -> str:
     """A checkout can be edited with no change to its version."""
     home = Path(vertisync.__file__).parent
     parts = ("core", "solver", "planner", "agents")
-    return _digest(path.read_bytes() for part in parts for path in sorted((home / part).rglob("*.py")))
+    paths = (path for part in parts for pattern in ("*.py", "*.csv") for path in sorted((home / part).rglob(pattern)))
+    return _digest(path.read_bytes() for path in paths)
 
 
 def _digest(parts: Iterable[object]) -> str:

@@ -1,4 +1,3 @@
-import math
 from types import SimpleNamespace
 
 import numpy as np
@@ -6,7 +5,6 @@ import pytest
 
 from tests.planner.runs import los_angeles
 from vertisync.core.operations import Request
-from vertisync.planner.rolling import safety_stock
 from vertisync.planner.rolling.forecast import Forecast
 from vertisync.planner.rolling.parameters import RollingParameters
 
@@ -55,16 +53,3 @@ def test_a_queue_at_the_start_is_no_flood():
 
 def test_demand_that_has_stopped_is_forgotten():
     assert forecast(draw((60, INBOUND)), range(0, 3000, 20)) == {}
-
-
-@pytest.mark.parametrize("mean", [0.02, 0.7, 3, 40, 5000])
-def test_each_further_vehicle_is_worth_less(mean):
-    chances = [layer.chance for layer in safety_stock.layers(mean, PARAMETERS)]
-    assert chances == sorted(chances, reverse=True) or math.isclose(chances[1], chances[2])
-    assert 0 < chances[-1] < 0.1
-    assert chances[0] < 1
-
-
-def test_a_first_vehicle_is_worth_the_chance_of_any_request():
-    first = safety_stock.layers(0.1, PARAMETERS)[safety_stock.LACKING_LAYERS]
-    assert first.chance == pytest.approx(1 - math.exp(-0.1), rel=0.01)

@@ -1,3 +1,4 @@
+import csv
 from collections import Counter
 from itertools import permutations
 
@@ -8,9 +9,9 @@ from tests.planner.runs import history_of, los_angeles, summary_of, takeoffs, wi
 from tests.support import shuttle, simulate_into, waiting
 from vertisync.analysis.verify import verify_folder
 from vertisync.core.errors import InputError
-from vertisync.planner.rolling.horizon import Horizon
 from vertisync.planner.rolling.parameters import RollingParameters
 from vertisync.planner.rolling.policy import RollingPolicy
+from vertisync.planner.rolling.priority import Priority, weights_path
 
 POLICY = "vertisync-rolling"
 AB, BA = ("A", "B"), ("B", "A")
@@ -48,11 +49,38 @@ def test_those_on_a_route_that_is_about_to_close_for_good_are_fetched_in_time():
     assert summary_of(scenario, POLICY)["served"] == 1
 
 
-def test_no_vehicle_is_sent_on_a_guess_to_where_it_could_not_leave_again():
-    ports = [{"id": "A", "pads": 2}, {"id": "B", "pads": 2, "chargers": 0}]
-    fleet = {"start": {"A": 2}, "battery": {"capacity_kwh": 100, "reserve_kwh": 20, "recharge_min": 1}}
-    horizon = Horizon(shuttle(vertiports=ports, fleet=fleet).system, RollingParameters())
-    assert [route.pair for route in horizon.empty_routes] == [BA]
+def test_a_higher_flight_weight_means_fuller_flights_and_longer_waits():
+    rates = [{"pairs": [list(AB), list(BA)], "per_hour": [["06:00", 20]]}]
+    fleet = {"seats": 4, "start": {"A": 5, "B": 5}}
+    runs = [
+        summary_of(shuttle({"time.duration_min": 240, "policy.flight_weight": weight}, **tables), POLICY)
+        for weight in (0, 1, 5)
+        for tables in [{"demand": {"rates": rates}, "fleet": fleet}]
+    ]
+    assert runs[0]["flight_min"] > runs[1]["flight_min"] > runs[2]["flight_min"]
+    assert runs[0]["mean_wait_min"] < runs[1]["mean_wait_min"] < runs[2]["mean_wait_min"]
+    assert runs[2]["load_factor"] > 1.3 * runs[0]["load_factor"]
+
+
+def test_a_spare_vehicle_takes_the_slot_of_one_that_is_delayed(tmp_path):
+    delayed = los_angeles("morning-rates", {"time.duration_min": 60, "delays": {"probability": 0.2, "mean_min": 3}})
+    history = simulate_into(tmp_path, delayed, POLICY)
+    flown = {(each.takeoff_step, each.pair) for each in history.takeoffs}
+    saved = [(step, refusal.slot.pair) in flown for step, refusal in history.refusals if refusal.slot.passengers]
+    assert sum(saved) > len(saved) / 3
+    assert verify_folder(tmp_path) == []
+
+
+def test_the_weights_are_those_of_the_features_in_their_order(monkeypatch):
+    names = {}
+    monkeypatch.setattr(Priority, "see", lambda _, ends, run: names.update(origin=ends, destination=ends, run=run))
+    monkeypatch.setattr(Priority, "of", lambda _, routes, origins, __: names.update(route=routes) or origins * 0.0)
+    history_of(shuttle(), POLICY)
+    for is_pooled in (True, False):
+        rows = list(csv.reader(weights_path(is_pooled).read_text().splitlines()))
+        assert {layer: [row[1] for row in rows if row[0] == layer] for layer in names} == {
+            layer: list(features) for layer, features in names.items()
+        }
 
 
 def test_a_scarce_vehicle_waits_to_fill_some_seats_but_one_of_many_does_not():
@@ -84,7 +112,6 @@ def test_a_large_network_waits_less_than_under_fcfs(tmp_path):
         fleet={"start": dict.fromkeys(names, 2)},
     )
     scenario = with_requests(scenario, [(step, ("AB"[step % 2], names[2 + step % 7])) for step in range(0, 120, 3)])
-    assert Horizon(scenario.system, RollingParameters()).is_large
     history = simulate_into(tmp_path, scenario, POLICY)
     assert verify_folder(tmp_path) == []
     assert Counter(request.outcome for request in history.requests.values()) == {"served": 40}
@@ -92,7 +119,7 @@ def test_a_large_network_waits_less_than_under_fcfs(tmp_path):
 
 
 @pytest.mark.parametrize("value", [-1, "high", True, 1e9])
-@pytest.mark.parametrize("key", ["empty_cost", "deadline_min"])
+@pytest.mark.parametrize("key", ["flight_weight", "empty_cost", "deadline_min"])
 def test_a_bad_setting_is_refused_by_name(key, value):
     """By the loader, and by the policy itself, since an outside world's system never passes the loader."""
     with pytest.raises(InputError, match=f"policy.{key} is"):
@@ -103,7 +130,7 @@ def test_a_bad_setting_is_refused_by_name(key, value):
 
 
 def test_the_parameters_check_themselves_and_reach_the_policy():
-    with pytest.raises(InputError, match="most_buckets: found 0"):
-        RollingParameters(most_buckets=0)
-    blind = RollingPolicy(one_way().system, RollingParameters(horizon_legs=0.01, most_buckets=1, fewest_buckets=1))
-    assert summary_of(one_way(), blind)["mean_wait_min"] > 2 * summary_of(one_way(), POLICY)["mean_wait_min"]
+    with pytest.raises(InputError, match="nearest_routes: found 0"):
+        RollingParameters(nearest_routes=0)
+    thrifty = RollingPolicy(one_way().system, RollingParameters(empty_cost=8))
+    assert summary_of(one_way(), thrifty)["mean_wait_min"] > 2 * summary_of(one_way(), POLICY)["mean_wait_min"]

@@ -5,6 +5,7 @@ import statistics
 
 import pytest
 
+from benchmarks.suite import scores
 from tests.planner.runs import history_of, los_angeles, summary_of, takeoffs, with_requests
 from tests.support import CASES
 
@@ -53,3 +54,11 @@ def test_a_busy_day_is_the_same_up_to_the_step_at_which_its_requests_change():
     first, second = (takeoffs(history_of(with_requests(day, requests), POLICY)) for requests in runs)
     assert first != second
     assert [each for each in first if each[0] <= turn] == [each for each in second if each[0] <= turn]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("case", sorted((CASES / "hard").glob("*.toml")), ids=lambda path: path.stem)
+def test_it_does_not_fall_behind_fcfs_where_that_is_easy(case):
+    rolling, fcfs = (scores(case, policy, {}) for policy in (POLICY, "fcfs"))
+    assert rolling.unservable == 0
+    assert rolling.wait_min <= fcfs.wait_min

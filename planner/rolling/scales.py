@@ -1,0 +1,54 @@
+"""A network as arrays, and the leg: the unit of time in which the rolling policy compares one city with another."""
+
+import numpy as np
+
+from vertisync.core.network import Route
+from vertisync.core.quantities import VertiportId
+from vertisync.core.system import System
+from vertisync.planner.rolling.parameters import RollingParameters
+from vertisync.planner.travel_steps import TravelSteps
+
+
+class Scales:
+    """What never changes in a run. The arrays go by the network's `route_numbers` and `vertiport_numbers`.
+
+    `busy_steps` is a flight and the stop after it, with the flight's share of a recharge that outlasts the turnaround.
+    `leg_steps` is its mean over the routes that are `is_short`. `nearness[i, j]` fades with the way from i to j.
+    """
+
+    def __init__(self, system: System, parameters: RollingParameters, travel: TravelSteps) -> None:
+        network = system.network
+        ports, routes = network.vertiport_numbers, network.routes
+        self.origins, self.destinations = np.array([[ports[port] for port in route.pair] for route in routes]).T
+        # A route with no way back has the position after the last.
+        self.reverse = np.array([network.route_numbers.get(route.pair[::-1], len(routes)) for route in routes])
+        self.flight_steps = np.array([route.flight_steps for route in routes])
+        self.busy_steps = np.array([_busy_steps(system, route) for route in routes], float)
+        self.is_short = np.zeros(len(routes), bool)
+        self.is_short[_short_routes(system, parameters.nearest_routes)] = True
+        self.leg_steps = float(self.busy_steps[self.is_short].mean())
+        ways = np.array([[travel.to(target)[port] for target in ports] for port in ports])
+        self.nearness = np.where(ways > 0, 1 / (1 + (ways / self.leg_steps) ** 2), 0)
+
+
+def _busy_steps(system: System, route: Route) -> float:
+    turnaround, fleet = system.rules.turnaround_steps, system.fleet
+    extra = sum(
+        max(0, battery.recharge_steps - turnaround) * route.energy_kwh / battery.usable_kwh * weight
+        for each in fleet.present_types
+        if (battery := each.battery) and (weight := each.energy_factor * each.size / fleet.size)
+    )
+    return route.flight_steps + turnaround + extra
+
+
+def _short_routes(system: System, nearest: int) -> list[int]:
+    """Those that are among the `nearest` shortest out of their origin, or into their destination."""
+    leaving: dict[VertiportId, int] = dict.fromkeys(system.network.vertiport, 0)
+    arriving = dict(leaving)
+    kept = []
+    for number, route in sorted(enumerate(system.network.routes), key=lambda each: each[1].flight_steps):
+        if min(leaving[route.origin], arriving[route.destination]) < nearest:
+            kept.append(number)
+            leaving[route.origin] += 1
+            arriving[route.destination] += 1
+    return kept

@@ -1,0 +1,70 @@
+"""Which of a vertiport's vehicles gets a takeoff, and which stands by for it."""
+
+from collections.abc import Iterator, Sequence
+
+from msgspec.structs import replace
+
+from vertisync.core.network import Route
+from vertisync.core.operations import Request, Slot
+from vertisync.core.quantities import NEVER, VehicleId
+from vertisync.core.stay import Stay, battery_of, charge_at, safe_departure
+from vertisync.planner.evictions import Move, would_strand
+from vertisync.planner.reservation_table import ReservationTable
+from vertisync.planner.suitable_types import suitable_types
+
+
+def vehicle_for(table: ReservationTable, route: Route, step: int, load: list[Request]) -> VehicleId | None:
+    """Of those that can leave at a step, the fittest, then the one that loses least charging, then the last ready."""
+    stands, ranked = table.stands, []
+    for vehicle, stay in _able(table, route, step):
+        has_stand = not stands or stands.takeoff_from(stay, route, stands.free_from(route.destination)) <= step
+        if has_stand and (misfit := _misfit(table, Move(vehicle, route, step), load)) < NEVER:
+            ranked.append((misfit, _charging_lost(table, stay, step), -stay.ready_step, vehicle))
+    return min(ranked)[-1] if ranked else None
+
+
+def with_standbys(table: ReservationTable, announced: Sequence[Slot]) -> list[Slot]:
+    """The slots to announce, and those of the next step again, each with a spare vehicle that could fly it instead."""
+    slots, step = {slot.key: slot for slot in announced}, table.snapshot.step + 1
+    for slot in table.seating.slots_at(step):
+        route, fleet = table.system.network.route[slot.pair], table.system.fleet
+        spare = [
+            (_charging_lost(table, stay, step), vehicle)
+            for vehicle, stay in _able(table, route, step)
+            if vehicle not in table.earmarked and fleet.type_of(vehicle).seats >= slot.passengers
+        ]
+        if spare:
+            slots[slot.key] = replace(slot, standby=min(spare)[1])
+    return list(slots.values())
+
+
+def _able(table: ReservationTable, route: Route, step: int) -> Iterator[tuple[VehicleId, Stay]]:
+    for vehicle, stay in table.vehicles_at[route.origin].items():
+        is_ready = stay.ready_step <= step and safe_departure(table.system, stay, route) <= step
+        if is_ready and table.timetable.in_service_from(vehicle, step) == step:
+            yield vehicle, stay
+
+
+def _misfit(table: ReservationTable, move: Move, load: list[Request]) -> float:
+    """The passengers that it would leave behind, and a little for each spare seat; NEVER if it will not do."""
+    fleet = table.system.fleet
+    if not load:
+        may_be_trapped = table.snapshot.closures and would_strand(table, move)
+        return NEVER if move.vehicle in table.earmarked or may_be_trapped else 0
+    if not fleet.types:
+        return 0
+    if fleet.type_numbers[move.vehicle] not in suitable_types(
+        table.system, move.route, table.seating.least_seats(load)
+    ):
+        return NEVER
+    seats = table.seating.seats_of(move.vehicle)
+    aboard = len(table.seating.fitting(load, seats))
+    return len(load) - aboard + (seats - aboard) / fleet.most_seats
+
+
+def _charging_lost(table: ReservationTable, stay: Stay, step: int) -> float:
+    if (battery := battery_of(table.system, stay)) is None:
+        return 0
+    missing_kwh = battery.capacity_kwh - charge_at(table.system, stay, step)
+    # An unfinished recharge of fixed length counts for nothing.
+    return missing_kwh if battery.kwh_per_step else missing_kwh * max(0, step - stay.charger_step)

@@ -1,0 +1,1 @@
+"""The fitting of the rolling policy's weights. It is no part of the installed package."""
