@@ -524,7 +524,8 @@ static float priority(const Weights *weights, float *sums) {
 static inline int is_possible(const Run *run, int route) {
   const Tally *origin = &run->tallies[run->city->origin[route]];
   const Queue *queue = &run->queues[route];
-  if (origin->least_debt < NEVER) return run->city->is_short[route] || queue->waiting;
+  const Tally *end = &run->tallies[run->city->destination[route]];
+  if (origin->least_debt < NEVER) return run->city->is_short[route] || queue->waiting || (end->passengers && !end->total);
   return origin->soon && queue->boarding == run->city->seats;
 }
 

@@ -77,7 +77,7 @@ class Dispatcher:
 
     def _wanted(self) -> list[tuple[float, int, int]]:
         """The priority, route and step of each takeoff that is worth flying, the best first."""
-        table, scales = self._table, self._scales
+        table = self._table
         if not len(numbers := self._possible()):
             return []
         self._priority.see(self._features.of_vertiports(), self._features.of_run())
@@ -94,7 +94,9 @@ class Dispatcher:
         scales, supply, queues = self._scales, self._supply, self._queues
         supply.count()
         is_there, is_coming = (supply.least_charging_legs < np.inf)[scales.origins], supply.soon[scales.origins] > 0
-        is_of_use = scales.is_short | (queues.waiting[:-1] > 0)
+        is_awaited = queues.waiting[:-1] > 0
+        lacks_vehicle = np.bincount(scales.origins, is_awaited, len(supply.total)) * (supply.total == 0) > 0
+        is_of_use = scales.is_short | is_awaited | lacks_vehicle[scales.destinations]
         return np.flatnonzero(np.where(is_there, is_of_use, is_coming & (queues.is_full > 0)))
 
     def _rate(self, numbers: np.ndarray, delay_steps: np.ndarray) -> np.ndarray:
@@ -111,7 +113,7 @@ class Dispatcher:
         return priorities
 
     def _free_step(self, route: Route) -> int:
-        """The first takeoff that pads, airspace and stands allow, and for a load the vehicles too; NEVER after a leg."""
+        """The first takeoff that pads, airspace, stands and, for a load, the vehicles allow; NEVER after a leg."""
         table = self._table
         step = table.first_step
         if route.pair in self._queues.loads:

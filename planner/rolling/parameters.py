@@ -27,7 +27,7 @@ class RollingParameters(msgspec.Struct, frozen=True):
     stretch: Amount = 3.0
     most_stretch: Amount = 5.0
 
-    # In a dense network, empty flights keep to each vertiport's shortest routes in and out.
+    # In a dense network, empty flights on a guess keep to each vertiport's shortest routes in and out.
     nearest_routes: PositiveCount = 6
     # While vehicles are short, a flight waits for a booking that fits if that costs at most so many minutes in all.
     booking_hold_min: Amount = 5.0
