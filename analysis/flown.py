@@ -15,11 +15,14 @@ from vertisync.core.system import System
 class FlownRun:
     """The reports of a run's flight simulator, entered in each flight's `FlownLog`, and what follows from them.
 
-    `watch` measures separation from the positions. `own_losses` and `own_closest_m` are the simulator's own count.
+    `watch` measures separation from the positions, and `terminal_watch` by the terminal minima if there are any.
+    `own_losses` and `own_closest_m` are the simulator's own count.
     """
 
     def __init__(self, system: System) -> None:
-        self.watch = SeparationWatch(system)
+        self.watch = SeparationWatch(system, system.separation.en_route)
+        terminal = system.separation.terminal
+        self.terminal_watch = SeparationWatch(system, terminal) if terminal else None
         self.own_losses: list[tuple[int, Vehicles]] = []
         self.own_closest_m: float | None = None
         self.flown_s = 0.0
@@ -63,6 +66,8 @@ class FlownRun:
             if flight.flown and flight.flown.arrival_step is None:
                 paths[vehicle] = self._enter(flight, flight.flown, tracks.step, reports.get(vehicle, Track(vehicle)))
         self.watch.look(tracks.step, paths)
+        if self.terminal_watch:
+            self.terminal_watch.look(tracks.step, paths)
 
     def _enter(self, flight: FlightLog, flown: FlownLog, step: int, track: Track) -> list[Position]:
         """Returns the flight's way in this step, as far as it is known."""

@@ -15,7 +15,7 @@ import numpy as np
 from vertisync.analysis.logs import Position
 from vertisync.core.course import earth_centred, vertiport_places
 from vertisync.core.quantities import VehicleId
-from vertisync.core.system import System
+from vertisync.core.system import Minima, System
 
 Vehicles: TypeAlias = tuple[VehicleId, VehicleId]
 # From a start to an end, in seconds. It is empty unless the start is before the end.
@@ -41,7 +41,7 @@ class _Path:
 
     @cached_property
     def in_zones(self) -> list[Period]:
-        """When it is inside a terminal zone."""
+        """When it is so near a vertiport that the minima do not apply."""
         gaps_m = np.maximum(0, np.maximum(self.least[:3] - self._vertiports, self._vertiports - self.most[:3]))
         near = self._vertiports[np.linalg.norm(gaps_m, axis=1) <= self._radius_m].tolist()
         periods = (
@@ -56,21 +56,21 @@ class SeparationWatch:
     """The measure of a run's separation. `losses` are by step, and a pair counts once until it has parted.
 
     `closest_m` is the least horizontal distance between two vehicles that lack vertical separation, and `watched_s`
-    the flying time for which there were positions. Like losses, the distance counts outside the terminal zones only.
+    the flying time for which there were positions. Like losses, the distance counts only where the `minima` apply.
     """
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, minima: Minima) -> None:
         self.losses: list[tuple[int, Vehicles]] = []
         self.closest_m: float | None = None
         self.watched_s = 0.0
-        self._minima, self._step_s = system.separation, system.clock.step_s
+        self._minima, self._step_s = minima, system.clock.step_s
         self._vertiports = np.reshape(list(vertiport_places(system.network).values()), (-1, 3))
         # For each pair within both minima: up to when it is known to be, and whether that has been counted.
         self._too_close: dict[Vehicles, tuple[float, bool]] = {}
 
     def look(self, step: int, positions: Mapping[VehicleId, Sequence[Position]]) -> None:
         """Judge the time from a step to the next. Each vehicle's positions are in time order."""
-        start_s, radius_m = step * self._step_s, self._minima.terminal_radius_m
+        start_s, radius_m = step * self._step_s, self._minima.radius_m
         vehicles = sorted(vehicle for vehicle, flown in positions.items() if len(flown) > 1)
         paths = [_Path(positions[vehicle], self._vertiports, radius_m) for vehicle in vehicles]
         self.watched_s += sum(path.times_s[-1] - max(path.times_s[0], start_s) for path in paths)

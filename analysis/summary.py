@@ -223,9 +223,11 @@ def _batteries(history: History) -> dict[str, Any]:
 def _separation(flown: "FlownRun") -> dict[str, Any]:
     source = flown.separation_from
     closest_m = flown.watch.closest_m if source == "positions" else flown.own_closest_m
+    terminal = flown.terminal_watch if source == "positions" else None
     return {
         "losses_of_separation": len(flown.losses) if source else None,
         "closest_approach_m": None if closest_m is None else round(closest_m, 1),
+        "terminal_losses": len(terminal.losses) if terminal else None,
         "separation_from": source,
         "share_with_positions": round(flown.watch.watched_s / flown.flown_s, 4) if flown.flown_s else None,
         "losses_by_simulator": len(flown.own_losses) if flown.counts_for_itself else None,

@@ -1,6 +1,6 @@
 """All that every participant may know before a run: the scenario in steps, without its demand."""
 
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from vertisync.core.fleet import Fleet as Fleet
 from vertisync.core.network import Network
@@ -68,15 +68,40 @@ class Wind(Record, frozen=True):
     from_deg: Finite = 270.0
 
 
+class Minima(NamedTuple):
+    """Two distances, of which vehicles keep one whenever both are over `radius_m` from every vertiport."""
+
+    horizontal_m: float
+    vertical_m: float
+    radius_m: float
+
+
+USUAL_TERMINAL_MINIMA = Minima(150.0, 30.0, 300.0)
+
+
 class Separation(Record, frozen=True):
     """The distances that vehicles must keep.
 
-    Vehicles keep one of the two minima, except within `terminal_radius_m` of a vertiport.
+    Vehicles keep one of the two minima, except within `terminal_radius_m` of a vertiport. If any of the last three
+    fields is given, they also keep one of the terminal minima, except within `inner_radius_m`.
     """
 
     horizontal_m: PositiveAmount = 500.0
     vertical_m: PositiveAmount = 30.0
     terminal_radius_m: Amount = 2000.0
+    terminal_horizontal_m: PositiveAmount | None = None
+    terminal_vertical_m: PositiveAmount | None = None
+    inner_radius_m: PositiveAmount | None = None
+
+    @property
+    def en_route(self) -> Minima:
+        return Minima(self.horizontal_m, self.vertical_m, self.terminal_radius_m)
+
+    @property
+    def terminal(self) -> Minima | None:
+        given = self.terminal_horizontal_m, self.terminal_vertical_m, self.inner_radius_m
+        filled = (own or min(bounds) for own, *bounds in zip(given, USUAL_TERMINAL_MINIMA, self.en_route, strict=True))
+        return Minima(*filled) if any(given) else None
 
 
 class System(Record, frozen=True):

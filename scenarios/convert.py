@@ -19,6 +19,7 @@ from vertisync.scenarios.keys import join_key
 from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.scenario import Scenario
 from vertisync.scenarios.schema import RulesTable, ScenarioFile
+from vertisync.scenarios.speeds import odd_speed_notes
 from vertisync.scenarios.stated_demand import check_reach, check_size, cut_parties_note, to_demand
 from vertisync.scenarios.timeline import Timeline, whole_steps
 from vertisync.scenarios.tracks import route_track
@@ -48,6 +49,7 @@ def to_scenario(document: ScenarioFile, folder: Path | None = Path()) -> Scenari
     check_reach(demand, system)
     if system.rules.pad_times and document.rules.pad_separation_min != RulesTable().pad_separation_min:
         notes.append("pad times replace rules.pad_separation_min, which is only the default of rules.turnaround_min")
+    notes += odd_speed_notes(document, system)
     return Scenario(document, system, demand, closures, delays, (*notes, *cut_parties_note(demand, system)))
 
 

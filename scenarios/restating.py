@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Iterator
 from typing import Any
 
+import msgspec
 from msgspec.structs import asdict, replace
 
 from vertisync.core import validation
@@ -79,6 +80,7 @@ def _contents(scenario: Scenario) -> dict[str, Any]:
         "vertiports": list(map(asdict, system.network.vertiports)),
         "links": list(map(asdict, system.network.links)),
         "routes": list(map(_route, system.network.routes)),
+        "avoid": msgspec.to_builtins(scenario.document.avoid),
         "time": time | {"step_s": clock.step_s, "zone": scenario.document.time.zone},
         "rules": dict(_rules(system)),
         "fleet": _fleet(system),

@@ -198,6 +198,20 @@ class SeparationTable(SchemaTable, frozen=True, kw_only=True):
     horizontal_m: PositiveAmount = 500.0
     vertical_m: PositiveAmount = 30.0
     terminal_radius_m: Amount = 2000.0
+    # The minima inside the terminal zones, which apply only if one of these three is given.
+    terminal_horizontal_m: PositiveAmount | None = None
+    terminal_vertical_m: PositiveAmount | None = None
+    inner_radius_m: PositiveAmount | None = None
+
+
+class AvoidTable(SchemaTable, frozen=True, kw_only=True):
+    """An entry of `avoid`: one polygon of a zone that the routes were laid round."""
+
+    name: str = ""
+    floor_m: Amount = 0.0
+    ceiling_m: PositiveAmount | None = None
+    # The outline, and then any holes.
+    rings: tuple[Annotated[tuple[tuple[Latitude, Longitude], ...], Meta(min_length=3)], ...]
 
 
 class ScenarioFile(SchemaTable, frozen=True, kw_only=True):
@@ -209,6 +223,7 @@ class ScenarioFile(SchemaTable, frozen=True, kw_only=True):
     vertiports: tuple[VertiportTable, ...]
     links: tuple[LinkTable, ...]
     routes: tuple[RouteTable, ...]
+    avoid: tuple[AvoidTable, ...] = ()
     time: TimeTable
     rules: RulesTable = RulesTable()
     fleet: FleetTable

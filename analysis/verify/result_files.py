@@ -36,6 +36,7 @@ _AFTER_HOLDS = {
 }
 _AS_FLOWN = {
     "losses_of_separation": "losses of separation",
+    "terminal_losses": "losses of the terminal minima",
     "diverted_landings": "landings at another vertiport",
     "landings_off_vertiport": "landings off any vertiport",
     "landings_below_reserve": "landings below the reserve",

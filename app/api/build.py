@@ -10,6 +10,8 @@ from vertisync.analysis.capacity.ceiling import demand_warning, fleet_for_flight
 from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_FILE_BYTES, MAX_PADS
 from vertisync.core.words import counted, option, or_overwrite
+from vertisync.runtime.progress import counting
+from vertisync.scenarios.build.airways import Airways
 from vertisync.scenarios.build.corridors.aircraft import Aircraft
 from vertisync.scenarios.build.defaults import grown_battery_notes
 from vertisync.scenarios.build.draft import Draft, draft
@@ -34,28 +36,32 @@ def build(
     pads: int | None = None,
     matrix_hours: float = 1,
     aircraft: Mapping[str, float] | None = None,
+    avoid: str | Path | None = None,
+    via: str | Path | None = None,
     overwrite: bool = False,
+    progress: bool = False,
 ) -> Scenario:
     """Write the scenario file `out` and, for a list of trips, a clean copy of the list beside it.
 
     A table is a file or a DataFrame. `overrides` set scenario values, those for reading tables too, such as
     `demand.skip_bad_rows`. `pads` is for vertiports whose row gives none. `aircraft` may hold `cruise_mps`,
     `climb_mps`, `cruise_kw` and `climb_kw`. The scenario that is returned has `notes` on what was skipped or assumed.
+
+    `avoid` is a file of polygons that routes go round, and `via` one of lines that they follow.
     """
     tables = _table(vertiports, "vertiports"), None if requests is None else _table(requests, "requests")
-    out, sources = Path(out), [table for table in tables if isinstance(table, Path)]
+    shapes = _file(avoid, "avoid"), _file(via, "via")
+    out, sources = Path(out), [table for table in (*tables, *shapes) if isinstance(table, Path)]
     if pads is not None and not 1 <= pads <= MAX_PADS:
         raise InputError(f"{option('pads')} is {pads}; expected 1 to {MAX_PADS:,}")
     if not 0.01 <= matrix_hours <= 8784:
         raise InputError(f"{option('matrix-hours')} is {matrix_hours:g}; expected 0.01 to 8,784, which is a year")
     _check_free(out, sources, overwrite)
-    drafted = draft(
-        from_system(out.stem),
-        *tables,
-        overrides or {},
-        Aircraft(**aircraft or {}),
-        matrix_hours,
-    )
+    with counting("routes laid", progress, only_if_long=True) as on_route:
+        airways = Airways(*shapes, on_route)
+        drafted = draft(
+            from_system(out.stem), *tables, overrides or {}, Aircraft(**aircraft or {}), matrix_hours, airways
+        )
     scenario, sizing_notes = _sized(drafted, pads)
     beside = out.with_name(f"{out.stem}-demand.csv")
     text, table = scenario_texts(scenario, from_system(beside.name))
@@ -79,6 +85,12 @@ def _table(source: object, name: str) -> Path | Grid:
     if not isinstance(source, pd.DataFrame):
         raise InputError(f"`{name}` is a {type(source).__name__}; expected a file or a pandas DataFrame")
     return frame_grid(source)
+
+
+def _file(source: object, name: str) -> Path | None:
+    if source is not None and not isinstance(source, str | os.PathLike):
+        raise InputError(f"`{name}` is a {type(source).__name__}; expected the path of a file")
+    return None if source is None else Path(source)
 
 
 def _sized(drafted: Draft, pads: int | None) -> tuple[Scenario, list[str]]:

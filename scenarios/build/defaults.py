@@ -1,6 +1,7 @@
 """The rules and vehicles that a built scenario has where its user says nothing."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import msgspec
@@ -10,8 +11,9 @@ from vertisync.core.system import System
 from vertisync.core.words import setting
 from vertisync.scenarios.build.corridors.aircraft import LEAST_CAPACITY_KWH, battery_for
 from vertisync.scenarios.keys import join_key
+from vertisync.scenarios.overrides import overridden
 from vertisync.scenarios.parsing import parse_as
-from vertisync.scenarios.schema import RulesTable, TypeTable
+from vertisync.scenarios.schema import FleetTable, RulesTable, TypeTable
 from vertisync.scenarios.timeline import Timeline
 
 SEATS = 4
@@ -35,6 +37,14 @@ def default_rules(timeline: Timeline, keep_parties: bool, sets_separation: bool)
 def default_vehicle(energy_kwh: float) -> dict[str, Any]:
     """The seats and the battery of a vehicle whose longest flight costs that much."""
     return {"seats": SEATS, "battery": msgspec.to_builtins(battery_for(energy_kwh))}
+
+
+def range_kwh(battery_overrides: Mapping[str, object], types: object) -> float:
+    """The most that a route may cost and need no larger battery than the usual one, or the user's."""
+    fleet = overridden({"fleet": default_vehicle(0)}, battery_overrides).get("fleet", {})
+    battery = parse_as(fleet, FleetTable, "fleet").battery
+    factors = (each.energy_factor for each in parse_as(types, tuple[TypeTable, ...], "fleet.types"))
+    return (battery.capacity_kwh - battery.reserve_kwh) / max(factors, default=1) if battery else math.inf
 
 
 def with_default_vehicles(types: object, route_kwh: float) -> list[dict[str, Any]]:

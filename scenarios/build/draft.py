@@ -13,9 +13,10 @@ from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_VEHICLES
 from vertisync.core.network import VertiportSite
 from vertisync.core.words import option, setting
+from vertisync.scenarios.build.airways import Airways
 from vertisync.scenarios.build.corridors.aircraft import Aircraft
-from vertisync.scenarios.build.corridors.layout import lay_out
-from vertisync.scenarios.build.defaults import default_rules, default_vehicle, with_default_vehicles
+from vertisync.scenarios.build.corridors.spacing import with_terminal_minima
+from vertisync.scenarios.build.defaults import default_rules, default_vehicle, range_kwh, with_default_vehicles
 from vertisync.scenarios.build.demand import DraftDemand, draft_demand, given_timeline
 from vertisync.scenarios.build.routes import choose_pairs
 from vertisync.scenarios.convert import to_scenario
@@ -83,6 +84,7 @@ def draft(
     overrides: Mapping[str, object],
     aircraft: Aircraft,
     matrix_hours: float,
+    airways: Airways,
 ) -> Draft:
     if any(_parts(key) == ["demand", "file"] for key in overrides):
         raise InputError(f"{setting('demand.file')}: build takes its table from {option('requests')}")
@@ -113,26 +115,44 @@ def draft(
             f"requests or empty flights need more routes than the edges give; added {len(pairs) - len(sites.edges):,}"
         )
     timeline = demand.timeline
-    with located(_label(vertiports, "vertiports")):
-        layout = lay_out(ports, pairs, aircraft, timeline.step_s, separation)
+    # A user's own edges get no shortcuts.
+    most_kwh = None if sites.edges else _range_kwh(overrides)
+    layout, airway_notes = airways.lay_out(
+        ports, pairs, aircraft, timeline.step_s, separation, range_kwh=most_kwh, skip_bad=reading.skip_bad_rows
+    )
+    notes += airway_notes
     data = {
         "format": FORMAT,
         "name": name,
         "vertiports": sites.vertiports,
         "links": msgspec.to_builtins(layout.links),
         "routes": msgspec.to_builtins(layout.routes),
+        "avoid": msgspec.to_builtins(layout.avoid),
+        "separation": {"inner_radius_m": with_terminal_minima(separation).inner_radius_m},
         "time": {"start": clock_text(timeline.start_s), "duration_min": timeline.duration_s / 60},
         "rules": default_rules(timeline, demand.has_parties, bool(_below(overrides, ("rules", "pad_separation_min")))),
         "demand": {"rates": demand.rates} if demand.listed is None else {"file": DEMAND_FILE},
     }
     rest = {key: value for key, value in overrides.items() if key not in _below(overrides, *reading_keys)}
     route_kwh = max(route.energy_kwh for route in layout.routes)
-    types = [
-        key for key, value in rest.items() if _parts(key) == ["fleet", "types"] and value not in (None, "none", [])
-    ]
+    types = _keys_of_types(rest)
     rest |= {key: with_default_vehicles(rest[key], route_kwh) for key in types}
     data["fleet"] = {} if types else default_vehicle(route_kwh)
     return Draft(data, rest, demand.listed or [], notes)
+
+
+def _keys_of_types(overrides: Mapping[str, object]) -> list[str]:
+    return [
+        key for key, value in overrides.items() if _parts(key) == ["fleet", "types"] and value not in (None, "none", [])
+    ]
+
+
+def _range_kwh(overrides: Mapping[str, object]) -> float:
+    of_battery = {
+        key: value for key, value in overrides.items() if _parts(key)[:2] in (["fleet"], ["fleet", "battery"])
+    }
+    types = _keys_of_types(overrides)
+    return range_kwh(of_battery, overrides[types[-1]] if types else [])
 
 
 def _with_types_placed(document: ScenarioFile, start: Mapping[str, int]) -> ScenarioFile:

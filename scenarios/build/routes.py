@@ -3,14 +3,18 @@
 from collections.abc import Collection, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
 from vertisync.core.network import VertiportSite
 from vertisync.core.quantities import Pair
+from vertisync.scenarios.schema import VertiportTable
 from vertisync.scenarios.tables.places import arc_km, unit_vectors
 
 # With neither trips nor edges to go by, each vertiport is joined to this many of its nearest.
 NEIGHBOURS = 9
+# Empty vehicles get direct routes to at least as many, and to more while that makes about this many routes in all.
+SHORTCUTS = 900
 
 
 def choose_pairs(
@@ -18,13 +22,12 @@ def choose_pairs(
 ) -> list[Pair]:
     """Every edge and requested pair, a way back for empty flights, and the shortest routes that join the rest."""
     index = {port.id: position for position, port in enumerate(vertiports)}
-    points = unit_vectors([(port.lat, port.lon) for port in vertiports])
-    km = arc_km(np.linalg.norm(points[:, None] - points[None], axis=2))
+    km = _distances_km(vertiports)
     chosen = np.zeros(km.shape, dtype=bool)
     for origin, destination in (*edges, *requested):
         chosen[index[origin], index[destination]] = True
     if not chosen.any():
-        np.put_along_axis(chosen, km.argsort(axis=1, kind="stable")[:, : NEIGHBOURS + 1], True, axis=1)
+        chosen = _nearest(km, NEIGHBOURS)
     # A user's own network stays as it is if vehicles can get everywhere on it.
     if not edges or connected_components(chosen, connection="strong")[0] > 1:
         # Routes already chosen cost less than any other, and none costs 0, which would mean no route.
@@ -32,3 +35,24 @@ def choose_pairs(
         chosen |= chosen.T
     np.fill_diagonal(chosen, False)
     return [(vertiports[origin].id, vertiports[destination].id) for origin, destination in np.argwhere(chosen)]
+
+
+def shortcuts(vertiports: Sequence[VertiportTable], chosen: Collection[Pair]) -> list[Pair]:
+    """The other pairs of neighbours, nearest first. Without them an empty vehicle turns round at every stop."""
+    km, taken = _distances_km(vertiports), set(chosen)
+    near = _nearest(km, max(NEIGHBOURS, SHORTCUTS // len(vertiports)))
+    ends = sorted(np.argwhere(near | near.T).tolist(), key=lambda each: km[min(each), max(each)])
+    pairs = ((vertiports[origin].id, vertiports[destination].id) for origin, destination in ends)
+    return [pair for pair in pairs if pair[0] != pair[1] and pair not in taken]
+
+
+def _distances_km(vertiports: Sequence[VertiportSite | VertiportTable]) -> NDArray[np.float64]:
+    points = unit_vectors([(port.lat, port.lon) for port in vertiports])
+    return arc_km(np.linalg.norm(points[:, None] - points[None], axis=2))
+
+
+def _nearest(km: NDArray[np.float64], count: int) -> NDArray[np.bool_]:
+    """In each row, the vertiport itself and so many others."""
+    near = np.zeros(km.shape, dtype=bool)
+    np.put_along_axis(near, km.argsort(axis=1, kind="stable")[:, : count + 1], True, axis=1)
+    return near

@@ -17,6 +17,8 @@ def build(
     requests: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Trips, hourly rates or an origin-destination matrix.")
     ] = None,
+    avoid: Annotated[Path | None, typer.Option(metavar="FILE", help="Polygons that routes go round.")] = None,
+    via: Annotated[Path | None, typer.Option(metavar="FILE", help="Lines that routes follow, such as rivers.")] = None,
     fleet: Annotated[
         int | None, typer.Option(metavar="N", help="Vehicles; by default enough, if the stands allow.")
     ] = None,
@@ -74,7 +76,10 @@ def build(
         pads=pads,
         matrix_hours=matrix_hours,
         aircraft={name: value for name, value in figures.items() if value is not None},
+        avoid=avoid,
+        via=via,
         overwrite=overwrite,
+        progress=True,
     )
     for note in scenario.notes:
         print(f"note: {printable(note)}", file=sys.stderr)

@@ -17,6 +17,7 @@ def built_text(scenario: Scenario, out: Path) -> str:
         ("Vertiports", _vertiports(system)),
         *_site_power(system),
         ("Routes", f"{len(minutes):,}, of {min(minutes):g} to {max(minutes):g} min"),
+        ("Separation", _separation(system)),
         ("Requests", _requests(scenario)),
         *_fleet(system),
         ("Pads", _pads(system)),
@@ -38,6 +39,14 @@ def _vertiports(system: System) -> str:
     if 0 < len(stands) < len(ports):
         parking += f" (unlimited at {len(ports) - len(stands):,})"
     return f"{len(ports):,}, with {sum(port.pads for port in ports):,} pads{parking}, near {near}"
+
+
+def _separation(system: System) -> str:
+    every = filter(None, (system.separation.terminal, system.separation.en_route))
+    texts = (
+        f"{each.horizontal_m:,g} m or {each.vertical_m:,g} m in height from {each.radius_m:,g} m out" for each in every
+    )
+    return "; ".join(texts)
 
 
 def _site_power(system: System) -> Iterator[tuple[str, str]]:

@@ -101,6 +101,8 @@ def _separation(flown: Mapping[str, Any]) -> str:
     text = f"{losses:,} {'loss' if losses == 1 else 'losses'}"
     if flown["closest_approach_m"] is not None:
         text += f", closest {flown['closest_approach_m']:,.0f} m"
+    if flown.get("terminal_losses") is not None:
+        text += f"; {flown['terminal_losses']:,} of the terminal minima"
     if flown["separation_from"] == "simulator":
         return f"{text}, by the simulator's own count"
     share = flown["share_with_positions"]

@@ -1,14 +1,13 @@
 """Doing many jobs at once, with their progress on standard error."""
 
-import sys
-import time
-from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Generator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import islice
 
 from vertisync.core.errors import InputError, RunError
 from vertisync.core.words import option
+from vertisync.runtime.progress import counting
 from vertisync.runtime.workers.cluster import check_scheduler, run_on_cluster
 from vertisync.runtime.workers.jobs import Failure, Job, Value
 from vertisync.runtime.workers.local import core_count, run_locally
@@ -16,7 +15,6 @@ from vertisync.runtime.workers.local import core_count, run_locally
 SEEDS = 5
 MAX_WORKERS = 1_024
 MAX_SEEDS = 100_000
-PROGRESS_LINE_S = 5
 
 
 @dataclass(frozen=True)
@@ -47,10 +45,10 @@ class Workers:
             outcomes = run_locally(jobs, self.count or core_count())
         else:
             outcomes = run_on_cluster(jobs, self.scheduler)
-        with closing(outcomes), _progress(len(jobs), self.progress) as show:
+        with closing(outcomes), counting("runs", self.progress) as show:
             for done, outcome in enumerate(outcomes, 1):
                 yield outcome
-                show(done)
+                show(done, len(jobs))
 
     def results(self, groups: Sequence[Sequence[Job[Value]]]) -> list[list[Value]]:
         """Every job's result, grouped and ordered as the jobs are. The first failure ends them all."""
@@ -68,26 +66,3 @@ def seed_range(first: int, seeds: int) -> range:
     if not 1 <= seeds <= MAX_SEEDS:
         raise InputError(f"{option('seeds')} is {seeds}; expected 1 to {MAX_SEEDS:,}")
     return range(first, first + seeds)
-
-
-@contextmanager
-def _progress(total: int, wanted: bool) -> Iterator[Callable[[int], None]]:
-    """A bar on a terminal, and a line now and then elsewhere."""
-    if wanted and sys.stderr.isatty():
-        from rich.console import Console
-        from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
-
-        columns = "Runs", BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()
-        with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-            task = bar.add_task("", total=total)
-            yield lambda done: bar.update(task, completed=done)
-        return
-    next_line_at = 0.0
-
-    def show(done: int) -> None:
-        nonlocal next_line_at
-        if wanted and (done == total or time.monotonic() >= next_line_at):
-            print(f"{done:,} of {total:,} runs", file=sys.stderr)
-            next_line_at = time.monotonic() + PROGRESS_LINE_S
-
-    yield show

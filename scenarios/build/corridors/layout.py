@@ -1,42 +1,46 @@
 """From vertiports and the pairs to be joined to links and routes."""
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from msgspec.structs import replace
 
 from vertisync.core import limits
 from vertisync.core.errors import InputError, suggest
 from vertisync.core.quantities import Pair
 from vertisync.scenarios.build.corridors.aircraft import Aircraft
-from vertisync.scenarios.build.corridors.encounters import encounters
-from vertisync.scenarios.build.corridors.levels import HEADINGS, Level, cruise_levels
-from vertisync.scenarios.build.corridors.plane import Floats, Plane
-from vertisync.scenarios.build.corridors.profiles import Profile, Profiler
-from vertisync.scenarios.build.corridors.sharing import Sectors
-from vertisync.scenarios.schema import LinkTable, RouteTable, SeparationTable, VertiportTable
-from vertisync.scenarios.tracks import route_track
-
-# The minima hold for vehicles that are off their tracks by this much flying time, and this much height.
-TIMING_TOLERANCE_S = 2.0
-HEIGHT_TOLERANCE_M = 5.0
+from vertisync.scenarios.build.corridors.lanes import Lanes
+from vertisync.scenarios.build.corridors.levels import Corridor, Levels
+from vertisync.scenarios.build.corridors.links import named_links
+from vertisync.scenarios.build.corridors.obstacles import Zone
+from vertisync.scenarios.build.corridors.plane import Plane, Shape
+from vertisync.scenarios.build.corridors.profiles import Profiler
+from vertisync.scenarios.build.corridors.refusals import vertiports_in_zones, why_not
+from vertisync.scenarios.build.corridors.spacing import spacing_for
+from vertisync.scenarios.build.corridors.ways import Ways
+from vertisync.scenarios.faults import refuse
+from vertisync.scenarios.schema import AvoidTable, LinkTable, RouteTable, SeparationTable, VertiportTable
 
 # Farther from the middle of the network, a flat map bends the routes.
 MAX_RADIUS_M = 400_000
+# A way round may lead this much farther from the middle than the farthest vertiport is.
+DETOUR_M = 50_000
 
-# Waypoints are written to about a metre; climbs end this far inside the zones, so rounding cannot matter.
 _DECIMALS = 5
-_ROUNDING_M = 5.0
+# Between waypoints that are farther apart, the Earth's straight line leaves the map's.
+_WAYPOINT_EVERY_M = 30_000
+# Places that are tried for a corner lie up to this far beyond a shortest way.
+_BEYOND_M = 20_000
 
 
 @dataclass(frozen=True)
 class Layout:
-    """The corridors of a city."""
+    """The corridors of a city. `avoid` are the zones that lie near it, and `following` the routes along a line."""
 
     links: tuple[LinkTable, ...]
     routes: tuple[RouteTable, ...]
+    avoid: tuple[AvoidTable, ...]
+    following: int
 
 
 def lay_out(
@@ -45,58 +49,83 @@ def lay_out(
     aircraft: Aircraft = Aircraft(),  # noqa: B008 (immutable)
     step_s: float = 30,
     separation: SeparationTable = SeparationTable(),  # noqa: B008 (immutable)
+    *,
+    avoid: Sequence[AvoidTable] = (),
+    via: Sequence[Shape] = (),
+    shortcuts: Sequence[Pair] = (),
+    range_kwh: float = 0,
+    on_route: Callable[[int, int], None] | None = None,
 ) -> Layout:
-    """A route for each pair. Flights that keep rule 2 keep the minima while both are outside the terminal zones."""
-    pairs = _checked_pairs(pairs, vertiports)
-    tolerance_m = TIMING_TOLERANCE_S * aircraft.cruise_mps
-    distance_m, zone_m = separation.horizontal_m + 2 * tolerance_m, separation.terminal_radius_m - tolerance_m
-    _check_room(aircraft, step_s, separation, distance_m, tolerance_m)
-    plane, places = _map(vertiports)
-    profiler = Profiler(aircraft, step_s, zone_m - _ROUNDING_M)
-    courses = {pair: places[pair[1]] - places[pair[0]] for pair in pairs}
-    levels = cruise_levels(
-        {pair: course for pair, course in courses.items() if math.hypot(*course) > 2 * profiler.reach_m},
-        aircraft.cruise_mps * step_s,
-        separation.vertical_m + 2 * HEIGHT_TOLERANCE_M,
-    )
-    profiles = {pair: profiler.hop(math.hypot(*course)) for pair, course in courses.items()}
-    for level in levels:
-        profiles |= {pair: profiler.cruise(places[pair[0]], places[pair[1]], level) for pair in level.pairs}
-    _check_size(profiles)
-    routes = {pair: _route(pair, profile, profiler, plane, places) for pair, profile in profiles.items()}
+    """A route for each pair, round the zones and along the lines. Flights that keep rule 2 keep the minima.
 
-    sectors = Sectors({pair: profile.flight_steps for pair, profile in profiles.items()})
-    by_id = {port.id: port for port in vertiports}
-    for level in levels:
-        # The tracks as every reader of the file will have them, rounding included.
-        tracks = (np.array(route_track(routes[pair], by_id, profiles[pair].flight_steps)) for pair in level.pairs)
-        _share(sectors, level, [plane.metres(*track.T[:2]) for track in tracks], distance_m, zone_m)
-    links, chains = sectors.links()
+    Of the `shortcuts`, only those are laid that can be, for no more energy than `range_kwh` or the costliest other
+    route. `on_route` is told how many of how many routes are done.
+    """
+    pairs = _checked_pairs(pairs, vertiports)
+    profiler = Profiler(aircraft, step_s, spacing_for(separation, aircraft, step_s))
+    plane, places = _map(vertiports)
+    _check_size([profiler.fewest_level_steps(abs(places[end] - places[start])) + 1 for start, end in pairs])
+    ways = _ways(plane, places, avoid, via, profiler)
+    refuse(vertiports_in_zones(ways))
+
+    wanted = [*pairs, *shortcuts][: limits.MAX_ROUTES]
+    levels = Levels(ways, profiler, wanted, len(pairs))
+    sectors = 0
+    for done, pair in enumerate(wanted):
+        if on_route:
+            on_route(done, len(wanted))
+        is_needed, best = done < len(pairs), levels.best(pair)
+        if best is None:
+            refuse([why_not(pair, ways, levels)] if is_needed else [])
+            continue
+        energy_kwh, own_sectors = _energy_kwh(best[0], profiler), best[0].flight_steps - 1
+        fits = own_sectors <= min(limits.MAX_ROUTE_SECTORS, limits.MAX_TOTAL_SECTORS - sectors)
+        if is_needed or (fits and energy_kwh <= range_kwh):
+            levels.add(*best)
+            sectors, range_kwh = sectors + own_sectors, max(range_kwh, energy_kwh)
+    _check_size([corridor.flight_steps - 1 for corridor in levels.corridors])
+
+    links, chains = named_links(levels.corridors, levels.sectors.chains, places)
+    routes = (_route(*each, profiler, plane) for each in zip(levels.corridors, chains, strict=True))
+    numbers = {name: number for number, name in enumerate(places)}
     return Layout(
         tuple(links),
-        tuple(replace(route, links=tuple(chains[pair])) for pair, route in routes.items()),
+        tuple(sorted(routes, key=lambda route: (numbers[route.origin], numbers[route.destination]))),
+        tuple(zone.table for zone in ways.zones),
+        sum(ways.lanes.are_followed_by(corridor.legs.points) for corridor in levels.corridors),
     )
 
 
-def _route(pair: Pair, profile: Profile, profiler: Profiler, plane: Plane, places: Mapping[str, Floats]) -> RouteTable:
-    start, end = places[pair[0]], places[pair[1]]
-    waypoints = []
-    for step, share in profile.marks:
-        lat, lon = plane.degrees(*(start + share * (end - start)).tolist())
-        waypoints.append((step, round(lat, _DECIMALS), round(lon, _DECIMALS), round(profile.height_m, 3)))
-    cruise_s = profile.cruise_steps * profiler.step_s
-    energy_kwh = profiler.aircraft.energy_kwh(profile.flight_steps * profiler.step_s - cruise_s, cruise_s)
-    return RouteTable(origin=pair[0], destination=pair[1], links=(), energy_kwh=energy_kwh, waypoints=tuple(waypoints))
+def _ways(
+    plane: Plane, places: dict[str, complex], avoid: Sequence[AvoidTable], via: Sequence[Shape], profiler: Profiler
+) -> Ways:
+    radius_m = max(map(abs, places.values())) + DETOUR_M
+    zones = [Zone.on(plane, table, radius_m + _BEYOND_M) for table in avoid]
+    lanes = Lanes([plane.shape(line, radius_m) for line in via])
+    return Ways(places, [zone for zone in zones if not zone.area.is_empty], lanes, profiler, radius_m)
 
 
-def _share(sectors: Sectors, level: Level, tracks: Sequence[Floats], distance_m: float, zone_m: float) -> None:
-    for (first, second, lead), legs in sorted(encounters(tracks, distance_m, zone_m).items()):
-        one, other = level.pairs[first], level.pairs[second]
-        if not sectors.forbid(one, other, lead, legs):
-            raise InputError(
-                f"flights from {one[0]!r} to {one[1]!r} and from {other[0]!r} to {other[1]!r} cannot be kept apart "
-                "at the edge of a terminal zone; expected a larger terminal radius or a smaller horizontal minimum"
-            )
+def _energy_kwh(corridor: Corridor, profiler: Profiler) -> float:
+    return profiler.aircraft.energy_kwh(
+        2 * corridor.climb_steps * profiler.step_s, len(corridor.legs.rows) * profiler.step_s
+    )
+
+
+def _route(corridor: Corridor, links: Sequence[str], profiler: Profiler, plane: Plane) -> RouteTable:
+    """With a waypoint wherever the speed or the course changes."""
+    points = corridor.legs.points
+    is_marked = np.arange(len(points)) % max(1, _WAYPOINT_EVERY_M // profiler.step_m) == 0
+    is_marked[1:-1] |= abs(np.diff(points, 2)) > 0.01
+    is_marked[-1] = True
+    steps = (corridor.climb_steps + np.flatnonzero(is_marked)).tolist()
+    lats, lons = (each.round(_DECIMALS).tolist() for each in plane.degrees(points[is_marked]))
+    return RouteTable(
+        origin=corridor.pair[0],
+        destination=corridor.pair[1],
+        links=tuple(links),
+        energy_kwh=_energy_kwh(corridor, profiler),
+        waypoints=tuple((*mark, round(corridor.height_m, 3)) for mark in zip(steps, lats, lons, strict=True)),
+    )
 
 
 def _checked_pairs(pairs: Iterable[Pair], vertiports: Sequence[VertiportTable]) -> list[Pair]:
@@ -113,34 +142,16 @@ def _checked_pairs(pairs: Iterable[Pair], vertiports: Sequence[VertiportTable]) 
     return unique
 
 
-def _check_room(
-    aircraft: Aircraft, step_s: float, separation: SeparationTable, distance_m: float, tolerance_m: float
-) -> None:
-    # Rule 2 lets a vehicle follow another one step behind, so a step must be worth the minimum.
-    least_step_s = math.ceil((distance_m + _ROUNDING_M) / (aircraft.cruise_mps * math.cos(math.pi / HEADINGS)))
-    if not step_s >= least_step_s:
-        raise InputError(
-            f"at {aircraft.cruise_mps:g} m/s, vehicles one step of {step_s:g} s apart do not keep the horizontal "
-            f"minimum of {separation.horizontal_m:g} m with a margin; expected a step of at least {least_step_s} s, "
-            "a faster vehicle or a smaller minimum"
-        )
-    if not separation.terminal_radius_m >= 2 * tolerance_m:
-        raise InputError(
-            f"the terminal radius is {separation.terminal_radius_m:g} m; expected at least {2 * tolerance_m:g} m, "
-            "because vehicles climb and descend inside it"
-        )
-
-
-def _map(vertiports: Sequence[VertiportTable]) -> tuple[Plane, dict[str, Floats]]:
+def _map(vertiports: Sequence[VertiportTable]) -> tuple[Plane, dict[str, complex]]:
     degrees = {}
     for port in vertiports:
         if port.lat is None or port.lon is None:
             raise InputError(f"vertiport {port.id!r} has no coordinates; expected lat and lon, to lay out corridors")
         degrees[port.id] = port.lat, port.lon
     plane = Plane(list(degrees.values()))
-    places = {name: plane.metres(*place) for name, place in degrees.items()}
-    farthest = max(places, key=lambda name: math.hypot(*places[name]))
-    if (radius_m := math.hypot(*places[farthest])) > MAX_RADIUS_M:
+    places = {name: complex(plane.metres(*place)) for name, place in degrees.items()}
+    farthest = max(places, key=lambda name: abs(places[name]))
+    if (radius_m := abs(places[farthest])) > MAX_RADIUS_M:
         lat, lon = degrees[farthest]
         raise InputError(
             f"vertiport {farthest!r} at lat {lat:g}, lon {lon:g} is {radius_m / 1000:,.0f} km from the middle of the "
@@ -149,8 +160,7 @@ def _map(vertiports: Sequence[VertiportTable]) -> tuple[Plane, dict[str, Floats]
     return plane, places
 
 
-def _check_size(profiles: Mapping[Pair, Profile]) -> None:
-    sectors = [profile.flight_steps - 1 for profile in profiles.values()]
+def _check_size(sectors: Sequence[int]) -> None:
     for where, found, most in (
         ("the longest route", max(sectors), limits.MAX_ROUTE_SECTORS),
         ("the routes together", sum(sectors), limits.MAX_TOTAL_SECTORS),

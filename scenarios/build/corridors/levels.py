@@ -1,48 +1,110 @@
-"""Cruise levels by heading, on each of which all vehicles advance in ranks."""
+"""The choice of a cruise level for each route."""
 
+import cmath
+import heapq
 import math
-from collections import defaultdict
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import cycle
 
 from vertisync.core.quantities import Pair
-from vertisync.scenarios.build.corridors.plane import Floats
+from vertisync.scenarios.build.corridors.encounters import Legs, Traffic
+from vertisync.scenarios.build.corridors.profiles import Profiler
+from vertisync.scenarios.build.corridors.sharing import Merger, Sectors
+from vertisync.scenarios.build.corridors.ways import Ways
 
-HEADINGS = 8
 LOWEST_M = 150.0
+MOST_LEVELS = 32
+# Up to this many routes have a level for each quarter of the compass, and more have one for each eighth.
+# Fewer levels mean shorter climbs, and more sectors to share.
+FEW_ROUTES = 300
+# Two routes that come too close for more gaps between their takeoffs than this meet head-on.
+MOST_GAPS = 3
 
 
 @dataclass(frozen=True)
-class Level:
-    """A cruising height.
+class Corridor:
+    """A route's way through the air. Its descent takes as long as its climb."""
 
-    Lines across `axis`, `spacing_m` apart, are the level's ranks. A cruising vehicle is on one at each step. Vehicles
-    on different ranks are therefore always `spacing_m` apart, whatever their routes. Two routes can only meet on the
-    same rank, that is, for one gap between their takeoffs, and one shared sector forbids it.
-    """
-
+    pair: Pair
     height_m: float
-    axis: tuple[float, float]
-    spacing_m: float
-    pairs: tuple[Pair, ...]
+    climb_steps: int
+    legs: Legs
 
-    def rank(self, place: Floats) -> float:
-        return float(place @ self.axis) / self.spacing_m
+    @property
+    def flight_steps(self) -> int:
+        return 2 * self.climb_steps + len(self.legs.rows)
 
 
-def cruise_levels(courses: Mapping[Pair, Floats], step_m: float, gap_m: float) -> list[Level]:
-    """One level for each eighth of the compass that is flown, the busiest lowest.
+class Levels:
+    """The cruise levels, and the `corridors` laid on them one after another, in the order of their `sectors`.
 
-    `courses` lead from origin to destination. No vehicle covers more than `step_m` in a step.
+    Each part of the compass that the `pairs` fly has a level, the busiest lowest, and so on again further up.
     """
-    groups: dict[int, dict[Pair, float]] = defaultdict(dict)
-    for pair, (east, north) in courses.items():
-        heading = math.atan2(east, north) % math.tau
-        groups[min(int(heading / math.tau * HEADINGS), HEADINGS - 1)][pair] = heading
-    levels = []
-    for index, group in enumerate(sorted(groups, key=lambda group: (-len(groups[group]), group))):
-        least, most = min(groups[group].values()), max(groups[group].values())
-        middle, spacing_m = (least + most) / 2, step_m * math.cos((most - least) / 2)
-        axis = math.sin(middle), math.cos(middle)
-        levels.append(Level(LOWEST_M + index * gap_m, axis, spacing_m, tuple(groups[group])))
-    return levels
+
+    def __init__(self, ways: Ways, profiler: Profiler, pairs: Sequence[Pair], needed: int) -> None:
+        """The first so many of the pairs are `needed`, and settle which part is the busiest."""
+        self.corridors: list[Corridor] = []
+        self.sectors = Sectors()
+        self._ways, self._profiler = ways, profiler
+        self._parts = 4 if len(pairs) <= FEW_ROUTES else 8
+        first, every = (Counter(map(self._part, each)) for each in (pairs[:needed], pairs))
+        parts = sorted(every, key=lambda part: (-first[part], -every[part], part))
+        heights_m = [LOWEST_M + index * profiler.spacing.level_gap_m for index in range(MOST_LEVELS)]
+        self._part_at = dict(zip(heights_m, cycle(parts)))
+        self._own_m = dict(zip(parts, heights_m, strict=False))
+        self._climb_steps = {height_m: profiler.climb_steps(height_m) for height_m in heights_m}
+        self._traffic = {height_m: Traffic(profiler.spacing) for height_m in heights_m}
+
+    def open_to(self, pair: Pair) -> list[float]:
+        """The heights to which a vehicle can climb at both ends."""
+        top_m = min(map(self._ways.top_m, pair))
+        return [height_m for height_m in self._traffic if height_m <= top_m]
+
+    def best(self, pair: Pair) -> tuple[Corridor, Merger] | None:
+        """On the first level that can take the route, and where it meets none head-on if that can be helped."""
+        head_on = None
+        for height_m in self._by_preference(pair):
+            if (legs := self._ways.level_flight(pair, height_m)) is None:
+                continue
+            corridor = Corridor(pair, height_m, self._climb_steps[height_m], legs)
+            encounters = self._traffic[height_m].encounters(legs)
+            is_head_on = max(Counter(route for route, _ in encounters).values(), default=0) > MOST_GAPS
+            if is_head_on and head_on:
+                continue
+            if (merger := self.sectors.merger(corridor.flight_steps, corridor.climb_steps, encounters)) is not None:
+                if not is_head_on:
+                    return corridor, merger
+                head_on = corridor, merger
+        return head_on
+
+    def add(self, corridor: Corridor, merger: Merger) -> None:
+        route = self.sectors.add(corridor.flight_steps, merger)
+        self._traffic[corridor.height_m].add(route, corridor.legs, corridor.climb_steps)
+        self.corridors.append(corridor)
+
+    def _by_preference(self, pair: Pair) -> Iterator[float]:
+        """The quickest first, and of those the nearest in heading. A level below its own is not quicker for that alone.
+
+        The way on a level is sought only when a straight one there would be next.
+        """
+        part, places = self._part(pair), self._ways.places
+        own_steps = self._climb_steps[self._own_m[part]]
+        straight_steps = self._profiler.fewest_level_steps(abs(places[pair[1]] - places[pair[0]]))
+        queue = []
+        for height_m in self.open_to(pair):
+            turn = abs(math.remainder(self._part_at[height_m] - part, self._parts))
+            queue.append((2 * max(self._climb_steps[height_m], own_steps) + straight_steps, turn, height_m, False))
+        heapq.heapify(queue)
+        while queue:
+            steps, turn, height_m, is_sought = heapq.heappop(queue)
+            if is_sought:
+                yield height_m
+            elif (cost_m := self._ways.least_cost_m(pair, height_m)) is not None:
+                detour_steps = self._profiler.fewest_level_steps(cost_m) - straight_steps
+                heapq.heappush(queue, (steps + detour_steps, turn, height_m, True))
+
+    def _part(self, pair: Pair) -> int:
+        heading = cmath.phase(self._ways.places[pair[1]] - self._ways.places[pair[0]])
+        return math.floor(heading / math.tau * self._parts) % self._parts

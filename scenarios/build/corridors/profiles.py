@@ -1,75 +1,89 @@
-"""A route seen from the side: climb, cruise and descent along the straight line between two vertiports."""
+"""A route seen from the side: a steep climb, level flight from corner to corner, and a steep descent."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
 
 from vertisync.scenarios.build.corridors.aircraft import Aircraft
-from vertisync.scenarios.build.corridors.levels import LOWEST_M, Level
-from vertisync.scenarios.build.corridors.plane import Floats
+from vertisync.scenarios.build.corridors.encounters import Legs
+from vertisync.scenarios.build.corridors.plane import Floats, Vectors
+from vertisync.scenarios.build.corridors.spacing import Spacing
 
-# A vehicle that starts from a hover averages no more than this share of its cruise speed in the climb.
-CLIMB_SPEED_SHARE = 0.5
 ACCELERATION_MPS2 = 2.0
-
-# The least ground that a climb or a descent covers.
-RUN_UP_RANKS = 0.4
-
-
-@dataclass(frozen=True)
-class Profile:
-    """A flight's climb, cruise and descent.
-
-    `marks` are the steps after takeoff at which the speed changes, each with the share of the way flown. The first is
-    the top of the climb and the last the start of the descent; both are at `height_m`.
-    """
-
-    marks: tuple[tuple[int, float], ...]
-    height_m: float
-    flight_steps: int
-
-    @property
-    def cruise_steps(self) -> int:
-        return self.marks[-1][0] - self.marks[0][0]
+# However long a step is, a vehicle leaves and reaches the top of a vertiport no faster than this.
+FIRST_LEG_MPS = 30.0
 
 
 @dataclass(frozen=True)
 class Profiler:
-    """The maker of flight profiles, which keeps every climb and descent within `reach_m` of its vertiport."""
+    """The maker of flight profiles, which cuts a way into steps."""
 
     aircraft: Aircraft
     step_s: float
-    reach_m: float
+    spacing: Spacing
 
-    def hop(self, length_m: float) -> Profile:
-        """Up and down again, between vertiports whose terminal zones meet."""
-        steps = self._climb_steps(LOWEST_M, length_m / 2)
-        return Profile(((steps, 0.5),), LOWEST_M, 2 * steps)
+    @property
+    def step_m(self) -> float:
+        return self.aircraft.cruise_mps * self.step_s
 
-    def cruise(self, start: Floats, end: Floats, level: Level) -> Profile:
-        """Climb to the farthest rank in reach, cruise from rank to rank, and descend likewise.
+    @cached_property
+    def first_leg_m(self) -> float:
+        return float(self._longest_legs_m(1)[0])
 
-        Where that rank leaves no room to gather speed, the climb ends beyond it, and the vehicle flies one
-        slower step to fall in with the next.
+    def climb_steps(self, height_m: float) -> int:
+        """The steps of a climb, or of a descent."""
+        seconds = max(height_m / self.aircraft.climb_mps, math.sqrt(2 * self.spacing.reach_m / ACCELERATION_MPS2))
+        return math.ceil(seconds / self.step_s - 1e-9)
+
+    def fewest_level_steps(self, length_m: float) -> int:
+        """No way of this length takes fewer."""
+        level_m = length_m - 2 * self.spacing.reach_m
+        lost_m = 2 * (self.step_m - max(self.first_leg_m, self.spacing.en_route_m, self.spacing.terminal_m))
+        return math.ceil((level_m + lost_m * (level_m > self.step_m)) / self.step_m - 1e-6) if level_m > 0 else 0
+
+    def level_flight(self, way: Vectors, reaches_m: tuple[float, float]) -> Legs | None:
+        """From the top of the climb to the start of the descent, which cover at most `reaches_m` of ground.
+
+        None if vehicles that follow each other along this way would come too close.
         """
-        length_m = math.dist(start, end)
-        start_rank, end_rank = level.rank(start), level.rank(end)
-        ranks = end_rank - start_rank
-        reach = ranks * self.reach_m / length_m
-        run_up = min(RUN_UP_RANKS, reach / 2)
-        least, most = start_rank + run_up, end_rank - run_up
-        first, last = math.floor(start_rank + reach), math.ceil(end_rank - reach)
-        corners = {first, last, max(first, math.ceil(least)), min(last, math.floor(most))}
-        shares = {rank: (min(max(rank, least), most) - start_rank) / ranks for rank in sorted(corners)}
-        climb = self._climb_steps(level.height_m, shares[first] * length_m)
-        descent = self._climb_steps(level.height_m, (1 - shares[last]) * length_m)
-        marks = tuple((climb + rank - first, share) for rank, share in shares.items())
-        return Profile(marks, level.height_m, climb + last - first + descent)
+        if len(way) == 2 and abs(way[1] - way[0]) <= sum(reaches_m):
+            top = way[0] + (way[1] - way[0]) * reaches_m[0] / (sum(reaches_m) or 1)
+            return Legs.along(np.array([top]), way, self.spacing)
+        corners = way.copy()
+        for end, inward, reach_m in zip((0, -1), (1, -2), reaches_m, strict=True):
+            side = way[inward] - way[end]
+            room_m = abs(side) - self.spacing.terminal_m if len(way) > 2 else reach_m
+            corners[end] += side / abs(side) * min(max(room_m, 0), reach_m)
+        options = (Legs.along(points, way, self.spacing) for points in self._cuts(corners))
+        return next((legs for legs in options if legs.can_be_followed(self.spacing)), None)
 
-    def _climb_steps(self, height_m: float, distance_m: float) -> int:
-        aircraft = self.aircraft
-        seconds = max(
-            height_m / aircraft.climb_mps,
-            distance_m / (CLIMB_SPEED_SHARE * aircraft.cruise_mps),
-            aircraft.cruise_mps / ACCELERATION_MPS2,
-        )
-        return math.ceil(seconds / self.step_s)
+    def _cuts(self, corners: Vectors) -> Iterator[Vectors]:
+        """A point for each step, every corner among them. The legs at either end take up most of the slack."""
+        sides = np.diff(corners)
+        lengths_m, spacing = abs(sides), self.spacing
+        for first_m in (spacing.terminal_m, max(spacing.terminal_m, spacing.en_route_m)):
+            counts = np.ceil(lengths_m / self.step_m).astype(int)
+            while True:
+                side = np.repeat(np.arange(len(sides)), counts)
+                most_m = np.maximum(self._longest_legs_m(len(side)), first_m)
+                if not (too_few := np.bincount(side, most_m) < lengths_m - 1e-6).any():
+                    break
+                counts[too_few.argmax()] += 1
+            least_m = np.where(most_m < self.step_m, first_m, max(spacing.terminal_m, spacing.en_route_m)) + 1
+            least_m = np.minimum(least_m, most_m - 1e-3)
+            low_m, high_m = np.bincount(side, least_m), np.bincount(side, most_m)
+            legs_m = least_m + (most_m - least_m) * np.maximum((lengths_m - low_m) / (high_m - low_m), 0)[side]
+            moves = (sides / np.bincount(side, legs_m))[side] * legs_m
+            yield corners[0] + np.concatenate([[0], moves.cumsum()])
+
+    def _longest_legs_m(self, count: int) -> Floats:
+        """What a vehicle can cover in each of so many steps, from a hover to a hover."""
+        cruise_mps, seconds = self.aircraft.cruise_mps, self.step_s * np.arange(count + 1)
+        gathering_s = np.minimum(seconds, cruise_mps / ACCELERATION_MPS2)
+        lost_m = cruise_mps * gathering_s - ACCELERATION_MPS2 * gathering_s**2 / 2
+        legs_m: Floats = self.step_m - np.diff(lost_m)
+        legs_m[0] = min(legs_m[0], FIRST_LEG_MPS * self.step_s)
+        return np.minimum(legs_m, legs_m[::-1])

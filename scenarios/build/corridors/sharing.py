@@ -1,66 +1,78 @@
-"""Sectors that several routes share, and the links that follow from them."""
+"""Sectors that several routes share."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import count, groupby
+from collections.abc import Iterator, Sequence
 from typing import TypeAlias
 
-from vertisync.core.quantities import Pair
-from vertisync.scenarios.schema import LinkTable
+from vertisync.scenarios.build.corridors.encounters import Encounters
 
-# The routes that fly through a sector, each with the step after its takeoff at which it is there.
-Users: TypeAlias = dict[Pair, int]
+# The routes that fly through a sector, by number, each with the step after its takeoff at which it is there.
+Users: TypeAlias = dict[int, int]
+# For steps of a new route, the sectors that it would share then.
+Merger: TypeAlias = dict[int, list[Users]]
 
 
 class Sectors:
-    """The sectors of all routes, merged wherever two come too close. Every route starts with sectors of its own."""
+    """The sectors of the routes laid so far, merged wherever two come too close.
 
-    def __init__(self, flight_steps: Mapping[Pair, int]) -> None:
-        self._chains: dict[Pair, dict[int, Users]] = {
-            pair: {step: {pair: step} for step in range(1, steps)} for pair, steps in flight_steps.items()
-        }
+    `chains` has each route's in the order flown, from one step after its takeoff.
+    """
 
-    def forbid(self, one: Pair, other: Pair, lead: int, legs: Sequence[int]) -> bool:
-        """Let rule 2 forbid a takeoff on `other` `lead` steps after one on `one`; False if no sector can.
+    def __init__(self) -> None:
+        self.chains: list[list[Users]] = []
 
-        The sector lies at an end of one of the `legs` of `one` if it can, and has as few users as it can.
+    def merger(self, flight_steps: int, climb_steps: int, encounters: Encounters) -> Merger | None:
+        """How rule 2 can be made to forbid a new route's encounters; None if no way is found.
+
+        One shared sector forbids one gap between two takeoffs. It lies at the encounter if it can, and has as few
+        users as it can.
         """
-        ours, theirs = self._chains[one], self._chains[other]
-        choices = {step: (users, theirs[step - lead]) for step, users in ours.items() if step - lead in theirs}
-        if any(first is second for first, second in choices.values()):
-            return True
+        joined: Merger = {}
+        users: dict[int, Users] = {}
+        # The sectors that the new route joins, and the encounters that these forbid.
+        taken: set[int] = set()
+        forbidden: set[tuple[int, int]] = set()
+        for (other, lead), legs in sorted(encounters.items(), key=lambda item: len(item[1])):
+            if (other, lead) in forbidden:
+                continue
+            chain, shift = self.chains[other], climb_steps + lead
+            near = [climb_steps + leg + end for leg in legs for end in (0, 1)]
+            best = None
+            for steps in _nearest_first(near, max(1, 1 + shift), min(flight_steps - 1, len(chain) + shift)):
+                options = [
+                    (len(sector) * (1 + len(users.get(step, ()))), step)
+                    for step in steps
+                    # A route flies through a sector only once.
+                    if id(sector := chain[step - shift - 1]) not in taken
+                    and sector.keys().isdisjoint(users.get(step, ()))
+                ]
+                if best := min(options, default=None):
+                    break
+            if best is None:
+                return None
+            _, step = best
+            sector = chain[step - shift - 1]
+            joined.setdefault(step, []).append(sector)
+            users.setdefault(step, {}).update(sector)
+            taken.add(id(sector))
+            forbidden.update((route, step - climb_steps - its_step) for route, its_step in sector.items())
+        return joined
 
-        def cost(step: int) -> tuple[bool, int]:
-            return step not in legs and step - 1 not in legs, sum(map(len, choices[step]))
-
-        for step in sorted(choices, key=cost):
-            smaller, larger = sorted(choices[step], key=len)
-            # A route flies through a sector only once.
-            if larger.keys().isdisjoint(smaller):
-                larger |= smaller
-                for pair, its_step in smaller.items():
-                    self._chains[pair][its_step] = larger
-                return True
-        return False
-
-    def links(self) -> tuple[list[LinkTable], dict[Pair, list[str]]]:
-        """All links, and each route's. A shared sector is a link `x1`, `x2`, ...; the rest are named by route."""
-        shared: dict[int, str] = {}
-        own: dict[str, int] = {}
-        chains: dict[Pair, list[str]] = {}
-        for pair, chain in self._chains.items():
-            names = chains[pair] = []
-            for is_shared, run in groupby(chain.values(), key=lambda users: len(users) > 1):
-                if is_shared:
-                    names += (shared.setdefault(id(users), f"x{len(shared) + 1}") for users in run)
-                else:
-                    names.append(next(name for name in _names(pair) if name not in own))
-                    own[names[-1]] = len(list(run))
-        lengths = own | dict.fromkeys(shared.values(), 1)
-        return [LinkTable(id=name, sectors=sectors) for name, sectors in lengths.items()], chains
+    def add(self, flight_steps: int, merger: Merger) -> int:
+        """Returns the new route's number."""
+        route = len(self.chains)
+        self.chains.append([{route: step} for step in range(1, flight_steps)])
+        for step, sectors in merger.items():
+            largest, *others = sorted([*sectors, self.chains[route][step - 1]], key=len, reverse=True)
+            for sector in others:
+                largest |= sector
+                for user, its_step in sector.items():
+                    self.chains[user][its_step - 1] = largest
+        return route
 
 
-def _names(pair: Pair) -> Iterable[str]:
-    # A leading minus would mean "backwards".
-    name = ">".join(pair).lstrip("-")
-    yield name
-    yield from (f"{name}.{number}" for number in count(2))
+def _nearest_first(near: Sequence[int], first: int, last: int) -> Iterator[Sequence[int]]:
+    """The steps from `first` to `last` in batches, beginning with the `near` ones."""
+    yield near
+    low, high = min(near), max(near)
+    for away in range(1, max(low - first, last - high) + 1):
+        yield [step for step in (low - away, high + away) if first <= step <= last]
