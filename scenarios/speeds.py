@@ -17,6 +17,8 @@ TOO_SLOW = 0.4
 _CRUISE_LEGS = 3
 _CRUISE_SHARE = 0.9
 _LEAST_CRUISE_MPS = 8.0
+# And it is too slow only with this many, since a few short legs may lie between corners.
+_SLOW_LEGS = 6
 
 
 def odd_speed_notes(document: ScenarioFile, system: System) -> Iterator[str]:
@@ -25,14 +27,15 @@ def odd_speed_notes(document: ScenarioFile, system: System) -> Iterator[str]:
         return
     routes = system.network.routes
     speeds = [_top_speed_mps(route, system.clock.step_s) for route in routes]
-    cruising = sorted(top_mps for top_mps, cruises in speeds if cruises)
+    cruising = sorted(top_mps for top_mps, legs in speeds if legs >= _CRUISE_LEGS)
     odd = []
-    for table, route, (top_mps, cruises) in zip(document.routes, routes, speeds, strict=True):
+    for table, route, (top_mps, legs) in zip(document.routes, routes, speeds, strict=True):
+        cruises = legs >= _CRUISE_LEGS
         if table.waypoints and (others := len(cruising) - cruises):
             # Of two in the middle the slower, since a track that is bent by hand gets faster.
             middle = (others - 1) // 2
             usual_mps = cruising[middle + (cruises and bisect_left(cruising, top_mps) <= middle)]
-            if top_mps > TOO_FAST * usual_mps or (cruises and top_mps < TOO_SLOW * usual_mps):
+            if top_mps > TOO_FAST * usual_mps or (legs >= _SLOW_LEGS and top_mps < TOO_SLOW * usual_mps):
                 odd.append((top_mps, usual_mps, route))
     if odd:
         top_mps, usual_mps, route = max(odd, key=lambda each: each[0])
@@ -44,9 +47,8 @@ def odd_speed_notes(document: ScenarioFile, system: System) -> Iterator[str]:
         )
 
 
-def _top_speed_mps(route: Route, step_s: float) -> tuple[float, bool]:
-    """And whether it cruises."""
-    legs_m = [abs(offset_m(start, end)) for start, end in pairwise(route.track)]
-    longest_m = max(legs_m, default=0)
-    at_speed = sum(leg_m > _CRUISE_SHARE * longest_m for leg_m in legs_m)
-    return longest_m / step_s, at_speed >= _CRUISE_LEGS and longest_m > _LEAST_CRUISE_MPS * step_s
+def _top_speed_mps(route: Route, step_s: float) -> tuple[float, int]:
+    """And the legs that are flown at nearly that speed, unless it is that of a climb."""
+    speeds_mps = [abs(offset_m(start, end)) / step_s for start, end in pairwise(route.track)]
+    top_mps = max(speeds_mps, default=0)
+    return top_mps, sum(each > max(_CRUISE_SHARE * top_mps, _LEAST_CRUISE_MPS) for each in speeds_mps)

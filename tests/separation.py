@@ -23,12 +23,12 @@ def rule_2_allows(first, second, lead):
     return not (meet or swap)
 
 
-def unsafe_takeoffs(system, off_track_m=0.0, off_height_m=0.0):
-    """Every (pair, pair, lead) that rule 2 allows and that breaks the minima outside the terminal zones.
+def unsafe_takeoffs(system, off_track_m=0.0, off_height_m=0.0, minima=None):
+    """Every (pair, pair, lead) that rule 2 allows and that breaks the minima, by default those outside the zones.
 
     Each vehicle may be off its track by the given distances. Time is sampled many times a step.
     """
-    network, minima = system.network, system.separation
+    network, minima = system.network, minima or system.separation.en_route
     ports = KDTree(on_the_ground(*np.array([(port.lat, port.lon) for port in network.vertiports]).T))
     rows = []
     for index, route in enumerate(network.routes):
@@ -38,7 +38,7 @@ def unsafe_takeoffs(system, off_track_m=0.0, off_height_m=0.0):
         sampled = [np.interp(ticks / SAMPLES_PER_STEP, np.arange(len(lat)), column) for column in columns]
         rows.append(np.column_stack([*sampled, np.full(len(ticks), index), *divmod(ticks, SAMPLES_PER_STEP)]))
     rows = np.concatenate(rows)
-    rows = rows[ports.query(rows[:, :3])[0] > minima.terminal_radius_m - off_track_m]
+    rows = rows[ports.query(rows[:, :3])[0] > minima.radius_m - off_track_m]
     close = set()
     for moment in range(SAMPLES_PER_STEP):
         now = rows[rows[:, 6] == moment]

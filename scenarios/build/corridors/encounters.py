@@ -91,7 +91,7 @@ def _share_inside(starts: Vectors, moves: Vectors, radius_m: float) -> Floats:
 
 def _neighbours(rows: np.ndarray, middles: Vectors, moves: Vectors, spacing: Spacing) -> tuple[Indices, Indices]:
     """Pairs of one of the `rows` and one of some other legs, among which are all that come too close."""
-    distance_m, found = max(spacing.en_route_m, spacing.terminal_m), [np.empty((2, 0), np.intp)]
+    distance_m, found = spacing.widest_m, [np.empty((2, 0), np.intp)]
     reach_m = distance_m + abs(moves).max(initial=0) / 2
     for first in range(0, len(rows), _LEGS_AT_ONCE):
         batch = rows[first : first + _LEGS_AT_ONCE]

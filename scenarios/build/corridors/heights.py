@@ -36,8 +36,8 @@ def _height_m(properties: Mapping[str, str], limit: str, default_m: float) -> fl
             return _WORDS[text]
         if not (value := _VALUE.fullmatch(text)):
             raise InputError(
-                f"found {quoted(heading)} = {quoted(cell)}; expected a height above the pads, such as 300 or '1000 ft', "
-                "and not above the sea or a flight level"
+                f"found {quoted(heading)} = {quoted(cell)}; expected a height above the pads, such as 300 or "
+                "'1000 ft', and not above the sea or a flight level"
             )
         return round(float(value["number"]) * _UNITS[value["unit"] or named["unit"] or "m"], 1)
     return default_m

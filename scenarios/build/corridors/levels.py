@@ -101,8 +101,8 @@ class Levels:
             steps, turn, height_m, is_sought = heapq.heappop(queue)
             if is_sought:
                 yield height_m
-            elif (cost_m := self._ways.least_cost_m(pair, height_m)) is not None:
-                detour_steps = self._profiler.fewest_level_steps(cost_m) - straight_steps
+            elif way := self._ways.shortest(pair, height_m):
+                detour_steps = self._profiler.fewest_level_steps(way.cost_m) - straight_steps
                 heapq.heappush(queue, (steps + detour_steps, turn, height_m, True))
 
     def _part(self, pair: Pair) -> int:

@@ -42,10 +42,11 @@ def named_links(
     routes: list[list[str]] = []
     for corridor, chain in zip(corridors, chains, strict=True):
         routes.append([])
+        # A leading minus would mean "backwards".
+        own = ">".join(corridor.pair).lstrip("-")
         for is_shared, run in groupby(chain, key=lambda users: len(users) > 1):
-            # A leading minus would mean "backwards".
-            own = ">".join(corridor.pair).lstrip("-")
-            routes[-1] += map(shared_link, run) if is_shared else [new_link(own, len(list(run)))]
+            sectors = list(run)
+            routes[-1] += map(shared_link, sectors) if is_shared else [new_link(own, len(sectors))]
     return [LinkTable(id=name, sectors=sectors) for name, sectors in lengths.items()], routes
 
 

@@ -69,6 +69,9 @@ class Obstacles:
             clear[clear] = ~shapely.intersects(self.keep_out, lines)
         return clear
 
+    def are_missed_by(self, way: Vectors) -> bool:
+        return bool(self.keep_out.is_empty or not self.keep_out.intersects(shapely.linestrings(as_xy(way))))
+
     def clearance_m(self, places: Vectors) -> Floats:
         """How far each place is from the nearest zone."""
         if self._area.is_empty:

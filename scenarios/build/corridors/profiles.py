@@ -1,7 +1,6 @@
 """A route seen from the side: a steep climb, level flight from corner to corner, and a steep descent."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -39,9 +38,9 @@ class Profiler:
         return math.ceil(seconds / self.step_s - 1e-9)
 
     def fewest_level_steps(self, length_m: float) -> int:
-        """No way of this length takes fewer."""
+        """About the steps that a way of this length takes without corners."""
         level_m = length_m - 2 * self.spacing.reach_m
-        lost_m = 2 * (self.step_m - max(self.first_leg_m, self.spacing.en_route_m, self.spacing.terminal_m))
+        lost_m = 2 * (self.step_m - self.first_leg_m)
         return math.ceil((level_m + lost_m * (level_m > self.step_m)) / self.step_m - 1e-6) if level_m > 0 else 0
 
     def level_flight(self, way: Vectors, reaches_m: tuple[float, float]) -> Legs | None:
@@ -57,27 +56,34 @@ class Profiler:
             side = way[inward] - way[end]
             room_m = abs(side) - self.spacing.terminal_m if len(way) > 2 else reach_m
             corners[end] += side / abs(side) * min(max(room_m, 0), reach_m)
-        options = (Legs.along(points, way, self.spacing) for points in self._cuts(corners))
+        # Under a small terminal radius, even a vehicle that gathers speed must get well clear of the next.
+        apart_m = self.spacing.terminal_m, self.spacing.widest_m, (self.spacing.widest_m + self.step_m) / 2, self.step_m
+        options = (Legs.along(self._cut(corners, first_m + 1), way, self.spacing) for first_m in apart_m)
         return next((legs for legs in options if legs.can_be_followed(self.spacing)), None)
 
-    def _cuts(self, corners: Vectors) -> Iterator[Vectors]:
-        """A point for each step, every corner among them. The legs at either end take up most of the slack."""
+    def _cut(self, corners: Vectors, first_m: float) -> Vectors:
+        """A point for each step, every corner among them.
+
+        The legs on which a vehicle gathers speed or brakes take up most of the slack, down to `first_m` if they can.
+        """
         sides = np.diff(corners)
-        lengths_m, spacing = abs(sides), self.spacing
-        for first_m in (spacing.terminal_m, max(spacing.terminal_m, spacing.en_route_m)):
-            counts = np.ceil(lengths_m / self.step_m).astype(int)
-            while True:
-                side = np.repeat(np.arange(len(sides)), counts)
-                most_m = np.maximum(self._longest_legs_m(len(side)), first_m)
-                if not (too_few := np.bincount(side, most_m) < lengths_m - 1e-6).any():
-                    break
-                counts[too_few.argmax()] += 1
-            least_m = np.where(most_m < self.step_m, first_m, max(spacing.terminal_m, spacing.en_route_m)) + 1
-            least_m = np.minimum(least_m, most_m - 1e-3)
-            low_m, high_m = np.bincount(side, least_m), np.bincount(side, most_m)
-            legs_m = least_m + (most_m - least_m) * np.maximum((lengths_m - low_m) / (high_m - low_m), 0)[side]
-            moves = (sides / np.bincount(side, legs_m))[side] * legs_m
-            yield corners[0] + np.concatenate([[0], moves.cumsum()])
+        lengths_m, counts = abs(sides), np.ceil(abs(sides) / self.step_m).astype(int)
+        while True:
+            side = np.repeat(np.arange(len(sides)), counts)
+            longest_m = self._longest_legs_m(len(side))
+            most_m = np.clip(longest_m, first_m, self.step_m)
+            if not (too_few := np.bincount(side, most_m) < lengths_m - 1e-6).any():
+                break
+            counts[too_few.argmax()] += 1
+        least_m = np.where(
+            longest_m < self.step_m - 1e-6, min(first_m, self.spacing.widest_m + 1), self.spacing.widest_m + 1
+        )
+        least_m = np.minimum(least_m, most_m - 1e-3)
+        low_m, high_m = np.bincount(side, least_m), np.bincount(side, most_m)
+        legs_m = least_m + (most_m - least_m) * np.maximum((lengths_m - low_m) / (high_m - low_m), 0)[side]
+        moves = (sides / np.bincount(side, legs_m))[side] * legs_m
+        points: Vectors = corners[0] + np.concatenate([[0], moves.cumsum()])
+        return points
 
     def _longest_legs_m(self, count: int) -> Floats:
         """What a vehicle can cover in each of so many steps, from a hover to a hover."""

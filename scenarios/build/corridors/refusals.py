@@ -33,7 +33,7 @@ def why_not(pair: Pair, ways: Ways, levels: Levels) -> str:
         return _cut_off(pair, ways, heights_m[-1])
     if all(ways.level_flight(pair, height_m) is None for height_m, _ in found):
         height_m, way = found[0]
-        line = shapely.linestrings(as_xy(way))
+        line = shapely.linestrings(as_xy(way.corners))
         beside = [zone for zone in ways.zones if zone.is_at(height_m) and zone.area.dwithin(line, _BESIDE_M)]
         return (
             f"found no way {route}{f' past {_named(beside)}' * bool(beside)} on which vehicles one step apart stay "

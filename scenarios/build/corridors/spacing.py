@@ -36,6 +36,10 @@ class Spacing:
     reach_m: float
     level_gap_m: float
 
+    @property
+    def widest_m(self) -> float:
+        return max(self.en_route_m, self.terminal_m)
+
 
 def with_terminal_minima(table: SeparationTable) -> SeparationTable:
     """The minima of a built scenario, in which the terminal ones always apply."""
@@ -64,7 +68,7 @@ def spacing_for(table: SeparationTable, aircraft: Aircraft, step_s: float) -> Sp
         level_gap_m=max(en_route.vertical_m, terminal.vertical_m) + 2 * HEIGHT_TOLERANCE_M,
     )
     # Rule 2 lets a vehicle follow another one step behind, so a step must be worth the minimum.
-    least_step_s = math.ceil(_SLACK * max(spacing.en_route_m, spacing.terminal_m) / aircraft.cruise_mps)
+    least_step_s = math.ceil(_SLACK * spacing.widest_m / aircraft.cruise_mps)
     if not step_s >= least_step_s:
         raise InputError(
             f"at {aircraft.cruise_mps:g} m/s, vehicles one step of {step_s:g} s apart do not keep the horizontal "

@@ -20,14 +20,18 @@ TIME_WEIGHT = 0.1
 # The search goes on to more places for the corners while the way costs this much more than the shortest.
 GOOD_ENOUGH = 1.02
 
-# Places to try in place of a corner, in en-route spacings: along the way, and j outward from the turn.
+# The search knows the lengths of the legs only roughly. Where its way proves too tight, it asks for more room.
+_ROOMS = (1.0, 1.25, 1.6)
+# Places to try in place of a corner, in multiples of the widest spacing: along the way, and j outward from the turn.
 _FEW = np.array([0, 0.12j, 0.35j, -0.6 + 0.1j, 0.6 + 0.1j])
 _RINGS = np.outer([0.3, 0.65, 1.25], np.exp(1j * np.radians([0, 30, 60, 90, 120, 150, 180, 215, 325]))).ravel()
 _MANY = np.concatenate([_FEW, _RINGS])
 _WIDE = np.concatenate([_MANY, np.outer([0.9, 1.8, 2.6], np.exp(1j * np.radians(np.arange(15, 360, 30)))).ravel()])
-# A side may leave out the corners of this many steps of the shortest way.
-_SHORTCUT_STEPS = 2
-_MOST_SIDES = 150_000
+# A side may leave out the corners of a stretch this many spacings long.
+_SHORTCUT_SPACINGS = 5
+_MOST_SIDES = 60_000
+# A point at which the shortest way turns less than this is tried only as it is.
+_STRAIGHT_RAD = 1e-3
 
 
 @dataclass(frozen=True)
@@ -43,17 +47,20 @@ class Turns:
         if len(shortest) == 2:
             yield shortest
             return
-        for room in (1.0, 1.25, 1.6):
-            best, least_m = None, np.inf
-            for offsets in (_FEW, _MANY, _WIDE):
-                way = self._cheapest(shortest, offsets, room)
-                if way is not None and (cost_m := self.lanes.cost_m(way)) < least_m:
-                    best, least_m = way, cost_m
-                if least_m < GOOD_ENOUGH * self.lanes.cost_m(shortest) or (best is not None and offsets is _MANY):
-                    break
-            if best is None:
+        for room in _ROOMS:
+            if (way := self._best(shortest, room)) is None:
                 return
-            yield best
+            yield way
+
+    def _best(self, shortest: Vectors, room: float) -> Vectors | None:
+        """More places are tried while that may pay. A winding line costs more than a track can, whatever is tried."""
+        found, enough_m = [], np.inf if self.lanes else GOOD_ENOUGH * self.lanes.cost_m(shortest)
+        for offsets in (_FEW, _MANY, _WIDE):
+            if (way := self._cheapest(shortest, offsets, room)) is not None:
+                found.append(way)
+                if self.lanes.cost_m(way) < enough_m or offsets is _MANY:
+                    break
+        return min(found, key=self.lanes.cost_m, default=None)
 
     def _cheapest(self, shortest: Vectors, offsets: Vectors, room: float) -> Vectors | None:
         """By dynamic programming over the sides, since whether a turn can be flown depends on two of them."""
@@ -86,17 +93,20 @@ class Turns:
         """The ends and the places to try, in the order of the way; and the corner that each belongs to."""
         courses = np.exp(1j * np.angle(np.diff(shortest)))
         ahead = np.exp(1j * np.angle(courses[:-1] + courses[1:]))[:, None]
-        outward = -1j * ahead * np.where((courses[1:] / courses[:-1]).imag > 0, 1, -1)[:, None]
-        offsets = np.sort(offsets) * self.profiler.spacing.en_route_m
+        turns = np.angle(courses[1:] / courses[:-1])[:, None]
+        outward = -1j * ahead * np.where(turns > 0, 1, -1)
+        offsets = np.sort(offsets) * self.profiler.spacing.widest_m
         around = shortest[1:-1, None] + offsets.real * ahead + offsets.imag * outward
-        is_free = self.obstacles.are_free(around)
+        is_free = self.obstacles.are_free(around) & ((abs(turns) > _STRAIGHT_RAD) | (offsets == 0))
         places = np.concatenate([shortest[:1], around[is_free], shortest[-1:]])
         return places, np.concatenate([[0], 1 + np.nonzero(is_free)[0], [len(shortest) - 1]])
 
     def _sides(self, shortest: Vectors, corner: Indices) -> tuple[Indices, Indices]:
         """The pairs of places that a side may join, by their start. Too many are thinned out evenly."""
         flown_m = np.concatenate([[0], abs(np.diff(shortest)).cumsum()])
-        skipped_m = flown_m[np.minimum(corner + 1, len(shortest) - 1)] + _SHORTCUT_STEPS * self.profiler.step_m
+        skipped_m = (
+            flown_m[np.minimum(corner + 1, len(shortest) - 1)] + _SHORTCUT_SPACINGS * self.profiler.spacing.widest_m
+        )
         stops = np.searchsorted(corner, np.searchsorted(flown_m, skipped_m), side="right")
         counts = stops - np.arange(len(corner)) - 1
         stride = 1 + counts.sum() // _MOST_SIDES
@@ -119,7 +129,7 @@ class Turns:
         """Whether vehicles a step apart on each side are separated."""
         spacing, apart_m = self.profiler.spacing, self._apart_m(places)
         is_at_an_end = (starts == 0) | (ends == len(places) - 1)
-        least_m = np.where(steps > 1, spacing.en_route_m, np.maximum(apart_m[starts], apart_m[ends]))
+        least_m = np.where(steps > 1, spacing.widest_m, np.maximum(apart_m[starts], apart_m[ends]))
         return np.where(
             is_at_an_end, abs(places[ends] - places[starts]) > spacing.terminal_m, abs(legs) > room * least_m
         )
@@ -128,7 +138,7 @@ class Turns:
         """What a vehicle that has passed each place must keep from one that has not."""
         spacing = self.profiler.spacing
         is_terminal = np.minimum(abs(places - places[0]), abs(places - places[-1])) < spacing.zone_m
-        return np.where(is_terminal, spacing.terminal_m, max(spacing.terminal_m, spacing.en_route_m))
+        return np.where(is_terminal, spacing.terminal_m, spacing.widest_m)
 
     def _can_turn(self, into: Vectors, out: Vectors, apart_m: float, clearance_m: float) -> Flags:
         """A pilot who rounds a corner passes inside it by the tolerance's worth of the change in velocity."""

@@ -1,7 +1,10 @@
 """The way that each route takes over the ground, at each height."""
 
-from collections.abc import Mapping, Sequence
-from functools import cache
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -10,13 +13,20 @@ from vertisync.core.quantities import Pair
 from vertisync.scenarios.build.corridors.encounters import Legs
 from vertisync.scenarios.build.corridors.lanes import Lanes
 from vertisync.scenarios.build.corridors.obstacles import LEAST_MARGIN_M, MARGIN_M, Obstacles, Zone
-from vertisync.scenarios.build.corridors.plane import Vectors, as_xy
+from vertisync.scenarios.build.corridors.plane import Vectors
 from vertisync.scenarios.build.corridors.profiles import Profiler
 from vertisync.scenarios.build.corridors.shortest import ShortestWays
 from vertisync.scenarios.build.corridors.turns import Turns
 
 # A gap that is too narrow and winding to be flown is closed by a wider margin, and the way sought again.
 _MARGINS_M = (MARGIN_M, 3 * MARGIN_M, 8 * MARGIN_M, 20 * MARGIN_M)
+
+
+class Way(NamedTuple):
+    """The ends and `corners` of a way, and what it counts as: its length, and more for leaving the lanes."""
+
+    corners: Vectors
+    cost_m: float
 
 
 class Ways:
@@ -36,61 +46,54 @@ class Ways:
             # A climb passes through every height, so beside any zone it is steeper.
             room_m = distances_m[distances_m > LEAST_MARGIN_M].min(initial=np.inf) - MARGIN_M
             self._reaches_m[name] = min(max(room_m, 0), profiler.spacing.reach_m)
+        # Many levels have the same obstacles, and a route and its way back the same way.
         obstacles = cache(lambda zones, margin_m: Obstacles(zones, places, margin_m))
-        self._obstacles_at = cache(
-            lambda height_m, margin_m=MARGIN_M: obstacles(
-                tuple(each for each in zones if each.is_at(height_m)), margin_m
-            )
+        self._obstacles_at: Callable[[float, float], Obstacles] = cache(
+            lambda height_m, margin_m: obstacles(tuple(zone for zone in zones if zone.is_at(height_m)), margin_m)
         )
-        self._costs_m: dict[tuple[str, str, Obstacles], float | None] = {}
-        self._graph = cache(lambda obstacles: ShortestWays(places, obstacles, lanes, radius_m))
-        # By the shortest way that they stand for, which is often the same on several levels and for the way back.
-        self._flown: dict[bytes, list[tuple[Vectors, Legs]]] = {}
+        self._graph: Callable[[Obstacles, Lanes], ShortestWays] = cache(
+            partial(ShortestWays, places, radius_m=radius_m)
+        )
+        self._shortest = cache(self._find_shortest)
+        self._flyable = cache(self._find_flyable)
+        self._no_lanes = Lanes([])
+        # The ways found for each shortest way. One that is clear on another level serves there too.
+        self._found: dict[tuple[Pair, bytes], list[tuple[Vectors, Legs]]] = defaultdict(list)
 
     def top_m(self, vertiport: str) -> float:
         """How high a vehicle can climb there."""
         return min((zone.under_m for zone in self.zones_over[vertiport]), default=np.inf)
 
-    def least_cost_m(self, pair: Pair, height_m: float) -> float | None:
-        """What the shortest way costs; None if there is none."""
-        key = min(pair), max(pair), self._obstacles_at(height_m)
-        if key not in self._costs_m:
-            way = self.shortest(pair, height_m)
-            self._costs_m[key] = None if way is None else self.lanes.cost_m(way)
-        return self._costs_m[key]
-
-    def shortest(self, pair: Pair, height_m: float, margin_m: float = MARGIN_M) -> Vectors | None:
-        """The ends and corners of the shortest way, whether or not it can be flown; None if there is none."""
-        obstacles = self._obstacles_at(height_m, margin_m)
-        straight = np.array([self.places[end] for end in pair])
-        if not self.lanes and _is_clear(obstacles, straight):
-            return straight
-        way: Vectors | None = self._graph(obstacles).between(*sorted(pair))
-        return way if way is None or pair[0] < pair[1] else way[::-1]
+    def shortest(self, pair: Pair, height_m: float) -> Way | None:
+        """The shortest way in either direction, whether or not it can be flown; None if there is none."""
+        return self._shortest((min(pair), max(pair)), self._obstacles_at(height_m, MARGIN_M), self.lanes)
 
     def level_flight(self, pair: Pair, height_m: float) -> Legs | None:
-        """None if no way is found that can be flown."""
-        obstacles = self._obstacles_at(height_m)
-        onward = min(pair), max(pair)
-        for margin_m in _MARGINS_M:
-            if (shortest := self.shortest(onward, height_m, margin_m)) is None:
-                break
-            if found := self._flyable(onward, shortest, obstacles):
+        """None if no way is found that can be flown. Lines that are too winding for that are not followed."""
+        onward, obstacles = (min(pair), max(pair)), self._obstacles_at(height_m, MARGIN_M)
+        for margin_m, lanes in product(_MARGINS_M, (self.lanes, self._no_lanes) if self.lanes else (self.lanes,)):
+            if found := self._flyable(onward, obstacles, self._obstacles_at(height_m, margin_m), lanes):
                 way, legs = found
                 return legs if pair == onward else Legs.along(legs.points[::-1], way[::-1], self._profiler.spacing)
         return None
 
-    def _flyable(self, pair: Pair, shortest: Vectors, obstacles: Obstacles) -> tuple[Vectors, Legs] | None:
-        known = self._flown.setdefault(shortest.tobytes(), [])
-        for way, legs in known:
-            if _is_clear(obstacles, way):
+    def _find_shortest(self, pair: Pair, obstacles: Obstacles, lanes: Lanes) -> Way | None:
+        straight = np.array([self.places[end] for end in pair])
+        is_straight = not lanes and obstacles.are_missed_by(straight)
+        corners = straight if is_straight else self._graph(obstacles, lanes).between(*pair)
+        return None if corners is None else Way(corners, lanes.cost_m(corners))
+
+    def _find_flyable(
+        self, pair: Pair, obstacles: Obstacles, widened: Obstacles, lanes: Lanes
+    ) -> tuple[Vectors, Legs] | None:
+        """Near the shortest way round the `widened` obstacles."""
+        if (shortest := self._shortest(pair, widened, lanes)) is None:
+            return None
+        known = self._found[pair, shortest.corners.tobytes()]
+        if found := next((each for each in known if obstacles.are_missed_by(each[0])), None):
+            return found
+        for way in Turns(self._profiler, obstacles, lanes).flyable(shortest.corners):
+            if legs := self._profiler.level_flight(way, (self._reaches_m[pair[0]], self._reaches_m[pair[1]])):
+                known.append((way, legs))
                 return way, legs
-        for way in Turns(self._profiler, obstacles, self.lanes).flyable(shortest):
-            if flown := self._profiler.level_flight(way, (self._reaches_m[pair[0]], self._reaches_m[pair[1]])):
-                known.append((way, flown))
-                return way, flown
         return None
-
-
-def _is_clear(obstacles: Obstacles, way: Vectors) -> bool:
-    return obstacles.keep_out.is_empty or not obstacles.keep_out.intersects(shapely.linestrings(as_xy(way)))
