@@ -1,7 +1,7 @@
 """Where flights on two routes must take turns, whatever their times.
 
 Rule 2 keeps apart only flights that fly at the planned speed. So each route is cut into points a few seconds apart,
-and two points conflict if they lie in one sector, or within the minima of each other outside the terminal zones.
+and two points conflict if they lie in one sector, or within the minima of each other where those apply.
 """
 
 import math
@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 
 from vertisync.core.course import Course, earth_centred, vertiport_places
 from vertisync.core.quantities import Pair
-from vertisync.core.system import System
+from vertisync.core.system import Minima, System
 
 Indices: TypeAlias = NDArray[np.int64]
 
@@ -23,6 +23,7 @@ POINT_S = 3.0
 MOST_POINTS_PER_STEP = 40
 # Added to the minima, for the gaps between points and for pilots that are a little off. Built corridors leave more.
 MARGIN_M = 200.0
+TERMINAL_MARGIN_M = 100.0
 HEIGHT_MARGIN_M = 5.0
 # A vehicle that is off its times may have to stop and start, so the one behind leaves it this much more room.
 EXTRA_ROOM_S = 15.0
@@ -51,7 +52,7 @@ ConflictArea: TypeAlias = tuple[Passage, Passage]
 
 @dataclass(frozen=True)
 class _Points:
-    """A route's points outside the terminal zones."""
+    """A route's points at which some minima apply."""
 
     numbers: Indices
     heights_m: NDArray[np.float64]
@@ -62,19 +63,22 @@ class ConflictAreas:
     """The conflict areas of a network. Those of two routes are worked out when they are first asked for."""
 
     def __init__(self, system: System) -> None:
-        self._network, self._separation = system.network, system.separation
+        self._network, separation = system.network, system.separation
+        margins_m = (separation.en_route, MARGIN_M), (separation.terminal, TERMINAL_MARGIN_M)
+        self._minima = [_with_margin(minima, margin_m) for minima, margin_m in margins_m if minima]
         step_s = system.clock.step_s
         self.points_per_step = min(2 * math.ceil(step_s / POINT_S / 2), MOST_POINTS_PER_STEP)
         self._extra_points = round(EXTRA_ROOM_S / step_s * self.points_per_step)
         places = list(vertiport_places(self._network).values())
         self._vertiports = KDTree(np.reshape(places, (-1, 3)))
-        self._points: dict[Pair, _Points | None] = {}
+        self._points: dict[tuple[Pair, Minima], _Points | None] = {}
         self._areas: dict[tuple[Pair, Pair], tuple[ConflictArea, ...]] = {}
 
     def between(self, one: Pair, other: Pair) -> tuple[ConflictArea, ...]:
         """Each area's passages are in the order of the two routes."""
         if (areas := self._areas.get((one, other))) is None:
-            conflicts = np.concatenate([self._in_one_sector(one, other), self._too_close(one, other)])
+            too_close = (self._too_close(one, other, minima) for minima in self._minima)
+            conflicts = np.concatenate([self._in_one_sector(one, other), *too_close])
             ends = [self._network.route[pair].flight_steps * self.points_per_step for pair in (one, other)]
             areas = self._areas[one, other] = tuple(
                 (self._passage(part, ends[1]), self._passage(part[:, [1, 0, 2]], ends[0])) for part in _parts(conflicts)
@@ -91,27 +95,26 @@ class ConflictAreas:
         within = [(here - size // 2, there - size // 2, 0) for here in range(size) for there in range(size)]
         return np.reshape(np.array(shared)[:, None] * size + np.array(within), (-1, 3))
 
-    def _too_close(self, one: Pair, other: Pair) -> Indices:
+    def _too_close(self, one: Pair, other: Pair, minima: Minima) -> Indices:
         """Rows of a point on each route, and 1."""
-        these, those = self._points_of(one), self._points_of(other)
+        these, those = self._points_of(one, minima), self._points_of(other, minima)
         if these is None or those is None:
             return np.empty((0, 3), np.int64)
-        minima = self._separation
-        near = these.places.sparse_distance_matrix(those.places, minima.horizontal_m + MARGIN_M, output_type="ndarray")
-        near = near[abs(these.heights_m[near["i"]] - those.heights_m[near["j"]]) < minima.vertical_m + HEIGHT_MARGIN_M]
+        near = these.places.sparse_distance_matrix(those.places, minima.horizontal_m, output_type="ndarray")
+        near = near[abs(these.heights_m[near["i"]] - those.heights_m[near["j"]]) < minima.vertical_m]
         return np.column_stack([these.numbers[near["i"]], those.numbers[near["j"]], np.ones(len(near), np.int64)])
 
-    def _points_of(self, pair: Pair) -> _Points | None:
-        if pair not in self._points:
-            self._points[pair] = None
+    def _points_of(self, pair: Pair, minima: Minima) -> _Points | None:
+        if (key := (pair, minima)) not in self._points:
+            self._points[key] = None
             if (route := self._network.route[pair]).track:
                 course, size = Course(route.track), self.points_per_step
                 points = [course.point_at(number / size) for number in range(route.flight_steps * size + 1)]
                 places = np.array([earth_centred(lat, lon) for lat, lon, _ in points])
-                outside = self._vertiports.query(places)[0] > self._separation.terminal_radius_m - MARGIN_M / 2
+                outside = self._vertiports.query(places)[0] > minima.radius_m
                 heights_m = np.array([height for _, _, height in points])
-                self._points[pair] = _Points(np.flatnonzero(outside), heights_m[outside], KDTree(places[outside]))
-        return self._points[pair]
+                self._points[key] = _Points(np.flatnonzero(outside), heights_m[outside], KDTree(places[outside]))
+        return self._points[key]
 
     def _passage(self, conflicts: Indices, others_end: int) -> Passage:
         mine, theirs, is_geometric = conflicts.T
@@ -126,6 +129,10 @@ class ConflictAreas:
         np.maximum.at(wide, mine - first, behind + is_geometric * self._extra_points)
         clear, wide = np.minimum([clear, wide], others_end)
         return Passage(first, clear.tolist(), wide.tolist(), ((least + most) / 2).tolist())
+
+
+def _with_margin(minima: Minima, margin_m: float) -> Minima:
+    return Minima(minima.horizontal_m + margin_m, minima.vertical_m + HEIGHT_MARGIN_M, minima.radius_m - margin_m / 2)
 
 
 def _parts(conflicts: Indices) -> Iterator[Indices]:

@@ -96,7 +96,9 @@ class Pilot:
         # By its place over the ground alone.
         self.progress = 0.0
         self.to_pad_m = plan.length_m
-        self._wind, self._zone_m = wind_velocity(system), system.separation.terminal_radius_m
+        self._wind = wind_velocity(system)
+        # So near a vertiport no minima apply, and it may leave its track's times and heights.
+        self._zone_m = (system.separation.terminal or system.separation.en_route).radius_m
         # The progress whose height it last aimed for.
         self._height_progress = 0.0
         self._command: Command | None = None
@@ -114,7 +116,9 @@ class Pilot:
 
     def _decide(self, fix: Fix) -> Command:
         plan, speed_mps = self.plan, abs(fix.ground)
-        self.progress = plan.progress_of(fix.point, self.progress, 1, by_height=False)
+        # Legs straight up or down cover no ground, so the search starts beyond them.
+        expected = plan.progress_at(plan.distance_at(self.progress))
+        self.progress = plan.progress_of(fix.point, expected, 1, by_height=False)
         flown_m, to_pad = plan.distance_at(self.progress), offset_m(fix.point, plan.track[-1])
         self.to_pad_m = left_m = max(plan.length_m - flown_m, abs(to_pad))
         course = plan.direction_at(flown_m + speed_mps * self.handling.lag_s, speed_mps * TURNING_S)
@@ -160,7 +164,7 @@ class Pilot:
         return self.revision.times[-1][0] if self.revision else self.plan.duration_s
 
     def _is_cleared_to_land(self, left_m: float) -> bool:
-        """Whether it is in the terminal zone, or on its last leg, with no more time to lose before the pad."""
+        """Whether it is in its destination's zone, or on its last leg, with no more time to lose before the pad."""
         plan = self.plan
         if left_m > max(self._zone_m, abs(plan.legs_m[-1]) + SMOOTHING_S * plan.cruise_mps / 2):
             return False

@@ -15,6 +15,8 @@ from vertisync.scenarios.build.corridors.plane import Flags, Floats, Indices, Ve
 from vertisync.scenarios.build.corridors.profiles import Profiler
 from vertisync.scenarios.build.corridors.spacing import TIMING_TOLERANCE_S
 
+# A vehicle rounds a corner on an arc with this sideways acceleration, or eases a gentle one over some seconds.
+TURN_MPS2 = 3.5
 # How much the steps of a way count beside its length. A side takes whole steps, so each corner loses some time.
 TIME_WEIGHT = 0.1
 # The search goes on to more places for the corners while the way costs this much more than the shortest.
@@ -141,11 +143,13 @@ class Turns:
         return np.where(is_terminal, spacing.terminal_m, spacing.widest_m)
 
     def _can_turn(self, into: Vectors, out: Vectors, apart_m: float, clearance_m: float) -> Flags:
-        """A pilot who rounds a corner passes inside it by the tolerance's worth of the change in velocity."""
-        change = out - into
-        sideways_m = np.sqrt(np.maximum(abs(change) ** 2 - (abs(out) - abs(into)) ** 2, 0))
+        """Whether the turn keeps vehicles apart, is not too abrupt, and can be rounded outside the zones."""
+        change, half_turn = out - into, np.angle(out * into.conj()) / 2
+        speed_mps = np.maximum(abs(into), abs(out)) / self.profiler.step_s
+        on_an_arc_m = speed_mps**2 / TURN_MPS2 * (1 / np.cos(half_turn) - 1)
+        eased_m = TIMING_TOLERANCE_S * speed_mps * 2 * abs(np.sin(half_turn))
         return (
             (least_length(into, change) >= apart_m)
             & (abs(change) <= self.profiler.step_m)
-            & (sideways_m / self.profiler.step_s * TIMING_TOLERANCE_S <= clearance_m)
+            & (np.maximum(on_an_arc_m, eased_m) <= clearance_m)
         )
