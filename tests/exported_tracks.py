@@ -57,7 +57,7 @@ class Export:
         return {(start, end): lengths[start][numbers[end]] for start, end in self.routes}
 
     def close_pairs(self, horizontal_m, vertical_m, radius_m, *, either_outside=False):
-        """The pairs of flights that at some second are within both minima, and outside the radius of every vertiport."""
+        """The pairs of flights that at some second are within both minima, over the radius from any vertiport."""
         rows = []
         for number, flight in enumerate(self.flights):
             track = self._every_second(flight)

@@ -53,3 +53,10 @@ def unsafe_takeoffs(system, off_track_m=0.0, off_height_m=0.0, minima=None):
         for one, other, lead in close
         if rule_2_allows(network.sectors[pairs[one]], network.sectors[pairs[other]], lead)
     )
+
+
+def assert_safe(system, cruise_mps=60):
+    """Both kinds of minima, also for vehicles that are as far off their tracks as the manual allows."""
+    terminal, off_track_m = system.separation.terminal, 2 * cruise_mps
+    assert unsafe_takeoffs(system, off_track_m - 1, 5) == []
+    assert unsafe_takeoffs(system, min(off_track_m, terminal.radius_m / 5) - 1, 5, terminal) == []

@@ -8,6 +8,7 @@ from pyproj import Geod
 from tests.cities import city, vertiports_at
 from tests.policies import Scripted
 from tests.support import simulate_into
+from vertisync import load_scenario
 from vertisync.analysis.separation import SeparationWatch
 from vertisync.analysis.summary import summarise
 from vertisync.bus.messages import Track, Tracks
@@ -71,8 +72,8 @@ def reported(tmp_path, change, **own):
 
 def test_finer_samples_show_what_the_steps_alone_do_not(tmp_path):
     def darts_back(track, step):
-        behind = SCENARIO.system.network.route["V0", "V1"].track[3]
-        return replace(track, samples=((1, *behind),)) if (track.vehicle, step) == (1, 9) else track
+        behind = SCENARIO.system.network.route["V0", "V1"].track[4]
+        return replace(track, samples=((1, *behind),)) if (track.vehicle, step) == (1, 10) else track
 
     assert [reported(tmp_path, change)["losses_of_separation"] for change in (lambda t, _: t, darts_back)] == [0, 1]
 
@@ -116,3 +117,14 @@ def test_a_simulators_own_count_stands_only_where_there_are_no_positions(tmp_pat
 )
 def test_a_landing_is_where_the_vehicle_stands(place, said, site):
     assert landing_site(SCENARIO.system.network, "V1", Track(1, True, None, None, *place or (), **said)) == site
+
+
+def test_the_terminal_minima_are_counted_by_themselves_and_only_where_a_scenario_has_them(tmp_path):
+    def meets_the_other(track, step):
+        return replace(track, lat=place[0], lon=place[1], alt_m=150) if step in (6, 7) else track
+
+    place = at(0, 1_000)
+    assert reported(tmp_path, lambda track, _: track)["terminal_losses"] == 0
+    flown = reported(tmp_path, meets_the_other)
+    assert (flown["losses_of_separation"], flown["terminal_losses"]) == (0, 1)
+    assert load_scenario("la-morning").system.separation.terminal is None

@@ -29,6 +29,8 @@ _FEW = np.array([0, 0.12j, 0.35j, -0.6 + 0.1j, 0.6 + 0.1j])
 _RINGS = np.outer([0.3, 0.65, 1.25], np.exp(1j * np.radians([0, 30, 60, 90, 120, 150, 180, 215, 325]))).ravel()
 _MANY = np.concatenate([_FEW, _RINGS])
 _WIDE = np.concatenate([_MANY, np.outer([0.9, 1.8, 2.6], np.exp(1j * np.radians(np.arange(15, 360, 30)))).ravel()])
+_ROUND = np.concatenate([[0], np.outer([0.5, 1], np.exp(1j * np.radians(np.arange(0, 360, 30)))).ravel()])
+_NUDGES = (0.4, 0.2, 0.1)
 # A side may leave out the corners of a stretch this many spacings long.
 _SHORTCUT_SPACINGS = 5
 _MOST_SIDES = 60_000
@@ -55,14 +57,24 @@ class Turns:
             yield way
 
     def _best(self, shortest: Vectors, room: float) -> Vectors | None:
-        """More places are tried while that may pay. A winding line costs more than a track can, whatever is tried."""
-        found, enough_m = [], np.inf if self.lanes else GOOD_ENOUGH * self.lanes.cost_m(shortest)
+        """More places are tried while that may pay: first about the shortest way's corners, and then about its own.
+
+        Beside a winding line every track costs more, so there the first way will do.
+        """
+        cost_m, found = self.lanes.cost_m, []
+        enough_m = np.inf if self.lanes else GOOD_ENOUGH * cost_m(shortest)
         for offsets in (_FEW, _MANY, _WIDE):
             if (way := self._cheapest(shortest, offsets, room)) is not None:
                 found.append(way)
-                if self.lanes.cost_m(way) < enough_m or offsets is _MANY:
+                if cost_m(way) < enough_m or offsets is _MANY:
                     break
-        return min(found, key=self.lanes.cost_m, default=None)
+        best = min(found, key=cost_m, default=None)
+        for size in _NUDGES:
+            if best is None or cost_m(best) < enough_m:
+                break
+            if (way := self._cheapest(best, size * _ROUND, room)) is not None:
+                best = min(best, way, key=cost_m)
+        return best
 
     def _cheapest(self, shortest: Vectors, offsets: Vectors, room: float) -> Vectors | None:
         """By dynamic programming over the sides, since whether a turn can be flown depends on two of them."""

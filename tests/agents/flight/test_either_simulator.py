@@ -3,9 +3,9 @@
 import psutil
 import pytest
 
-from tests.agents.flight.flying import SIMULATORS, apart_m, every_route, fly, landings
-from tests.cities import city, random_vertiports, vertiports_at
-from tests.support import waiting
+from tests.agents.flight.flying import SIMULATORS, apart_m, bridge, every_route, fly, landings
+from tests.cities import all_pairs, city, city_with_zones, random_vertiports, rectangle, vertiports_at, zone
+from tests.support import simulate_into, waiting
 from vertisync import load_scenario, resume
 from vertisync.api.run import RunOptions, run_on_bus
 from vertisync.bus.recording import RECORDING_FILE
@@ -24,6 +24,7 @@ SYSTEMS = {
     "the date line": lambda: city(random_vertiports(2, 3, 20_000, centre=(-16.8, 179.99)), step_s=15).system,
     "the far north": lambda: city(random_vertiports(3, 3, 25_000, centre=(78.2, 15.6)), step_s=120).system,
     "close together": lambda: city(vertiports_at([(0, 0), (0, 0), (900, 300), (4_100, 0)])).system,
+    "round zones": lambda: (lambda ports, zones: city(ports, zones=zones))(*city_with_zones(11, 3, 10, 16_000)).system,
 }
 
 
@@ -39,9 +40,26 @@ def test_vehicles_stay_within_the_layouts_tolerance_and_land_on_time_and_on_the_
             if track.landed:
                 assert apart_m(track, planned) < 15
                 assert -8 <= track.delay_s <= 0
-            elif min(apart_m(track, route.track[end]) for end in (0, -1)) > system.separation.terminal_radius_m:
-                assert apart_m(track, planned) < 120
+            elif (out_m := min(apart_m(track, route.track[end]) for end in (0, -1))) > 300:
+                assert apart_m(track, planned) < (120 if out_m > 2_000 else 60)
                 assert abs(track.alt_m - planned[2]) < 5
+
+
+def test_beside_a_zone_a_vehicle_climbs_and_descends_straight_up_and_down(simulator):
+    system = city(vertiports_at([(0, 0), (6_000, 0)]), zones=[zone(rectangle(30, -1_500, 1_500, 1_500))]).system
+    assert all(-8 <= track.delay_s <= 0 for track in landings(fly(simulator, system, every_route(system))))
+
+
+def test_a_busy_city_with_zones_keeps_both_kinds_of_minima_in_wind(simulator, tmp_path):
+    ports, zones = city_with_zones(3, 5, 8, 14_000)
+    demand = {"rates": [{"pairs": all_pairs(ports), "per_hour": [["06:00", 20]]}]}
+    scenario = city(
+        ports, zones=zones, demand=demand, time={"start": "06:00", "duration_min": 6}, wind={"speed_mps": 10}
+    )
+    history = simulate_into(tmp_path, scenario, "fcfs", bridge(simulator, scenario.system).fly)
+    assert len(history.flights) > 30
+    assert history.flown.losses == history.flown.terminal_watch.losses == []
+    assert 150 < history.flown.terminal_watch.closest_m < 1_000
 
 
 @pytest.mark.parametrize("wind", [Wind(), Wind(30, 180), Wind(30, 90)], ids=["calm", "from behind", "across"])
