@@ -1,7 +1,7 @@
 """A check on hand-made waypoints, which move a track and change neither its time nor its energy."""
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from statistics import fmean
 
@@ -33,9 +33,18 @@ class _Speeds:
         self.legs = sum(each > max(_CRUISE_SHARE * self.top_mps, _LEAST_CRUISE_MPS) for each in legs_mps)
         self.cruises = self.legs >= _CRUISE_LEGS
 
-    def are_far_from(self, usual_mps: float) -> bool:
-        is_fast = self.top_mps > TOO_FAST * usual_mps or self.mean_mps > TOO_FAST_OVERALL * usual_mps
-        return is_fast or (self.legs >= _SLOW_LEGS and self.top_mps < TOO_SLOW * usual_mps)
+    def far_from_mps(self, cruising_mps: Sequence[float]) -> float | None:
+        """The usual speed of the other routes that cruise, if these are far from it. `cruising_mps` is sorted.
+
+        Speeds scatter, so a route is fast only beside the faster quarter, and slow only beside the slower.
+        """
+        if not (others := len(cruising_mps) - self.cruises):
+            return None
+        own_rank = bisect_left(cruising_mps, self.top_mps) if self.cruises else others
+        low, high = (cruising_mps[rank + (own_rank <= rank)] for rank in ((others - 1) // 4, (others - 1) * 3 // 4))
+        if self.top_mps > TOO_FAST * high or self.mean_mps > TOO_FAST_OVERALL * high:
+            return high
+        return low if self.legs >= _SLOW_LEGS and self.top_mps < TOO_SLOW * low else None
 
 
 def odd_speed_notes(document: ScenarioFile, system: System) -> Iterator[str]:
@@ -43,14 +52,12 @@ def odd_speed_notes(document: ScenarioFile, system: System) -> Iterator[str]:
     if not any(table.waypoints for table in document.routes):
         return
     speeds = [_Speeds(route, system.clock.step_s) for route in system.network.routes]
-    cruising, odd = sorted(each.top_mps for each in speeds if each.cruises), []
-    for route, own in zip(document.routes, speeds, strict=True):
-        if route.waypoints and (others := len(cruising) - own.cruises):
-            # The upper quartile, since turns and whole steps slow many a route down.
-            rank = (others - 1) * 3 // 4
-            usual_mps = cruising[rank + (own.cruises and bisect_left(cruising, own.top_mps) <= rank)]
-            if own.are_far_from(usual_mps):
-                odd.append((own.top_mps, usual_mps, route))
+    cruising_mps = sorted(each.top_mps for each in speeds if each.cruises)
+    odd = [
+        (own.top_mps, usual_mps, route)
+        for route, own in zip(document.routes, speeds, strict=True)
+        if route.waypoints and (usual_mps := own.far_from_mps(cruising_mps))
+    ]
     if odd:
         top_mps, usual_mps, route = max(odd, key=lambda each: each[0])
         more = f" (as are those of {counted(len(odd) - 1, 'more route')})" * (len(odd) > 1)

@@ -1,17 +1,16 @@
-"""The routes of a scenario that is being built, as the user wishes them laid."""
+"""Where the user wishes the routes of a scenario laid, and what came of that."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from vertisync.core.quantities import Pair
 from vertisync.core.words import counted
-from vertisync.scenarios.build.corridors.aircraft import Aircraft
 from vertisync.scenarios.build.corridors.airspace_files import read_lines, read_zones
-from vertisync.scenarios.build.corridors.layout import Layout, lay_out
-from vertisync.scenarios.build.routes import shortcuts
+from vertisync.scenarios.build.corridors.layout import Layout
+from vertisync.scenarios.build.corridors.plane import Shape
+from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.files import from_system
-from vertisync.scenarios.schema import AvoidTable, SeparationTable, VertiportTable
+from vertisync.scenarios.schema import AvoidTable
 
 
 @dataclass(frozen=True)
@@ -22,38 +21,19 @@ class Airways:
     via: Path | None = None
     on_route: Callable[[int, int], None] | None = None
 
-    def lay_out(
-        self,
-        vertiports: Sequence[VertiportTable],
-        pairs: Sequence[Pair],
-        aircraft: Aircraft,
-        step_s: float,
-        separation: SeparationTable,
-        *,
-        range_kwh: float | None,
-        skip_bad: bool,
-    ) -> tuple[Layout, list[str]]:
-        """With notes on what the files changed. Empty vehicles get shortcuts, unless `range_kwh` is None."""
+    def read(self, skip_bad: bool) -> tuple[list[AvoidTable], list[Shape], list[str]]:
+        """The zones, the lines, and notes on the features that were skipped."""
         zones, zone_notes = read_zones(self.avoid, skip_bad) if self.avoid else ([], [])
         lines, line_notes = read_lines(self.via, skip_bad) if self.via else ([], [])
-        layout = lay_out(
-            vertiports,
-            pairs,
-            aircraft,
-            step_s,
-            separation,
-            avoid=zones,
-            via=lines,
-            shortcuts=[] if range_kwh is None else shortcuts(vertiports, pairs),
-            range_kwh=range_kwh or 0,
-            on_route=self.on_route,
-        )
+        return zones, lines, [*zone_notes, *line_notes]
+
+    def notes(self, zones: Sequence[AvoidTable], layout: Layout) -> Iterator[str]:
+        """What each file has changed."""
         if self.avoid:
-            zone_notes.append(f"{from_system(self.avoid.name)}: {_zones_note(zones, layout)}")
+            yield f"{from_system(self.avoid.name)}: {_zones_note(zones, layout)}"
         if self.via:
             following = f"{layout.following:,} of {counted(len(layout.routes), 'route')}"
-            line_notes.append(f"{from_system(self.via.name)}: {following} follow its {counted(len(lines), 'line')}")
-        return layout, [*zone_notes, *line_notes]
+            yield f"{from_system(self.via.name)}: {following} follow its lines, in whole or in part"
 
 
 def _zones_note(zones: Sequence[AvoidTable], layout: Layout) -> str:
@@ -64,7 +44,7 @@ def _zones_note(zones: Sequence[AvoidTable], layout: Layout) -> str:
     if limited:
         first = limited[0]
         span = f"from {first.floor_m:g} m " + (f"to {first.ceiling_m:g} m" if first.ceiling_m else "up")
-        note += f", {len(limited):,} with a floor or a ceiling, such as {first.name!r} {span} above the pads"
+        note += f", {len(limited):,} with a floor or a ceiling, such as {quoted(first.name)} {span} above the pads"
     else:
         note += ", at every height"
     far = len(zones) - len(layout.avoid)

@@ -15,10 +15,11 @@ from vertisync.core.network import VertiportSite
 from vertisync.core.words import option, setting
 from vertisync.scenarios.build.airways import Airways
 from vertisync.scenarios.build.corridors.aircraft import Aircraft
+from vertisync.scenarios.build.corridors.layout import lay_out
 from vertisync.scenarios.build.corridors.spacing import with_terminal_minima
 from vertisync.scenarios.build.defaults import default_rules, default_vehicle, range_kwh, with_default_vehicles
 from vertisync.scenarios.build.demand import DraftDemand, draft_demand, given_timeline
-from vertisync.scenarios.build.routes import choose_pairs
+from vertisync.scenarios.build.routes import choose_pairs, shortcuts
 from vertisync.scenarios.convert import to_scenario
 from vertisync.scenarios.demand import Row
 from vertisync.scenarios.faults import located
@@ -115,12 +116,23 @@ def draft(
             f"requests or empty flights need more routes than the edges give; added {len(pairs) - len(sites.edges):,}"
         )
     timeline = demand.timeline
-    # A user's own edges get no shortcuts.
-    most_kwh = None if sites.edges else _range_kwh(overrides)
-    layout, airway_notes = airways.lay_out(
-        ports, pairs, aircraft, timeline.step_s, separation, range_kwh=most_kwh, skip_bad=reading.skip_bad_rows
-    )
-    notes += airway_notes
+    most_kwh = _range_kwh(overrides)
+    zones, lines, skipped = airways.read(reading.skip_bad_rows)
+    with located(_label(vertiports, "vertiports")):
+        layout = lay_out(
+            ports,
+            pairs,
+            aircraft,
+            timeline.step_s,
+            separation,
+            avoid=zones,
+            via=lines,
+            # A user's own edges stay as they are.
+            shortcuts=[] if sites.edges else shortcuts(ports, pairs),
+            range_kwh=most_kwh,
+            on_route=airways.on_route,
+        )
+    notes += [*skipped, *airways.notes(zones, layout)]
     data = {
         "format": FORMAT,
         "name": name,

@@ -23,7 +23,8 @@ _DECIMALS = 6
 
 def read_zones(path: Path, skip_bad: bool) -> tuple[list[AvoidTable], list[str]]:
     """An entry for each polygon, and notes. A zone without a name is called by its number in the file."""
-    zones, bad = [], BadRows("feature")
+    zones: list[AvoidTable] = []
+    bad = BadRows("feature")
     for number, feature, polygons in _usable(path, "Polygon", bad):
         try:
             floor_m, ceiling_m = floor_and_ceiling_m(feature.properties)

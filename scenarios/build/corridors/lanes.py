@@ -59,7 +59,7 @@ class Lanes:
 
     def costs_m(self, starts: Vectors, ends: Vectors) -> Floats:
         """What each straight stretch counts as: its length, and more where there are lines and it is away from them."""
-        lengths_m: Floats = abs(ends - starts)
+        lengths_m: Floats = np.abs(ends - starts)
         return lengths_m + (OFF_LINE_COST - 1) * (lengths_m - self._followed_m(starts, ends)) if self else lengths_m
 
     def cost_m(self, way: Vectors) -> float:

@@ -75,5 +75,5 @@ def corners_of(shape: Shape) -> Vectors:
 def least_length(start: Vectors, change: Vectors, first: ArrayLike = 0, last: ArrayLike = 1) -> Floats:
     """Of the vectors `start + share * change`, for shares from `first` to `last`."""
     nearest = -(start * change.conj()).real / np.maximum(abs(change) ** 2, 1e-9)
-    lengths: Floats = abs(start + np.minimum(np.maximum(nearest, first), last) * change)
+    lengths: Floats = np.abs(start + np.minimum(np.maximum(nearest, first), last) * change)
     return lengths

@@ -66,7 +66,8 @@ class ShortestWays:
     def _is_tangent(self, numbers: Indices, line: Vectors) -> Flags:
         """Whether both sides of a corner lie to one side of the line, or within the rounding of it."""
         before, after = ((side[numbers] * line).imag for side in self._sides)
-        return (before * after >= 0) | (np.minimum(abs(before), abs(after)) < 2 * _OUTSIDE_M)
+        is_tangent: Flags = (before * after >= 0) | (np.minimum(abs(before), abs(after)) < 2 * _OUTSIDE_M)
+        return is_tangent
 
 
 def _outward_corners(obstacles: Obstacles, radius_m: float) -> Vectors:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
-from itertools import product
+from itertools import compress, product
 from typing import NamedTuple
 
 import numpy as np
@@ -42,7 +42,7 @@ class Ways:
         areas = np.array([zone.area for zone in zones], object)
         for name, place in places.items():
             distances_m = shapely.distance(areas, shapely.Point(place.real, place.imag))
-            self.zones_over[name] = [zones[index] for index in np.flatnonzero(distances_m <= LEAST_MARGIN_M)]
+            self.zones_over[name] = list(compress(zones, distances_m <= LEAST_MARGIN_M))
             # A climb passes through every height, so beside any zone it is steeper.
             room_m = distances_m[distances_m > LEAST_MARGIN_M].min(initial=np.inf) - MARGIN_M
             self._reaches_m[name] = min(max(room_m, 0), profiler.spacing.reach_m)

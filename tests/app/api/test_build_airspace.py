@@ -55,7 +55,7 @@ def test_the_flags_reach_the_layout_and_say_what_they_did(tmp_path):
     files = "--vertiports", "ports.csv", "--avoid", "zones.json", "--via", "river.json"
     done = vertisync("build", *files, "--set", "separation.terminal_horizontal_m=200", "--out", "a.toml", cwd=tmp_path)
     assert "zones.json: routes keep out of 1 polygon, at every height" in done.stderr
-    assert "river.json: 2 of 2 routes follow its 1 line" in done.stderr
+    assert "river.json: 2 of 2 routes follow its lines" in done.stderr
     assert "200 m or 30 m in height from 300 m out" in done.stdout
 
 
