@@ -59,4 +59,4 @@ def assert_safe(system, cruise_mps=60):
     """Both kinds of minima, also for vehicles that are as far off their tracks as the manual allows."""
     terminal, off_track_m = system.separation.terminal, 2 * cruise_mps
     assert unsafe_takeoffs(system, off_track_m - 1, 5) == []
-    assert unsafe_takeoffs(system, min(off_track_m, terminal.radius_m / 5) - 1, 5, terminal) == []
+    assert unsafe_takeoffs(system, min(off_track_m, terminal.radius_m / 4) - 1, 5, terminal) == []

@@ -14,7 +14,7 @@ from vertisync.scenarios.schema import SeparationTable
 TIMING_TOLERANCE_S = 2.0
 HEIGHT_TOLERANCE_M = 5.0
 # The terminal minima allow for this share of the inner radius instead, since vehicles are slow there.
-TERMINAL_TOLERANCE_SHARE = 0.2
+TERMINAL_TOLERANCE_SHARE = 0.25
 # Waypoints are written to about a metre, and the map is not quite flat.
 ROUNDING_M = 5.0
 # A step of cruise is this much longer than it must be, so that a route can be cut into whole steps.

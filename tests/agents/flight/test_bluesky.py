@@ -67,7 +67,7 @@ def test_the_scenarios_minima_and_zones_decide_what_counts():
 def test_every_vehicle_lands_in_the_strongest_wind_that_is_accepted():
     system = city(random_vertiports(4, 5, 12_000)).system
     delays_s = [track.delay_s for track in landings(fly(system, every_route(system), Wind(63, 40)))]
-    assert max(delays_s) > 180
+    assert max(delays_s) > 150
 
 
 def test_a_slower_type_arrives_later_as_its_own_top_speed_says():

@@ -41,7 +41,7 @@ def test_vehicles_stay_within_the_layouts_tolerance_and_land_on_time_and_on_the_
                 assert apart_m(track, planned) < 15
                 assert -8 <= track.delay_s <= 0
             elif (out_m := min(apart_m(track, route.track[end]) for end in (0, -1))) > 300:
-                assert apart_m(track, planned) < (120 if out_m > 2_000 else 60)
+                assert apart_m(track, planned) < (120 if out_m > 2_000 else 75)
                 assert abs(track.alt_m - planned[2]) < 5
 
 
