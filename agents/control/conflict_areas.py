@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 
 from vertisync.core.course import Course, earth_centred, vertiport_places
 from vertisync.core.quantities import Pair
-from vertisync.core.system import Minima, System
+from vertisync.core.system import Minima, Separation, System
 
 Indices: TypeAlias = NDArray[np.int64]
 
@@ -63,9 +63,8 @@ class ConflictAreas:
     """The conflict areas of a network. Those of two routes are worked out when they are first asked for."""
 
     def __init__(self, system: System) -> None:
-        self._network, separation = system.network, system.separation
-        margins_m = (separation.en_route, MARGIN_M), (separation.terminal, TERMINAL_MARGIN_M)
-        self._minima = [_with_margin(minima, margin_m) for minima, margin_m in margins_m if minima]
+        self._network = system.network
+        self._minima = _with_margins(system.separation)
         step_s = system.clock.step_s
         self.points_per_step = min(2 * math.ceil(step_s / POINT_S / 2), MOST_POINTS_PER_STEP)
         self._extra_points = round(EXTRA_ROOM_S / step_s * self.points_per_step)
@@ -131,8 +130,14 @@ class ConflictAreas:
         return Passage(first, clear.tolist(), wide.tolist(), ((least + most) / 2).tolist())
 
 
-def _with_margin(minima: Minima, margin_m: float) -> Minima:
-    return Minima(minima.horizontal_m + margin_m, minima.vertical_m + HEIGHT_MARGIN_M, minima.radius_m - margin_m / 2)
+def _with_margins(separation: Separation) -> list[Minima]:
+    def widened(minima: Minima, margin_m: float, inward_m: float) -> Minima:
+        return Minima(minima.horizontal_m + margin_m, minima.vertical_m + HEIGHT_MARGIN_M, minima.radius_m - inward_m)
+
+    if (terminal := separation.terminal) is None:
+        return [widened(separation.en_route, MARGIN_M, MARGIN_M / 2)]
+    # Such tracks cross the edge of a terminal zone level and at speed, so a point inside it must count too.
+    return [widened(separation.en_route, MARGIN_M, MARGIN_M), widened(terminal, TERMINAL_MARGIN_M, TERMINAL_MARGIN_M)]
 
 
 def _parts(conflicts: Indices) -> Iterator[Indices]:

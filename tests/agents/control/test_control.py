@@ -51,13 +51,15 @@ def at_random_paces(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(5))
+# With seed 8, a vehicle waits just inside a terminal zone while another crosses its way out.
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 8])
 def test_those_who_follow_revised_times_keep_apart_and_those_who_ignore_them_do_not(tmp_path, seed):
     scenario, losses = busy_city(seed), {}
     for obeys in (True, False):
         simulator, _, figures = flown(tmp_path, scenario, "fcfs", at_random_paces(seed), obeys=obeys, samples=10)
         losses[obeys] = simulator.separation()[0]
         assert figures["losses_of_separation"] == losses[obeys]
+        assert figures["terminal_losses"] == 0 or not obeys
         assert figures["served"] == figures["requests"]
         assert verify_folder(tmp_path) == []
     assert losses[True] == 0 < losses[False]
