@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import tempfile
 from pathlib import Path
 
@@ -44,17 +45,24 @@ def write_shapes(path: Path, shapes: list[shapely.Geometry], *, heights: bool = 
     return path
 
 
+def _children_cpu_s() -> float:
+    times = os.times()
+    return times.children_user + times.children_system
+
+
 def built(folder: Path, label: str, *options: object, zones: list[shapely.Geometry] | None = None) -> list[object]:
     """With `zones`, each route is held against the shortest way that may touch them."""
     tables = ["--vertiports", folder / "vertiports.csv", "--requests", folder / "trips.csv"]
+    before_s = _children_cpu_s()
     run = measure([*VERTISYNC, "build", *tables, *options, "--out", folder / "city.toml", "--overwrite"])
+    cpu_s = _children_cpu_s() - before_s
     tracks = Export(json.loads(measure([*VERTISYNC, "export", folder / "city.toml"]).stdout))
     longer = ["", "", ""]
     if zones:
         shortest_m = tracks.shortest_ways_m([tracks.area(zone) for zone in zones])
         shares = np.array([tracks.length_m(pair) / length_m - 1 for pair, length_m in shortest_m.items()])
         longer = [f"{shares.mean():.1%}", f"{shares.max():.1%}", str((shares > 0.05).sum())]
-    return [label, len(tracks.routes), f"{run.wall_s:.1f}", f"{run.peak_mb:.0f}", *longer]
+    return [label, len(tracks.routes), f"{run.wall_s:.1f}", f"{cpu_s:.1f}", f"{run.peak_mb:.0f}", *longer]
 
 
 def main() -> None:
@@ -77,7 +85,7 @@ def main() -> None:
             "50 concave, and a river to follow": (*plain, "--via", write_shapes(folder / "river.json", [river])),
         }
         print_table(
-            ["Zones", "Routes", "Build (s)", "Peak memory (MB)", "Longer than the shortest, mean", "Most", "Over 5%"],
+            ["Zones", "Routes", "Build (s)", "CPU (s)", "Peak MB", "Longer than the shortest, mean", "Most", "Over 5%"],
             (built(folder, label, *each, zones=concave if each is plain else None) for label, each in cases.items()),
         )
 

@@ -49,7 +49,7 @@ def _usable(path: Path, kind: str, bad: BadRows) -> Iterator[tuple[int, Feature,
     """The features that have parts of a kind, with their numbers and those parts."""
     for number, feature in enumerate(read_features(path), 1):
         parts = list(_parts(feature.geometry))
-        wanted = [part for part in parts if part.geom_type == kind and part.convex_hull.geom_type != "Point"]
+        wanted = [part for part in parts if part.geom_type == kind]
         lon, lat = shapely.get_coordinates(wanted).T
         if not parts:
             bad.add("no readable shape", number)
@@ -71,7 +71,7 @@ def _parts(geometry: Shape) -> Iterator[Shape]:
 
 def _rings(polygon: Shape) -> tuple[tuple[tuple[float, float], ...], ...]:
     rings = []
-    for ring in shapely.get_rings(polygon):
+    for ring in (each for each in shapely.get_rings(polygon) if not each.is_empty):
         lon, lat = shapely.get_coordinates(ring)[:-1].T
         lon = np.where(abs(lon) > 180, lon - 360 * np.sign(lon), lon)
         rings.append(tuple(zip(lat.round(_DECIMALS).tolist(), lon.round(_DECIMALS).tolist(), strict=True)))

@@ -11,10 +11,7 @@ from vertisync.scenarios.faults import quoted
 _UNITS = {"m": 1.0, "metres": 1.0, "meters": 1.0, "ft": FOOT_M, "feet": FOOT_M}
 _UNIT = f"(?P<unit>{'|'.join(_UNITS)})?"
 _HEIGHT = "(?:height|altitude|alt)"
-_HEADINGS = {
-    "floor": re.compile(f"(?:floor|lower(?:limit)?|min{_HEIGHT}){_UNIT}(?:agl)?"),
-    "ceiling": re.compile(f"(?:ceiling|upper(?:limit)?|max{_HEIGHT}){_UNIT}(?:agl)?"),
-}
+_NAMES = {"floor": f"(?:floor|lower(?:limit)?|min{_HEIGHT})", "ceiling": f"(?:ceiling|upper(?:limit)?|max{_HEIGHT})"}
 _VALUE = re.compile(rf"(?P<number>\d{{1,7}}(?:\.\d+)?) *{_UNIT} *(?:agl|gnd|sfc)?")
 _WORDS = dict.fromkeys(("gnd", "ground", "sfc", "surface"), 0.0) | dict.fromkeys(("unl", "unlimited"), math.inf)
 
@@ -28,16 +25,20 @@ def floor_and_ceiling_m(properties: Mapping[str, str]) -> tuple[float, float]:
 
 
 def _height_m(properties: Mapping[str, str], limit: str, default_m: float) -> float:
-    for heading, cell in properties.items():
-        named = _HEADINGS[limit].fullmatch(re.sub(r"[\W_]", "", heading.casefold()))
-        if not named or not (text := cell.strip().casefold()):
+    """Its unit stands in the value, in the property's name, or in a property of its own."""
+    cells = {re.sub(r"[\W_]", "", key.casefold()): (key, cell.strip().casefold()) for key, cell in properties.items()}
+    unit_key = re.compile(f"(?:{_NAMES[limit]}|{_HEIGHT})?(?:units?|uom)")
+    own_unit = next((text for plain, (_, text) in cells.items() if text and unit_key.fullmatch(plain)), "m")
+    for plain, (key, text) in cells.items():
+        if not text or not (named := re.fullmatch(f"{_NAMES[limit]}{_UNIT}(?:agl)?", plain)):
             continue
         if text in _WORDS:
             return _WORDS[text]
-        if not (value := _VALUE.fullmatch(text)):
+        value = _VALUE.fullmatch(text)
+        if not value or (unit := value["unit"] or named["unit"] or own_unit) not in _UNITS:
             raise InputError(
-                f"found {quoted(heading)} = {quoted(cell)}; expected a height above the pads, such as 300 or "
-                "'1000 ft', and not above the sea or a flight level"
+                f"found {quoted(key)} = {quoted(properties[key])}{f' in {quoted(own_unit)}' * bool(value)}; expected a "
+                "height above the pads, such as 300 or '1000 ft', and not above the sea or a flight level"
             )
-        return round(float(value["number"]) * _UNITS[value["unit"] or named["unit"] or "m"], 1)
+        return round(float(value["number"]) * _UNITS[unit], 1)
     return default_m

@@ -68,6 +68,8 @@ def lay_out(
     ways = _ways(plane, places, avoid, via, profiler)
     refuse(vertiports_in_zones(ways))
 
+    # Routes under a floor have the fewest levels to choose from, so they choose first.
+    pairs.sort(key=lambda pair: min(map(ways.top_m, pair)))
     wanted = [*pairs, *shortcuts][: limits.MAX_ROUTES]
     levels = Levels(ways, profiler, wanted, len(pairs))
     sectors = 0
@@ -75,8 +77,9 @@ def lay_out(
         if on_route:
             on_route(done, len(wanted))
         is_needed, best = done < len(pairs), levels.best(pair)
+        if best is None and is_needed:
+            raise InputError(why_not(pair, ways, levels))
         if best is None:
-            refuse([why_not(pair, ways, levels)] if is_needed else [])
             continue
         energy_kwh, own_sectors = _energy_kwh(best[0], profiler), best[0].flight_steps - 1
         fits = own_sectors <= min(limits.MAX_ROUTE_SECTORS, limits.MAX_TOTAL_SECTORS - sectors)

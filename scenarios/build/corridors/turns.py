@@ -29,6 +29,7 @@ _FEW = np.array([0, 0.12j, 0.35j, -0.6 + 0.1j, 0.6 + 0.1j])
 _RINGS = np.outer([0.3, 0.65, 1.25], np.exp(1j * np.radians([0, 30, 60, 90, 120, 150, 180, 215, 325]))).ravel()
 _MANY = np.concatenate([_FEW, _RINGS])
 _WIDE = np.concatenate([_MANY, np.outer([0.9, 1.8, 2.6], np.exp(1j * np.radians(np.arange(15, 360, 30)))).ravel()])
+# And all round a corner that has been found, ever nearer to it.
 _ROUND = np.concatenate([[0], np.outer([0.5, 1], np.exp(1j * np.radians(np.arange(0, 360, 30)))).ravel()])
 _NUDGES = (0.4, 0.2, 0.1)
 # A side may leave out the corners of a stretch this many spacings long.

@@ -77,6 +77,7 @@ def test_a_scenario_remembers_its_zones_also_when_it_is_changed(built):
         ({"floor": 200, "ceiling": "450.5 m"}, (200, 450.5)),
         ({"Floor (ft)": 1000, "CEILING_FT": "2000"}, (304.8, 609.6)),
         ({"lower_limit": "SFC", "upperLimit": "1500 ft AGL"}, (0, 457.2)),
+        ({"lower": 1000, "upper": 600, "LOWER_UOM": "FT", "upper_unit": "m"}, (304.8, 600)),
         ({"min_height": None, "max_altitude": "UNL", "floors": 12}, (0, None)),
     ],
 )
@@ -87,7 +88,7 @@ def test_floors_and_ceilings_written_in_several_ways(built, properties, expected
 
 def test_a_zone_of_several_parts_or_with_a_twisted_outline_is_avoided_whole(built):
     twisted = [[[8.08, 46.97], [8.12, 47.05], [8.12, 46.97], [8.08, 47.05], [8.08, 46.97]]]
-    aside = [[[8, 47.1], [8.01, 47.1], [8, 47.11], [8, 47.1]]]
+    aside = [[[8, 47.1], [8.01, 47.1], [8, 47.11], [8, 47.1]], []]
     scenario = built(avoid={"type": "MultiPolygon", "coordinates": [aside, twisted]})
     assert [each.name for each in scenario.document.avoid] == ["feature 1"] * 2
     assert steps(scenario) == steps(built(avoid=BLOCK))
@@ -98,6 +99,9 @@ def test_a_zone_of_several_parts_or_with_a_twisted_outline_is_avoided_whole(buil
     [
         ({"avoid": collection((BLOCK, {}), (BEND, {}))}, "not a Polygon: 1 (feature 2: found a LineString)"),
         ({"avoid": collection((BLOCK, {}), (None, {}))}, "no readable shape: 1 (feature 2)"),
+        ({"avoid": collection((BLOCK, {"upper": 65, "unit": "FL"}))}, "found 'upper' = '65' in 'fl'"),
+        ({"via": {"type": "LineString", "coordinates": [[8, 47], [530_000, 180_000]]}}, "not in degrees: 1 (feature 1"),
+        ({"via": {"type": "LineString", "coordinates": [[8, 47], [8.1, float("inf")]]}}, "not in degrees: 1"),
         ({"via": BLOCK}, "holds no usable lines"),
         ({"avoid": collection()}, "holds no usable polygons"),
         (
