@@ -3,7 +3,6 @@
 import os
 import re
 import tempfile
-import tomllib
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import replace
@@ -19,7 +18,7 @@ from vertisync.scenarios.files import decode, from_system, read_bytes
 from vertisync.scenarios.fleet import check_types_stand_alone
 from vertisync.scenarios.older_rules import switched_back
 from vertisync.scenarios.overrides import overridden
-from vertisync.scenarios.parsing import parse_as
+from vertisync.scenarios.parsing import parse_as, parse_toml
 from vertisync.scenarios.restating import restated
 from vertisync.scenarios.saving import DEMAND_FILE, scenario_texts
 from vertisync.scenarios.scenario import Scenario
@@ -117,7 +116,7 @@ def _find(source: str) -> Path:
 
 def _parse(text: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return parse_toml(text)
     except RecursionError:
         raise InputError("not valid TOML: lists or tables are nested too deeply") from None
     except ValueError as error:

@@ -2,7 +2,6 @@
 
 import datetime
 import re
-import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -14,6 +13,7 @@ from vertisync.core.words import setting
 from vertisync.scenarios.faults import located
 from vertisync.scenarios.files import from_system
 from vertisync.scenarios.keys import entry_name, join_key, split_key, type_at
+from vertisync.scenarios.parsing import parse_toml
 
 EVERY = "*"
 _SETTING = re.compile(r"""((?:"(?:[^"\\]|\\.)*"|[^=])*?)=(.*)""", re.DOTALL)
@@ -36,7 +36,7 @@ def parse_settings(settings: Iterable[str]) -> dict[str, object]:
 def parse_value(text: str) -> object:
     """A TOML value, or else the text itself. Dates and times stay text, as in a scenario."""
     try:
-        value, *others = tomllib.loads(f"value = {text}").values()
+        value, *others = parse_toml(f"value = {text}").values()
     except (ValueError, RecursionError):
         return float(text) if re.fullmatch(r"-?(\.\d+|\d+\.)", text) else text
     return text if others or isinstance(value, datetime.date | datetime.time) else value

@@ -4,16 +4,37 @@ import datetime
 import math
 import numbers
 import os
+import re
+import tomllib
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
 import msgspec
 from msgspec import inspect
 
+from vertisync.core.errors import InputError
 from vertisync.scenarios.faults import quoted, refuse
 from vertisync.scenarios.keys import entry_name, join_key, unknown_key, without_none
 
 T = TypeVar("T")
+
+MAX_KEY_PARTS = 32
+_KEY_PART = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+_LONG_KEY = re.compile(rf"(?:^|[\[{{,])(?:{_KEY_PART}\.){{{MAX_KEY_PARTS}}}", re.MULTILINE)
+# Dots in these belong to no key.
+_TEXT_OR_COMMENT = re.compile(
+    r"""\#.*+|\"{3}(?:[^"\\]|\\[\s\S]|"(?!""))*+"{0,5}|'{3}(?:[^']|'(?!''))*+'{0,5}|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?"""
+)
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """As `tomllib.loads`, whose memory grows with the square of a key's parts."""
+    if _LONG_KEY.search(text):
+        bare = _TEXT_OR_COMMENT.sub(lambda match: "x" + "\n" * match[0].count("\n"), text)
+        if key := _LONG_KEY.search(bare):
+            line = bare.count("\n", 0, key.end()) + 1
+            raise InputError(f"line {line} has a key with more parts than the limit of {MAX_KEY_PARTS}")
+    return tomllib.loads(text)
 
 
 def parse_as(data: object, schema: type[T], key: str = "") -> T:

@@ -182,3 +182,16 @@ def test_any_value_anywhere_loads_or_is_refused(place, value):
     except InputError:
         return
     assert all(0 <= request.step < scenario.system.clock.duration_steps for request in scenario.requests())
+
+
+@pytest.mark.parametrize("line", ["{} = 1", "[{}]", "[[{}]]", "x = {{ y = 1, {} = 1 }}"])
+@pytest.mark.parametrize("part", ["a", ' "a.b" ', "'a'"])
+def test_a_key_of_thousands_of_parts_is_refused(tmp_path, line, part):
+    (tmp_path / "long.toml").write_text("format = 1\n" + line.format(".".join([part] * 50_000)))
+    assert "line 2 has a key with more parts than the limit" in refusal(load_scenario, tmp_path / "long.toml")
+
+
+def test_dots_in_text_and_comments_are_no_key(tmp_path):
+    name = "," + "a." * 50
+    (tmp_path / "dots.toml").write_text(f'# {name}\nname = "{name}"\n{TEXT}', encoding="utf-8")
+    assert load_scenario(tmp_path / "dots.toml").system.name == name
