@@ -50,8 +50,8 @@ def _step(flag: str, text: str, clock: Clock) -> int:
         return int(text)
     if match := re.fullmatch(r"([0-9]{1,6}):([0-5][0-9])(?::([0-5][0-9]))?", text):
         hours, minutes, seconds = map(int, match.groups("0"))
-        if (elapsed_s := hours * 3600 + minutes * 60 + seconds - clock.start_s) >= 0:
-            return int(elapsed_s // clock.step_s)
+        if (local_s := hours * 3600 + minutes * 60 + seconds) >= clock.start_s:
+            return clock.step_at(local_s)
     raise InputError(
         f"{flag}: found {text!r}; expected a step, or a time from {clock.text(0)} on (25:00 is the next day)"
     )

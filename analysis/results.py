@@ -29,6 +29,9 @@ FLOWN_REQUEST_COLUMNS = ("missed_flights", "requeued_step", "requeued_at")
 # These come last, so that every other column keeps its place.
 LAST_FLIGHT_COLUMNS = ("type",)
 LAST_REQUEST_COLUMNS = ("booked_step", "party")
+# Added after those if the scenario has a date.
+DATED_FLIGHT_COLUMNS = ("takeoff_datetime", "landing_datetime")
+DATED_REQUEST_COLUMNS = ("request_datetime",)
 CHARGING_COLUMNS = ("vehicle", "vertiport", "start_step", "end_step", "energy_kwh")
 VERTIPORT_COLUMNS = VertiportUse._fields
 REFUSAL_COLUMNS = ("vehicle", "from", "to", "slot_step", "slot_time", "reason", "delayed_until_step")
@@ -50,6 +53,8 @@ def write_tables(folder: Path, history: History) -> None:
     is_missed = any(request.missed for request in history.requests.values())
     flight_columns = FLIGHT_COLUMNS + FLOWN_FLIGHT_COLUMNS * is_flown + LAST_FLIGHT_COLUMNS
     request_columns = REQUEST_COLUMNS + FLOWN_REQUEST_COLUMNS * is_missed + LAST_REQUEST_COLUMNS
+    if history.system.clock.date:
+        flight_columns, request_columns = flight_columns + DATED_FLIGHT_COLUMNS, request_columns + DATED_REQUEST_COLUMNS
     write_csv(folder / "flights.csv", flight_columns, _flight_rows(history))
     write_csv(folder / "requests.csv", request_columns, _request_rows(history, is_missed))
     write_csv(folder / "refusals.csv", REFUSAL_COLUMNS, _refusal_rows(history))
@@ -125,6 +130,7 @@ def _flight_rows(history: History) -> Iterator[Sequence[object]]:
             *(flight.announced_step, _rounded(flight.timing_error_s)),
             *(_as_flown(flight, flight.flown) if flight.flown else ()),
             fleet.type_of(flight.vehicle).name,
+            *(map(clock.dated_text, steps) if clock.date else ()),
         )
 
 
@@ -147,6 +153,7 @@ def _request_rows(history: History, with_missed: bool) -> Iterator[Sequence[obje
             *(request.outcome, request.reason, request.settled_step),
             *((len(request.missed), *(request.requeued or (None, None))) if with_missed else ()),
             *(request.step if request.booked_step is None else request.booked_step, request.party),
+            *([clock.dated_text(request.step)] if clock.date else ()),
         )
 
 

@@ -26,6 +26,7 @@ def summarise(history: History) -> dict[str, Any]:
         "seed": history.source.seed,
         "status": history.status,
         "reason": history.end.reason if history.end else "the recording is cut short",
+        **({"start": history.system.clock.dated_text(0)} if history.system.clock.date else {}),
         "last_step": history.last_step,
         **_service(history),
         **_flying(history),

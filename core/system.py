@@ -1,6 +1,9 @@
 """All that every participant may know before a run: the scenario in steps, without its demand."""
 
-from typing import TypeAlias
+import datetime
+from typing import Annotated, TypeAlias
+
+from msgspec import Meta
 
 from vertisync.core.fleet import Fleet as Fleet
 from vertisync.core.network import Network
@@ -15,22 +18,54 @@ from vertisync.core.quantities import (
 )
 
 Option: TypeAlias = bool | int | float | str
+UtcOffset: TypeAlias = Annotated[int, Meta(gt=-86_400, lt=86_400)]
 
 
 class Clock(Record, frozen=True):
-    """The time of a run, in steps. Step 0 is `start_s` after midnight. Requests stop at `duration_steps`."""
+    """The time of a run, in steps. Step 0 is `start_s` after midnight. Requests stop at `duration_steps`.
+
+    `date` is that of step 0. Each of `utc_offsets` is a step, and the seconds by which local time is ahead of UTC
+    from then on.
+    """
 
     start_s: Amount
     step_s: PositiveAmount
     duration_steps: Step
+    date: datetime.date | None = None
+    utc_offsets: tuple[tuple[Step, UtcOffset], ...] = ()
 
     def minutes(self, steps: float) -> float:
         return steps * self.step_s / 60
 
     def text(self, step: int) -> str:
-        """The clock time of a step. Hours go on past 24, so that later days sort after the first."""
-        minutes, seconds = divmod(round(self.start_s + step * self.step_s), 60)
+        """The local clock time of a step. Hours go on past 24, so that later days sort after the first."""
+        minutes, seconds = divmod(round(self.local_s(step)), 60)
         return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+
+    def dated_text(self, step: int) -> str:
+        """The local date and time of a step, with the offset from UTC if that is known. Without a date, `text`."""
+        if self.date is None:
+            return self.text(step)
+        zone = datetime.timezone(datetime.timedelta(seconds=self._offset_s(step))) if self.utc_offsets else None
+        midnight = datetime.datetime.combine(self.date, datetime.time(), zone)
+        return str(midnight + datetime.timedelta(seconds=round(self.local_s(step))))
+
+    def local_s(self, step: int) -> float:
+        """What local clocks show at a step, in seconds after the first midnight."""
+        shift_s = self._offset_s(step) - self._offset_s(0) if self.utc_offsets else 0
+        return self.start_s + step * self.step_s + shift_s
+
+    def step_at(self, local_s: float) -> int:
+        """The step in which local clocks first reach a time."""
+        step = 0
+        for first_step, _ in self.utc_offsets or [(0, 0)]:
+            if first_step and step < first_step:
+                break
+            step = first_step + max(0, int((local_s - self.local_s(first_step)) // self.step_s))
+        return step
+
+    def _offset_s(self, step: int) -> int:
+        return next((offset_s for first, offset_s in reversed(self.utc_offsets) if first <= max(0, step)), 0)
 
 
 class Rules(Record, frozen=True):

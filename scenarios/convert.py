@@ -11,7 +11,7 @@ from vertisync.core.cells import unguard
 from vertisync.core.errors import InputError
 from vertisync.core.network import Link, Network, Route, VertiportSite
 from vertisync.core.policy import ROLLING_SETTINGS, Setting
-from vertisync.core.system import Clock, Option, Rules, Separation, System, Wind
+from vertisync.core.system import Option, Rules, Separation, System, Wind
 from vertisync.scenarios.disturbances import to_closures, to_delays
 from vertisync.scenarios.faults import gathered, located, refuse
 from vertisync.scenarios.fleet import to_fleet, with_size_spread
@@ -62,7 +62,7 @@ def _system(document: ScenarioFile, timeline: Timeline) -> System:
     refuse(faults)
     system = System(
         document.name,
-        Clock(timeline.start_s, timeline.step_s, timeline.steps),
+        timeline.clock(),
         _network(document),
         rules,
         fleet,

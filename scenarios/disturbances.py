@@ -11,7 +11,6 @@ from vertisync.scenarios.faults import gathered, refuse
 from vertisync.scenarios.scenario import Delays
 from vertisync.scenarios.schema import ClosureTable, OutageTable, PeriodTable, ScenarioFile
 from vertisync.scenarios.timeline import Timeline
-from vertisync.scenarios.timestamps import DAY_S
 
 MAX_CLOSURES = 5 * MAX_VEHICLES
 
@@ -86,8 +85,8 @@ def _period(key: str, table: PeriodTable, timeline: Timeline) -> tuple[int, int,
         moment = timeline.moment(f"{key}.end", table.end)
         end_s = timeline.next_elapsed_s(moment)
         if moment.day is None and table.start is not None and timeline.passes_midnight(start_s, end_s):
-            end_s += DAY_S
-        if table.start is not None and end_s <= start_s:
+            end_s = timeline.later_elapsed_s(moment, 1 + (end_s != timeline.elapsed_s(moment)))
+        if table.start is not None and end_s <= start_s and not timeline.follows_change(start_s):
             raise InputError(
                 f"{key}.end is {table.end!r}; expected a time after its start, {table.start!r} "
                 "(on a later day, count the hours on past 24)"

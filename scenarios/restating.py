@@ -67,11 +67,15 @@ def _parts(scenario: Scenario) -> tuple[object, ...]:
 
 def _contents(scenario: Scenario) -> dict[str, Any]:
     system, clock, delays = scenario.system, scenario.system.clock, scenario.delays
-    time = {"start": clock_text(clock.start_s), "duration_min": clock.minutes(clock.duration_steps)}
-    if clock.start_s == Timeline.of(scenario.document.time).start_s:
-        # With its date, if it has one.
-        time["start"] = scenario.document.time.start
-    periods = [(closure, _period(clock, closure)) for closure in scenario.closures]
+    stated = Timeline.of(scenario.document.time)
+    timeline = dataclasses.replace(stated, start_s=clock.start_s, step_s=clock.step_s)
+    time = {"start": scenario.document.time.start, "duration_min": clock.minutes(clock.duration_steps)}
+    zone = scenario.document.time.zone
+    if clock.start_s != stated.start_s or clock.date not in (None, stated.clock().date):
+        timeline = dataclasses.replace(timeline, day=clock.date.toordinal() if clock.date else None)
+        time["start"] = f"{clock.date or ''} {clock_text(clock.start_s)}".strip()
+        zone = zone or (None if stated.zone is None else str(stated.zone))
+    periods = [(closure, _period(timeline, closure)) for closure in scenario.closures]
     return {
         "format": FORMAT,
         "name": system.name,
@@ -79,10 +83,10 @@ def _contents(scenario: Scenario) -> dict[str, Any]:
         "vertiports": list(map(asdict, system.network.vertiports)),
         "links": list(map(asdict, system.network.links)),
         "routes": list(map(_route, system.network.routes)),
-        "time": time | {"step_s": clock.step_s, "zone": scenario.document.time.zone},
+        "time": time | {"step_s": clock.step_s, "zone": zone},
         "rules": dict(_rules(system)),
         "fleet": _fleet(system),
-        "demand": _demand(scenario),
+        "demand": _demand(scenario, timeline),
         "closures": [
             period | {"vertiport": closure.vertiport, "pads": closure.pads, "link": closure.link}
             for closure, period in periods
@@ -128,12 +132,12 @@ def _battery(system: System, battery: Battery | None) -> dict[str, float] | None
     return sizes | {"charge_kw": _per_hour(system.clock, battery.kwh_per_step)}
 
 
-def _demand(scenario: Scenario) -> dict[str, Any]:
+def _demand(scenario: Scenario, timeline: Timeline) -> dict[str, Any]:
     demand, clock = scenario.demand, scenario.system.clock
     rates = [
         {
             "pairs": [rate.pair],
-            "per_hour": [(_time(clock, step), _per_hour(clock, per_step)) for step, per_step in rate.pieces],
+            "per_hour": [(timeline.text(step * clock.step_s), _per_hour(clock, each)) for step, each in rate.pieces],
             "process": "bernoulli" if rate.bernoulli else "poisson",
         }
         for rate in demand.rates
@@ -144,14 +148,9 @@ def _demand(scenario: Scenario) -> dict[str, Any]:
     return stated | booked if demand.booked_share and rates else stated
 
 
-def _period(clock: Clock, closure: Closure) -> dict[str, Any]:
+def _period(timeline: Timeline, closure: Closure) -> dict[str, Any]:
     steps = {"announced": closure.known_step, "start": closure.start_step, "end": closure.end_step}
-    return {key: _time(clock, step) for key, step in steps.items() if step < NEVER}
-
-
-def _time(clock: Clock, step: int) -> str:
-    minutes, seconds = divmod(round(clock.start_s + step * clock.step_s, 6), 60)
-    return f"{minutes // 60:02.0f}:{minutes % 60:02.0f}:{seconds:09.6f}".rstrip("0").rstrip(".")
+    return {key: timeline.text(step * timeline.step_s) for key, step in steps.items() if step < NEVER}
 
 
 def _per_hour(clock: Clock, per_step: float) -> float:

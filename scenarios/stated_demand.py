@@ -124,10 +124,13 @@ def _pieces(key: str, entry: RatesTable, timeline: Timeline) -> Iterator[tuple[f
     for position, (text, per_hour) in enumerate(entry.per_hour, 1):
         moment = timeline.moment(f"{key}.{position}", text)
         is_clock = moment.day is None and moment.seconds < DAY_S
-        elapsed_s = timeline.elapsed_s(moment) + (days * DAY_S if is_clock else 0)
+        elapsed_s = timeline.later_elapsed_s(moment, days if is_clock else 0)
         if is_clock and timeline.passes_midnight(previous_s, elapsed_s):
-            elapsed_s, days = elapsed_s + DAY_S, days + 1
-        if elapsed_s <= previous_s:
+            elapsed_s, days = timeline.later_elapsed_s(moment, days + 1), days + 1
+        if previous_s - 3600 < elapsed_s <= previous_s and timeline.follows_change(previous_s):
+            # The rate before it began at a time that the clocks skipped.
+            elapsed_s = previous_s
+        elif elapsed_s <= previous_s:
             raise InputError(
                 f"{key}: {text!r} follows {entry.per_hour[position - 2][0]!r}; expected times in rising order "
                 "(on a later day, count the hours on past 24)"

@@ -1,18 +1,24 @@
 """The simulated time: from minutes, clock times and dates to steps."""
 
 import math
+from bisect import bisect_left
+from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, tzinfo
+from datetime import UTC, date, datetime, timedelta, tzinfo
+from functools import partial
 
 from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_STEPS
+from vertisync.core.system import Clock
 from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.schema import TimeTable
 from vertisync.scenarios.timestamps import DAY_S, Timestamp, clock_text, parse_timestamp, wall_time
-from vertisync.scenarios.zones import fixed_zone, parse_zone
+from vertisync.scenarios.zones import fixed_zone, parse_zone, utc_offset_s
 
 # In steps. A multiple of a step such as 0.1 s may fall just short of itself.
 _ROUNDING = 1e-6
+# A run goes on after its requests stop. Its clock follows the zone for this long.
+_AFTERMATH_S = 30 * DAY_S
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,10 @@ class Timeline:
     def duration_s(self) -> float:
         return self.steps * self.step_s
 
+    def clock(self) -> Clock:
+        day = None if self.day is None else date.fromordinal(self.day)
+        return Clock(self.start_s, self.step_s, self.steps, day, tuple(self._utc_offsets()))
+
     def step_at(self, elapsed_s: float) -> int:
         """The step in which a time falls; 0 for any time before the start."""
         return max(0, self.signed_step_at(elapsed_s))
@@ -60,20 +70,47 @@ class Timeline:
         return max(0, math.ceil(elapsed_s / self.step_s - _ROUNDING))
 
     def elapsed_s(self, moment: Timestamp) -> float:
-        """Seconds since the start. A time without a date is on the first day."""
+        """Seconds since the start. A time without a date is on the first day, and one without an offset is local."""
         days = 0 if moment.day is None or self.day is None else moment.day - self.day
         on_the_wall = days * DAY_S + moment.seconds - self.start_s
-        if self.zone is None or (moment.day is None and moment.offset_s is None):
+        day = moment.day or self.day
+        if self.zone is None or (day is None and moment.offset_s is None):
             return on_the_wall
-        offset_s = self._offset_s(moment.day, moment.seconds) if moment.offset_s is None else moment.offset_s
+        offset_s = self._offset_s(day, moment.seconds) if moment.offset_s is None else moment.offset_s
         elapsed_s = on_the_wall - offset_s + self._offset_s(self.day, self.start_s)
-        return elapsed_s if moment.day is not None else (elapsed_s + self.start_s) % DAY_S - self.start_s
+        is_placed = moment.day is not None or moment.offset_s is None
+        return elapsed_s if is_placed else (elapsed_s + self.start_s) % DAY_S - self.start_s
+
+    def later_elapsed_s(self, moment: Timestamp, days: int) -> float:
+        """The same for a clock time on a later day, which summer time may make more or less than 24 hours later."""
+        if moment.offset_s is None:
+            return self.elapsed_s(Timestamp(moment.seconds + days * DAY_S, moment.day))
+        return self.elapsed_s(moment) + days * DAY_S
 
     def next_elapsed_s(self, moment: Timestamp) -> float:
         """The same, but a clock time before the start is on the next day if the simulated time reaches it."""
         elapsed_s = self.elapsed_s(moment)
-        next_day = moment.day is None and elapsed_s < 0 and elapsed_s + DAY_S <= self.duration_s
-        return elapsed_s + DAY_S if next_day else elapsed_s
+        if moment.day is None and elapsed_s < 0 and (next_day_s := self.later_elapsed_s(moment, 1)) <= self.duration_s:
+            return next_day_s
+        return elapsed_s
+
+    def follows_change(self, elapsed_s: float) -> bool:
+        """Whether clocks changed in the last hour. A time that they skipped, such as 02:30, counts as 03:30."""
+        if self.zone is None or self.day is None:
+            return False
+        return self._local(elapsed_s - 3600 - _ROUNDING).utcoffset() != self._local(elapsed_s).utcoffset()
+
+    def text(self, elapsed_s: float) -> str:
+        """A time as a scenario gives it: the local clock time or, in an hour that comes twice, in full."""
+        local_s = self.start_s + elapsed_s
+        if self.zone is not None and self.day is not None:
+            if (local := self._local(elapsed_s)).fold:
+                return str(local)
+            local_s = (local.replace(tzinfo=None) - wall_time(self.day, 0)).total_seconds()
+        whole, fraction = divmod(round(local_s, 6), 1)
+        if fraction:
+            return f"{clock_text(whole - whole % 60)}:{round(local_s, 6) % 60:09.6f}".rstrip("0")
+        return clock_text(whole)
 
     def passes_midnight(self, earlier_s: float, later_s: float) -> bool:
         """Whether a clock time that reads before the one it follows is on the next day, rather than a slip."""
@@ -93,14 +130,36 @@ class Timeline:
     def __str__(self) -> str:
         day = "" if self.day is None else f" from {date.fromordinal(self.day)}"
         zone = "" if self.zone is None else f", {self.zone}"
-        return f"{clock_text(self.start_s)} to {clock_text(self.start_s + self.duration_s)}{day}{zone}"
+        return f"{clock_text(self.start_s)} to {self.text(self.duration_s)}{day}{zone}"
 
-    def _offset_s(self, day: int | None, seconds: float) -> float:
+    def _offset_s(self, day: int | None, seconds: float) -> int:
         assert self.zone is not None
-        offset = self.zone.utcoffset(None if day is None else wall_time(day, seconds))
-        if offset is None:
+        offset_s = utc_offset_s(self.zone, None if day is None else wall_time(day, seconds))
+        if offset_s is None:
             raise InputError(f"the offset of {self.zone} depends on the date; put a date in time.start")
-        return offset.total_seconds()
+        return offset_s
+
+    def _local(self, elapsed_s: float) -> datetime:
+        assert self.day is not None
+        start = wall_time(self.day, self.start_s).replace(tzinfo=self.zone).astimezone(UTC)
+        return (start + timedelta(seconds=elapsed_s)).astimezone(self.zone)
+
+    def _utc_offsets(self) -> Iterator[tuple[int, int]]:
+        """The offset from UTC at step 0, and each step at which it changes."""
+        if self.zone is None or self.day is None:
+            return
+
+        def offset_s(step: int) -> int:
+            return int((self._local(step * self.step_s).utcoffset() or timedelta()).total_seconds())
+
+        def has_offset(wanted_s: int, step: int) -> bool:
+            return offset_s(step) == wanted_s
+
+        yield 0, offset_s(0)
+        stride = self.step_from(DAY_S)
+        for first in range(0, self.step_from(self.duration_s + _AFTERMATH_S), stride):
+            if (later_s := offset_s(first + stride)) != offset_s(first):
+                yield first + bisect_left(range(first, first + stride), True, key=partial(has_offset, later_s)), later_s
 
 
 def whole_steps(key: str, minutes: float, step_s: float) -> int:

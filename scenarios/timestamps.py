@@ -8,7 +8,7 @@ from functools import lru_cache
 from msgspec import Struct
 
 from vertisync.scenarios.schema import DateOrder
-from vertisync.scenarios.zones import parse_zone
+from vertisync.scenarios.zones import parse_zone, utc_offset_s
 
 DAY_S = 86_400
 
@@ -71,8 +71,9 @@ def parse_timestamp(text: str, order: DateOrder | None = None) -> Timestamp | No
         return None
     if zone is None:
         return Timestamp(seconds, day)
-    offset = zone.utcoffset(None if day is None else wall_time(day, seconds))
-    return None if offset is None else Timestamp(seconds, day, int(offset.total_seconds()))
+    # In the hour that comes twice, "CET" tells the second from the first, which is "CEST".
+    offset_s = utc_offset_s(zone, None if day is None else wall_time(day, seconds).replace(fold="/" not in after))
+    return None if offset_s is None else Timestamp(seconds, day, offset_s)
 
 
 @lru_cache(maxsize=4096)

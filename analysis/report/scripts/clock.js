@@ -6,8 +6,8 @@ const MOST_SAMPLES = 1500;
 
 // Turns steps into clock times. As in the result tables, hours go on past 24.
 export class Clock {
-  constructor({ start_s, step_s }, lastStep = 0) {
-    Object.assign(this, { startS: start_s, stepS: step_s, lastStep });
+  constructor({ start_s, step_s, utc_offsets = [] }, lastStep = 0) {
+    Object.assign(this, { startS: start_s, stepS: step_s, utcOffsets: utc_offsets, lastStep });
     // Periods are 10 minutes, or a multiple where the run is very long, and begin at round times.
     const multiple = Math.max(1, Math.ceil((lastStep * step_s) / PERIOD_S / MOST_PERIODS), Math.ceil(step_s / PERIOD_S));
     this.periodS = PERIOD_S * multiple;
@@ -23,10 +23,11 @@ export class Clock {
   stepAt = (seconds) => (seconds - this.startS) / this.stepS;
   minutes = (steps) => (steps * this.stepS) / 60;
   duration = (steps) => `${figure(this.minutes(steps), 1)} min`;
+  offsetS = (step) => this.utcOffsets.findLast(([first]) => first <= Math.max(0, step))?.[1] ?? 0;
   short = (step) => this.text(step).slice(0, -3);
 
   text(step) {
-    const seconds = Math.round(this.seconds(step));
+    const seconds = Math.round(this.seconds(step) + this.offsetS(step) - this.offsetS(0));
     const parts = [Math.floor(seconds / 3600), Math.floor(seconds / 60) % 60, seconds % 60];
     return parts.map((part) => String(part).padStart(2, "0")).join(":");
   }
