@@ -1,6 +1,7 @@
 """The largest input that is accepted. Each limit is well above real use."""
 
 MAX_FILE_BYTES = 50_000_000
+MAX_TABLE_BYTES = 250_000_000
 MAX_VERTIPORTS = 1_000
 MAX_PADS = 1_000
 MAX_ROUTES = 20_000

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections import deque
 from collections.abc import Collection
 from pathlib import Path
 
@@ -16,21 +17,22 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PIECE_BYTES = 1 << 20
 _FENCED = re.compile(r"(\s*)```\w* *(\n.*\n)```\s*", re.DOTALL)
 
 
-def read_bytes(path: Path) -> bytes:
+def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
         with path.open("rb") as file:
-            data = b"" if path.stat().st_size > MAX_FILE_BYTES else file.read(MAX_FILE_BYTES + 1)
-            too_large = max(len(data), path.stat().st_size) > MAX_FILE_BYTES
+            data = b"" if path.stat().st_size > limit else file.read(limit + 1)
+            too_large = max(len(data), path.stat().st_size) > limit
     except FileNotFoundError:
         raise InputError("no such file") from None
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
     if too_large:
-        raise InputError(f"the file is larger than the limit of {MAX_FILE_BYTES // 1_000_000} MB")
-    if not data.strip():
+        raise InputError(f"the file is larger than the limit of {limit // 1_000_000} MB")
+    if not data or data.isspace():
         raise InputError("the file is empty")
     return data
 
@@ -56,9 +58,29 @@ def decode(
     return fenced[1] + fenced[2] if (fenced := _FENCED.fullmatch(text)) else text, note
 
 
+def to_utf8(
+    data: bytes, encoding: str | None = None, expected: Collection[str] | None = None, remedy: str = ""
+) -> tuple[bytes, str | None]:
+    """As `decode`, with any line ends. A file that needs no change is not copied, since it may be large."""
+    is_plain = encoding is None and b"```" not in data[:100] and not data.endswith(b"\x1a")
+    if is_plain and not _marked_encoding(data) and not data.startswith(2 * codecs.BOM_UTF8) and _is_utf8(data):
+        return data.removeprefix(codecs.BOM_UTF8), None
+    text, note = decode(data, encoding, expected, remedy)
+    return text.encode(errors="replace"), note
+
+
 def from_system(text: str) -> str:
     """An argument or file name as text that can be saved, also where the locale is not UTF-8."""
     return text.encode(errors="surrogateescape").decode(errors="replace")
+
+
+def _is_utf8(data: bytes) -> bool:
+    pieces = (data[first : first + _PIECE_BYTES] for first in range(0, len(data), _PIECE_BYTES))
+    try:
+        deque(codecs.iterdecode(pieces, "utf-8"), maxlen=0)
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def _marked_encoding(data: bytes) -> str | None:

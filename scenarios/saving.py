@@ -13,7 +13,7 @@ from vertisync.scenarios.toml_text import comment, inline, toml_text
 DEMAND_FILE = "demand.csv"
 
 # How the user's table was read, which says nothing about the clean one written here.
-READING_KEYS = ("columns", "encoding", "date_order", "max_access_km", "skip_bad_rows")
+READING_KEYS = ("columns", "encoding", "date_order", "crs", "max_access_km", "skip_bad_rows")
 
 
 def scenario_texts(scenario: Scenario, demand_file: str = DEMAND_FILE) -> tuple[str, str | None]:

@@ -31,6 +31,8 @@ class Scenario:
     closures: tuple[Closure, ...]
     delays: Delays | None
     notes: tuple[str, ...] = ()
+    # Of a scenario that has just been built, a line for each table: its form, rows, columns and times.
+    readings: tuple[str, ...] = ()
 
     @property
     def seed(self) -> int:

@@ -152,6 +152,7 @@ class DemandTable(SchemaTable, frozen=True, kw_only=True):
     columns: dict[str, str] = field(default_factory=dict)
     encoding: str | None = None
     date_order: DateOrder | None = None
+    crs: str | None = None
     max_access_km: PositiveAmount = 5.0
     skip_bad_rows: bool = False
 

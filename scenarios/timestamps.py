@@ -10,6 +10,7 @@ from msgspec import Struct
 from vertisync.scenarios.schema import DateOrder
 from vertisync.scenarios.zones import parse_zone, utc_offset_s
 
+HOUR_S = 3600
 DAY_S = 86_400
 
 _CLOCK = re.compile(
@@ -51,6 +52,10 @@ def parse_timestamp(text: str, order: DateOrder | None = None) -> Timestamp | No
     """A time of day, with or without a date and a zone. A date whose order is needed and not given is none."""
     if len(text) >= 16 and text[4] + text[13] == "-:" and (moment := _iso_moment(text)):
         return moment
+    date_text, _, time_text = text.partition(" ")
+    # In a long list both halves repeat, though the whole does not.
+    if time_text and (seconds := _plain_seconds(time_text)) is not None and (day := parse_date(date_text, order)):
+        return Timestamp(seconds, day)
     text = _respelled(text)
     match = _CLOCK.fullmatch(text) if len(text) < 80 else None
     if match is None:
@@ -101,6 +106,12 @@ def clock_text(seconds: float) -> str:
     """Hours go on past 24."""
     minutes, rest = divmod(round(seconds), 60)
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
+
+
+@lru_cache(maxsize=DAY_S)
+def _plain_seconds(text: str) -> float | None:
+    match = _CLOCK.fullmatch(text) if len(text) < 20 else None
+    return _seconds(match) if match and not match["before"] and not match["after"] else None
 
 
 def _respelled(text: str) -> str:

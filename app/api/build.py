@@ -66,7 +66,7 @@ def build(
         notes.append("the scenario has no demand yet, so a run of it will be empty")
     if warning := demand_warning(scenario):
         notes.append(warning)
-    return dataclasses.replace(written, notes=tuple(dict.fromkeys(notes)))
+    return dataclasses.replace(written, notes=tuple(dict.fromkeys(notes)), readings=tuple(drafted.readings))
 
 
 def _table(source: object, name: str) -> Path | Grid:
@@ -74,7 +74,7 @@ def _table(source: object, name: str) -> Path | Grid:
         return Path(source)
     import pandas as pd
 
-    from vertisync.scenarios.tables.frames import frame_grid
+    from vertisync.scenarios.tables.forms.frames import frame_grid
 
     if not isinstance(source, pd.DataFrame):
         raise InputError(f"`{name}` is a {type(source).__name__}; expected a file or a pandas DataFrame")

@@ -31,13 +31,14 @@ from vertisync.scenarios.saving import DEMAND_FILE, READING_KEYS
 from vertisync.scenarios.scenario import Scenario
 from vertisync.scenarios.schema import FORMAT, DemandTable, ScenarioFile, SeparationTable, VertiportTable
 from vertisync.scenarios.stated_demand import check_reach, check_size
+from vertisync.scenarios.tables.crs import Crs
+from vertisync.scenarios.tables.demand_roles import read_demand_table
 from vertisync.scenarios.tables.grid import Grid
 from vertisync.scenarios.tables.places import Places
-from vertisync.scenarios.tables.rates import demand_table
-from vertisync.scenarios.tables.reader import check_named_columns, read_table
+from vertisync.scenarios.tables.reader import check_named_columns
 from vertisync.scenarios.tables.table import Table
-from vertisync.scenarios.tables.vertiports import VERTIPORT_TABLE, Sites, read_sites
-from vertisync.scenarios.timestamps import clock_text
+from vertisync.scenarios.tables.vertiport_roles import read_vertiport_table
+from vertisync.scenarios.tables.vertiports import Sites, read_sites
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ class Draft:
     overrides: Mapping[str, object]
     listed: list[Row]
     notes: list[str]
+    # How each table was read.
+    readings: list[str]
 
     def document(self, pads: Mapping[str, int], start: Mapping[str, int]) -> tuple[ScenarioFile, list[str]]:
         """With these pads where the table gave none, and this fleet. The user's overrides come last, with notes."""
@@ -92,19 +95,23 @@ def draft(
     separation = parse_as(early.get("separation", {}), SeparationTable, "separation")
     demand = DraftDemand(given_timeline(parse_as(time, dict[str, Any], "time")))
 
+    crs = Crs.of_user(reading.crs)
     with located(_label(vertiports, "vertiports")):
-        tables = [read_table(vertiports, VERTIPORT_TABLE, reading)]
-        sites = read_sites(tables[0])
-        notes = _notes(_label(vertiports, "vertiports"), tables[0], reading)
+        tables = [read_vertiport_table(vertiports, reading)]
+        sites = read_sites(tables[0], crs)
+        notes = _notes(_label(vertiports, "vertiports"), tables[0], reading, len(sites.vertiports) > 1)
+        readings = [f"{_name(_label(vertiports, 'vertiports'))}: {tables[0].account()}"]
         if len(sites.vertiports) < 2:
             raise InputError(f"holds {len(sites.vertiports)} usable vertiports; expected at least 2")
     ports = _vertiport_tables(sites, overrides)
-    places = Places(VertiportSite(**structs.asdict(port)) for port in ports)
+    places = Places((VertiportSite(**structs.asdict(port)) for port in ports), sites.crs)
     if requests is not None:
         with located(_label(requests, "requests")):
-            tables.append(read_table(requests, demand_table(places), reading, places.words))
+            tables.append(read_demand_table(requests, reading, places))
             demand = draft_demand(tables[1], reading, places, time, matrix_hours)
-            notes += _notes(_label(requests, "requests"), tables[1], reading)
+            chose_time = bool(time.keys() & {"start", "duration_min"})
+            notes += _notes(_label(requests, "requests"), tables[1], reading, bool(demand.pairs), chose_time)
+            readings.append(f"{_name(_label(requests, 'requests'))}: {tables[1].account()}{demand.span}")
     check_named_columns(reading, tables)
 
     pairs = choose_pairs(places.vertiports, sites.edges, demand.pairs)
@@ -121,18 +128,18 @@ def draft(
         "vertiports": sites.vertiports,
         "links": msgspec.to_builtins(layout.links),
         "routes": msgspec.to_builtins(layout.routes),
-        "time": {"start": clock_text(timeline.start_s), "duration_min": timeline.duration_s / 60},
+        "time": demand.time_table(time),
         "rules": default_rules(timeline, demand.has_parties, bool(_below(overrides, ("rules", "pad_separation_min")))),
         "demand": {"rates": demand.rates} if demand.listed is None else {"file": DEMAND_FILE},
     }
-    rest = {key: value for key, value in overrides.items() if key not in _below(overrides, *reading_keys)}
+    rest = {key: value for key, value in overrides.items() if key not in _below(overrides, *reading_keys, ("time",))}
     route_kwh = max(route.energy_kwh for route in layout.routes)
     types = [
         key for key, value in rest.items() if _parts(key) == ["fleet", "types"] and value not in (None, "none", [])
     ]
     rest |= {key: with_default_vehicles(rest[key], route_kwh) for key in types}
     data["fleet"] = {} if types else default_vehicle(route_kwh)
-    return Draft(data, rest, demand.listed or [], notes)
+    return Draft(data, rest, demand.listed or [], notes, readings)
 
 
 def _with_types_placed(document: ScenarioFile, start: Mapping[str, int]) -> ScenarioFile:
@@ -177,8 +184,12 @@ def _label(source: Path | Grid, role: str) -> str:
     return str(source) if isinstance(source, Path) else f"the DataFrame of {role}"
 
 
-def _notes(label: str, table: Table, reading: DemandTable) -> list[str]:
+def _name(label: str) -> str:
+    return from_system(Path(label).name)
+
+
+def _notes(label: str, table: Table, reading: DemandTable, has_rest: bool, chose_time: bool = False) -> list[str]:
     """Refuses the table's bad rows unless they may be skipped."""
     table.note_unused()
-    notes = (*table.notes, *table.bad.settle(reading.skip_bad_rows))
-    return [f"{from_system(Path(label).name)}: {note}" for note in notes]
+    notes = (*table.notes, *table.settle_bad_rows(reading.skip_bad_rows, has_rest, chose_time))
+    return [f"{_name(label)}: {note}" for note in notes]

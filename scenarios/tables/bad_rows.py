@@ -7,6 +7,9 @@ from vertisync.core.errors import InputError
 from vertisync.scenarios.faults import reading_option
 
 _NUMBERS_SHOWN = 20
+# Up to this share of the rows, or this number of them if that is less than half, are slips. More are a misreading.
+_FEW_SHARE, _FEW_ROWS = 0.1, 3
+OUTSIDE = "outside the simulated time"
 
 
 class BadRows:
@@ -27,16 +30,26 @@ class BadRows:
         if len(self._numbers[reason]) < _NUMBERS_SHOWN:
             self._numbers[reason].append(number)
 
-    def settle(self, skip: bool) -> list[str]:
-        """Refuse the rows or, if they may be skipped, return a note about them."""
+    def settle(self, skip: bool, rows: int, has_rest: bool, account: str, chose_time: bool = False) -> list[str]:
+        """Refuse the bad ones among so many `rows` or, if they may be skipped and leave a rest, return a note.
+
+        `account` says how the file was read. Where the user `chose_time`, any number of rows may lie outside it.
+        """
         if not self._counts:
             return []
-        total = self._rows(self._counts.total())
+        total = self._counts.total()
         reasons = "".join(f"\n  {self._line(reason)}" for reason in self._counts)
-        if skip:
-            return [f"skipped {total}{reasons}"]
-        remedy = f"Correct such rows, or skip them with {reading_option('skip_bad_rows')}"
-        raise InputError(f"{total} cannot be used ({', '.join(self._counts)}){reasons}\n  {remedy}")
+        if skip and has_rest:
+            return [f"skipped {self._rows(total)}{reasons}"]
+        suspect = total - self._counts[OUTSIDE] * chose_time
+        if has_rest and (suspect <= _FEW_SHARE * rows or (suspect <= _FEW_ROWS and 2 * suspect <= rows)):
+            remedy = f"Correct such rows, or skip them with {reading_option('skip_bad_rows')}"
+        else:
+            remedy = (
+                f"{'That is much of the file' if has_rest else 'Nothing else is left'}, so check how it was read: "
+                f"{account}. {reading_option('columns')} names other columns"
+            )
+        raise InputError(f"{self._rows(total)} cannot be used ({', '.join(self._counts)}){reasons}\n  {remedy}")
 
     def _rows(self, count: int) -> str:
         return f"{count:,} {self.row_word}{'s' * (count != 1)}"

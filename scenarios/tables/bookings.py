@@ -9,9 +9,8 @@ from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.schema import DemandTable
 from vertisync.scenarios.tables.anchoring import elapsed_s
 from vertisync.scenarios.tables.columns import heading_key
-from vertisync.scenarios.tables.ends import Fault
 from vertisync.scenarios.tables.numeric_times import unit_s
-from vertisync.scenarios.tables.table import Table, clean
+from vertisync.scenarios.tables.table import Fault, Table, clean
 from vertisync.scenarios.tables.times import Times, read_times
 from vertisync.scenarios.timeline import Timeline
 from vertisync.scenarios.timestamps import DAY_S, Timestamp, parse_timestamp

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from itertools import product
 from typing import TypeAlias
 
@@ -19,8 +20,8 @@ def _joined(*choices: str) -> tuple[str, ...]:
 _ORIGIN = "from origin orig source src pickup start departure dep o pu von"
 _DESTINATION = "to destination dest target dst dropoff end arrival arr d do nach"
 _PLACE = "- vertiport vert port station site node stop airport location zone place"
-_LAT = "lat latitude y"
-_LON = "lon longitude lng long x"
+_LAT = "lat latitude y northing"
+_LON = "lon longitude lng long x easting"
 _TIME = "time datetime timestamp timeofday at"
 _TIME_UNIT = "- s sec secs seconds min mins minutes h hr hours ms utc local"
 _BOOKED = "booked booking reserved reservation"
@@ -34,19 +35,18 @@ def _end_columns(role: str, words: str) -> dict[str, tuple[str, ...]]:
     }
 
 
-HOUR_NAMES = ("hour", "hourofday", "starthour")
-# These count the trips of a row, whose passengers need not know each other.
-TRIP_COUNT_NAMES = ("count", "trips", "requests", "demand", "flow", "volume", "quantity")
 TOTAL_NAMES = ("total", "totals", "grandtotal", "sum", "all", "summe", "gesamt", "ergebnis", "totale", "totaal")
 
 END_COLUMNS: Names = _end_columns("from", _ORIGIN) | _end_columns("to", _DESTINATION)
 
 PLACE_COLUMNS: Names = {
     "id": _joined("vertiport - vert port station site node stop", "id code")
-    + _joined("ident identifier key iata icao vertiport port station site"),
+    + _joined("ident identifier key iata icao vertiport port station site")
+    + _joined("location zone", "id"),
     "name": _joined("- vertiport port station site stop", "name") + _joined("label title place location"),
-    "lat": _joined("- vertiport vert stop", _LAT, "- deg degrees dd") + _joined("breite breitengrad"),
-    "lon": _joined("- vertiport vert stop", _LON, "- deg degrees dd") + _joined("länge längengrad"),
+    "lat": _joined("- vertiport vert stop", _LAT, "- deg degrees dd") + _joined("breite breitengrad hochwert nordwert"),
+    "lon": _joined("- vertiport vert stop", _LON, "- deg degrees dd") + _joined("länge längengrad rechtswert ostwert"),
+    "geometry": _joined("geometry geom thegeom wkt wktgeom shape point"),
     "pads": _joined("- n num no noof numberof", "pads pad fatos fato landingpads", "- count"),
     "chargers": _joined("- n num no noof numberof", "chargers charger", "- count"),
     "stands": _joined(
@@ -75,12 +75,17 @@ DEMAND_COLUMNS: Names = {
     + _joined("t", _TIME_UNIT)
     + _DEPARTURE_WORDS
     + _joined("seconds second minutes minute")
-    + (*HOUR_NAMES, "hours", "date"),
+    + _joined("hour hourofday starthour hours date"),
+    "until": _joined("period interval bin slot", "end to", "- time")
+    + _joined("end to", _TIME, _TIME_UNIT)
+    + ("until", "end"),
     "date": _joined("- request pickup departure start trip travel service", "date") + _joined("datum day"),
     "passengers": _joined("- n num no noof numberof", "passengers pax people persons travellers travelers riders")
     + _joined("party group passenger pax", "size count")
     + _joined("party seats personen")
-    + (*TRIP_COUNT_NAMES, "size", "n"),
+    + _joined("count trips requests demand flow volume quantity size n"),
+    # Only by its user's word: counts for periods, whatever the heading and the values.
+    "trips": (),
     "per_hour": _joined("- requests trips passengers pax demand rate", "perhour perh")
     + _joined("rate hourlyrate arrivalrate hourly"),
 }
@@ -88,6 +93,7 @@ DEMAND_COLUMNS: Names = {
 ROLES = (*DEMAND_COLUMNS, *PLACE_COLUMNS)
 
 
+@lru_cache(maxsize=4096)
 def heading_key(heading: str) -> str:
     """A heading without case, spaces, punctuation or a unit in brackets."""
     plain = unicodedata.normalize("NFKC", heading).casefold()
@@ -101,16 +107,19 @@ def same_heading(one: str, other: str) -> bool:
 
 
 def find_roles(headings: Sequence[str], usual: Names, named: Mapping[str, str]) -> dict[str, int]:
-    """The column of each role. A column that the user has `named` comes first, and none has two roles."""
+    """The column of each role. A column that the user has `named` comes first, and none has two roles.
+
+    A role that is named with no heading has no column.
+    """
     roles = {
         role: index
         for role, name in named.items()
         for index, heading in enumerate(headings)
-        if role in usual and same_heading(heading, name)
+        if name and role in usual and same_heading(heading, name)
     }
     free = {heading_key(heading): index for index, heading in enumerate(headings) if index not in roles.values()}
     for role, names in usual.items():
-        if role not in roles and (found := free.keys() & names):
+        if role not in roles and named.get(role) != "" and (found := free.keys() & names):
             roles[role] = free.pop(min(found, key=names.index))
     if "booked" in usual and not named.keys() & {"time", "booked"} and _only_time_is_booking(headings, roles):
         others = {role: names for role, names in usual.items() if not role.startswith("booked")}
@@ -118,10 +127,13 @@ def find_roles(headings: Sequence[str], usual: Names, named: Mapping[str, str]) 
     return roles
 
 
+def is_plain_departure(heading: str) -> bool:
+    return heading_key(heading) in (*_DEPARTURE_TIMES, *_DEPARTURE_WORDS)
+
+
 def _only_time_is_booking(headings: Sequence[str], roles: Mapping[str, int]) -> bool:
     """Whether `booking_time` says when a row wants to leave, since no other column plainly does."""
-    time = heading_key(headings[roles["time"]]) if "time" in roles else ""
-    is_plain = time in _DEPARTURE_TIMES or time in _DEPARTURE_WORDS
+    is_plain = "time" in roles and is_plain_departure(headings[roles["time"]])
     return "booked" in roles and not is_plain and any(heading_key(heading) in _BOOKING_TIMES for heading in headings)
 
 

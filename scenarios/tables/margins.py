@@ -25,6 +25,7 @@ _UNITS = {
     "lon": _DEGREES,
     "time": _TIME,
     "date": _TIME,
+    "until": _TIME,
     "booked": f"{_TIME}|{_NAME}|{_AMOUNT}|y(es)?/no?",
     "kw": "[km]?w|kva|y(es)?/no?",
 } | dict.fromkeys(("id", "name", "from", "to", "label"), _NAME)

@@ -25,13 +25,16 @@ _ANGLE = re.compile(
 )
 
 
-def read_numbers(table: Table, roles: Iterable[str]) -> dict[str, float]:
-    """The value of each cell of these columns that is a number. Other cells settle whether 1,234 is above 2."""
+def read_numbers(table: Table, roles: Iterable[str], only: Iterable[str] | None = None) -> dict[str, float]:
+    """The value of each cell of these columns, or of `only` some, that is a number.
+
+    Other cells settle whether 1,234 is above 2.
+    """
     values: dict[str, float] = {}
     unsettled: dict[str, tuple[str, dict[str, float]]] = {}
     marks: set[str] = set()
     for role in roles:
-        for cell in dict.fromkeys(table.columns[role]):
+        for cell in dict.fromkeys(table.columns[role] if only is None else only):
             readings = _readings(cell)
             if len(set(readings.values())) > 1:
                 unsettled[cell] = role, readings
@@ -51,6 +54,10 @@ def read_numbers(table: Table, roles: Iterable[str]) -> dict[str, float]:
                 "write it without a mark between thousands, or with a fourth decimal"
             )
     return values
+
+
+def is_number(cell: str) -> bool:
+    return bool(_readings(cell))
 
 
 def parse_degrees(cell: str, hemispheres: str) -> float | None:

@@ -3,10 +3,12 @@
 import re
 from collections.abc import Iterable, Mapping
 from datetime import date
+from statistics import median_high
 
 from vertisync.core.errors import InputError
 from vertisync.scenarios.faults import quoted
-from vertisync.scenarios.tables.columns import HOUR_NAMES, heading_key
+from vertisync.scenarios.tables.columns import heading_key
+from vertisync.scenarios.tables.hints import is_hour
 from vertisync.scenarios.timestamps import DAY_S, Timestamp
 
 _UNITS_S = {"s|secs?|seconds?": 1, "mins?|minutes?": 60, "h|hrs?|hours?": 3600, "ms": 0.001}
@@ -21,14 +23,14 @@ def numeric_times(heading: str, numbers: Mapping[str, float]) -> Mapping[str, Ti
     """What each cell means in a column that has only numbers."""
     values, unit = numbers.values(), unit_s(heading)
     for per_second in (1, 1000):
-        if _within([max(values) / per_second], _UNIX_SECONDS):
+        if _within([median_high(values) / per_second], _UNIX_SECONDS):
             since = {cell: value / per_second for cell, value in numbers.items()}
             return {
                 cell: Timestamp(value % DAY_S, _UNIX_DAY + int(value // DAY_S), 0)
                 for cell, value in since.items()
                 if _within([value], _UNIX_SECONDS)
             }
-    if heading_key(heading) in HOUR_NAMES:
+    if is_hour(heading):
         return {cell: Timestamp(value * 3600) for cell, value in numbers.items() if 0 <= value < 10_000}
     if unit is not None:
         return {cell: value * unit for cell, value in numbers.items()}

@@ -6,8 +6,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from vertisync.core.errors import InputError
 from vertisync.core.network import VertiportSite
+from vertisync.scenarios.tables.crs import Crs
 from vertisync.scenarios.tables.table import clean
 
 if TYPE_CHECKING:
@@ -17,10 +17,10 @@ EARTH_RADIUS_KM = 6371.0088
 
 
 class Places:
-    """The vertiports that a table's cells can name, by id, name or coordinates."""
+    """The vertiports that a table's cells can name, by id, name or coordinates. Planar ones are in `crs`."""
 
-    def __init__(self, vertiports: Iterable[VertiportSite]) -> None:
-        self.vertiports = tuple(vertiports)
+    def __init__(self, vertiports: Iterable[VertiportSite], crs: Crs | None = None) -> None:
+        self.vertiports, self.crs = tuple(vertiports), crs
         self.ids = [port.id for port in self.vertiports]
         self.words = [*self.ids, *(port.name for port in self.vertiports)]
         self._spellings: list[tuple[Callable[[str], str], dict[str, str | None]]] = [
@@ -34,21 +34,6 @@ class Places:
             if (spelling := spell(cell)) and spelling in ids:
                 return ids[spelling]
         return None
-
-    def nearest(self, positions: Sequence[tuple[float, float]]) -> list[tuple[str, float]]:
-        """For each latitude and longitude, the nearest vertiport and its distance in kilometres."""
-        import numpy as np
-
-        placed = sorted((port.id, port.lat, port.lon) for port in self.vertiports if port.lat is not None)
-        if len(placed) < len(self.vertiports):
-            raise InputError("its trips are given by coordinates, so every vertiport needs lat and lon")
-        ports, found = unit_vectors([position for _, *position in placed]), []
-        for first in range(0, len(positions), 4096):
-            points = unit_vectors(positions[first : first + 4096])
-            best = (points @ ports.T).argmax(axis=1)
-            distances = arc_km(np.linalg.norm(points - ports[best], axis=1))
-            found += [(placed[index][0], km) for index, km in zip(best.tolist(), distances.tolist(), strict=True)]
-        return found
 
 
 def unit_vectors(positions: "ArrayLike | Sequence[Any]") -> "NDArray[Any]":
@@ -76,6 +61,6 @@ def _folded(text: str) -> str:
 
 
 def _as_number(text: str) -> str:
-    """Spreadsheets turn 007 into 7, and data frames 7 into 7.0."""
-    match = re.fullmatch(r"0*(\d{1,30})(?:[.,]0+)?", _folded(text)[:100])
-    return match[1] if match else ""
+    """Spreadsheets turn 007 into 7 and 7.10 into 7.1, and data frames 7 into 7.0."""
+    match = re.fullmatch(r"0*(\d{1,30})(?:[.,](\d+))?", _folded(text)[:100])
+    return f"{match[1]}.{(match[2] or '').rstrip('0')}" if match else ""

@@ -1,159 +1,199 @@
 """Finding the table in a file, and reading the columns that matter."""
 
-import os
-import re
 from array import array
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from operator import itemgetter
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from vertisync.core.errors import InputError, suggest
 from vertisync.scenarios.faults import quoted, reading_option
-from vertisync.scenarios.files import decode, read_bytes
 from vertisync.scenarios.schema import DemandTable
 from vertisync.scenarios.tables.bad_rows import BadRows
 from vertisync.scenarios.tables.columns import ROLES, Names, check_distinct, find_roles, same_heading
-from vertisync.scenarios.tables.grid import Grid, NumberedRow, text_grids
+from vertisync.scenarios.tables.forms.opening import open_grids
+from vertisync.scenarios.tables.grid import MAX_CELLS, UNSAVED_FORMULA, Grid, NumberedRow
+from vertisync.scenarios.tables.header import Header, is_value
 from vertisync.scenarios.tables.margins import take_total, take_units
 from vertisync.scenarios.tables.table import Table, clean
 
-# From a row's cells and the usual roles found among them, the columns to read; None if it is not the header.
-Recogniser: TypeAlias = Callable[[Sequence[str], dict[str, int]], dict[str, int] | None]
+# The columns to read, by role; None if the row is not the header.
+Search: TypeAlias = Callable[[Header], dict[str, int] | None]
 
 HEADER_ROWS = 50
-MAX_CELLS = 20_000_000
+# Roles are checked against this many rows, or against fewer where that would be more cells than this.
+SAMPLE_ROWS, SAMPLE_CELLS = 500, 50_000
+_BLOCK_ROWS = 5_000
+_UNSAVED = "formulas without saved values; open the workbook in a spreadsheet program and save it"
 
 
 @dataclass(frozen=True)
 class Kind:
-    """What a table is expected to hold. `needs` says so in words."""
+    """What a table is expected to hold. Its `searches` are tried in turn, and `needs` says in words what they seek."""
 
     usual: Names
-    recognise: Recogniser
+    searches: Sequence[Search]
     needs: str
     most_rows: int
 
 
+class Top(NamedTuple):
+    """The first rows of a grid that are not blank. `numbers` are theirs, as the user sees them."""
+
+    grid: Grid
+    numbers: list[int]
+    rows: list[list[str]]
+
+
 def read_table(source: Path | Grid, kind: Kind, reading: DemandTable, expected: Collection[str] | None = None) -> Table:
-    """A path may end in `#` and a sheet's name. `expected` are the only words that matter, if they are known."""
+    """A path may end in `#` and a part, such as a sheet. `expected` are the only words that matter, if known."""
     for role in reading.columns:
         if role not in ROLES:
             raise InputError(f"{reading_option('columns')}: no column has the role {role!r}; {suggest(role, ROLES)}")
-    grids, note = _grids(source, reading, None if expected is None else [*expected, *reading.columns.values()])
-    found = [(grid, *header) for grid in grids if (header := _header(grid, kind, reading.columns))]
+    words = None if expected is None else [*expected, *reading.columns.values()]
+    tops = list(map(_top, [source] if isinstance(source, Grid) else open_grids(source, reading, words)))
+    found = next(filter(None, (_found(tops, search, kind, reading.columns) for search in kind.searches)), None)
     if not found:
-        raise InputError(_no_header(grids, kind, reading.columns))
-    if len(found) > 1 and found[0][0].sheet is not None and isinstance(source, Path):
-        sheets = ", ".join(repr(grid.sheet) for grid, *_ in found)
-        raise InputError(f"the sheets {sheets} all hold such a table; name one, as {source.name}#{found[0][0].sheet}")
-    grid, headings, roles, rows = found[0]
-    check_distinct(headings, {role: index for role, index in roles.items() if role in ROLES}, reading.columns)
-    table, last_row = _collect(grid, headings, roles, rows, kind.most_rows)
-    table.notes += [note] if note else []
-    table.named = frozenset(reading.columns)
+        raise InputError(_no_header(tops, kind, reading.columns))
+    parts = list(dict.fromkeys(grid.part for grid, *_ in found))
+    if len(parts) > 1 and isinstance(source, Path):
+        listed = ", ".join(map(repr, parts[:12]))
+        raise InputError(
+            f"its parts {listed} all hold such a table; name one, as {source.name.partition('#')[0]}#{parts[0]}"
+        )
+    grid, number, header, roles = found[0]
+    check_distinct(header.headings, {role: index for role, index in roles.items() if role in ROLES}, reading.columns)
+    table, last_row = _collect(grid, number, list(header.headings), roles, kind.most_rows)
+    table.notes += [*grid.notes, *header.notes]
+    table.named = frozenset(role for role, name in reading.columns.items() if name)
     take_units(table)
     take_total(table, last_row, expected or ())
+    for role, cells in table.columns.items() if grid.form.startswith("Excel") else ():
+        if UNSAVED_FORMULA in cells:
+            raise InputError(f"{table.row_of(role, UNSAVED_FORMULA)}: it has {_UNSAVED}")
     return table
 
 
 def check_named_columns(reading: DemandTable, tables: list[Table]) -> None:
     """A column that was named and not found must not pass, as a party size would, for one left out."""
-    used = [heading for table in tables for heading in table.headings.values()]
+    headings = [heading for table in tables for heading in (*table.headings.values(), *table.unused)]
     for role, name in reading.columns.items():
-        if not any(same_heading(name, heading) for heading in used):
-            headings = [*used, *(heading for table in tables for heading in table.unused)]
+        if name and not any(same_heading(name, heading) for table in tables for heading in table.found):
             raise InputError(
                 f"{reading_option('columns')}: found no column {name!r} for {role}; {suggest(name, headings)}"
             )
 
 
-def _grids(source: Path | Grid, reading: DemandTable, expected: list[str] | None) -> tuple[list[Grid], str | None]:
-    if isinstance(source, Grid):
-        return [source], None
-    sheet = None
-    if "#" in source.name and not os.path.lexists(source):
-        name, _, sheet = source.name.partition("#")
-        source = source.parent / name
-    data = read_bytes(source)
-    if data.startswith(b"PK\x03\x04"):
-        from vertisync.scenarios.tables.workbook import sheet_grids
-
-        return sheet_grids(data, sheet), None
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("is an old (.xls) or password-protected workbook; save it as .xlsx or CSV")
-    if data.startswith((b"\x1f\x8b", b"PAR1", b"%PDF", b"\x89PNG", b"\xff\xd8\xff")):
-        raise InputError("is a compressed or binary file; expected CSV, Excel (.xlsx) or GeoJSON")
-    text, note = decode(data, reading.encoding, expected, f", or name its code page with {reading_option('encoding')}")
-    if re.match(r"\s*(//.*\s*)?(\{|\[\s*\{)", text):
-        from vertisync.scenarios.tables.features import feature_grid
-
-        return [feature_grid(text)], note
-    return text_grids(text), note
-
-
-def _header(
-    grid: Grid, kind: Kind, named: Mapping[str, str]
-) -> tuple[list[str], dict[str, int], Iterator[NumberedRow]] | None:
-    """The first row that has the columns needed, and the rows below it. Titles may stand above."""
-    rows = grid.rows()
-    for headings in _top_rows(rows):
-        if roles := kind.recognise(headings, find_roles(headings, kind.usual, named)):
-            return headings, roles, rows
-    return None
-
-
-def _top_rows(rows: Iterator[NumberedRow]) -> Iterator[list[str]]:
+def _top(grid: Grid) -> Top:
+    top, cells_seen = Top(grid, [], []), 0
     try:
-        for _, cells in islice(rows, HEADER_ROWS):
-            if any(cells):
-                yield [clean(cell) for cell in cells]
+        for number, cells in islice(grid.rows(), HEADER_ROWS + SAMPLE_ROWS):
+            if "".join(cells).strip():
+                top.numbers.append(number)
+                top.rows.append(cells)
+            if (cells_seen := cells_seen + len(cells)) > SAMPLE_CELLS and number > HEADER_ROWS:
+                break
     except InputError:
-        # Quotes make no sense under the wrong separator.
-        return
+        # Quotes make no sense under the wrong separator. Under the right one, the fault is met again.
+        if grid.separator is None:
+            raise
+    return top
 
 
-def _no_header(grids: list[Grid], kind: Kind, named: Mapping[str, str]) -> str:
-    rows = [headings for grid in grids for headings in _top_rows(grid.rows())]
-    best = max(rows, key=lambda row: (len(find_roles(row, kind.usual, named)), len(row)), default=[])
-    roles = find_roles(best, kind.usual, named)
-    known = f", which give only {', '.join(roles)}" if roles else ""
-    found = f"the columns {', '.join(map(quoted, best[:12]))}{known}" if best else "no table"
-    return (
-        f"found {found}; expected a header row with {kind.needs}. Name other columns with {reading_option('columns')}"
-    )
+def _headers(top: Top, kind: Kind, named: Mapping[str, str]) -> Iterator[tuple[int, Header]]:
+    """Each row that may be the header, with its number. Titles may stand above it, unless the form has headings."""
+    has_headings = top.numbers[:1] < [1]
+    count = min(1, len(top.rows)) if has_headings else sum(number <= HEADER_ROWS for number in top.numbers)
+    for at in range(count):
+        headings = [clean(cell) for cell in top.rows[at]]
+        yield top.numbers[at], Header(headings, find_roles(headings, kind.usual, named), named, top.rows[at + 1 :])
+
+
+def _likeness(header: Header) -> tuple[bool, int, int]:
+    """How much a row is like a header: it is all words, has usual names, and is wide."""
+    width = sum(map(bool, header.headings))
+    return width > 1 and not any(map(is_value, header.headings)), len(header.roles), width
+
+
+def _found(
+    tops: list[Top], search: Search, kind: Kind, named: Mapping[str, str]
+) -> list[tuple[Grid, int, Header, dict[str, int]]]:
+    """For each grid, the first row that the search takes for the header, and the columns to read."""
+    found = []
+    for top in tops:
+        headers = list(_headers(top, kind, named))
+        if (likeliest := max((header for _, header in headers), key=_likeness, default=None)) is not None:
+            likeliest.is_likeliest = _likeness(likeliest)[0]
+        for number, header in headers:
+            if roles := search(header):
+                found.append((top.grid, number, header, roles))
+                break
+    return found
+
+
+def _no_header(tops: list[Top], kind: Kind, named: Mapping[str, str]) -> str:
+    if any(UNSAVED_FORMULA in row for top in tops for row in top.rows):
+        return f"has {_UNSAVED}"
+    headers = [header for top in tops for _, header in _headers(top, kind, named)]
+    best = max(headers, key=lambda header: _likeness(header)[1:], default=None)
+    found = "no table"
+    if best is not None:
+        shown = ", ".join(map(quoted, best.headings[:12]))
+        known = f", which give only {', '.join(best.roles)}" if best.roles else ""
+        is_data = not best.roles and any(map(is_value, best.headings))
+        found = f"values where the header should be, {shown}" if is_data else f"the columns {shown}{known}"
+    notes = "".join(f"\n  {note}" for note in dict.fromkeys(note for top in tops for note in top.grid.notes))
+    remedy = f"Name other columns with {reading_option('columns')}"
+    return f"found {found}; expected a header row with {kind.needs}. {remedy}{notes}"
 
 
 def _collect(
-    grid: Grid, headings: list[str], roles: dict[str, int], rows: Iterator[NumberedRow], most_rows: int
+    grid: Grid, header_number: int, headings: list[str], roles: dict[str, int], most_rows: int
 ) -> tuple[Table, list[str]]:
-    """The table, and all the cells of its last row."""
-    columns: dict[str, list[str]] = {role: [] for role in roles}
-    appends = [(columns[role].append, index) for role, index in roles.items()]
-    numbers, bad, width = array("q"), BadRows(grid.row_word), len(headings)
+    """The table, and all the cells of its last row if that may be a total."""
+    used = {role: headings[index] for role, index in roles.items()}
+    unused = [heading for index, heading in enumerate(headings) if heading and index not in roles.values()]
+    table = Table(used, {role: [] for role in roles}, array("q"), grid.separator, BadRows(grid.row_word), unused)
+    table.form = f"{grid.form}, {quoted(grid.part)}" if grid.part else grid.form
+    table.found, table.zone, table.has_crs = tuple(used.values()), grid.zone, grid.has_crs
     most_rows = min(most_rows, MAX_CELLS // len(roles))
-    last = max(roles.values())
     last_row: list[str] = []
+    if grid.columns is not None:
+        table.columns = dict(zip(roles, grid.columns(list(roles.values())), strict=True))
+        table.numbers.extend(range(1, len(next(iter(table.columns.values()))) + 1))
+        return table, last_row
+    rows = _data_rows(grid, header_number, headings, max(roles.values()), table)
     # Equal cells share one string, which keeps a long list small.
-    share = dict[str, str]().setdefault
+    shared: dict[str, dict[str, str]] = {role: {} for role in roles}
+    while block := list(islice(rows, _BLOCK_ROWS)):
+        if len(table) > most_rows:
+            raise InputError(f"has more rows than the limit of {most_rows:,}")
+        for role, index in roles.items():
+            cells = list(map(itemgetter(index), block))
+            repeats = len(shared[role]) < _BLOCK_ROWS * 20
+            table.columns[role] += map(shared[role].setdefault, cells, cells) if repeats else cells
+        last_row = block[-1]
+    return table, last_row
+
+
+def _data_rows(grid: Grid, header_number: int, headings: list[str], last: int, table: Table) -> Iterator[list[str]]:
+    """The rows below the header, all of its width. Their numbers go into the table, and so do those that are bad."""
+    width, last_heading, add_number = len(headings), headings[last], table.numbers.append
+    rows: Iterator[NumberedRow] = grid.rows()
+    next(row for row in rows if row[0] == header_number)
     for number, cells in rows:
-        if not "".join(cells).strip():
-            continue
         if len(cells) != width:
             if grid.separator and "".join(cells[width:]).strip():
-                bad.add("more cells than the header has", number, f"is a {grid.separator!r} inside a value?")
+                table.bad.add("more cells than the header has", number, f"is a {grid.separator!r} inside a value?")
+                table.left_out += 1
                 continue
             cells += [""] * (width - len(cells))
-        # Files that were joined repeat their header.
-        if cells[last] == headings[last] and [clean(cell) for cell in cells] == headings:
+        if not cells[last].strip() and not "".join(cells).strip():
             continue
-        if len(numbers) == most_rows:
-            raise InputError(f"has more rows than the limit of {most_rows:,}")
-        numbers.append(number)
-        last_row = cells
-        for append, index in appends:
-            append(share(cells[index], cells[index]))
-    unused = [heading for index, heading in enumerate(headings) if heading and index not in roles.values()]
-    used = {role: headings[index] for role, index in roles.items()}
-    return Table(used, columns, numbers, grid.separator, bad, unused), last_row
+        # Files that were joined repeat their header.
+        if cells[last] == last_heading and [clean(cell) for cell in cells] == headings:
+            continue
+        add_number(number)
+        yield cells

@@ -3,14 +3,29 @@
 import re
 import unicodedata
 from array import array
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import NamedTuple
 
 from vertisync.core.cells import unguard
 from vertisync.core.errors import InputError
+from vertisync.core.words import counted
 from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.tables.bad_rows import BadRows
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\u200b\ufeff]")
+
+
+# Followed by a column's place, the role of each column of a matrix, or of a table with a column for each pair.
+VALUE = "value "
+
+
+class Fault(NamedTuple):
+    """Why a row cannot be used. A `detail` that takes time is a function of the row's place in the table."""
+
+    reason: str
+    detail: str | Callable[[int], str] = ""
 
 
 @dataclass
@@ -27,6 +42,18 @@ class Table:
     notes: list[str] = field(default_factory=list)
     # The roles whose columns the user has named.
     named: frozenset[str] = frozenset()
+    # The roles that were made of several columns, as of an hour and a minute.
+    joined: set[str] = field(default_factory=set)
+    # The headings of all columns that were given a role, even if it was taken away again.
+    found: tuple[str, ...] = ()
+    # Rows that did not fit the header.
+    left_out: int = 0
+    # Whether its one date may have the day or the month first.
+    is_date_unclear: bool = False
+    # These are the grid's.
+    form: str = ""
+    zone: str | None = None
+    has_crs: bool = False
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -54,6 +81,34 @@ class Table:
             self.notes.append(f"the column {heading} is not used: {reason}")
         if role not in self.named:
             del self.headings[role], self.columns[role]
+
+    def set_aside(self, role: str) -> None:
+        """Count a column among those that are not used."""
+        if role in self.columns:
+            self.unused.append(self.headings.pop(role))
+            del self.columns[role]
+
+    def reject(self, row: int, fault: Fault) -> None:
+        detail = fault.detail if isinstance(fault.detail, str) else partial(fault.detail, row)
+        self.bad.add(fault.reason, self.numbers[row], detail)
+
+    def settle_bad_rows(self, skip: bool, has_rest: bool, chose_time: bool = False) -> list[str]:
+        """Refuse them unless they may be skipped and leave a rest. A bad row of a matrix loses only a cell or two."""
+        size = (len(self) + self.left_out) * max(1, sum(role.startswith(VALUE) for role in self.columns))
+        return self.bad.settle(skip, size, has_rest, self.account(), chose_time)
+
+    def account(self) -> str:
+        """How the file was read: its form, its rows and its columns."""
+        roles = [
+            role if heading == role else f"{role} = {quoted(heading)}"
+            for role, heading in self.headings.items()
+            if role != "label" and not role.startswith(VALUE)
+        ]
+        if values := sum(role.startswith(VALUE) for role in self.columns):
+            roles.append(
+                f"a matrix of {counted(values, 'column')}" if "label" in self.columns else counted(values, "pair")
+            )
+        return f"{self.form}, {counted(len(self) + self.left_out, self.bad.row_word)}; {', '.join(roles)}"
 
     def note_unused(self) -> None:
         """Tell the user of columns that might have been meant to count. Running numbers are not."""

@@ -7,9 +7,10 @@ from datetime import tzinfo
 from vertisync.core.errors import InputError
 from vertisync.scenarios.faults import quoted, reading_option
 from vertisync.scenarios.schema import DateOrder
+from vertisync.scenarios.tables.hints import counts_trips
 from vertisync.scenarios.tables.numbers import read_numbers
 from vertisync.scenarios.tables.numeric_times import SPREADSHEET_DAY, numeric_times, spreadsheet_dates
-from vertisync.scenarios.tables.table import Table, clean
+from vertisync.scenarios.tables.table import Fault, Table, clean
 from vertisync.scenarios.timeline import Timeline
 from vertisync.scenarios.timestamps import DAY_S, Timestamp, parse_date, parse_timestamp
 from vertisync.scenarios.zones import parse_zone
@@ -34,6 +35,17 @@ def read_times(table: Table, order: DateOrder | None, timeline: Timeline) -> Tim
     if zone := re.search(r"(UTC|GMT)([+-][\d:]+)?", table.caption("time").upper()):
         return [_in_zone(time, parse_zone(zone[0])) for time in times]
     return times
+
+
+def unreadable_time(table: Table, row: int) -> Fault:
+    if not table.columns["time"][row].strip():
+        return Fault("blank time")
+    expected = "times like 06:30:00 or 2030-05-17 06:30:00, or seconds since the start in every row"
+    return Fault("unreadable time", lambda _: f"found {time_cells(table, row)}; expected {expected}")
+
+
+def time_cells(table: Table, row: int) -> str:
+    return quoted(" ".join(table.columns[role][row].strip() for role in ("date", "time") if role in table.columns))
 
 
 def _in_zone(time: Timestamp | float | None, zone: tzinfo | None) -> Timestamp | float | None:
@@ -63,7 +75,8 @@ def _date_order(table: Table, needed: bool) -> DateOrder | None:
     if day_first or month_first or not unclear:
         return "day-first" if day_first else "month-first" if month_first else None
     if len(dates) == 1 and not needed and _all_alike(table):
-        # On a single day it makes no difference.
+        # On a single day it makes no difference, as long as the date is not shown.
+        table.is_date_unclear = True
         return "day-first"
     raise InputError(
         f"{table.row_of(*unclear[0])}: in {quoted(unclear[0][1])} either the day or the month may come first; "
@@ -81,8 +94,10 @@ def _other_times(
     table: Table, cells: list[str], moments: Mapping[str, Timestamp | float], order: DateOrder | None
 ) -> Mapping[str, Timestamp | float]:
     """Numbers, and dates that stand for their midnight."""
-    numbers = read_numbers(table, ["time"])
-    if any(isinstance(moment, Timestamp) and moment.day for moment in moments.values()):
+    numbers = read_numbers(table, ["time"], cells)
+    is_dated = any(isinstance(moment, Timestamp) and moment.day for moment in moments.values())
+    # Dates alone are times only for counts by the day.
+    if is_dated or (not moments and not numbers and counts_trips(table.headings.get("passengers", ""))):
         days = {cell: parse_date(clean(cell), order) for cell in cells}
         return spreadsheet_dates(numbers) | {cell: Timestamp(0, day) for cell, day in days.items() if day}
     if moments:

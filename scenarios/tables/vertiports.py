@@ -2,20 +2,20 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from statistics import median
 from typing import Any
 
 from vertisync.core.errors import InputError
-from vertisync.core.limits import MAX_PADS, MAX_ROUTES, MAX_VERTIPORTS
+from vertisync.core.limits import MAX_PADS, MAX_VERTIPORTS
 from vertisync.core.quantities import Pair
-from vertisync.scenarios.faults import quoted
-from vertisync.scenarios.tables.columns import END_COLUMNS, PLACE_COLUMNS
-from vertisync.scenarios.tables.ends import Fault
-from vertisync.scenarios.tables.numbers import parse_degrees, read_numbers
-from vertisync.scenarios.tables.reader import Kind
-from vertisync.scenarios.tables.table import Table, clean
+from vertisync.scenarios.faults import quoted, reading_option
+from vertisync.scenarios.tables.crs import Crs
+from vertisync.scenarios.tables.ends import ENDS
+from vertisync.scenarios.tables.numbers import read_numbers
+from vertisync.scenarios.tables.positions import Positions, read_positions
+from vertisync.scenarios.tables.table import Fault, Table, clean
 
 # The keys of one entry of a scenario's `vertiports`; `pads` may be missing.
 Entry = dict[str, Any]
@@ -25,36 +25,30 @@ _SAME_DEGREES = 1e-4
 _KW_IN = {"w": 0.001, "kw": 1, "kva": 1, "mw": 1000}
 
 
-def _columns(_headings: Sequence[str], roles: dict[str, int]) -> dict[str, int] | None:
-    if END_COLUMNS.keys() <= roles.keys():
-        return {role: roles[role] for role in END_COLUMNS}
-    if {"lat", "lon"} <= roles.keys() and {"id", "name"} & roles.keys():
-        return {role: roles[role] for role in PLACE_COLUMNS if role in roles}
-    return None
-
-
-VERTIPORT_TABLE = Kind(
-    {**PLACE_COLUMNS, **END_COLUMNS},
-    _columns,
-    "id, lat and lon; or, for a list of edges, from, to, from_lat, from_lon, to_lat and to_lon",
-    MAX_ROUTES,
-)
-
-
 @dataclass(frozen=True)
 class Sites:
-    """The vertiports of a table. In the order of their ids, so that the order of the rows changes nothing."""
+    """The vertiports of a table. In the order of their ids, so that the order of the rows changes nothing.
+
+    `crs` is the user's; a local plane has been given its origin.
+    """
 
     vertiports: list[Entry]
     edges: list[Pair]
+    crs: Crs | None = None
 
 
-def read_sites(table: Table) -> Sites:
+def read_sites(table: Table, crs: Crs | None = None) -> Sites:
+    positions = []
+    for prefix in [f"{end}_" for end in ENDS] if "from" in table.columns else [""]:
+        positions.append(read_positions(table, prefix, crs, may_centre=True))
+        crs = positions[-1].crs or crs
+    _note_crs(table, crs, is_used=positions[0].crs is not None)
     entries: dict[str, tuple[int, Entry]] = {}
     edges: set[Pair] = set()
-    for number, found in zip(table.numbers, _edges(table) if "from" in table.columns else _rows(table), strict=True):
+    for row, found in enumerate(_edges(table, positions) if "from" in table.columns else _rows(table, positions[0])):
+        number = table.numbers[row]
         if fault := next((entry for entry in found if isinstance(entry, Fault)), None):
-            table.bad.add(fault.reason, number, fault.detail)
+            table.reject(row, fault)
             continue
         good = [entry for entry in found if not isinstance(entry, Fault)]
         for entry in good:
@@ -67,16 +61,37 @@ def read_sites(table: Table) -> Sites:
     if len(entries) > MAX_VERTIPORTS:
         raise InputError(f"holds {len(entries):,} vertiports; the limit is {MAX_VERTIPORTS:,}")
     _check_not_swapped(table, list(entries.values()))
-    return Sites([entries[name][1] for name in sorted(entries, key=_natural_order)], sorted(edges))
+    return Sites([entries[name][1] for name in sorted(entries, key=_natural_order)], sorted(edges), crs)
 
 
-def _rows(table: Table) -> Iterator[list[Entry | Fault]]:
+def _note_crs(table: Table, crs: Crs | None, is_used: bool) -> None:
+    if crs is None:
+        return
+    if is_used and crs.origin:
+        origin = "x {:,.10g} and y {:,.10g}".format(*crs.origin)
+        table.notes.append(f"a local plane has no place on earth, so {origin} are put at 0 N, 0 E")
+    elif is_used:
+        table.notes.append(f"its coordinates are read in {crs.name}")
+    elif crs.definition is None and not table.has_crs:
+        raise InputError(
+            f"{reading_option('crs')} is metres, but its coordinates are as small as degrees or kilometres"
+        )
+    else:
+        table.notes.append(f"it has degrees or a coordinate system of its own, so {crs.name} does not apply to it")
+
+
+def _rows(table: Table, at: Positions) -> Iterator[list[Entry | Fault]]:
     _drop_words(table)
     columns = table.columns
+    ids = columns.get("id") or columns.get("name") or []
+    if is_numbered := not table.columns.keys() & {"id", "name"} or ("id" not in columns and not _tell_apart(ids, at)):
+        ids = [str(row + 1) for row in range(len(table))]
+        table.notes.append(f"it has no ids that tell its places apart, so they are numbered 1 to {len(ids):,} in order")
+    has_names = "name" in columns and (is_numbered or "id" in columns)
     limits = {role: least for role, least in (("pads", 1), ("chargers", 0), ("stands", 1)) if role in columns}
     counts, powers = read_numbers(table, limits), _powers_kw(table)
     for row in range(len(table)):
-        entry = _entry(table, row, "id" if "id" in columns else "name", "lat", "lon")
+        entry = _entry(table, row, ids[row], "", at)
         for role, least in limits.items():
             cell = columns[role][row]
             if isinstance(entry, Fault) or not cell.strip():
@@ -88,9 +103,17 @@ def _rows(table: Table) -> Iterator[list[Entry | Fault]]:
                 entry = Fault(f"no {role}" if count == 0 else f"unreadable {role}", f"found {quoted(cell)}; {expected}")
         if not isinstance(entry, Fault) and "power_kw" in columns and (cell := columns["power_kw"][row]).strip():
             entry = _with_power(entry, cell, powers.get(cell))
-        if not isinstance(entry, Fault) and {"id", "name"} <= columns.keys() and (name := clean(columns["name"][row])):
+        if not isinstance(entry, Fault) and has_names and (name := clean(columns["name"][row])):
             entry["name"] = name
         yield [entry]
+
+
+def _tell_apart(names: list[str], at: Positions) -> bool:
+    """Whether each place has a name, and no two places the same."""
+    named = {
+        (clean(name), lat, lon) for name, lat, lon in zip(names, at.lat, at.lon, strict=True) if not math.isnan(lat)
+    }
+    return len({name for name, *_ in named} - {""}) == len(named)
 
 
 def _drop_words(table: Table) -> None:
@@ -125,23 +148,28 @@ def _with_power(entry: Entry, cell: str, power_kw: float | None) -> Entry | Faul
     return entry | ({"power_kw": power_kw} if power_kw else {"chargers": 0})
 
 
-def _edges(table: Table) -> Iterator[list[Entry | Fault]]:
+def _edges(table: Table, positions: list[Positions]) -> Iterator[list[Entry | Fault]]:
     for row in range(len(table)):
-        ends = [_entry(table, row, end, f"{end}_lat", f"{end}_lon") for end in ("from", "to")]
+        ends = [
+            _entry(table, row, table.columns[end][row], f"{end}_", at) for end, at in zip(ENDS, positions, strict=True)
+        ]
         loop = clean(table.columns["from"][row]) == clean(table.columns["to"][row])
         yield [*ends, Fault("origin equal to destination")] if loop else ends
 
 
-def _entry(table: Table, row: int, *roles: str) -> Entry | Fault:
-    name, lat_cell, lon_cell = (clean(table.columns[role][row]) for role in roles)
+def _entry(table: Table, row: int, name: str, prefix: str, at: Positions) -> Entry | Fault:
+    name, lat_cell, lon_cell = map(
+        clean, (name, table.columns[f"{prefix}lat"][row], table.columns[f"{prefix}lon"][row])
+    )
     if not 1 <= len(name) <= 200:
         return Fault("id longer than 200 characters" if name else "blank id")
-    lat, lon = parse_degrees(lat_cell, "NS"), parse_degrees(lon_cell, "EW")
+    lat, lon = float(at.lat[row]), float(at.lon[row])
     found = f"found lat {quoted(lat_cell)} and lon {quoted(lon_cell)}"
-    if not lat_cell or not lon_cell or lat == lon == 0:
+    if not lat_cell or not lon_cell or (lat == lon == 0 and at.crs is None):
         return Fault("no coordinates", found)
-    if lat is None or lon is None or abs(lon) > 180 or abs(lat) > 180:
-        return Fault("unreadable coordinates", f"{found}; expected degrees, such as 33.94 and -118.41")
+    if not (abs(lon) <= 180 and abs(lat) <= 180):
+        expected = f"a position in {at.crs.name}" if at.crs else "degrees, such as 33.94 and -118.41"
+        return Fault("unreadable coordinates", f"{found}; expected {expected}")
     if abs(lat) > 90:
         return Fault("latitude and longitude swapped", f"{found}; a latitude is at most 90")
     return {"id": name, "lat": lat, "lon": lon}

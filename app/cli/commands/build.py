@@ -12,7 +12,7 @@ from vertisync.runtime.logs import printable
 
 
 def build(
-    vertiports: Annotated[Path, typer.Option(metavar="FILE", help="Vertiports or edges: CSV, Excel or GeoJSON.")],
+    vertiports: Annotated[Path, typer.Option(metavar="FILE", help="Vertiports or edges: a table or a GIS file.")],
     out: Annotated[Path, typer.Option(metavar="SCENARIO", help="The scenario file to write.")],
     requests: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Trips, hourly rates or an origin-destination matrix.")
@@ -34,6 +34,9 @@ def build(
     encoding: Annotated[str | None, typer.Option(metavar="NAME", help="The tables' code page, as cp1251.")] = None,
     date_order: Annotated[
         Literal["day-first", "month-first"] | None, typer.Option(help="How to read a date such as 03/04/2030.")
+    ] = None,
+    crs: Annotated[
+        str | None, typer.Option(metavar="CODE", help="For x and y that are not degrees: an EPSG code, or metres.")
     ] = None,
     max_access_km: Annotated[
         float | None, typer.Option(metavar="KM", help="How far a trip's end may be from a vertiport; by default 5.")
@@ -62,6 +65,7 @@ def build(
         "demand.columns": _columns([from_system(text) for text in column]) if column else None,
         "demand.encoding": encoding,
         "demand.date_order": date_order,
+        "demand.crs": crs,
         "demand.max_access_km": max_access_km,
         "demand.skip_bad_rows": skip_bad_rows or None,
     }

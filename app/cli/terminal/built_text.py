@@ -14,6 +14,7 @@ def built_text(scenario: Scenario, out: Path) -> str:
     system = scenario.system
     minutes = [system.clock.minutes(route.flight_steps) for route in system.network.routes]
     rows = [
+        *(("Read", reading) for reading in scenario.readings),
         ("Vertiports", _vertiports(system)),
         *_site_power(system),
         ("Routes", f"{len(minutes):,}, of {min(minutes):g} to {max(minutes):g} min"),
@@ -49,7 +50,8 @@ def _site_power(system: System) -> Iterator[tuple[str, str]]:
 def _requests(scenario: Scenario) -> str:
     demand, clock = scenario.demand, scenario.system.clock
     requests = sum(demand.expected(clock.duration_steps).values())
-    text = f"{'about ' * bool(demand.rates)}{requests:,.0f}, from {clock.text(0)} to {clock.text(clock.duration_steps)}"
+    span = f"from {clock.dated_text(0)} to {clock.dated_text(clock.duration_steps)}"
+    text = f"{'about ' * bool(demand.rates)}{requests:,.0f}, {span}"
     if booked := sum(row.passengers for rows in demand.rows.values() for row in rows if row.lead_steps):
         text += f"; {booked:,} booked ahead"
     if demand.booked_share:

@@ -11,7 +11,7 @@ from vertisync.core.system import Clock
 from vertisync.scenarios.faults import located, quoted
 from vertisync.scenarios.files import decode, read_bytes
 from vertisync.scenarios.tables.columns import heading_key
-from vertisync.scenarios.tables.grid import text_grids
+from vertisync.scenarios.tables.forms.delimited import text_grids
 from vertisync.scenarios.tables.table import clean
 from vertisync.scenarios.timestamps import DAY_S, parse_timestamp
 from vertisync.studies.experiments.mornings import PERIOD_MIN
@@ -49,7 +49,7 @@ def read_ground_times(path: Path, clock: Clock) -> GroundTimes:
 
 
 def _cells(text: str) -> Iterator[tuple[int, str, str]]:
-    for grid in text_grids(text):
+    for grid in text_grids(text.encode(errors="replace")):
         rows = ((number, [clean(cell) for cell in cells]) for number, cells in grid.rows() if "".join(cells).strip())
         headings = [heading_key(cell) for cell in next(rows, (0, []))[1]]
         if set(COLUMNS) <= set(headings):

@@ -7,8 +7,8 @@ from functools import partial
 
 import pandas as pd
 
+from vertisync.scenarios.tables.forms.cells import duration_text, number_text
 from vertisync.scenarios.tables.grid import Grid, NumberedRow
-from vertisync.scenarios.tables.workbook import duration_text, number_text
 
 
 def frame_grid(frame: pd.DataFrame) -> Grid:
@@ -18,7 +18,8 @@ def frame_grid(frame: pd.DataFrame) -> Grid:
         unnamed = "time" if frame.index.dtype.kind in "mM" else ""
         names = [unnamed if name is None else name for name in frame.index.names]
         frame = frame.reset_index(names=names, allow_duplicates=True)
-    return Grid(partial(_rows, frame))
+    zones = {str(kind.tz) for kind in frame.dtypes if isinstance(kind, pd.DatetimeTZDtype)}
+    return Grid(partial(_rows, frame), "a DataFrame", zone=zones.pop() if len(zones) == 1 else None)
 
 
 def _rows(frame: pd.DataFrame) -> Iterator[NumberedRow]:

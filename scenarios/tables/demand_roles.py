@@ -1,0 +1,240 @@
+"""Which column of a table of demand has which role. The headings propose, and the values decide."""
+
+import re
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from vertisync.core.errors import InputError
+from vertisync.core.limits import MAX_REQUESTS
+from vertisync.scenarios.faults import quoted, reading_option
+from vertisync.scenarios.schema import DemandTable
+from vertisync.scenarios.tables import hints
+from vertisync.scenarios.tables.columns import DEMAND_COLUMNS
+from vertisync.scenarios.tables.ends import COORDINATES, has_ends
+from vertisync.scenarios.tables.grid import Grid
+from vertisync.scenarios.tables.header import Column, Header, is_value
+from vertisync.scenarios.tables.hints import says, says_only
+from vertisync.scenarios.tables.periods import split_period
+from vertisync.scenarios.tables.places import Places
+from vertisync.scenarios.tables.rates import is_total, names_a_pair, split_pair
+from vertisync.scenarios.tables.reader import Kind, read_table
+from vertisync.scenarios.tables.table import VALUE, Table
+from vertisync.scenarios.tables.time_roles import WHEN, join_time_parts, settle_time
+
+_NEEDS = (
+    "time, from and to (trips); from, to and per_hour, or time and a column for each pair, as A_B (rates); "
+    "or the vertiports' ids (a matrix)"
+)
+_DIRECTIONS = {"from": (hints.ORIGIN, hints.DESTINATION), "to": (hints.DESTINATION, hints.ORIGIN)}
+# Of a column's cells, the share that must be vertiports if its heading does not say that it holds an end.
+_TELLING_SHARE = 0.8
+
+
+def read_demand_table(source: Path | Grid, reading: DemandTable, places: Places) -> Table:
+    """A list of trips, or a table of counts or rates."""
+    searches = [partial(search, places) for search in (_by_names, _as_matrix, _by_values)]
+    table = read_table(source, Kind(DEMAND_COLUMNS, searches, _NEEDS, MAX_REQUESTS), reading, places.words)
+    join_time_parts(table)
+    return table
+
+
+def _by_names(places: Places, header: Header) -> dict[str, int] | None:
+    roles = header.roles
+    has_pairs = "time" in roles and any(names_a_pair(heading, places) for heading in header.headings)
+    is_header = has_pairs or (has_ends(roles) and roles.keys() & {"time", "per_hour", "passengers", "trips"})
+    return _settled(places, header) if is_header else None
+
+
+def _by_values(places: Places, header: Header) -> dict[str, int] | None:
+    return _settled(places, header) if header.is_likeliest else None
+
+
+def _settled(places: Places, header: Header) -> dict[str, int] | None:
+    if "trips" in header.roles:
+        header.assign("passengers", header.columns[header.roles["trips"]])
+    if not has_ends(header.roles) and any(names_a_pair(heading, places) for heading in header.headings):
+        return _with_a_column_for_each_pair(places, header)
+    _settle_ends(places, header)
+    if not has_ends(header.roles):
+        return None
+    settle_time(header)
+    _settle_count(header)
+    _check_needs_no_time(header)
+    return header.roles if header.roles.keys() & {"time", "per_hour", "passengers"} else None
+
+
+def _with_a_column_for_each_pair(places: Places, header: Header) -> dict[str, int] | None:
+    settle_time(header)
+    when = {role: index for role, index in header.roles.items() if role in WHEN}
+    pairs = [
+        index
+        for index, heading in enumerate(header.headings)
+        if index not in when.values() and not is_total(heading, places) and split_pair(heading, places)
+    ]
+    return when | {f"{VALUE}{index}": index for index in pairs} if "time" in when else None
+
+
+def _as_matrix(places: Places, header: Header) -> dict[str, int] | None:
+    """Different vertiports above, vertiports down one side, and numbers between."""
+    across = [found for heading in header.headings if (found := places.find(heading))]
+    if len(set(across)) < max(2, len(across) * _TELLING_SHARE):
+        return None
+    headings, label = set(header.headings), header.column("from")
+    if label is None or places.find(label.heading):
+        sides = [column for column in header.columns if not places.find(column.heading)]
+        label = max(
+            sides, key=lambda side: sum(_is_zone(cell, headings, places) for cell in set(side.cells)), default=None
+        )
+    if label is None or not any(map(places.find, label.cells)):
+        return None
+    when = {role: index for role, index in header.roles.items() if role in ("time", "date") and index != label.index}
+    values = [
+        column
+        for column in header.columns
+        if column.heading and column.index not in (label.index, *when.values()) and not is_total(column.heading, places)
+    ]
+    # A row of data has vertiports and numbers too.
+    is_square = sorted(label.cells) == sorted(column.heading for column in values[: len(header.below)])
+    are_words = [column.cells and not column.holds_numbers for column in values if places.find(column.heading)]
+    if (is_value(label.heading) and not is_square) or all(are_words):
+        return None
+    return when | {"label": label.index} | {f"{VALUE}{column.index}": column.index for column in values}
+
+
+def _is_zone(cell: str, headings: set[str], places: Places) -> bool:
+    return cell in headings or places.find(cell) is not None
+
+
+def _settle_ends(places: Places, header: Header) -> None:
+    open_ends = [end for end in _DIRECTIONS if end not in header.named]
+    for end in open_ends:
+        if (column := header.column(end)) and column.holds_times and not column.share(places.find):
+            del header.roles[end]
+    if not has_ends(header.roles):
+        _find_coordinates(header)
+    if set(COORDINATES) <= header.roles.keys():
+        return
+    for end in open_ends:
+        own, other = _DIRECTIONS[end]
+        directed = [each for each in _of_places(places, header) if says(each.heading, own) > says(each.heading, other)]
+        best, present = max(directed, key=lambda each: each.share(places.find), default=None), header.column(end)
+        if best and (present is None or best.share(places.find) > max(0.5, 2 * present.share(places.find))):
+            header.assign(end, best)
+    if missing := [end for end in open_ends if end not in header.roles]:
+        _find_ends(places, header, missing)
+
+
+def _of_places(places: Places, header: Header) -> list[Column]:
+    """The columns without a role that hold vertiports. Numbers may be like their ids by chance."""
+    others = hints.MEASURE, hints.TIME, hints.PERIOD, hints.TRAVEL, hints.TRIPS, hints.ROW_NUMBER
+    return [
+        column
+        for column in header.free_columns()
+        if column.share(places.find)
+        if not column.holds_numbers or _names_an_end(column.heading) or not says(column.heading, *others)
+    ]
+
+
+def _names_an_end(heading: str) -> bool:
+    return says(heading, hints.ORIGIN, hints.DESTINATION) and not says(heading, hints.TIME, hints.MEASURE)
+
+
+def _find_ends(places: Places, header: Header, missing: Sequence[str]) -> None:
+    found = [
+        column
+        for column in _of_places(places, header)
+        if column.heading and column.share(places.find) >= _TELLING_SHARE and not _names_an_end(column.heading)
+    ]
+    if len(found) > len(missing):
+        found = [column for column in found if not column.holds_numbers] or found
+    if len(found) > len(missing):
+        raise InputError(
+            f"the columns {_listed(found)} all hold vertiports; name the one for {' and the one for '.join(missing)} "
+            f"with {reading_option('columns')}"
+        )
+    if len(found) == len(missing):
+        for end, column in zip(missing, found, strict=True):
+            header.assign(end, column)
+        header.notes.append(f"by their values and their order, {_listed(found)} are read as {' and '.join(missing)}")
+
+
+def _find_coordinates(header: Header) -> None:
+    """Under headings such as `Pickup Centroid Latitude`."""
+    found = {
+        f"{end}_{axis}": [
+            column for column in header.free_columns() if says(column.heading, own) and says(column.heading, hint)
+        ]
+        for end, (own, _) in _DIRECTIONS.items()
+        for axis, hint in (("lat", hints.LATITUDE), ("lon", hints.LONGITUDE))
+        if f"{end}_{axis}" not in header.roles
+    }
+    if all(len(columns) == 1 for columns in found.values()):
+        for role, (column,) in found.items():
+            header.assign(role, column)
+
+
+def _settle_count(header: Header) -> None:
+    if header.named.keys() & {"passengers", "trips"} or "per_hour" in header.roles:
+        return
+    if (present := header.column("passengers")) is not None:
+        if not present.cells or any(re.search(r"\d", cell) for cell in present.cells):
+            return
+        del header.roles["passengers"]
+    others = hints.MEASURE, hints.IDENTIFIER, hints.LATITUDE, hints.LONGITUDE, hints.ORIGIN, hints.DESTINATION
+    numbers = [
+        column
+        for column in header.free_columns()
+        if column.heading and column.holds_numbers and not column.share(lambda cell: cell.startswith("-"))
+        if _is_plain_count(column.heading) or not (says(column.heading, *others) or column.is_running_number)
+    ]
+    sure = [column for column in numbers if _is_plain_count(column.heading)]
+    likely = [each for each in numbers if says(each.heading, hints.TRAVEL) and not set(each.cells) <= {"0", "1"}]
+    if _is_by_period(header):
+        rest = [column for column in numbers if not says(column.heading, hints.TIME, hints.PERIOD, hints.DURATION)]
+        sure, likely = sure or likely or rest, []
+    if len(sure) == 1:
+        header.assign("passengers", sure[0])
+    elif unclear := sure or likely:
+        raise InputError(
+            f"{_listed(unclear)} may count a row's passengers or trips; name the column that does with "
+            f"{reading_option('columns')}, as passengers={unclear[0].heading}, or give passengers= if none does"
+        )
+
+
+def _is_plain_count(heading: str) -> bool:
+    is_count = says(heading, hints.TRAVEL, hints.TRIPS) or (says(heading, hints.PEOPLE) and "size" in heading.lower())
+    return is_count and says_only(heading, hints.TRAVEL, hints.TRIPS, hints.PEOPLE, hints.FILLER)
+
+
+def _is_by_period(header: Header) -> bool:
+    """Whether each row is about a period, so that a number beside it is likely to be a count."""
+    if (time := header.column("time")) is None:
+        return False
+    is_period = time.share(lambda cell: split_period(cell) and not re.search(r"\d{4}", cell)) >= 0.5
+    return is_period or (says(time.heading, hints.PERIOD) and "minute" not in header.roles and _has_each_once(header))
+
+
+def _has_each_once(header: Header) -> bool:
+    """Whether no two rows agree in their ends and their time."""
+    keys = [index for role, index in header.roles.items() if role in (*WHEN, "from", "to", *COORDINATES)]
+    rows = [tuple(row[index] for index in keys) for row in header.below if len(row) > max(keys) and any(row)]
+    return len(set(rows)) == len(rows)
+
+
+def _check_needs_no_time(header: Header) -> None:
+    """Trips whose time was missed would all fall into the one period of a matrix."""
+    count = header.column("passengers")
+    if count is None or "time" in header.roles or "time" in header.named:
+        return
+    unused = [column for column in header.free_columns() if column.heading]
+    periods = [column for column in unused if says(column.heading, hints.PERIOD) and len(set(column.cells)) > 1]
+    if not _has_each_once(header) and (suspects := periods or (unused if says(count.heading, hints.PEOPLE) else [])):
+        raise InputError(
+            f"lists pairs more than once, but none of {_listed(suspects)} was found to hold times; name that column "
+            f"with {reading_option('columns')}, as time=NAME, or give time= to add the rows up to a matrix"
+        )
+
+
+def _listed(columns: Sequence[Column]) -> str:
+    return ", ".join(quoted(column.heading) for column in columns[:12])

@@ -1,0 +1,112 @@
+"""Shapes with their properties, and the same as rows: the properties, and the position of each shape's middle."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from vertisync.core.words import counted
+from vertisync.scenarios.faults import quoted
+from vertisync.scenarios.tables.columns import PLACE_COLUMNS, find_roles, heading_key
+from vertisync.scenarios.tables.crs import Crs, crs_needed, looks_planar
+from vertisync.scenarios.tables.forms.records import record_rows
+from vertisync.scenarios.tables.grid import Grid
+
+_POSITION_NAMES = {*PLACE_COLUMNS["lat"], *PLACE_COLUMNS["lon"]}
+
+
+@dataclass(frozen=True)
+class Feature:
+    """A shapely geometry, or None if it is missing or cannot be read, with its properties as text."""
+
+    geometry: Any
+    properties: dict[str, str]
+    # What the file calls it, apart from its properties.
+    id: str | None = None
+
+
+@dataclass(frozen=True)
+class Layer:
+    """The features of a file, or of one layer of it, in its own coordinates. `crs` is None if it names none."""
+
+    form: str
+    name: str | None
+    features: list[Feature]
+    crs: Crs | None
+
+    def in_degrees(self, given: Crs | None) -> list[Feature]:
+        """`given` is for a layer that names no system and is not in degrees."""
+        shapes, crs = [feature.geometry for feature in self.features], self.crs
+        if crs is None and looks_planar(*shapely.get_coordinates(shapes).T):
+            crs = given or crs_needed()
+        if crs is None:
+            return self.features
+        moved = shapely.transform(shapes, lambda points: np.column_stack(crs.to_degrees(*points.T)))
+        return [replace(feature, geometry=shape) for feature, shape in zip(self.features, moved, strict=True)]
+
+    def grid(self, named: Mapping[str, str]) -> Grid:
+        """Without lines, if it has other shapes. Zones that share an id are one, in the row of the first."""
+        features = self.features if self.crs is None else self.in_degrees(None)
+        shapes, records, notes = [each.geometry for each in features], list(map(_record, features)), []
+        lines = [row for row, shape in enumerate(shapes) if shape is not None and shapely.get_dimensions(shape) == 1]
+        if left_out := set(lines if len(lines) < len(shapes) else ()):
+            notes.append(f"its lines are not used ({counted(len(lines), 'feature')})")
+        for name, (first, *others) in _zones_by_id(shapes, records, named).items():
+            shapes[first] = shapely.GeometryCollection([shapes[row] for row in (first, *others)])
+            left_out.update(others)
+            notes.append(f"the {1 + len(others):,} zones with the id {quoted(name)} are read as one")
+        # A row that is left out stays, blank, so that the others keep their numbers.
+        rows = [{} if row in left_out else _position(shapes[row]) | record for row, record in enumerate(records)]
+        has_crs = self.crs is not None
+        return Grid(partial(record_rows, rows), self.form, None, self.name, "feature", tuple(notes), has_crs=has_crs)
+
+
+def wkt_position(text: str) -> dict[str, str]:
+    """The `lat` and `lon` of a shape in well-known text, as a GIS saves it in a table."""
+    return _position(shapely.from_wkt(text, on_invalid="ignore"))
+
+
+def _record(feature: Feature) -> dict[str, str]:
+    record = {name: cell for name, cell in feature.properties.items() if heading_key(name) not in _POSITION_NAMES}
+    if feature.id and not any(heading_key(name) in PLACE_COLUMNS["id"] for name in record):
+        record["id"] = feature.id
+    return record
+
+
+def _zones_by_id(shapes: list[Any], records: list[dict[str, str]], named: Mapping[str, str]) -> dict[str, list[int]]:
+    """The rows of each id that several polygons have."""
+    headings = list(dict.fromkeys(name for record in records for name in record))
+    column = find_roles(headings, PLACE_COLUMNS, named).get("id")
+    rows: dict[str, list[int]] = {}
+    for row, (shape, record) in enumerate(zip(shapes, records, strict=True)):
+        if column is not None and (name := record.get(headings[column])) and shapely.get_dimensions(shape) == 2:
+            rows.setdefault(name, []).append(row)
+    return {name: found for name, found in rows.items() if len(found) > 1}
+
+
+def _position(shape: Any) -> dict[str, str]:
+    """A point, or the centre of an area with all its parts and holes. A line gives cells that say what was found."""
+    if shape is not None and shapely.get_dimensions(shape) == 1:
+        return dict.fromkeys(("lat", "lon"), f"a {shape.geom_type}")
+    if shape is None or shape.is_empty or not np.isfinite(shapely.get_coordinates(shape)).all():
+        return {"lat": "", "lon": ""}
+    if shape.geom_type == "Point":
+        return {"lat": _number(shape.y), "lon": _number(shape.x)}
+    west, _, east, _ = shape.bounds
+    spans_date_line = -180 <= west < -90 < 90 < east <= 180
+    middle = (shapely.transform(shape, _east_of_date_line) if spans_date_line else shape).centroid
+    lon = middle.x - 360 if spans_date_line and middle.x > 180 else middle.x
+    return {"lat": _number(round(middle.y, 7)), "lon": _number(round(lon, 7))}
+
+
+def _east_of_date_line(points: NDArray[Any]) -> NDArray[Any]:
+    return np.column_stack([points[:, 0] % 360, points[:, 1]])
+
+
+def _number(value: float) -> str:
+    # With a fourth decimal, 1.234 cannot be taken for a thousand and more.
+    return str(np.format_float_positional(value, min_digits=4))

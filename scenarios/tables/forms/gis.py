@@ -1,0 +1,71 @@
+"""KML, shapefiles and GeoPackages as layers of shapes, through GDAL."""
+
+import re
+import warnings
+from typing import Any
+
+import shapely
+
+from vertisync.core.errors import InputError, missing_extra
+from vertisync.core.limits import MAX_REQUESTS
+from vertisync.scenarios.tables.crs import Crs
+from vertisync.scenarios.tables.forms.cells import number_text
+from vertisync.scenarios.tables.forms.features import Feature, Layer
+from vertisync.scenarios.tables.forms.packing import Content, chosen_parts
+from vertisync.scenarios.tables.forms.signatures import unless_damaged
+
+# GDAL gives these of every placemark. They say how it is drawn.
+_KML_STYLE = ("description", "timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility")
+_KML_OWN = ("id", *_KML_STYLE, "drawOrder", "icon", "snippet")
+# What programs make up for a placemark's `id`.
+_MADE_UP_ID = re.compile(r"[0-9A-F]{16,}|.*[._]\d+|\d+", re.IGNORECASE)
+
+
+def gis_layers(content: Content, encoding: str | None) -> list[Layer]:
+    """The folders of a KML file are one layer, unless one is named."""
+    try:
+        import pyogrio
+    except ImportError:
+        raise missing_extra(f"reading a {content.form} file needs the library pyogrio", "gis") from None
+    with unless_damaged(f"a {content.form} file"), warnings.catch_warnings(action="ignore"):
+        names = [name for name, _ in pyogrio.list_layers(content.data) if name != "layer_styles"]
+        layers = [_layer(content, name, encoding) for name in chosen_parts(names, content.part, "layer")]
+    if content.form == "KML":
+        return [Layer("KML", None, [_placemark(each) for layer in layers for each in layer.features], None)]
+    return layers
+
+
+def _layer(content: Content, name: str, encoding: str | None) -> Layer:
+    from pyogrio.raw import read
+
+    is_shapefile = content.form == "shapefile"
+    options = {"encoding": encoding if is_shapefile else None, "force_2d": True, "datetime_as_string": True}
+    about, rows, shapes, fields = read(content.data, name, max_features=MAX_REQUESTS + 1, return_fids=True, **options)
+    if len(rows) > MAX_REQUESTS:
+        raise InputError(f"has more features than the limit of {MAX_REQUESTS:,}")
+    geometries = [None] * len(rows) if shapes is None else shapely.from_wkb(shapes, on_invalid="ignore")
+    columns = {
+        heading: list(map(_text, field.tolist())) for heading, field in zip(about["fields"], fields, strict=True)
+    }
+    features = [
+        Feature(geometry, {heading: cells[row] for heading, cells in columns.items()})
+        for row, geometry in enumerate(geometries)
+    ]
+    # A GeoPackage always names a system, if only the one called "Undefined".
+    has_crs = about["crs"] and not re.match(r'\w+\["(Undefined|unknown)[^"]*SRS"', about["crs"])
+    return Layer(content.form, None if is_shapefile else name, features, Crs.of_file(about["crs"]) if has_crs else None)
+
+
+def _text(value: Any) -> str:
+    return "" if value is None or value != value else number_text(value) if isinstance(value, float) else str(value)
+
+
+def _placemark(feature: Feature) -> Feature:
+    """With its name and its own data. GDAL adds a 2 to a key of that data which it uses itself."""
+    properties = {
+        {"Name": "name", "id2": "id"}.get(key, key): cell
+        for key, cell in feature.properties.items()
+        if key not in _KML_OWN
+    }
+    own_id = feature.properties.get("id", "")
+    return Feature(feature.geometry, properties, None if _MADE_UP_ID.fullmatch(own_id) else own_id or None)
