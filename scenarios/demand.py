@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import groupby, starmap
+from itertools import chain, compress, groupby, repeat, starmap
 from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -22,6 +22,10 @@ Listed: TypeAlias = tuple[tuple[int, Pair], ...]
 
 # Stream 0 of the seed makes the requests, and the agents have 1 and 2.
 BOOKING_STREAM = 3
+
+
+# A `Row` as a plain tuple, of which a long table makes many times faster.
+RowFields: TypeAlias = tuple[int, Pair, int, int]
 
 
 class Row(NamedTuple):
@@ -73,18 +77,27 @@ class Demand:
     booked_share: float = 0.0
     lead_steps: int = 0
 
-    def with_rows(self, rows: Iterable[Row], keep_parties: bool) -> "Demand":
+    def with_rows(self, rows: Iterable[RowFields], keep_parties: bool) -> "Demand":
         """With these as its table. They go by step, pair, booking and size, so that their order changes nothing."""
-        listed: list[tuple[int, Pair]] = []
-        kept = {}
-        for key, group in groupby(sorted(rows), key=itemgetter(0, 1)):
-            alike = sorted(group, key=lambda row: -row.lead_steps)
-            listed += [key] * sum(row.passengers for row in alike)
-            if not keep_parties and alike[0].lead_steps:
-                alike = [row._replace(passengers=1) for row in alike for _ in range(row.passengers)]
-            if alike[0].lead_steps or (keep_parties and any(row.passengers > 1 for row in alike)):
-                kept[key] = tuple(alike)
-        return replace(self, listed=tuple(listed), rows=kept)
+        rows = list(rows)
+        pairs = sorted(set(map(itemgetter(1), rows)))
+        # A million rows sort in a moment as one number for each step and pair.
+        ranks, width = {pair: rank for rank, pair in enumerate(pairs)}, len(pairs)
+        keys = [step * width + ranks[pair] for step, pair, _, _ in rows]
+        grouped: dict[int, list[Row]] = {
+            key: [] for key, (_, _, size, lead) in zip(keys, rows, strict=True) if lead or (keep_parties and size > 1)
+        }
+        for key, (step, pair, size, lead) in compress(zip(keys, rows, strict=True), map(grouped.__contains__, keys)):
+            grouped[key] += [Row(step, pair, size, lead)] if keep_parties else [Row(step, pair, 1, lead)] * size
+        each_request = sorted(chain.from_iterable(map(repeat, keys, map(itemgetter(2), rows))))
+        return replace(
+            self,
+            listed=tuple([(key // width, pairs[key % width]) for key in each_request]),
+            rows={
+                (key // width, pairs[key % width]): tuple(sorted(grouped[key], key=_earliest_booking_first))
+                for key in sorted(grouped)
+            },
+        )
 
     def listed_rows(self) -> Iterator[Row]:
         """The `listed` requests. Those that `rows` does not account for are single, and not booked."""
@@ -100,7 +113,7 @@ class Demand:
 
     def expected(self, duration_steps: int) -> dict[Pair, float]:
         """The mean number of requests on each pair."""
-        counts: dict[Pair, float] = dict(Counter(pair for _, pair in self.listed))
+        counts: dict[Pair, float] = dict(Counter(map(itemgetter(1), self.listed)))
         for pair, count in (*self.waiting, *((rate.pair, rate.expected(duration_steps)) for rate in self.rates)):
             counts[pair] = counts.get(pair, 0) + count
         return counts
@@ -134,6 +147,10 @@ class Demand:
             return [0] * count
         is_booked = np.random.default_rng(stream).random(count) < self.booked_share
         return [self.lead_steps * each for each in is_booked.tolist()]
+
+
+def _earliest_booking_first(row: Row) -> tuple[int, int]:
+    return -row.lead_steps, row.passengers
 
 
 def _draw(rate: Rate, stream: list[int], duration_steps: int) -> list[int]:

@@ -1,5 +1,6 @@
 """A scenario as text that runs again from anywhere."""
 
+from functools import cache
 from typing import Any
 
 import msgspec
@@ -50,10 +51,11 @@ def _request_table(scenario: Scenario) -> str:
     is_booked = any(row.lead_steps for rows in scenario.demand.rows.values() for row in rows)
     has_parties = any(row.passengers > 1 for rows in scenario.demand.rows.values() for row in rows)
     lines = [f"time_s,from,to{',passengers' * has_parties}{',booked_s' * is_booked}\n"]
+    seconds = cache(lambda step: inline(step * step_s))
     for step, (origin, destination), passengers, lead_steps in scenario.demand.listed_rows():
         party = f",{passengers}" if has_parties else ""
-        booked = f",{inline((step - lead_steps) * step_s)}" if is_booked else ""
-        lines.append(f"{inline(step * step_s)},{cells[origin]},{cells[destination]}{party}{booked}\n")
+        booked = f",{seconds(step - lead_steps)}" if is_booked else ""
+        lines.append(f"{seconds(step)},{cells[origin]},{cells[destination]}{party}{booked}\n")
     return "".join(lines)
 
 

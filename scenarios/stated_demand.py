@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from vertisync.core.errors import InputError, suggest
 from vertisync.core.limits import MAX_REQUESTS
@@ -57,8 +58,13 @@ def check_reach(demand: Demand, system: System) -> None:
 
 
 def cut_parties_note(demand: Demand, system: System) -> list[str]:
-    rows = (row for row in demand.stated_rows() if row.passengers > 1) if system.rules.keep_parties else ()
-    count = sum(row.passengers > system.fleet.seats_on(system.network.route[row.pair].energy_kwh) for row in rows)
+    listed = ((row.pair, row.passengers) for rows in demand.rows.values() for row in rows)
+    parties = Counter(chain(demand.waiting, listed) if system.rules.keep_parties else ())
+    count = sum(
+        alike
+        for (pair, size), alike in parties.items()
+        if size > max(1, system.fleet.seats_on(system.network.route[pair].energy_kwh))
+    )
     return [f"parties that no vehicle on their route seats are cut into as few as possible: {count:,}"] * bool(count)
 
 

@@ -50,7 +50,7 @@ class Timestamp(Struct, frozen=True, gc=False):
 
 def parse_timestamp(text: str, order: DateOrder | None = None) -> Timestamp | None:
     """A time of day, with or without a date and a zone. A date whose order is needed and not given is none."""
-    if len(text) >= 16 and text[4] + text[13] == "-:" and (moment := _iso_moment(text)):
+    if moment := parse_iso(text):
         return moment
     date_text, _, time_text = text.partition(" ")
     # In a long list both halves repeat, though the whole does not.
@@ -79,6 +79,11 @@ def parse_timestamp(text: str, order: DateOrder | None = None) -> Timestamp | No
     # In the hour that comes twice, "CET" tells the second from the first, which is "CEST".
     offset_s = utc_offset_s(zone, None if day is None else wall_time(day, seconds).replace(fold="/" not in after))
     return None if offset_s is None else Timestamp(seconds, day, offset_s)
+
+
+def parse_iso(text: str) -> Timestamp | None:
+    """Only the usual spelling of programs, `2030-05-17 06:30` and on, which is quick to read."""
+    return _iso_moment(text) if text[4:14:9] == "-:" and len(text) >= 16 else None
 
 
 @lru_cache(maxsize=4096)
@@ -126,10 +131,11 @@ def _iso_moment(text: str) -> Timestamp | None:
         stamp = datetime.fromisoformat(text)
     except ValueError:
         return None
-    offset = stamp.utcoffset()
+    if stamp.year not in _YEARS:
+        return None
     seconds = stamp.hour * 3600 + stamp.minute * 60 + stamp.second + stamp.microsecond / 1e6
-    moment = Timestamp(seconds, stamp.toordinal(), None if offset is None else int(offset.total_seconds()))
-    return moment if stamp.year in _YEARS else None
+    offset = stamp.utcoffset()
+    return Timestamp(seconds, stamp.toordinal(), None if offset is None else int(offset.total_seconds()))
 
 
 def _seconds(match: re.Match[str]) -> float | None:

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from msgspec import structs
+
 from vertisync.analysis.capacity.ceiling import demand_warning, fleet_for_flights
 from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_FILE_BYTES, MAX_PADS
@@ -18,7 +20,7 @@ from vertisync.scenarios.files import from_system
 from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.saving import scenario_texts
 from vertisync.scenarios.scenario import Scenario
-from vertisync.scenarios.stated_demand import check_reach
+from vertisync.scenarios.stated_demand import check_reach, cut_parties_note
 from vertisync.scenarios.tables.grid import Grid
 
 if TYPE_CHECKING:
@@ -60,13 +62,22 @@ def build(
     beside = out.with_name(f"{out.stem}-demand.csv")
     text, table = scenario_texts(scenario, from_system(beside.name))
     _write({out: text} if table is None else {beside: table, out: text}, sources, overwrite)
-    written = load_scenario(out)
+    written = _as_written(out, scenario, None if table is None else from_system(beside.name))
     notes = [*drafted.notes, *scenario.notes, *written.notes, *grown_battery_notes(scenario.system), *sizing_notes]
     if not (scenario.demand.listed or scenario.demand.rates or scenario.demand.waiting):
         notes.append("the scenario has no demand yet, so a run of it will be empty")
     if warning := demand_warning(scenario):
         notes.append(warning)
     return dataclasses.replace(written, notes=tuple(dict.fromkeys(notes)), readings=tuple(drafted.readings))
+
+
+def _as_written(out: Path, scenario: Scenario, demand_file: str | None) -> Scenario:
+    """What loading the file gives, without reading its list of trips once more."""
+    written = load_scenario(out, {"demand.file": None})
+    demand = dataclasses.replace(written.demand, listed=scenario.demand.listed, rows=scenario.demand.rows)
+    document = structs.replace(written.document, demand=structs.replace(written.document.demand, file=demand_file))
+    notes = (*written.notes, *cut_parties_note(demand, written.system))
+    return dataclasses.replace(written, document=document, demand=demand, notes=notes)
 
 
 def _table(source: object, name: str) -> Path | Grid:

@@ -14,7 +14,7 @@ from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_STEPS
 from vertisync.core.quantities import Pair
 from vertisync.core.words import option, setting
-from vertisync.scenarios.demand import Row
+from vertisync.scenarios.demand import RowFields
 from vertisync.scenarios.faults import quoted, reading_option
 from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.schema import DemandTable, TimeTable
@@ -42,7 +42,7 @@ class DraftDemand:
 
     timeline: Timeline
     pairs: set[Pair] = field(default_factory=set)
-    listed: list[Row] | None = None
+    listed: list[RowFields] | None = None
     rates: list[dict[str, Any]] = field(default_factory=list)
     has_parties: bool = False
     span: str = ""
@@ -101,7 +101,7 @@ def _from_trips(
         table.notes.append(f"read as parties that come on the hour; for hourly counts, add {remedy}")
     has_parties = heading is not None and not hints.counts_trips(heading)
     span = _span(timeline, min(elapsed), max(elapsed)) if elapsed else ""
-    return DraftDemand(timeline, {row.pair for row in listed}, listed, has_parties=has_parties, span=span)
+    return DraftDemand(timeline, {pair for _, pair, _, _ in listed}, listed, has_parties=has_parties, span=span)
 
 
 def _from_rates(

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,7 @@ from vertisync.scenarios.build.defaults import default_rules, default_vehicle, w
 from vertisync.scenarios.build.demand import DraftDemand, draft_demand, given_timeline
 from vertisync.scenarios.build.routes import choose_pairs
 from vertisync.scenarios.convert import to_scenario
-from vertisync.scenarios.demand import Row
+from vertisync.scenarios.demand import Demand, RowFields
 from vertisync.scenarios.faults import located
 from vertisync.scenarios.files import from_system
 from vertisync.scenarios.fleet import spread, stands_of
@@ -47,10 +47,12 @@ class Draft:
 
     data: dict[str, Any]
     overrides: Mapping[str, object]
-    listed: list[Row]
+    listed: list[RowFields]
     notes: list[str]
     # How each table was read.
     readings: list[str]
+    # The requests as a table, by whether parties are kept. Sizing asks for it several times, and it may be long.
+    _tables: dict[bool, Demand] = field(default_factory=dict)
 
     def document(self, pads: Mapping[str, int], start: Mapping[str, int]) -> tuple[ScenarioFile, list[str]]:
         """With these pads where the table gave none, and this fleet. The user's overrides come last, with notes."""
@@ -74,7 +76,10 @@ class Draft:
 
     def _with_requests(self, document: ScenarioFile) -> Scenario:
         scenario = to_scenario(document, None)
-        demand = scenario.demand.with_rows(self.listed, scenario.system.rules.keep_parties)
+        if (keep_parties := scenario.system.rules.keep_parties) not in self._tables:
+            self._tables[keep_parties] = Demand().with_rows(self.listed, keep_parties)
+        table = self._tables[keep_parties]
+        demand = replace(scenario.demand, listed=table.listed, rows=table.rows)
         check_size(demand, scenario.system.clock.duration_steps)
         return replace(scenario, demand=demand)
 

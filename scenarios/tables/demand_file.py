@@ -4,7 +4,7 @@ from pathlib import Path
 
 from vertisync.core.errors import InputError
 from vertisync.core.network import Network
-from vertisync.scenarios.demand import Row
+from vertisync.scenarios.demand import RowFields
 from vertisync.scenarios.faults import located
 from vertisync.scenarios.files import from_system
 from vertisync.scenarios.schema import DemandTable
@@ -21,7 +21,7 @@ from vertisync.scenarios.timeline import Timeline
 
 def read_demand_file(
     folder: Path, reading: DemandTable, network: Network, timeline: Timeline
-) -> tuple[list[Row], list[str]]:
+) -> tuple[list[RowFields], list[str]]:
     """The requests of `demand.file`, and notes for the user."""
     assert reading.file is not None
     source, places = folder / reading.file, Places(network.vertiports, Crs.of_user(reading.crs))

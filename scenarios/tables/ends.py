@@ -1,7 +1,7 @@
 """Each row's origin and destination, from names or from coordinates."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -74,5 +74,5 @@ def _whole_numbers(cells: Collection[str]) -> set[int]:
     return {int(match[1]) for cell in cells if (match := re.fullmatch(r"(\d{1,9})(\.0+)?", cell.strip(), re.ASCII))}
 
 
-def _by_name(cells: list[str], places: Places) -> "Ends":
+def _by_name(cells: Sequence[str], places: Places) -> "Ends":
     return list(map({cell: to_place(cell, places) for cell in set(cells)}.__getitem__, cells))

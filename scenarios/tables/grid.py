@@ -23,7 +23,7 @@ class Grid:
     row_word: Literal["row", "feature", "record"] = "row"
     notes: tuple[str, ...] = ()
     # Of a form that is stored by columns: the cells of those wanted, without the headings, which are the first row.
-    columns: Callable[[Sequence[int]], list[list[str]]] | None = None
+    columns: Callable[[Sequence[int]], list[Sequence[str]]] | None = None
     # The time zone in which its times were saved, by name.
     zone: str | None = None
     # Whether it named its own coordinate system, and so has been put in degrees.

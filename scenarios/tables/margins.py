@@ -63,5 +63,4 @@ def _ends_in_its_sum(table: Table, role: str) -> bool:
 
 def _take(table: Table, row: int, meaning: str) -> None:
     table.notes.append(f"{table.bad.row_word} {table.numbers.pop(row)} is read as {meaning}")
-    for cells in table.columns.values():
-        del cells[row]
+    table.columns = {role: cells[:-1] if row else cells[1:] for role, cells in table.columns.items()}

@@ -1,15 +1,18 @@
 """A table's columns of coordinates, as degrees."""
 
 import math
-from functools import partial
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vertisync.scenarios.tables.crs import Crs, crs_needed, looks_planar
+from vertisync.scenarios.tables.forms.cells import NumberCells
 from vertisync.scenarios.tables.numbers import parse_degrees, read_numbers
 from vertisync.scenarios.tables.table import Table
+
+_BLOCK_ROWS = 1000
 
 
 class Positions(NamedTuple):
@@ -40,14 +43,22 @@ def read_positions(table: Table, prefix: str, crs: Crs | None, may_centre: bool 
     return Positions(np.where(is_placed, lat, math.nan), np.where(is_placed, lon, math.nan), crs)
 
 
-def _degrees(cells: list[str], hemispheres: str) -> NDArray[Any]:
-    values = np.fromiter(map(partial(_angle, hemispheres), cells), float, len(cells))
+def _degrees(cells: Sequence[str], hemispheres: str) -> NDArray[Any]:
+    if isinstance(cells, NumberCells):
+        return np.where(np.isfinite(cells.values), cells.values, math.nan)
+    values = np.empty(len(cells))
+    for first in range(0, len(cells), _BLOCK_ROWS):
+        block = cells[first : first + _BLOCK_ROWS]
+        try:
+            values[first : first + _BLOCK_ROWS] = list(map(float, block))
+        except ValueError:
+            values[first : first + _BLOCK_ROWS] = [_angle(cell, hemispheres) for cell in block]
     return np.where(np.isfinite(values), values, math.nan)
 
 
-def _angle(hemispheres: str, cell: str) -> float:
+def _angle(cell: str, hemispheres: str) -> float:
     try:
-        return float(cell)
+        return float(cell.replace(",", "."))
     except ValueError:
         angle = parse_degrees(cell, hemispheres) if cell else None
         return math.nan if angle is None else angle

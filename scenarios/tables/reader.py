@@ -25,7 +25,10 @@ Search: TypeAlias = Callable[[Header], dict[str, int] | None]
 HEADER_ROWS = 50
 # Roles are checked against this many rows, or against fewer where that would be more cells than this.
 SAMPLE_ROWS, SAMPLE_CELLS = 500, 50_000
-_BLOCK_ROWS = 5_000
+# Few enough to be gone before the garbage collector looks at them.
+_BLOCK_ROWS = 200
+# A column with more different cells than this hardly repeats.
+_MOST_SHARED = 100_000
 _UNSAVED = "formulas without saved values; open the workbook in a spreadsheet program and save it"
 
 
@@ -155,7 +158,7 @@ def _collect(
     """The table, and all the cells of its last row if that may be a total."""
     used = {role: headings[index] for role, index in roles.items()}
     unused = [heading for index, heading in enumerate(headings) if heading and index not in roles.values()]
-    table = Table(used, {role: [] for role in roles}, array("q"), grid.separator, BadRows(grid.row_word), unused)
+    table = Table(used, {}, array("q"), grid.separator, BadRows(grid.row_word), unused)
     table.form = f"{grid.form}, {quoted(grid.part)}" if grid.part else grid.form
     table.found, table.zone, table.has_crs = tuple(used.values()), grid.zone, grid.has_crs
     most_rows = min(most_rows, MAX_CELLS // len(roles))
@@ -166,15 +169,17 @@ def _collect(
         return table, last_row
     rows = _data_rows(grid, header_number, headings, max(roles.values()), table)
     # Equal cells share one string, which keeps a long list small.
+    columns: dict[str, list[str]] = {role: [] for role in roles}
     shared: dict[str, dict[str, str]] = {role: {} for role in roles}
     while block := list(islice(rows, _BLOCK_ROWS)):
         if len(table) > most_rows:
             raise InputError(f"has more rows than the limit of {most_rows:,}")
         for role, index in roles.items():
             cells = list(map(itemgetter(index), block))
-            repeats = len(shared[role]) < _BLOCK_ROWS * 20
-            table.columns[role] += map(shared[role].setdefault, cells, cells) if repeats else cells
+            repeats = len(shared[role]) < _MOST_SHARED
+            columns[role] += map(shared[role].setdefault, cells, cells) if repeats else cells
         last_row = block[-1]
+    table.columns.update(columns)
     return table, last_row
 
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple
@@ -33,7 +33,7 @@ class Table:
     """The cells of each role as they stand in the file, without blank rows. `numbers` are the rows' numbers."""
 
     headings: dict[str, str]
-    columns: dict[str, list[str]]
+    columns: dict[str, Sequence[str]]
     numbers: "array[int]"
     separator: str | None
     bad: BadRows

@@ -1,8 +1,10 @@
 """A table's column of times. What one cell leaves open, such as which number is the day, the others may settle."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import tzinfo
+from itertools import compress
+from operator import not_
 
 from vertisync.core.errors import InputError
 from vertisync.scenarios.faults import quoted, reading_option
@@ -12,7 +14,7 @@ from vertisync.scenarios.tables.numbers import read_numbers
 from vertisync.scenarios.tables.numeric_times import SPREADSHEET_DAY, numeric_times, spreadsheet_dates
 from vertisync.scenarios.tables.table import Fault, Table, clean
 from vertisync.scenarios.timeline import Timeline
-from vertisync.scenarios.timestamps import DAY_S, Timestamp, parse_date, parse_timestamp
+from vertisync.scenarios.timestamps import DAY_S, Timestamp, parse_date, parse_iso, parse_timestamp
 from vertisync.scenarios.zones import parse_zone
 
 # Each row's time: a moment, seconds since the start, or None if it cannot be read.
@@ -22,15 +24,16 @@ _DAY_AND_MONTH = re.compile(r"(?<![\d:./-])(\d\d?)[/-] ?(\d\d?)[/-] ?(?:\d\d|\d{
 
 
 def read_times(table: Table, order: DateOrder | None, timeline: Timeline) -> Times:
-    cells = dict.fromkeys(table.columns["time"])
     order = order or _date_order(table, needed=timeline.day is not None or timeline.zone is not None)
-    parsed: dict[str, Timestamp | float] = {}
-    for cell in cells:
-        if not cell.replace(".", "", 1).isdecimal() and (moment := parse_timestamp(cell, order)):
-            parsed[cell] = moment
-    if len(parsed) < len(cells):
-        parsed |= _other_times(table, [cell for cell in cells if cell not in parsed], parsed, order)
-    times: Times = list(map(parsed.get, table.columns["time"]))
+    times: Times = list(map(parse_iso, table.columns["time"]))
+    if cells := dict.fromkeys(compress(table.columns["time"], map(not_, times))):
+        parsed: dict[str, Timestamp | float] = {}
+        for cell in cells:
+            if not cell.replace(".", "", 1).isdecimal() and (moment := parse_timestamp(cell, order)):
+                parsed[cell] = moment
+        if rest := [cell for cell in cells if cell not in parsed]:
+            parsed |= _other_times(table, rest, [*filter(None, times), *parsed.values()], order)
+        times = [time or parsed.get(cell) for time, cell in zip(times, table.columns["time"], strict=True)]
     times = _with_dates(table, times, order) if "date" in table.columns else times
     if zone := re.search(r"(UTC|GMT)([+-][\d:]+)?", table.caption("time").upper()):
         return [_in_zone(time, parse_zone(zone[0])) for time in times]
@@ -60,8 +63,7 @@ def _date_order(table: Table, needed: bool) -> DateOrder | None:
     dates = {
         match[0]: (role, cell, int(match[1]), int(match[2]))
         for role in ("time", "date", "booked", "booked_date")
-        for cell in dict.fromkeys(table.columns.get(role, ()))
-        if cell[4:5] != "-" or not cell[:4].isdecimal()
+        for cell in dict.fromkeys(_not_year_first(table.columns.get(role, ())))
         if (match := _DAY_AND_MONTH.search(cell))
     }
     day_first = [(role, cell) for role, cell, first, second in dates.values() if 31 >= first > 12 >= second]
@@ -84,6 +86,10 @@ def _date_order(table: Table, needed: bool) -> DateOrder | None:
     )
 
 
+def _not_year_first(cells: Iterable[str]) -> list[str]:
+    return [cell for cell in cells if cell[4:5] != "-" or not cell[:4].isdecimal()]
+
+
 def _all_alike(table: Table) -> bool:
     """Whether no date is spelled in some other way."""
     cells = set(table.columns.get("date", table.columns["time"]))
@@ -91,11 +97,11 @@ def _all_alike(table: Table) -> bool:
 
 
 def _other_times(
-    table: Table, cells: list[str], moments: Mapping[str, Timestamp | float], order: DateOrder | None
+    table: Table, cells: list[str], moments: list[Timestamp | float], order: DateOrder | None
 ) -> Mapping[str, Timestamp | float]:
     """Numbers, and dates that stand for their midnight."""
     numbers = read_numbers(table, ["time"], cells)
-    is_dated = any(isinstance(moment, Timestamp) and moment.day for moment in moments.values())
+    is_dated = any(isinstance(moment, Timestamp) and moment.day for moment in moments)
     # Dates alone are times only for counts by the day.
     if is_dated or (not moments and not numbers and counts_trips(table.headings.get("passengers", ""))):
         days = {cell: parse_date(clean(cell), order) for cell in cells}

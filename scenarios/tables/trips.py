@@ -1,14 +1,16 @@
 """A list of trips: a time, an origin, a destination and perhaps a party size and a booking in each row."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
-from itertools import repeat
+from functools import cache, partial
+from itertools import compress, count, islice, repeat
+from operator import is_
+from typing import Any
 
 from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_REQUESTS, MAX_STEPS
 from vertisync.core.quantities import Pair
-from vertisync.scenarios.demand import Row
+from vertisync.scenarios.demand import RowFields
 from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.schema import DemandTable
 from vertisync.scenarios.tables.bad_rows import OUTSIDE
@@ -37,12 +39,12 @@ class Trips:
     # When each was booked; None if it was not.
     booked: list[Timestamp | float | None]
 
-    def placed(self, timeline: Timeline, elapsed: list[float], periods_s: list[float] | None = None) -> list[Row]:
+    def placed(self, timeline: Timeline, elapsed: list[float], periods_s: list[float] | None = None) -> list[RowFields]:
         """The rows in steps, from their seconds since the start. With `periods_s`, counts are spread evenly.
 
         Those that do not fit the simulated time, or their own booking, are bad.
         """
-        placed: list[Row] = []
+        placed: list[RowFields] = []
         requests, table = 0, self.table
         outside = Fault(OUTSIDE, partial(self._outside, timeline))
         late = Fault("booked after its departure", self._late_booking)
@@ -58,11 +60,11 @@ class Trips:
             elif (requests := requests + size) > MAX_REQUESTS:
                 raise InputError(f"row {table.numbers[row]} makes too many requests; the limit is {MAX_REQUESTS:,}")
             elif periods_s:
-                placed += (Row(step_at(seconds + periods_s[row] * (n + 0.5) / size), pair) for n in range(size))
+                placed += ((step_at(seconds + periods_s[row] * (n + 0.5) / size), pair, 1, 0) for n in range(size))
             else:
-                step = min(step_at(seconds), last_step)
+                step = step if (step := step_at(seconds)) < last_step else last_step
                 lead_steps = min(MAX_STEPS, max(0, step - step_at(seconds - ahead_s))) if ahead_s else 0
-                placed.append(Row(step, pair, size, lead_steps))
+                placed.append((step, pair, size, lead_steps))
         return placed
 
     def _late_booking(self, row: int) -> str:
@@ -87,39 +89,36 @@ def read_trips(
     are_counts: bool = False,
 ) -> Trips:
     """The timeline `has_duration` if the user has set it. Where the sizes `are_counts`, 0 is one of them."""
-    trips = Trips(table, [], [], [], [], [])
     pairs = read_pairs(table, places, reading.max_access_km)
     times, bookings = read_times_and_bookings(table, reading, timeline)
-    strays = stray_rows(table, times, timeline, has_duration)
-    for row, (pair, time, size, booked) in enumerate(zip(pairs, times, _sizes(table), bookings, strict=False)):
-        if are_counts and isinstance(size, Fault) and size.reason == _NO_PASSENGERS:
-            continue
-        if isinstance(pair, Fault):
-            fault = pair
-        elif routes is not None and pair not in routes:
-            fault = Fault("no route", f"there is no route from {pair[0]!r} to {pair[1]!r}")
-        elif time is None:
-            fault = unreadable_time(table, row)
-        elif row in strays:
-            fault = strays[row]
-        elif isinstance(size, Fault):
-            fault = size
-        elif isinstance(booked, Fault):
-            fault = booked
-        else:
-            trips.rows.append(row)
-            trips.times.append(time)
-            trips.pairs.append(pair)
-            trips.sizes.append(size)
-            trips.booked.append(booked)
-            continue
-        table.reject(row, fault)
-    return trips
+    routed = list(pairs if routes is None else map(cache(partial(_routed, routes)), pairs))
+    sizes, booked = list(islice(_sizes(table), len(table))), list(islice(bookings, len(table)))
+    # A row's first fault counts, so the first column comes last.
+    faults = _faults(booked) | _faults(sizes) | stray_rows(table, times, timeline, has_duration)
+    faults |= {row: unreadable_time(table, row) for row in compress(count(), map(is_, times, repeat(None)))}
+    faults |= _faults(routed)
+    usable = [True] * len(table)
+    for row in sorted(faults):
+        usable[row] = False
+        if not (are_counts and isinstance(size := sizes[row], Fault) and size.reason == _NO_PASSENGERS):
+            table.reject(row, faults[row])
+    columns: list[Iterable[Any]] = [count(), times, routed, sizes, booked]
+    return Trips(table, *(list(compress(column, usable)) for column in columns))
 
 
 def holds_rates(table: Table) -> bool:
     """Whether its rows give rates, or a matrix, rather than trips at a time or in a period."""
     return "time" not in table.headings or "per_hour" in table.headings or not has_ends(table.headings)
+
+
+def _routed(routes: Container[Pair], pair: Pair | Fault) -> Pair | Fault:
+    if isinstance(pair, Fault) or pair in routes:
+        return pair
+    return Fault("no route", f"there is no route from {pair[0]!r} to {pair[1]!r}")
+
+
+def _faults(column: list[Any]) -> dict[int, Fault]:
+    return {row: column[row] for row in compress(count(), map(is_, map(type, column), repeat(Fault)))}
 
 
 def _sizes(table: Table) -> Iterator[int | Fault]:

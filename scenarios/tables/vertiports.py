@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from statistics import median
 from typing import Any
@@ -108,7 +108,7 @@ def _rows(table: Table, at: Positions) -> Iterator[list[Entry | Fault]]:
         yield [entry]
 
 
-def _tell_apart(names: list[str], at: Positions) -> bool:
+def _tell_apart(names: Sequence[str], at: Positions) -> bool:
     """Whether each place has a name, and no two places the same."""
     named = {
         (clean(name), lat, lon) for name, lat, lon in zip(names, at.lat, at.lon, strict=True) if not math.isnan(lat)

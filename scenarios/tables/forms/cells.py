@@ -3,6 +3,27 @@
 import datetime
 import math
 import re
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from numpy.typing import NDArray
+
+
+class NumberCells(Sequence[str]):
+    """A column of numbers that hardly repeat, such as coordinates. Each becomes text only if it is asked for."""
+
+    def __init__(self, values: "NDArray[Any]") -> None:
+        self.values = values
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, at: Any) -> Any:
+        return NumberCells(self.values[at]) if isinstance(at, slice) else number_text(float(self.values[at]))
+
+    def __iter__(self) -> Iterator[str]:
+        return map(number_text, self.values.tolist())
 
 
 def number_text(value: float) -> str:

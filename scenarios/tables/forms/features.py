@@ -13,6 +13,7 @@ from vertisync.core.words import counted
 from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.tables.columns import PLACE_COLUMNS, find_roles, heading_key
 from vertisync.scenarios.tables.crs import Crs, crs_needed, looks_planar
+from vertisync.scenarios.tables.forms.cells import number_text
 from vertisync.scenarios.tables.forms.records import record_rows
 from vertisync.scenarios.tables.grid import Grid
 
@@ -95,18 +96,13 @@ def _position(shape: Any) -> dict[str, str]:
     if shape is None or shape.is_empty or not np.isfinite(shapely.get_coordinates(shape)).all():
         return {"lat": "", "lon": ""}
     if shape.geom_type == "Point":
-        return {"lat": _number(shape.y), "lon": _number(shape.x)}
+        return {"lat": number_text(shape.y), "lon": number_text(shape.x)}
     west, _, east, _ = shape.bounds
     spans_date_line = -180 <= west < -90 < 90 < east <= 180
     middle = (shapely.transform(shape, _east_of_date_line) if spans_date_line else shape).centroid
     lon = middle.x - 360 if spans_date_line and middle.x > 180 else middle.x
-    return {"lat": _number(round(middle.y, 7)), "lon": _number(round(lon, 7))}
+    return {"lat": number_text(round(middle.y, 7)), "lon": number_text(round(lon, 7))}
 
 
 def _east_of_date_line(points: NDArray[Any]) -> NDArray[Any]:
     return np.column_stack([points[:, 0] % 360, points[:, 1]])
-
-
-def _number(value: float) -> str:
-    # With a fourth decimal, 1.234 cannot be taken for a thousand and more.
-    return str(np.format_float_positional(value, min_digits=4))

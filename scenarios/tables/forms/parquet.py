@@ -2,23 +2,24 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from vertisync.core.errors import InputError, missing_extra
 from vertisync.core.limits import MAX_REQUESTS
-from vertisync.scenarios.tables.forms.cells import duration_text
+from vertisync.scenarios.tables.forms.cells import NumberCells, duration_text, number_text
 from vertisync.scenarios.tables.forms.packing import check_unpacked_size
 from vertisync.scenarios.tables.forms.signatures import unless_damaged
 from vertisync.scenarios.tables.grid import Grid, NumberedRow
 
 try:
     import pyarrow as pa
-    import pyarrow.compute as pc
     import pyarrow.parquet as pq
 except ImportError:
     raise missing_extra("reading a Parquet file needs the library pyarrow", "parquet") from None
 
 _BATCH_ROWS = 256
+_SAMPLE_ROWS = 1000
 
 
 def parquet_grid(data: bytes) -> Grid:
@@ -43,34 +44,43 @@ def _rows(file: Any) -> Iterator[NumberedRow]:
         yield from enumerate(rows, 1)
 
 
-def _columns(file: Any, wanted: Sequence[int]) -> list[list[str]]:
+def _columns(file: Any, wanted: Sequence[int]) -> list[Sequence[str]]:
     names = file.schema_arrow.names
     with unless_damaged("a Parquet file"):
-        columns = (file.read([names[index]], use_threads=False).column(0) for index in wanted)
-        return [[cell for chunk in column.chunks for cell in _cells(chunk)] for column in columns]
+        return [_column(file.read([names[index]], use_threads=False).column(0)) for index in wanted]
+
+
+def _column(column: Any) -> Sequence[str]:
+    if pa.types.is_float64(column.type) and _hardly_repeats(column):
+        return NumberCells(column.to_numpy())
+    return list(chain.from_iterable(map(_cells, column.chunks)))
+
+
+def _hardly_repeats(array: Any) -> bool:
+    return not pa.types.is_dictionary(array.type) and 2 * len(array[:_SAMPLE_ROWS].unique()) > _SAMPLE_ROWS
 
 
 def _cells(array: Any) -> list[str]:
     """Equal cells share one string, which keeps a long list small."""
     if pa.types.is_nested(array.type) or pa.types.is_null(array.type):
         return [""] * len(array)
+    if _hardly_repeats(array):
+        return _texts(array)
     coded = array if pa.types.is_dictionary(array.type) else array.dictionary_encode()
-    texts = [*_texts(coded.dictionary), ""]
-    return list(map(texts.__getitem__, coded.indices.cast(pa.int64()).fill_null(-1).to_numpy().tolist()))
+    texts = _texts(coded.dictionary)
+    return ["" if code is None else texts[code] for code in coded.indices.to_pylist()]
 
 
 def _texts(values: Any) -> list[str]:
-    kind = values.type
+    kind, suffix = values.type, ""
     if pa.types.is_duration(kind):
-        return list(map(duration_text, values.to_pylist()))
+        return ["" if value is None else duration_text(value) for value in values.to_pylist()]
     if pa.types.is_binary(kind) or pa.types.is_large_binary(kind) or pa.types.is_fixed_size_binary(kind):
-        return [value.decode(errors="replace") for value in values.to_pylist()]
+        return [(value or b"").decode(errors="replace") for value in values.to_pylist()]
     if pa.types.is_timestamp(kind) and kind.tz:
         # In UTC, which needs no database of zones.
-        texts = pc.binary_join_element_wise(values.cast(pa.timestamp(kind.unit)).cast(pa.string()), "Z", "")
-    else:
-        texts = values.cast(pa.string())
+        values, suffix = values.cast(pa.timestamp(kind.unit)), "Z"
+    texts = values.cast(pa.string()).to_pylist()
     if pa.types.is_floating(kind) or pa.types.is_decimal(kind):
-        # With a fourth decimal, 1.234 cannot be taken for a thousand and more.
-        texts = pc.replace_substring_regex(pc.replace_substring(texts, "nan", ""), r"(\.\d{3})$", r"\10")
-    return list(texts.fill_null("").to_pylist())
+        return [number_text(float(text)) if text else "" for text in texts]
+    return [text + suffix if text else "" for text in texts]
