@@ -43,7 +43,9 @@ def _vertiports(system: System) -> Iterator[Feature]:
     for port in system.network.vertiports:
         properties = {"id": port.id, "name": port.name or port.id, "pads": port.pads}
         properties["terminal_radius_m"] = system.separation.terminal_radius_m
-        properties |= {key: value for key in ("stands", "power_kw") if (value := getattr(port, key)) is not None}
+        properties |= {
+            key: value for key in ("stands", "chargers", "power_kw") if (value := getattr(port, key)) is not None
+        }
         yield _feature("vertiport", {"type": "Point", "coordinates": [port.lon, port.lat]}, properties)
 
 

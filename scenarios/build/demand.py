@@ -96,9 +96,11 @@ def _from_trips(
     listed = trips.placed(timeline, elapsed)
     timeline = _as_shown(timeline, table, given)
     heading = table.headings.get("passengers")
-    if heading and len(set(elapsed[:1000])) > 1 and not any(seconds % HOUR_S for seconds in elapsed):
+    is_hourly = len(set(elapsed[:1000])) > 1 and not any(seconds % HOUR_S for seconds in elapsed)
+    is_count = hints.counts_trips(heading or "") and max(trips.sizes, default=0) > 1
+    if heading and (is_hourly or is_count) and "passengers" not in table.named:
         remedy = option(f"column trips={heading}", f"overrides={{'demand.columns.trips': {heading!r}}}")
-        table.notes.append(f"read as parties that come on the hour; for hourly counts, add {remedy}")
+        table.notes.append(f"a row's passengers all come at its time; if they are counts for periods, add {remedy}")
     has_parties = heading is not None and not hints.counts_trips(heading)
     span = _span(timeline, min(elapsed), max(elapsed)) if elapsed else ""
     return DraftDemand(timeline, {pair for _, pair, _, _ in listed}, listed, has_parties=has_parties, span=span)

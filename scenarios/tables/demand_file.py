@@ -39,6 +39,8 @@ def read_demand_file(
         placed = anchored(in_table_zone(timeline, table), trips.times)
         if timeline.zone is None and placed.zone is not None:
             table.notes.append(f"its times are in {placed.zone}, so time.start is too; set time.zone if it is not")
+        if table.is_inferred:
+            table.notes.append(f"read as {table.account()}")
         if "passengers" not in table.columns:
             table.note_unused()
         rows = trips.placed(placed, all_elapsed_s(trips.times, placed), periods_s)

@@ -18,7 +18,7 @@ from vertisync.scenarios.tables.hints import says, says_only
 from vertisync.scenarios.tables.periods import split_period
 from vertisync.scenarios.tables.places import Places
 from vertisync.scenarios.tables.rates import is_total, names_a_pair, split_pair
-from vertisync.scenarios.tables.reader import Kind, read_table
+from vertisync.scenarios.tables.reader import HEADER_ROWS, Kind, read_table
 from vertisync.scenarios.tables.table import VALUE, Table
 from vertisync.scenarios.tables.time_roles import WHEN, join_time_parts, settle_time
 
@@ -60,7 +60,7 @@ def _settled(places: Places, header: Header) -> dict[str, int] | None:
         return None
     settle_time(header)
     _settle_count(header)
-    _check_needs_no_time(header)
+    _check_list_or_matrix(header)
     return header.roles if header.roles.keys() & {"time", "per_hour", "passengers"} else None
 
 
@@ -95,7 +95,8 @@ def _as_matrix(places: Places, header: Header) -> dict[str, int] | None:
         if column.heading and column.index not in (label.index, *when.values()) and not is_total(column.heading, places)
     ]
     # A row of data has vertiports and numbers too.
-    is_square = sorted(label.cells) == sorted(column.heading for column in values[: len(header.below)])
+    sampled = values[: max(HEADER_ROWS, len(header.below))]
+    is_square = label.index == 0 and sorted(label.cells) == sorted(column.heading for column in sampled)
     are_words = [column.cells and not column.holds_numbers for column in values if places.find(column.heading)]
     if (is_value(label.heading) and not is_square) or all(are_words):
         return None
@@ -127,11 +128,12 @@ def _settle_ends(places: Places, header: Header) -> None:
 
 def _of_places(places: Places, header: Header) -> list[Column]:
     """The columns without a role that hold vertiports. Numbers may be like their ids by chance."""
-    others = hints.MEASURE, hints.TIME, hints.PERIOD, hints.TRAVEL, hints.TRIPS, hints.ROW_NUMBER
+    others = hints.MEASURE, hints.TIME, hints.PERIOD, hints.TRAVEL, hints.TRIPS, hints.PEOPLE, hints.ROW_NUMBER
     return [
         column
         for column in header.free_columns()
         if column.share(places.find)
+        if not (column.holds_numbers and says_only(column.heading, hints.IDENTIFIER))
         if not column.holds_numbers or _names_an_end(column.heading) or not says(column.heading, *others)
     ]
 
@@ -156,7 +158,9 @@ def _find_ends(places: Places, header: Header, missing: Sequence[str]) -> None:
     if len(found) == len(missing):
         for end, column in zip(missing, found, strict=True):
             header.assign(end, column)
-        header.notes.append(f"by their values and their order, {_listed(found)} are read as {' and '.join(missing)}")
+        header.notes.append(
+            f"{' and '.join(missing)}: taken to be {_listed(found)}, by the values and their order alone"
+        )
 
 
 def _find_coordinates(header: Header) -> None:
@@ -203,37 +207,46 @@ def _settle_count(header: Header) -> None:
 
 
 def _is_plain_count(heading: str) -> bool:
-    is_count = says(heading, hints.TRAVEL, hints.TRIPS) or (says(heading, hints.PEOPLE) and "size" in heading.lower())
-    return is_count and says_only(heading, hints.TRAVEL, hints.TRIPS, hints.PEOPLE, hints.FILLER)
+    words = hints.TRAVEL, hints.TRIPS
+    return says(heading, *words) and says_only(heading, *words, hints.PEOPLE, hints.FILLER)
 
 
 def _is_by_period(header: Header) -> bool:
     """Whether each row is about a period, so that a number beside it is likely to be a count."""
     if (time := header.column("time")) is None:
         return False
-    is_period = time.share(lambda cell: split_period(cell) and not re.search(r"\d{4}", cell)) >= 0.5
+    is_period = time.share(lambda cell: split_period(cell) and not re.match(r"\d{4}-\d\d-", cell)) >= 0.5
     return is_period or (says(time.heading, hints.PERIOD) and "minute" not in header.roles and _has_each_once(header))
 
 
-def _has_each_once(header: Header) -> bool:
-    """Whether no two rows agree in their ends and their time."""
-    keys = [index for role, index in header.roles.items() if role in (*WHEN, "from", "to", *COORDINATES)]
-    rows = [tuple(row[index] for index in keys) for row in header.below if len(row) > max(keys) and any(row)]
+def _has_each_once(header: Header, roles: Sequence[str] = WHEN) -> bool:
+    """Whether no two rows agree in their ends and in these roles."""
+    keys = [index for role, index in header.roles.items() if role in (*roles, "from", "to", *COORDINATES)]
+    rows = [tuple(row[index] for index in keys) for row in header.below if len(row) > max(keys)]
     return len(set(rows)) == len(rows)
 
 
-def _check_needs_no_time(header: Header) -> None:
-    """Trips whose time was missed would all fall into the one period of a matrix."""
-    count = header.column("passengers")
-    if count is None or "time" in header.roles or "time" in header.named:
+def _check_list_or_matrix(header: Header) -> None:
+    """Trips whose time was missed would all fall into the one period of a matrix, and the reverse is as bad."""
+    count, time = header.column("passengers"), header.column("time")
+    if count is None or "time" in header.named:
         return
-    unused = [column for column in header.free_columns() if column.heading]
-    periods = [column for column in unused if says(column.heading, hints.PERIOD) and len(set(column.cells)) > 1]
-    if not _has_each_once(header) and (suspects := periods or (unused if says(count.heading, hints.PEOPLE) else [])):
-        raise InputError(
-            f"lists pairs more than once, but none of {_listed(suspects)} was found to hold times; name that column "
-            f"with {reading_option('columns')}, as time=NAME, or give time= to add the rows up to a matrix"
-        )
+    remedy = f"with {reading_option('columns')}, as time=NAME, or give time= to read the rows as a matrix"
+    if time is None:
+        unused = [column for column in (*header.free_columns(), header.column("date")) if column and column.heading]
+        periods = [each for each in unused if _names_a_period(each.heading) and len(set(each.cells)) > 1]
+        is_list = says(count.heading, hints.PEOPLE) and not _has_each_once(header)
+        if suspects := periods or (unused if is_list else []):
+            raise InputError(f"found no times in {_listed(suspects)}; name a column of times {remedy}")
+    elif time.holds_numbers and time.index > count.index and hints.counts_trips(count.heading):
+        is_plain = says(time.heading, hints.PERIOD, hints.ORIGIN, hints.REQUESTED, hints.LEAVING)
+        if not is_plain and len(time.cells) > 1 and _has_each_once(header, ()):
+            found = f"{quoted(time.heading)} may say when a pair's trips leave, or how long they take"
+            raise InputError(f"{found}; name it {remedy}")
+
+
+def _names_a_period(heading: str) -> bool:
+    return says(heading, hints.PERIOD, hints.TIME) and says_only(heading, hints.PERIOD, hints.TIME, hints.TIME_FILLER)
 
 
 def _listed(columns: Sequence[Column]) -> str:

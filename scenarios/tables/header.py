@@ -56,6 +56,7 @@ class Header:
     below: Sequence[list[str]]
     is_likeliest: bool = False
     notes: list[str] = field(default_factory=list)
+    is_inferred: bool = False
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -74,7 +75,7 @@ class Header:
 
     def assign(self, role: str, column: Column) -> None:
         self.roles = {other: index for other, index in self.roles.items() if index != column.index}
-        self.roles[role] = column.index
+        self.roles[role], self.is_inferred = column.index, True
 
 
 def is_time(cell: str) -> bool:

@@ -1,7 +1,7 @@
 """Times given as numbers: seconds since the start, hours, 0630, Unix time or a spreadsheet's days."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from datetime import date
 from statistics import median_high
 
@@ -12,6 +12,7 @@ from vertisync.scenarios.tables.hints import is_hour
 from vertisync.scenarios.timestamps import DAY_S, Timestamp
 
 _UNITS_S = {"s|secs?|seconds?": 1, "mins?|minutes?": 60, "h|hrs?|hours?": 3600, "ms": 0.001}
+_TELLING_MINUTES = 15
 _UNIX_DAY = date(1970, 1, 1).toordinal()
 SPREADSHEET_DAY = date(1899, 12, 30).toordinal()
 # The years 2000 to 2099, as each kind of number counts them.
@@ -34,6 +35,8 @@ def numeric_times(heading: str, numbers: Mapping[str, float]) -> Mapping[str, Ti
         return {cell: Timestamp(value * 3600) for cell, value in numbers.items() if 0 <= value < 10_000}
     if unit is not None:
         return {cell: value * unit for cell, value in numbers.items()}
+    if _are_hours_and_minutes(values):
+        return {cell: Timestamp(value // 100 * 3600 + value % 100 * 60) for cell, value in numbers.items()}
     digits = {cell: re.fullmatch(r"([01]\d|2[0-4])[.]?([0-5]\d)([0-5]\d)?", cell.strip()) for cell in numbers}
     if all(digits.values()) and any(cell.strip().startswith("0") for cell in digits):
         return {cell: Timestamp(int(m[1]) * 3600 + int(m[2]) * 60 + int(m[3] or 0)) for cell, m in digits.items() if m}
@@ -57,6 +60,12 @@ def unit_s(heading: str) -> float | None:
     """The unit that a heading names, as in `time_min` or `Time (s)`."""
     words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold())
     return next((size for names, size in _UNITS_S.items() for word in words if re.fullmatch(names, word)), None)
+
+
+def _are_hours_and_minutes(values: Collection[float]) -> bool:
+    """As 715 for 07:15. So many numbers of seconds would not all end below 60."""
+    fit = all(value.is_integer() and 0 <= value <= 2400 and value % 100 < 60 for value in values)
+    return fit and len({value % 100 for value in values if value > 100}) >= _TELLING_MINUTES
 
 
 def _within(values: Iterable[float], bounds: tuple[int, int]) -> bool:

@@ -13,7 +13,7 @@ from vertisync.scenarios.tables.numbers import read_numbers
 from vertisync.scenarios.tables.table import Table, clean
 from vertisync.scenarios.tables.times import Times, read_times
 from vertisync.scenarios.timeline import Timeline
-from vertisync.scenarios.timestamps import DAY_S, HOUR_S, Timestamp, parse_timestamp
+from vertisync.scenarios.timestamps import DAY_S, HOUR_S, Timestamp, parse_date, parse_timestamp
 
 _CLOCK = r"\d\d?(?:[:.h]\d\d(?::\d\d)?)? ?(?:[ap]\.?m\.?)?|\d{4}"
 _PERIOD = re.compile(
@@ -29,6 +29,9 @@ _LARGEST_PARTY = 8
 def split_period(cell: str) -> tuple[str, float] | None:
     """The start and the seconds of a period such as `07:00-07:15`, `7-8` or `7:00 AM to 7:15 AM`."""
     if len(cell) > 60 or not (match := _PERIOD.fullmatch(clean(cell))):
+        return None
+    if re.fullmatch(r"\d{4}", match["start"]) and len(match["end"]) < 4:
+        # A year and a month.
         return None
     texts = [_as_clock(match[side]) for side in ("start", "end")]
     if (half := re.search("[ap].?m", texts[1], re.IGNORECASE)) and not re.search("m", texts[0], re.IGNORECASE):
@@ -92,6 +95,10 @@ def _stated_lengths(table: Table, has_numbers: bool) -> list[float] | None:
 
 def _regular_lengths(table: Table, order: DateOrder | None, timeline: Timeline) -> list[float] | None:
     """From a column of ends, or from times that are evenly spaced."""
+    if any(_is_day(cell, order) for cell in table.columns["time"][:20]) and not any(
+        ":" in cell for cell in table.columns["time"]
+    ):
+        return [DAY_S] * len(table)
     is_sure = "trips" in table.named or ("time" not in table.joined and hints.is_hour(table.headings["time"]))
     if not (is_sure or _looks_counted(table)):
         return None
@@ -107,6 +114,10 @@ def _regular_lengths(table: Table, order: DateOrder | None, timeline: Timeline) 
             f"row's passengers come together, name it as passengers with {reading_option('columns')}"
         )
     return [period_s or HOUR_S] * len(table)
+
+
+def _is_day(cell: str, order: DateOrder | None) -> bool:
+    return not cell.strip().isdecimal() and parse_date(clean(cell), order or "day-first") is not None
 
 
 def _looks_counted(table: Table) -> bool:
@@ -146,6 +157,7 @@ def _spacing_s(starts: list[float]) -> float | None:
     if spacing_s < _SHORTEST_S or any(start % 60 for start in starts):
         return None
     if spacing_s % HOUR_S == 0:
-        is_even = spacing_s == DAY_S or (len(gaps) > 1 and set(gaps) == {spacing_s} and DAY_S % spacing_s == 0)
+        is_daily = spacing_s == DAY_S and not starts[0] % DAY_S
+        is_even = is_daily or (len(gaps) > 1 and set(gaps) == {spacing_s} and DAY_S / 2 % spacing_s == 0)
         return spacing_s if is_even else HOUR_S
     return spacing_s if spacing_s in gaps and HOUR_S % spacing_s == 0 else None

@@ -70,6 +70,7 @@ def read_table(source: Path | Grid, kind: Kind, reading: DemandTable, expected: 
     check_distinct(header.headings, {role: index for role, index in roles.items() if role in ROLES}, reading.columns)
     table, last_row = _collect(grid, number, list(header.headings), roles, kind.most_rows)
     table.notes += [*grid.notes, *header.notes]
+    table.is_inferred = header.is_inferred
     table.named = frozenset(role for role, name in reading.columns.items() if name)
     take_units(table)
     take_total(table, last_row, expected or ())

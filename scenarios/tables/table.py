@@ -46,6 +46,8 @@ class Table:
     joined: set[str] = field(default_factory=set)
     # The headings of all columns that were given a role, even if it was taken away again.
     found: tuple[str, ...] = ()
+    # Whether a role was found from the values.
+    is_inferred: bool = False
     # Rows that did not fit the header.
     left_out: int = 0
     # Whether its one date may have the day or the month first.

@@ -1,11 +1,15 @@
 """Which columns of a table of demand say when a row wants to leave."""
 
+from statistics import median
+
 from vertisync.core.errors import InputError
 from vertisync.scenarios.faults import quoted, reading_option
 from vertisync.scenarios.tables import hints
+from vertisync.scenarios.tables.anchoring import instant_s
 from vertisync.scenarios.tables.columns import heading_key, is_plain_departure
 from vertisync.scenarios.tables.header import Column, Header
 from vertisync.scenarios.tables.hints import says, says_only
+from vertisync.scenarios.tables.numeric_times import unit_s
 from vertisync.scenarios.tables.table import Table
 from vertisync.scenarios.timestamps import parse_timestamp
 
@@ -13,23 +17,21 @@ WHEN = ("time", "date", "until", "minute", "second", "month", "year")
 
 # The likeliest first.
 _DEPARTURE_HINTS = ((hints.WISHED,), (hints.REQUESTED,), (hints.ORIGIN, hints.LEAVING))
+_LONGEST_WAIT_S = 1800
 _PARTS = {"minute": ("minute", "minutes", "min"), "second": ("second", "seconds", "sec"), "month": ("month",)}
 
 
 def settle_time(header: Header) -> None:
-    """A plain heading above times stands. Otherwise the values find the column, or a better one."""
+    """The values find the column if the headings did not, or a better one than they did."""
     if "time" in header.named:
         return
     present = header.column("time")
     if present is None or not (present.holds_times or present.holds_numbers):
-        found = _departures(header, _of_times(header)) or _departures(header, _of_numbers(header))
-        if found and present and present.holds_dates:
-            header.assign("date", present)
-        if found := found or (_bookings(header) if present is None else None):
-            header.assign("time", found)
+        _find_time(header, present)
     elif not is_plain_departure(present.heading):
         _prefer_a_departure(header, present)
     _find_parts(header)
+    _tell_request_from_departure(header)
 
 
 def join_time_parts(table: Table) -> None:
@@ -40,6 +42,20 @@ def join_time_parts(table: Table) -> None:
             table.columns[whole] = [mark.join(cell.strip().removesuffix(".0").zfill(2) for cell in row) for row in rows]
             table.headings[whole] = " + ".join(table.headings.pop(role) for role in roles)
             table.joined.add(whole)
+
+
+def _find_time(header: Header, present: Column | None) -> None:
+    found = _departures(header, _of_times(header)) or _departures(header, _of_numbers(header))
+    if found and present and present.holds_dates:
+        header.assign("date", present)
+    if not found and not present:
+        # Even what its heading made the bookings, or a day, is better than no time.
+        columns = (header.column(role) for role in ("booked", "until", "date") if role not in header.named)
+        found = _departures(header, [each for each in columns if each and (each.holds_times or each.holds_dates)])
+    if found:
+        header.assign("time", found)
+        if found.holds_numbers and not hints.is_hour(found.heading) and unit_s(found.heading) is None:
+            header.notes.append(f"{quoted(found.heading)} is read as the time, and names no unit; check the times")
 
 
 def _of_times(header: Header) -> list[Column]:
@@ -57,8 +73,10 @@ def _of_numbers(header: Header) -> list[Column]:
         for column in header.free_columns()
         if column.holds_numbers and not _is_duration(heading := column.heading)
         if not says(heading, hints.MEASURE, hints.IDENTIFIER, hints.DESTINATION, hints.TRAVEL, hints.TRIPS)
-        if says_only(heading, hints.LEAVING, hints.ORIGIN) or hints.is_hour(heading) or says(heading, hints.TIME)
-        if is_list or hints.is_hour(heading) or _says_departure(heading) or says_only(heading, hints.TIME)
+        if hints.is_hour(heading)
+        or says_only(heading, hints.LEAVING, hints.ORIGIN)
+        or (says(heading, hints.TIME) and (_says_departure(heading) or (is_list and not says(heading, hints.PERIOD))))
+        or (says(heading, hints.TIME) and says_only(heading, hints.TIME, hints.TIME_FILLER))
     ]
 
 
@@ -75,14 +93,8 @@ def _departures(header: Header, columns: list[Column]) -> Column | None:
             f"at which a row wants to leave with {reading_option('columns')}, as time={columns[0].heading}"
         )
     if columns and says(columns[0].heading, hints.DESTINATION, hints.RECORDED):
-        header.notes.append(f"{quoted(columns[0].heading)} is its only column of times, so it is read as the departure")
+        header.notes.append(f"{quoted(columns[0].heading)} is read as the departure, for want of a better column")
     return columns[0] if columns else None
-
-
-def _bookings(header: Header) -> Column | None:
-    """The column that its heading made the bookings, or the end of a period, where there is no other time."""
-    columns = (header.column(role) for role in ("booked", "until") if role not in header.named)
-    return _departures(header, [column for column in columns if column and column.holds_times])
 
 
 def _prefer_a_departure(header: Header, present: Column) -> None:
@@ -98,6 +110,37 @@ def _prefer_a_departure(header: Header, present: Column) -> None:
         header.assign("time", found)
         if is_booking and "booked" not in header.named:
             header.assign("booked", present)
+
+
+def _tell_request_from_departure(header: Header) -> None:
+    """A request is a booking if the row says when it wishes to leave, or leaves much later than anybody would wait."""
+    time = header.column("time")
+    if time is None or "booked" in header.roles or "booked" in header.named:
+        return
+    others = _of_times(header) if time.holds_times else _of_numbers(header)
+    requests = [each for each in (time, *others) if says(each.heading, hints.REQUESTED) and not _is_wish(each.heading)]
+    is_bare = says_only(time.heading, hints.TIME, hints.TIME_FILLER)
+    if (request := time if is_bare else next(iter(requests), None)) is None:
+        return
+    for other in (time, *others):
+        gap_s = _usual_gap_s(header, request, other)
+        is_departure = says(other.heading, hints.ORIGIN) and not says(other.heading, hints.RECORDED)
+        if _is_wish(other.heading) or (is_departure and gap_s > _LONGEST_WAIT_S):
+            header.assign("time", other)
+            if gap_s >= 0:
+                header.assign("booked", request)
+            return
+
+
+def _is_wish(heading: str) -> bool:
+    return says(heading, hints.WISHED) and not says(heading, hints.DESTINATION)
+
+
+def _usual_gap_s(header: Header, earlier: Column, later: Column) -> float:
+    """0 for numbers, whose units may differ."""
+    rows = (row for row in header.below if len(row) > max(earlier.index, later.index))
+    moments = ([parse_timestamp(row[each.index], "day-first") for each in (earlier, later)] for row in rows)
+    return median([instant_s(b) - instant_s(a) for a, b in moments if a and b and bool(a.day) == bool(b.day)] or [0])
 
 
 def _find_parts(header: Header) -> None:

@@ -9,7 +9,6 @@ from operator import not_
 from vertisync.core.errors import InputError
 from vertisync.scenarios.faults import quoted, reading_option
 from vertisync.scenarios.schema import DateOrder
-from vertisync.scenarios.tables.hints import counts_trips
 from vertisync.scenarios.tables.numbers import read_numbers
 from vertisync.scenarios.tables.numeric_times import SPREADSHEET_DAY, numeric_times, spreadsheet_dates
 from vertisync.scenarios.tables.table import Fault, Table, clean
@@ -103,7 +102,7 @@ def _other_times(
     numbers = read_numbers(table, ["time"], cells)
     is_dated = any(isinstance(moment, Timestamp) and moment.day for moment in moments)
     # Dates alone are times only for counts by the day.
-    if is_dated or (not moments and not numbers and counts_trips(table.headings.get("passengers", ""))):
+    if is_dated or (not moments and not numbers and "passengers" in table.columns):
         days = {cell: parse_date(clean(cell), order) for cell in cells}
         return spreadsheet_dates(numbers) | {cell: Timestamp(0, day) for cell, day in days.items() if day}
     if moments:

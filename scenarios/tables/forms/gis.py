@@ -14,9 +14,11 @@ from vertisync.scenarios.tables.forms.features import Feature, Layer
 from vertisync.scenarios.tables.forms.packing import Content, chosen_parts
 from vertisync.scenarios.tables.forms.signatures import unless_damaged
 
-# GDAL gives these of every placemark. They say how it is drawn.
-_KML_STYLE = ("description", "timestamp", "begin", "end", "altitudeMode", "tessellate", "extrude", "visibility")
-_KML_OWN = ("id", *_KML_STYLE, "drawOrder", "icon", "snippet")
+# GDAL gives these of every placemark. They are none of its own data.
+_KML_OWN = {
+    *("id", "id2", "description", "snippet", "timestamp", "begin", "end"),
+    *("altitudeMode", "tessellate", "extrude", "visibility", "drawOrder", "icon"),
+}
 # What programs make up for a placemark's `id`.
 _MADE_UP_ID = re.compile(r"[0-9A-F]{16,}|.*[._]\d+|\d+", re.IGNORECASE)
 
@@ -61,11 +63,9 @@ def _text(value: Any) -> str:
 
 
 def _placemark(feature: Feature) -> Feature:
-    """With its name and its own data. GDAL adds a 2 to a key of that data which it uses itself."""
-    properties = {
-        {"Name": "name", "id2": "id"}.get(key, key): cell
-        for key, cell in feature.properties.items()
-        if key not in _KML_OWN
-    }
-    own_id = feature.properties.get("id", "")
-    return Feature(feature.geometry, properties, None if _MADE_UP_ID.fullmatch(own_id) else own_id or None)
+    """With its name and its own data. Where that has an `id`, GDAL puts it in the placemark's, and adds an `id2`."""
+    found = feature.properties
+    properties = {"name" if key == "Name" else key: cell for key, cell in found.items() if key not in _KML_OWN}
+    own_id = found.get("id2") or found.get("id", "")
+    is_made_up = "id2" not in found and _MADE_UP_ID.fullmatch(own_id)
+    return Feature(feature.geometry, properties, None if is_made_up else own_id or None)

@@ -25,8 +25,9 @@ _SAMPLE_ROWS = 1000
 def parquet_grid(data: bytes) -> Grid:
     with unless_damaged("a Parquet file"):
         schema = pq.read_schema(pa.BufferReader(data))
+        texts = [field.name for field in schema if field.type in (pa.string(), pa.large_string(), pa.binary())]
         # As a dictionary, a text that many rows share is unpacked once.
-        file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=schema.names)
+        file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=texts)
         about = file.metadata
         if about.num_rows > MAX_REQUESTS:
             raise InputError(f"has {about.num_rows:,} rows, more than the limit of {MAX_REQUESTS:,}")

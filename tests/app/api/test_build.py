@@ -80,6 +80,12 @@ def test_flags_reach_the_scenario_and_skipped_rows_are_shown(tmp_path):
     assert (system.fleet.size, system.fleet.seats, system.network.vertiports[0].pads) == (7, 2, 5)
 
 
+def test_a_name_that_the_terminal_cannot_show(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "ascii")
+    done = vertisync("build", "--vertiports", CITY / "vertiports.csv", "--out", "Łąka.toml", cwd=tmp_path)
+    assert (done.returncode, "Wrote \\u0141\\u0105ka.toml" in done.stdout) == (0, True)
+
+
 def test_run_can_skip_bad_rows_too(tmp_path):
     (tmp_path / "trips.csv").write_text("time,from,to\n30,1,3\n60,1,1\n")
     settings = "--set", "demand.rates=none", "--set", "demand.file=trips.csv", "--set", "time.duration_min=2"
