@@ -1,15 +1,13 @@
-"""Building and running a generated city, from a tenth of its size up; and reading a list at the limit."""
+"""Building and running a generated city, from a tenth of its size up."""
 
 import csv
 import json
 import math
 import random
-import sys
 import tempfile
 from pathlib import Path
 
 from benchmarks.measure import VERTISYNC, measure, print_table
-from vertisync.core.limits import MAX_REQUESTS
 
 # Vertiports, vehicles and requests in a day.
 SIZES = ((3, 30, 1_000), (10, 100, 3_333), (30, 300, 10_000))
@@ -72,14 +70,6 @@ def build_and_run(folder: Path, vertiports: int, vehicles: int, requests: int, *
     ]
 
 
-def read_long_list(folder: Path) -> list[object]:
-    """The largest city's scenario, with as many trips as are allowed."""
-    write_city(folder, SIZES[-1][0], MAX_REQUESTS)
-    code = "import sys, vertisync.scenarios.loading as l; l.load_scenario(sys.argv[1], {'demand.file': 'trips.csv'})"
-    loaded = measure([sys.executable, "-c", code, folder / "city.toml"])
-    return [f"{MAX_REQUESTS:,}", f"{loaded.wall_s:.1f}", f"{loaded.peak_mb:.0f}"]
-
-
 def main() -> None:
     columns = ["Vertiports", "Vehicles", "Requests served", "Rules", "Mean wait (min)"]
     with tempfile.TemporaryDirectory() as name:
@@ -88,7 +78,6 @@ def main() -> None:
             [*columns, "Build (s)", "Run (s)", "Both (s)", "Peak memory (MB)"],
             (build_and_run(folder, *size, *options) for options in ((), PAPER_RULES) for size in SIZES),
         )
-        print_table(["Rows in demand.file", "Load (s)", "Peak memory (MB)"], [read_long_list(folder)])
 
 
 if __name__ == "__main__":
