@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from functools import partial
@@ -64,6 +64,11 @@ class Timeline:
 
     def signed_step_at(self, elapsed_s: float) -> int:
         return math.floor(elapsed_s / self.step_s + _ROUNDING)
+
+    def request_steps(self, elapsed: Iterable[float]) -> list[int]:
+        """The step of each request. One at the very end, as at 24:00:00, counts in the last."""
+        step_s, last, floor = self.step_s, self.steps - 1, math.floor
+        return [step if (step := floor(seconds / step_s + _ROUNDING)) < last else last for seconds in elapsed]
 
     def step_from(self, elapsed_s: float) -> int:
         """The first step that begins no earlier than a time."""

@@ -59,7 +59,7 @@ def parse_timestamp(text: str, order: DateOrder | None = None) -> Timestamp | No
     text = _respelled(text)
     match = _CLOCK.fullmatch(text) if len(text) < 80 else None
     if match is None:
-        return _iso_moment(text) if re.match(r"\d{8}T\d{4}", text) else None
+        return parse_iso(text)
     seconds = _seconds(match)
     before, after = match["before"].removesuffix("T").removesuffix(" at ").strip(" ,_"), match["after"].strip(" ,")
     zone = parse_zone(after) if after else None
@@ -82,8 +82,18 @@ def parse_timestamp(text: str, order: DateOrder | None = None) -> Timestamp | No
 
 
 def parse_iso(text: str) -> Timestamp | None:
-    """Only the usual spelling of programs, `2030-05-17 06:30` and on, which is quick to read."""
-    return _iso_moment(text) if text[4:14:9] == "-:" and len(text) >= 16 else None
+    """Only how programs spell a date and a time, `2030-05-17 06:30` or `20300517T0630`, which is quick to read."""
+    if not (len(text) >= 16 and text[13] == ":" and text[4] == "-") and not (len(text) >= 13 and text[8] == "T"):
+        return None
+    try:
+        stamp = datetime.fromisoformat(text)
+    except ValueError:
+        return None
+    if stamp.year not in _YEARS:
+        return None
+    seconds = stamp.hour * 3600 + stamp.minute * 60 + stamp.second + stamp.microsecond / 1e6
+    offset = None if stamp.tzinfo is None else stamp.utcoffset()
+    return Timestamp(seconds, stamp.toordinal(), None if offset is None else int(offset.total_seconds()))
 
 
 @lru_cache(maxsize=4096)
@@ -124,18 +134,6 @@ def _respelled(text: str) -> str:
     for pattern, plainer in _RESPELLINGS if 8 < len(text) < 80 else ():
         text = pattern.sub(plainer, text)
     return text
-
-
-def _iso_moment(text: str) -> Timestamp | None:
-    try:
-        stamp = datetime.fromisoformat(text)
-    except ValueError:
-        return None
-    if stamp.year not in _YEARS:
-        return None
-    seconds = stamp.hour * 3600 + stamp.minute * 60 + stamp.second + stamp.microsecond / 1e6
-    offset = stamp.utcoffset()
-    return Timestamp(seconds, stamp.toordinal(), None if offset is None else int(offset.total_seconds()))
 
 
 def _seconds(match: re.Match[str]) -> float | None:

@@ -37,13 +37,13 @@ def all_elapsed_s(times: Iterable[Timestamp | float], timeline: Timeline) -> lis
     """As `elapsed_s` for each, but quick for a long list: clocks change only on a quarter of an hour."""
 
     @cache
-    def at_quarter_s(quarter: float, day: int, offset_s: int | None) -> float:
+    def at_quarter_s(quarter: int, day: int, offset_s: int | None) -> float:
         return timeline.elapsed_s(Timestamp(quarter * _QUARTER_S, day, offset_s)) - quarter * _QUARTER_S
 
     undated_s = cache(timeline.next_elapsed_s)
     return [
         (
-            at_quarter_s(time.seconds // _QUARTER_S, time.day, time.offset_s) + time.seconds
+            at_quarter_s(int(time.seconds) // _QUARTER_S, time.day, time.offset_s) + time.seconds
             if time.day
             else undated_s(time)
         )
@@ -58,7 +58,7 @@ def earliest_by_day(times: Iterable[Timestamp | float]) -> list[Timestamp]:
     earliest: dict[object, Timestamp] = {}
     for time in times:
         if isinstance(time, Timestamp):
-            key = (time.day, time.offset_s) if time.day else time
+            key = time if not time.day else time.day if time.offset_s is None else (time.day, time.offset_s)
             if time.seconds < earliest.setdefault(key, time).seconds:
                 earliest[key] = time
     return list(earliest.values())

@@ -50,7 +50,7 @@ def _degrees(cells: Sequence[str], hemispheres: str) -> NDArray[Any]:
     for first in range(0, len(cells), _BLOCK_ROWS):
         block = cells[first : first + _BLOCK_ROWS]
         try:
-            values[first : first + _BLOCK_ROWS] = list(map(float, block))
+            values[first : first + _BLOCK_ROWS] = np.fromiter(map(float, block), float, len(block))
         except ValueError:
             values[first : first + _BLOCK_ROWS] = [_angle(cell, hemispheres) for cell in block]
     return np.where(np.isfinite(values), values, math.nan)

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Mapping
 from datetime import tzinfo
-from itertools import compress
-from operator import not_
+from itertools import compress, repeat
+from operator import is_
 
 from vertisync.core.errors import InputError
 from vertisync.scenarios.faults import quoted, reading_option
@@ -23,9 +23,10 @@ _DAY_AND_MONTH = re.compile(r"(?<![\d:./-])(\d\d?)[/-] ?(\d\d?)[/-] ?(?:\d\d|\d{
 
 
 def read_times(table: Table, order: DateOrder | None, timeline: Timeline) -> Times:
-    order = order or _date_order(table, needed=timeline.day is not None or timeline.zone is not None)
     times: Times = list(map(parse_iso, table.columns["time"]))
-    if cells := dict.fromkeys(compress(table.columns["time"], map(not_, times))):
+    cells = dict.fromkeys(compress(table.columns["time"], map(is_, times, repeat(None))))
+    order = order or _date_order(table, cells, needed=timeline.day is not None or timeline.zone is not None)
+    if cells:
         parsed: dict[str, Timestamp | float] = {}
         for cell in cells:
             if not cell.replace(".", "", 1).isdecimal() and (moment := parse_timestamp(cell, order)):
@@ -58,11 +59,12 @@ def _in_zone(time: Timestamp | float | None, zone: tzinfo | None) -> Timestamp |
     return None if offset is None else Timestamp(time.seconds, time.day, int(offset.total_seconds()))
 
 
-def _date_order(table: Table, needed: bool) -> DateOrder | None:
+def _date_order(table: Table, times: Iterable[str], needed: bool) -> DateOrder | None:
+    """`times` are those of the column of times that may have the year last."""
     dates = {
         match[0]: (role, cell, int(match[1]), int(match[2]))
         for role in ("time", "date", "booked", "booked_date")
-        for cell in dict.fromkeys(_not_year_first(table.columns.get(role, ())))
+        for cell in dict.fromkeys(_not_year_first(times if role == "time" else table.columns.get(role, ())))
         if (match := _DAY_AND_MONTH.search(cell))
     }
     day_first = [(role, cell) for role, cell, first, second in dates.values() if 31 >= first > 12 >= second]

@@ -3,8 +3,8 @@
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
-from itertools import compress, count, islice, repeat
-from operator import is_
+from itertools import accumulate, compress, count, islice, repeat
+from operator import add, gt, is_, lt
 from typing import Any
 
 from vertisync.core.errors import InputError
@@ -44,28 +44,43 @@ class Trips:
 
         Those that do not fit the simulated time, or their own booking, are bad.
         """
-        placed: list[RowFields] = []
-        requests, table = 0, self.table
-        outside = Fault(OUTSIDE, partial(self._outside, timeline))
+        if periods_s:
+            return self._spread(timeline, elapsed, [periods_s[row] for row in self.rows])
+        ahead_s = {
+            at: lead_s(self.times[at], booked, timeline) for at, booked in enumerate(self.booked) if booked is not None
+        }
         late = Fault("booked after its departure", self._late_booking)
-        # A request at the very end, as at 24:00:00, counts in the last step.
-        duration_s, last_step, step_at = timeline.duration_s, timeline.steps - 1, timeline.signed_step_at
-        columns = self.rows, self.times, elapsed, self.pairs, self.sizes, self.booked
-        for row, time, seconds, pair, size, booked in zip(*columns, strict=True):
-            ahead_s = 0 if booked is None else lead_s(time, booked, timeline)
-            if not 0 <= seconds <= duration_s - (periods_s[row] if periods_s else 0):
-                table.reject(row, outside)
-            elif ahead_s < 0:
-                table.reject(row, late)
-            elif (requests := requests + size) > MAX_REQUESTS:
-                raise InputError(f"row {table.numbers[row]} makes too many requests; the limit is {MAX_REQUESTS:,}")
-            elif periods_s:
-                placed += ((step_at(seconds + periods_s[row] * (n + 0.5) / size), pair, 1, 0) for n in range(size))
-            else:
-                step = step if (step := step_at(seconds)) < last_step else last_step
-                lead_steps = min(MAX_STEPS, max(0, step - step_at(seconds - ahead_s))) if ahead_s else 0
-                placed.append((step, pair, size, lead_steps))
-        return placed
+        usable = self._usable(timeline, elapsed, elapsed, {at: late for at, seconds in ahead_s.items() if seconds < 0})
+        steps, leads = timeline.request_steps(elapsed), [0] * len(elapsed)
+        for at, seconds in ahead_s.items():
+            if seconds:
+                leads[at] = min(MAX_STEPS, max(0, steps[at] - timeline.signed_step_at(elapsed[at] - seconds)))
+        return list(compress(zip(steps, self.pairs, self.sizes, leads, strict=True), usable))
+
+    def _spread(self, timeline: Timeline, starts: list[float], lengths: list[float]) -> list[RowFields]:
+        usable = self._usable(timeline, starts, list(map(add, starts, lengths)), {})
+        return [
+            (step, pair, 1, 0)
+            for start, length, pair, size in compress(zip(starts, lengths, self.pairs, self.sizes, strict=True), usable)
+            for step in timeline.request_steps(start + length * (n + 0.5) / size for n in range(size))
+        ]
+
+    def _usable(
+        self, timeline: Timeline, starts: list[float], ends: list[float], faults: dict[int, Fault]
+    ) -> list[bool]:
+        """Which trips have none of these `faults` and lie in the simulated time. The others are rejected."""
+        outside = Fault(OUTSIDE, partial(self._outside, timeline))
+        for is_outside in (map(lt, starts, repeat(0.0)), map(gt, ends, repeat(timeline.duration_s))):
+            faults |= dict.fromkeys(compress(count(), is_outside), outside)
+        usable = [True] * len(starts)
+        for at in sorted(faults):
+            usable[at] = False
+            self.table.reject(self.rows[at], faults[at])
+        if sum(compress(self.sizes, usable)) > MAX_REQUESTS:
+            totals = zip(compress(self.rows, usable), accumulate(compress(self.sizes, usable)), strict=True)
+            row = next(row for row, total in totals if total > MAX_REQUESTS)
+            raise InputError(f"row {self.table.numbers[row]} makes too many requests; the limit is {MAX_REQUESTS:,}")
+        return usable
 
     def _late_booking(self, row: int) -> str:
         return (
