@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, timezone
 from functools import cache
 from itertools import groupby, pairwise
 from typing import Any
@@ -163,8 +163,8 @@ def _as_shown(timeline: Timeline, table: Table, given: Mapping[str, Any]) -> Tim
     """Without a date that the table leaves open, and with notes on what the user has not set."""
     if timeline.zone is not None and given_timeline(given).zone is None:
         table.notes.append(
-            f"the scenario's clock is in {timeline.zone}; {setting('time.zone', 'NAME')} chooses another, "
-            "such as the city's own with its summer time"
+            f"the scenario's clock is in {timeline.zone}; {setting('time.zone', 'NAME')} chooses another"
+            + ", such as the city's own with its summer time" * isinstance(timeline.zone, timezone)
         )
     if table.is_date_unclear:
         table.notes.append(

@@ -86,7 +86,9 @@ def _as_matrix(places: Places, header: Header) -> dict[str, int] | None:
         label = max(
             sides, key=lambda side: sum(_is_zone(cell, headings, places) for cell in set(side.cells)), default=None
         )
-    if label is None or not any(map(places.find, label.cells)):
+    if label is None or not any(
+        _is_zone(cell, headings - {label.heading}, places) for cell in label.cells[:HEADER_ROWS]
+    ):
         return None
     when = {role: index for role, index in header.roles.items() if role in ("time", "date") and index != label.index}
     values = [

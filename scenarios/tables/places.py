@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 from vertisync.core.network import VertiportSite
@@ -27,8 +28,9 @@ class Places:
             (spell, _by_spelling((spell(getattr(port, key)), port.id) for port in self.vertiports))
             for spell, key in ((str, "id"), (clean, "id"), (_folded, "id"), (_folded, "name"), (_as_number, "id"))
         ]
+        self.find = lru_cache(maxsize=65_536)(self._find)
 
-    def find(self, cell: str) -> str | None:
+    def _find(self, cell: str) -> str | None:
         """By the closest spelling that fits. None also if that fits several, as "ab" does "Ab" and "AB"."""
         for spell, ids in self._spellings:
             if (spelling := spell(cell)) and spelling in ids:

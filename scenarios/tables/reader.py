@@ -2,13 +2,14 @@
 
 from array import array
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from vertisync.core.errors import InputError, suggest
+from vertisync.core.limits import MAX_ROUTES
 from vertisync.scenarios.faults import quoted, reading_option
 from vertisync.scenarios.schema import DemandTable
 from vertisync.scenarios.tables.bad_rows import BadRows
@@ -23,6 +24,10 @@ from vertisync.scenarios.tables.table import Table, clean
 Search: TypeAlias = Callable[[Header], dict[str, int] | None]
 
 HEADER_ROWS = 50
+# More cells than these above a row are no titles.
+_TITLE_CELLS = 2_000
+# A column for each route, and some to spare.
+MAX_COLUMNS = MAX_ROUTES + 1_000
 # Roles are checked against this many rows, or against fewer where that would be more cells than this.
 SAMPLE_ROWS, SAMPLE_CELLS = 500, 50_000
 # Few enough to be gone before the garbage collector looks at them.
@@ -43,11 +48,20 @@ class Kind:
 
 
 class Top(NamedTuple):
-    """The first rows of a grid that are not blank. `numbers` are theirs, as the user sees them."""
+    """The first rows of a grid that are not blank, and by their numbers those of them that may be the header."""
 
     grid: Grid
-    numbers: list[int]
     rows: list[list[str]]
+    headers: dict[int, Header]
+
+
+class Found(NamedTuple):
+    """A grid's header, with its row's number and the columns to read."""
+
+    grid: Grid
+    number: int
+    header: Header
+    roles: dict[str, int]
 
 
 def read_table(source: Path | Grid, kind: Kind, reading: DemandTable, expected: Collection[str] | None = None) -> Table:
@@ -56,11 +70,12 @@ def read_table(source: Path | Grid, kind: Kind, reading: DemandTable, expected: 
         if role not in ROLES:
             raise InputError(f"{reading_option('columns')}: no column has the role {role!r}; {suggest(role, ROLES)}")
     words = None if expected is None else [*expected, *reading.columns.values()]
-    tops = list(map(_top, [source] if isinstance(source, Grid) else open_grids(source, reading, words)))
-    found = next(filter(None, (_found(tops, search, kind, reading.columns) for search in kind.searches)), None)
+    grids = [source] if isinstance(source, Grid) else open_grids(source, reading, words)
+    tops = [_top(grid, kind, reading.columns) for grid in grids]
+    found = next(filter(None, (_found(tops, search) for search in kind.searches)), None)
     if not found:
-        raise InputError(_no_header(tops, kind, reading.columns))
-    parts = list(dict.fromkeys(grid.part for grid, *_ in found))
+        raise InputError(_no_header(tops, kind))
+    parts = list(dict.fromkeys(each.grid.part for each in found))
     if len(parts) > 1 and isinstance(source, Path):
         listed = ", ".join(map(repr, parts[:12]))
         raise InputError(
@@ -90,29 +105,37 @@ def check_named_columns(reading: DemandTable, tables: list[Table]) -> None:
             )
 
 
-def _top(grid: Grid) -> Top:
-    top, cells_seen = Top(grid, [], []), 0
+def _top(grid: Grid, kind: Kind, named: Mapping[str, str]) -> Top:
+    """Titles may stand above the header, unless the form has headings of its own, in a row before the first."""
+    rows = _first_rows(grid)
+    cells, filled, headers = [row for _, row in rows], 0, {}
+    for at, (number, row) in enumerate(rows):
+        if number > HEADER_ROWS or (at and rows[0][0] < 1) or filled > _TITLE_CELLS:
+            break
+        if (width := sum(map(bool, row))) > MAX_COLUMNS:
+            raise InputError(f"row {number} has {width:,} cells; the limit is {MAX_COLUMNS:,} columns")
+        headings, filled = [cell and clean(cell) for cell in row[:MAX_COLUMNS]], filled + width
+        below = cells[at + 1 : at + 2 + SAMPLE_CELLS // len(headings)]
+        headers[number] = Header(headings, find_roles(headings, kind.usual, named), named, below)
+    if (likeliest := max(headers.values(), key=_likeness, default=None)) is not None:
+        likeliest.is_likeliest = _likeness(likeliest)[0]
+    return Top(grid, cells, headers)
+
+
+def _first_rows(grid: Grid) -> list[NumberedRow]:
+    rows: list[NumberedRow] = []
+    size = 0
     try:
         for number, cells in islice(grid.rows(), HEADER_ROWS + SAMPLE_ROWS):
             if "".join(cells).strip():
-                top.numbers.append(number)
-                top.rows.append(cells)
-            if (cells_seen := cells_seen + len(cells)) > SAMPLE_CELLS and number > HEADER_ROWS:
+                rows.append((number, cells))
+            if (size := size + len(cells)) > SAMPLE_CELLS * (1 if number > HEADER_ROWS else 20):
                 break
     except InputError:
         # Quotes make no sense under the wrong separator. Under the right one, the fault is met again.
         if grid.separator is None:
             raise
-    return top
-
-
-def _headers(top: Top, kind: Kind, named: Mapping[str, str]) -> Iterator[tuple[int, Header]]:
-    """Each row that may be the header, with its number. Titles may stand above it, unless the form has headings."""
-    has_headings = top.numbers[:1] < [1]
-    count = min(1, len(top.rows)) if has_headings else sum(number <= HEADER_ROWS for number in top.numbers)
-    for at in range(count):
-        headings = [clean(cell) for cell in top.rows[at]]
-        yield top.numbers[at], Header(headings, find_roles(headings, kind.usual, named), named, top.rows[at + 1 :])
+    return rows
 
 
 def _likeness(header: Header) -> tuple[bool, int, int]:
@@ -121,26 +144,22 @@ def _likeness(header: Header) -> tuple[bool, int, int]:
     return width > 1 and not any(map(is_value, header.headings)), len(header.roles), width
 
 
-def _found(
-    tops: list[Top], search: Search, kind: Kind, named: Mapping[str, str]
-) -> list[tuple[Grid, int, Header, dict[str, int]]]:
-    """For each grid, the first row that the search takes for the header, and the columns to read."""
+def _found(tops: list[Top], search: Search) -> list[Found]:
+    """For each grid, the first row that the search takes for the header."""
     found = []
     for top in tops:
-        headers = list(_headers(top, kind, named))
-        if (likeliest := max((header for _, header in headers), key=_likeness, default=None)) is not None:
-            likeliest.is_likeliest = _likeness(likeliest)[0]
-        for number, header in headers:
+        for number, untouched in top.headers.items():
+            header = replace(untouched, roles=dict(untouched.roles), notes=[])
             if roles := search(header):
-                found.append((top.grid, number, header, roles))
+                found.append(Found(top.grid, number, header, roles))
                 break
     return found
 
 
-def _no_header(tops: list[Top], kind: Kind, named: Mapping[str, str]) -> str:
+def _no_header(tops: list[Top], kind: Kind) -> str:
     if any(UNSAVED_FORMULA in row for top in tops for row in top.rows):
         return f"has {_UNSAVED}"
-    headers = [header for top in tops for _, header in _headers(top, kind, named)]
+    headers = [header for top in tops for header in top.headers.values()]
     best = max(headers, key=lambda header: _likeness(header)[1:], default=None)
     found = "no table"
     if best is not None:

@@ -1,6 +1,8 @@
 """Which column of a table of vertiports has which role. The headings propose, and the values decide."""
 
 import re
+from array import array
+from itertools import compress
 from pathlib import Path
 
 from vertisync.core.limits import MAX_ROUTES
@@ -23,12 +25,24 @@ def read_vertiport_table(source: Path | Grid, reading: DemandTable) -> Table:
         source, Kind({**PLACE_COLUMNS, **END_COLUMNS}, (_by_names, _by_values), _NEEDS, MAX_ROUTES), reading
     )
     if "geometry" in table.columns:
-        from vertisync.scenarios.tables.forms.features import wkt_position
-
-        heading, positions = table.headings.pop("geometry"), list(map(wkt_position, table.columns.pop("geometry")))
-        for role in ("lat", "lon"):
-            table.headings[role], table.columns[role] = heading, [position[role] for position in positions]
+        _place_shapes(table)
     return table
+
+
+def _place_shapes(table: Table) -> None:
+    """Turn a column of well-known text, as a GIS saves shapes in a table, into `lat` and `lon`."""
+    import shapely
+
+    from vertisync.scenarios.tables.forms.features import middles
+
+    heading, cells = table.headings.pop("geometry"), table.columns.pop("geometry")
+    shapes = [shapely.from_wkt(cell, on_invalid="ignore") for cell in cells]
+    positions, notes = middles(shapes, table.columns.get("id", ()))
+    table.notes += notes
+    table.numbers = array("q", compress(table.numbers, positions))
+    table.columns = {role: list(compress(column, positions)) for role, column in table.columns.items()}
+    for role in ("lat", "lon"):
+        table.headings[role], table.columns[role] = heading, [position[role] for position in positions if position]
 
 
 def _by_names(header: Header) -> dict[str, int] | None:

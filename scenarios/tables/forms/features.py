@@ -1,6 +1,7 @@
 """Shapes with their properties, and the same as rows: the properties, and the position of each shape's middle."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -50,25 +51,37 @@ class Layer:
         return [replace(feature, geometry=shape) for feature, shape in zip(self.features, moved, strict=True)]
 
     def grid(self, named: Mapping[str, str]) -> Grid:
-        """Without lines, if it has other shapes. Zones that share an id are one, in the row of the first."""
         features = self.features if self.crs is None else self.in_degrees(None)
-        shapes, records, notes = [each.geometry for each in features], list(map(_record, features)), []
-        lines = [row for row, shape in enumerate(shapes) if shape is not None and shapely.get_dimensions(shape) == 1]
-        if left_out := set(lines if len(lines) < len(shapes) else ()):
-            notes.append(f"its lines are not used ({counted(len(lines), 'feature')})")
-        for name, (first, *others) in _zones_by_id(shapes, records, named).items():
-            shapes[first] = shapely.GeometryCollection([shapes[row] for row in (first, *others)])
-            left_out.update(others)
-            notes.append(f"the {1 + len(others):,} zones with the id {quoted(name)} are read as one")
+        records = list(map(_record, features))
+        headings = list(dict.fromkeys(name for record in records for name in record))
+        column = find_roles(headings, PLACE_COLUMNS, named).get("id")
+        ids = ["" if column is None else record.get(headings[column], "") for record in records]
+        positions, notes = middles([feature.geometry for feature in features], ids)
         # A row that is left out stays, blank, so that the others keep their numbers.
-        rows = [{} if row in left_out else _position(shapes[row]) | record for row, record in enumerate(records)]
+        rows = [position and position | record for position, record in zip(positions, records, strict=True)]
         has_crs = self.crs is not None
         return Grid(partial(record_rows, rows), self.form, None, self.name, "feature", tuple(notes), has_crs=has_crs)
 
 
-def wkt_position(text: str) -> dict[str, str]:
-    """The `lat` and `lon` of a shape in well-known text, as a GIS saves it in a table."""
-    return _position(shapely.from_wkt(text, on_invalid="ignore"))
+def middles(shapes: list[Any], ids: Sequence[str]) -> tuple[list[dict[str, str]], list[str]]:
+    """Each shape's `lat` and `lon`, or nothing if it is left out; and notes.
+
+    Lines are left out if there are other shapes. Polygons that share an id are one zone, in the place of the first.
+    """
+    shapes, dimensions, notes = list(shapes), [shapely.get_dimensions(shape) for shape in shapes], []
+    lines = [row for row, dimension in enumerate(dimensions) if dimension == 1]
+    if left_out := set(lines if len(lines) < len(shapes) else ()):
+        notes.append(f"its lines are not used ({counted(len(lines), 'feature')})")
+    zones: dict[str, list[int]] = defaultdict(list)
+    for row, name in enumerate(ids):
+        if name and dimensions[row] == 2:
+            zones[name].append(row)
+    if split := {name: rows for name, rows in zones.items() if len(rows) > 1}:
+        notes.append(f"polygons that share an id are read as one zone: {', '.join(map(quoted, list(split)[:20]))}")
+    for rows in split.values():
+        shapes[rows[0]] = shapely.GeometryCollection([shapes[row] for row in rows])
+        left_out.update(rows[1:])
+    return [{} if row in left_out else _position(shape) for row, shape in enumerate(shapes)], notes
 
 
 def _record(feature: Feature) -> dict[str, str]:
@@ -76,17 +89,6 @@ def _record(feature: Feature) -> dict[str, str]:
     if feature.id and not any(heading_key(name) in PLACE_COLUMNS["id"] for name in record):
         record["id"] = feature.id
     return record
-
-
-def _zones_by_id(shapes: list[Any], records: list[dict[str, str]], named: Mapping[str, str]) -> dict[str, list[int]]:
-    """The rows of each id that several polygons have."""
-    headings = list(dict.fromkeys(name for record in records for name in record))
-    column = find_roles(headings, PLACE_COLUMNS, named).get("id")
-    rows: dict[str, list[int]] = {}
-    for row, (shape, record) in enumerate(zip(shapes, records, strict=True)):
-        if column is not None and (name := record.get(headings[column])) and shapely.get_dimensions(shape) == 2:
-            rows.setdefault(name, []).append(row)
-    return {name: found for name, found in rows.items() if len(found) > 1}
 
 
 def _position(shape: Any) -> dict[str, str]:

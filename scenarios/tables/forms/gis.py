@@ -65,7 +65,7 @@ def _text(value: Any) -> str:
 def _placemark(feature: Feature) -> Feature:
     """With its name and its own data. Where that has an `id`, GDAL puts it in the placemark's, and adds an `id2`."""
     found = feature.properties
-    properties = {"name" if key == "Name" else key: cell for key, cell in found.items() if key not in _KML_OWN}
+    properties = {"name" if key == "Name" else key: cell for key, cell in found.items() if cell and key not in _KML_OWN}
     own_id = found.get("id2") or found.get("id", "")
     is_made_up = "id2" not in found and _MADE_UP_ID.fullmatch(own_id)
     return Feature(feature.geometry, properties, None if is_made_up else own_id or None)

@@ -34,7 +34,8 @@ def parquet_grid(data: bytes) -> Grid:
         check_unpacked_size(sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups)))
     zones = {field.type.tz for field in schema if pa.types.is_timestamp(field.type)} - {None, "UTC"}
     zone = zones.pop() if len(zones) == 1 else None
-    return Grid(partial(_rows, file), "Parquet", columns=partial(_columns, file), zone=zone)
+    notes = ("it is GeoParquet, whose shapes are not read",) * (b"geo" in (schema.metadata or {}))
+    return Grid(partial(_rows, file), "Parquet", notes=notes, columns=partial(_columns, file), zone=zone)
 
 
 def _rows(file: Any) -> Iterator[NumberedRow]:

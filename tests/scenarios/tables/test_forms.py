@@ -89,6 +89,12 @@ def test_one_of_several_files_in_a_zip_must_be_named(tmp_path):
     assert sample({"demand.file": f"{tmp_path / 'trips.csv'}#B.csv"}).demand.listed == LISTED[:1]
 
 
+def test_a_large_matrix_whose_last_zones_are_the_vertiports(built):
+    trips = np.zeros((250, 250))
+    trips[-1, -2] = 6
+    assert built(omx({"taz": range(250, 0, -1)}, am=trips)).demand.expected(120) == pytest.approx({("1", "2"): 6})
+
+
 def test_omx(built, tmp_path):
     am = [[0, 6, 0], [0, 0, 0], [1.5, 0, 0]]
     assert built(omx({}, am=am)).demand.expected(120) == pytest.approx({("1", "2"): 6, ("3", "1"): 1.5})
@@ -114,6 +120,7 @@ def test_omx(built, tmp_path):
         (b"<!doctype html><html lang=en>", "is a web page"),
         (b"version https://git-lfs.github.com/spec/v1\n", "is a Git LFS pointer"),
         (b'{"type": "Topology"}', "is TopoJSON"),
+        (b"a," * 30_000, "the limit is 21,000 columns"),
         (b"[[1, 2], [3, 4]]", "is JSON without records"),
         (omx({"a": [1]}), "an HDF5 file without the matrices"),
         (bytes(range(256)) * 9, "a binary file of an unknown kind"),

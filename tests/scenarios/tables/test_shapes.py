@@ -111,6 +111,12 @@ def test_a_zone_is_at_the_centre_of_its_whole_area(built):
         assert [site[1:3] for site in found] == [(47.05, 3.275), (47.25, 3.05), (47.5, 3.214286)]
 
 
+def test_zones_in_well_known_text(built):
+    rows = (("A", shapely.box(3, 47, 3.1, 47.1)), ("B", shapely.Point(3, 47.3)), ("A", shapely.box(3.2, 47, 3.5, 47.1)))
+    ports = "id;the_geom\n" + "".join(f"{name};{shape.wkt}\n" for name, shape in rows)
+    assert [site[:3] for site in sites(built(None, ports))] == [("A", 47.05, 3.275), ("B", 47.3, 3)]
+
+
 def test_a_zone_across_the_date_line(built):
     across = shapely.MultiPolygon([shapely.box(179.9, -17, 180, -16.9), shapely.box(-180, -17, -179.7, -16.9)])
     assert sites(built(None, geojson(("A", across), ("B", shapely.Point(-179.8, -16.8)))))[0][1:3] == (-16.95, -179.9)
