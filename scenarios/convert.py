@@ -42,7 +42,11 @@ def to_scenario(document: ScenarioFile, folder: Path | None = Path()) -> Scenari
         from vertisync.scenarios.tables.demand_file import read_demand_file
 
         with located("demand.file"):
-            rows, notes = read_demand_file(folder, document.demand, system.network, timeline)
+            rows, dated, notes = read_demand_file(folder, document.demand, system.network, timeline)
+        if dated != timeline:
+            # The date decides when the clocks change, and so what every other time means.
+            scenario = to_scenario(replace(document, time=replace(document.time, **dated.stated_start())), None)
+            document, system, demand, closures = scenario.document, scenario.system, scenario.demand, scenario.closures
         demand = demand.with_rows(rows, system.rules.keep_parties)
     check_size(demand, timeline.steps)
     check_reach(demand, system)

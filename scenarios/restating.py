@@ -21,7 +21,6 @@ from vertisync.scenarios.scenario import Scenario
 from vertisync.scenarios.schema import FORMAT, ScenarioFile
 from vertisync.scenarios.stated_demand import check_reach
 from vertisync.scenarios.timeline import Timeline
-from vertisync.scenarios.timestamps import clock_text
 
 
 def restated(scenario: Scenario) -> Scenario:
@@ -69,12 +68,11 @@ def _contents(scenario: Scenario) -> dict[str, Any]:
     system, clock, delays = scenario.system, scenario.system.clock, scenario.delays
     stated = Timeline.of(scenario.document.time)
     timeline = dataclasses.replace(stated, start_s=clock.start_s, step_s=clock.step_s)
-    time = {"start": scenario.document.time.start, "duration_min": clock.minutes(clock.duration_steps)}
-    zone = scenario.document.time.zone
+    time: dict[str, Any] = {"start": scenario.document.time.start, "duration_min": clock.minutes(clock.duration_steps)}
+    time["zone"] = scenario.document.time.zone
     if clock.start_s != stated.start_s or clock.date not in (None, stated.clock().date):
         timeline = dataclasses.replace(timeline, day=clock.date.toordinal() if clock.date else None)
-        time["start"] = f"{clock.date or ''} {clock_text(clock.start_s)}".strip()
-        zone = zone or (None if stated.zone is None else str(stated.zone))
+        time |= timeline.stated_start()
     periods = [(closure, _period(timeline, closure)) for closure in scenario.closures]
     return {
         "format": FORMAT,
@@ -83,7 +81,7 @@ def _contents(scenario: Scenario) -> dict[str, Any]:
         "vertiports": list(map(asdict, system.network.vertiports)),
         "links": list(map(asdict, system.network.links)),
         "routes": list(map(_route, system.network.routes)),
-        "time": time | {"step_s": clock.step_s, "zone": zone},
+        "time": time | {"step_s": clock.step_s},
         "rules": dict(_rules(system)),
         "fleet": _fleet(system),
         "demand": _demand(scenario, timeline),

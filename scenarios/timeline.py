@@ -58,6 +58,11 @@ class Timeline:
         day = None if self.day is None else date.fromordinal(self.day)
         return Clock(self.start_s, self.step_s, self.steps, day, tuple(self._utc_offsets()))
 
+    def stated_start(self) -> dict[str, str]:
+        """The `start`, and the `zone` if there is one, as a scenario gives them."""
+        day = "" if self.day is None else f"{date.fromordinal(self.day)} "
+        return {"start": day + self.text(0)} | ({} if self.zone is None else {"zone": str(self.zone)})
+
     def step_at(self, elapsed_s: float) -> int:
         """The step in which a time falls; 0 for any time before the start."""
         return max(0, self.signed_step_at(elapsed_s))

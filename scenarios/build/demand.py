@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date, timezone
+from datetime import timezone
 from functools import cache
 from itertools import groupby, pairwise
 from typing import Any
@@ -19,7 +19,14 @@ from vertisync.scenarios.faults import quoted, reading_option
 from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.schema import DemandTable, TimeTable
 from vertisync.scenarios.tables import hints
-from vertisync.scenarios.tables.anchoring import all_elapsed_s, anchored, earliest_by_day, elapsed_s, in_table_zone
+from vertisync.scenarios.tables.anchoring import (
+    all_elapsed_s,
+    anchored,
+    earliest_by_day,
+    elapsed_s,
+    has_real_date,
+    in_table_zone,
+)
 from vertisync.scenarios.tables.periods import periods_note, take_periods
 from vertisync.scenarios.tables.places import Places
 from vertisync.scenarios.tables.rates import Rates, read_rates
@@ -27,9 +34,6 @@ from vertisync.scenarios.tables.table import Table
 from vertisync.scenarios.tables.trips import holds_rates, read_trips
 from vertisync.scenarios.timeline import Timeline
 from vertisync.scenarios.timestamps import DAY_S, HOUR_S, Timestamp
-
-# Day 1, 2, 3 of a study are counted like a spreadsheet's first days, and are no dates.
-_FIRST_REAL_DAY = date(1910, 1, 1).toordinal()
 
 
 @dataclass(frozen=True)
@@ -49,10 +53,8 @@ class DraftDemand:
 
     def time_table(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The scenario's `[time]`: what the user has `given`, and for the rest the table's date and zone."""
-        timeline = self.timeline
-        day = "" if timeline.day is None else f"{date.fromordinal(timeline.day)} "
-        zone = {} if timeline.zone is None else {"zone": str(timeline.zone)}
-        return {"duration_min": timeline.duration_s / 60, **zone, **given, "start": day + timeline.text(0)}
+        stated = self.timeline.stated_start()
+        return {"duration_min": self.timeline.duration_s / 60, **stated, **given, "start": stated["start"]}
 
 
 def given_timeline(given: Mapping[str, Any]) -> Timeline:
@@ -170,8 +172,7 @@ def _as_shown(timeline: Timeline, table: Table, given: Mapping[str, Any]) -> Tim
         table.notes.append(
             f"its date may have the day or the month first, so it is left out; see {reading_option('date_order')}"
         )
-    is_real = not table.is_date_unclear and (timeline.day or 0) >= _FIRST_REAL_DAY
-    return timeline if is_real or given_timeline(given).day else replace(timeline, day=None)
+    return timeline if has_real_date(timeline, table) or given_timeline(given).day else replace(timeline, day=None)
 
 
 def _span(timeline: Timeline, first_s: float, last_s: float) -> str:

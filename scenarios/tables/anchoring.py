@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Iterable
+from datetime import date
 from functools import cache
 from itertools import pairwise
 
@@ -12,6 +13,8 @@ from vertisync.scenarios.timestamps import DAY_S, Timestamp
 from vertisync.scenarios.zones import fixed_zone, parse_zone
 
 _QUARTER_S = 900
+# The days of a study are counted like a spreadsheet's first days.
+_FIRST_REAL_DAY = date(1910, 1, 1).toordinal()
 
 
 def anchored(timeline: Timeline, times: Iterable[Timestamp | float], *, any_offset: bool = False) -> Timeline:
@@ -69,6 +72,11 @@ def in_table_zone(timeline: Timeline, table: Table) -> Timeline:
     if timeline.zone is not None or table.zone is None:
         return timeline
     return dataclasses.replace(timeline, zone=parse_zone(table.zone))
+
+
+def has_real_date(timeline: Timeline, table: Table) -> bool:
+    """Whether the day that a table gave is no guess, and no day 1, 2, 3 of a study."""
+    return not table.is_date_unclear and (timeline.day or 0) >= _FIRST_REAL_DAY
 
 
 def instant_s(moment: Timestamp) -> float:

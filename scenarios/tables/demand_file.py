@@ -8,7 +8,7 @@ from vertisync.scenarios.demand import RowFields
 from vertisync.scenarios.faults import located
 from vertisync.scenarios.files import from_system
 from vertisync.scenarios.schema import DemandTable
-from vertisync.scenarios.tables.anchoring import all_elapsed_s, anchored, in_table_zone
+from vertisync.scenarios.tables.anchoring import all_elapsed_s, anchored, has_real_date, in_table_zone
 from vertisync.scenarios.tables.bookings import drop_bookings
 from vertisync.scenarios.tables.crs import Crs
 from vertisync.scenarios.tables.demand_roles import read_demand_table
@@ -21,8 +21,8 @@ from vertisync.scenarios.timeline import Timeline
 
 def read_demand_file(
     folder: Path, reading: DemandTable, network: Network, timeline: Timeline
-) -> tuple[list[RowFields], list[str]]:
-    """The requests of `demand.file`, and notes for the user."""
+) -> tuple[list[RowFields], Timeline, list[str]]:
+    """The requests of `demand.file`; the timeline, with the table's date if it had none; and notes for the user."""
     assert reading.file is not None
     source, places = folder / reading.file, Places(network.vertiports, Crs.of_user(reading.crs))
     with located(str(source)):
@@ -45,4 +45,8 @@ def read_demand_file(
             table.note_unused()
         rows = trips.placed(placed, all_elapsed_s(trips.times, placed), periods_s)
         notes = table.notes + table.settle_bad_rows(reading.skip_bad_rows, has_rest=bool(rows), chose_time=True)
-    return rows, [f"{from_system(source.name)}: {note}" for note in notes]
+    return (
+        rows,
+        placed if timeline.day is None and has_real_date(placed, table) else timeline,
+        [f"{from_system(source.name)}: {note}" for note in notes],
+    )

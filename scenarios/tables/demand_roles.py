@@ -41,6 +41,9 @@ def read_demand_table(source: Path | Grid, reading: DemandTable, places: Places)
 
 def _by_names(places: Places, header: Header) -> dict[str, int] | None:
     roles = header.roles
+    if (to := header.column("to")) and places.find(to.heading) and not to.share(places.find):
+        # Above a matrix, `D` is a vertiport.
+        return None
     has_pairs = "time" in roles and any(names_a_pair(heading, places) for heading in header.headings)
     is_header = has_pairs or (has_ends(roles) and roles.keys() & {"time", "per_hour", "passengers", "trips"})
     return _settled(places, header) if is_header else None
@@ -66,7 +69,7 @@ def _settled(places: Places, header: Header) -> dict[str, int] | None:
 
 def _with_a_column_for_each_pair(places: Places, header: Header) -> dict[str, int] | None:
     settle_time(header)
-    when = {role: index for role, index in header.roles.items() if role in WHEN}
+    when = _when(header)
     pairs = [
         index
         for index, heading in enumerate(header.headings)
@@ -76,25 +79,17 @@ def _with_a_column_for_each_pair(places: Places, header: Header) -> dict[str, in
 
 
 def _as_matrix(places: Places, header: Header) -> dict[str, int] | None:
-    """Different vertiports above, vertiports down one side, and numbers between."""
+    """Different vertiports above, zones down one side, and numbers between; perhaps for several times."""
     across = [found for heading in header.headings if (found := places.find(heading))]
-    if len(set(across)) < max(2, len(across) * _TELLING_SHARE):
+    if len(set(across)) < max(2, len(across) * _TELLING_SHARE) or (label := _labels(places, header)) is None:
         return None
-    headings, label = set(header.headings), header.column("from")
-    if label is None or places.find(label.heading):
-        sides = [column for column in header.columns if not places.find(column.heading)]
-        label = max(
-            sides, key=lambda side: sum(_is_zone(cell, headings, places) for cell in set(side.cells)), default=None
-        )
-    if label is None or not any(
-        _is_zone(cell, headings - {label.heading}, places) for cell in label.cells[:HEADER_ROWS]
-    ):
-        return None
-    when = {role: index for role, index in header.roles.items() if role in ("time", "date") and index != label.index}
+    roles = {"label": label.index}
+    if (time := header.column("time")) and time != label and not places.find(time.heading):
+        roles |= _when(header) if time.holds_times or time.holds_numbers else {}
     values = [
         column
         for column in header.columns
-        if column.heading and column.index not in (label.index, *when.values()) and not is_total(column.heading, places)
+        if column.heading and column.index not in roles.values() and not is_total(column.heading, places)
     ]
     # A row of data has vertiports and numbers too.
     sampled = values[: max(HEADER_ROWS, len(header.below))]
@@ -102,11 +97,23 @@ def _as_matrix(places: Places, header: Header) -> dict[str, int] | None:
     are_words = [column.cells and not column.holds_numbers for column in values if places.find(column.heading)]
     if (is_value(label.heading) and not is_square) or all(are_words):
         return None
-    return when | {"label": label.index} | {f"{VALUE}{column.index}": column.index for column in values}
+    return roles | {f"{VALUE}{column.index}": column.index for column in values}
 
 
-def _is_zone(cell: str, headings: set[str], places: Places) -> bool:
-    return cell in headings or places.find(cell) is not None
+def _when(header: Header) -> dict[str, int]:
+    return {role: index for role, index in header.roles.items() if role in WHEN}
+
+
+def _labels(places: Places, header: Header) -> Column | None:
+    """The column that has the most of a matrix's zones."""
+    headings, origins = set(header.headings), header.column("from")
+
+    def zones(column: Column) -> int:
+        return sum(cell in headings or bool(places.find(cell)) for cell in set(column.cells) - {column.heading})
+
+    sides = [column for column in header.columns if not places.find(column.heading)]
+    label = origins if origins in sides else max(sides, key=zones, default=None)
+    return label if label and zones(label) else None
 
 
 def _settle_ends(places: Places, header: Header) -> None:

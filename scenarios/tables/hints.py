@@ -19,7 +19,7 @@ DESTINATION = _any_of(
 )
 WISHED = _any_of("wish wished", "desired preferred earliest wanted")
 REQUESTED = _any_of("rq req", "request")
-LEAVING = _any_of("begin begins began leave leaves leaving takeoff", "abflug")
+LEAVING = _any_of("dep depart departs start begin begins began leave leaves leaving takeoff", "abflug")
 # When a row was written down, which is not when anybody travels.
 RECORDED = _any_of("latest", "creat updat modif export order book reserv cancel paid")
 
@@ -36,7 +36,7 @@ PLACE = _any_of("zone taz node stop site", "name nom station port$")
 ROW_NUMBER = _any_of("row unnamed vendor trip request ride passenger person user vehicle objectid fid gid")
 MEASURE = _any_of(
     "km m mi miles kg age tip tips fee tax pay type flag avg mean max share pct rate",
-    "weight dist length fare price cost amount charge toll revenue speed rating score percent capacit",
+    r"weight \bdist\b distan length fare price cost amount charge toll revenue speed \brating score percent capacit",
 )
 
 PEOPLE = _any_of(
@@ -46,7 +46,7 @@ PEOPLE = _any_of(
 TRIPS = _any_of(
     "count counts cnt trips rides requests journeys bookings demand flow flows volume quantity qty freq frequency "
     "value ridership boardings anzahl fahrten viajes trajets",
-    "count$",
+    "(?:trip|ride|request|journey|booking)s?count",
 )
 # Nouns that say by themselves that travel is counted.
 TRAVEL = _any_of(

@@ -74,7 +74,7 @@ def _of_numbers(header: Header) -> list[Column]:
         if column.holds_numbers and not _is_duration(heading := column.heading)
         if not says(heading, hints.MEASURE, hints.IDENTIFIER, hints.DESTINATION, hints.TRAVEL, hints.TRIPS)
         if hints.is_hour(heading)
-        or says_only(heading, hints.LEAVING, hints.ORIGIN)
+        or says_only(heading, hints.LEAVING)
         or (says(heading, hints.TIME) and (_says_departure(heading) or (is_list and not says(heading, hints.PERIOD))))
         or (says(heading, hints.TIME) and says_only(heading, hints.TIME, hints.TIME_FILLER))
     ]
@@ -120,7 +120,7 @@ def _tell_request_from_departure(header: Header) -> None:
     others = _of_times(header) if time.holds_times else _of_numbers(header)
     requests = [each for each in (time, *others) if says(each.heading, hints.REQUESTED) and not _is_wish(each.heading)]
     is_bare = says_only(time.heading, hints.TIME, hints.TIME_FILLER)
-    if (request := time if is_bare else next(iter(requests), None)) is None:
+    if not others or (request := time if is_bare else next(iter(requests), None)) is None:
         return
     for other in (time, *others):
         gap_s = _usual_gap_s(header, request, other)

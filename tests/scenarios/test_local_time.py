@@ -35,6 +35,13 @@ def test_trips_closures_rates_and_the_clock_agree(tmp_path, night, hours, eight)
     assert scenario.system.clock.step_at(32 * 3600) == hours * HOUR
 
 
+def test_a_tables_date_brings_its_summer_time_to_a_start_without_one(tmp_path):
+    stated = SPRING | {"time.start": "22:00", "closures": [{"link": "a", "start": "08:00"}]}
+    scenario = with_table(tmp_path, "time,from,to\n2030-03-30 23:00,007,=C\n2030-03-31 08:00,007,=C\n", stated)
+    assert scenario.demand.listed[1][0] == scenario.closures[0].start_step == 9 * HOUR
+    assert load_scenario(scenario, {"seed": 1}).system.clock.dated_text(9 * HOUR) == "2030-03-31 08:00:00+02:00"
+
+
 def test_hourly_rates_and_a_closure_in_the_hour_that_is_skipped():
     per_hour = [["25:00", 1], ["26:00", 2], ["26:30", 3], ["27:00", 4], ["28:00", 5]]
     stated = {

@@ -140,6 +140,22 @@ def test_zones_numbered_from_0_are_refused_even_when_skipping(built, content):
     assert "numbered from 0" in refusal(built, content, demand__skip_bad_rows=True)
 
 
+def test_vertiports_that_are_called_like_columns(built):
+    ports = "id,lat,lon\nD,47.2,3.1\nN,47.29,3.12\nT,47.23,3.23\n"
+    scenario = built("from,D,N,T\nD,0,0,4\nN,2,0,0\nT,0,0,0\n", ports)
+    assert scenario.demand.expected(120) == pytest.approx({("D", "T"): 4, ("N", "D"): 2})
+
+
+def test_matrices_for_several_hours(built):
+    scenario = built("hour,origin,1,2\n7,1,0,5\n7,2,1,0\n8,1,0,9\n")
+    assert scenario.demand.expected(240) == pytest.approx({("1", "2"): 14, ("2", "1"): 1})
+
+
+def test_numbers_that_only_sound_like_counts(tmp_path):
+    text = table("time:clock,from:a,to:b,discount:size,bag_count:size,passenger_no:size,Trip Total:size")
+    assert with_table(tmp_path, text).demand.listed == LISTED[:2]
+
+
 def test_an_id_that_lost_its_last_zero(built):
     ports = "id,lat,lon\n71.10,47.2,3.1\n71.01,47.3,3.1\n"
     assert pairs(built("time,from,to\n07:00,71.1,71.010\n", ports)) == [("71.10", "71.01")]
