@@ -14,7 +14,7 @@ from vertisync.scenarios.faults import gathered, refuse
 from vertisync.scenarios.keys import join_key
 from vertisync.scenarios.schema import DemandTable, RatesTable
 from vertisync.scenarios.timeline import Timeline, whole_steps
-from vertisync.scenarios.timestamps import DAY_S
+from vertisync.scenarios.timestamps import DAY_S, HOUR_S
 
 # Each pair with a rate draws a number in each step.
 MAX_DRAWS = 500_000_000
@@ -133,7 +133,7 @@ def _pieces(key: str, entry: RatesTable, timeline: Timeline) -> Iterator[tuple[f
         elapsed_s = timeline.later_elapsed_s(moment, days if is_clock else 0)
         if is_clock and timeline.passes_midnight(previous_s, elapsed_s):
             elapsed_s, days = timeline.later_elapsed_s(moment, days + 1), days + 1
-        if previous_s - 3600 < elapsed_s <= previous_s and timeline.follows_change(previous_s):
+        if previous_s - HOUR_S < elapsed_s <= previous_s and timeline.follows_change(previous_s):
             # The rate before it began at a time that the clocks skipped.
             elapsed_s = previous_s
         elif elapsed_s <= previous_s:

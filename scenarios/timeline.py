@@ -12,7 +12,7 @@ from vertisync.core.limits import MAX_STEPS
 from vertisync.core.system import Clock
 from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.schema import TimeTable
-from vertisync.scenarios.timestamps import DAY_S, Timestamp, clock_text, parse_timestamp, wall_time
+from vertisync.scenarios.timestamps import DAY_S, HOUR_S, Timestamp, clock_text, parse_timestamp, wall_time
 from vertisync.scenarios.zones import fixed_zone, parse_zone, utc_offset_s
 
 # In steps. A multiple of a step such as 0.1 s may fall just short of itself.
@@ -108,7 +108,7 @@ class Timeline:
         """Whether clocks changed in the last hour. A time that they skipped, such as 02:30, counts as 03:30."""
         if self.zone is None or self.day is None:
             return False
-        return self._local(elapsed_s - 3600 - _ROUNDING).utcoffset() != self._local(elapsed_s).utcoffset()
+        return self._local(elapsed_s - HOUR_S - _ROUNDING).utcoffset() != self._local(elapsed_s).utcoffset()
 
     def text(self, elapsed_s: float) -> str:
         """A time as a scenario gives it: the local clock time or, in an hour that comes twice, in full."""

@@ -75,7 +75,8 @@ def _with_a_column_for_each_pair(places: Places, header: Header) -> dict[str, in
         for index, heading in enumerate(header.headings)
         if index not in when.values() and not is_total(heading, places) and split_pair(heading, places)
     ]
-    return when | {f"{VALUE}{index}": index for index in pairs} if "time" in when else None
+    has_both = "time" in when and any(names_a_pair(header.headings[index], places) for index in pairs)
+    return when | {f"{VALUE}{index}": index for index in pairs} if has_both else None
 
 
 def _as_matrix(places: Places, header: Header) -> dict[str, int] | None:

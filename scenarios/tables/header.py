@@ -5,11 +5,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from vertisync.scenarios.tables import hints
 from vertisync.scenarios.tables.numbers import is_number
 from vertisync.scenarios.tables.periods import split_period
 from vertisync.scenarios.tables.table import clean
 from vertisync.scenarios.timestamps import parse_date, parse_timestamp
 
+_RANGE = re.compile(r"\d+\D{1,4}\d+")
 _NOTHING = re.compile(r":?[-\u2013\u2014]*:?|#?n/?a|na[nt]|null|none", re.IGNORECASE)
 
 
@@ -26,8 +28,9 @@ class Column:
 
     @cached_property
     def holds_times(self) -> bool:
-        """Clock times or periods, with or without a date."""
-        return self.share(is_time) >= 0.5
+        """Clock times or periods, with or without a date. `18-24` is a period only under a heading that says so."""
+        is_about_time = hints.says(self.heading, hints.TIME, hints.PERIOD)
+        return self.share(lambda cell: is_time(cell) or (is_about_time and split_period(cell))) >= 0.5
 
     @cached_property
     def holds_dates(self) -> bool:
@@ -79,7 +82,7 @@ class Header:
 
 
 def is_time(cell: str) -> bool:
-    start = period[0] if (period := split_period(cell)) else cell
+    start = period[0] if not _RANGE.fullmatch(cell) and (period := split_period(cell)) else cell
     return any(parse_timestamp(start, order) for order in ("day-first", "month-first"))
 
 

@@ -32,7 +32,7 @@ DURATION = _any_of("avg mean trav", r"duration (?:travel|trip|ride|total)\s?(?:t
 LATITUDE = _any_of("lat latitude breite y northing", r"lat$")
 LONGITUDE = _any_of("lon lng long longitude länge x easting", r"lon$")
 IDENTIFIER = _any_of("id ids code no nr key index idx uuid ref", r"[a-z]{3}id$")
-PLACE = _any_of("zone taz node stop site", "name nom station port$")
+PLACE = _any_of("zone taz node stop site nummer", "name nom station port$")
 ROW_NUMBER = _any_of("row unnamed vendor trip request ride passenger person user vehicle objectid fid gid")
 MEASURE = _any_of(
     "km m mi miles kg age tip tips fee tax pay type flag avg mean max share pct rate",

@@ -2,14 +2,15 @@
 
 import math
 import re
+from collections.abc import Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import islice, pairwise
 from statistics import median
 
 from vertisync.scenarios.faults import quoted, reading_option
 from vertisync.scenarios.schema import DateOrder, DemandTable
 from vertisync.scenarios.tables import hints
-from vertisync.scenarios.tables.numbers import read_numbers
+from vertisync.scenarios.tables.numbers import is_number, read_numbers
 from vertisync.scenarios.tables.table import Table, clean
 from vertisync.scenarios.tables.times import Times, read_times
 from vertisync.scenarios.timeline import Timeline
@@ -17,10 +18,12 @@ from vertisync.scenarios.timestamps import DAY_S, HOUR_S, Timestamp, parse_date,
 
 _CLOCK = r"\d\d?(?:[:.h]\d\d(?::\d\d)?)? ?(?:[ap]\.?m\.?)?|\d{4}"
 _PERIOD = re.compile(
-    rf"(?P<date>\S+[ T])??(?P<start>{_CLOCK})(?P<dash> ?[-\u2013\u2014] ?| to | bis )(?P<end>{_CLOCK})(?: uhr)?",
+    rf"(?P<date>\S+[ T])??(?P<start>{_CLOCK})(?: ?[-\u2013\u2014] ?| to | bis )(?P<end>{_CLOCK})(?: uhr)?",
     re.IGNORECASE | re.ASCII,
 )
 _SHORTEST_S = 300
+# These show how a column is written.
+_FIRST_ROWS = 20
 # A number above this is, in most rows, no party.
 _LARGEST_PARTY = 8
 
@@ -81,23 +84,27 @@ def _rounded_up(seconds: float) -> float:
 
 def _stated_lengths(table: Table, has_numbers: bool) -> list[float] | None:
     cells = table.columns["time"]
-    if not any(map(split_period, cells[:20])):
+    if not any(map(split_period, cells[:_FIRST_ROWS])):
         return None
-    periods = {cell: period for cell in set(cells) if (period := split_period(cell))}
-    # `2030-05-17 06:00-07:00` is also a time with an offset from UTC, which is the same in row after row.
-    with_offsets = [cell for cell in periods if (moment := parse_timestamp(cell, "day-first")) and moment.offset_s]
-    if with_offsets and not (has_numbers and len(periods) > 1 == len({length for _, length in periods.values()})):
+    distinct = dict.fromkeys(cells)
+    if _are_offsets(list(islice(distinct, _FIRST_ROWS)), has_numbers):
         return None
+    periods = {cell: period for cell in distinct if (period := split_period(cell))}
     usual_s = median(length for _, length in periods.values())
     table.columns["time"] = [periods[cell][0] if cell in periods else cell for cell in cells]
     return [periods[cell][1] if cell in periods else usual_s for cell in cells]
 
 
+def _are_offsets(cells: list[str], has_numbers: bool) -> bool:
+    """`2030-05-17 06:00-07:00` is also a time with an offset from UTC. Of counts' periods, the ends move along."""
+    offsets = {moment.offset_s for cell in cells if (moment := parse_timestamp(cell, "day-first"))} - {None}
+    lengths = {period[1] for cell in cells if (period := split_period(cell))}
+    return bool(offsets) and not (has_numbers and len(offsets) > 1 and len(lengths) == 1)
+
+
 def _regular_lengths(table: Table, order: DateOrder | None, timeline: Timeline) -> list[float] | None:
     """From a column of ends, or from times that are evenly spaced."""
-    if any(_is_day(cell, order) for cell in table.columns["time"][:20]) and not any(
-        ":" in cell for cell in table.columns["time"]
-    ):
+    if _are_days(table.columns["time"], order):
         return [DAY_S] * len(table)
     is_sure = "trips" in table.named or ("time" not in table.joined and hints.is_hour(table.headings["time"]))
     if not (is_sure or _looks_counted(table)):
@@ -116,8 +123,9 @@ def _regular_lengths(table: Table, order: DateOrder | None, timeline: Timeline) 
     return [period_s or HOUR_S] * len(table)
 
 
-def _is_day(cell: str, order: DateOrder | None) -> bool:
-    return not cell.strip().isdecimal() and parse_date(clean(cell), order or "day-first") is not None
+def _are_days(cells: Sequence[str], order: DateOrder | None) -> bool:
+    days = (parse_date(clean(cell), order or "day-first") for cell in cells[:_FIRST_ROWS] if not is_number(cell))
+    return any(days) and not any(":" in cell for cell in cells)
 
 
 def _looks_counted(table: Table) -> bool:

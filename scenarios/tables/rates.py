@@ -15,7 +15,6 @@ from vertisync.scenarios.schema import DemandTable
 from vertisync.scenarios.tables.bookings import drop_bookings
 from vertisync.scenarios.tables.columns import TOTAL_NAMES, heading_key
 from vertisync.scenarios.tables.ends import check_numbering, read_pairs, to_pair, to_place
-from vertisync.scenarios.tables.header import is_value
 from vertisync.scenarios.tables.numbers import read_numbers
 from vertisync.scenarios.tables.places import Places
 from vertisync.scenarios.tables.strays import stray_rows
@@ -88,7 +87,7 @@ def is_total(cell: str, places: Places) -> bool:
 
 def names_a_pair(heading: str, places: Places) -> bool:
     """Whether at least one end of a heading such as `LAX_DTLA` is a vertiport."""
-    ends = None if places.find(heading) or is_value(heading) else split_pair(heading, places)
+    ends = None if places.find(heading) else split_pair(heading, places)
     return ends is not None and not all(isinstance(end, Fault) for end in ends)
 
 

@@ -10,12 +10,13 @@ from vertisync.scenarios.schema import DemandTable
 from vertisync.scenarios.tables import hints
 from vertisync.scenarios.tables.columns import END_COLUMNS, PLACE_COLUMNS
 from vertisync.scenarios.tables.grid import Grid
-from vertisync.scenarios.tables.header import Column, Header
+from vertisync.scenarios.tables.header import Column, Header, is_value
 from vertisync.scenarios.tables.hints import says
 from vertisync.scenarios.tables.reader import Kind, read_table
 from vertisync.scenarios.tables.table import Table
 
 _NEEDS = "id, lat and lon; or, for a list of edges, from, to, from_lat, from_lon, to_lat and to_lon"
+_LONGEST_ID = 30
 _WKT = re.compile(r"(MULTI)?(POINT|POLYGON) ?Z?M? ?\(", re.IGNORECASE)
 
 
@@ -80,14 +81,19 @@ def _settled(header: Header) -> dict[str, int]:
             column
             for column in header.free_columns()
             if _tells_apart(column, header) and not column.share(_WKT.match)
-            if says(column.heading, hints.IDENTIFIER) or says(column.heading, hints.PLACE)
+            if says(column.heading, hints.IDENTIFIER, hints.PLACE) or _holds_short_words(column)
             if not says(column.heading, hints.MEASURE, hints.LATITUDE, hints.LONGITUDE)
         ]
         # A GIS numbers the rows itself, and that is the last resort.
-        labels.sort(key=lambda each: (says(each.heading, hints.ROW_NUMBER), not says(each.heading, hints.IDENTIFIER)))
+        ranks = (hints.ROW_NUMBER, 1), (hints.IDENTIFIER, -1), (hints.PLACE, -1)
+        labels.sort(key=lambda each: [sign * says(each.heading, hint) for hint, sign in ranks])
         if labels:
             header.assign("id", labels[0])
     return {role: header.roles[role] for role in PLACE_COLUMNS if role in header.roles and role != "geometry"}
+
+
+def _holds_short_words(column: Column) -> bool:
+    return column.share(lambda cell: len(cell) <= _LONGEST_ID and not is_value(cell)) == 1
 
 
 def _tells_apart(column: Column, header: Header) -> bool:

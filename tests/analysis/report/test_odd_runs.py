@@ -146,3 +146,13 @@ def test_blueskys_timing_errors_and_tracks_are_shown(browser, tmp_path):
             slide_to(page, int(flights[0]["takeoff_step"]) + lead)
             places.add(vehicles(page)[int(flights[0]["vehicle"])][1])
         assert len(places) == 3
+
+
+def test_the_clock_goes_forward_with_summer_time(browser, tmp_path):
+    night = {"time.start": "2030-03-31 01:59", "time.zone": "Europe/Zurich"}
+    record_run(tmp_path, shuttle(night, demand=waiting(1)))
+    write_report(tmp_path)
+    with report_of(browser, tmp_path) as page:
+        for step, time in ((1, "01:59:30"), (2, "03:00:00")):
+            slide_to(page, step)
+            assert page.locator("#slider").get_attribute("aria-valuetext") == time

@@ -36,6 +36,14 @@ def test_periods_of_several_lengths_add_up(built):
     assert per_hour(scenario) == [("22:00", 10), ("23:00", 20), ("23:30", 10)]
 
 
+def test_what_only_looks_like_a_period(built):
+    for offset in ("-07:00", "-00:00"):
+        trips = f"time,from,to,pax\n2030-05-17T06:30{offset},1,2,2\n2030-05-18T06:30{offset},1,2,3\n"
+        assert [request.step for request in built(trips).requests()] == [0, 0, 2880, 2880, 2880]
+    assert per_hour(built("time,1-2\n07:00,4\n")) == [("07:00", 4)]
+    assert per_hour(built("age,from,to,trips\n18-24,1,2,4\n25-34,1,2,3\n")) == [("00:00", 7)]
+
+
 def test_counts_by_the_day(built):
     assert per_hour(built("date,from,to,trips\n2030-05-17,1,2,48\n2030-05-18,1,2,24\n")) == [("00:00", 2), ("24:00", 1)]
     assert "does not count one hour" in refusal(built, "from,to,daily_trips\n1,2,48\n")

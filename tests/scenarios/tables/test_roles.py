@@ -119,6 +119,7 @@ def test_clock_times_without_a_colon_show_in_their_minutes(tmp_path):
         ("period,from,to,trips\n1,1,2,5\n2,2,1,4\n", "found no times in 'period'"),
         ("month,from,to,trips\n2030-05,1,2,5\n2030-06,2,1,4\n", "found no times in 'month'"),
         ("from,to,trips,time\n1,2,5,12.5\n2,1,4,13\n", "or how long they take"),
+        ("kind,1_2\nx,07:00\n", "expected a header row"),
         ("0,1,2\n3,0,2\n1,2,0\n", "values where the header should be"),
     ],
 )
@@ -187,6 +188,7 @@ def test_skipping_is_advised_for_few_rows_and_never_leaves_nothing(built):
     [
         ("lat,lon,kind\n47.2,3.1,roof\n47.3,3.1,roof\n", ["1", "2"]),
         ("name,lat,lon\nHelipad,47.2,3.1\nHelipad,47.3,3.1\n", ["1", "2"]),
+        ("Kürzel,lat,lon\nAIR,47.2,3.1\nCEN,47.3,3.1\n", ["AIR", "CEN"]),
         ("id,name,lat,lon\n,A,47.2,3.1\n,B,47.3,3.1\n", ["A", "B"]),
         ("OBJECTID,taz_no,centroid_lat,centroid_lon\n1,50,47.2,3.1\n2,70,47.3,3.1\n", ["50", "70"]),
         ('the_geom,name\nPOINT (3.1 47.2),A\n"POLYGON ((3 47.2, 3.2 47.2, 3.2 47.4, 3 47.4, 3 47.2))",B\n', ["A", "B"]),
