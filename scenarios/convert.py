@@ -11,7 +11,7 @@ from vertisync.core.cells import unguard
 from vertisync.core.errors import InputError
 from vertisync.core.network import Link, Network, Route, VertiportSite
 from vertisync.core.policy import ROLLING_SETTINGS, Setting
-from vertisync.core.system import Clock, Option, Rules, Separation, System, Wind
+from vertisync.core.system import Option, Rules, Separation, System, Wind
 from vertisync.scenarios.disturbances import to_closures, to_delays
 from vertisync.scenarios.faults import gathered, located, refuse
 from vertisync.scenarios.fleet import to_fleet, with_size_spread
@@ -43,7 +43,11 @@ def to_scenario(document: ScenarioFile, folder: Path | None = Path()) -> Scenari
         from vertisync.scenarios.tables.demand_file import read_demand_file
 
         with located("demand.file"):
-            rows, notes = read_demand_file(folder, document.demand, system.network, timeline)
+            rows, dated, notes = read_demand_file(folder, document.demand, system.network, timeline)
+        if dated != timeline:
+            # The date decides when the clocks change, and so what every other time means.
+            scenario = to_scenario(replace(document, time=replace(document.time, **dated.stated_start())), None)
+            document, system, demand, closures = scenario.document, scenario.system, scenario.demand, scenario.closures
         demand = demand.with_rows(rows, system.rules.keep_parties)
     check_size(demand, timeline.steps)
     check_reach(demand, system)
@@ -64,7 +68,7 @@ def _system(document: ScenarioFile, timeline: Timeline) -> System:
     refuse(faults)
     system = System(
         document.name,
-        Clock(timeline.start_s, timeline.step_s, timeline.steps),
+        timeline.clock(),
         _network(document),
         rules,
         fleet,

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from vertisync.core.errors import InputError, suggest
 from vertisync.core.limits import MAX_REQUESTS
@@ -13,7 +14,7 @@ from vertisync.scenarios.faults import gathered, refuse
 from vertisync.scenarios.keys import join_key
 from vertisync.scenarios.schema import DemandTable, RatesTable
 from vertisync.scenarios.timeline import Timeline, whole_steps
-from vertisync.scenarios.timestamps import DAY_S
+from vertisync.scenarios.timestamps import DAY_S, HOUR_S
 
 # Each pair with a rate draws a number in each step.
 MAX_DRAWS = 500_000_000
@@ -57,8 +58,13 @@ def check_reach(demand: Demand, system: System) -> None:
 
 
 def cut_parties_note(demand: Demand, system: System) -> list[str]:
-    rows = (row for row in demand.stated_rows() if row.passengers > 1) if system.rules.keep_parties else ()
-    count = sum(row.passengers > system.fleet.seats_on(system.network.route[row.pair].energy_kwh) for row in rows)
+    listed = ((row.pair, row.passengers) for rows in demand.rows.values() for row in rows)
+    parties = Counter(chain(demand.waiting, listed) if system.rules.keep_parties else ())
+    count = sum(
+        alike
+        for (pair, size), alike in parties.items()
+        if size > max(1, system.fleet.seats_on(system.network.route[pair].energy_kwh))
+    )
     return [f"parties that no vehicle on their route seats are cut into as few as possible: {count:,}"] * bool(count)
 
 
@@ -124,10 +130,13 @@ def _pieces(key: str, entry: RatesTable, timeline: Timeline) -> Iterator[tuple[f
     for position, (text, per_hour) in enumerate(entry.per_hour, 1):
         moment = timeline.moment(f"{key}.{position}", text)
         is_clock = moment.day is None and moment.seconds < DAY_S
-        elapsed_s = timeline.elapsed_s(moment) + (days * DAY_S if is_clock else 0)
+        elapsed_s = timeline.later_elapsed_s(moment, days if is_clock else 0)
         if is_clock and timeline.passes_midnight(previous_s, elapsed_s):
-            elapsed_s, days = elapsed_s + DAY_S, days + 1
-        if elapsed_s <= previous_s:
+            elapsed_s, days = timeline.later_elapsed_s(moment, days + 1), days + 1
+        if previous_s - HOUR_S < elapsed_s <= previous_s and timeline.follows_change(previous_s):
+            # The rate before it began at a time that the clocks skipped.
+            elapsed_s = previous_s
+        elif elapsed_s <= previous_s:
             raise InputError(
                 f"{key}: {text!r} follows {entry.per_hour[position - 2][0]!r}; expected times in rising order "
                 "(on a later day, count the hours on past 24)"

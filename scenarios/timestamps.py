@@ -8,8 +8,9 @@ from functools import lru_cache
 from msgspec import Struct
 
 from vertisync.scenarios.schema import DateOrder
-from vertisync.scenarios.zones import parse_zone
+from vertisync.scenarios.zones import parse_zone, utc_offset_s
 
+HOUR_S = 3600
 DAY_S = 86_400
 
 _CLOCK = re.compile(
@@ -49,12 +50,16 @@ class Timestamp(Struct, frozen=True, gc=False):
 
 def parse_timestamp(text: str, order: DateOrder | None = None) -> Timestamp | None:
     """A time of day, with or without a date and a zone. A date whose order is needed and not given is none."""
-    if len(text) >= 16 and text[4] + text[13] == "-:" and (moment := _iso_moment(text)):
+    if moment := parse_iso(text):
         return moment
+    date_text, _, time_text = text.partition(" ")
+    # In a long list both halves repeat, though the whole does not.
+    if time_text and (seconds := _plain_seconds(time_text)) is not None and (day := parse_date(date_text, order)):
+        return Timestamp(seconds, day)
     text = _respelled(text)
     match = _CLOCK.fullmatch(text) if len(text) < 80 else None
     if match is None:
-        return _iso_moment(text) if re.match(r"\d{8}T\d{4}", text) else None
+        return parse_iso(text)
     seconds = _seconds(match)
     before, after = match["before"].removesuffix("T").removesuffix(" at ").strip(" ,_"), match["after"].strip(" ,")
     zone = parse_zone(after) if after else None
@@ -71,8 +76,24 @@ def parse_timestamp(text: str, order: DateOrder | None = None) -> Timestamp | No
         return None
     if zone is None:
         return Timestamp(seconds, day)
-    offset = zone.utcoffset(None if day is None else wall_time(day, seconds))
-    return None if offset is None else Timestamp(seconds, day, int(offset.total_seconds()))
+    # In the hour that comes twice, "CET" tells the second from the first, which is "CEST".
+    offset_s = utc_offset_s(zone, None if day is None else wall_time(day, seconds).replace(fold="/" not in after))
+    return None if offset_s is None else Timestamp(seconds, day, offset_s)
+
+
+def parse_iso(text: str) -> Timestamp | None:
+    """Only how programs spell a date and a time, `2030-05-17 06:30` or `20300517T0630`, which is quick to read."""
+    if not (len(text) >= 16 and text[13] == ":" and text[4] == "-") and not (len(text) >= 13 and text[8] == "T"):
+        return None
+    try:
+        stamp = datetime.fromisoformat(text)
+    except ValueError:
+        return None
+    if stamp.year not in _YEARS:
+        return None
+    seconds = stamp.hour * 3600 + stamp.minute * 60 + stamp.second + stamp.microsecond / 1e6
+    offset = None if stamp.tzinfo is None else stamp.utcoffset()
+    return Timestamp(seconds, stamp.toordinal(), None if offset is None else int(offset.total_seconds()))
 
 
 @lru_cache(maxsize=4096)
@@ -102,22 +123,17 @@ def clock_text(seconds: float) -> str:
     return f"{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
 
 
+@lru_cache(maxsize=DAY_S)
+def _plain_seconds(text: str) -> float | None:
+    match = _CLOCK.fullmatch(text) if len(text) < 20 else None
+    return _seconds(match) if match and not match["before"] and not match["after"] else None
+
+
 def _respelled(text: str) -> str:
     text = " ".join(unicodedata.normalize("NFKC", text).split())
     for pattern, plainer in _RESPELLINGS if 8 < len(text) < 80 else ():
         text = pattern.sub(plainer, text)
     return text
-
-
-def _iso_moment(text: str) -> Timestamp | None:
-    try:
-        stamp = datetime.fromisoformat(text)
-    except ValueError:
-        return None
-    offset = stamp.utcoffset()
-    seconds = stamp.hour * 3600 + stamp.minute * 60 + stamp.second + stamp.microsecond / 1e6
-    moment = Timestamp(seconds, stamp.toordinal(), None if offset is None else int(offset.total_seconds()))
-    return moment if stamp.year in _YEARS else None
 
 
 def _seconds(match: re.Match[str]) -> float | None:

@@ -11,6 +11,7 @@ from vertisync.scenarios.build.corridors.plane import Shape
 from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.files import from_system
 from vertisync.scenarios.schema import AvoidTable
+from vertisync.scenarios.tables.crs import Crs
 
 
 @dataclass(frozen=True)
@@ -21,10 +22,10 @@ class Airways:
     via: Path | None = None
     on_route: Callable[[int, int], None] | None = None
 
-    def read(self, skip_bad: bool) -> tuple[list[AvoidTable], list[Shape], list[str]]:
+    def read(self, crs: Crs | None, skip_bad: bool) -> tuple[list[AvoidTable], list[Shape], list[str]]:
         """The zones, the lines, and notes on the features that were skipped."""
-        zones, zone_notes = read_zones(self.avoid, skip_bad) if self.avoid else ([], [])
-        lines, line_notes = read_lines(self.via, skip_bad) if self.via else ([], [])
+        zones, zone_notes = read_zones(self.avoid, crs, skip_bad) if self.avoid else ([], [])
+        lines, line_notes = read_lines(self.via, crs, skip_bad) if self.via else ([], [])
         return zones, lines, [*zone_notes, *line_notes]
 
     def notes(self, zones: Sequence[AvoidTable], layout: Layout) -> Iterator[str]:

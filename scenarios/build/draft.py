@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from vertisync.scenarios.build.defaults import default_rules, default_vehicle, r
 from vertisync.scenarios.build.demand import DraftDemand, draft_demand, given_timeline
 from vertisync.scenarios.build.routes import choose_pairs, shortcuts
 from vertisync.scenarios.convert import to_scenario
-from vertisync.scenarios.demand import Row
+from vertisync.scenarios.demand import Demand, RowFields
 from vertisync.scenarios.faults import located
 from vertisync.scenarios.files import from_system
 from vertisync.scenarios.fleet import spread, stands_of
@@ -33,13 +33,14 @@ from vertisync.scenarios.saving import DEMAND_FILE, READING_KEYS
 from vertisync.scenarios.scenario import Scenario
 from vertisync.scenarios.schema import FORMAT, DemandTable, ScenarioFile, SeparationTable, VertiportTable
 from vertisync.scenarios.stated_demand import check_reach, check_size
+from vertisync.scenarios.tables.crs import Crs
+from vertisync.scenarios.tables.demand_roles import read_demand_table
 from vertisync.scenarios.tables.grid import Grid
 from vertisync.scenarios.tables.places import Places
-from vertisync.scenarios.tables.rates import demand_table
-from vertisync.scenarios.tables.reader import check_named_columns, read_table
+from vertisync.scenarios.tables.reader import check_named_columns
 from vertisync.scenarios.tables.table import Table
-from vertisync.scenarios.tables.vertiports import VERTIPORT_TABLE, Sites, read_sites
-from vertisync.scenarios.timestamps import clock_text
+from vertisync.scenarios.tables.vertiport_roles import read_vertiport_table
+from vertisync.scenarios.tables.vertiports import Sites, read_sites
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,12 @@ class Draft:
 
     data: dict[str, Any]
     overrides: Mapping[str, object]
-    listed: list[Row]
+    listed: list[RowFields]
     notes: list[str]
+    # How each table was read.
+    readings: list[str]
+    # The requests as a table, by whether parties are kept. Sizing asks for it several times, and it may be long.
+    _tables: dict[bool, Demand] = field(default_factory=dict)
 
     def document(self, pads: Mapping[str, int], start: Mapping[str, int]) -> tuple[ScenarioFile, list[str]]:
         """With these pads where the table gave none, and this fleet. The user's overrides come last, with notes."""
@@ -73,7 +78,10 @@ class Draft:
 
     def _with_requests(self, document: ScenarioFile) -> Scenario:
         scenario = to_scenario(document, None)
-        demand = scenario.demand.with_rows(self.listed, scenario.system.rules.keep_parties)
+        if (keep_parties := scenario.system.rules.keep_parties) not in self._tables:
+            self._tables[keep_parties] = Demand().with_rows(self.listed, keep_parties)
+        table = self._tables[keep_parties]
+        demand = replace(scenario.demand, listed=table.listed, rows=table.rows)
         check_size(demand, scenario.system.clock.duration_steps)
         return replace(scenario, demand=demand)
 
@@ -95,19 +103,23 @@ def draft(
     separation = parse_as(early.get("separation", {}), SeparationTable, "separation")
     demand = DraftDemand(given_timeline(parse_as(time, dict[str, Any], "time")))
 
+    crs = Crs.of_user(reading.crs)
     with located(_label(vertiports, "vertiports")):
-        tables = [read_table(vertiports, VERTIPORT_TABLE, reading)]
-        sites = read_sites(tables[0])
-        notes = _notes(_label(vertiports, "vertiports"), tables[0], reading)
+        tables = [read_vertiport_table(vertiports, reading)]
+        sites = read_sites(tables[0], crs)
+        notes = _notes(_label(vertiports, "vertiports"), tables[0], reading, len(sites.vertiports) > 1)
+        readings = [f"{_name(_label(vertiports, 'vertiports'))}: {tables[0].account()}"]
         if len(sites.vertiports) < 2:
             raise InputError(f"holds {len(sites.vertiports)} usable vertiports; expected at least 2")
     ports = _vertiport_tables(sites, overrides)
-    places = Places(VertiportSite(**structs.asdict(port)) for port in ports)
+    places = Places((VertiportSite(**structs.asdict(port)) for port in ports), sites.crs)
     if requests is not None:
         with located(_label(requests, "requests")):
-            tables.append(read_table(requests, demand_table(places), reading, places.words))
+            tables.append(read_demand_table(requests, reading, places))
             demand = draft_demand(tables[1], reading, places, time, matrix_hours)
-            notes += _notes(_label(requests, "requests"), tables[1], reading)
+            chose_time = bool(time.keys() & {"start", "duration_min"})
+            notes += _notes(_label(requests, "requests"), tables[1], reading, bool(demand.pairs), chose_time)
+            readings.append(f"{_name(_label(requests, 'requests'))}: {tables[1].account()}{demand.span}")
     check_named_columns(reading, tables)
 
     pairs = choose_pairs(places.vertiports, sites.edges, demand.pairs)
@@ -117,7 +129,7 @@ def draft(
         )
     timeline = demand.timeline
     most_kwh = _range_kwh(overrides)
-    zones, lines, skipped = airways.read(reading.skip_bad_rows)
+    zones, lines, skipped = airways.read(sites.crs, reading.skip_bad_rows)
     with located(_label(vertiports, "vertiports")):
         layout = lay_out(
             ports,
@@ -141,16 +153,16 @@ def draft(
         "routes": msgspec.to_builtins(layout.routes),
         "avoid": msgspec.to_builtins(layout.avoid),
         "separation": {"inner_radius_m": with_terminal_minima(separation).inner_radius_m},
-        "time": {"start": clock_text(timeline.start_s), "duration_min": timeline.duration_s / 60},
+        "time": demand.time_table(time),
         "rules": default_rules(timeline, demand.has_parties, bool(_below(overrides, ("rules", "pad_separation_min")))),
         "demand": {"rates": demand.rates} if demand.listed is None else {"file": DEMAND_FILE},
     }
-    rest = {key: value for key, value in overrides.items() if key not in _below(overrides, *reading_keys)}
+    rest = {key: value for key, value in overrides.items() if key not in _below(overrides, *reading_keys, ("time",))}
     route_kwh = max(route.energy_kwh for route in layout.routes)
     types = _keys_of_types(rest)
     rest |= {key: with_default_vehicles(rest[key], route_kwh) for key in types}
     data["fleet"] = {} if types else default_vehicle(route_kwh)
-    return Draft(data, rest, demand.listed or [], notes)
+    return Draft(data, rest, demand.listed or [], notes, readings)
 
 
 def _keys_of_types(overrides: Mapping[str, object]) -> list[str]:
@@ -209,8 +221,12 @@ def _label(source: Path | Grid, role: str) -> str:
     return str(source) if isinstance(source, Path) else f"the DataFrame of {role}"
 
 
-def _notes(label: str, table: Table, reading: DemandTable) -> list[str]:
+def _name(label: str) -> str:
+    return from_system(Path(label).name)
+
+
+def _notes(label: str, table: Table, reading: DemandTable, has_rest: bool, chose_time: bool = False) -> list[str]:
     """Refuses the table's bad rows unless they may be skipped."""
     table.note_unused()
-    notes = (*table.notes, *table.bad.settle(reading.skip_bad_rows))
-    return [f"{from_system(Path(label).name)}: {note}" for note in notes]
+    notes = (*table.notes, *table.settle_bad_rows(reading.skip_bad_rows, has_rest, chose_time))
+    return [f"{_name(label)}: {note}" for note in notes]

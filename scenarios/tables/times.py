@@ -1,17 +1,19 @@
 """A table's column of times. What one cell leaves open, such as which number is the day, the others may settle."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import tzinfo
+from itertools import compress, repeat
+from operator import is_
 
 from vertisync.core.errors import InputError
 from vertisync.scenarios.faults import quoted, reading_option
 from vertisync.scenarios.schema import DateOrder
 from vertisync.scenarios.tables.numbers import read_numbers
 from vertisync.scenarios.tables.numeric_times import SPREADSHEET_DAY, numeric_times, spreadsheet_dates
-from vertisync.scenarios.tables.table import Table, clean
+from vertisync.scenarios.tables.table import Fault, Table, clean
 from vertisync.scenarios.timeline import Timeline
-from vertisync.scenarios.timestamps import DAY_S, Timestamp, parse_date, parse_timestamp
+from vertisync.scenarios.timestamps import DAY_S, Timestamp, parse_date, parse_iso, parse_timestamp
 from vertisync.scenarios.zones import parse_zone
 
 # Each row's time: a moment, seconds since the start, or None if it cannot be read.
@@ -21,19 +23,32 @@ _DAY_AND_MONTH = re.compile(r"(?<![\d:./-])(\d\d?)[/-] ?(\d\d?)[/-] ?(?:\d\d|\d{
 
 
 def read_times(table: Table, order: DateOrder | None, timeline: Timeline) -> Times:
-    cells = dict.fromkeys(table.columns["time"])
-    order = order or _date_order(table, needed=timeline.day is not None or timeline.zone is not None)
-    parsed: dict[str, Timestamp | float] = {}
-    for cell in cells:
-        if not cell.replace(".", "", 1).isdecimal() and (moment := parse_timestamp(cell, order)):
-            parsed[cell] = moment
-    if len(parsed) < len(cells):
-        parsed |= _other_times(table, [cell for cell in cells if cell not in parsed], parsed, order)
-    times: Times = list(map(parsed.get, table.columns["time"]))
+    times: Times = list(map(parse_iso, table.columns["time"]))
+    cells = dict.fromkeys(compress(table.columns["time"], map(is_, times, repeat(None))))
+    order = order or _date_order(table, cells, needed=timeline.day is not None or timeline.zone is not None)
+    if cells:
+        parsed: dict[str, Timestamp | float] = {}
+        for cell in cells:
+            if not cell.replace(".", "", 1).isdecimal() and (moment := parse_timestamp(cell, order)):
+                parsed[cell] = moment
+        if rest := [cell for cell in cells if cell not in parsed]:
+            parsed |= _other_times(table, rest, [*filter(None, times), *parsed.values()], order)
+        times = [time or parsed.get(cell) for time, cell in zip(times, table.columns["time"], strict=True)]
     times = _with_dates(table, times, order) if "date" in table.columns else times
     if zone := re.search(r"(UTC|GMT)([+-][\d:]+)?", table.caption("time").upper()):
         return [_in_zone(time, parse_zone(zone[0])) for time in times]
     return times
+
+
+def unreadable_time(table: Table, row: int) -> Fault:
+    if not table.columns["time"][row].strip():
+        return Fault("blank time")
+    expected = "times like 06:30:00 or 2030-05-17 06:30:00, or seconds since the start in every row"
+    return Fault("unreadable time", lambda _: f"found {time_cells(table, row)}; expected {expected}")
+
+
+def time_cells(table: Table, row: int) -> str:
+    return quoted(" ".join(table.columns[role][row].strip() for role in ("date", "time") if role in table.columns))
 
 
 def _in_zone(time: Timestamp | float | None, zone: tzinfo | None) -> Timestamp | float | None:
@@ -44,12 +59,12 @@ def _in_zone(time: Timestamp | float | None, zone: tzinfo | None) -> Timestamp |
     return None if offset is None else Timestamp(time.seconds, time.day, int(offset.total_seconds()))
 
 
-def _date_order(table: Table, needed: bool) -> DateOrder | None:
+def _date_order(table: Table, times: Iterable[str], needed: bool) -> DateOrder | None:
+    """`times` are those of the column of times that may have the year last."""
     dates = {
         match[0]: (role, cell, int(match[1]), int(match[2]))
         for role in ("time", "date", "booked", "booked_date")
-        for cell in dict.fromkeys(table.columns.get(role, ()))
-        if cell[4:5] != "-" or not cell[:4].isdecimal()
+        for cell in dict.fromkeys(_not_year_first(times if role == "time" else table.columns.get(role, ())))
         if (match := _DAY_AND_MONTH.search(cell))
     }
     day_first = [(role, cell) for role, cell, first, second in dates.values() if 31 >= first > 12 >= second]
@@ -63,12 +78,17 @@ def _date_order(table: Table, needed: bool) -> DateOrder | None:
     if day_first or month_first or not unclear:
         return "day-first" if day_first else "month-first" if month_first else None
     if len(dates) == 1 and not needed and _all_alike(table):
-        # On a single day it makes no difference.
+        # On a single day it makes no difference, as long as the date is not shown.
+        table.is_date_unclear = True
         return "day-first"
     raise InputError(
         f"{table.row_of(*unclear[0])}: in {quoted(unclear[0][1])} either the day or the month may come first; "
         f"set {reading_option('date_order')} to day-first or month-first"
     )
+
+
+def _not_year_first(cells: Iterable[str]) -> list[str]:
+    return [cell for cell in cells if cell[4:5] != "-" or not cell[:4].isdecimal()]
 
 
 def _all_alike(table: Table) -> bool:
@@ -78,11 +98,13 @@ def _all_alike(table: Table) -> bool:
 
 
 def _other_times(
-    table: Table, cells: list[str], moments: Mapping[str, Timestamp | float], order: DateOrder | None
+    table: Table, cells: list[str], moments: list[Timestamp | float], order: DateOrder | None
 ) -> Mapping[str, Timestamp | float]:
     """Numbers, and dates that stand for their midnight."""
-    numbers = read_numbers(table, ["time"])
-    if any(isinstance(moment, Timestamp) and moment.day for moment in moments.values()):
+    numbers = read_numbers(table, ["time"], cells)
+    is_dated = any(isinstance(moment, Timestamp) and moment.day for moment in moments)
+    # Dates alone are times only for counts by the day.
+    if is_dated or (not moments and not numbers and "passengers" in table.columns):
         days = {cell: parse_date(clean(cell), order) for cell in cells}
         return spreadsheet_dates(numbers) | {cell: Timestamp(0, day) for cell, day in days.items() if day}
     if moments:

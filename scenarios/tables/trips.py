@@ -1,25 +1,30 @@
 """A list of trips: a time, an origin, a destination and perhaps a party size and a booking in each row."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
-from itertools import repeat
+from functools import cache, partial
+from itertools import accumulate, compress, count, islice, repeat
+from operator import add, gt, is_, lt
+from typing import Any
 
 from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_REQUESTS, MAX_STEPS
 from vertisync.core.quantities import Pair
-from vertisync.scenarios.demand import Row
+from vertisync.scenarios.demand import RowFields
 from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.schema import DemandTable
-from vertisync.scenarios.tables.anchoring import elapsed_s
+from vertisync.scenarios.tables.bad_rows import OUTSIDE
 from vertisync.scenarios.tables.bookings import lead_s, read_times_and_bookings
-from vertisync.scenarios.tables.columns import HOUR_NAMES, heading_key
-from vertisync.scenarios.tables.ends import Fault, has_ends, read_pairs
+from vertisync.scenarios.tables.ends import has_ends, read_pairs
 from vertisync.scenarios.tables.numbers import read_numbers
 from vertisync.scenarios.tables.places import Places
-from vertisync.scenarios.tables.table import Table
+from vertisync.scenarios.tables.strays import stray_rows
+from vertisync.scenarios.tables.table import Fault, Table
+from vertisync.scenarios.tables.times import time_cells, unreadable_time
 from vertisync.scenarios.timeline import Timeline
 from vertisync.scenarios.timestamps import Timestamp
+
+_NO_PASSENGERS = "no passengers"
 
 
 @dataclass
@@ -34,92 +39,101 @@ class Trips:
     # When each was booked; None if it was not.
     booked: list[Timestamp | float | None]
 
-    def placed(self, timeline: Timeline) -> list[Row]:
-        """The rows in steps. Those that do not fit the simulated time, or their own booking, are bad."""
-        steps = {time: _step(time, timeline) for time in set(self.times)}
-        placed, requests, table = [], 0, self.table
-        for row, time, pair, size, booked in zip(
-            self.rows, self.times, self.pairs, self.sizes, self.booked, strict=True
-        ):
-            if (step := steps[time]) is None:
-                table.bad.add("outside the simulated time", table.numbers[row], partial(self._outside, row, timeline))
-            elif (lead_steps := 0 if booked is None else _lead_steps(time, booked, timeline)) < 0:
-                table.bad.add("booked after its departure", table.numbers[row], partial(self._late_booking, row))
-            elif (requests := requests + size) > MAX_REQUESTS:
-                raise InputError(f"row {table.numbers[row]} makes too many requests; the limit is {MAX_REQUESTS:,}")
-            else:
-                placed.append(Row(step, pair, size, lead_steps))
-        return placed
+    def placed(self, timeline: Timeline, elapsed: list[float], periods_s: list[float] | None = None) -> list[RowFields]:
+        """The rows in steps, from their seconds since the start. With `periods_s`, counts are spread evenly.
+
+        Those that do not fit the simulated time, or their own booking, are bad.
+        """
+        if periods_s:
+            return self._spread(timeline, elapsed, [periods_s[row] for row in self.rows])
+        ahead_s = {
+            at: lead_s(self.times[at], booked, timeline) for at, booked in enumerate(self.booked) if booked is not None
+        }
+        late = Fault("booked after its departure", self._late_booking)
+        usable = self._usable(timeline, elapsed, elapsed, {at: late for at, seconds in ahead_s.items() if seconds < 0})
+        steps, leads = timeline.request_steps(elapsed), [0] * len(elapsed)
+        for at, seconds in ahead_s.items():
+            if seconds:
+                leads[at] = min(MAX_STEPS, max(0, steps[at] - timeline.signed_step_at(elapsed[at] - seconds)))
+        return list(compress(zip(steps, self.pairs, self.sizes, leads, strict=True), usable))
+
+    def _spread(self, timeline: Timeline, starts: list[float], lengths: list[float]) -> list[RowFields]:
+        usable = self._usable(timeline, starts, list(map(add, starts, lengths)), {})
+        return [
+            (step, pair, 1, 0)
+            for start, length, pair, size in compress(zip(starts, lengths, self.pairs, self.sizes, strict=True), usable)
+            for step in timeline.request_steps(start + length * (n + 0.5) / size for n in range(size))
+        ]
+
+    def _usable(
+        self, timeline: Timeline, starts: list[float], ends: list[float], faults: dict[int, Fault]
+    ) -> list[bool]:
+        """Which trips have none of these `faults` and lie in the simulated time. The others are rejected."""
+        outside = Fault(OUTSIDE, partial(self._outside, timeline))
+        for is_outside in (map(lt, starts, repeat(0.0)), map(gt, ends, repeat(timeline.duration_s))):
+            faults |= dict.fromkeys(compress(count(), is_outside), outside)
+        usable = [True] * len(starts)
+        for at in sorted(faults):
+            usable[at] = False
+            self.table.reject(self.rows[at], faults[at])
+        if sum(compress(self.sizes, usable)) > MAX_REQUESTS:
+            totals = zip(compress(self.rows, usable), accumulate(compress(self.sizes, usable)), strict=True)
+            row = next(row for row, total in totals if total > MAX_REQUESTS)
+            raise InputError(f"row {self.table.numbers[row]} makes too many requests; the limit is {MAX_REQUESTS:,}")
+        return usable
 
     def _late_booking(self, row: int) -> str:
         return (
             f"found the booking at {quoted(self.table.columns['booked'][row].strip())} and the departure at "
-            f"{_time_cells(self.table, row)}; expected the booking first, and dates on both if it is on an earlier day"
+            f"{time_cells(self.table, row)}; expected the booking first, and dates on both if it is on an earlier day"
         )
 
-    def _outside(self, row: int, timeline: Timeline) -> str:
+    def _outside(self, timeline: Timeline, row: int) -> str:
         keys = "time.start and time.duration_min" if timeline.zone is None else "time.start, duration_min and zone"
-        return f"found {_time_cells(self.table, row)}; expected {timeline}, as {keys} say"
+        return f"found {time_cells(self.table, row)}; expected {timeline}, as {keys} say"
 
 
 def read_trips(
-    table: Table, reading: DemandTable, places: Places, timeline: Timeline, routes: Container[Pair] | None = None
+    table: Table,
+    reading: DemandTable,
+    places: Places,
+    timeline: Timeline,
+    *,
+    has_duration: bool,
+    routes: Container[Pair] | None = None,
+    are_counts: bool = False,
 ) -> Trips:
-    trips = Trips(table, [], [], [], [], [])
+    """The timeline `has_duration` if the user has set it. Where the sizes `are_counts`, 0 is one of them."""
     pairs = read_pairs(table, places, reading.max_access_km)
     times, bookings = read_times_and_bookings(table, reading, timeline)
-    for row, (pair, time, size, booked) in enumerate(zip(pairs, times, _sizes(table), bookings, strict=False)):
-        if isinstance(pair, Fault):
-            fault = pair
-        elif routes is not None and pair not in routes:
-            fault = Fault("no route", f"there is no route from {pair[0]!r} to {pair[1]!r}")
-        elif time is None:
-            fault = unreadable_time(table, row)
-        elif isinstance(size, Fault):
-            fault = size
-        elif isinstance(booked, Fault):
-            fault = booked
-        else:
-            trips.rows.append(row)
-            trips.times.append(time)
-            trips.pairs.append(pair)
-            trips.sizes.append(size)
-            trips.booked.append(booked)
-            continue
-        table.bad.add(fault.reason, table.numbers[row], fault.detail)
-    return trips
-
-
-def unreadable_time(table: Table, row: int) -> Fault:
-    if not table.columns["time"][row].strip():
-        return Fault("blank time")
-    expected = "times like 06:30:00 or 2030-05-17 06:30:00, or seconds since the start in every row"
-    return Fault("unreadable time", f"found {_time_cells(table, row)}; expected {expected}")
+    routed = list(pairs if routes is None else map(cache(partial(_routed, routes)), pairs))
+    sizes, booked = list(islice(_sizes(table), len(table))), list(islice(bookings, len(table)))
+    # A row's first fault counts, so the first column comes last.
+    faults = _faults(booked) | _faults(sizes) | stray_rows(table, times, timeline, has_duration)
+    faults |= {row: unreadable_time(table, row) for row in compress(count(), map(is_, times, repeat(None)))}
+    faults |= _faults(routed)
+    usable = [True] * len(table)
+    for row in sorted(faults):
+        usable[row] = False
+        if not (are_counts and isinstance(size := sizes[row], Fault) and size.reason == _NO_PASSENGERS):
+            table.reject(row, faults[row])
+    columns: list[Iterable[Any]] = [count(), times, routed, sizes, booked]
+    return Trips(table, *(list(compress(column, usable)) for column in columns))
 
 
 def holds_rates(table: Table) -> bool:
-    """Whether its rows give rates, or counts by the hour, rather than single trips."""
-    if "time" not in table.headings or "per_hour" in table.headings or not has_ends(table.headings):
-        return True
-    return "passengers" in table.headings and heading_key(table.headings["time"]) in HOUR_NAMES
+    """Whether its rows give rates, or a matrix, rather than trips at a time or in a period."""
+    return "time" not in table.headings or "per_hour" in table.headings or not has_ends(table.headings)
 
 
-def _step(time: Timestamp | float, timeline: Timeline) -> int | None:
-    """A request at the very end, as at 24:00:00, counts in the last step."""
-    seconds = elapsed_s(time, timeline)
-    return min(timeline.step_at(seconds), timeline.steps - 1) if 0 <= seconds <= timeline.duration_s else None
+def _routed(routes: Container[Pair], pair: Pair | Fault) -> Pair | Fault:
+    if isinstance(pair, Fault) or pair in routes:
+        return pair
+    return Fault("no route", f"there is no route from {pair[0]!r} to {pair[1]!r}")
 
 
-def _lead_steps(time: Timestamp | float, booked: Timestamp | float, timeline: Timeline) -> int:
-    """Negative for a booking after the departure."""
-    if (ahead_s := lead_s(time, booked, timeline)) <= 0:
-        return -1 if ahead_s else 0
-    booked_step = timeline.signed_step_at(elapsed_s(time, timeline) - ahead_s)
-    return min(MAX_STEPS, max(0, (_step(time, timeline) or 0) - booked_step))
-
-
-def _time_cells(table: Table, row: int) -> str:
-    return quoted(" ".join(table.columns[role][row].strip() for role in ("date", "time") if role in table.columns))
+def _faults(column: list[Any]) -> dict[int, Fault]:
+    return {row: column[row] for row in compress(count(), map(is_, map(type, column), repeat(Fault)))}
 
 
 def _sizes(table: Table) -> Iterator[int | Fault]:
@@ -131,7 +145,7 @@ def _sizes(table: Table) -> Iterator[int | Fault]:
 
 def _size(cell: str, number: float | None) -> int | Fault:
     if not cell.strip() or (number is not None and number <= 0):
-        return Fault("no passengers", f"found {quoted(cell)}")
+        return Fault(_NO_PASSENGERS, f"found {quoted(cell)}")
     if number is None or not number.is_integer():
         return Fault("unreadable party size", f"found {quoted(cell)}; expected a whole number")
     return int(min(number, 1e15))

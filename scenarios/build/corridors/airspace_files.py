@@ -8,24 +8,26 @@ import numpy as np
 import shapely
 
 from vertisync.core.errors import InputError
-from vertisync.scenarios.build.corridors.geojson import Feature, read_features
 from vertisync.scenarios.build.corridors.heights import floor_and_ceiling_m
 from vertisync.scenarios.build.corridors.plane import Shape
 from vertisync.scenarios.faults import located
 from vertisync.scenarios.files import from_system
 from vertisync.scenarios.schema import AvoidTable
 from vertisync.scenarios.tables.bad_rows import BadRows
+from vertisync.scenarios.tables.crs import Crs
+from vertisync.scenarios.tables.forms.features import Feature
+from vertisync.scenarios.tables.forms.opening import read_features
 
 _NAMES = ("name", "title", "label", "designator", "ident", "id")
 # About 10 cm.
 _DECIMALS = 6
 
 
-def read_zones(path: Path, skip_bad: bool) -> tuple[list[AvoidTable], list[str]]:
+def read_zones(path: Path, crs: Crs | None, skip_bad: bool) -> tuple[list[AvoidTable], list[str]]:
     """An entry for each polygon, and notes. A zone without a name is called by its number in the file."""
     zones: list[AvoidTable] = []
-    bad = BadRows("feature")
-    for number, feature, polygons in _usable(path, "Polygon", bad):
+    features, bad = read_features(path, crs), BadRows("feature")
+    for number, feature, polygons in _usable(features, "Polygon", bad):
         try:
             floor_m, ceiling_m = floor_and_ceiling_m(feature.properties)
         except InputError as error:
@@ -38,16 +40,16 @@ def read_zones(path: Path, skip_bad: bool) -> tuple[list[AvoidTable], list[str]]
     return zones, _settled(path, bad, skip_bad, "polygons" * (not zones))
 
 
-def read_lines(path: Path, skip_bad: bool) -> tuple[list[Shape], list[str]]:
+def read_lines(path: Path, crs: Crs | None, skip_bad: bool) -> tuple[list[Shape], list[str]]:
     """The lines in longitude and latitude, and notes."""
-    bad = BadRows("feature")
-    lines = [line for _, _, parts in _usable(path, "LineString", bad) for line in parts]
+    features, bad = read_features(path, crs), BadRows("feature")
+    lines = [line for _, _, parts in _usable(features, "LineString", bad) for line in parts]
     return lines, _settled(path, bad, skip_bad, "lines" * (not lines))
 
 
-def _usable(path: Path, kind: str, bad: BadRows) -> Iterator[tuple[int, Feature, list[Shape]]]:
+def _usable(features: list[Feature], kind: str, bad: BadRows) -> Iterator[tuple[int, Feature, list[Shape]]]:
     """The features that have parts of a kind, with their numbers and those parts."""
-    for number, feature in enumerate(read_features(path), 1):
+    for number, feature in enumerate(features, 1):
         parts = list(_parts(feature.geometry))
         wanted = [part for part in parts if part.geom_type == kind]
         lon, lat = shapely.get_coordinates(wanted).T
@@ -79,8 +81,10 @@ def _rings(polygon: Shape) -> tuple[tuple[tuple[float, float], ...], ...]:
 
 
 def _settled(path: Path, bad: BadRows, skip_bad: bool, missing: str) -> list[str]:
+    """Refuses bad features unless they may be skipped, and a file in which the wanted kind of shape is `missing`."""
     with located(str(path)):
         if missing:
-            found = "".join(f"\n{line}" for note in bad.settle(skip=True) for line in note.split("\n")[1:])
-            raise InputError(f"holds no usable {missing}; expected at least one{found}")
-        return [f"{from_system(path.name)}: {note}" for note in bad.settle(skip_bad)]
+            raise InputError(f"holds no usable {missing}; expected at least one{bad.reasons()}")
+        if bad.reasons() and not skip_bad:
+            raise bad.refusal()
+        return [f"{from_system(path.name)}: {note}" for note in bad.skipped()]
