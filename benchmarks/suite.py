@@ -23,7 +23,7 @@ from vertisync.simulation import simulated_history
 CASES = Path(__file__).parents[1] / "tests" / "cases"
 SEEDS = (1, 2, 3)
 LOST_MIN = 60
-FLIGHT_WEIGHTS = (0, 0.4, 1, 2, 4)
+FLIGHT_WEIGHTS = (0, 0.5, 1, 2, 4)
 
 
 class Scores(NamedTuple):

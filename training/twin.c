@@ -1,8 +1,9 @@
 /* A quick twin of a run under the rolling policy, on which its weights are fitted.
  *
  * It keeps rules 1 to 6 and 8, chargers, notice, minimum loads, patience, delays with stand-by vehicles, and a closed
- * vertiport. It has no deadlines, stands, site power, bookings, parties or types. Vehicles live at the first step that
- * can be announced, and passengers at the present one. The features are those of planner/rolling/features.py, in the
+ * vertiport. It has no stands, site power, bookings, parties or types, and none of the policy's rules that overrule
+ * a priority, such as deadlines. Vehicles live at the first step that can be announced, and passengers at the present
+ * one. The features are those of planner/rolling/features.py, in the
  * same order; tests/training/ holds the two together.
  */
 #include <math.h>

@@ -17,13 +17,14 @@ class Deadlines:
     """The keeper of each request's deadline, which books ahead, as `fcfs` does, for those who would miss it.
 
     Firm slots go by age alone, which wastes seats just when they are scarcest. So the deadline stretches while
-    everybody waits long, and catches only those whom the priorities pass over.
+    everybody waits long, and catches only those whom the priorities pass over. It does not stretch for a full load
+    that has a vehicle coming: that wastes nothing, and may else lose every busy pad to flights that book earlier.
     """
 
     def __init__(
         self, table: ReservationTable, parameters: RollingParameters, supply: Supply, leg_steps: float
     ) -> None:
-        self._table, self._parameters, self._supply = table, parameters, supply
+        self._table, self._parameters, self._supply, self._leg_steps = table, parameters, supply, leg_steps
         system = table.system
         self._steps = round(parameters.deadline_min / system.clock.minutes(1))
         self._steps_per_round_trip = 2 * leg_steps / max(1, system.fleet.size)
@@ -32,10 +33,13 @@ class Deadlines:
         table, seating = self._table, self._table.seating
         if not (uncovered := seating.all_uncovered()):
             return
-        allowed_steps, free_steps, due = self._allowed_steps(uncovered), self._supply.free_steps(), {}
+        stretched_steps, free_steps, due = self._stretched_steps(uncovered), self._supply.free_steps(), {}
         for pair, requests in uncovered.items():
             route = table.system.network.route[pair]
             step = self._soonest_vehicle(route, free_steps)
+            is_full = len(requests) >= seating.most_seats(pair)
+            has_vehicle = free_steps.get(pair[0], NEVER) <= table.first_step + self._leg_steps
+            allowed_steps = self._steps if is_full and has_vehicle else stretched_steps
             if table.timetable.open_from(route, table.first_step) > step + self._steps // 2:
                 # A vehicle booked now would stand idle until the route opens.
                 continue
@@ -48,7 +52,7 @@ class Deadlines:
         if due:
             book_in_order(table, RepositioningSearch(table), due)
 
-    def _allowed_steps(self, uncovered: Mapping[Pair, list[Request]]) -> int:
+    def _stretched_steps(self, uncovered: Mapping[Pair, list[Request]]) -> int:
         parameters = self._parameters
         flights = sum(map(self._table.seating.flights_for, uncovered.values()))
         stretch = parameters.stretch * (flights - 1) * self._steps_per_round_trip

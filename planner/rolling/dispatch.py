@@ -15,7 +15,7 @@ from vertisync.planner.positioning import Positioning
 from vertisync.planner.reservation_table import ReservationTable
 from vertisync.planner.rolling.expected_demand import ExpectedDemand
 from vertisync.planner.rolling.features import Features
-from vertisync.planner.rolling.parameters import RollingParameters
+from vertisync.planner.rolling.parameters import DEAREST_FITTED, RollingParameters
 from vertisync.planner.rolling.priority import Priority
 from vertisync.planner.rolling.queues import Queues
 from vertisync.planner.rolling.scales import Scales
@@ -23,8 +23,9 @@ from vertisync.planner.rolling.supply import Supply
 from vertisync.planner.rolling.vehicle_choice import vehicle_for
 from vertisync.planner.seating import comes_from_booking
 
-# The least priority of a flight that a booked passenger is to get, whatever its own.
-BOOKED_PRIORITY = 100.0
+# Added to the priority of a takeoff that is to be flown, whatever the network says.
+SURE_PRIORITY = 100.0
+DOMINANT_SHARE = 0.9
 
 
 class Dispatcher:
@@ -40,7 +41,7 @@ class Dispatcher:
         positioning: Positioning,
     ) -> None:
         self._table, self._parameters, self._scales = table, parameters, scales
-        self._supply, self._positioning = supply, positioning
+        self._supply, self._demand, self._positioning = supply, demand, positioning
         self._queues = Queues(table, scales.leg_steps)
         self._features = Features(table, parameters, scales, supply, self._queues, demand)
         self._priority = Priority(is_pooled=table.system.fleet.most_seats > 1)
@@ -102,6 +103,24 @@ class Dispatcher:
     def _rate(self, numbers: np.ndarray, delay_steps: np.ndarray) -> np.ndarray:
         scales, routes = self._scales, self._features.of_routes(numbers, delay_steps)
         priorities = self._priority.of(routes, scales.origins[numbers], scales.destinations[numbers])
+        self._settle_empty(numbers, priorities)
+        self._settle_booked(numbers, priorities)
+        return priorities
+
+    def _settle_empty(self, numbers: np.ndarray, priorities: np.ndarray) -> None:
+        """Two cases that the weights hardly know: flying that is dearer than any they met, and a lone vehicle's place.
+
+        A vertiport that has nearly all the requests is the best place to wait, so it is never left without a vehicle.
+        """
+        empty_cost, expected = self._parameters.empty_cost, self._demand.requests_from
+        if empty_cost > DEAREST_FITTED:
+            priorities[self._queues.boarding[numbers] == 0] = 0
+        elif empty_cost < 1 and not self._supply.total[busiest := expected.argmax()] and not self._queues.loads:
+            is_dominant = expected[busiest] > DOMINANT_SHARE * expected.sum()
+            priorities[(self._scales.destinations[numbers] == busiest) & is_dominant] += SURE_PRIORITY
+
+    def _settle_booked(self, numbers: np.ndarray, priorities: np.ndarray) -> None:
+        """A booked passenger leaves at once, unless the next booking can share the flight or vehicles are short."""
         network = self._table.system.network
         for pair, load in self._queues.loads.items():
             if any(map(comes_from_booking, load)):
@@ -109,8 +128,7 @@ class Dispatcher:
                 if self._is_worth_sharing(network.route[pair], load):
                     priorities[at] = 0
                 elif not self._positioning.is_short:
-                    priorities[at] += BOOKED_PRIORITY
-        return priorities
+                    priorities[at] += SURE_PRIORITY
 
     def _free_step(self, route: Route) -> int:
         """The first takeoff that pads, airspace, stands and, for a load, the vehicles allow; NEVER after a leg."""

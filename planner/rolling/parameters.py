@@ -11,20 +11,22 @@ from vertisync.core.system import System
 
 # The highest flight weight and empty cost for which the weights were fitted.
 DEAREST_FITTED = 8.0
+# With one seat most flying cannot be saved, so a percent of it is a far larger share of what can.
+SINGLE_SEAT_FLIGHT_WEIGHT = 0.2
 
 
 class RollingParameters(msgspec.Struct, frozen=True):
     """The rolling policy's parameters. A scenario sets the first three. A leg is a flight and the stop after it."""
 
     # The percent by which waiting must fall to be worth one percent more flying.
-    flight_weight: Setting = 0.4
+    flight_weight: Setting = 0.5
     # The minutes of waiting that one minute of empty flying must save beyond that.
     empty_cost: Setting = 0.0
     # The wait that a request is not to exceed.
     deadline_min: Setting = 20.0
 
     # A deadline stretches by this many times the fleet's work on the queue, up to a multiple of itself.
-    stretch: Amount = 3.0
+    stretch: Amount = 1.5
     most_stretch: Amount = 5.0
 
     # In a dense network, empty flights on a guess keep to each vertiport's shortest routes in and out.
@@ -92,4 +94,6 @@ class RollingParameters(msgspec.Struct, frozen=True):
     def of(cls, system: System) -> Self:
         """The defaults, with what the scenario's `[policy]` table sets."""
         options = system.policy_options
+        if system.fleet.most_seats == 1:
+            options = {"flight_weight": SINGLE_SEAT_FLIGHT_WEIGHT, **options}
         return cls(**{name: options[name] for name in ROLLING_SETTINGS if name in options})  # type: ignore[arg-type]

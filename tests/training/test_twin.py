@@ -44,7 +44,7 @@ def test_it_sees_the_features_that_the_policy_sees(monkeypatch, seed):
     summary = summary_of(scenario, "vertisync-rolling")
     file = WeightsFile(priority.weights_path(is_pooled))
     record = np.zeros((100_000, file.inputs), np.float32)
-    outcome = Twin(city_of(scenario)).run(file.vector, *RollingParameters().fitted_costs, 0, record)
+    outcome = Twin(city_of(scenario)).run(file.vector, *RollingParameters.of(scenario.system).fitted_costs, 0, record)
     ours = np.concatenate(seen)
     # The two round differently, so a near tie may send them different ways later on.
     for row in record[: outcome.recorded // 3 : max(1, outcome.recorded // 300)]:

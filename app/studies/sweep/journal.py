@@ -56,7 +56,10 @@ class SweepJournal:
                     self._enter(msgspec.json.decode(raw, type=_Line))
 
     def measures(self, combination: Combination, seed: int) -> Measures | None:
-        return self.finished.get((combination.fingerprint, seed), {}).get(combination.policy.code)
+        by_code, policy = self.finished.get((combination.fingerprint, seed), {}), combination.policy
+        # The first release kept no code. Its baselines flew as ours do, unless they could strand a vehicle.
+        is_unchanged = policy.name in ("fcfs", "vertisync") and "chargers = 0" not in combination.scenario_toml
+        return by_code.get(policy.code) or (by_code.get(None) if is_unchanged else None)
 
     def add(self, combination: Combination, seed: int, measures: Measures) -> None:
         line = _Line(RESULT_FORMAT, combination.fingerprint, seed, measures, combination.policy.code)

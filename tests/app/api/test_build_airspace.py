@@ -100,8 +100,12 @@ def test_a_zone_of_several_parts_or_with_a_twisted_outline_is_avoided_whole(buil
         ({"avoid": collection((BLOCK, {}), (BEND, {}))}, "not a Polygon: 1 (feature 2: found a LineString)"),
         ({"avoid": collection((BLOCK, {}), (None, {}))}, "no readable shape: 1 (feature 2)"),
         ({"avoid": collection((BLOCK, {"upper": 65, "unit": "FL"}))}, "found 'upper' = '65' in 'fl'"),
-        ({"via": {"type": "LineString", "coordinates": [[8, 47], [530_000, 180_000]]}}, "not in degrees: 1 (feature 1"),
-        ({"via": {"type": "LineString", "coordinates": [[8, 47], [8.1, float("inf")]]}}, "not in degrees: 1"),
+        (
+            {"via": {"type": "LineString", "coordinates": [[8, 47], [530_000, 180_000]]}},
+            "too large for degrees; set demand.crs",
+        ),
+        ({"via": {"type": "LineString", "coordinates": [[8, 47], [8.1, float("inf")]]}}, "no readable shape: 1"),
+        ({"via": {"type": "LineString", "coordinates": [[8, 47], [8.1, 97]]}}, "not in degrees: 1 (feature 1"),
         ({"via": BLOCK}, "holds no usable lines"),
         ({"avoid": collection()}, "holds no usable polygons"),
         (

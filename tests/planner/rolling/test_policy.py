@@ -28,10 +28,7 @@ def test_a_vehicle_returns_before_it_is_asked_for():
 
 
 def test_dearer_empty_flying_means_less_of_it_and_longer_waits():
-    short = {"time.duration_min": 90, "fleet.size": 70}
-    cheap, dear = (
-        summary_of(los_angeles("morning-rates", short | {"policy.empty_cost": cost}), POLICY) for cost in (0, 5)
-    )
+    cheap, dear = (summary_of(los_angeles("tide-12", {"policy.empty_cost": cost}), POLICY) for cost in (0, 5))
     assert dear["empty_flight_min"] < cheap["empty_flight_min"]
     assert dear["mean_wait_min"] > cheap["mean_wait_min"]
 
@@ -87,7 +84,9 @@ def test_a_scarce_vehicle_waits_to_fill_some_seats_but_one_of_many_does_not():
     def first_load_after_a_lull(vehicles):
         requests = [(step, AB) for step in (*range(60), *range(100, 120))]
         fleet = {"seats": 20, "start": {"A": vehicles}}
-        scenario = shuttle({"time.duration_min": 60, "rules.pad_separation_min": 0.5}, fleet=fleet)
+        scenario = shuttle(
+            {"time.duration_min": 60, "rules.pad_separation_min": 0.5, "policy.flight_weight": 0}, fleet=fleet
+        )
         flown = takeoffs(history_of(with_requests(scenario, requests), POLICY))
         return next(load for step, *_, load in flown if step > 100 and load)
 
