@@ -23,7 +23,7 @@ from vertisync.simulation import simulated_history
 CASES = Path(__file__).parents[1] / "tests" / "cases"
 SEEDS = (1, 2, 3)
 LOST_MIN = 60
-FLIGHT_WEIGHTS = (0, 0.5, 1, 2, 4)
+FLIGHT_WEIGHTS = (0, 1, 4)
 
 
 class Scores(NamedTuple):
@@ -68,8 +68,8 @@ def rows(
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cities", type=int, default=30, help="How many of each kind to generate.")
-    seeds = range(parser.parse_args().cities)
+    parser.add_argument("--cities", type=int, default=15, help="How many of each kind to generate.")
+    seeds = range(1, 1 + parser.parse_args().cities)
     groups: dict[str, Sequence[ScenarioSource]] = {
         "`suite`": sorted((CASES / "suite").glob("*.toml")),
         "`hard`": sorted((CASES / "hard").glob("*.toml")),

@@ -81,16 +81,14 @@ def test_the_weights_are_those_of_the_features_in_their_order(monkeypatch):
 
 
 def test_a_scarce_vehicle_waits_to_fill_some_seats_but_one_of_many_does_not():
-    def first_load_after_a_lull(vehicles):
-        requests = [(step, AB) for step in (*range(60), *range(100, 120))]
-        fleet = {"seats": 20, "start": {"A": vehicles}}
-        scenario = shuttle(
-            {"time.duration_min": 60, "rules.pad_separation_min": 0.5, "policy.flight_weight": 0}, fleet=fleet
-        )
-        flown = takeoffs(history_of(with_requests(scenario, requests), POLICY))
-        return next(load for step, *_, load in flown if step > 100 and load)
+    def mean_load(vehicles):
+        rules = {"time.duration_min": 120, "rules.pad_separation_min": 0.5, "rules.turnaround_min": 4}
+        scenario = shuttle(rules, fleet={"seats": 6, "start": {"A": vehicles}})
+        flown = takeoffs(history_of(with_requests(scenario, [(step, AB) for step in range(0, 240, 5)]), POLICY))
+        loads = [load for *_, load in flown if load]
+        return sum(loads) / len(loads)
 
-    assert first_load_after_a_lull(1) > first_load_after_a_lull(12) == 1
+    assert mean_load(2) > 2 > mean_load(12)
 
 
 def test_vehicles_are_fetched_through_a_single_slow_pad():
