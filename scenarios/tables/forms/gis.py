@@ -30,19 +30,21 @@ def gis_layers(content: Content, encoding: str | None) -> list[Layer]:
     except ImportError:
         raise missing_extra(f"reading a {content.form} file needs the library pyogrio", "gis") from None
     with unless_damaged(f"a {content.form} file"), warnings.catch_warnings(action="ignore"):
-        names = [name for name, _ in pyogrio.list_layers(content.data) if name != "layer_styles"]
-        layers = [_layer(content, name, encoding) for name in chosen_parts(names, content.part, "layer")]
+        # By number, since GDAL makes up a new name for a nameless layer each time.
+        names = [name for name, _ in pyogrio.list_layers(content.data)]
+        chosen = chosen_parts([name for name in names if name != "layer_styles"], content.part, "layer")
+        layers = [_layer(content, number, name, encoding) for number, name in enumerate(names) if name in chosen]
     if content.form == "KML":
         return [Layer("KML", None, [_placemark(each) for layer in layers for each in layer.features], None)]
     return layers
 
 
-def _layer(content: Content, name: str, encoding: str | None) -> Layer:
+def _layer(content: Content, number: int, name: str, encoding: str | None) -> Layer:
     from pyogrio.raw import read
 
     is_shapefile = content.form == "shapefile"
     options = {"encoding": encoding if is_shapefile else None, "force_2d": True, "datetime_as_string": True}
-    about, rows, shapes, fields = read(content.data, name, max_features=MAX_REQUESTS + 1, return_fids=True, **options)
+    about, rows, shapes, fields = read(content.data, number, max_features=MAX_REQUESTS + 1, return_fids=True, **options)
     if len(rows) > MAX_REQUESTS:
         raise InputError(f"has more features than the limit of {MAX_REQUESTS:,}")
     geometries = [None] * len(rows) if shapes is None else shapely.from_wkb(shapes, on_invalid="ignore")

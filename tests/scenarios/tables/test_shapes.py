@@ -134,3 +134,12 @@ def test_a_bare_geometry_is_a_feature_and_a_table_has_none(tmp_path):
     assert read_features(tmp_path / "zone")[0].geometry == shapely.box(3, 47, 4, 48)
     (tmp_path / "zone").write_text("id,lat,lon\n")
     assert "zone: holds no shapes" in refusal(read_features, tmp_path / "zone")
+
+
+@pytest.mark.parametrize("wrapping", ["<Document>{}</Document>", "<Document><Folder>{}</Folder></Document>", "{}"])
+def test_a_kml_file_needs_no_name_for_its_document(tmp_path, wrapping):
+    from vertisync.scenarios.tables.forms.opening import read_features
+
+    placemark = "<Placemark><name>A</name><Point><coordinates>12.5,55.6</coordinates></Point></Placemark>"
+    (tmp_path / "a.kml").write_text(f'<kml xmlns="http://www.opengis.net/kml/2.2">{wrapping.format(placemark)}</kml>')
+    assert [(each.properties["name"], each.geometry.x) for each in read_features(tmp_path / "a.kml")] == [("A", 12.5)]
