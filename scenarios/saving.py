@@ -42,7 +42,9 @@ def _contents(document: ScenarioFile) -> dict[str, Any]:
         data["fleet"]["types"] = [first | rest for first, rest in zip(shown, data["fleet"]["types"], strict=True)]
     else:
         data["fleet"] = {"seats": document.fleet.seats} | data["fleet"]
-    return {key: data[key] for key in ScenarioFile.__struct_fields__ if data.get(key, {}) != {}}
+    # Even an empty [costs] says that money is to be shown.
+    kept = {"costs"} & data.keys()
+    return {key: data[key] for key in ScenarioFile.__struct_fields__ if data.get(key, {}) != {} or key in kept}
 
 
 def _request_table(scenario: Scenario) -> str:

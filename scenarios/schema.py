@@ -215,6 +215,21 @@ class AvoidTable(SchemaTable, frozen=True, kw_only=True):
     rings: tuple[Annotated[tuple[tuple[Latitude, Longitude], ...], Meta(min_length=3)], ...]
 
 
+class CostsTable(SchemaTable, frozen=True, kw_only=True):
+    """The `[costs]` table."""
+
+    currency: Annotated[str, Meta(max_length=20)] = ""
+    vehicle_per_day: Amount = 0.0
+    flight_hour: Amount = 0.0
+    landing: Amount = 0.0
+    kwh: Amount = 0.0
+    peak_kw_per_day: Amount = 0.0
+    pad_per_day: Amount = 0.0
+    stand_per_day: Amount = 0.0
+    charger_per_day: Amount = 0.0
+    fare: Amount = 0.0
+
+
 class ScenarioFile(SchemaTable, frozen=True, kw_only=True):
     """A whole scenario file."""
 
@@ -234,4 +249,5 @@ class ScenarioFile(SchemaTable, frozen=True, kw_only=True):
     delays: DelaysTable | None = None
     wind: WindTable = WindTable()
     separation: SeparationTable = SeparationTable()
+    costs: CostsTable | None = None
     policy: dict[str, Option] = field(default_factory=dict)
