@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import accumulate
 from operator import add
@@ -76,11 +76,11 @@ class GroundUse:
 
     def parked(self, vertiport: VertiportId) -> list[int]:
         """The vehicles on the ground in each step."""
-        changes = [0] * (self._steps + 1)
-        for visit in self.visits[vertiport]:
-            changes[visit.landing_step] += 1
-            changes[min(visit.takeoff_step, self._steps)] -= 1
-        return list(accumulate(changes[:-1]))
+        return self._count((visit.landing_step, visit.takeoff_step) for visit in self.visits[vertiport])
+
+    def charging(self, vertiport: VertiportId) -> list[int]:
+        """The vehicles on a charger in each step."""
+        return self._count((charge.start_step, charge.end_step) for charge in self.charges[vertiport])
 
     def power_kw(self, vertiport: VertiportId) -> list[float] | None:
         """What the chargers draw in each step. None without batteries, or if a recharge there takes a fixed time."""
@@ -105,6 +105,13 @@ class GroundUse:
                 peak_kw=None if power_kw is None else max(power_kw, default=0.0),
                 energy_kwh=math.fsum(charge.energy_kwh for charge in charges) if self._batteries else None,
             )
+
+    def _count(self, periods: Iterable[tuple[int, int]]) -> list[int]:
+        changes = [0] * (self._steps + 1)
+        for start, end in periods:
+            changes[start] += 1
+            changes[min(end, self._steps)] -= 1
+        return list(accumulate(changes[:-1]))
 
     def _charge(self, visit: Visit) -> Charge | None:
         stay, left_step = visit.stay, min(visit.takeoff_step, self._steps - 1)

@@ -27,6 +27,17 @@ def mean_interval(values: Sequence[float]) -> Interval:
     return Interval(round(mean, 6), round(mean - margin, 6), round(mean + margin, 6))
 
 
+def share_interval(parts: Sequence[int], wholes: Sequence[int]) -> Interval:
+    """The share over all runs together, so that a busy run counts for more, with the interval of a ratio estimator."""
+    if not (total := sum(wholes)):
+        return Interval(None, None, None)
+    share, mean_whole = sum(parts) / total, total / len(wholes)
+    _, low, high = mean_interval(
+        [share + (part - share * whole) / mean_whole for part, whole in zip(parts, wholes, strict=True)]
+    )
+    return Interval(round(share, 6), low and max(0.0, low), high and min(1.0, high))
+
+
 def with_margin(mean: float | None, high: float | None, decimals: int = 1) -> str:
     """A mean and the half-width of its interval."""
     if mean is None:

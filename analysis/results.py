@@ -46,9 +46,7 @@ def write_results(folder: Path, history: History) -> dict[str, Any]:
 
 
 def write_tables(folder: Path, history: History) -> None:
-    write_text(folder / "scenario.toml", history.source.scenario_toml)
-    if history.source.demand_csv is not None:
-        write_text(folder / DEMAND_FILE, history.source.demand_csv)
+    write_scenario(folder, history.source.scenario_toml, history.source.demand_csv)
     is_flown = history.flown is not None
     is_missed = any(request.missed for request in history.requests.values())
     flight_columns = FLIGHT_COLUMNS + FLOWN_FLIGHT_COLUMNS * is_flown + LAST_FLIGHT_COLUMNS
@@ -61,6 +59,12 @@ def write_tables(folder: Path, history: History) -> None:
     ground = GroundUse.of(history)
     write_csv(folder / "charging.csv", CHARGING_COLUMNS, charging_rows(ground))
     write_csv(folder / "vertiports.csv", VERTIPORT_COLUMNS, vertiport_rows(ground))
+
+
+def write_scenario(folder: Path, scenario_toml: str, demand_csv: str | None) -> None:
+    write_text(folder / "scenario.toml", scenario_toml)
+    if demand_csv is not None:
+        write_text(folder / DEMAND_FILE, demand_csv)
 
 
 def write_summary(folder: Path, summary: Mapping[str, Any]) -> None:

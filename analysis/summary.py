@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
+from vertisync.analysis.costs import money_figures
 from vertisync.analysis.history import History
 from vertisync.analysis.logs import FlightLog
 from vertisync.core.battery import TOLERANCE_KWH, Battery
@@ -18,7 +19,7 @@ RESULT_FORMAT = 1
 
 def summarise(history: History) -> dict[str, Any]:
     """Waits and travel times are those of the served requests; None where there are none."""
-    return {
+    figures = {
         "format": RESULT_FORMAT,
         "kind": "run",
         "scenario": history.system.name,
@@ -34,6 +35,7 @@ def summarise(history: History) -> dict[str, Any]:
         **_disturbances(history),
         "flight_simulator": _flight_simulator(history, history.flown) if history.flown else None,
     }
+    return figures | money_figures(history, figures)
 
 
 def took_simulator_on_trust(summary: Mapping[str, Any]) -> bool:

@@ -34,6 +34,9 @@ if TYPE_CHECKING:
     from vertisync.studies.capacity import capacity as capacity
     from vertisync.studies.compare import Comparison as Comparison
     from vertisync.studies.compare import compare as compare
+    from vertisync.studies.planning.advise.advise import advise as advise
+    from vertisync.studies.planning.size.result import Sizing as Sizing
+    from vertisync.studies.planning.size.size import size as size
     from vertisync.studies.sweep.result import SweepResult as SweepResult
     from vertisync.studies.sweep.sweep import sweep as sweep
 
@@ -49,6 +52,7 @@ _HOMES = {
     "RunError": "core.errors",
     "Scenario": "scenarios.scenario",
     "Simulation": "simulation",
+    "Sizing": "studies.planning.size.result",
     "Slot": "core.operations",
     "Snapshot": "core.policy",
     "SweepResult": "studies.sweep.result",
@@ -56,6 +60,7 @@ _HOMES = {
     "Vehicle": "agents.vehicle",
     "VertiSyncError": "core.errors",
     "Vertiport": "agents.vertiport",
+    "advise": "studies.planning.advise.advise",
     "build": "api.build",
     "capacity": "studies.capacity",
     "compare": "studies.compare",
@@ -67,6 +72,7 @@ _HOMES = {
     "replay": "api.replay",
     "resume": "api.resume",
     "run": "api.run",
+    "size": "studies.planning.size.size",
     "sweep": "studies.sweep.sweep",
 }
 

@@ -183,9 +183,12 @@ class _StudyRun(Simulation):
         return cast(Scenario, source)
 
 
-def simulated_history(scenario: Scenario, policy: PolicyChoice, last_step: int = NEVER) -> History:
-    """What happens in a run, up to its end or to `last_step`. The model itself is let go."""
+def simulated_history(
+    scenario: Scenario, policy: PolicyChoice, last_step: int = NEVER, until: Callable[[History], bool] | None = None
+) -> History:
+    """What happens in a run, up to its end, to `last_step`, or `until` that holds. The model itself is let go."""
     with closing(_StudyRun(scenario, policy, collect=False)) as simulation:
-        while simulation.running and simulation.now < last_step:
+        history = simulation._history
+        while simulation.running and simulation.now < last_step and not (until and until(history)):
             simulation.step()
-        return simulation._history
+        return history

@@ -1,5 +1,6 @@
 """Words in messages: numbers with their nouns, and options by the names that the user knows them by."""
 
+import math
 import re
 
 _on_command_line = False
@@ -7,6 +8,11 @@ _on_command_line = False
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def share_text(share: float | None) -> str:
+    """As a percentage, rounded down, so that a share below a target never reads as meeting it."""
+    return "-" if share is None else f"{math.floor(round(1000 * share, 6)) / 10:.1f}%"
 
 
 def file_name(text: str) -> str:

@@ -1,4 +1,4 @@
-"""`report.html`: one offline page for the result folder of a run, a plan, a comparison or a sweep."""
+"""`report.html`: one offline page for the result folder of a run, a plan, a comparison, a sweep or a design."""
 
 from pathlib import Path
 
@@ -8,6 +8,7 @@ from vertisync.analysis.report.packing import start_packing_plotly
 from vertisync.analysis.report.page import REPORT_FILE, compile_templates
 from vertisync.analysis.report.plan import plan_page
 from vertisync.analysis.report.run import run_page
+from vertisync.analysis.report.size import size_page
 from vertisync.analysis.report.sweep import sweep_page
 from vertisync.analysis.results import read_summary, write_text
 from vertisync.bus.recording import RECORDING_FILE, Recording
@@ -15,7 +16,7 @@ from vertisync.core.errors import InputError, suggest
 
 __all__ = ["REPORT_FILE", "prepare_report", "write_report"]
 
-_PAGES = {"plan": plan_page, "compare": compare_page, "sweep": sweep_page}
+_PAGES = {"plan": plan_page, "compare": compare_page, "sweep": sweep_page, "size": size_page}
 
 
 def prepare_report() -> None:

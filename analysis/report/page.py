@@ -10,9 +10,10 @@ from typing import Any, TypeVar
 import jinja2
 import msgspec
 
+from vertisync.analysis.costs import ITEMS, money
 from vertisync.analysis.report.packing import pack, start_packing_plotly
 from vertisync.core.errors import InputError
-from vertisync.core.words import counted
+from vertisync.core.words import counted, share_text
 
 REPORT_FILE = "report.html"
 HERE = Path(__file__).parent
@@ -79,6 +80,8 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     templates.filters.update(figure=figure, percent=percent, counted=counted, verbatim=_verbatim)
+    templates.filters.update(money=money, share=share_text)
+    templates.globals.update(cost_items=ITEMS)
     return templates
 
 

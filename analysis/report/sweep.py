@@ -1,19 +1,15 @@
 """The report of a sweep."""
 
-import csv
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from statistics import fmean
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
-import msgspec
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 from vertisync.analysis.report.page import checked_summary, render
-from vertisync.core.cells import unguard
-from vertisync.core.errors import InputError
-from vertisync.core.quantities import Finite
+from vertisync.analysis.report.stored import read_rows, typed_row
 
 MEASURES = {
     "mean_wait_min": "Mean wait (min)",
@@ -22,10 +18,26 @@ MEASURES = {
     "requests": "Requests",
     "served": "Served",
     "served_by_end": "Served by the end",
+    "gave_up": "Gave up",
     "empty_flight_min": "Empty flying (min)",
     "flight_min": "All flying (min)",
     "energy_kwh": "Energy (kWh)",
+    "load_factor": "Load factor",
+    "cost": "Cost",
+    "cost_per_passenger": "Cost a passenger",
+    "revenue": "Revenue",
 }
+DIGITS = {
+    "mean_wait_min": 1,
+    "p95_wait_min": 1,
+    "max_wait_min": 1,
+    "gave_up": 1,
+    "load_factor": 2,
+    "cost_per_passenger": 2,
+}
+
+# Finite, with room for costs in any currency.
+_Figure = Annotated[float, Meta(ge=-1e30, le=1e30)]
 
 
 class SweepSummary(Struct):
@@ -38,6 +50,7 @@ class SweepSummary(Struct):
     runs: int = 0
     done: int = 0
     confidence: float = 0.95
+    currency: str = ""
 
 
 class Mean(Struct):
@@ -45,9 +58,9 @@ class Mean(Struct):
 
     measure: str
     runs: int
-    mean: Finite | None = None
-    low: Finite | None = None
-    high: Finite | None = None
+    mean: _Figure | None = None
+    low: _Figure | None = None
+    high: _Figure | None = None
 
 
 class Setting(Struct):
@@ -75,18 +88,23 @@ def sweep_page(folder: Path, summary: Mapping[str, Any]) -> str:
     keys = [*(key for key in sweep.vary if key != "policy"), "policy"]
     settings = _settings(folder / "means.csv", keys)
     measured = [setting for setting in settings if setting.mean("mean_wait_min") is not None]
-    failures = [row for row in _rows(folder / "results.csv", [*keys, "seed", "status"]) if row["status"] != "done"]
+    failures = [row for row in read_rows(folder / "results.csv", [*keys, "seed", "status"]) if row["status"] != "done"]
+    found = {measure for setting in settings for measure in setting.means}
+    measures = {measure: label for measure, label in MEASURES.items() if measure in found}
+    priced = [setting for setting in settings if setting.mean("cost_per_passenger") is not None]
     return render(
         "sweep",
         "sweep_page",
-        {"keys": keys, "settings": settings, "measures": MEASURES, "confidence": sweep.confidence},
+        {"keys": keys, "settings": settings, "measures": measures, "confidence": sweep.confidence},
         charts=True,
         name=sweep.scenario,
         sweep=sweep,
         keys=keys,
         settings=settings,
-        measures=MEASURES,
-        best=min(measured, key=_rank, default=None),
+        measures=measures,
+        digits=DIGITS,
+        quickest=min(measured, key=_rank, default=None),
+        cheapest=min(priced, key=lambda setting: setting.mean("cost_per_passenger") or 0, default=None),
         effects=_effects(keys, measured),
         failures=failures,
     )
@@ -116,23 +134,7 @@ def _effects(keys: Sequence[str], settings: Sequence[Setting]) -> list[Effect]:
 
 def _settings(path: Path, keys: Sequence[str]) -> list[Setting]:
     means: dict[tuple[str, ...], dict[str, Mean]] = defaultdict(dict)
-    for number, row in enumerate(_rows(path, keys), 2):
-        try:
-            mean = msgspec.convert({name: cell for name, cell in row.items() if cell}, Mean, strict=False)
-        except msgspec.ValidationError as error:
-            raise InputError(f"{path}, row {number}: {error}") from None
+    for number, row in enumerate(read_rows(path, keys), 2):
+        mean = typed_row(path, number, row, Mean)
         means[tuple(row[key] for key in keys)][mean.measure] = mean
     return [Setting(*each) for each in means.items()]
-
-
-def _rows(path: Path, columns: Sequence[str]) -> list[dict[str, str]]:
-    try:
-        with path.open(newline="", encoding="utf-8-sig") as file:
-            reader = csv.DictReader(file, restval="")
-            if missing := [name for name in columns if name not in (reader.fieldnames or ())]:
-                raise InputError(f"{path}: found no column {missing[0]!r}; expected {', '.join(columns)}")
-            return [{name: unguard(cell) for name, cell in row.items() if name} for row in reader]
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}; expected the folder of a sweep") from None
-    except (csv.Error, UnicodeDecodeError) as error:
-        raise InputError(f"{path}: {error}") from None

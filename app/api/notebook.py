@@ -23,6 +23,9 @@ _LABELS = {
     "holding_min": "Holding (min)",
     "load_factor": "Load factor",
     "energy_kwh": "Energy (kWh)",
+    "cost": "Cost",
+    "cost_per_passenger": "Cost a passenger",
+    "revenue": "Revenue",
     "solver_fallbacks": "Solver fallbacks",
 }
 

@@ -18,8 +18,8 @@ from vertisync.runtime.own_process import prepare_own_process
 EXIT_INTERRUPTED = 130
 # In the order of the help. Each is a function in the module of its name.
 COMMANDS = (
-    *("run", "resume", "compare", "plan", "capacity", "sweep", "scenarios", "build", "verify", "replay", "report"),
-    *("export", "hub", "world", "planner", "watch", "conformance", "keys"),
+    *("run", "resume", "compare", "plan", "capacity", "sweep", "size", "advise", "scenarios", "build", "verify"),
+    *("replay", "report", "export", "hub", "world", "planner", "watch", "conformance", "keys"),
 )
 
 

@@ -1,13 +1,15 @@
-"""`--vary KEY=V1,V2`."""
+"""`--vary`: the values of a sweep, and the ranges of `size`."""
 
 import re
 from collections.abc import Iterable, Iterator
 
 from vertisync.core.errors import InputError
+from vertisync.scenarios.files import from_system
 from vertisync.scenarios.overrides import parse_settings
 
 _QUOTED = r""""(?:[^"\\]|\\.)*"|(?<!\w)'[^']*\'"""
 _AXIS = re.compile(rf"((?:{_QUOTED}|[^=])+?)=(.*)", re.DOTALL)
+_RANGE = re.compile(r"([0-9]{1,9})(?: *(?:\.\.|-|:) *([0-9]{1,9}))?")
 _TOKEN = re.compile(rf"{_QUOTED}|.", re.DOTALL)
 
 
@@ -25,6 +27,21 @@ def parse_axes(options: Iterable[str]) -> dict[str, list[object]]:
             raise InputError(f"--vary {key} is given twice; expected all its values in one list")
         axes[key] = [value for _, value in settings]
     return axes
+
+
+def parse_ranges(options: Iterable[str]) -> dict[str, tuple[int, int] | None]:
+    """Names, alone or as NAME=LOW..HIGH, in any number of lists with commas."""
+    ranges: dict[str, tuple[int, int] | None] = {}
+    for option in options:
+        for text in _split(from_system(option)):
+            match = _AXIS.fullmatch(text)
+            name, limits = (match[1].strip(), _RANGE.fullmatch(match[2].strip())) if match else (text, None)
+            if not name or name.isdecimal() or (match and not limits):
+                raise InputError(f"--vary {option}: expected WHAT or WHAT=LOW..HIGH, such as chargers or fleet=5..40")
+            # A repeated name takes the later place.
+            ranges.pop(name, None)
+            ranges[name] = (int(limits[1]), int(limits[2] or limits[1])) if limits else None
+    return ranges
 
 
 def _split(text: str) -> Iterator[str]:

@@ -6,7 +6,7 @@ import { loadData, showFailure } from "./unpack.js";
 import { MOST_SERIES, seriesStyle } from "./series.js";
 
 const MOST_TICKS = 10;
-const CHARTED = ["mean_wait_min", "p95_wait_min", "served_by_end", "empty_flight_min"];
+const CHARTED = ["mean_wait_min", "p95_wait_min", "served_by_end", "empty_flight_min", "cost", "cost_per_passenger"];
 
 // One key runs along the charts and another gives the lines. The reader holds each of the rest at one value.
 class SweepView {
@@ -69,7 +69,7 @@ async function showSweep() {
   const view = new SweepView(data);
   const hasIntervals = data.settings.some(({ means }) => means.mean_wait_min?.runs > 1);
   const note = hasIntervals && `Means over seeds, with ${Math.round(100 * data.confidence)}% confidence intervals.`;
-  for (const measure of data.settings.length ? CHARTED : []) {
+  for (const measure of CHARTED.filter((each) => each in data.measures)) {
     const label = data.measures[measure];
     view.charts.push(new Chart({ id: measure, title: label.replace(" (min)", ""), note, describe: () => view.describe(measure, label) }));
   }

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from vertisync.cli.commands.options import ScenarioArgument, SetOption, scenario_from_options
+from vertisync.cli.commands.options import ScenarioArgument, SetOption, WorkersOption, scenario_from_options
 from vertisync.core.errors import InputError
 
 
@@ -16,7 +16,7 @@ def capacity(
     measure: Annotated[bool, typer.Option("--measure", help="Also simulate the rate each policy sustains.")] = False,
     policy: Annotated[list[str] | None, typer.Option(metavar="P", help="Measure only this policy; may repeat.")] = None,
     seeds: Annotated[int | None, typer.Option(metavar="N", help="Runs of each policy; by default 5.")] = None,
-    workers: Annotated[int | None, typer.Option(metavar="N", help="Local processes; by default one a core.")] = None,
+    workers: WorkersOption = None,
 ) -> None:
     """Bound a network's throughput, and name its bottlenecks.
 

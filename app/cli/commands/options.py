@@ -21,15 +21,24 @@ OutOption = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Where to write; by default a new folder under results/.")
 ]
 OverwriteOption = Annotated[bool, typer.Option("--overwrite", help="Replace the results in that folder.")]
+FirstSeedOption = Annotated[int | None, typer.Option(metavar="N", help="The first seed; by default the scenario's.")]
+StudyPolicyOption = Annotated[str | None, typer.Option(metavar="P", help="A built-in policy, or yours as module:name.")]
+WorkersOption = Annotated[int | None, typer.Option(metavar="N", help="Local processes; by default one a core.")]
+SchedulerOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 LogFormatOption = Annotated[Literal["text", "json"], typer.Option(help="The format of log lines.")]
 LogLevelOption = Annotated[Literal["debug", "info", "warning", "error"], typer.Option(help="The least to log.")]
 
 
-def scenario_from_options(source: str, settings: list[str] | None, seed: int | None = None) -> "Scenario":
-    from vertisync.scenarios.loading import load_scenario
+def overrides_from(settings: list[str] | None, seed: int | None) -> dict[str, object]:
     from vertisync.scenarios.overrides import parse_settings
 
-    scenario = load_scenario(source, parse_settings(settings or []) | ({} if seed is None else {"seed": seed}))
+    return parse_settings(settings or []) | ({} if seed is None else {"seed": seed})
+
+
+def scenario_from_options(source: str, settings: list[str] | None, seed: int | None = None) -> "Scenario":
+    from vertisync.scenarios.loading import load_scenario
+
+    scenario = load_scenario(source, overrides_from(settings, seed))
     print_notes(scenario)
     return scenario
 

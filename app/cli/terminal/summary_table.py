@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Any
 
 from vertisync.analysis.tables import has_ground_table, read_vertiports
+from vertisync.cli.terminal.money_rows import money_rows
 from vertisync.cli.terminal.text_table import print_rows, results_row
 from vertisync.core.words import counted
 
 
 def print_summary(summary: Mapping[str, Any], folder: Path) -> None:
     rows = [*_headline(summary), *_ground(folder), *_troubles(summary), *_flight_simulator(summary["flight_simulator"])]
-    print_rows([*rows, results_row(folder)])
+    print_rows([*rows, *money_rows(summary), results_row(folder)])
 
 
 def _headline(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:

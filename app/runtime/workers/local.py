@@ -25,41 +25,61 @@ def core_count() -> int:
     return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
-def run_locally(jobs: Sequence[Job[Value]], workers: int) -> Generator[tuple[int, Value | Failure], None, None]:
-    """Each job's index and outcome, as they finish. The job of a worker that dies is tried again."""
-    waiting, deaths = deque(range(len(jobs))), Counter[int]()
-    busy: dict[ChildProcess, int] = {}
-    answers: SimpleQueue[tuple[ChildProcess, Any]] = SimpleQueue()
+class Crew:
+    """Up to `size` worker processes. They start when there is work for them, and stay until the crew is closed."""
 
-    def give_job(worker: ChildProcess) -> None:
-        worker.send(partial(_attempt_with_logs, jobs[busy.setdefault(worker, waiting.popleft())]))
+    def __init__(self, size: int) -> None:
+        self._size = size
+        self._idle: list[ChildProcess] = []
+        self._answers: SimpleQueue[tuple[ChildProcess, Any]] = SimpleQueue()
 
-    def listen(worker: ChildProcess) -> None:
+    def outcomes(self, jobs: Sequence[Job[Value]]) -> Generator[tuple[int, Value | Failure], None, None]:
+        """Each job's index and outcome, as they finish. The job of a worker that dies is tried again."""
+        waiting, deaths = deque(range(len(jobs))), Counter[int]()
+        busy: dict[ChildProcess, int] = {}
+
+        def hand_out() -> None:
+            while waiting and len(busy) < self._size:
+                worker = self._idle.pop() if self._idle else self._new_worker()
+                worker.send(partial(_attempt_with_logs, jobs[busy.setdefault(worker, waiting.popleft())]))
+
+        try:
+            hand_out()
+            while busy:
+                worker, outcome = self._answers.get()
+                if worker in self._idle:
+                    self._idle.remove(worker)
+                    worker.kill()
+                if (index := busy.pop(worker, None)) is None:
+                    continue
+                if outcome is _DIED:
+                    worker.kill()
+                    deaths[index] += 1
+                else:
+                    self._idle.append(worker)
+                if is_retried := outcome is _DIED and deaths[index] < ATTEMPTS:
+                    waiting.appendleft(index)
+                hand_out()
+                if not is_retried:
+                    yield index, KILLED_ITS_WORKERS if outcome is _DIED else outcome
+        finally:
+            for worker in busy:
+                worker.kill()
+
+    def close(self) -> None:
+        while self._idle:
+            self._idle.pop().kill()
+
+    def _new_worker(self) -> ChildProcess:
+        worker = ChildProcess.for_jobs("worker")
+        Thread(target=self._listen, args=[worker], daemon=True).start()
+        return worker
+
+    def _listen(self, worker: ChildProcess) -> None:
         with suppress(EOFError):
             while True:
-                answers.put((worker, worker.receive()))
-        answers.put((worker, _DIED))
-
-    try:
-        while waiting or busy:
-            while waiting and len(busy) < workers:
-                Thread(target=listen, args=[new := ChildProcess.for_jobs("worker")], daemon=True).start()
-                give_job(new)
-            worker, outcome = answers.get()
-            if (index := busy.pop(worker, None)) is None:
-                continue
-            if waiting and outcome is not _DIED:
-                give_job(worker)
-            else:
-                worker.kill()
-            deaths[index] += outcome is _DIED
-            if outcome is _DIED and deaths[index] < ATTEMPTS:
-                waiting.appendleft(index)
-            else:
-                yield index, KILLED_ITS_WORKERS if outcome is _DIED else outcome
-    finally:
-        for worker in busy:
-            worker.kill()
+                self._answers.put((worker, worker.receive()))
+        self._answers.put((worker, _DIED))
 
 
 def _attempt_with_logs(job: Job[Value]) -> Value | Failure:

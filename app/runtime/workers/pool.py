@@ -1,16 +1,18 @@
 """Doing many jobs at once, with their progress on standard error."""
 
-from collections.abc import Generator, Sequence
-from contextlib import closing
-from dataclasses import dataclass
+import sys
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from vertisync.core.errors import InputError, RunError
 from vertisync.core.words import option
+from vertisync.runtime.logs import printable
 from vertisync.runtime.progress import counting
 from vertisync.runtime.workers.cluster import check_scheduler, run_on_cluster
 from vertisync.runtime.workers.jobs import Failure, Job, Value
-from vertisync.runtime.workers.local import core_count, run_locally
+from vertisync.runtime.workers.local import Crew, core_count
 
 SEEDS = 5
 MAX_WORKERS = 1_024
@@ -27,6 +29,8 @@ class Workers:
     count: int | None = None
     scheduler: str | None = None
     progress: bool = False
+    # Within `kept`.
+    crew: Crew | None = None
 
     def __post_init__(self) -> None:
         if self.count is not None and not 1 <= self.count <= MAX_WORKERS:
@@ -34,18 +38,23 @@ class Workers:
         if self.count is not None and self.scheduler is not None:
             both = f"{option('workers')} and {option('scheduler')}"
             raise InputError(f"found both {both}; expected one, since a cluster has its own workers")
-        if self.scheduler is not None:
+        if self.scheduler is not None and self.crew is None:
             check_scheduler(self.scheduler)
+
+    @contextmanager
+    def kept(self) -> Iterator["Workers"]:
+        """The same, with local processes that stay from one batch of jobs to the next."""
+        if self.crew is not None:
+            yield self
+            return
+        with closing(Crew(self.count or core_count())) as crew:
+            yield replace(self, crew=crew)
 
     def outcomes(self, jobs: Sequence[Job[Value]]) -> Generator[tuple[int, Value | Failure], None, None]:
         """Each job's index and outcome, as they finish. Closing the generator stops the workers."""
         if not jobs:
             return
-        if self.scheduler is None:
-            outcomes = run_locally(jobs, self.count or core_count())
-        else:
-            outcomes = run_on_cluster(jobs, self.scheduler)
-        with closing(outcomes), counting("runs", self.progress) as show:
+        with self.kept() as pool, closing(pool._started(jobs)) as outcomes, counting("runs", self.progress) as show:
             for done, outcome in enumerate(outcomes, 1):
                 yield outcome
                 show(done, len(jobs))
@@ -61,8 +70,17 @@ class Workers:
         in_order = (found[index] for index in range(len(found)))
         return [list(islice(in_order, len(group))) for group in groups]
 
+    def say(self, text: str) -> None:
+        """Tell of the study's progress, if that is wanted."""
+        if self.progress:
+            print(printable(text), file=sys.stderr)
 
-def seed_range(first: int, seeds: int) -> range:
-    if not 1 <= seeds <= MAX_SEEDS:
-        raise InputError(f"{option('seeds')} is {seeds}; expected 1 to {MAX_SEEDS:,}")
+    def _started(self, jobs: Sequence[Job[Value]]) -> Generator[tuple[int, Value | Failure], None, None]:
+        assert self.crew
+        return self.crew.outcomes(jobs) if self.scheduler is None else run_on_cluster(jobs, self.scheduler)
+
+
+def seed_range(first: int, seeds: int, most: int = MAX_SEEDS) -> range:
+    if not 1 <= seeds <= most:
+        raise InputError(f"{option('seeds')} is {seeds}; expected 1 to {most:,}")
     return range(first, first + seeds)

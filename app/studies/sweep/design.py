@@ -19,8 +19,9 @@ from vertisync.runtime.workers.pool import seed_range
 from vertisync.scenarios.loading import ScenarioSource, load_scenario, load_texts, with_seed
 from vertisync.scenarios.saving import scenario_texts
 from vertisync.scenarios.scenario import Scenario
+from vertisync.scenarios.schema import CostsTable
 from vertisync.scenarios.toml_text import inline
-from vertisync.studies.sweep.runs import PackedPolicy
+from vertisync.studies.packed_policy import PackedPolicy
 
 POLICY = "policy"
 MAX_COMBINATIONS = 10_000
@@ -31,13 +32,18 @@ Label: TypeAlias = str | int | float
 
 @dataclass(frozen=True)
 class Combination:
-    """A value for each varied key, as `labels`, and a policy. An impossible one has a `fault` and no texts."""
+    """A value for each varied key, as `labels`, and a policy. An impossible one has a `fault` and no texts.
+
+    It `can_strand` a vehicle if some vertiport has no chargers.
+    """
 
     labels: dict[str, Label]
     policy: PackedPolicy
     scenario_toml: str = ""
     demand_csv: str | None = None
     fault: str = ""
+    can_strand: bool = False
+    prices: CostsTable | None = None
 
     @cached_property
     def fingerprint(self) -> str:
@@ -59,6 +65,11 @@ class Design:
     combinations: list[Combination]
     seeds: range
     notes: tuple[str, ...]
+
+    @property
+    def currencies(self) -> list[str]:
+        """Empty if no combination has costs."""
+        return list(dict.fromkeys(each.prices.currency for each in self.combinations if each.prices))
 
 
 def lay_out_design(
@@ -88,7 +99,9 @@ def lay_out_design(
         notes |= dict.fromkeys(scenario.notes)
         # Most combinations hold the same table of requests, which is then kept once.
         toml, table = scenario_texts(scenario)
-        combinations.append(Combination(labels, policy, sys.intern(toml), table and sys.intern(table)))
+        texts = sys.intern(toml), table and sys.intern(table)
+        can_strand = any(port.chargers == 0 for port in scenario.system.network.vertiports)
+        combinations.append(Combination(labels, policy, *texts, can_strand=can_strand, prices=scenario.document.costs))
     if first is None:
         raise InputError(combinations[0].fault)
     # The last seed may be past the limit.

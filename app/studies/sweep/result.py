@@ -12,12 +12,20 @@ from vertisync.api.notebook import table_html
 from vertisync.core.errors import InputError, suggest
 from vertisync.studies.sweep.design import POLICY, Design
 from vertisync.studies.sweep.journal import SweepJournal
-from vertisync.studies.sweep.runs import MEASURES
+from vertisync.studies.sweep.runs import MEASURES, MONEY_MEASURES
 
 if TYPE_CHECKING:
     import pandas as pd
 
-SHOWN = {"served_by_end": "Served by the end", "mean_wait_min": "Mean wait (min)", "flight_min": "Flying (min)"}
+# A heading of two lines, and the decimals.
+SHOWN = {
+    "mean_wait_min": ("Wait (min)\nmean", 1),
+    "p95_wait_min": ("\n95%", 1),
+    "gave_up": ("Gave\nup", 0),
+    "unservable": ("Un-\nservable", 0),
+    "flight_min": ("Flying\n(min)", 0),
+    "cost_per_passenger": ("Cost a\npassenger", 2),
+}
 
 
 @dataclass(frozen=True)
@@ -38,36 +46,44 @@ class SweepResult:
 
     def _repr_html_(self) -> str:
         caption = "{scenario}: {done:,} of {runs:,} runs; +/- is the 95% interval".format_map(self.summary)
-        return table_html(caption, *overview(self), self.folder)
+        columns, rows = overview(self)
+        return table_html(caption, [column.replace("-\n", "") for column in columns], rows, self.folder)
 
 
 def overview(result: SweepResult) -> tuple[list[str], list[list[object]]]:
-    """The columns and rows of a short table: each combination, with the main means."""
-    keys = [*(key for key in result.summary["vary"] if key != POLICY), POLICY]
+    """The columns and rows of a short table: each combination, with the main means and the mean wait's interval."""
+    keys = result.summary["vary"] or [POLICY]
     cells: dict[tuple[str, ...], dict[str, str]] = {}
     for row in result.means:
-        where = tuple(str(row[key]) for key in keys)
-        cells.setdefault(where, {})[row["measure"]] = with_margin(row["mean"], row["high"])
-    return [*keys, *SHOWN.values()], [[*where, *map(found.get, SHOWN)] for where, found in cells.items()]
+        if (measure := row["measure"]) in SHOWN:
+            # A single passenger lost in many runs must not show as 0.
+            decimals = SHOWN[measure][1] or int(0 < (row["mean"] or 0) < 10 and measure != "flight_min")
+            text = with_margin(row["mean"], row["high"] if measure == "mean_wait_min" else None, decimals)
+            cells.setdefault(tuple(str(row[key]) for key in keys), {})[measure] = text
+    found = {row["measure"] for row in result.means if row["measure"] != "unservable" or row["mean"]}
+    shown = [measure for measure in SHOWN if measure in found]
+    rows: list[list[object]] = [[*where, *map(texts.get, shown)] for where, texts in cells.items()]
+    return [*keys, *(SHOWN[measure][0] for measure in shown)], rows
 
 
 def write_sweep(design: Design, journal: SweepJournal, errors: Mapping[tuple[str, int], str]) -> SweepResult:
     """Rows are in the design's order, whatever the order in which runs ended. Those yet to end have none."""
     runs: list[dict[str, Any]] = []
     means: list[dict[str, Any]] = []
+    names = MEASURES + MONEY_MEASURES * bool(design.currencies)
     for combination in design.combinations:
         where, done = combination.cells, []
         for seed in design.seeds:
             if measures := journal.measures(combination, seed):
-                runs.append(where | {"seed": seed, "status": "done", "error": ""} | measures)
-                done.append(measures)
+                runs.append(where | {"seed": seed, "status": "done", "error": ""} | dict.fromkeys(names) | measures)
+                done.append(runs[-1])
             elif (error := combination.fault or errors.get((combination.fingerprint, seed))) is not None:
-                runs.append(where | {"seed": seed, "status": "failed", "error": error} | dict.fromkeys(MEASURES))
-        for name in MEASURES:
+                runs.append(where | {"seed": seed, "status": "failed", "error": error} | dict.fromkeys(names))
+        for name in names:
             values = [value for measures in done if (value := measures[name]) is not None]
             means.append(where | {"measure": name, "runs": len(values)} | mean_interval(values)._asdict())
     keys = list(design.combinations[0].cells)
-    _write_rows(journal.folder / "results.csv", [*keys, "seed", "status", "error", *MEASURES], runs)
+    _write_rows(journal.folder / "results.csv", [*keys, "seed", "status", "error", *names], runs)
     _write_rows(journal.folder / "means.csv", list(means[0]), means)
     summary = _summary(design, runs)
     write_summary(journal.folder, summary)
@@ -92,4 +108,5 @@ def _summary(design: Design, runs: list[dict[str, Any]]) -> dict[str, Any]:
         "done": len(runs) - failed,
         "failed": failed,
         "confidence": CONFIDENCE,
+        **({"currency": " or ".join(design.currencies)} if design.currencies else {}),
     }

@@ -1,6 +1,5 @@
 """Running a sweep."""
 
-import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import closing
@@ -11,12 +10,13 @@ from vertisync.core.errors import InputError
 from vertisync.core.log import log
 from vertisync.core.words import counted, option
 from vertisync.planner.policies import PolicyChoice
-from vertisync.runtime.logs import log_warnings_by_default, printable
+from vertisync.runtime.logs import log_warnings_by_default
 from vertisync.runtime.workers.jobs import Failure
 from vertisync.runtime.workers.pool import SEEDS, Workers
 from vertisync.scenarios.loading import ScenarioSource
+from vertisync.studies.journal import open_journal
 from vertisync.studies.sweep.design import POLICY, Design, lay_out_design
-from vertisync.studies.sweep.journal import SweepJournal, open_journal
+from vertisync.studies.sweep.journal import SweepJournal
 from vertisync.studies.sweep.result import SweepResult, write_sweep
 from vertisync.studies.sweep.runs import measure_run
 
@@ -47,14 +47,15 @@ def sweep(
         raise InputError(f"found both {option('policy')} and {option('vary')} policy; expected one of the two")
     design = lay_out_design(scenario, overrides or {}, axes, seeds)
     for note in design.notes:
-        _say(pool, note)
+        pool.say(note)
     errors: dict[tuple[str, int], str] = {}
-    with open_journal(out, design, overwrite) as journal:
+    with open_journal(out, design.name, "sweep", overwrite) as opened:
+        journal = SweepJournal(opened, design)
         (journal.folder / "report.html").unlink(missing_ok=True)
         try:
             _run_the_rest(design, journal, pool, errors)
         except KeyboardInterrupt:
-            _say(pool, f"Interrupted. To carry on, run the same sweep with {option('out')} {journal.folder}")
+            pool.say(f"Interrupted. To carry on, run the same sweep with {option('out')} {journal.folder}")
             raise
         finally:
             result = write_sweep(design, journal, errors)
@@ -79,7 +80,7 @@ def _run_the_rest(design: Design, journal: SweepJournal, pool: Workers, errors: 
     for name, count in outdated.items():
         log.warning(f"the code behind {name} is not what it was, so {counted(count, 'finished run')} will be redone")
     if done := len(possible) * len(design.seeds) - len(rest):
-        _say(pool, f"Resuming: {done:,} runs are done already, {len(rest):,} to go")
+        pool.say(f"Resuming: {done:,} runs are done already, {len(rest):,} to go")
     jobs = [partial(measure_run, each.scenario_toml, each.demand_csv, each.policy, seed) for each, seed in rest]
     with closing(pool.outcomes(jobs)) as outcomes:
         for index, outcome in outcomes:
@@ -87,11 +88,6 @@ def _run_the_rest(design: Design, journal: SweepJournal, pool: Workers, errors: 
             if isinstance(outcome, Failure):
                 errors[combination.fingerprint, seed] = outcome.message
                 where = combination.cells | {"seed": seed}
-                _say(pool, f"Failed: {', '.join(f'{key}={value}' for key, value in where.items())}: {outcome.message}")
+                pool.say(f"Failed: {', '.join(f'{key}={value}' for key, value in where.items())}: {outcome.message}")
             else:
                 journal.add(combination, seed, outcome)
-
-
-def _say(pool: Workers, text: str) -> None:
-    if pool.progress:
-        print(printable(text), file=sys.stderr)

@@ -7,7 +7,7 @@ import pytest
 
 import vertisync
 from tests.support import ROOT, shuttle, waiting
-from vertisync.studies.sweep.policy_code import code_of
+from vertisync.studies.policy_code import code_of
 
 SCENARIO = shuttle({"rules.patience_min": 20}, demand=waiting(1))
 POLICY = """

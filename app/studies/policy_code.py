@@ -1,4 +1,4 @@
-"""A digest of the code behind a policy, by which a sweep knows whether runs that it has done still count."""
+"""A digest of the code behind a policy, by which a study knows whether runs that it has done still count."""
 
 import ast
 import hashlib

@@ -1,0 +1,58 @@
+"""The summary of `size` in words, for its report and for the terminal."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, TypeAlias
+
+from vertisync.core.words import counted, share_text
+
+_Summary: TypeAlias = Mapping[str, Any]
+
+
+def target_words(summary: _Summary) -> str:
+    return f"{100 * summary['share']:g}% of all requests leave within {summary['wait_min']:g} min"
+
+
+def design_words(summary: _Summary) -> str:
+    """The fleet, and the totals of whatever else was chosen."""
+    parts = [counted(summary["vehicles"], "vehicle")]
+    for kind in ("pads", "stands", "chargers"):
+        if chosen := [count for key, count in summary["settings"].items() if key.endswith(f".{kind}")]:
+            where = f" at {counted(len(chosen), 'vertiport')}" * (len(chosen) < len(summary["vertiports"]))
+            parts.append(counted(sum(chosen), kind[:-1]) + where)
+    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
+
+
+def evidence_words(summary: _Summary) -> Iterator[str]:
+    """The share in time, and what it was measured on."""
+    if (seeds := summary["seeds"]) is None:
+        yield f"{share_text(summary['share_within'])} of this demand, which no seed changes"
+    else:
+        noun = "seed" if seeds == summary["search"]["seeds"] else "fresh seed"
+        moved = f", with the times shifted by up to {by_min:g} min" if (by_min := summary["seeds_shift_min"]) else ""
+        yield f"{_with_interval(summary)} on {counted(len(seeds), noun)}{moved}"
+        if summary["status"] == "met" and summary["share_low"] is not None and summary["share_low"] < summary["share"]:
+            yield "the interval reaches below the target, so the margin is thin"
+    if shifted := summary["shifted"]:
+        days = counted(shifted["days"], "day")
+        yield f"{_with_interval(shifted)} on {days} with its times shifted by up to {shifted['by_min']:g} min"
+        if shifted["share_within"] < summary["share"]:
+            yield "so it fits this very list, and --shifted finds a design for days like it"
+
+
+def search_words(summary: _Summary) -> str:
+    search, better = summary["search"], "cheaper" if "cost" in summary else "smaller"
+    text = f"{counted(search['designs'], 'design')} in {counted(search['runs'], 'run')}; "
+    if search["out_of_budget"]:
+        return text + "it stopped at its limit of designs"
+    if summary["status"] != "met":
+        return text + ("no design within the ranges will do" if search["exhaustive"] else "not every design was tried")
+    return text + (
+        f"no {better} design within the ranges will do" if search["exhaustive"] else f"a {better} one may exist"
+    )
+
+
+def _with_interval(found: _Summary) -> str:
+    if found["share_low"] is None:
+        return share_text(found["share_within"])
+    within, low, high = (share_text(found[f"share_{key}"]) for key in ("within", "low", "high"))
+    return f"{within} (95% interval {low} to {high})"

@@ -1,0 +1,1 @@
+"""Single changes, ranked by the waiting that they save."""

@@ -1,0 +1,171 @@
+"""One run of a changed scenario, as a worker does it and as `size` and `advise` need it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from statistics import fmean
+from typing import Any, Literal, NamedTuple, Self, TypeAlias
+
+from msgspec import Struct
+
+from vertisync.analysis.ground_use import GroundUse
+from vertisync.analysis.history import History
+from vertisync.analysis.summary import summarise
+from vertisync.core.errors import InputError
+from vertisync.core.quantities import VertiportId
+from vertisync.planner.planner import check_policies
+from vertisync.planner.policies import PolicyChoice, policy_name
+from vertisync.runtime.workers.jobs import Job
+from vertisync.scenarios.loading import load_texts
+from vertisync.scenarios.saving import scenario_texts
+from vertisync.scenarios.scenario import Scenario
+from vertisync.studies.packed_policy import PackedPolicy
+from vertisync.studies.planning.days import Day, on_day
+
+# The keys of a vertiport that a plan can change.
+Equipment: TypeAlias = Literal["pads", "stands", "chargers", "power_kw"]
+# As `--set` takes them.
+Settings: TypeAlias = Mapping[str, Any]
+
+# Whoever never flies counts as waiting this long at least, so that losing passengers cannot shorten a mean.
+LOST_MIN = 60
+# How often in a scenario's duration a run is looked at, to see whether it can be stopped.
+LOOKS = 32
+# Of a run's summary. They repeat exactly, and those of money are there only with `[costs]`.
+_FIGURES = (
+    *("requests", "served", "gave_up", "unservable", "unservable_reasons", "mean_wait_min", "p95_wait_min"),
+    *("flights", "flight_min", "energy_kwh", "load_factor", "solver_fallbacks"),
+    *("cost", "cost_per_passenger", "revenue", "cost_breakdown", "cost_notes"),
+)
+
+
+class Load(Struct, array_like=True):
+    """How much of one kind of equipment a vertiport had in use: on average, and at most."""
+
+    mean: float
+    peak: float
+
+
+class Measurement(Struct):
+    """A run's outcome. One that was stopped has no `figures` and no `loads`, and may not know `in_time`.
+
+    `in_time` are the requests that left within the target's wait. `all_wait_min` is the mean over all requests.
+    """
+
+    in_time: int | None = None
+    all_wait_min: float | None = None
+    figures: dict[str, Any] = {}
+    loads: dict[Equipment, dict[VertiportId, Load]] = {}
+
+    @property
+    def was_stopped(self) -> bool:
+        return not self.figures
+
+
+class Patience(NamedTuple):
+    """When to stop a run: once more than `most_late` requests are too late, but not before `from_step`."""
+
+    wait_steps: int
+    most_late: float = math.inf
+    from_step: int = 0
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A scenario and a policy, in the form in which they travel to the workers."""
+
+    scenario_toml: str
+    demand_csv: str | None
+    policy: PackedPolicy
+
+    @classmethod
+    def of(cls, scenario: Scenario, policy: PolicyChoice) -> Self:
+        check_policies(scenario.system, [policy])
+        if not sum(scenario.demand.expected(scenario.system.clock.duration_steps).values()):
+            raise InputError(
+                "the scenario has no demand, so nobody waits; expected demand.file, demand.rates or demand.waiting"
+            )
+        return cls(*scenario_texts(scenario), PackedPolicy.of(policy_name(policy), policy))
+
+    def changed(self, settings: Settings) -> Scenario:
+        return load_texts(self.scenario_toml, self.demand_csv, settings)
+
+    def job(self, settings: Settings, day: Day, patience: Patience | None = None) -> Job[Measurement | str]:
+        """It gives the reason if no scenario has such settings."""
+        return partial(_measure, self, settings, day, patience)
+
+
+def mean_figure(measurements: Sequence[Measurement], key: str) -> float | None:
+    """Over the runs that have it. None if one was stopped, since the others alone would flatter."""
+    values = [value for each in measurements if (value := each.figures.get(key)) is not None]
+    return round(fmean(values), 6) if values and not any(each.was_stopped for each in measurements) else None
+
+
+def load_of(measurements: Sequence[Measurement], equipment: Equipment, vertiport: VertiportId) -> Load | None:
+    """The mean of the means, and the highest peak."""
+    loads = [load for each in measurements if (load := each.loads.get(equipment, {}).get(vertiport))]
+    return Load(fmean(load.mean for load in loads), max(load.peak for load in loads)) if loads else None
+
+
+def _measure(subject: Subject, settings: Settings, day: Day, patience: Patience | None) -> Measurement | str:
+    from vertisync.simulation import simulated_history
+
+    policy = subject.policy.for_worker()
+    try:
+        scenario = on_day(subject.changed(settings), day)
+    except InputError as error:
+        return str(error)
+    history = simulated_history(scenario, policy, until=patience and partial(_is_hopeless, patience))
+    in_time = None
+    if patience and (history.end or history.last_step > scenario.system.clock.duration_steps + patience.wait_steps):
+        in_time = len(history.requests) - _late(history, patience.wait_steps)
+    if history.end is None:
+        return Measurement(in_time)
+    figures = {key: value for key, value in summarise(history).items() if key in _FIGURES}
+    return Measurement(in_time, _all_wait_min(history), figures, _loads(history))
+
+
+def _is_hopeless(patience: Patience, history: History) -> bool:
+    step, every = history.last_step, max(10, history.system.clock.duration_steps // LOOKS)
+    return step >= patience.from_step and not step % every and _late(history, patience.wait_steps) > patience.most_late
+
+
+def _late(history: History, wait_steps: int) -> int:
+    """The requests that can no longer leave in time."""
+    return sum(
+        request.outcome in ("gave_up", "unservable")
+        or (request.flight.takeoff_step if request.flight else history.last_step) - request.step > wait_steps
+        for request in history.requests.values()
+    )
+
+
+def _all_wait_min(history: History) -> float | None:
+    minutes = history.system.clock.minutes
+    waits = [
+        max(0 if request.outcome == "served" else LOST_MIN, minutes((request.settled_step or 0) - request.step))
+        for request in history.requests.values()
+    ]
+    return round(fmean(waits), 6) if waits else None
+
+
+def _loads(history: History) -> dict[Equipment, dict[VertiportId, Load]]:
+    ground, ports = GroundUse.of(history), history.system.network.vertiport
+    # A flight takes the lowest pad that is free.
+    last_pad = dict.fromkeys(ports, 0)
+    for flight in history.flights:
+        for port, pad in ((flight.origin, flight.takeoff_pad), (flight.destination, flight.landing_pad or 0)):
+            last_pad[port] = max(last_pad[port], pad)
+
+    def load(by_step: Sequence[float]) -> Load:
+        return Load(round(fmean(by_step), 6), round(max(by_step), 6))
+
+    return {
+        "pads": {
+            use.vertiport: Load(round((use.pad_use or 0) * ports[use.vertiport].pads, 6), last_pad[use.vertiport])
+            for use in ground.figures()
+        },
+        "stands": {port: load(ground.parked(port)) for port in ports},
+        "chargers": {port: load(ground.charging(port)) for port in ports},
+        "power_kw": {port: load(by_step) for port in ports if (by_step := ground.power_kw(port))},
+    }

@@ -1,0 +1,1 @@
+"""The cheapest design that meets a target for the wait."""

@@ -1,0 +1,66 @@
+"""What `size` is asked, checked before any run starts."""
+
+import hashlib
+import json
+from dataclasses import astuple, dataclass
+
+from vertisync.core.errors import InputError
+from vertisync.core.operations import Request
+from vertisync.core.words import option
+from vertisync.planner.policies import PolicyChoice
+from vertisync.runtime.workers.pool import seed_range
+from vertisync.scenarios.loading import with_seed
+from vertisync.scenarios.scenario import Scenario
+from vertisync.studies.planning.days import MAX_DAYS, SHIFT_MIN, Day, Variety, can_shift, on_day, variety_of
+from vertisync.studies.planning.measurement import Subject
+from vertisync.studies.planning.size.space import Ranges, Space, lay_out_space
+from vertisync.studies.planning.size.target import Target
+
+# Room for every confirmation.
+_FRESH_SEEDS = 20
+
+
+@dataclass(frozen=True)
+class Question:
+    """A target for a scenario, and the designs to choose from. All are tried on the `days`, with these `requests`."""
+
+    scenario: Scenario
+    subject: Subject
+    target: Target
+    space: Space
+    seeds: int
+    variety: Variety
+    days: list[Day]
+    requests: list[list[Request]]
+
+    @property
+    def digest(self) -> str:
+        """Stands for all that decides the runs."""
+        subject = self.subject
+        identity: list[object] = [
+            subject.scenario_toml,
+            subject.demand_csv,
+            subject.policy.name,
+            subject.policy.code,
+            self.seeds,
+        ]
+        identity += [*map(float, astuple(self.target)), *map(repr, self.space.axes), self.days]
+        return hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:32]
+
+
+def pose(scenario: Scenario, policy: PolicyChoice, target: Target, vary: Ranges, seeds: int, shifted: bool) -> Question:
+    common = seed_range(scenario.seed, seeds, MAX_DAYS)
+    # The last seed may be past the limit.
+    with_seed(scenario, scenario.seed + _FRESH_SEEDS * seeds)
+    subject = Subject.of(scenario, policy)
+    if shifted and not can_shift(scenario):
+        raise InputError(
+            f"found {option('shifted')} with no times to shift; expected a demand.file, and steps of at most {SHIFT_MIN} min"
+        )
+    variety = "seeds" if shifted else variety_of(scenario)
+    days = [Day(seed, shifted) for seed in (common if variety == "seeds" else common[:1])]
+    requests = [on_day(scenario, day).requests() for day in days]
+    if not any(requests):
+        raise InputError(f"these seeds drew no requests at all; expected more demand, or more {option('seeds')}")
+    space = lay_out_space(scenario.system, max(requests, key=len), vary)
+    return Question(scenario, subject, target, space, seeds, variety, days, requests)

@@ -1,0 +1,128 @@
+"""Trying designs on common days, with every finished run kept in the folder's journal."""
+
+import json
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import cache
+from typing import TypeAlias
+
+from vertisync.analysis.summary import RESULT_FORMAT
+from vertisync.core.errors import InputError, RunError
+from vertisync.core.words import or_overwrite
+from vertisync.runtime.workers.jobs import Failure
+from vertisync.runtime.workers.pool import Workers
+from vertisync.scenarios.scenario import Scenario
+from vertisync.studies.journal import Journal, Line
+from vertisync.studies.planning.days import Day, on_day
+from vertisync.studies.planning.measurement import Measurement, Patience, Settings, Subject, mean_figure
+from vertisync.studies.planning.size.target import Target
+
+# A run is seen to its end unless it misses the target by more than this share of its requests.
+HOPELESS_SHARE = 0.15
+
+_Order: TypeAlias = tuple[Settings, Day, Patience]
+
+
+@dataclass
+class Trial:
+    """Some settings on some days, which have `requests` each. Settings that no scenario can have give a `fault`."""
+
+    settings: Settings
+    requests: list[int]
+    runs: list[Measurement] = field(default_factory=list)
+    fault: str = ""
+    meets_target: bool = False
+
+    @property
+    def share(self) -> float | None:
+        """Of the requests on the days that were run, those that left in time. None if a run stopped too soon."""
+        in_time, requests = [run.in_time for run in self.runs], sum(self.requests[: len(self.runs)])
+        return None if None in in_time or not requests else sum(filter(None, in_time)) / requests
+
+    def mean(self, figure: str) -> float | None:
+        return mean_figure(self.runs, figure)
+
+
+class _Run(Line):
+    """A finished run. `study` is the digest of the question that it helps to answer."""
+
+    kind: str
+    study: str
+    order: str
+    outcome: Measurement | str
+
+
+class Trials:
+    """The runs of one search. Which are made never depends on the workers, so neither does the answer."""
+
+    def __init__(
+        self, scenario: Scenario, subject: Subject, target: Target, pool: Workers, journal: Journal, study: str
+    ) -> None:
+        self._subject, self._target, self._clock = subject, target, scenario.system.clock
+        self._pool, self._journal, self._study = pool, journal, study
+        self._requests = cache(lambda day: len(on_day(scenario, day).requests()))
+        runs = list(journal.lines(_Run))
+        if any(run.study != study for run in runs):
+            raise InputError(
+                f"{journal.folder} holds the search for another scenario, target, range, policy or VertiSync release; "
+                f"{or_overwrite()}"
+            )
+        self._finished = {run.order: run.outcome for run in runs}
+        self.resumed = len(self._finished)
+        self._used: set[str] = set()
+
+    @property
+    def run_count(self) -> int:
+        return len(self._used)
+
+    def race(self, many: Sequence[Settings], days: Sequence[Day], *, in_haste: bool) -> list[Trial]:
+        """Settings that are hopeless on the first day see no other. `in_haste`, runs may stop with no share."""
+        trials = [Trial(settings, [self._requests(day) for day in days]) for settings in many]
+        wait_steps, requests = self._target.wait_steps(self._clock), sum(map(self._requests, days))
+        from_step = 0 if in_haste else self._clock.duration_steps + wait_steps + 1
+
+        def patience(day: Day) -> Patience:
+            # With more than the first of these, the other days cannot make up for it.
+            lates = (
+                requests - self._target.needed(requests),
+                (1 - self._target.share + HOPELESS_SHARE) * self._requests(day),
+            )
+            return Patience(wait_steps, int(max(lates)), from_step)
+
+        self._add_runs(trials, [(day, patience(day)) for day in days[:1]])
+        hopeful = [trial for trial in trials if trial.runs and not trial.runs[0].was_stopped]
+        self._add_runs(hopeful, [(day, patience(day)) for day in days[1:]])
+        return trials
+
+    def whole(self, many: Sequence[Settings], days: Sequence[Day]) -> list[Trial]:
+        """On every day, to the end."""
+        trials = [Trial(settings, [self._requests(day) for day in days]) for settings in many]
+        self._add_runs(trials, [(day, Patience(self._target.wait_steps(self._clock))) for day in days])
+        return trials
+
+    def _add_runs(self, trials: Sequence[Trial], days: Sequence[tuple[Day, Patience]]) -> None:
+        outcomes = iter(self._outcomes([(trial.settings, *day) for trial in trials for day in days]))
+        for trial in trials:
+            for outcome in [next(outcomes) for _ in days]:
+                if isinstance(outcome, str):
+                    trial.fault = outcome
+                else:
+                    trial.runs.append(outcome)
+            in_time = sum(run.in_time or 0 for run in trial.runs)
+            is_whole = len(trial.runs) == len(trial.requests) and not any(run.was_stopped for run in trial.runs)
+            trial.meets_target = is_whole and in_time >= self._target.needed(sum(trial.requests))
+
+    def _outcomes(self, orders: Sequence[_Order]) -> list[Measurement | str]:
+        keys = [json.dumps(order) for order in orders]
+        rest = list({key: order for key, order in zip(keys, orders, strict=True) if key not in self._finished}.items())
+        with closing(self._pool.outcomes([self._subject.job(*order) for _, order in rest])) as outcomes:
+            for index, outcome in outcomes:
+                key, (settings, day, _) = rest[index]
+                if isinstance(outcome, Failure):
+                    where = ", ".join(f"{name}={value}" for name, value in {**settings, "seed": day.seed}.items())
+                    raise RunError(f"the run with {where} failed: {outcome.message}")
+                self._finished[key] = outcome
+                self._journal.add(_Run(RESULT_FORMAT, "size", self._study, key, outcome))
+        self._used.update(keys)
+        return [self._finished[key] for key in keys]
