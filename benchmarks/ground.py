@@ -11,8 +11,9 @@ from benchmarks.measure import VERTISYNC, measure, print_table
 from vertisync import capacity, load_scenario
 from vertisync.planner.policies import BUILT_IN
 
-CASES = Path(__file__).parents[1] / "tests" / "cases"
-SHUTTLE = CASES / "shuttle"
+ROOT = Path(__file__).parents[1]
+CASES = ROOT / "tests" / "cases"
+SHUTTLE = ROOT / "examples" / "shuttle"
 ROUNDS = 7
 
 

@@ -1,8 +1,9 @@
 """Why the head of a pair's queue did not leave, step by step."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from enum import IntEnum
+from functools import reduce
 
 import numpy as np
 
@@ -13,10 +14,12 @@ from vertisync.analysis.report.ground import Period
 from vertisync.analysis.report.obstacles import Flags, Ints, Obstacle, Obstacles, first_that_applies
 from vertisync.analysis.report.supply import GroundCounts, count_by_step, supplies
 from vertisync.core.network import Route
-from vertisync.core.quantities import NEVER, VertiportId
+from vertisync.core.quantities import NEVER, Pair, VertiportId
+from vertisync.core.stay import steps_to_full
 
-# With less of the fleet idle than this, and too few to take everybody, the fleet counts as fully used.
-SPARE_SHARE = 0.1
+# With fewer idle than this, and too few for all the flights that are wanted, the fleet counts as in use.
+SPARE_SHARE = 0.25
+LEAST_SPARE = 3
 
 
 class Cause(IntEnum):
@@ -48,10 +51,7 @@ class HeadCauses:
         self._steps = np.arange(history.last_step + 1)
         self._obstacles = Obstacles(history)
         self._supplies = supplies(history, periods)
-        waits = (
-            (each.step, NEVER if each.settled_step is None else each.settled_step) for each in history.requests.values()
-        )
-        self._waiting = count_by_step(waits, len(self._steps))
+        self._flights_wanted = _flights_wanted(history)
         by_type = zip(*self._supplies.values(), strict=True)
         self._idle = [sum((each.idle for each in alike), 0 * self._steps) for alike in by_type]
         self._spare = self._are_spare([True] * len(self._idle), self._steps)
@@ -63,6 +63,7 @@ class HeadCauses:
         lacking_power = sum(uncharged[port] * is_at for port, is_at in self._at_power_limit.items())
         self._mostly_charging = np.greater(2 * lacking_charge, system.fleet.size)
         self._fleets_lack = np.where(2 * lacking_power > lacking_charge, Cause.POWER, Cause.CHARGE)
+        self._charger_queues = _charger_queues(history)
         self._ways_in: dict[VertiportId, Ints] = {}
 
     def on(self, route: Route, requests: Sequence[RequestLog], at: Ints) -> Ints:
@@ -89,6 +90,7 @@ class HeadCauses:
         tests: list[tuple[Flags, Ints | Cause]] = [
             (obstacle == Obstacle.CLOSURE, Cause.CLOSURE),
             (self._held_for_load(requests, head, at), Cause.MIN_LOAD),
+            (ready & (obstacle == Obstacle.NONE) & self._has_charger_queue(route, at), lack),
             (ready | self._is_full(obstacle), _CAUSE_OF_OBSTACLE[obstacle]),
             (any_suitable(lambda supply: supply.held_up), Cause.DELAY),
             (any_suitable(lambda supply: supply.turned_around), lack),
@@ -109,13 +111,15 @@ class HeadCauses:
 
     def _are_spare(self, counted: Sequence[Flags | bool], at: Ints) -> Flags:
         """Whether enough vehicles of the `counted` types stood idle, anywhere."""
-        fleet = self._system.fleet
-        vehicles, seats = np.zeros((2, len(at)), np.int64)
-        for kind, idle, counts in zip(fleet.all_types, self._idle, counted, strict=True):
-            vehicles += idle[at] * counts
-            seats += idle[at] * counts * kind.seats
-        spare: Flags = (vehicles >= SPARE_SHARE * fleet.size) | (seats >= self._waiting[at])
+        idle = sum((each[at] * counts for each, counts in zip(self._idle, counted, strict=True)), 0 * at)
+        plenty = max(LEAST_SPARE, SPARE_SHARE * self._system.fleet.size)
+        spare: Flags = (idle >= plenty) | (idle >= np.maximum(1, self._flights_wanted[at]))
         return spare
+
+    def _has_charger_queue(self, route: Route, at: Ints) -> Flags:
+        """At either end. Every policy then holds back vehicles that are ready, to share out the charge."""
+        queues = (self._charger_queues[port][at] for port in route.pair if port in self._charger_queues)
+        return reduce(np.logical_or, queues, np.zeros(len(at), bool))
 
     def _held_for_load(self, requests: Sequence[RequestLog], head: Ints, at: Ints) -> Flags:
         if self._system.rules.min_load == 1:
@@ -155,3 +159,23 @@ def _at_power_limit(history: History) -> dict[VertiportId, Flags]:
         if port.power_kw is not None and (drawn_kw := GroundUse.of(history).power_kw(port.id)):
             at_limit[port.id] = np.array(drawn_kw) >= port.power_kw * (1 - 1e-6)
     return at_limit
+
+
+def _flights_wanted(history: History) -> Ints:
+    """In each step, the fewest that would take all who wait."""
+    steps, seats = history.last_step + 1, history.system.fleet.most_seats
+    waits: dict[Pair, list[tuple[int, int]]] = defaultdict(list)
+    for each in history.requests.values():
+        waits[each.pair].append((each.step, NEVER if each.settled_step is None else each.settled_step))
+    return sum((-(-count_by_step(each, steps) // seats) for each in waits.values()), np.zeros(steps, np.int64))
+
+
+def _charger_queues(history: History) -> dict[VertiportId, Flags]:
+    """For the vertiports that have few chargers, the steps in which a vehicle stood waiting for one."""
+    system, queues = history.system, {}
+    for port in system.network.vertiports:
+        if port.chargers:
+            visits = (each for each in GroundUse.of(history).visits[port.id] if steps_to_full(system, each.stay))
+            waits = ((each.landing_step, min(each.takeoff_step, each.stay.charger_step)) for each in visits)
+            queues[port.id] = count_by_step(waits, history.last_step + 1) > 0
+    return queues

@@ -1,4 +1,4 @@
-"""What limited a run, in words."""
+"""What a run's passengers waited for, in words. Only `advise` measures what would help."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
@@ -11,10 +11,8 @@ from vertisync.analysis.report.page import percent
 from vertisync.analysis.report.waits import Waits
 from vertisync.core.quantities import LinkId, Pair, VertiportId
 
-# A second cause with this share of the waiting is named too.
-RUNNER_UP_SHARE = 0.3
-# With less than this, the largest cause is only one limit of several.
-MAIN_SHARE = 0.4
+# Any other cause with this share of the waiting is named too.
+RUNNER_UP_SHARE = 0.25
 # A vertiport is named if its share of the waiting is this much above an even one.
 NOTABLE_EXCESS = 0.1
 
@@ -23,94 +21,51 @@ class Words(NamedTuple):
     """What the report says of one cause of waiting."""
 
     label: str
-    # Follows "Limited by ".
-    limit: str
+    # Follows "Passengers waited mostly for ". Causes that share it count together in the heading.
+    awaited: str
     # Follows "60% of all waiting came from ".
     source: str
-    remedy: str
 
 
 WORDS = {
-    Cause.NOTICE: Words(
-        "Least notice",
-        "the least notice",
-        "the notice that every takeoff needs",
-        "More vehicles or pads would not shorten that part.",
-    ),
+    Cause.NOTICE: Words("Least notice", "the notice to pass", "the notice that every takeoff needs"),
     Cause.FLEET: Words(
-        "A vehicle: fleet busy",
-        "the size of the fleet",
-        "having no vehicle at the vertiport while the rest of the fleet was in use",
-        "Try more vehicles, more seats or a shorter turnaround.",
+        "A vehicle: fleet busy", "a vehicle", "having no vehicle at the vertiport while most of the fleet was in use"
     ),
     Cause.POSITIONING: Words(
-        "A vehicle: idle elsewhere",
-        "where the vehicles stood",
-        "having no vehicle at the vertiport while others stood idle elsewhere",
-        "Try other starting places, or a policy that sends more vehicles ahead of demand.",
+        "A vehicle: idle elsewhere", "a vehicle", "having no vehicle at the vertiport while others stood idle elsewhere"
     ),
     Cause.CHARGE: Words(
-        "Charge",
-        "charging",
-        "vehicles that had turned around but lacked the charge to fly",
-        "Try faster charging, more vehicles or, where they are few, more chargers.",
+        "Charge", "vehicles to charge", "vehicles that lacked the charge to fly, or queued for chargers"
     ),
-    Cause.PAD: Words(
-        "A pad",
-        "pads",
-        "having no free pad for the takeoff, for the landing, or for a vehicle to come",
-        "Try more pads, more seats or a shorter pad separation.",
-    ),
-    Cause.AIRSPACE: Words(
-        "Airspace",
-        "airspace",
-        "sectors that other flights held",
-        "Try more seats, or corridors that share fewer sectors.",
-    ),
+    Cause.PAD: Words("A pad", "a pad", "having no free pad for the takeoff, for the landing, or for a vehicle to come"),
+    Cause.AIRSPACE: Words("Airspace", "airspace", "sectors that other flights held"),
     Cause.CLOSURE: Words(
-        "A closure",
-        "closures",
-        "closed vertiports, pads or links, and the backlog that they left",
-        "Run it without the closures to see their whole cost.",
+        "A closure", "closures to end", "closed vertiports, pads or links, and the backlog that they left"
     ),
     Cause.DELAY: Words(
         "A delay or outage",
-        "delays and outages",
+        "delays and outages to end",
         "vehicles that were there but delayed or out of service, or flights that landed elsewhere",
-        "Try spare vehicles.",
     ),
     Cause.MIN_LOAD: Words(
-        "The minimum load",
-        "the minimum load",
-        "holding flights until enough passengers had gathered",
-        "Try a lower minimum load or a shorter maximum hold.",
+        "The minimum load", "flights to fill", "holding flights until enough passengers had gathered"
     ),
     Cause.POLICY: Words(
-        "The policy",
-        "the policy",
-        "the policy giving no slot although a vehicle was ready and the way was free",
-        "Compare it with the other policies.",
+        "The policy", "the policy to give a slot", "having no slot although a vehicle was ready and the way was free"
     ),
-    Cause.STAND: Words(
-        "A stand",
-        "stands",
-        "having no free stand for the landing, or for a vehicle to come",
-        "Try more stands, more seats or a shorter turnaround.",
-    ),
+    Cause.STAND: Words("A stand", "a stand", "having no free stand for the landing, or for a vehicle to come"),
     Cause.POWER: Words(
         "Site power",
-        "site power",
+        "vehicles to charge",
         "vehicles that lacked the charge to fly while their vertiport drew all the power that it has",
-        "Try more power, more seats or chargers at more vertiports.",
     ),
     Cause.TYPE: Words(
         "A vehicle: wrong type",
-        "the mix of vehicle types",
+        "a vehicle",
         "having no vehicle with the range and the seats while those of other types stood idle",
-        "Try more vehicles of the types that can take these flights.",
     ),
 }
-PAD_TIMES_REMEDY = "Try more pads, more seats or shorter pad times."
 
 
 class CauseShare(NamedTuple):
@@ -124,11 +79,10 @@ class CauseShare(NamedTuple):
 
 @dataclass(frozen=True)
 class Limit:
-    """The report's verdict on what limited a run. `shares` holds the causes that occurred, largest first."""
+    """The report's account of a run's waiting. `shares` holds the causes that occurred, largest first."""
 
     title: str
     text: str
-    remedy: str
     shares: list[CauseShare]
     steps: float
 
@@ -139,24 +93,26 @@ def find_limit(history: History, waited: Waits) -> Limit | None:
     causes = sorted((cause for cause in Cause if totals[cause]), key=lambda cause: -totals[cause])
     if not causes:
         return None
-    minutes, main = history.system.clock.minutes, causes[0]
+    by_awaited: dict[str, float] = defaultdict(float)
+    for cause in causes:
+        by_awaited[WORDS[cause].awaited] += totals[cause]
+    awaited = sorted(by_awaited, key=lambda each: -by_awaited[each])
+    # The text begins with what the heading names.
+    main, *others = sorted(causes, key=lambda cause: WORDS[cause].awaited != awaited[0])
+    minutes = history.system.clock.minutes
     text = f"{percent(totals[main], sum(totals))} of all waiting came from {WORDS[main].source}."
     if main != Cause.NOTICE:
         text += _place(history, main, waited[:, main].tolist())
-    if causes[1:] and causes[1] != Cause.NOTICE and totals[causes[1]] >= RUNNER_UP_SHARE * sum(totals):
-        text += f" Another {percent(totals[causes[1]], sum(totals))} came from {WORDS[causes[1]].source}."
+    for cause in others:
+        if totals[cause] >= RUNNER_UP_SHARE * sum(totals):
+            text += f" Another {percent(totals[cause], sum(totals))} came from {WORDS[cause].source}."
     shares = [
         CauseShare(cause.name.lower(), WORDS[cause].label, totals[cause], minutes(totals[cause]) / len(waited))
         for cause in causes
     ]
-    remedy = PAD_TIMES_REMEDY if main == Cause.PAD and history.system.rules.pad_times else WORDS[main].remedy
-    return Limit(_title(main, totals[main] / sum(totals)), text, remedy, shares, sum(totals))
-
-
-def _title(main: Cause, share: float) -> str:
-    if share < MAIN_SHARE:
-        return f"Several limits, led by {WORDS[main].limit}"
-    return "Little held requests back" if main == Cause.NOTICE else f"Limited by {WORDS[main].limit}"
+    if 2 * by_awaited[awaited[0]] > sum(totals):
+        return Limit(f"Passengers waited mostly for {awaited[0]}", text, shares, sum(totals))
+    return Limit(f"Passengers waited for several things: most for {awaited[0]}", text, shares, sum(totals))
 
 
 def _place(history: History, cause: Cause, steps: list[float]) -> str:

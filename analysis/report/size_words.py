@@ -23,20 +23,27 @@ def design_words(summary: _Summary) -> str:
 
 
 def evidence_words(summary: _Summary) -> Iterator[str]:
-    """The share in time, and what it was measured on."""
+    """The shares in time, each with what it was measured on."""
     if (seeds := summary["seeds"]) is None:
         yield f"{share_text(summary['share_within'])} of this demand, which no seed changes"
     else:
         noun = "seed" if seeds == summary["search"]["seeds"] else "fresh seed"
         moved = f", with the times shifted by up to {by_min:g} min" if (by_min := summary["seeds_shift_min"]) else ""
         yield f"{_with_interval(summary)} on {counted(len(seeds), noun)}{moved}"
-        if summary["status"] == "met" and summary["share_low"] is not None and summary["share_low"] < summary["share"]:
-            yield "the interval reaches below the target, so the margin is thin"
     if shifted := summary["shifted"]:
         days = counted(shifted["days"], "day")
         yield f"{_with_interval(shifted)} on {days} with its times shifted by up to {shifted['by_min']:g} min"
-        if shifted["share_within"] < summary["share"]:
-            yield "so it fits this very list, and --shifted finds a design for days like it"
+
+
+def caution_words(summary: _Summary) -> str:
+    """Why a design that meets the target may miss it on another day; empty if nothing says so."""
+    if summary["status"] != "met":
+        return ""
+    if summary["shifted"] and summary["shifted"]["share_within"] < summary["share"]:
+        return "the design fits this very list of trips, and misses the target on days like it"
+    if summary["share_low"] is not None and summary["share_low"] < summary["share"]:
+        return "the interval reaches below the target, so the margin is thin"
+    return ""
 
 
 def search_words(summary: _Summary) -> str:

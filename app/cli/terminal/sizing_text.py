@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from vertisync.analysis.report.size_words import design_words, evidence_words, search_words, target_words
+from vertisync.analysis.report.size_words import caution_words, design_words, evidence_words, search_words, target_words
 from vertisync.cli.terminal.money_rows import money_rows
 from vertisync.cli.terminal.text_table import print_rows, print_table, results_row
 
@@ -37,7 +37,9 @@ def _rows(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     is_met = summary["status"] == "met"
     yield "Target", f"{target_words(summary)}: {'met' if is_met else 'not met'}"
     yield "Design" if is_met else "Closest", design_words(summary)
-    yield "In time", "; ".join(evidence_words(summary))
+    yield from zip(("In time", ""), evidence_words(summary), strict=False)
+    if caution := caution_words(summary):
+        yield "Caution", caution + "; --shifted finds one for those" * bool(summary["shifted"])
     yield from (("In the way", obstacle) for obstacle in summary["obstacles"])
     if summary["mean_wait_min"] is not None:
         yield (

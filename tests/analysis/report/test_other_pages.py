@@ -75,5 +75,5 @@ def test_a_sweep_charts_the_means_of_its_table(browser, tmp_path, hostile_file):
             for row in means:
                 line = drawn[f"{lines} = {row[lines]}"]
                 assert line["y"][line["x"].index(int(row[along]))] == float(row["mean"])
-        assert page.locator("#best").inner_text().startswith("Best setting: fleet.size = 6, fleet.seats = 2")
+        assert page.locator("#best").inner_text().startswith("Least waiting: fleet.size = 6, fleet.seats = 2")
         browsing.assert_fits_the_window(page)

@@ -16,6 +16,7 @@ from vertisync.analysis.report.waits import share_out, waits_by_cause
 from vertisync.analysis.summary import summarise
 from vertisync.core.operations import Slot
 from vertisync.scenarios.loading import load_scenario
+from vertisync.simulation import simulated_history
 
 
 def attributed(scenario, policy="fcfs"):
@@ -76,15 +77,32 @@ def test_what_a_scenario_lacks_is_named_as_its_limit(cause):
     assert main.steps > limit.steps / 2
 
 
-def test_pad_times_are_named_where_they_limit():
-    limit = find_limit(*attributed(shuttle(**LACKING["pad"], rules={"pad_takeoff_min": 1, "pad_landing_min": 3})))
-    assert (limit.shares[0].key, "pad times" in limit.remedy) == ("pad", True)
+def test_the_heading_says_what_was_waited_for_and_promises_nothing():
+    limit = find_limit(*attributed(shuttle(demand=waiting(1), rules={"notice_min": 20})))
+    assert limit.title == "Passengers waited mostly for the notice to pass"
+    assert limit.text == "100% of all waiting came from the notice that every takeoff needs."
+
+
+@pytest.mark.parametrize("policy", ["fcfs", "fcfs-rebalancing", "vertisync-rolling"])
+def test_a_lack_of_chargers_is_not_blamed_on_the_policy(policy):
+    limit = find_limit(*attributed(load_scenario(CASES / "hard" / "few-chargers.toml"), policy))
+    assert limit.title == "Passengers waited mostly for vehicles to charge"
+
+
+def test_one_idle_vehicle_in_ten_is_no_spare_fleet():
+    tables = {"demand": waiting(30), "fleet": {"start": {"A": 9, "B": 1}}}
+    scenario = shuttle(**tables, rules={"pad_separation_min": 1, "turnaround_min": 30})
+    # Nine vehicles leave and turn around; the tenth stands at B throughout.
+    slots = [Slot(number, "A", "B", 2 * number, 1) for number in range(1, 10)]
+    history = simulated_history(scenario, Scripted(*slots), last_step=60)
+    waited = waits_by_cause(history, ground.periods(history)).sum(axis=0)
+    assert (waited[Cause.POSITIONING], waited[Cause.FLEET] > 500) == (0, True)
 
 
 def test_no_limit_is_singled_out_where_several_share_the_waiting():
     limit = find_limit(*attributed(hostile_scenario()))
     assert limit.shares[0].steps < limit.steps / 3
-    assert limit.title.startswith("Several limits")
+    assert limit.title.startswith("Passengers waited for several things")
 
 
 def test_a_slot_given_late_for_no_reason_is_the_policys_doing_even_with_one_pad():

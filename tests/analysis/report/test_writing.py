@@ -76,7 +76,7 @@ def test_a_setting_that_leaves_people_behind_is_not_the_best_and_failed_runs_are
         tmp_path, [f"{size},fcfs,{name},1,{mean},," for size in measured for name, mean in measured[size].items()]
     )
     page = text_of(tmp_path)
-    assert "Best setting: fleet.size = 2," in page
+    assert "Least waiting: fleet.size = 2," in page
     assert "fleet.size = 3, policy = fcfs, seed 0: &lt;b&gt;no memory" in page
 
 

@@ -6,13 +6,13 @@ import sys
 import pytest
 
 from tests.scenarios.samples import refusal, workbook
-from tests.support import CASES, ROOT, simulate_into, vertisync
+from tests.support import ROOT, simulate_into, vertisync
 from vertisync.analysis.summary import summarise
 from vertisync.api.build import build
 from vertisync.scenarios.loading import load_scenario
 
 CITY = ROOT / "examples" / "city"
-SHUTTLE = CASES / "shuttle"
+SHUTTLE = ROOT / "examples" / "shuttle"
 GROUND = "id,lat,lon,stands,power_kw\nA,47,8,2,600\nB,47.1,8,4,1200\nC,47,8.2,,\n"
 SHARED = ROOT.parent / "shared"
 PORTS = "id,name,lat,lon\n007,Zürich,47.378,8.54\n=B,Kloten,47.45,8.56\nC_1,Uster,47.35,8.72\n"

@@ -55,7 +55,8 @@ def pose(scenario: Scenario, policy: PolicyChoice, target: Target, vary: Ranges,
     subject = Subject.of(scenario, policy)
     if shifted and not can_shift(scenario):
         raise InputError(
-            f"found {option('shifted')} with no times to shift; expected a demand.file, and steps of at most {SHIFT_MIN} min"
+            f"found {option('shifted')} with no times to shift; "
+            f"expected a demand.file, and steps of at most {SHIFT_MIN} min"
         )
     variety = "seeds" if shifted else variety_of(scenario)
     days = [Day(seed, shifted) for seed in (common if variety == "seeds" else common[:1])]

@@ -100,7 +100,7 @@ class Study:
         verdict, days = self._judge.closest(), self._question.days
         if verdict.trial.fault:
             raise InputError(f"no design within the ranges is possible: {verdict.trial.fault}")
-        trial = verdict.trial if verdict.trial.mean("requests") else self._whole(verdict, days)
+        trial = verdict.trial if verdict.trial.is_whole else self._whole(verdict, days)
         return Answer(verdict, self._question.subject.changed(trial.settings), trial, days, None, is_met=False)
 
     def _with_obstacles(self, closest: Answer) -> Answer:

@@ -35,6 +35,10 @@ class Trial:
     meets_target: bool = False
 
     @property
+    def is_whole(self) -> bool:
+        return len(self.runs) == len(self.requests) and not any(run.was_stopped for run in self.runs)
+
+    @property
     def share(self) -> float | None:
         """Of the requests on the days that were run, those that left in time. None if a run stopped too soon."""
         in_time, requests = [run.in_time for run in self.runs], sum(self.requests[: len(self.runs)])
@@ -77,10 +81,13 @@ class Trials:
         return len(self._used)
 
     def race(self, many: Sequence[Settings], days: Sequence[Day], *, in_haste: bool) -> list[Trial]:
-        """Settings that are hopeless on the first day see no other. `in_haste`, runs may stop with no share."""
+        """Settings that are hopeless on the first day see no other.
+
+        `in_haste`, a hopeless run is stopped at once, and else only when it has run for twice the scenario's duration.
+        """
         trials = [Trial(settings, [self._requests(day) for day in days]) for settings in many]
         wait_steps, requests = self._target.wait_steps(self._clock), sum(map(self._requests, days))
-        from_step = 0 if in_haste else self._clock.duration_steps + wait_steps + 1
+        from_step = 0 if in_haste else 2 * self._clock.duration_steps + wait_steps
 
         def patience(day: Day) -> Patience:
             # With more than the first of these, the other days cannot make up for it.
@@ -91,7 +98,8 @@ class Trials:
             return Patience(wait_steps, int(max(lates)), from_step)
 
         self._add_runs(trials, [(day, patience(day)) for day in days[:1]])
-        hopeful = [trial for trial in trials if trial.runs and not trial.runs[0].was_stopped]
+        least_in_time = self._requests(days[0]) - patience(days[0]).most_late
+        hopeful = [trial for trial in trials if trial.runs and (trial.runs[0].in_time or 0) >= least_in_time]
         self._add_runs(hopeful, [(day, patience(day)) for day in days[1:]])
         return trials
 
@@ -110,8 +118,7 @@ class Trials:
                 else:
                     trial.runs.append(outcome)
             in_time = sum(run.in_time or 0 for run in trial.runs)
-            is_whole = len(trial.runs) == len(trial.requests) and not any(run.was_stopped for run in trial.runs)
-            trial.meets_target = is_whole and in_time >= self._target.needed(sum(trial.requests))
+            trial.meets_target = trial.is_whole and in_time >= self._target.needed(sum(trial.requests))
 
     def _outcomes(self, orders: Sequence[_Order]) -> list[Measurement | str]:
         keys = [json.dumps(order) for order in orders]

@@ -1,4 +1,4 @@
-"""Sweeps on a real Dask scheduler and workers, over loopback."""
+"""Studies on a real Dask scheduler and workers, over loopback."""
 
 import json
 import os
@@ -11,8 +11,10 @@ from contextlib import ExitStack
 import pytest
 
 from tests.app.processes import SHORT, eventually, finished, started
+from tests.app.studies.planning.towns import town
 from tests.app.studies.sweep.faulty import started_runs
 from tests.support import CASES, ROOT, vertisync
+from vertisync import size
 
 pytestmark = pytest.mark.slow
 
@@ -67,6 +69,12 @@ def test_a_killed_worker_changes_nothing(cluster, tmp_path):
     assert len(started_runs(tmp_path)) > 6
     for name in ("results.csv", "means.csv"):
         assert (tmp_path / "cluster" / name).read_bytes() == (tmp_path / "local" / name).read_bytes()
+
+
+def test_a_search_on_a_cluster_gives_the_local_answer(cluster, tmp_path):
+    question = {"wait_min": 6, "vary": {"fleet": (3, 7)}, "policy": "fcfs", "seeds": 2}
+    local = size(town(), **question, workers=1, out=tmp_path / "local")
+    assert size(town(), **question, scheduler=cluster[0], out=tmp_path / "cluster").summary == local.summary
 
 
 @pytest.mark.thorough

@@ -9,7 +9,7 @@ import shapely
 from tests.cities import all_pairs, city, city_with_zones, line, rectangle, vertiports_at, zone
 from tests.exported_tracks import Export
 from tests.separation import assert_safe
-from tests.support import CASES, simulate_into
+from tests.support import ROOT, simulate_into
 from vertisync import build
 from vertisync.analysis.export.geojson import geojson_text
 from vertisync.api.export import export_geojson
@@ -17,7 +17,7 @@ from vertisync.core.errors import InputError
 from vertisync.scenarios.build.corridors.layout import lay_out
 from vertisync.scenarios.schema import AvoidTable
 
-SHUTTLE = CASES / "shuttle"
+SHUTTLE = ROOT / "examples" / "shuttle"
 TWO = vertiports_at([(-8_000, 0), (8_000, 0)])
 THERE, BACK = ("V0", "V1"), ("V1", "V0")
 WALL = rectangle(-500, -6_000, 500, 7_000)
