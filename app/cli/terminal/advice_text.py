@@ -86,7 +86,7 @@ def _notes(advice: _Data) -> Iterator[tuple[str, str]]:
         days = f"the list of trips and {counted(shifted, 'day')} with its times shifted by up to {SHIFT_MIN} min"
     else:
         days = f"{seeds:,} seeds" if seeds > 1 else ""
-    yield "Noise", f"the 95% interval of the saving, over {days}, reaches 0" if days else "not known from one run"
+    yield "Noise", f"marks a saving whose 95% interval, over {days}, reaches 0" if days else "not known from one run"
     if any(_lost(each) for each in (advice["baseline"], *advice["changes"])):
         yield "Assumed", f"in the savings, whoever never flew counts as waiting at least {advice['lost_min']} min"
     yield from (("Assumed", note) for note in advice.get("cost_notes", ()))

@@ -123,4 +123,5 @@ class Study:
         if prices and (cost := trial.mean("cost")) is not None:
             found += f", {money(cost, prices.currency)}"
         found = "impossible" if trial.fault else found + ", meets the target" * verdict.passes
+        found += ", but misses it on fresh seeds" * verdict.refuted
         self._say(f"{next(self._numbers):>3}. {self._space.describe(verdict.design)}: {found}")
