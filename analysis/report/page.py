@@ -30,6 +30,7 @@ def render(template_name: str, script_name: str, data: Mapping[str, Any], charts
         style=(HERE / "style.css").read_text(encoding="utf-8"),
         script="\n".join(_modules(script_name, set())),
         data=pack(msgspec.json.encode(data)),
+        backdrop=data.get("backdrop"),
         plotly=start_packing_plotly().result() if charts else None,
         **context,
     )
