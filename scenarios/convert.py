@@ -16,6 +16,7 @@ from vertisync.scenarios.disturbances import to_closures, to_delays
 from vertisync.scenarios.faults import gathered, located, refuse
 from vertisync.scenarios.fleet import to_fleet, with_size_spread
 from vertisync.scenarios.keys import join_key
+from vertisync.scenarios.map.checks import map_faults
 from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.scenario import Scenario
 from vertisync.scenarios.schema import RulesTable, ScenarioFile
@@ -58,7 +59,7 @@ def to_scenario(document: ScenarioFile, folder: Path | None = Path()) -> Scenari
 
 
 def _system(document: ScenarioFile, timeline: Timeline) -> System:
-    faults = list(_value_faults(document))
+    faults = [*_value_faults(document), *map_faults(document.map)]
     with gathered(faults):
         rules = _rules(document)
     with gathered(faults):

@@ -78,12 +78,29 @@ def scenario_from_data(
 ) -> Scenario:
     """Check the contents of a scenario file. Paths in it are relative to `folder`."""
     document, notes = to_document(data, overrides or {})
-    file = document.demand.file
-    # A path typed on the command line may well be meant from the current folder.
-    if file and "demand.file" in (overrides or {}) and not os.path.lexists(folder / file):
-        folder = Path() if os.path.lexists(file.partition("#")[0]) else folder
-    scenario = to_scenario(document, folder)
+    typed = set(overrides or ())
+    scenario = to_scenario(document, _folder_of(document.demand.file, folder, "demand.file" in typed))
+    if file := document.map.background:
+        scenario = _with_background(scenario, _folder_of(file, folder, bool({"map", "map.background"} & typed)))
     return replace(scenario, notes=(*notes, *scenario.notes))
+
+
+def _folder_of(file: str | None, folder: Path, is_override: bool) -> Path:
+    """A path typed on the command line may well be meant from the current folder."""
+    if file and is_override and not os.path.lexists(folder / file) and os.path.lexists(file.partition("#")[0]):
+        return Path()
+    return folder
+
+
+def _with_background(scenario: Scenario, folder: Path) -> Scenario:
+    # Shapely is slow to import.
+    from vertisync.scenarios.map.background import with_background_read
+    from vertisync.scenarios.tables.crs import Crs
+
+    document = scenario.document
+    with located("map.background"):
+        table, notes = with_background_read(document.map, document.vertiports, folder, Crs.of_user(document.demand.crs))
+    return replace(scenario, document=structs.replace(document, map=table), notes=(*scenario.notes, *notes))
 
 
 def to_document(data: Mapping[str, Any], overrides: Mapping[str, object]) -> tuple[ScenarioFile, list[str]]:

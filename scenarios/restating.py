@@ -97,6 +97,7 @@ def _contents(scenario: Scenario) -> dict[str, Any]:
         "wind": asdict(system.wind),
         "separation": asdict(system.separation),
         "policy": system.policy_options,
+        "map": msgspec.to_builtins(scenario.document.map),
     }
 
 

@@ -24,6 +24,7 @@ from vertisync.core.system import Option
 FORMAT = 1
 
 DateOrder: TypeAlias = Literal["day-first", "month-first"]
+ShapeKind: TypeAlias = Literal["areas", "lines", "points"]
 Seed: TypeAlias = Annotated[int, Meta(ge=0, le=10**15)]
 
 
@@ -215,6 +216,28 @@ class AvoidTable(SchemaTable, frozen=True, kw_only=True):
     rings: tuple[Annotated[tuple[tuple[Latitude, Longitude], ...], Meta(min_length=3)], ...]
 
 
+class ShapeTable(SchemaTable, frozen=True, kw_only=True):
+    """An entry of `map.shapes`: the areas, lines or points that share a name and a colour."""
+
+    kind: ShapeKind
+    name: str = ""
+    colour: str = ""
+    # Encoded polylines. An area's outline runs anticlockwise, and a hole's clockwise.
+    paths: tuple[str, ...]
+
+
+class MapTable(SchemaTable, frozen=True, kw_only=True):
+    """The `[map]` table. It changes no run."""
+
+    # A file. A loaded scenario has its `shapes` instead.
+    background: str | None = None
+    credit: str = ""
+    # The address of a street map's tiles. None is OpenStreetMap's, and "" is no street map.
+    tiles: str | None = None
+    tiles_credit: str = ""
+    shapes: tuple[ShapeTable, ...] = ()
+
+
 class CostsTable(SchemaTable, frozen=True, kw_only=True):
     """The `[costs]` table."""
 
@@ -251,3 +274,4 @@ class ScenarioFile(SchemaTable, frozen=True, kw_only=True):
     separation: SeparationTable = SeparationTable()
     costs: CostsTable | None = None
     policy: dict[str, Option] = field(default_factory=dict)
+    map: MapTable = MapTable()

@@ -9,6 +9,7 @@ import numpy as np
 from vertisync.analysis.ground_use import GroundUse
 from vertisync.analysis.history import History
 from vertisync.analysis.logs import FlightLog
+from vertisync.analysis.report.backdrop import Backdrop
 from vertisync.analysis.report.ground import Period, activities
 from vertisync.analysis.report.limits import WORDS
 from vertisync.analysis.report.scene import Scene, on_the_map
@@ -22,6 +23,7 @@ def day_data(history: History, periods: Sequence[Period], waited: Waits) -> dict
     scene, ground = Scene(history.system), GroundUse.of(history)
     return {
         "system": scene.describe(),
+        "backdrop": Backdrop.of(history.source.scenario_toml).describe(),
         "lastStep": max(history.last_step, 0),
         "causes": cause_labels(),
         "requests": request_table(history, waited),

@@ -59,10 +59,11 @@ def _history(folder: Path, has_schedule: bool) -> History:
     """The plan as if flown. Without a schedule, that is step 0 with everybody waiting."""
     # Runs have no need of it, and it is slow to import.
     from vertisync.scenarios.loading import load_scenario
+    from vertisync.scenarios.saving import scenario_texts
 
     scenario = load_scenario(folder / "scenario.toml")
     system = scenario.system
-    history = History(Source("", scenario.seed), Setup(system))
+    history = History(Source(scenario_texts(scenario)[0], scenario.seed), Setup(system))
     history.last_step, history.closures = 0, list(scenario.closures)
     for vehicle, stay in first_stays(system).items():
         history.states[vehicle].append((0, VehicleState(vehicle, "parked", stay)))

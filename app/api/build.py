@@ -40,6 +40,7 @@ def build(
     aircraft: Mapping[str, float] | None = None,
     avoid: str | Path | None = None,
     via: str | Path | None = None,
+    background: str | Path | None = None,
     overwrite: bool = False,
     progress: bool = False,
 ) -> Scenario:
@@ -49,11 +50,14 @@ def build(
     `demand.skip_bad_rows`. `pads` is for vertiports whose row gives none. `aircraft` may hold `cruise_mps`,
     `climb_mps`, `cruise_kw` and `climb_kw`. The scenario that is returned has `notes` on what was skipped or assumed.
 
-    `avoid` is a file of polygons that routes go round, and `via` one of lines that they follow.
+    `avoid` is a file of polygons that routes go round, and `via` one of lines that they follow. The shapes in
+    `background` are copied into the scenario, for its reports to draw behind the map.
     """
     tables = _table(vertiports, "vertiports"), None if requests is None else _table(requests, "requests")
     shapes = _file(avoid, "avoid"), _file(via, "via")
-    out, sources = Path(out), [table for table in (*tables, *shapes) if isinstance(table, Path)]
+    if background := _file(background, "background"):
+        overrides = {**(overrides or {}), "map.background": os.fspath(background)}
+    out, sources = Path(out), [table for table in (*tables, *shapes, background) if isinstance(table, Path)]
     if pads is not None and not 1 <= pads <= MAX_PADS:
         raise InputError(f"{option('pads')} is {pads}; expected 1 to {MAX_PADS:,}")
     if not 0.01 <= matrix_hours <= 8784:

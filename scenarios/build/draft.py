@@ -22,16 +22,18 @@ from vertisync.scenarios.build.demand import DraftDemand, draft_demand, given_ti
 from vertisync.scenarios.build.routes import choose_pairs, shortcuts
 from vertisync.scenarios.convert import to_scenario
 from vertisync.scenarios.demand import Demand, RowFields
-from vertisync.scenarios.faults import located
+from vertisync.scenarios.faults import located, refuse
 from vertisync.scenarios.files import from_system
 from vertisync.scenarios.fleet import spread, stands_of
 from vertisync.scenarios.keys import split_key
 from vertisync.scenarios.loading import to_document
+from vertisync.scenarios.map.background import with_background_read
+from vertisync.scenarios.map.checks import map_faults
 from vertisync.scenarios.overrides import overridden
 from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.saving import DEMAND_FILE, READING_KEYS
 from vertisync.scenarios.scenario import Scenario
-from vertisync.scenarios.schema import FORMAT, DemandTable, ScenarioFile, SeparationTable, VertiportTable
+from vertisync.scenarios.schema import FORMAT, DemandTable, MapTable, ScenarioFile, SeparationTable, VertiportTable
 from vertisync.scenarios.stated_demand import check_reach, check_size
 from vertisync.scenarios.tables.crs import Crs
 from vertisync.scenarios.tables.demand_roles import read_demand_table
@@ -112,6 +114,7 @@ def draft(
         if len(sites.vertiports) < 2:
             raise InputError(f"holds {len(sites.vertiports)} usable vertiports; expected at least 2")
     ports = _vertiport_tables(sites, overrides)
+    map_table, map_notes = _map_table(overrides, ports, sites.crs)
     places = Places((VertiportSite(**structs.asdict(port)) for port in ports), sites.crs)
     if requests is not None:
         with located(_label(requests, "requests")):
@@ -144,7 +147,7 @@ def draft(
             range_kwh=most_kwh,
             on_route=airways.on_route,
         )
-    notes += [*skipped, *airways.notes(zones, layout)]
+    notes += [*skipped, *airways.notes(zones, layout), *map_notes]
     data = {
         "format": FORMAT,
         "name": name,
@@ -156,13 +159,26 @@ def draft(
         "time": demand.time_table(time),
         "rules": default_rules(timeline, demand.has_parties, bool(_below(overrides, ("rules", "pad_separation_min")))),
         "demand": {"rates": demand.rates} if demand.listed is None else {"file": DEMAND_FILE},
+        "map": msgspec.to_builtins(map_table),
     }
-    rest = {key: value for key, value in overrides.items() if key not in _below(overrides, *reading_keys, ("time",))}
+    applied = _below(overrides, *reading_keys, ("time",), ("map",))
+    rest = {key: value for key, value in overrides.items() if key not in applied}
     route_kwh = max(route.energy_kwh for route in layout.routes)
     types = _keys_of_types(rest)
     rest |= {key: with_default_vehicles(rest[key], route_kwh) for key in types}
     data["fleet"] = {} if types else default_vehicle(route_kwh)
     return Draft(data, rest, demand.listed or [], notes, readings)
+
+
+def _map_table(
+    overrides: Mapping[str, object], ports: tuple[VertiportTable, ...], crs: Crs | None
+) -> tuple[MapTable, list[str]]:
+    """With the shapes of its background, and notes. It is read early, since laying the routes may take long."""
+    # A local plane lies nowhere on the earth, so no street map fits it.
+    defaults = {"map": {"tiles": ""}} if crs and crs.definition is None else {}
+    table = parse_as(overridden(defaults, _below(overrides, ("map",))).get("map", {}), MapTable, "map")
+    refuse(map_faults(table))
+    return with_background_read(table, ports, Path(), crs) if table.background else (table, [])
 
 
 def _keys_of_types(overrides: Mapping[str, object]) -> list[str]:

@@ -19,6 +19,7 @@ def build(
     ] = None,
     avoid: Annotated[Path | None, typer.Option(metavar="FILE", help="Polygons that routes go round.")] = None,
     via: Annotated[Path | None, typer.Option(metavar="FILE", help="Lines that routes follow, such as rivers.")] = None,
+    background: Annotated[Path | None, typer.Option(metavar="FILE", help="Shapes to draw behind the map.")] = None,
     fleet: Annotated[
         int | None, typer.Option(metavar="N", help="Vehicles; by default enough, if the stands allow.")
     ] = None,
@@ -82,6 +83,7 @@ def build(
         aircraft={name: value for name, value in figures.items() if value is not None},
         avoid=avoid,
         via=via,
+        background=background,
         overwrite=overwrite,
         progress=True,
     )

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from vertisync.core.errors import InputError
+from vertisync.core.limits import MAX_TABLE_BYTES
 from vertisync.scenarios.faults import located, reading_option
 from vertisync.scenarios.files import to_utf8
 from vertisync.scenarios.schema import DemandTable
@@ -36,14 +37,17 @@ def open_grids(path: Path, reading: DemandTable, expected: Collection[str] | Non
     return [replace(grid, notes=(*grid.notes, *(f"passed over {fault}" for fault in faults))) for grid in grids]
 
 
-def read_features(path: Path, crs: Crs | None = None) -> "list[Feature]":
+def read_features(path: Path, crs: Crs | None = None, most_bytes: int = MAX_TABLE_BYTES) -> "list[Feature]":
     """The shapes of a GeoJSON, KML, shapefile or GeoPackage, in longitude and latitude, with their properties as text.
 
     They are those of all its layers, unless the path ends in `#` and a layer. `crs` is for a file that names no
-    coordinate system and is not in degrees.
+    coordinate system and is not in degrees. A file of more than `most_bytes`, unpacked, is refused unparsed.
     """
     with located(str(path)):
-        layers = [layer for content in read_contents(path) for layer in _layers(content)]
+        contents = read_contents(path)
+        if sum(len(content.data) for content in contents) > most_bytes:
+            raise InputError(f"is larger than the limit of {most_bytes // 1_000_000} MB; cut it down to the city")
+        layers = [layer for content in contents for layer in _layers(content)]
         if not layers:
             raise InputError("holds no shapes; expected GeoJSON, KML, a shapefile or a GeoPackage")
         return [feature for layer in layers for feature in layer.in_degrees(crs)]

@@ -1,0 +1,1 @@
+"""The `[map]` table: what a report draws behind the network."""
