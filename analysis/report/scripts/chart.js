@@ -1,4 +1,5 @@
 // What all charts share: their frame, their look, and the time axis.
+import { saveChart } from "./chart_export.js";
 import { byId, choice, colour, el } from "./dom.js";
 import { shortened, textWidth } from "./labels.js";
 import { most, range } from "./numbers.js";
@@ -8,7 +9,7 @@ import { loadPlotly } from "./unpack.js";
 const TICK_SECONDS = [30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400];
 const ROWS_PER_PAGE = 64;
 const MARGIN = { l: 56, r: 16, t: 10, b: 44 };
-const CONFIG = { displaylogo: false, responsive: true, showTips: false, typesetMath: false, modeBarButtons: [["toImage"]], doubleClick: "reset" };
+const CONFIG = { displayModeBar: false, responsive: true, showTips: false, typesetMath: false, doubleClick: "reset" };
 const RESIZE_REST_MS = 250;
 
 // Plotly reads some HTML and `%{...}` in its texts. Every name from a scenario must pass through this.
@@ -45,8 +46,14 @@ export class Chart {
     this.plot = el("div", { id: `chart-${id}`, role: "img", "aria-label": title, style: "height: 260px" });
     this.controls = el("div", { class: "controls" });
     this.key = el("div", { class: "key" });
-    const caption = el("figcaption", {}, el("h2", {}, title), this.controls, note && el("p", { class: "note" }, note));
-    byId("charts").append(el("figure", { class: `card chart${wide ? " wide" : ""}` }, caption, this.key, this.plot));
+    const saver = (format) => {
+      const about = { type: "button", title: `Save this chart as ${format}`, "aria-label": `Save as ${format}: ${title}` };
+      return el("button", { ...about, onclick: () => this.drawn && saveChart(frame, this.plot, format.toLowerCase()) }, format);
+    };
+    const save = el("div", { class: "save" }, ["PNG", "SVG"].map(saver));
+    const caption = el("figcaption", {}, el("h2", {}, title), this.controls, save, note && el("p", { class: "note" }, note));
+    const frame = el("figure", { class: `card chart${wide ? " wide" : ""}` }, caption, this.key, this.plot);
+    byId("charts").append(frame);
     allCharts.push(this);
   }
 

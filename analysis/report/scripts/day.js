@@ -30,8 +30,8 @@ function joinedUp(spans, lastStep) {
 // A recorded run or a plan. Each vehicle's `spans` follow one another without gaps, flights included.
 export class Day {
   constructor(data) {
-    const { system, lastStep, causes, closures, ground } = data;
-    Object.assign(this, { system, lastStep, causes, closures, ground, clock: new Clock(system.clock, lastStep) });
+    const { system, backdrop, lastStep, causes, closures, ground } = data;
+    Object.assign(this, { system, backdrop, lastStep, causes, closures, ground, clock: new Clock(system.clock, lastStep) });
     for (const name of ["requests", "flights", "refusals", "cycles", "decisions", "losses"]) this[name] = rows(data[name]);
     this.throttled = new Map(rows(data.throttled).map(({ vehicle, start, kwh }) => [`${vehicle} ${start}`, kwh]));
     this.requestsAt = grouped(system.vertiports.length, this.requests, ({ route }) => system.routes[route].origin);

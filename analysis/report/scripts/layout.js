@@ -1,5 +1,5 @@
 // Where things lie on the plane, before zooming. Units are kilometres, or steps of flight in a schematic.
-import { mean, most, range, sum } from "./numbers.js";
+import { clamp, mean, most, range, sum } from "./numbers.js";
 
 const KM_PER_DEGREE = 111.2;
 const SCHEMATIC_BEND = 0.09;
@@ -15,15 +15,19 @@ export function layOut({ vertiports, routes }) {
     const paths = routes.map((route) => arc(places[route.origin], places[route.destination], bend(route)));
     return { places, paths, project: null };
   }
-  const [lat0, lon0] = [mean(vertiports.map((port) => port.lat)), vertiports[0].lon];
+  const [lat0, lon0] = [clamp(mean(vertiports.map((port) => port.lat)), -89.99, 89.99), vertiports[0].lon];
   const eastKm = KM_PER_DEGREE * Math.cos((lat0 * Math.PI) / 180);
-  const project = ([lat, lon]) => [(((lon - lon0 + 540) % 360) - 180) * eastKm, (lat0 - lat) * KM_PER_DEGREE];
+  const project = ([lat, lon]) => [(((lon - lon0 + 540) % 360) - 180) * eastKm, (mercator(lat0) - mercator(lat)) * eastKm];
+  const world = { corner: [(-180 - lon0) * eastKm, (mercator(lat0) - 180) * eastKm], side: 360 * eastKm };
   const places = vertiports.map((port) => project([port.lat, port.lon]));
   const paths = routes.map(({ track, origin, destination, steps }) =>
     track.length === steps + 1 ? track.map(project) : arc(places[origin], places[destination], 0),
   );
-  return { places, paths, project };
+  return { places, paths, project, world };
 }
+
+// The projection of street maps' tiles: how far north a latitude is drawn, in degrees of longitude.
+const mercator = (lat) => (Math.asinh(Math.tan((clamp(lat, -89.99, 89.99) * Math.PI) / 180)) * 180) / Math.PI;
 
 // Bent to the right, so that the two directions between a pair lie apart.
 function arc([x0, y0], [x1, y1], bend) {

@@ -1,13 +1,17 @@
 import { ACTIVITIES, dress } from "./activities.js";
+import { Backdrop } from "./backdrop.js";
+import { Corridors } from "./corridors.js";
 import { el, setAttributes, svg } from "./dom.js";
-import { placeLabels, shortened } from "./labels.js";
 import { layOut } from "./layout.js";
-import { inForce, routeName, stretches } from "./network.js";
-import { ascending, clamp, counted, grouped, interpolate, least, most, range } from "./numbers.js";
+import { MapLabels } from "./map_labels.js";
+import { inForce, stretches } from "./network.js";
+import { ascending, clamp, counted, grouped, interpolate, least, range, sum } from "./numbers.js";
 import { PARKING_PX, parkingSpots, VERTIPORT_PX } from "./parking.js";
+import { StreetMap } from "./streets.js";
 import { Viewport } from "./viewport.js";
 
 const LANE_PX = 3.5;
+const FEW_VERTIPORTS = 15;
 const ACTIVITY_ORDER = Object.keys(ACTIVITIES);
 
 const polyline = (points) => `M${points.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`).join("L")}`;
@@ -15,20 +19,17 @@ const polyline = (points) => `M${points.map(([x, y]) => `${x.toFixed(1)} ${y.toF
 // Draws frames: `{step, queues, closures, vehicles}`. A vehicle has an `activity`, and either a `vertiport` or a
 // `route` with the `progress` in steps along it. `track` holds `[progress, lat, lon]` from a flight simulator.
 export class NetworkMap {
-  // `traffic` is the number of flights on each route, which sets the width of its corridor.
-  constructor(container, system, onPick, traffic = []) {
-    Object.assign(this, { system, layout: layOut(system), frame: null, picked: {}, traffic });
+  // `traffic` is the number of flights on each route.
+  constructor(container, system, backdrop, onPick, traffic) {
+    Object.assign(this, { container, system, layout: layOut(system), frame: null, picked: {} });
+    container.closest(".stage").classList.toggle("crowded", system.vertiports.length > FEW_VERTIPORTS);
     const pick = (what) => (event) => (event.stopPropagation(), onPick(what));
-    this.corridors = system.routes.map((_, index) => {
-      const flights = traffic.length ? `: ${counted(traffic[index], "flight")}` : "";
-      return svg("path", { class: "corridor" }, svg("title", {}, routeName(system, index) + flights));
-    });
+    this.corridors = new Corridors(system, (route) => this.outline(route), () => this.drawNetwork());
+    this.corridors.count(traffic);
+    this.addBackdrop(backdrop);
     this.halos = system.vertiports.map(() => svg("circle", { class: "halo" }));
-    this.vertiports = system.vertiports.map(({ name, pads }, vertiport) => {
-      const parts = [svg("circle"), svg("text"), svg("title", {}, `${name}, ${counted(pads, "pad")}`)];
-      return svg("g", { class: "vertiport", onclick: pick({ vertiport }) }, parts);
-    });
-    this.labels = system.vertiports.map(({ name }) => svg("text", { class: "place", "text-anchor": "middle" }, shortened(name)));
+    this.vertiports = system.vertiports.map((_, vertiport) => this.vertiportMark(vertiport, pick({ vertiport })));
+    this.labels = new MapLabels(system.vertiports.map(({ name }) => name), this.backdrop?.landmarks ?? []);
     this.vehicles = range(system.vehicles).map((index) => {
       const vehicle = index + 1;
       const attributes = { class: "vehicle", "data-vehicle": vehicle, onclick: pick({ vehicle }) };
@@ -36,16 +37,58 @@ export class NetworkMap {
     });
     [this.barred, this.trail] = ["barred", "trail"].map((name) => svg("path", { class: name }));
     this.ring = svg("circle", { class: "ring" });
-    // The corridors lie in a layer of their own, so that they are not painted again whenever a vehicle moves.
-    const still = svg("svg", { "stroke-opacity": clamp(5 / Math.sqrt(system.routes.length), 0.14, 0.65) }, this.corridors);
-    const moving = [this.halos, this.barred, this.trail, this.vehicles, this.vertiports, this.labels, this.ring];
-    const about = { class: "surface", role: "img", "aria-label": "Map of vertiports, corridors and vehicles", onclick: pick({}) };
-    const surface = el("div", about, still, svg("svg", { class: "moving" }, moving.flat()));
-    this.scale = el("div", { class: this.layout.project ? "scale ruler" : "scale" }, "Schematic, spaced by flight time");
-    container.append(surface, this.scale);
+    const { landmarkLayer, leaders, texts } = this.labels;
+    const moving = [landmarkLayer, this.halos, this.barred, this.trail, this.vehicles, leaders, this.vertiports, texts, this.ring];
+    // What stands still lies in layers of its own, so that it is not painted again whenever a vehicle moves.
+    const layers = [this.streets?.layer, this.backdrop?.layer, this.corridors.layer, svg("svg", { class: "moving" }, moving.flat())];
+    const about = { class: "surface", role: "group", "aria-label": "Map of vertiports, corridors and vehicles", onclick: pick({}) };
+    const surface = el("div", about, layers);
+    container.append(surface);
+    this.addMargins(backdrop);
     const points = [...this.layout.places, ...this.layout.paths.flat()];
     this.viewport = new Viewport(container, surface, points, () => this.drawNetwork());
     this.viewport.update();
+  }
+
+  // A schematic lies nowhere, so it has none.
+  addBackdrop(backdrop) {
+    const { project, world } = this.layout;
+    if (!project) return;
+    this.backdrop = new Backdrop(backdrop, project);
+    const onToggle = (isOn) => (this.container.classList.toggle("on-streets", isOn), this.drawNetwork());
+    if (backdrop.tiles) this.streets = new StreetMap(backdrop.tiles, world, onToggle);
+  }
+
+  // The scale, the credits and the notices on the map, and its key and buttons below it.
+  addMargins({ credit, zones }) {
+    const { backdrop, corridors, streets } = this;
+    this.scale = el("div", { class: backdrop ? "scale ruler" : "scale" }, "Schematic, spaced by flight time");
+    this.readout = el("p", { class: "readout", hidden: "" });
+    const credits = el("p", { class: "credits" }, backdrop && credit && el("span", {}, credit), streets?.credit);
+    this.container.append(this.scale, credits, el("div", { class: "notices" }, streets?.notice, this.readout));
+    const entry = (mark, text) => el("p", {}, svg("svg", { viewBox: "0 0 18 12" }, svg("path", mark)), text);
+    const entries = [
+      entry({ d: "M0 5.5L18 3V9L0 6.5Z", fill: "var(--corridor)" }, corridors.caption),
+      backdrop && zones.length > 0 && entry({ class: "zone", d: "M1 1H17V11H1Z" }, "Avoided zone"),
+    ];
+    this.container.after(el("div", { class: "map-key" }, entries, el("div", {}, corridors.button, streets?.button)));
+  }
+
+  vertiportMark(vertiport, pick) {
+    const point = (hovered) => () => ((this.hovered = hovered), this.frame && this.draw(this.frame));
+    const onkeydown = (event) => ["Enter", " "].includes(event.key) && (event.preventDefault(), pick(event));
+    const about = { class: "vertiport", role: "button", tabindex: 0, "aria-label": this.system.vertiports[vertiport].name };
+    const mark = svg("g", { ...about, onclick: pick, onkeydown }, svg("circle", { r: VERTIPORT_PX }), svg("text"));
+    setAttributes(mark, { onpointerenter: point(vertiport), onpointerleave: point(undefined), onblur: point(undefined) });
+    // A click leaves the focus behind, which should not go on pointing.
+    mark.addEventListener("focus", () => mark.matches(":focus-visible") && point(vertiport)());
+    return mark;
+  }
+
+  // For a run that is still going on.
+  setTraffic(traffic) {
+    this.corridors.count(traffic);
+    this.drawCorridors();
   }
 
   drawNetwork() {
@@ -56,46 +99,64 @@ export class NetworkMap {
     );
     this.size = clamp(typicalGap(this.places) / 60, 0.5, 1);
     this.parking = [];
-    const busiest = most(this.traffic);
-    this.corridors.forEach((corridor, index) => {
-      const width = busiest ? 1 + 4.5 * (this.traffic[index] / busiest) : 2.5;
-      setAttributes(corridor, { d: this.outline(index), "stroke-width": width * this.size });
-    });
-    const rings = this.size < 0.7 ? 1 : clamp(Math.ceil(this.system.vehicles / this.places.length / 10), 1, 3);
-    const clearance = this.size * (VERTIPORT_PX + rings * PARKING_PX + 4);
-    const middles = placeLabels(this.places, this.bearings(), this.labels.map((label) => label.textContent), clearance, this.viewport);
     this.places.forEach(([x, y], index) => {
       setAttributes(this.halos[index], { cx: x, cy: y });
       this.vertiports[index].setAttribute("transform", `translate(${x} ${y}) scale(${this.size})`);
-      this.vertiports[index].firstChild.setAttribute("r", VERTIPORT_PX);
-      const [labelX, labelY] = middles[index] ?? [0, 0];
-      setAttributes(this.labels[index], { x: labelX, y: labelY + 4, visibility: middles[index] ? "visible" : "hidden" });
     });
+    this.backdrop?.follow(this.viewport);
+    this.streets?.follow(this.viewport);
     if (this.layout.project) this.drawRuler();
+    this.drawCorridors();
+    this.drawLabels();
     if (this.frame) this.draw(this.frame);
   }
 
-  bearings() {
-    const bearings = this.places.map(() => []);
+  drawCorridors() {
+    const { corridors, singled, system } = this;
+    corridors.draw(this.size, singled);
+    this.labels.texts.forEach((text, index) => text.classList.toggle("singled", index === singled));
+    this.readout.hidden = singled === undefined;
+    if (this.readout.hidden) return;
+    const [{ name, pads }, routes] = [system.vertiports[singled], corridors.routesOf(singled)];
+    const flights = counted(sum(routes.map((route) => corridors.traffic[route])), "flight");
+    this.readout.replaceChildren(el("b", {}, name), ` ${counted(pads, "pad")}, ${flights} on ${counted(routes.length, "corridor")}`);
+  }
+
+  drawLabels() {
+    const places = this.places.map((at) => ({ at, bearings: [], weight: 0 }));
     this.system.routes.forEach(({ origin, destination, steps }, route) => {
-      for (const [vertiport, share] of [[origin, 0.25], [destination, 0.75]]) {
-        const [dx, dy] = interpolate(this.paths[route], share * steps).map((value, axis) => value - this.places[vertiport][axis]);
-        bearings[vertiport].push([dx, dy].map((value) => value / Math.hypot(dx, dy)));
+      for (const [place, share] of [[places[origin], 0.25], [places[destination], 0.75]]) {
+        place.weight += this.corridors.traffic[route];
+        if (!this.corridors.shown.has(route)) continue;
+        const [dx, dy] = interpolate(this.paths[route], share * steps).map((value, axis) => value - place.at[axis]);
+        place.bearings.push([dx, dy].map((value) => value / Math.hypot(dx, dy)));
       }
     });
-    return bearings;
+    const { left, top } = this.container.getBoundingClientRect();
+    const obstacles = [...this.container.querySelectorAll(".zoom, .scale, .credits")].map((each) => {
+      const { x, y, width, height } = each.getBoundingClientRect();
+      return { x: x - left + width / 2, y: y - top + height / 2, halfWidth: width / 2, halfHeight: height / 2 };
+    });
+    const rings = this.size < 0.7 ? 1 : clamp(Math.ceil(this.system.vehicles / places.length / 10), 1, 3);
+    const radius = this.size * VERTIPORT_PX;
+    const clearance = radius + this.size * (rings * PARKING_PX + 2);
+    this.labels.draw(places, { clearance, radius, view: this.viewport, obstacles }, this.size < 0.55 ? 10 : this.size < 0.9 ? 11 : 12);
   }
 
   // `picked` may name a `vehicle`, a `vertiport` and a `route` to point out.
   draw(frame, picked = this.picked) {
     Object.assign(this, { frame, picked });
+    const singled = this.hovered ?? (picked.route === undefined ? picked.vertiport : undefined);
+    if (singled !== this.singled) (this.singled = singled), this.drawCorridors();
     const closures = frame.closures.filter((closure) => inForce(closure, frame.step));
     this.drawVertiports(frame.queues, closures);
     this.barred.setAttribute("d", closures.flatMap(({ link }) => (link === null ? [] : this.linkOutlines(link))).join(""));
     const spots = this.spots(frame.vehicles);
-    for (const { id, activity } of frame.vehicles) {
+    for (const { id, activity, route } of frame.vehicles) {
       const [mark, [x, y, degrees]] = [this.vehicles[id - 1], spots.get(id)];
       if (mark.dataset.activity !== activity) dress(mark, activity);
+      const { origin = singled, destination } = this.system.routes[route] ?? {};
+      mark.classList.toggle("faint", singled !== undefined && origin !== singled && destination !== singled);
       const size = degrees === undefined ? this.size : Math.max(this.size, 0.65);
       const transform = `translate(${x.toFixed(1)} ${y.toFixed(1)}) rotate(${degrees ?? 0}) scale(${size})`;
       if (mark.getAttribute("transform") !== transform) mark.setAttribute("transform", transform);

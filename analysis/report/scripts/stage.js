@@ -10,7 +10,7 @@ export class Stage {
   constructor(day) {
     Object.assign(this, { day, picked: {}, listeners: [] });
     const traffic = grouped(day.system.routes.length, day.flights, ({ route }) => route).map((flights) => flights.length);
-    const map = new NetworkMap(byId("map"), day.system, this.pick, traffic);
+    const map = new NetworkMap(byId("map"), day.system, day.backdrop, this.pick, traffic);
     const showCounts = createLegend(byId("legend"));
     this.player = new Player(day, (step) => {
       const frame = day.frameAt(step);

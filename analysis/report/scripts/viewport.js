@@ -46,7 +46,7 @@ export class Viewport {
 
   update() {
     [this.width, this.height] = [this.container.clientWidth, this.container.clientHeight];
-    const room = [this.width - Math.min(200, this.width * 0.22), this.height - 116];
+    const room = [this.width - Math.min(200, this.width * 0.2), this.height - 100];
     const fit = least(room.map((pixels, axis) => Math.max(pixels, 50) / (this.high[axis] - this.low[axis] || 1e-3)));
     this.scale = fit * this.zoom;
     this.onChange();
