@@ -4,6 +4,7 @@ from typing import Any
 
 import msgspec
 
+from vertisync.analysis.report.backdrop import Backdrop
 from vertisync.analysis.report.ground import Period, activities
 from vertisync.analysis.report.page import render
 from vertisync.analysis.report.scene import Scene
@@ -11,6 +12,13 @@ from vertisync.bus.messages import End, Setup, State
 from vertisync.bus.run_state import RunState
 from vertisync.core.operations import Telemetry, VehicleState
 from vertisync.core.quantities import VehicleId
+
+
+class FinalReport(msgspec.Struct, frozen=True):
+    """A run's report for the live page to keep, and where its file is."""
+
+    page: str
+    path: str
 
 
 def live_page() -> str:
@@ -21,17 +29,28 @@ def frame_json(frame: dict[str, Any] | None = None, end: End | None = None) -> b
     return msgspec.json.encode({"frame": frame, "end": end and {"status": end.status, "reason": end.reason}})
 
 
+def outcome_json(last_frame_json: bytes, report: FinalReport | None) -> bytes:
+    return msgspec.json.encode({"last": msgspec.Raw(last_frame_json), "report": report})
+
+
 class LiveView:
     """The frames of the live map, made from a run's messages."""
 
     def __init__(self, setup: Setup) -> None:
         self._scene = Scene(setup.system)
-        self.system_json = msgspec.json.encode({"system": self._scene.describe(), "policy": setup.policy})
+        self._policy = setup.policy
+        # By route, the takeoffs that this observer has heard of.
+        self._traffic = [0] * len(self._scene.route)
         # The run's state does not say who is on board, so it is unknown for a takeoff that this observer missed.
         self._last_takeoff: dict[VehicleId, tuple[int, str]] = {}
 
+    def system_json(self, backdrop: Backdrop) -> bytes:
+        about = {"system": self._scene.describe(), "backdrop": backdrop.describe(), "policy": self._policy}
+        return msgspec.json.encode(about)
+
     def hear(self, state: State) -> None:
         for takeoff in state.takeoffs:
+            self._traffic[self._scene.route[takeoff.origin, takeoff.destination]] += 1
             self._last_takeoff[takeoff.vehicle] = state.step, "carrying" if takeoff.requests else "empty"
 
     def frame(self, run_state: RunState) -> dict[str, Any] | None:
@@ -47,6 +66,7 @@ class LiveView:
                 self._vehicle(run_state, state, telemetry.get(state.id)) for state in run_state.vehicles.values()
             ],
             "queues": queues,
+            "traffic": list(self._traffic),
             "closures": list(map(self._scene.closure, run_state.closures)),
             "longestWait": max((run_state.step - queue[0].step for queue in run_state.waiting.values()), default=0),
             "boarded": run_state.boarded,

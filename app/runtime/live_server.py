@@ -11,6 +11,8 @@ from vertisync.core.errors import InputError
 
 LOOPBACK = "127.0.0.1"
 STOP_POLL_S = 0.05
+# Browsers give up on a request after some minutes, so the page is told to ask again.
+HOLD_S = 120.0
 
 
 class LiveServer(ThreadingTCPServer):
@@ -23,19 +25,42 @@ class LiveServer(ThreadingTCPServer):
         super().__init__((LOOPBACK, port), _Handler)
         self.url = f"http://{LOOPBACK}:{self.server_address[1]}/"
         self.documents: dict[str, bytes] = {}
-        self._handed_out: dict[str, bytes] = {}
-        self._handing_out = threading.Condition()
+        self._promised: set[str] = set()
+        self._readers = 0
+        self._change = threading.Condition()
 
-    def note_handed_out(self, path: str, content: bytes) -> None:
-        with self._handing_out:
-            self._handed_out[path] = content
-            self._handing_out.notify_all()
+    def promise(self, path: str) -> None:
+        """A request for this document is held until it is delivered.
 
-    def await_reader(self, path: str, timeout_s: float) -> None:
-        """If anybody has asked for this document, give them time to fetch what it is now."""
-        latest = self.documents[path]
-        with self._handing_out:
-            self._handing_out.wait_for(lambda: self._handed_out.get(path, latest) == latest, timeout_s)
+        A page cannot just keep asking, since a browser lets the timers of a hidden tab fire only once a minute.
+        """
+        self._promised.add(path)
+
+    def is_awaited(self) -> bool:
+        return self._readers > 0
+
+    def deliver(self, path: str, content: bytes, timeout_s: float) -> None:
+        """Returns once those who wait for the promised document have been sent it."""
+        with self._change:
+            self.documents[path] = content
+            self._change.notify_all()
+            self._change.wait_for(lambda: not self._readers, timeout_s)
+
+    @contextmanager
+    def reading(self, path: str) -> Iterator[bytes | None]:
+        """A document, for as long as it takes to send. It is empty if it is promised and has not come in time."""
+        if path not in self._promised:
+            yield self.documents.get(path)
+            return
+        with self._change:
+            self._readers += 1
+            self._change.wait_for(lambda: path in self.documents, HOLD_S)
+        try:
+            yield self.documents.get(path, b"")
+        finally:
+            with self._change:
+                self._readers -= 1
+                self._change.notify_all()
 
 
 @contextmanager
@@ -68,17 +93,20 @@ class _Handler(BaseHTTPRequestHandler):
             self.send_error(HTTPStatus.FORBIDDEN, f"Expected the host {LOOPBACK} or localhost")
             return
         path = self.path.partition("?")[0]
-        if (content := self.server.documents.get(path)) is None:
-            self.send_error(HTTPStatus.NOT_FOUND)
-            return
+        with self.server.reading(path) as content:
+            if content is None:
+                self.send_error(HTTPStatus.NOT_FOUND)
+            else:
+                self._send(content, "text/html; charset=utf-8" if path == "/" else "application/json")
+
+    def _send(self, content: bytes, kind: str) -> None:
         self.send_response(HTTPStatus.OK)
-        self.send_header("Content-Type", "text/html; charset=utf-8" if path == "/" else "application/json")
+        self.send_header("Content-Type", kind)
         self.send_header("Content-Length", str(len(content)))
         self.send_header("Cache-Control", "no-store")
         self.send_header("X-Content-Type-Options", "nosniff")
         self.end_headers()
         self.wfile.write(content)
-        self.server.note_handed_out(path, content)
 
     def log_message(self, format: str, *args: object) -> None:
         """The page asks ten times a second, which would drown the run's own log."""

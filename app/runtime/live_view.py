@@ -3,62 +3,99 @@
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from pathlib import Path
 
-from vertisync.analysis.report.live import LiveView, frame_json, live_page
+from vertisync.analysis.report.live import FinalReport, LiveView, frame_json, live_page, outcome_json
 from vertisync.bus.client import Connection, connect
 from vertisync.bus.messages import End, Setup, State
 from vertisync.core.errors import RunError
+from vertisync.runtime.folders import Claim
+from vertisync.runtime.live_results import await_results, final_report, recorded_backdrop
 from vertisync.runtime.live_server import LiveServer, serving
 
 FRAME_S = 0.05
-# An open page has this long to ask once more, and learn how the run ended.
+# An open page has this long to learn how the run ended, and to take its report.
 FAREWELL_S = 5.0
 STOP_S = 2.0
 
 
-@contextmanager
-def watch(hub: str) -> Iterator[str]:
-    """Show the run of a hub in the background, and yield the URL. Leave once the hub has ended the run."""
+class LiveSite:
+    """The live map's documents, kept up to date on a server. `folder` is the run's result folder, if it is known."""
 
-    def observe(server: LiveServer) -> None:
-        try:
-            with connect("observer", hub, name="live view") as connection:
-                show(connection, server)
-        except RunError as error:
-            server.documents["/frame"] = frame_json(end=End("failed", str(error)))
-
-    with live_server(0) as server:
-        observer = threading.Thread(target=observe, args=[server], name="vertisync observer", daemon=True)
-        observer.start()
-        try:
-            yield server.url
-        finally:
-            observer.join(STOP_S)
-
-
-@contextmanager
-def live_server(port: int) -> Iterator[LiveServer]:
-    with serving(port) as server:
+    def __init__(self, server: LiveServer, folder: Path | None) -> None:
+        self._server, self._folder = server, folder
+        self._report: FinalReport | None = None
         server.documents.update({"/": live_page().encode(), "/frame": frame_json()})
+        server.promise("/outcome")
+
+    def show(self, connection: Connection) -> None:
+        """Follow the run until it ends."""
+        documents, view, due = self._server.documents, None, 0.0
+        while connection.end is None:
+            message = connection.receive()
+            if isinstance(message, Setup):
+                view = LiveView(message)
+            elif view and isinstance(message, State):
+                view.hear(message)
+            if connection.end or time.monotonic() >= due:
+                due = time.monotonic() + FRAME_S
+                frame = view.frame(connection.picture) if view else None
+                if view and frame and "/system" not in documents:
+                    documents["/system"] = view.system_json(recorded_backdrop(self._folder))
+                documents["/frame"] = frame_json(frame, connection.end)
+
+    def show_failure(self, error: RunError) -> None:
+        self._server.documents["/frame"] = frame_json(end=End("failed", str(error)))
+
+    def await_report(self) -> None:
+        """Of a hub in another process, and only if a page is there to take it."""
+        if self._folder and self._server.is_awaited():
+            await_results(self._folder)
+            self._report = final_report(self._folder)
+
+    def take_report(self, claim: Claim) -> None:
+        """Of a hub in this process, which has written it but still holds the folder."""
+        self._report = final_report(claim.work, claim.home)
+
+    def close(self) -> None:
+        self._server.deliver("/outcome", outcome_json(self._server.documents["/frame"], self._report), FAREWELL_S)
+
+
+@contextmanager
+def live_site(port: int, folder: Path | None) -> Iterator[LiveSite]:
+    with serving(port) as server:
+        site = LiveSite(server, folder)
         print(f"Watch at {server.url}", file=sys.stderr, flush=True)
         try:
-            yield server
+            yield site
         finally:
-            server.await_reader("/frame", FAREWELL_S)
+            site.close()
 
 
-def show(connection: Connection, server: LiveServer) -> None:
-    """Keep the server's documents up to date until the run ends."""
-    view, due = None, 0.0
-    while connection.end is None:
-        message = connection.receive()
-        if isinstance(message, Setup):
-            view = LiveView(message)
-            server.documents["/system"] = view.system_json
-        elif view and isinstance(message, State):
-            view.hear(message)
-        if connection.end or time.monotonic() >= due:
-            due = time.monotonic() + FRAME_S
-            server.documents["/frame"] = frame_json(view.frame(connection.picture) if view else None, connection.end)
+@contextmanager
+def watching(claim: Claim) -> Iterator[Callable[[Path], AbstractContextManager[None]]]:
+    """Yields the company for a hub in this process. Leave once the hub has written its report, which a page takes."""
+    with ExitStack() as until_reported:
+
+        @contextmanager
+        def company(folder: Path) -> Iterator[None]:
+            site = until_reported.enter_context(live_site(0, folder))
+            until_reported.callback(site.take_report, claim)
+            observer = threading.Thread(target=_observe, args=[site, folder], name="vertisync observer", daemon=True)
+            observer.start()
+            try:
+                yield
+            finally:
+                observer.join(STOP_S)
+
+        yield company
+
+
+def _observe(site: LiveSite, folder: Path) -> None:
+    try:
+        with connect("observer", str(folder), name="live view") as connection:
+            site.show(connection)
+    except RunError as error:
+        site.show_failure(error)
