@@ -125,8 +125,9 @@ def run_in(
         launcher.assign(role, partial(take_role, role, job, environment, (options.log_format, options.log_level)))
     hub, serve = access.HubFile(socket.address, own_token), partial(serve_policy, policy=policy)
     failures = join_in_thread("planner", hub, options.policy_name or policy_name(policy), serve) if in_thread else []
-    with _own_world(None if "world" in jobs else scenario, options) as world:
-        outcome = host(socket, claim, replace(_hosting(tokens, options, launcher, world), so_far=so_far))
+    with _own_world(None if "world" in jobs else scenario, options) as world, _company(claim, options) as company:
+        hosting = replace(_hosting(tokens, options, launcher, world), company=company, so_far=so_far)
+        outcome = host(socket, claim, hosting)
     if outcome.end.status == "done":
         launcher.let_finish()
     return replace(outcome, cause=failures[0].__cause__) if failures else outcome
@@ -155,7 +156,7 @@ def _own_world(scenario: Scenario | None, options: RunOptions) -> AbstractContex
 
 def _hosting(tokens: dict[Role, str], options: RunOptions, launcher: Launcher, world: OwnWorld | None) -> Hosting:
     await_observer = options.watch or "observer" in options.external
-    hosting = Hosting(
+    return Hosting(
         tokens,
         options.timeouts,
         options.external,
@@ -165,11 +166,17 @@ def _hosting(tokens: dict[Role, str], options: RunOptions, launcher: Launcher, w
         options.on_step,
         world=world,
     )
-    if not options.watch:
-        return hosting
-    from vertisync.runtime.live_view import watch
 
-    return replace(hosting, company=lambda folder: watch(str(folder)))
+
+def _company(
+    claim: Claim, options: RunOptions
+) -> AbstractContextManager[Callable[[Path], AbstractContextManager[object]]]:
+    """The live view, if it is wanted. It lasts until the report is written."""
+    if not options.watch:
+        return nullcontext(nullcontext)
+    from vertisync.runtime.live_view import watching
+
+    return watching(claim)
 
 
 def check_flight(scenario: Scenario | None, options: RunOptions) -> None:
