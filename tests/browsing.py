@@ -21,9 +21,9 @@ def browser():
 
 
 @contextmanager
-def visited(browser, url, width=WIDE):
+def visited(browser, url, width=WIDE, **options):
     """The page, drawn. It must write nothing to the console, and ask for nothing beyond its own address."""
-    with browser.new_context(viewport={"width": width, "height": 900}) as context:
+    with browser.new_context(viewport={"width": width, "height": 900}, **options) as context:
         context.set_default_timeout(PATIENCE_MS)
         page, complaints, asked = context.new_page(), [], []
         page.on("console", lambda message: complaints.append(message.text))
@@ -33,11 +33,11 @@ def visited(browser, url, width=WIDE):
         page.wait_for_selector(f"{READY}, #broken:visible")
         yield page
         assert complaints == []
-        assert [each for each in asked if not each.startswith((url, "data:"))] == []
+        assert [each for each in asked if not each.startswith((url, "data:", "blob:"))] == []
 
 
-def report_of(browser, folder, width=WIDE):
-    return visited(browser, (folder / "report.html").as_uri(), width)
+def report_of(browser, folder, width=WIDE, **options):
+    return visited(browser, (folder / "report.html").as_uri(), width, **options)
 
 
 def summary_of(folder):

@@ -21,7 +21,7 @@ export const titled = (text, more = {}) => ({ title: { text, standoff: 8 }, ...m
 
 // The part of a layout that gives one labelled row to each name, the first at the top.
 export function labelledRows(names) {
-  const labels = names.map((name) => shortened(name, isNarrow() ? 16 : 36));
+  const labels = names.map((name) => shortened(name, isNarrow() ? 20 : 36));
   const size = names.length > 24 || isNarrow() ? 10 : 12;
   const yaxis = {
     tickvals: range(names.length),
@@ -118,7 +118,7 @@ export class Chart {
 
   ticks([from, to]) {
     const { clock } = this;
-    const wantedS = ((to - from) * clock.stepS) / Math.max(2, (this.plot.clientWidth - 100) / 75);
+    const wantedS = ((to - from) * clock.stepS) / Math.max(2, (this.plot.clientWidth - 100) / (isNarrow() ? 58 : 75));
     const everyS = TICK_SECONDS.find((seconds) => seconds >= wantedS) ?? Math.ceil(wantedS / 86400) * 86400;
     const first = Math.ceil(Math.max(0, clock.seconds(from)) / everyS);
     const tickvals = range(Math.floor(clock.seconds(to) / everyS) - first + 1).map((index) => clock.stepAt((first + index) * everyS));

@@ -31,7 +31,9 @@ export class Corridors {
     const flights = (routes) => sum(routes.map((route) => traffic[route]));
     const steps = ([route]) => this.system.routes[route].steps;
     this.pairs.sort((a, b) => flights(b) - flights(a) || steps(a) - steps(b));
-    const shown = this.pairs.slice(0, this.showsAll ? Infinity : this.mostPairs).flat();
+    const first = this.pairs.slice(0, this.mostPairs);
+    const chosen = sum(traffic) ? first.filter(flights) : first;
+    const shown = (this.showsAll || first.length === this.pairs.length ? this.pairs : chosen).flat();
     Object.assign(this, { traffic, busiest: most(traffic), shown: new Set(shown) });
     const [isAll, which] = [shown.length === traffic.length, `${figure(shown.length)} of ${figure(traffic.length)} corridors`];
     if (!this.busiest) this.caption.textContent = isAll ? "Corridors" : `The shortest ${which}`;

@@ -106,7 +106,9 @@ export class Day {
   // The step with the most going on, which is where the map opens.
   busiestStep() {
     const steps = this.clock.samples();
-    const inTheAir = (flights) => queueOf(flights.map(({ takeoff, landing }) => ({ made: takeoff, settled: landing })));
+    // Near its ends, a flight is hidden under the vertiport's mark.
+    const inTheOpen = ({ takeoff, landing }) => ({ made: (3 * takeoff + landing) / 4, settled: (takeoff + 3 * landing) / 4 });
+    const inTheAir = (flights) => queueOf(flights.map(inTheOpen));
     const [flying, carrying] = [this.flights, this.flights.filter(({ passengers }) => passengers)].map(inTheAir);
     const bustle = steps.map((step) => (1 + flying(step)) * (1 + carrying(step)) * Math.sqrt(1 + this.waiting(step)));
     return steps[bustle.indexOf(most(bustle))];

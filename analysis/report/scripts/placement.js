@@ -4,9 +4,9 @@ import { clamp, most, range } from "./numbers.js";
 
 const LABEL_SIDES = range(16).map((index) => [Math.cos((index * Math.PI) / 8), Math.sin((index * Math.PI) / 8)]);
 // How much further out than its place's edge a label may stand, with a line to it.
-const LEADER_PX = [0, 12, 26, 44];
+const LEADER_PX = [0, 12, 26, 44, 66];
 const LABEL_WIDTHS_EM = [16, 9, 5];
-const LABEL_ROUNDS = 6;
+const LABEL_ROUNDS = 8;
 // With more places than this on the screen, a second look takes too long and finds little room.
 const PLACES_WORTH_CARE = 80;
 
