@@ -79,6 +79,9 @@ def scenario_from_data(
     """Check the contents of a scenario file. Paths in it are relative to `folder`."""
     document, notes = to_document(data, overrides or {})
     typed = set(overrides or ())
+    if "map.background" in typed:
+        # It takes the place of the shapes of an earlier one, also where it is none.
+        document = structs.replace(document, map=structs.replace(document.map, shapes=()))
     scenario = to_scenario(document, _folder_of(document.demand.file, folder, "demand.file" in typed))
     if file := document.map.background:
         scenario = _with_background(scenario, _folder_of(file, folder, bool({"map", "map.background"} & typed)))

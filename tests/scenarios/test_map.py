@@ -42,7 +42,7 @@ def test_an_override_replaces_the_shapes_with_a_file_from_the_current_folder(tmp
     write_features(tmp_path / "road.geojson", FEATURES[1:2])
     monkeypatch.chdir(tmp_path)
     assert shapes_of(load_scenario("results", {"map.background": "road.geojson"})) == [("lines", "Road", "", 2)]
-    assert shapes_of(load_scenario("results", {"map.shapes": "none"})) == []
+    assert shapes_of(load_scenario("results", {"map.background": "none"})) == []
 
 
 def test_what_is_far_away_or_unreadable_is_left_out(tmp_path):
