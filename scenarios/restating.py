@@ -96,6 +96,7 @@ def _contents(scenario: Scenario) -> dict[str, Any]:
         "delays": delays and {"probability": delays.probability, "mean_min": clock.minutes(delays.mean_steps)},
         "wind": asdict(system.wind),
         "separation": asdict(system.separation),
+        "costs": msgspec.to_builtins(scenario.document.costs),
         "policy": system.policy_options,
         "map": msgspec.to_builtins(scenario.document.map),
     }

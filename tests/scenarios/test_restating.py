@@ -63,3 +63,9 @@ def test_a_dict_is_read_as_its_file_is_and_left_as_it_was():
     assert repr(data) == before
     with pytest.raises(InputError, match=r"rulez.*did you mean 'rules'"):
         load_scenario(data | {"rulez": {}})
+
+
+def test_a_changed_scenario_keeps_its_costs():
+    scenario = load_scenario("single-route", {"costs.fare": 90})
+    changed = dataclasses.replace(scenario, system=replace(scenario.system, name="Other"))
+    assert load_scenario(changed).document.costs.fare == 90
