@@ -21,7 +21,7 @@ export const titled = (text, more = {}) => ({ title: { text, standoff: 8 }, ...m
 
 // The part of a layout that gives one labelled row to each name, the first at the top.
 export function labelledRows(names) {
-  const labels = names.map((name) => shortened(name, isNarrow() ? 20 : 36));
+  const labels = names.map((name) => shortened(name, isNarrow() ? 18 : 36));
   const size = names.length > 24 || isNarrow() ? 10 : 12;
   const yaxis = {
     tickvals: range(names.length),
