@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 from vertisync.analysis.ground_use import GroundUse
 from vertisync.analysis.history import History
+from vertisync.analysis.recorded_scenario import recorded_keys
 from vertisync.core.system import Clock, System
 from vertisync.core.words import counted
 from vertisync.scenarios.faults import located
-from vertisync.scenarios.parsing import parse_as, parse_toml
+from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.schema import CostsTable
 
 DAY_MIN = 24 * 60
@@ -40,13 +40,9 @@ ITEMS = {
 }
 
 
-@lru_cache(1)
 def prices_in(scenario_toml: str) -> CostsTable | None:
-    # A large scenario takes a while to parse.
-    if "costs" not in scenario_toml:
-        return None
     with located("the recorded scenario"):
-        table = parse_toml(scenario_toml).get("costs")
+        table = recorded_keys(scenario_toml, "costs").get("costs")
         return None if table is None else parse_as(table, CostsTable, "costs")
 
 

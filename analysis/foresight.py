@@ -69,12 +69,11 @@ def foresight_bound(scenario: Scenario) -> Foresight:
 
 
 def _why_loose(system: System) -> str:
-    fleet, sites = system.fleet, system.network.vertiports
-    has_few_chargers = any(port.chargers is not None or port.power_kw for port in sites)
+    fleet = system.fleet
     is_slow = fleet.longest_recharge_steps > system.rules.turnaround_steps
     causes = {
         "lets a vehicle with several seats split among routes": fleet.most_seats > 1,
-        "leaves out charging": fleet.battery and (is_slow or has_few_chargers),
+        "leaves out charging": fleet.battery and (is_slow or system.network.has_charging_limits),
         "leaves out the minimum load": system.rules.min_load > 1,
     }
     found = " and ".join(cause for cause, applies in causes.items() if applies)

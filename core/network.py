@@ -1,6 +1,7 @@
 """Rule 1: vertiports, and the routes of links and sectors between them."""
 
 import math
+from collections.abc import Collection, Sequence
 from functools import cached_property
 
 from vertisync.core.airspace import Airspace, Sector
@@ -111,16 +112,28 @@ class Network(Record, frozen=True, dict=True):
     @cached_property
     def kwh_to_charger(self) -> dict[VertiportId, float]:
         """The least energy of routes from each vertiport to one with a charger; 0 everywhere if there is none."""
-        found = {port.id: 0.0 for port in self.vertiports if port.chargers != 0}
-        is_changed = len(found) < len(self.vertiports)
-        while is_changed:
-            is_changed = False
-            for route in self.routes:
-                kwh = route.energy_kwh + found.get(route.destination, math.inf)
-                if kwh < found.get(route.origin, math.inf):
-                    found[route.origin], is_changed = kwh, True
-        return {port.id: found.get(port.id, 0.0) for port in self.vertiports}
+        uncharged = [port.id for port in self.vertiports if port.chargers == 0]
+        least = least_kwh([(route.destination, route.origin, route.energy_kwh) for route in self.routes], uncharged)
+        return {port: kwh if (kwh := least.get(port, 0.0)) < math.inf else 0.0 for port in self.vertiport}
+
+    @cached_property
+    def has_charging_limits(self) -> bool:
+        """Whether some vertiport has only so many chargers, or only so much power."""
+        return any(port.chargers is not None or port.power_kw is not None for port in self.vertiports)
 
     @cached_property
     def airspace(self) -> Airspace:
         return Airspace(self.sectors)
+
+
+def least_kwh(
+    legs: Sequence[tuple[VertiportId, VertiportId, float]], uncharged: Collection[VertiportId]
+) -> dict[VertiportId, float]:
+    """The least energy along the legs from any charger to each of the `uncharged` vertiports."""
+    least, is_changed = dict.fromkeys(uncharged, math.inf), bool(uncharged)
+    while is_changed:
+        is_changed = False
+        for start, end, kwh in legs:
+            if end in least and (through := least.get(start, 0) + kwh) < least[end]:
+                least[end], is_changed = through, True
+    return least

@@ -85,6 +85,6 @@ def _book_next(
     takeoff = itinerary or slot
     if takeoff is None:
         return 0
-    if impatient := sum(last_chance(system, request) < takeoff.step for request in load):
+    if impatient := seating.impatient(load, takeoff.step):
         return impatient
     return seating.take_seats(takeoff if isinstance(takeoff, Slot) else takeoff.book(table), load)

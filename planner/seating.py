@@ -11,9 +11,9 @@ from msgspec.structs import replace
 from vertisync.core.operations import Request, Slot
 from vertisync.core.parties import load_from, party_sizes
 from vertisync.core.policy import Snapshot
-from vertisync.core.quantities import Pair, VehicleId
+from vertisync.core.quantities import NEVER, Pair, VehicleId
 from vertisync.core.system import System
-from vertisync.planner.boarding import loads
+from vertisync.planner.boarding import last_chance, loads
 
 # Booked passengers have no ids yet. Theirs come after all real ones, as they do in the queue.
 FIRST_BOOKED_ID = 2**48
@@ -169,6 +169,18 @@ class Seating:
         before, free = self._taken[slot.pair], self.seats_of(slot.vehicle) - slot.passengers
         self.add_passengers(slot, len(self.fitting(load, free)) or self.least_seats(load))
         return max(0, self._taken[slot.pair] - before)
+
+    def fill_free_seats(self, pair: Pair, by_step: int = NEVER) -> None:
+        """Seat a pair's passengers on the slots that stand, up to a step."""
+        requests = self.uncovered(pair) if self.slots[pair] else []
+        while requests and (load := self.next_load(requests)) and (slot := self.free_seats(load)):
+            if slot.step > by_step or not (settled := self.impatient(load, slot.step) or self.take_seats(slot, load)):
+                return
+            requests = requests[settled:]
+
+    def impatient(self, load: list[Request], step: int) -> int:
+        """How many of a load will have given up before a takeoff at this step."""
+        return sum(last_chance(self._system, request) < step for request in load)
 
     def is_full(self, load: list[Request]) -> bool:
         """Whether the party behind a load would not fit."""

@@ -155,9 +155,8 @@ class SteadyFlow:
 
 def _place_of_charging_matters(system: System) -> bool:
     """Chargers, power and stands are used up where a vehicle charges, and a type's range decides where it can work."""
-    sites = system.network.vertiports
-    is_limited = any(port.power_kw is not None or port.chargers is not None or port.stands for port in sites)
-    return is_limited or len(system.fleet.present_types) > 1
+    network = system.network
+    return network.has_charging_limits or bool(network.stands) or len(system.fleet.present_types) > 1
 
 
 def _links_by_routes(network: Network) -> dict[frozenset[Pair], list[LinkId]]:

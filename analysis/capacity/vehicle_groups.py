@@ -1,11 +1,10 @@
 """The fleet as groups of vehicles that can stand in for each other."""
 
-import math
 from collections.abc import Collection
 from typing import NamedTuple
 
 from vertisync.core.fleet import VehicleType
-from vertisync.core.network import Network, Route
+from vertisync.core.network import Network, Route, least_kwh
 from vertisync.core.quantities import VertiportId
 from vertisync.core.system import System
 
@@ -30,25 +29,13 @@ def stranding_routes(group: VehicleGroup, uncharged: Collection[VertiportId]) ->
     """The routes that lie on no way from a charger to a charger that one battery lasts."""
     if not uncharged:
         return []
-    since = _least_kwh([(*route.pair, route.energy_kwh) for route in group.routes], uncharged)
-    until = _least_kwh([(route.destination, route.origin, route.energy_kwh) for route in group.routes], uncharged)
+    since = least_kwh([(*route.pair, route.energy_kwh) for route in group.routes], uncharged)
+    until = least_kwh([(route.destination, route.origin, route.energy_kwh) for route in group.routes], uncharged)
     return [
         route
         for route in group.routes
         if not group.kind.can_fly(since.get(route.origin, 0) + route.energy_kwh + until.get(route.destination, 0))
     ]
-
-
-def _least_kwh(
-    legs: list[tuple[VertiportId, VertiportId, float]], uncharged: Collection[VertiportId]
-) -> dict[VertiportId, float]:
-    """The least energy along the legs from any charger to each of the `uncharged` vertiports."""
-    least = dict.fromkeys(uncharged, math.inf)
-    for _ in uncharged:
-        for start, end, kwh in legs:
-            if end in least:
-                least[end] = min(least[end], least.get(start, 0) + kwh)
-    return least
 
 
 def _groups_of(network: Network, kind: VehicleType) -> list[VehicleGroup]:

@@ -5,9 +5,8 @@ from typing import Any
 
 import msgspec
 
-from vertisync.core.errors import InputError
+from vertisync.analysis.recorded_scenario import recorded_keys
 from vertisync.scenarios.map.checks import TILE_ADDRESS, map_faults
-from vertisync.scenarios.parsing import parse_toml
 from vertisync.scenarios.schema import AvoidTable, MapTable
 
 OPEN_STREET_MAP = {
@@ -26,12 +25,10 @@ class Backdrop(msgspec.Struct, frozen=True):
 
     @classmethod
     def of(cls, scenario_toml: str) -> "Backdrop":
-        """An outside world may record any text as its scenario. Its map is then bare."""
-        # A city's routes take a fifth of a second to parse.
-        if "avoid" in scenario_toml or "map" in scenario_toml:
-            with suppress(ValueError, RecursionError, InputError, msgspec.ValidationError):
-                backdrop = msgspec.convert(parse_toml(scenario_toml), cls)
-                return cls(backdrop.avoid) if any(map_faults(backdrop.map)) else backdrop
+        """A map whose keys are damaged is bare."""
+        with suppress(msgspec.ValidationError):
+            backdrop = msgspec.convert(recorded_keys(scenario_toml, "avoid", "map"), cls)
+            return cls(backdrop.avoid) if any(map_faults(backdrop.map)) else backdrop
         return cls()
 
     def describe(self) -> dict[str, Any]:

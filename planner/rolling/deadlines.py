@@ -1,6 +1,8 @@
 """The promise that nobody starves: a request gets a firm slot once its deadline leaves no time to spare."""
 
+from bisect import bisect_right
 from collections.abc import Mapping
+from operator import attrgetter
 
 from vertisync.core.network import Route
 from vertisync.core.operations import Request
@@ -8,9 +10,11 @@ from vertisync.core.quantities import NEVER, Pair, VertiportId
 from vertisync.planner.fcfs import book_in_order
 from vertisync.planner.repositioning import RepositioningSearch
 from vertisync.planner.reservation_table import ReservationTable
-from vertisync.planner.rolling.firm_slots import is_too_soon, queues_on_stands
+from vertisync.planner.rolling.firm_slots import is_too_soon, queues_to_charge
 from vertisync.planner.rolling.parameters import RollingParameters
 from vertisync.planner.rolling.supply import Supply
+
+_by_step = attrgetter("step")
 
 
 class Deadlines:
@@ -19,6 +23,9 @@ class Deadlines:
     Firm slots go by age alone, which wastes seats just when they are scarcest. So the deadline stretches while
     everybody waits long, and catches only those whom the priorities pass over. It does not stretch for a full load
     that has a vehicle coming: that wastes nothing, and may else lose every busy pad to flights that book earlier.
+
+    Nor is anything wasted on the full loads of a queue that pads hold back. They are booked at once, each with its
+    vehicle, since a turn on such a pad that goes unused is lost for good.
     """
 
     def __init__(
@@ -28,6 +35,10 @@ class Deadlines:
         system = table.system
         self._steps = round(parameters.deadline_min / system.clock.minutes(1))
         self._steps_per_round_trip = 2 * leg_steps / max(1, system.fleet.size)
+        # The pads at which a visit takes far longer than the fleet needs to supply a vehicle for it.
+        least_steps = parameters.slow_pads * self._steps_per_round_trip
+        sites, visit_steps = system.network.vertiports, system.rules.pad_steps_per_visit
+        self._slow_pads = {site.id for site in sites if visit_steps / site.pads >= least_steps}
 
     def keep(self) -> None:
         table, seating = self._table, self._table.seating
@@ -37,20 +48,32 @@ class Deadlines:
         for pair, requests in uncovered.items():
             route = table.system.network.route[pair]
             step = self._soonest_vehicle(route, free_steps)
-            is_full = len(requests) >= seating.most_seats(pair)
+            fills_vehicle = len(requests) >= seating.most_seats(pair)
             has_vehicle = free_steps.get(pair[0], NEVER) <= table.first_step + self._leg_steps
-            allowed_steps = self._steps if is_full and has_vehicle else stretched_steps
+            allowed_steps = self._steps if fills_vehicle and has_vehicle else stretched_steps
             if table.timetable.open_from(route, table.first_step) > step + self._steps // 2:
                 # A vehicle booked now would stand idle until the route opens.
                 continue
             is_closing = table.timetable.open_from(route, step + allowed_steps) == NEVER
             if is_closing or not self._steps:
                 due[pair] = requests
-            elif requests[0].step + allowed_steps <= step and not is_too_soon(table, pair):
-                late = sum(request.step + allowed_steps <= step for request in requests)
-                due[pair] = seating.first_loads(requests, 1 if queues_on_stands(table, pair[0]) else late)
+                continue
+            late = bisect_right(requests, step - allowed_steps, key=_by_step)
+            if not (count := late or self._held_by_pads(pair, len(requests))):
+                continue
+            if not queues_to_charge(table, pair[0]):
+                due[pair] = seating.first_loads(requests, count)
+            elif not seating.slots[pair] and not is_too_soon(table, pair):
+                # One load at a time, since a later slot would hang on a forecast of the queue for chargers.
+                due[pair] = seating.first_loads(requests, 1)
         if due:
             book_in_order(table, RepositioningSearch(table), due)
+
+    def _held_by_pads(self, pair: Pair, waiting: int) -> int:
+        """Of a long queue at slow pads, those who fill whole vehicles."""
+        seats = self._table.seating.most_seats(pair)
+        is_held = waiting >= self._parameters.long_queue_loads * seats and not self._slow_pads.isdisjoint(pair)
+        return waiting - waiting % seats if is_held else 0
 
     def _stretched_steps(self, uncovered: Mapping[Pair, list[Request]]) -> int:
         parameters = self._parameters

@@ -72,7 +72,7 @@ class Dispatcher:
         slot = table.book(vehicle, route, step)
         if load and table.seating.released(load):
             table.seating.take_seats(slot, load)
-        fill_free_seats(table, route)
+        table.seating.fill_free_seats(route.pair)
         self._queues.look_at(route.pair)
         return True
 
@@ -157,14 +157,3 @@ class Dispatcher:
             if booking.pair == route.pair and booking.step >= table.first_step:
                 return len(load) + booking.passengers <= table.seating.most_seats(route.pair)
         return False
-
-
-def fill_free_seats(table: ReservationTable, route: Route, by_step: int = NEVER) -> None:
-    """Seat a route's passengers on the slots that stand, up to a step."""
-    seating = table.seating
-    requests = seating.uncovered(route.pair) if seating.slots[route.pair] else []
-    while requests and (load := seating.next_load(requests)) and (slot := seating.free_seats(load)):
-        impatient = sum(last_chance(table.system, request) < slot.step for request in load)
-        if slot.step > by_step or not (settled := impatient or seating.take_seats(slot, load)):
-            return
-        requests = requests[settled:]

@@ -23,17 +23,17 @@ def book_firm_slots(table: ReservationTable, uncovered: Mapping[Pair, list[Reque
     return has_booked
 
 
-def queues_on_stands(table: ReservationTable, port: VertiportId) -> bool:
-    """Whether vehicles may take up scarce stands there while they wait for a charger or for power."""
-    return port in table.system.network.stands and has_queue(table.system, table.system.network.vertiport[port])
+def queues_to_charge(table: ReservationTable, port: VertiportId) -> bool:
+    """Whether vehicles may have to wait there for a charger or for power."""
+    return has_queue(table.system, table.system.network.vertiport[port])
 
 
 def is_too_soon(table: ReservationTable, pair: Pair) -> bool:
-    """Whether the vehicles on the origin's few stands all still queue to charge for longer than the flight takes.
+    """Whether the vehicles at the origin all still queue to charge for longer than the flight takes.
 
-    Their stays assume that those ahead fill up, so a slot booked now would keep a stand for longer than is needed.
+    Their stays assume that those ahead fill up, so a slot booked now would keep a vehicle for longer than is needed.
     """
-    if not queues_on_stands(table, pair[0]):
+    if not queues_to_charge(table, pair[0]):
         return False
     route = table.system.network.route[pair]
     steps = (table.ready_step(stay, route) for stay in table.vehicles_at[pair[0]].values())

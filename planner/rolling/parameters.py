@@ -28,6 +28,10 @@ class RollingParameters(msgspec.Struct, frozen=True):
     # A deadline stretches by this many times the fleet's work on the queue, up to a multiple of itself.
     stretch: Amount = 1.5
     most_stretch: Amount = 5.0
+    # Pads are slow if a visit takes this many times the fleet's time for a round trip.
+    slow_pads: PositiveAmount = 2.0
+    # A queue at slow pads is booked ahead once it has this many loads.
+    long_queue_loads: PositiveAmount = 1.5
 
     # In a dense network, empty flights on a guess keep to each vertiport's shortest routes in and out.
     nearest_routes: PositiveCount = 6

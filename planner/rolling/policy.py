@@ -8,7 +8,7 @@ from vertisync.core.system import System
 from vertisync.planner.positioning import Positioning
 from vertisync.planner.reservation_table import ReservationTable
 from vertisync.planner.rolling.deadlines import Deadlines
-from vertisync.planner.rolling.dispatch import Dispatcher, fill_free_seats
+from vertisync.planner.rolling.dispatch import Dispatcher
 from vertisync.planner.rolling.expected_demand import ExpectedDemand
 from vertisync.planner.rolling.firm_slots import book_firm_slots
 from vertisync.planner.rolling.forecast import Forecast, Rates
@@ -53,9 +53,9 @@ class RollingPolicy:
         return replace(decision, slots=with_standbys(table, decision.slots)) if self._has_seen_delay else decision
 
     def _fill_free_seats(self, by_step: int) -> None:
-        table = self._table
-        for pair in table.seating.queues:
-            fill_free_seats(table, table.system.network.route[pair], by_step)
+        seating = self._table.seating
+        for pair in seating.queues:
+            seating.fill_free_seats(pair, by_step)
 
     def _look_ahead(self, snapshot: Snapshot) -> None:
         table, rates = self._table, self._forecast.rates(snapshot)

@@ -111,7 +111,7 @@ def test_a_bad_map_table_is_refused(table, complaint):
 
 def test_build_copies_the_background_into_the_scenario(tmp_path):
     harbour = write_features(tmp_path / "harbour.json", [feature(shape("Point", [-74.04, 40.69]), name="Harbour")])
-    sites = ROOT / "tests" / "cases" / "shuttle" / "vertiports.csv"
+    sites = ROOT / "examples" / "shuttle" / "vertiports.csv"
     build(sites, out=tmp_path / "city.toml", background=harbour, overrides={"map.credit": "Ours"})
     harbour.unlink()
     scenario = load_scenario(tmp_path / "city.toml")

@@ -58,7 +58,7 @@ def build(
       vertisync build --vertiports vertiports.csv --requests trips.csv --out city.toml
     """
     from vertisync.api.build import build as build_scenario
-    from vertisync.cli.terminal.built_text import built_text
+    from vertisync.cli.terminal.built_text import print_built
     from vertisync.scenarios.files import from_system
     from vertisync.scenarios.overrides import parse_settings
 
@@ -89,7 +89,7 @@ def build(
     )
     for note in scenario.notes:
         print(f"note: {printable(note)}", file=sys.stderr)
-    print(printable(built_text(scenario, out)))
+    print_built(scenario, out)
 
 
 def _columns(texts: list[str]) -> dict[str, str]:

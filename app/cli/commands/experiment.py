@@ -130,15 +130,17 @@ def _runs(policies: list[str] | None, seeds: int, workers: int | None) -> "Runs"
 
 
 def _run(name: str, experiment: Callable[[], "Findings"], out: Path | None, overwrite: bool) -> None:
-    from vertisync.cli.terminal.text_table import print_table
+    from vertisync.cli.terminal.text_table import print_table, print_text
     from vertisync.runtime.logs import printable
     from vertisync.studies.experiments.folder import PLOT_FILE, run_into
 
     folder, findings = run_into(out, overwrite, name, experiment)
     for table in findings.tables:
-        print(table.title)
+        print_text(table.title)
         print_table(table.columns, table.rows)
         print()
     if (seeds := len(findings.settings.get("seeds", ()))) > 1:
         print(f"Means of {seeds:,} runs; +/- is the 95% interval.")
-    print(*findings.notes, printable(f"Results: {folder} (open {PLOT_FILE})"), sep="\n")
+    for note in findings.notes:
+        print_text(note)
+    print(printable(f"Results: {folder} (open {PLOT_FILE})"))

@@ -4,13 +4,15 @@ import shlex
 from collections.abc import Iterator
 from pathlib import Path
 
+from vertisync.cli.terminal.text_table import print_rows, print_text
 from vertisync.core.battery import Battery
 from vertisync.core.system import Clock, System
 from vertisync.core.words import counted
+from vertisync.runtime.logs import printable
 from vertisync.scenarios.scenario import Scenario
 
 
-def built_text(scenario: Scenario, out: Path) -> str:
+def print_built(scenario: Scenario, out: Path) -> None:
     system = scenario.system
     minutes = [system.clock.minutes(route.flight_steps) for route in system.network.routes]
     rows = [
@@ -25,11 +27,9 @@ def built_text(scenario: Scenario, out: Path) -> str:
         ("Turnaround", f"{system.clock.minutes(system.rules.turnaround_steps):g} min"),
     ]
     beside = f" and {out.parent / file}" if (file := scenario.document.demand.file) else ""
-    return (
-        "".join(f"{label:<12}{text}\n" for label, text in rows)
-        + "Battery, charging and pad figures that you did not set are assumed; change them with --set.\n"
-        f"Wrote {out}{beside}. Run it with: vertisync run {shlex.quote(str(out))}"
-    )
+    print_rows(rows)
+    print_text("Battery, charging and pad figures that you did not set are assumed; change them with --set.")
+    print(printable(f"Wrote {out}{beside}. Run it with: vertisync run {shlex.quote(str(out))}"))
 
 
 def _vertiports(system: System) -> str:

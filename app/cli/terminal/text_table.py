@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -13,8 +12,7 @@ from rich.text import Text
 
 from vertisync.runtime.logs import printable
 
-# The width of what goes to a pipe or a file.
-COLUMNS = 80
+NARROWEST = 40
 _RESULTS = "Results"
 
 
@@ -57,7 +55,8 @@ def results_row(folder: Path) -> tuple[str, str]:
 
 
 def _width() -> int:
-    return max(40, shutil.get_terminal_size().columns) if sys.stdout.isatty() else COLUMNS
+    """The variable COLUMNS, or else the terminal's; 80 for a pipe or a file."""
+    return max(NARROWEST, shutil.get_terminal_size().columns)
 
 
 def _one_line(cell: object) -> str:

@@ -90,13 +90,14 @@ def test_a_lack_of_chargers_is_not_blamed_on_the_policy(policy):
 
 
 def test_one_idle_vehicle_in_ten_is_no_spare_fleet():
+    lanes = {"links": [{"id": "lane", "sectors": 3}, {"id": "back", "sectors": 3}], "routes.B-A.links": ["back"]}
     tables = {"demand": waiting(30), "fleet": {"start": {"A": 9, "B": 1}}}
-    scenario = shuttle(**tables, rules={"pad_separation_min": 1, "turnaround_min": 30})
+    scenario = shuttle(lanes, **tables, rules={"pad_separation_min": 1, "turnaround_min": 30})
     # Nine vehicles leave and turn around; the tenth stands at B throughout.
     slots = [Slot(number, "A", "B", 2 * number, 1) for number in range(1, 10)]
     history = simulated_history(scenario, Scripted(*slots), last_step=60)
     waited = waits_by_cause(history, ground.periods(history)).sum(axis=0)
-    assert (waited[Cause.POSITIONING], waited[Cause.FLEET] > 500) == (0, True)
+    assert (waited[Cause.POSITIONING], waited.argmax()) == (0, Cause.FLEET)
 
 
 def test_no_limit_is_singled_out_where_several_share_the_waiting():

@@ -31,7 +31,7 @@ def test_a_short_horizon_exits_with_3_and_names_one_that_works(tmp_path):
     done = vertisync("plan", SMALL / "recharge-too-slow.toml", "--out", tmp_path)
     summary = json.loads((tmp_path / "summary.json").read_text())
     assert (done.returncode, summary["status"], summary["flight_min"]) == (3, "infeasible", None)
-    assert f"the shortest found to work is {summary['shortest_horizon_min']:g} min" in done.stdout
+    assert f"the shortest found to work is {summary['shortest_horizon_min']:g} min" in " ".join(done.stdout.split())
     assert not (tmp_path / "flights.csv").exists()
 
 

@@ -73,7 +73,7 @@ def test_each_rule_that_the_paper_lacks_takes_its_figures_away(rule, ports, flee
     for key in ("necessary", "sufficient", "reversible", "symmetric", "theorem_fleet", "service_vectors"):
         assert data[key] is None
     text = text_of(data)
-    assert f"theorems do not apply, as its model has no {rule}" in text
+    assert f"theorems do not apply, as its model has no {rule}" in " ".join(text.split())
     assert "Necessary" not in text
     assert ("ignores parties" in text) == (rule == "parties")
 

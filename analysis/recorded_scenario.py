@@ -1,0 +1,23 @@
+"""The keys of a recorded scenario that the bus does not carry, since they change no run: prices and the map."""
+
+from functools import lru_cache
+from typing import Any
+
+from vertisync.core.errors import InputError
+from vertisync.scenarios.parsing import parse_toml
+
+
+def recorded_keys(scenario_toml: str, *keys: str) -> dict[str, Any]:
+    """Those of these top-level keys that it has, unchecked."""
+    # A city's routes take a fifth of a second to parse.
+    data = _parsed(scenario_toml) if any(key in scenario_toml for key in keys) else {}
+    return {key: data[key] for key in keys if key in data}
+
+
+@lru_cache(1)
+def _parsed(scenario_toml: str) -> dict[str, Any]:
+    try:
+        return parse_toml(scenario_toml)
+    except (ValueError, RecursionError, InputError):
+        # An outside world may record any text as its scenario.
+        return {}
