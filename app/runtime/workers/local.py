@@ -9,7 +9,7 @@ from collections import Counter, deque
 from collections.abc import Generator, Sequence
 from contextlib import suppress
 from functools import partial
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import Any
 
@@ -22,7 +22,9 @@ _DIED = object()
 
 
 def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def run_locally(jobs: Sequence[Job[Value]], workers: int) -> Generator[tuple[int, Value | Failure], None, None]:
@@ -45,7 +47,11 @@ def run_locally(jobs: Sequence[Job[Value]], workers: int) -> Generator[tuple[int
             while waiting and len(busy) < workers:
                 Thread(target=listen, args=[new := ChildProcess.for_jobs("worker")], daemon=True).start()
                 give_job(new)
-            worker, outcome = answers.get()
+            try:
+                # On Windows, Ctrl-C is heard only between two waits.
+                worker, outcome = answers.get(timeout=0.1)
+            except Empty:
+                continue
             if (index := busy.pop(worker, None)) is None:
                 continue
             if waiting and outcome is not _DIED:
