@@ -1,5 +1,6 @@
 """A web server on loopback that hands out a few documents, which may be replaced while it runs."""
 
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -16,7 +17,8 @@ STOP_POLL_S = 0.05
 class LiveServer(ThreadingTCPServer):
     """The live map's web server. `documents` maps paths to content. `/` is HTML, and all others are JSON."""
 
-    allow_reuse_address = True
+    # On Windows this would let two servers take one port.
+    allow_reuse_address = sys.platform != "win32"
     daemon_threads = True
 
     def __init__(self, port: int) -> None:
