@@ -1,6 +1,8 @@
 """What `vertisync build` says of the scenario that it wrote."""
 
 import shlex
+import subprocess
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -28,8 +30,12 @@ def built_text(scenario: Scenario, out: Path) -> str:
     return (
         "".join(f"{label:<12}{text}\n" for label, text in rows)
         + "Battery, charging and pad figures that you did not set are assumed; change them with --set.\n"
-        f"Wrote {out}{beside}. Run it with: vertisync run {shlex.quote(str(out))}"
+        f"Wrote {out}{beside}. Run it with: vertisync run {_quoted(str(out))}"
     )
+
+
+def _quoted(argument: str) -> str:
+    return subprocess.list2cmdline([argument]) if sys.platform == "win32" else shlex.quote(argument)
 
 
 def _vertiports(system: System) -> str:
