@@ -1,8 +1,10 @@
 """Words in messages: numbers with their nouns, and options by the names that the user knows them by."""
 
 import re
+import sys
 
 _on_command_line = False
+_WINDOWS_DEVICE = re.compile(r"^(con|prn|aux|nul|(com|lpt)[0-9¹²³])(?=\.|$)", re.IGNORECASE)
 
 
 def counted(count: int, noun: str) -> str:
@@ -11,7 +13,8 @@ def counted(count: int, noun: str) -> str:
 
 def file_name(text: str) -> str:
     """A name with only what every file system allows."""
-    return re.sub(r"[^\w.=-]+", "-", text).strip("-.") or "unnamed"
+    name = re.sub(r"[^\w.=-]+", "-", text).strip("-.") or "unnamed"
+    return _WINDOWS_DEVICE.sub(r"\1_", name) if sys.platform == "win32" else name
 
 
 def name_options_as_flags() -> None:
