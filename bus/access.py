@@ -3,10 +3,12 @@
 import ipaddress
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import msgspec
 
+from vertisync.bus.open_files import once_free
 from vertisync.core.errors import InputError
 
 HUB_FILE = "hub.json"
@@ -51,7 +53,13 @@ def write_hub_file(path: Path, contents: HubFile) -> None:
     partial = path.with_name(f".{path.name}.partial")
     partial.unlink(missing_ok=True)
     write_secret(partial, msgspec.json.encode(contents))
-    partial.replace(path)
+    once_free(lambda: partial.replace(path))
+
+
+def remove_hub_file(path: Path) -> None:
+    """One that cannot be removed does no harm: participants see past it, as after a hub that was killed."""
+    with suppress(OSError):
+        once_free(path.unlink)
 
 
 def write_secret(path: Path, secret: bytes) -> None:
@@ -61,13 +69,17 @@ def write_secret(path: Path, secret: bytes) -> None:
 
 def read_hub_file(path: Path) -> HubFile | None:
     """`path` may be the result folder. None if the hub has not written the file yet."""
-    path = path / HUB_FILE if path.is_dir() else path
+
+    def located() -> Path:
+        # Asked anew for each try, since the hub may be making the folder just now.
+        return path / HUB_FILE if path.is_dir() else path
+
     try:
-        with path.open("rb") as file:
+        with once_free(lambda: located().open("rb")) as file:
             return msgspec.json.decode(file.read(4096), type=HubFile)
     except (FileNotFoundError, IsADirectoryError):
         return None
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from None
+        raise InputError(f"{located()}: {error.strerror}") from None
     except (msgspec.DecodeError, ValueError, RecursionError):
-        raise InputError(f"{path} is not a {HUB_FILE}; expected the file that a running hub writes") from None
+        raise InputError(f"{located()} is not a {HUB_FILE}; expected the file that a running hub writes") from None

@@ -1,8 +1,10 @@
 """The hub's socket: where it listens, who may connect, and bytes to and from each peer."""
 
 import errno
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from threading import Thread
 from typing import TypeAlias
 
 import zmq
@@ -101,26 +103,32 @@ class HubSocket:
 
     def close(self) -> None:
         self._socket.close()
-        if self._keyring:
-            self._keyring.stop()
         self._context.term()
 
 
 class _Keyring:
-    """The public keys that a hub lets in, and the role that each is for."""
+    """The public keys that a hub lets in, and the role that each is for. It answers ZeroMQ until the context ends.
+
+    pyzmq's own thread for this cannot run in the event loop that Windows has by default.
+    """
 
     def __init__(self, context: "zmq.Context[zmq.Socket[bytes]]", folder: Path) -> None:
-        from zmq.auth.thread import ThreadAuthenticator
+        from zmq.auth import Authenticator
 
         self.roles = {public_key(folder, role).decode(): role for role in ROLES if (folder / f"{role}.key").exists()}
         if not self.roles:
             raise InputError(f"{folder} holds no role's public key, such as planner.key, so nobody could join")
-        self._authenticator = ThreadAuthenticator(context)
+        self._authenticator = Authenticator(context)
         self._authenticator.configure_curve_callback(credentials_provider=self)
         self._authenticator.start()
+        Thread(target=self._answer, name="vertisync keys", daemon=True).start()
 
     def callback(self, _domain: str, key: bytes) -> bool:
         return key.decode() in self.roles
 
-    def stop(self) -> None:
-        self._authenticator.stop()
+    def _answer(self) -> None:
+        import asyncio
+
+        with closing(self._authenticator.zap_socket) as requests, suppress(zmq.ContextTerminated):
+            while True:
+                asyncio.run(self._authenticator.handle_zap_message(requests.recv_multipart()))

@@ -1,8 +1,11 @@
 """A mixed-integer program in SCIP: branch and bound, and export."""
 
+import locale
 import math
+import sys
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -82,8 +85,21 @@ def branch_and_bound(
 def write_program(program: Program, path: Path) -> None:
     """The suffix, `.lp` or `.mps`, chooses the format."""
     model, _ = _load(program, NO_DEADLINE)
-    model.writeProblem(str(path), verbose=False)
+    with _file_names_in_utf8():
+        model.writeProblem(str(path), verbose=False)
     model.free()
+
+
+@contextmanager
+def _file_names_in_utf8() -> Iterator[None]:
+    """SCIP is given a path in UTF-8, which Windows' C library reads in a code page unless it is told otherwise."""
+    before = locale.setlocale(locale.LC_CTYPE)
+    if sys.platform == "win32":
+        locale.setlocale(locale.LC_CTYPE, ".UTF-8")
+    try:
+        yield
+    finally:
+        locale.setlocale(locale.LC_CTYPE, before)
 
 
 def _load(program: Program, deadline: Deadline) -> tuple[Model, list[Any]]:

@@ -1,11 +1,13 @@
 """Ctrl-C during a solve, which a solver would otherwise swallow or keep waiting."""
 
 from collections.abc import Callable
-from concurrent.futures import Future
+from concurrent.futures import Future, wait
 from threading import Thread
 from typing import TypeVar
 
 GRACE_S = 0.3
+# On Windows, Ctrl-C is heard only between two waits.
+LISTEN_S = 0.1
 
 Value = TypeVar("Value")
 
@@ -23,6 +25,8 @@ def interruptibly(solve: Callable[[], Value], stop: Callable[[], None] = lambda:
     worker = Thread(target=work, daemon=True)
     try:
         worker.start()
+        while not wait([answer], LISTEN_S).done:
+            pass
         return answer.result()
     except KeyboardInterrupt:
         stop()

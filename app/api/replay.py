@@ -8,20 +8,23 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from vertisync.analysis.history import History
 from vertisync.analysis.logs import RequestLog
-from vertisync.analysis.report import write_report
+from vertisync.analysis.report import REPORT_FILE, write_report
 from vertisync.analysis.results import read_summary, write_csv, write_results, write_text
 from vertisync.analysis.summary import took_simulator_on_trust
 from vertisync.api.result import Result, read_result
+from vertisync.bus.open_files import once_free
 from vertisync.bus.recording import RECORDING_FILE, Recording
 from vertisync.core.errors import InputError
 from vertisync.core.operations import Request
 from vertisync.core.words import option, or_overwrite, setting
 from vertisync.runtime.folders import OVERWRITING, result_folder, spare_own_tables
+from vertisync.runtime.moving import check_movable
 from vertisync.scenarios.loading import load_scenario, load_texts
 from vertisync.scenarios.saving import DEMAND_FILE
 from vertisync.scenarios.scenario import Scenario
@@ -109,8 +112,9 @@ def restore_results(folder: Path, history: History, *, overwrite: bool) -> Path 
         for path, present in rebuilt.items():
             if present.exists() and not overwrite and not _says_no_more(present, path):
                 return present
+        check_movable(filter(Path.exists, [*rebuilt.values(), folder / REPORT_FILE]))
         for path, present in rebuilt.items():
-            path.replace(present)
+            once_free(partial(path.replace, present))
     return None
 
 

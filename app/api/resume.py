@@ -10,7 +10,7 @@ from vertisync.analysis.report import write_report
 from vertisync.api.replay import restore_results, source_scenario
 from vertisync.api.result import Result, read_result
 from vertisync.api.run import RunOptions, check_flight, run_in
-from vertisync.bus.access import HUB_FILE
+from vertisync.bus.access import HUB_FILE, remove_hub_file
 from vertisync.bus.hub_socket import HubSocket
 from vertisync.bus.messages import End, Setup
 from vertisync.bus.recording import RECORDING_FILE, Recorder
@@ -63,7 +63,7 @@ def resume_on_bus(folder: Path, policy: PolicyChoice | None, options: RunOptions
             check_flight(scenario, options)
             with closing(HubSocket(options.listener)) as socket:
                 return run_in(claim, socket, scenario, options, launcher, so_far)
-        (claim.folder / HUB_FILE).unlink(missing_ok=True)
+        remove_hub_file(claim.folder / HUB_FILE)
         _complete(claim.work, so_far)
     return RunOutcome(End("done"), read_result(claim.folder))
 

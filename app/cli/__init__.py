@@ -1,5 +1,6 @@
 """The `vertisync` command: gathers the subcommands, and turns errors into messages and exit codes."""
 
+import errno
 import importlib
 import os
 import signal
@@ -10,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from vertisync.bus.open_files import explain
 from vertisync.cli.commands import experiment
 from vertisync.core.errors import VertiSyncError
 from vertisync.core.words import name_options_as_flags
@@ -25,8 +27,10 @@ COMMANDS = (
 
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    if sys.platform == "win32":
+        signal.signal(signal.SIGBREAK, signal.default_int_handler)
     # Under `nohup` it is ignored, and stays so.
-    if sys.platform != "win32" and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
+    elif signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:
         signal.signal(signal.SIGHUP, _hang_up)
     prepare_own_process()
     name_options_as_flags()
@@ -36,11 +40,18 @@ def main() -> None:
         _fail(str(error), error.exit_code)
     except KeyboardInterrupt:
         sys.exit(EXIT_INTERRUPTED)
-    except BrokenPipeError:
+    except OSError as error:
+        if not _is_broken_pipe(error):
+            _fail(f"{error.filename}: {explain(error)}" if error.filename else str(error), 1)
         # The reader has gone, as `head` does; keep Python from complaining as it flushes on exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    except OSError as error:
-        _fail(f"{error.filename}: {error.strerror}" if error.filename else str(error), 1)
+
+
+def _is_broken_pipe(error: OSError) -> bool:
+    """Windows calls it an invalid argument."""
+    if sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename:
+        return stat.S_ISFIFO(os.fstat(1).st_mode)
+    return isinstance(error, BrokenPipeError)
 
 
 def _hang_up(number: int, _frame: object) -> None:

@@ -27,7 +27,8 @@ _PR_SET_PDEATHSIG = 1
 
 def main(role: str, parent_pid: int) -> None:
     _end_with_parent(parent_pid)
-    # The pipes move aside, so that nothing which a job reads or prints gets in their way.
+    # The pipes move aside, so that nothing which a job reads or prints gets in their way. On Windows, loading
+    # NumPy would also hang for as long as a thread is waiting on standard input.
     from_parent, to_parent = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
@@ -61,7 +62,7 @@ def _end_with_parent(parent_pid: int) -> None:
     if sys.platform == "linux":
         # The kernel's signal also ends a process that is stopped, or deep in a solver, as a thread cannot.
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    # On Windows a launcher of the environment stands between the two, so the parent has another id.
+    # On Windows the parent's job object sees to it.
     if sys.platform != "win32":
         threading.Thread(target=watch, daemon=True).start()
 

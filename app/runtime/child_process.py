@@ -5,25 +5,25 @@ import pickle
 import signal
 import subprocess
 import sys
+import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import IO, Any, Self
 
+from vertisync.runtime.process_tree import ProcessTree
+
 _STANDARD_ERROR = 2
+# On Windows, Ctrl-C is heard only between two waits.
+_WAIT_S = 0.1
 
 
 class ChildProcess:
     """A program that this process has started. What it prints goes to standard error, away from the results."""
 
     def __init__(self, command: Sequence[str], environment: Mapping[str, str], *, piped: bool = False) -> None:
-        self._process = subprocess.Popen(
-            command,
-            stdin=subprocess.PIPE if piped else subprocess.DEVNULL,
-            stdout=subprocess.PIPE if piped else _STANDARD_ERROR,
-            env=environment,
-            # Ctrl-C then reaches only the parent, which ends the run in good order.
-            start_new_session=True,
-        )
+        stdin, stdout = (subprocess.PIPE, subprocess.PIPE) if piped else (subprocess.DEVNULL, _STANDARD_ERROR)
+        self._tree = ProcessTree(command, environment, stdin, stdout)
+        self._process = self._tree.root
         self.pid = self._process.pid
 
     @classmethod
@@ -54,17 +54,15 @@ class ChildProcess:
         return f"was killed by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"exited with code {code}"
 
     def exit_code(self, within_s: float) -> int | None:
-        with suppress(subprocess.TimeoutExpired):
-            return self._process.wait(within_s)
-        return None
+        deadline = time.monotonic() + within_s
+        while self._process.poll() is None and (left_s := deadline - time.monotonic()) > 0:
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(min(left_s, _WAIT_S))
+        return self._process.returncode
 
     def kill(self) -> None:
-        if sys.platform != "win32":
-            # The whole group, so that nothing which a policy has started lives on.
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(self.pid, signal.SIGKILL)
-        self._process.kill()
-        self._process.wait()
+        """End it, and all that it has started."""
+        self._tree.kill()
         for pipe in filter(None, (self._process.stdin, self._process.stdout)):
             with suppress(OSError):
                 pipe.close()

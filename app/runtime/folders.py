@@ -5,15 +5,18 @@ import re
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import count
 from pathlib import Path
 
 from vertisync.analysis.tables import GROUND_TABLES, has_ground_table
 from vertisync.bus.access import HUB_FILE
+from vertisync.bus.open_files import explain, once_free
 from vertisync.bus.recording import RECORDING_FILE
 from vertisync.core.errors import InputError, RunError
-from vertisync.core.words import option, or_overwrite
+from vertisync.core.words import file_name, option, or_overwrite
 from vertisync.runtime.folder_lock import LOCK_FILE, locked
+from vertisync.runtime.moving import check_movable, move_all
 
 RESULTS = Path("results")
 RESULT_FILES = (
@@ -69,9 +72,12 @@ def result_folder(
     folder = _made(out, default_name)
     try:
         with locked(folder):
+            _forget_unbegun(folder)
             holding = [each for each in (folder, *_inner(folder, parts)) if _check_replaceable(each, overwrite)]
             claim = Claim(folder, folder / OVERWRITING if holding else folder, parts)
             if holding:
+                # Now, and not only after all the work.
+                check_movable(path for each in (*holding, claim.work) for path in _results_in(each))
                 # Another run may have been given that very folder.
                 with locked(_made(claim.work, OVERWRITING)):
                     _empty(claim.work)
@@ -146,6 +152,13 @@ def _results_in(folder: Path) -> list[Path]:
     return [folder / name for name in RESULT_FILES if (folder / name).exists()]
 
 
+def _forget_unbegun(folder: Path) -> None:
+    """Remove the empty recording of a run that was killed while it waited for its participants."""
+    with suppress(OSError):
+        if not (folder / RECORDING_FILE).stat().st_size:
+            (folder / RECORDING_FILE).unlink()
+
+
 def _check_replaceable(folder: Path, overwrite: bool) -> bool:
     """Whether it holds results. Raises `InputError` if they may not be replaced."""
     spare_own_tables(folder)
@@ -161,7 +174,7 @@ def _empty(work: Path) -> None:
     """Remove what an earlier overwrite left unfinished."""
     for folder in (*(path for path in work.glob("*") if path.is_dir()), work):
         for path in (*_results_in(folder), folder / HUB_FILE):
-            path.unlink(missing_ok=True)
+            once_free(partial(path.unlink, missing_ok=True))
         with suppress(OSError):
             (folder / LOCK_FILE).unlink(missing_ok=True)
             folder.rmdir()
@@ -179,19 +192,16 @@ def _swap(claim: Claim) -> None:
         # Or a power failure could leave neither.
         with path.open("r+b") as file:
             os.fsync(file.fileno())
-    done: list[tuple[Path, Path]] = []
     try:
-        for source, target in moves:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            source.replace(target)
-            done.append((source, target))
+        move_all(moves)
     except BaseException as error:
-        for source, target in reversed(done):
-            target.replace(source)
-        _empty(aside)
+        # Only folders, which are empty unless a file could not be moved back.
+        for part in reversed(parts):
+            with suppress(OSError):
+                (aside / part).rmdir()
         if isinstance(error, OSError):
             raise RunError(
-                f"cannot replace {error.filename}: {error.strerror}; "
+                f"cannot replace {error.filename}: {explain(error)}; "
                 f"the earlier results stand, and the new ones are in {work}"
             ) from None
         raise
@@ -203,7 +213,7 @@ def _swap(claim: Claim) -> None:
 
 
 def _new_folder(name: str) -> Path:
-    stem = re.sub(r"\W+", "-", name.lower())[:60].strip("-") or "run"
+    stem = file_name(re.sub(r"\W+", "-", name.lower())[:60].strip("-") or "run")
     for number in count(1):
         folder = RESULTS / (stem if number == 1 else f"{stem}-{number}")
         try:

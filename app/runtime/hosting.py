@@ -8,11 +8,12 @@ from typing import Any
 
 from vertisync.analysis.report import prepare_report, write_report
 from vertisync.api.result import Result
-from vertisync.bus.access import HUB_FILE, HubFile, write_hub_file
+from vertisync.bus.access import HUB_FILE, HubFile, remove_hub_file, write_hub_file
 from vertisync.bus.handshake import TITLES, Role
 from vertisync.bus.hub import Hub, OwnWorld, Resumption
 from vertisync.bus.hub_socket import HubSocket
 from vertisync.bus.messages import End
+from vertisync.bus.open_files import explain
 from vertisync.bus.run_state import RunState
 from vertisync.bus.sessions import Sessions
 from vertisync.bus.watchdog import Supervisor, Timeouts, Watchdog
@@ -92,7 +93,7 @@ def _run_hub(
     watchdog = Watchdog(sessions, roles, hosting.timeouts, hosting.supervisor)
     hub, cause = Hub(sessions, watchdog, roles, keep, hosting.realtime, hosting.world), None
     with ExitStack() as stack:
-        stack.callback((folder / HUB_FILE).unlink, missing_ok=True)
+        stack.callback(remove_hub_file, folder / HUB_FILE)
         try:
             write_hub_file(folder / HUB_FILE, HubFile(socket.address, hosting.tokens["observer"]))
             stack.enter_context(hosting.company(folder))
@@ -116,4 +117,4 @@ def _run_hub(
 
 def _cannot_write(error: OSError) -> str:
     # A path need not be valid Unicode, but a message must.
-    return f"cannot write {error.filename or 'the results'}: {error.strerror}".encode(errors="replace").decode()
+    return f"cannot write {error.filename or 'the results'}: {explain(error)}".encode(errors="replace").decode()

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import sys
 
 from vertisync.runtime.lazy_mesa import defer_the_rest_of_mesa
@@ -13,9 +14,11 @@ OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 def prepare_own_process() -> None:
     defer_the_rest_of_mesa()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        # As standard error does, it spells out a character that its encoding lacks.
-        sys.stdout.reconfigure(errors="backslashreplace")
+    # Windows would write to a pipe or a file in a code page, which lacks most names.
+    encoding = "utf-8" if sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ else None
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=encoding, errors="backslashreplace")
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     # Looking through them all once more would only hold up the exit.
     atexit.register(gc.freeze)

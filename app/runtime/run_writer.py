@@ -10,10 +10,12 @@ from vertisync.analysis.history import History
 from vertisync.analysis.results import write_results
 from vertisync.analysis.tables import GROUND_TABLES
 from vertisync.bus.messages import End, Setup, Source
+from vertisync.bus.open_files import once_free
 from vertisync.bus.recording import RECORDING_FILE, Recorder, Recording
 from vertisync.bus.wire import BusMessage
 from vertisync.core.errors import InputError
 from vertisync.core.words import option
+from vertisync.runtime.moving import check_movable
 from vertisync.runtime.resumption import RunSoFar
 
 DERIVED_FILES = ("summary.json", "flights.csv", "requests.csv", "refusals.csv", *GROUND_TABLES, "report.html")
@@ -31,6 +33,9 @@ class RunWriter:
     def __init__(self, folder: Path, so_far: RunSoFar | None = None) -> None:
         self.history = so_far.history if so_far else None
         self._folder = folder
+        # They tell of less than the recording soon will.
+        outdated = [folder / name for name in DERIVED_FILES if so_far and (folder / name).exists()]
+        check_movable(outdated)
         try:
             self._recorder = Recorder(folder / RECORDING_FILE, so_far.recording.size if so_far else 0)
         except FileExistsError:
@@ -39,9 +44,8 @@ class RunWriter:
             raise InputError(f"{folder}: cannot write results there: {error.strerror}") from None
         self._reserve = tempfile.TemporaryFile(dir=folder, buffering=0)  # noqa: SIM115
         self._reserved = 0
-        # They tell of less than the recording soon will.
-        for name in DERIVED_FILES if so_far else ():
-            (folder / name).unlink(missing_ok=True)
+        for path in outdated:
+            once_free(path.unlink)
 
     def keep(self, messages: Sequence[BusMessage]) -> None:
         if isinstance(messages[-1], End):
@@ -60,7 +64,6 @@ class RunWriter:
     def conclude(self, end: End) -> dict[str, Any] | None:
         """Write the result files and return the summary; None if the run never began."""
         if self.history is None:
-            self._recorder.path.unlink(missing_ok=True)
             return None
         if end.status != "done":
             # The run may have been stopped between writing a step and learning of it; the file decides.
@@ -74,3 +77,7 @@ class RunWriter:
     def __exit__(self, *_: object) -> None:
         self._reserve.close()
         self._recorder.close()
+        if self.history is None:
+            # The run never began, and its recording would stand in the way of the next.
+            with suppress(OSError):
+                once_free(self._recorder.path.unlink)

@@ -41,6 +41,9 @@ def write_model(problem: Problem, path: Path, *, per_vehicle: bool = False) -> N
     except KeyboardInterrupt:
         path.unlink()
         raise
+    except UnicodeError:
+        path.unlink()
+        raise InputError(f"{path}: cannot write the model there: the path is not valid Unicode") from None
 
 
 def expanded_program(problem: Problem) -> Program:

@@ -1,6 +1,7 @@
 """The program under test, when `conformance` is given its command."""
 
 import os
+import shutil
 from collections.abc import Mapping, Sequence
 
 from vertisync.bus.handshake import Role
@@ -39,7 +40,9 @@ class Candidate:
         self.process.kill()
 
     def _start(self) -> ChildProcess:
+        # Windows itself would find no `npm.cmd`, and would take `python` from beside the interpreter before the PATH.
+        program = shutil.which(self._command[0]) or self._command[0]
         try:
-            return ChildProcess(self._command, self._environment)
+            return ChildProcess([program, *self._command[1:]], self._environment)
         except OSError as error:
             raise InputError(f"cannot start {self._command[0]}: {error.strerror}") from None
