@@ -1,64 +1,140 @@
-"""An experiment's panels as one picture."""
+"""An experiment's panels as one picture. Plotly would need a browser to write a PNG file."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MultipleLocator
-
+from vertisync.studies.experiments.canvas import Canvas, Point
 from vertisync.studies.experiments.findings import Curve, Panel
+from vertisync.studies.experiments.scales import Scale, clock_scale, linear_scale, log_scale
 
 # Told apart by people who confuse red and green, and by their markers in print.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
-MARKERS = "os^Dv*"
-DASHES = ("--", ":", "-.")
-PANEL_INCHES = 5.6, 3.7
-DOTS_PER_INCH = 100
+# Regular polygons: their corners, and the degrees by which they are turned.
+MARKERS = ((16, 0), (4, 0), (3, 0), (4, 45), (3, 180), (5, 0))
+DASHES = ((8, 4), (2, 3), (10, 3, 2, 3))
+REFERENCE_COLOUR, GRID_COLOUR = "#333333", "#e6e6e6"
+
+# In pixels.
+PANEL_WIDTH, PANEL_HEIGHT = 560, 380
+LEFT, RIGHT, TOP, BOTTOM = 72, 24, 32, 52
+LEGEND_ROW, LEGEND_SAMPLE, LEGEND_GAP = 24, 32, 24
+
+
+@dataclass(frozen=True)
+class _Pen:
+    """The look of a curve."""
+
+    colour: str
+    marker: tuple[int, float] | None = None
+    dashes: Sequence[float] = ()
+
+    def draw(self, canvas: Canvas, line: Sequence[Point], marked: Sequence[Point]) -> None:
+        canvas.line(line, self.colour, 2, self.dashes)
+        if self.marker:
+            for point in marked:
+                canvas.marker(point, self.colour, *self.marker)
+
+
+@dataclass(frozen=True)
+class _Frame:
+    """The rectangle between a panel's axes, and their scales."""
+
+    left: float
+    top: float
+    right: float
+    bottom: float
+    x: Scale
+    y: Scale
+
+    def at(self, x: float, y: float) -> Point:
+        return (
+            self.left + self.x.share(x) * (self.right - self.left),
+            self.bottom - self.y.share(y) * (self.bottom - self.top),
+        )
 
 
 def write_plot(path: Path, panels: Sequence[Panel]) -> None:
     columns = len(panels) if len(panels) <= 3 else 2
-    rows = math.ceil(len(panels) / columns)
-    width, height = PANEL_INCHES[0] * min(2, max(1.3, columns)), PANEL_INCHES[1] * rows + 0.5
-    figure = Figure(figsize=(width, height), layout="constrained")
-    first_like: dict[str, Axes] = {}
-    for position, panel in enumerate(panels, 1):
-        axes = figure.add_subplot(rows, columns, position, sharey=first_like.get(panel.y_label))
-        first_like.setdefault(panel.y_label, axes)
-        _draw_panel(axes, panel)
-    for axes in first_like.values():
-        if axes.get_yscale() == "linear":
-            axes.set_ylim(bottom=0)
-    lines = {str(line.get_label()): line for axes in figure.axes for line in axes.get_lines()}
-    legend = figure.legend(lines.values(), lines, loc="outside lower center", ncols=min(4, columns + 2), frameon=False)
-    for text in legend.get_texts():
-        text.set_parse_math(False)
-    figure.savefig(path, dpi=DOTS_PER_INCH, metadata={"Software": None})
+    width, height = round(PANEL_WIDTH * min(2, max(1.3, columns))), PANEL_HEIGHT * math.ceil(len(panels) / columns)
+    pens = _pens(panels)
+    legend = _legend_rows(list(pens), width)
+    canvas = Canvas(width, height + LEGEND_ROW * len(legend) + LEGEND_ROW // 2)
+    for position, panel in enumerate(panels):
+        left, top = position % columns * width / columns, position // columns * PANEL_HEIGHT
+        sides = left + LEFT, top + TOP, left + width / columns - RIGHT, top + PANEL_HEIGHT - BOTTOM
+        frame = _Frame(*sides, _x_scale(panel), _y_scale(panel, panels))
+        _draw_axes(canvas, frame, panel)
+        for curve in sorted(panel.curves, key=lambda curve: curve.reference):
+            _draw_curve(canvas, frame, curve, pens[curve.name])
+    for row, names in enumerate(legend):
+        _draw_legend_row(canvas, (width / 2, height + LEGEND_ROW * (row + 0.5)), {name: pens[name] for name in names})
+    canvas.save(path)
 
 
-def _draw_panel(axes: Axes, panel: Panel) -> None:
-    for index, curve in enumerate(curve for curve in panel.curves if not curve.reference):
-        _draw_measured(axes, curve, index)
-    for index, curve in enumerate(curve for curve in panel.curves if curve.reference):
-        means = [point.mean or 0 for point in curve.points.values()]
-        axes.plot(list(curve.points), means, DASHES[index % len(DASHES)], color="#333333", label=curve.name)
-    axes.set(xlabel=panel.x_label, ylabel=panel.y_label, yscale=panel.y_scale)
-    axes.set_title(panel.title, loc="left", fontsize=11)
-    axes.grid(color="#e6e6e6")
-    axes.spines[["top", "right"]].set_visible(False)
-    if panel.clock:
-        axes.xaxis.set_major_locator(MultipleLocator(60))
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda minutes, _: f"{minutes // 60:02.0f}:00"))
-    if panel.y_scale == "log":
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+def _pens(panels: Sequence[Panel]) -> dict[str, _Pen]:
+    """By name, so that a curve looks the same in every panel."""
+    is_reference = {curve.name: curve.reference for panel in panels for curve in panel.curves}
+    measured = (name for name in is_reference if not is_reference[name])
+    pens = {name: _Pen(COLOURS[n % len(COLOURS)], MARKERS[n % len(MARKERS)]) for n, name in enumerate(measured)}
+    references = filter(is_reference.get, is_reference)
+    return pens | {name: _Pen(REFERENCE_COLOUR, dashes=DASHES[n % len(DASHES)]) for n, name in enumerate(references)}
 
 
-def _draw_measured(axes: Axes, curve: Curve, index: int) -> None:
-    colour, marker = COLOURS[index % len(COLOURS)], MARKERS[index % len(MARKERS)]
-    means = {x: point.mean for x, point in curve.points.items() if point.mean is not None}
-    axes.plot(list(means), list(means.values()), color=colour, marker=marker, markersize=3.5, label=curve.name)
-    if bands := [(x, low, high) for x, (_, low, high) in curve.points.items() if low is not None and high is not None]:
-        xs, lows, highs = zip(*bands, strict=True)
-        axes.fill_between(xs, lows, highs, color=colour, alpha=0.15, linewidth=0)
+def _x_scale(panel: Panel) -> Scale:
+    values = [x for curve in panel.curves for x in curve.points]
+    return clock_scale(values) if panel.clock else linear_scale(values)
+
+
+def _y_scale(panel: Panel, panels: Sequence[Panel]) -> Scale:
+    """Panels that show the same quantity share it."""
+    curves = (curve for each in panels if each.y_label == panel.y_label for curve in each.curves)
+    values = [y for curve in curves for point in curve.points.values() for y in point if y is not None]
+    return log_scale(values) if panel.y_scale == "log" else linear_scale(values, from_zero=True)
+
+
+def _draw_axes(canvas: Canvas, frame: _Frame, panel: Panel) -> None:
+    for tick, label in frame.x.ticks.items():
+        x, _ = frame.at(tick, frame.y.low)
+        canvas.line([(x, frame.top), (x, frame.bottom)], GRID_COLOUR)
+        canvas.text((x, frame.bottom + 14), label, "mm")
+    for tick, label in frame.y.ticks.items():
+        _, y = frame.at(frame.x.low, tick)
+        canvas.line([(frame.left, y), (frame.right, y)], GRID_COLOUR)
+        canvas.text((frame.left - 6, y), label, "rm")
+    canvas.line([(frame.left, frame.top), (frame.left, frame.bottom), (frame.right, frame.bottom)], "black")
+    canvas.text((frame.left, frame.top - 14), panel.title, "lm")
+    canvas.text(((frame.left + frame.right) / 2, frame.bottom + 36), panel.x_label, "mm")
+    canvas.upward_text((frame.left - LEFT + 14, (frame.top + frame.bottom) / 2), panel.y_label)
+
+
+def _draw_curve(canvas: Canvas, frame: _Frame, curve: Curve, pen: _Pen) -> None:
+    lows = [frame.at(x, point.low) for x, point in curve.points.items() if point.low is not None]
+    highs = [frame.at(x, point.high) for x, point in curve.points.items() if point.high is not None]
+    canvas.band([*lows, *reversed(highs)], pen.colour)
+    means = [frame.at(x, point.mean) for x, point in curve.points.items() if point.mean is not None]
+    pen.draw(canvas, means, means)
+
+
+def _entry_width(canvas: Canvas, name: str) -> float:
+    return LEGEND_SAMPLE + canvas.width_of(name) + LEGEND_GAP
+
+
+def _legend_rows(names: Sequence[str], width: int) -> list[list[str]]:
+    ruler = Canvas(1, 1)
+    rows: list[list[str]] = []
+    for name in names:
+        if not rows or sum(_entry_width(ruler, each) for each in (*rows[-1], name)) > width:
+            rows.append([])
+        rows[-1].append(name)
+    return rows
+
+
+def _draw_legend_row(canvas: Canvas, middle: Point, pens: Mapping[str, _Pen]) -> None:
+    x, y = middle[0] - (sum(_entry_width(canvas, name) for name in pens) - LEGEND_GAP) / 2, middle[1]
+    for name, pen in pens.items():
+        end = x + LEGEND_SAMPLE - 6
+        pen.draw(canvas, [(x, y), (end, y)], [((x + end) / 2, y)])
+        canvas.text((x + LEGEND_SAMPLE, y), name, "lm")
+        x += _entry_width(canvas, name)
