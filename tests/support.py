@@ -5,6 +5,8 @@ import sys
 from contextlib import closing
 from pathlib import Path
 
+import pytest
+
 from vertisync.analysis.history import History
 from vertisync.analysis.results import write_results
 from vertisync.bus.messages import End, Tick
@@ -14,6 +16,11 @@ from vertisync.simulation import Simulation
 ROOT = Path(__file__).parent.parent
 CASES = ROOT / "tests" / "cases"
 COMMAND = [sys.executable, "-m", "vertisync"]
+WINDOWS = sys.platform == "win32"
+
+
+def needs_posix(what):
+    return pytest.mark.skipif(WINDOWS, reason=f"needs {what}, which Windows lacks")
 
 
 def vertisync(*arguments, cwd=None, timeout=300):
@@ -22,7 +29,7 @@ def vertisync(*arguments, cwd=None, timeout=300):
         [*COMMAND, *map(str, arguments)],
         cwd=cwd,
         capture_output=True,
-        text=True,
+        encoding="utf-8",
         timeout=timeout,
         check=False,
     )

@@ -1,17 +1,27 @@
 """Starting the real command, and finding the processes that it starts."""
 
+import ctypes
 import signal
 import subprocess
+import sys
 import time
 from contextlib import contextmanager, suppress
 
 import psutil
 
-from tests.support import COMMAND
+from tests.support import COMMAND, WINDOWS
 from vertisync.bus.recording import Recording
 from vertisync.core.errors import InputError
 
 SHORT = ("--set", "time.duration_min=30")
+# Only a process at a console can press Ctrl-C there, and it must not heed that itself.
+PRESS_CTRL_C = """
+import ctypes, sys
+kernel = ctypes.windll.kernel32
+kernel.FreeConsole()
+assert kernel.AttachConsole(int(sys.argv[1])) and kernel.SetConsoleCtrlHandler(None, True)
+assert kernel.GenerateConsoleCtrlEvent(0, 0)
+"""
 
 
 @contextmanager
@@ -21,12 +31,29 @@ def started(*arguments, command=COMMAND, **options):
         for each in (signal.SIGINT, signal.SIGHUP):
             signal.signal(each, signal.SIG_DFL)
 
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True, "preexec_fn": heed}
-    with subprocess.Popen([*command, *map(str, arguments)], **pipes | options) as process:
+    if WINDOWS:
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
+    # On Windows it gets a console of its own, so that Ctrl-C there spares the tests.
+    apart = {"creationflags": subprocess.CREATE_NO_WINDOW} if WINDOWS else {"preexec_fn": heed}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
+    with subprocess.Popen([*command, *map(str, arguments)], **pipes | apart | options) as process:
         try:
             yield process
         finally:
             process.kill()
+
+
+def interrupt(process):
+    """Ctrl-C."""
+    if WINDOWS:
+        subprocess.run([sys.executable, "-c", PRESS_CTRL_C, str(process.pid)], check=True)
+    else:
+        process.send_signal(signal.SIGINT)
+
+
+def stop(process, how):
+    """`how` is `interrupt`, `terminate` or `kill`. On Windows the last two are the same."""
+    interrupt(process) if how == "interrupt" else getattr(process, how)()
 
 
 def finished(process):
@@ -53,7 +80,15 @@ def wait_for_step(folder, step):
 
 
 def children(process):
-    return {child.cmdline()[-2]: child for child in psutil.Process(process.pid).children()}
+    """By role. On Windows an environment's launcher stands before each, and is passed over."""
+    descendants = psutil.Process(process.pid).children(recursive=True)
+    return {child.cmdline()[-2]: child for child in descendants if "vertisync.runtime.child" in child.cmdline()}
+
+
+def processor_s(process):
+    """With that of its descendants, one of which is the real process where a launcher stands before it."""
+    root = psutil.Process(process.pid)
+    return sum(each.cpu_times().user for each in (root, *root.children(recursive=True)))
 
 
 def is_gone(process):

@@ -7,6 +7,7 @@ from functools import partial
 import pytest
 
 from tests.bus.harness import running_hub, small_scenario
+from tests.support import needs_posix
 from vertisync.agents.service import serve_world
 from vertisync.bus.access import HubFile, write_hub_file
 from vertisync.bus.client import connect
@@ -40,11 +41,16 @@ def test_the_default_is_a_free_loopback_port_and_a_taken_one_is_bad_input():
             HubSocket(Listener(socket.address))
 
 
-def test_only_the_owner_can_read_secrets_and_keys_are_never_overwritten(tmp_path):
+@needs_posix("file modes")
+def test_only_the_owner_can_read_secrets(tmp_path):
     make_keys(tmp_path)
     write_hub_file(tmp_path / "hub.json", HubFile("tcp://127.0.0.1:1", "secret"))
     secrets = [*tmp_path.glob("*.key_secret"), tmp_path / "hub.json"]
     assert [stat.S_IMODE(path.stat().st_mode) for path in secrets] == [0o600] * 6
+
+
+def test_public_keys_hold_no_secret_and_keys_are_never_overwritten(tmp_path):
+    make_keys(tmp_path)
     assert not any("secret" in path.read_text() for path in tmp_path.glob("*.key"))
     with pytest.raises(InputError, match="never overwritten"):
         make_keys(tmp_path)

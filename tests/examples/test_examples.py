@@ -38,7 +38,8 @@ def test_in_still_air_the_python_simulator_flies_like_the_built_in_motion(tmp_pa
 @pytest.mark.skipif(not shutil.which("npm"), reason="needs Node.js")
 def test_the_node_simulator_conforms_and_flies_like_the_python_one(tmp_path):
     shutil.copytree(ROOT / "examples" / "node", tmp_path / "node")
-    subprocess.run(["npm", "install", "--silent", "--no-audit", "--prefer-offline"], cwd=tmp_path / "node", check=True)
+    install = [shutil.which("npm"), "install", "--silent", "--no-audit", "--prefer-offline"]
+    subprocess.run(install, cwd=tmp_path / "node", check=True)
     node = ["node", tmp_path / "node" / "flight.mjs"]
     assert vertisync("conformance", "flight", "--", *node).returncode == 0
     by_node, by_python = fly_with(node, tmp_path / "by-node", 9), fly_with(PYTHON_FLIGHT, tmp_path / "by-python", 9)

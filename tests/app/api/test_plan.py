@@ -2,14 +2,13 @@
 
 import json
 import os
-import signal
 import subprocess
 
 import highspy
 import pytest
 
 from benchmarks.cycle_cases import twelve
-from tests.app.processes import eventually, finished, started
+from tests.app.processes import eventually, finished, interrupt, processor_s, started
 from tests.support import CASES, COMMAND, shuttle, vertisync, waiting
 from vertisync import InputError, load_scenario, plan
 from vertisync.api.plan import plan_summary
@@ -135,15 +134,13 @@ def test_a_plan_does_not_depend_on_the_hash_seed(tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize(("case", "formulation"), [("even-378", "time-expanded"), ("rush-27", "per-vehicle")])
 def test_ctrl_c_ends_a_solve_and_leaves_nothing(case, formulation, tmp_path):
-    psutil = pytest.importorskip("psutil")
     arguments = ["--formulation", formulation] + ["--set", "time.duration_min=12"] * (formulation == "per-vehicle")
     with started("plan", TWELVE / f"{case}.toml", *arguments, cwd=tmp_path) as child:
         eventually((tmp_path / "results").exists)
         # As long again as it took to start, which is well into the solve on a machine of any speed.
-        process = psutil.Process(child.pid)
-        start_s = process.cpu_times().user
-        eventually(lambda: process.cpu_times().user > 2 * start_s)
-        child.send_signal(signal.SIGINT)
+        start_s = processor_s(child)
+        eventually(lambda: processor_s(child) > 2 * start_s)
+        interrupt(child)
         code, errors = finished(child)
     assert (code, errors.strip()) == (130, "")
     assert not list((tmp_path / "results").iterdir())

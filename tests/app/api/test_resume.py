@@ -6,8 +6,8 @@ import signal
 
 import pytest
 
-from tests.app.processes import SHORT, children, eventually, finished, is_gone, started, tables, wait_for_step
-from tests.support import CASES, ROOT, shuttle, simulate_into, vertisync, waiting
+from tests.app.processes import SHORT, children, eventually, finished, is_gone, started, stop, tables, wait_for_step
+from tests.support import CASES, ROOT, WINDOWS, needs_posix, shuttle, simulate_into, vertisync, waiting
 from vertisync import InputError, Simulation, Vehicle, load_scenario, read_result, resume
 from vertisync.analysis.verify import verify_folder
 from vertisync.bus.recording import RECORDING_FILE, Recording
@@ -71,13 +71,14 @@ def test_killing_the_whole_run_at_random_steps_gives_the_same_bytes(tmp_path, po
             wait_for_step(tmp_path / "run", step)
             parts = children(run).values()
             run.kill()
-            assert finished(run)[0] == -signal.SIGKILL
+            assert finished(run)[0] == (1 if WINDOWS else -signal.SIGKILL)
         eventually(lambda parts=parts: all(map(is_gone, parts)))
         command = "resume", tmp_path / "run"
     assert vertisync(*command).returncode == 0
     assert all_tables(tmp_path / "run") == all_tables(tmp_path)
 
 
+@needs_posix("SIGHUP")
 def test_a_hangup_ends_a_run_in_good_order_and_it_can_be_resumed_but_not_while_it_lives(tmp_path):
     simulate_into(tmp_path, load_scenario("la-morning", {"time.duration_min": 30}), "fcfs")
     with started("run", *SHORT, "--policy", "fcfs", "--realtime", 150, "--out", tmp_path / "run") as run:
@@ -94,13 +95,13 @@ def test_a_hangup_ends_a_run_in_good_order_and_it_can_be_resumed_but_not_while_i
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGTERM])
-def test_an_overwrite_that_stops_early_leaves_the_old_results_until_it_is_resumed(tmp_path, stop):
+@pytest.mark.parametrize("how", ["kill", "terminate"])
+def test_an_overwrite_that_stops_early_leaves_the_old_results_until_it_is_resumed(tmp_path, how):
     folder = whole_run(tmp_path, "fcfs", shuttle(demand=waiting(3)))
     before = {path: path.read_bytes() for path in folder.iterdir()}
     with started("run", *SHORT, "--realtime", 150, "--out", folder, "--overwrite") as run:
         wait_for_step(folder / "overwriting", 2)
-        run.send_signal(stop)
+        stop(run, how)
         finished(run)
     assert {path: path.read_bytes() for path in before} == before
     assert vertisync("resume", folder).returncode == 0

@@ -1,7 +1,6 @@
 import asyncio
 import json
 import os
-import pty
 import subprocess
 import sys
 from contextlib import ExitStack, suppress
@@ -11,7 +10,7 @@ import pytest
 from tests.app.processes import SHORT, finished, started, tables
 from tests.bus.harness import small_scenario
 from tests.policies import Scripted
-from tests.support import simulate_into, vertisync
+from tests.support import needs_posix, simulate_into, vertisync
 from vertisync.analysis.history import History
 from vertisync.analysis.results import write_results
 from vertisync.api.run import run
@@ -119,8 +118,9 @@ def test_runs_at_once_on_a_busy_machine_do_not_collide_and_repeat_exactly(tmp_pa
 
 
 @pytest.mark.slow
+@needs_posix("a pseudo-terminal")
 def test_a_terminal_shows_a_progress_bar(tmp_path):
-    screen, terminal = pty.openpty()
+    screen, terminal = os.openpty()
     shown = b""
     with started(
         "run", *SHORT, "--realtime", 3000, "--out", tmp_path, stderr=terminal, env=os.environ | {"TERM": "xterm"}

@@ -2,17 +2,27 @@
 
 import json
 import random
-import resource
 import shutil
-import signal
 import subprocess
+import sys
 from functools import partial
 
 import psutil
 import pytest
 
-from tests.app.processes import SHORT, children, eventually, finished, is_gone, started, tables, wait_for_step
-from tests.support import COMMAND, simulate_into, vertisync
+from tests.app.processes import (
+    SHORT,
+    children,
+    eventually,
+    finished,
+    interrupt,
+    is_gone,
+    started,
+    stop,
+    tables,
+    wait_for_step,
+)
+from tests.support import COMMAND, WINDOWS, needs_posix, simulate_into, vertisync
 from vertisync.analysis.history import History
 from vertisync.analysis.results import write_results
 from vertisync.api.result import read_result
@@ -25,6 +35,7 @@ from vertisync.runtime.launcher import Launcher
 from vertisync.scenarios.loading import load_scenario
 
 PACED = ("--policy", "fcfs", "--realtime", 300)
+NOT_ON_MACOS = pytest.mark.skipif(sys.platform == "darwin", reason="macOS cannot end a frozen process with its parent")
 
 
 def assert_partial_results(folder, status):
@@ -113,7 +124,7 @@ def test_a_stray_process_gets_no_role_and_no_token_is_shown(tmp_path):
                 connect(role, where)
         connect("observer", tmp_path).close()
         assert not any(hub["token"] in " ".join(part.cmdline()) for part in parts.values())
-        run.send_signal(signal.SIGINT)
+        interrupt(run)
         code, stderr = finished(run)
     assert code == 130
     assert hub["token"] not in stderr
@@ -125,25 +136,31 @@ def test_a_world_in_its_own_process_that_dies_ends_the_run(tmp_path):
         if run_state.step == 2 and not launcher.fate("world"):
             psutil.Process(launcher.children["world"].pid).kill()
 
+    fate = "exited with code" if WINDOWS else "was killed by signal 9"
     options = RunOptions("fcfs", tmp_path, on_step=kill_world, world_apart=True)
-    with Launcher() as launcher, pytest.raises(RunError, match="the world was killed by signal 9"):
+    with Launcher() as launcher, pytest.raises(RunError, match=f"the world {fate}"):
         run_on_bus(load_scenario("la-morning"), options, launcher).check()
     assert assert_partial_results(tmp_path, "failed")["last_step"] >= 2
 
 
 @pytest.mark.parametrize(
-    "stop", [signal.SIGINT, *(pytest.param(each, marks=pytest.mark.slow) for each in (signal.SIGTERM, signal.SIGKILL))]
+    "how",
+    [
+        "interrupt",
+        pytest.param("terminate", marks=[pytest.mark.slow, needs_posix("SIGTERM")]),
+        pytest.param("kill", marks=[pytest.mark.slow, NOT_ON_MACOS]),
+    ],
 )
-def test_stopping_the_launcher_leaves_no_process_even_a_frozen_one(tmp_path, stop):
+def test_stopping_the_launcher_leaves_no_process_even_a_frozen_one(tmp_path, how):
     with started("run", *PACED, "--out", tmp_path) as run:
         wait_for_step(tmp_path, 2)
         parts = children(run)
         assert parts.keys() == {"planner"}
         parts["planner"].suspend()
-        run.send_signal(stop)
+        stop(run, how)
         code, _ = finished(run)
     eventually(lambda: all(map(is_gone, parts.values())), seconds=20)
-    if stop == signal.SIGKILL:
+    if how == "kill":
         assert History.of(Recording(tmp_path)).last_step >= 2
     else:
         assert code == 130
@@ -152,6 +169,7 @@ def test_stopping_the_launcher_leaves_no_process_even_a_frozen_one(tmp_path, sto
 
 @pytest.mark.slow
 def test_a_recording_that_cannot_grow_ends_the_run_with_partial_results(tmp_path):
+    resource = pytest.importorskip("resource", reason="needs a limit on the size of files, which Windows lacks")
     limit = partial(resource.setrlimit, resource.RLIMIT_FSIZE, (300_000, 300_000))
     with started("run", "--policy", "fcfs", "--out", tmp_path, preexec_fn=limit) as run:
         code, stderr = finished(run)

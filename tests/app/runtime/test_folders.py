@@ -42,6 +42,12 @@ def test_results_are_replaced_only_on_request_and_other_files_stay(tmp_path):
     assert contents(tmp_path) == {"summary.json": "new", "flights.csv": "new", "notes.txt": "old"}
 
 
+def test_the_empty_recording_of_a_run_that_never_began_is_in_nobodys_way(tmp_path):
+    (tmp_path / "recording.msgpack").touch()
+    write_results(tmp_path)
+    assert contents(tmp_path) == {"summary.json": "new", "flights.csv": "new"}
+
+
 def test_a_users_own_scenario_is_never_removed(tmp_path):
     (tmp_path / "scenario.toml").touch()
     with pytest.raises(InputError, match="no result of a run"):
@@ -86,15 +92,16 @@ def test_an_overwrite_that_fails_before_it_writes_leaves_no_trace(tmp_path):
 @pytest.mark.parametrize("failing_move", range(4))
 def test_a_file_that_cannot_be_moved_leaves_the_old_and_the_new_whole(tmp_path, monkeypatch, failing_move):
     write_results(tmp_path, "old")
-    moves, move = iter(range(99)), Path.replace
+    moves, move, stuck = iter(range(99)), Path.replace, set()
 
     def replace(source, target):
-        if next(moves) == failing_move:
+        if source in stuck or next(moves) == failing_move:
+            stuck.add(source)
             raise PermissionError(13, "It is open in a spreadsheet", str(source))
         return move(source, target)
 
     monkeypatch.setattr(Path, "replace", replace)
-    with pytest.raises(RunError, match="open in a spreadsheet; the earlier results stand"):
+    with pytest.raises(RunError, match=r"open in a spreadsheet.*; the earlier results stand"):
         write_results(tmp_path, overwrite=True)
     old, new = (
         {"summary.json": "old", "flights.csv": "old"},

@@ -3,7 +3,6 @@
 import http.client
 import json
 import re
-import signal
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 
@@ -11,7 +10,7 @@ import pytest
 
 from tests import browsing
 from tests.analysis.report.folders import HOSTILE, hostile_scenario
-from tests.app.processes import finished, started, wait_for_step
+from tests.app.processes import finished, interrupt, started, wait_for_step
 from tests.support import shuttle, simulate, waiting
 from vertisync.analysis.report.live import LiveView
 from vertisync.bus.messages import Setup, State
@@ -93,7 +92,7 @@ def test_run_watch_shows_the_run_as_it_goes_and_how_it_ended(browser, tmp_path):
             place = mark.get_attribute("transform")
             page.wait_for_function("([mark, place]) => mark.getAttribute('transform') !== place", arg=[mark, place])
             browsing.assert_fits_the_window(page)
-            run.send_signal(signal.SIGINT)
+            interrupt(run)
             page.get_by_text("The run did not finish: interrupted by the user").wait_for()
         assert finished(run)[0] == 130
 
@@ -107,7 +106,7 @@ def test_watch_joins_a_run_that_is_under_way(browser, tmp_path):
             with browsing.visited(browser, url_of(watch)) as page:
                 assert len(browsing.vehicles(page)) == 56
                 assert page.locator("#time").text_content() > "06:00:30"
-                run.send_signal(signal.SIGINT)
+                interrupt(run)
                 page.get_by_text("The run did not finish").wait_for()
             finished(watch)
         assert finished(run)[0] == 130

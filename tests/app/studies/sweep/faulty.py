@@ -1,7 +1,6 @@
 """Policies that go wrong in a sweep. Each is steered by a key under [policy]."""
 
 import os
-import signal
 import time
 from pathlib import Path
 
@@ -28,7 +27,7 @@ class Faulty(FcfsPolicy):
         if self.fault == "raise":
             raise ValueError("=no luck")
         if self.fault == "die":
-            os.kill(os.getpid(), signal.SIGKILL)
+            os._exit(9)
         return super().decide(snapshot)
 
 

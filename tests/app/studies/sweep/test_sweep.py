@@ -2,13 +2,12 @@
 
 import csv
 import json
-import signal
 import statistics
 
 import psutil
 import pytest
 
-from tests.app.processes import SHORT, eventually, finished, is_gone, started
+from tests.app.processes import SHORT, eventually, finished, is_gone, started, stop
 from tests.app.studies.sweep.faulty import started_runs
 from tests.support import CASES, ROOT, simulate, vertisync
 from vertisync import InputError, load_scenario, sweep
@@ -163,7 +162,7 @@ def test_failed_runs_lose_no_others(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", ["interrupt", "kill"])
 def test_an_interrupted_sweep_carries_on_without_repeating_a_run(swept, tmp_path, ending):
     out = tmp_path / "out"
     command = "sweep", "la-morning", *SHORT, "--set", f"policy.gate={tmp_path}", "--vary", "fleet.size=8,16"
@@ -173,10 +172,10 @@ def test_an_interrupted_sweep_carries_on_without_repeating_a_run(swept, tmp_path
         eventually(lambda: len(started_runs(tmp_path)) == 3)
         worker = psutil.Process(started_runs(tmp_path)[-1])
         assert "another run is writing" in vertisync(*command, cwd=ROOT).stderr
-        process.send_signal(ending)
+        stop(process, ending)
         code, _ = finished(process)
     eventually(lambda: is_gone(worker))
-    if ending == signal.SIGINT:
+    if ending == "interrupt":
         assert (code, len(rows(out))) == (130, 2)
         assert json.loads((out / "summary.json").read_text())["status"] == "interrupted"
 

@@ -1,0 +1,105 @@
+"""Every command, as a user gives it, in a folder and with names that are not ASCII.
+
+These need only a base install, so CI also runs them with the oldest libraries, on the newest Python and under wine.
+A child shares its parent's standard error, so a command that has `finished` has left none behind.
+"""
+
+import csv
+import json
+import sys
+
+import pytest
+
+from tests.app.processes import SHORT, finished, started, tables
+from tests.support import CASES, ROOT, simulate_into, vertisync
+from vertisync import load_scenario, read_result
+
+pytestmark = pytest.mark.slow
+NAME = "Łódź 東京"
+CITY = ROOT / "examples" / "city"
+
+
+def succeed(*arguments, cwd=None):
+    done = vertisync(*arguments, cwd=cwd)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def rows(path):
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.fixture
+def home(tmp_path):
+    (tmp_path / NAME).mkdir()
+    return tmp_path / NAME
+
+
+def test_a_run_is_verified_replayed_and_exported(home):
+    assert NAME in succeed("run", "--set", f"name={NAME}", "--out", "morning", cwd=home)
+    summary = read_result(home / "morning").summary
+    assert summary["served"] == summary["requests"] > 0
+    assert NAME in (home / "morning" / "report.html").read_text(encoding="utf-8")
+    succeed("verify", home / "morning")
+    succeed("replay", home / "morning", "--out", home / "again")
+    assert tables(home / "again") == tables(home / "morning")
+    assert json.loads(succeed("export", home / "morning"))["features"]
+
+
+def test_an_error_spells_a_name_as_it_is(home):
+    done = vertisync("run", home / "missing.toml")
+    assert (done.returncode, NAME in done.stderr) == (2, True)
+
+
+def test_a_city_is_built(home):
+    sources = "--vertiports", CITY / "vertiports.csv", "--requests", CITY / "trips.csv"
+    succeed("build", *sources, "--out", home / "city.toml")
+    passengers = sum(int(row["passengers"]) for row in rows(CITY / "trips.csv"))
+    assert len(load_scenario(home / "city.toml").requests()) == passengers
+
+
+def test_the_policies_are_compared(home):
+    succeed("compare", "la-morning", *SHORT, "--only", "--policy", "fcfs", "--policy", "vertisync", "--out", home)
+    summary = json.loads((home / "summary.json").read_bytes())
+    assert {each["served"] == each["requests"] > 0 for each in summary["policies"]} == {True}
+    assert summary["foresight_wait_min"] <= min(each["mean_wait_min"] for each in summary["policies"])
+
+
+def test_a_cycle_is_planned_and_its_model_written(home):
+    succeed("plan", CASES / "small" / "small-02.toml", "--write-model", home / f"{NAME}.lp", "--out", home / "plan")
+    summary = read_result(home / "plan").summary
+    assert (summary["status"], summary["flight_min"]) == ("optimal", 21)
+    assert b"Minimize" in (home / f"{NAME}.lp").read_bytes()
+
+
+def test_capacity_is_bounded_and_measured():
+    found = json.loads(succeed("capacity", "single-route", "--measure", "--policy", "fcfs", "--seeds", 1, "--json"))
+    assert found["ceiling"]["requests_per_hour"] > 0
+    assert found["measured"]
+
+
+def test_a_sweep_has_a_row_for_each_run(home):
+    succeed("sweep", "la-morning", *SHORT, "--vary", "fleet.size=8,16", "--seeds", 1, "--out", home)
+    assert [(row["fleet.size"], row["status"]) for row in rows(home / "results.csv")] == [("8", "done"), ("16", "done")]
+
+
+def test_an_experiment_writes_its_table_and_its_picture(home):
+    succeed("experiment", "surge", "--policy", "fcfs", "--seeds", 1, "--out", home)
+    assert {row["policy"] for row in rows(home / "results.csv")} == {"fcfs"}
+    assert (home / "experiment.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_a_hub_with_keys_is_joined_by_a_world_and_a_planner(home, tmp_path):
+    succeed("keys", home / "keys")
+    where = "--hub", home / "run", "--keys", home / "keys"
+    with started("planner", "--policy", "fcfs", *where) as planner, started("world", *SHORT, *where) as world:
+        succeed("hub", "--listen", "tcp://127.0.0.1:*", "--keys", home / "keys", "--out", home / "run")
+        assert [finished(part)[0] for part in (planner, world)] == [0, 0]
+    succeed("run", *SHORT, "--policy", "fcfs", "--keys", home / "keys", "--out", home / "own")
+    simulate_into(tmp_path, load_scenario("la-morning", {"time.duration_min": 30}), "fcfs")
+    assert tables(home / "run") == tables(home / "own") == tables(tmp_path)
+
+
+def test_an_outside_simulator_conforms():
+    assert "FAIL" not in succeed("conformance", "flight", "--", sys.executable, ROOT / "examples" / "flight.py").upper()
