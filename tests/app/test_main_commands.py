@@ -53,8 +53,13 @@ def test_an_error_spells_a_name_as_it_is(home):
 
 
 def test_a_city_is_built(home):
-    sources = "--vertiports", CITY / "vertiports.csv", "--requests", CITY / "trips.csv"
-    succeed("build", *sources, "--out", home / "city.toml")
+    features = [
+        {"type": "Feature", "geometry": {"type": "Point", "coordinates": place}, "properties": {"id": row["id"]}}
+        for row in rows(CITY / "vertiports.csv")
+        for place in [(float(row["lon"]), float(row["lat"]))]
+    ]
+    (home / "sites.geojson").write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    succeed("build", "--vertiports", "sites.geojson", "--requests", CITY / "trips.csv", "--out", "city.toml", cwd=home)
     passengers = sum(int(row["passengers"]) for row in rows(CITY / "trips.csv"))
     assert len(load_scenario(home / "city.toml").requests()) == passengers
 
