@@ -11,12 +11,12 @@ from vertisync.bus.schemas import schema_text
 from vertisync.bus.wire import decode, encode
 
 SCHEMA = json.loads(schema_text())
-PROTOCOL_PAGE = (ROOT / "docs" / "protocol.md").read_text()
+PROTOCOL_PAGE = (ROOT / "docs" / "protocol.md").read_text(encoding="utf-8")
 
 
 def test_the_published_schema_is_current():
     renew = "python -m vertisync.bus.schemas > docs/protocol.schema.json"
-    assert json.loads((ROOT / "docs" / "protocol.schema.json").read_text()) == SCHEMA, f"run: {renew}"
+    assert json.loads((ROOT / "docs" / "protocol.schema.json").read_text(encoding="utf-8")) == SCHEMA, f"run: {renew}"
 
 
 def test_real_messages_fit_the_schema_and_wrong_ones_do_not():

@@ -34,7 +34,7 @@ def test_a_run_equals_the_direct_simulation_and_its_own_recording(tmp_path):
     done = vertisync("run", *SHORT, *busy, cwd=tmp_path)
     folder = tmp_path / "results" / "los-angeles-morning"
     assert done.returncode == 0
-    assert "results/los-angeles-morning" in done.stdout
+    assert f"results{os.sep}los-angeles-morning" in done.stdout
     warning, first, last = map(json.loads, done.stderr.splitlines())
     assert (first["step"], last["status"]) == (0, "done")
     assert (warning["role"], warning["step"], warning["level"]) == ("hub", None, "warning")

@@ -16,7 +16,7 @@ def test_help_shows_an_example_with_real_options(path):
 
 
 def test_the_reference_has_every_command_and_option_and_no_other():
-    page = (ROOT / "docs" / "commands.md").read_text()
+    page = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
     assert [path for path in COMMANDS if f"`{path[-1]}" not in page] == []
     assert set(re.findall(r"`(--[\w-]+)", page)) == set().union(*map(flags_of, COMMANDS.values()))
 

@@ -31,7 +31,7 @@ def test_every_policy_and_ones_own_get_the_same_requests_and_none_beats_the_boun
         assert lines[name][1] == f"{result.summary['mean_wait_min']:.2f}"
         assert result.summary["mean_wait_min"] >= summary["foresight_wait_min"] > 0
     assert lines["foresight bound"][2] == f"{summary['foresight_wait_min']:.2f}"
-    assert "mine:Mine" in (tmp_path / "out" / "report.html").read_text()
+    assert "mine:Mine" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.slow

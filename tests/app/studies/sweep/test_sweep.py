@@ -64,7 +64,7 @@ def test_each_row_is_the_run_that_it_names(swept):
     alone = summarise(History.of(simulate(scenario, "fcfs")))
     for key in ("requests", "mean_wait_min", "flight_min"):
         assert swept.runs[-1][key] == alone[key]
-    assert "fleet.size" in (swept.folder / "report.html").read_text()
+    assert "fleet.size" in (swept.folder / "report.html").read_text(encoding="utf-8")
 
 
 def test_means_have_students_interval(swept):
@@ -158,7 +158,7 @@ def test_failed_runs_lose_no_others(tmp_path):
     assert raised["error"].endswith("failed: ValueError('=no luck') in faulty.py, line 29 (Faulty.decide)")
     assert "died" in died["error"]
     assert (fine["status"], fine["served"]) == ("done", fine["requests"])
-    assert "no luck" in (tmp_path / "report.html").read_text()
+    assert "no luck" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.slow
