@@ -37,7 +37,7 @@ def test_a_bad_address_is_bad_input(address):
 def test_the_default_is_a_free_loopback_port_and_a_taken_one_is_bad_input():
     with closing(HubSocket(Listener())) as socket:
         assert socket.address.startswith("tcp://127.0.0.1:")
-        with pytest.raises(InputError, match="already in use"):
+        with pytest.raises(InputError, match="in use"):
             HubSocket(Listener(socket.address))
 
 

@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -48,7 +49,7 @@ def test_the_sample_city_runs_from_anywhere_with_short_waits(tmp_path):
     done = vertisync("build", *tables, "--out", "here/city.toml", cwd=tmp_path)
     assert (done.returncode, done.stderr) == (0, "")
     for words in ("vertisync run here/city.toml", "160 kWh", "300 kW", "1.5 min by a takeoff", "are assumed"):
-        assert words in done.stdout
+        assert words in done.stdout.replace(os.sep, "/")
     scenario = load_scenario(shutil.move(tmp_path / "here", tmp_path / "there") / "city.toml")
     summary = summarise(simulate_into(tmp_path, scenario, "fcfs"))
     passengers = sum(int(line.split(",")[3]) for line in (CITY / "trips.csv").read_text().splitlines()[1:])

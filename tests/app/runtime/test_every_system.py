@@ -22,7 +22,8 @@ STUCK = """
 import os, pathlib, subprocess, sys, time
 class Stuck:
     def decide(self, snapshot):
-        helper = subprocess.Popen([sys.executable, "-c", "import time; time.sleep(600)"], stderr=subprocess.DEVNULL)
+        sleeping = [sys.executable, "-c", "import time; time.sleep(600)"]
+        helper = subprocess.Popen(sleeping, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         pathlib.Path("partial").write_text(f"{os.getpid()} {helper.pid}")
         os.replace("partial", "pids")
         time.sleep(600)
@@ -67,7 +68,7 @@ def test_a_policy_that_is_stuck_ends_with_the_command(tmp_path, command, how):
         code, _ = finished(process)
     assert how == "kill" or code == 130
     if how == "kill" and not WINDOWS:
-        # Only a job object outlasts the command that would have ended the policy's own processes.
+        # Only Windows ends what a policy has started once the command is no longer there to do it.
         helper.kill()
     eventually(lambda: is_gone(policy) and is_gone(helper), seconds=20)
 
