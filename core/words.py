@@ -2,8 +2,10 @@
 
 import math
 import re
+import sys
 
 _on_command_line = False
+_WINDOWS_DEVICE = re.compile(r"^(con|prn|aux|nul|(com|lpt)[0-9¹²³])(?=\.|$)", re.IGNORECASE)
 
 
 def counted(count: int, noun: str) -> str:
@@ -17,7 +19,8 @@ def share_text(share: float | None) -> str:
 
 def file_name(text: str) -> str:
     """A name with only what every file system allows."""
-    return re.sub(r"[^\w.=-]+", "-", text).strip("-.") or "unnamed"
+    name = re.sub(r"[^\w.=-]+", "-", text).strip("-.") or "unnamed"
+    return _WINDOWS_DEVICE.sub(r"\1_", name) if sys.platform == "win32" else name
 
 
 def name_options_as_flags() -> None:

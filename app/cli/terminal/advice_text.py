@@ -1,11 +1,10 @@
 """What `vertisync advise` prints."""
 
-import shlex
 from collections.abc import Iterator, Mapping
 from typing import Any, TypeAlias
 
 from vertisync.analysis.costs import money
-from vertisync.cli.terminal.text_table import print_rows, print_table, print_text
+from vertisync.cli.terminal.text_table import print_rows, print_table, print_text, shell_word
 from vertisync.core.words import counted
 from vertisync.studies.planning.days import SHIFT_MIN
 
@@ -77,7 +76,7 @@ def _options(settings: _Data) -> str:
         return f"--policy {settings['policy']}"
     if len(settings) > SHOWN_SETTINGS:
         return f"--json lists its {len(settings):,} settings"
-    return " ".join(f"--set {shlex.quote(f'{key}={value}')}" for key, value in settings.items())
+    return " ".join(f"--set {shell_word(f'{key}={value}')}" for key, value in settings.items())
 
 
 def _notes(advice: _Data) -> Iterator[tuple[str, str]]:

@@ -1,10 +1,9 @@
 """What `vertisync build` says of the scenario that it wrote."""
 
-import shlex
 from collections.abc import Iterator
 from pathlib import Path
 
-from vertisync.cli.terminal.text_table import print_rows, print_text
+from vertisync.cli.terminal.text_table import print_rows, print_text, shell_word
 from vertisync.core.battery import Battery
 from vertisync.core.system import Clock, System
 from vertisync.core.words import counted
@@ -29,7 +28,7 @@ def print_built(scenario: Scenario, out: Path) -> None:
     beside = f" and {out.parent / file}" if (file := scenario.document.demand.file) else ""
     print_rows(rows)
     print_text("Battery, charging and pad figures that you did not set are assumed; change them with --set.")
-    print(printable(f"Wrote {out}{beside}. Run it with: vertisync run {shlex.quote(str(out))}"))
+    print(printable(f"Wrote {out}{beside}. Run it with: vertisync run {shell_word(str(out))}"))
 
 
 def _vertiports(system: System) -> str:

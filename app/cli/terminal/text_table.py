@@ -1,7 +1,10 @@
 """Tables for a terminal, laid out by rich."""
 
 import re
+import shlex
 import shutil
+import subprocess
+import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -52,6 +55,11 @@ def print_text(text: str) -> None:
 def results_row(folder: Path) -> tuple[str, str]:
     shown = folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder
     return _RESULTS, f"{shown} (open report.html)" if (folder / "report.html").exists() else str(shown)
+
+
+def shell_word(argument: str) -> str:
+    """As it must be typed in this system's shell."""
+    return subprocess.list2cmdline([argument]) if sys.platform == "win32" else shlex.quote(argument)
 
 
 def _width() -> int:

@@ -9,7 +9,7 @@ from collections import Counter, deque
 from collections.abc import Generator, Sequence
 from contextlib import suppress
 from functools import partial
-from queue import SimpleQueue
+from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import Any
 
@@ -22,7 +22,9 @@ _DIED = object()
 
 
 def core_count() -> int:
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    if sys.platform == "linux":
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 class Crew:
@@ -46,7 +48,7 @@ class Crew:
         try:
             hand_out()
             while busy:
-                worker, outcome = self._answers.get()
+                worker, outcome = self._next_answer()
                 if worker in self._idle:
                     self._idle.remove(worker)
                     worker.kill()
@@ -69,6 +71,12 @@ class Crew:
     def close(self) -> None:
         while self._idle:
             self._idle.pop().kill()
+
+    def _next_answer(self) -> tuple[ChildProcess, Any]:
+        while True:
+            # On Windows, Ctrl-C is heard only between two waits.
+            with suppress(Empty):
+                return self._answers.get(timeout=0.1)
 
     def _new_worker(self) -> ChildProcess:
         worker = ChildProcess.for_jobs("worker")

@@ -1,13 +1,11 @@
 """`size`, with real runs in real workers."""
 
 import json
-import signal
 from itertools import product
 
-import psutil
 import pytest
 
-from tests.app.processes import eventually, finished, is_gone, started
+from tests.app.processes import children, eventually, finished, interrupt, is_gone, started
 from tests.app.studies.planning.towns import PRICES, town, written
 from tests.support import vertisync
 from vertisync import InputError, Simulation, load_scenario, size, sweep
@@ -110,8 +108,8 @@ def test_an_interrupted_search_carries_on_to_the_same_files_with_other_workers(t
     journal = tmp_path / "parts" / "finished.jsonl"
     with started(*command, "--workers", 1, "--out", journal.parent) as process:
         eventually(lambda: journal.exists() and journal.read_text().count("\n") > 3)
-        workers = psutil.Process(process.pid).children()
-        process.send_signal(signal.SIGINT)
+        workers = children(process).values()
+        interrupt(process)
         code, stderr = finished(process)
     assert (code, "To carry on" in stderr, len(workers), all(map(is_gone, workers))) == (130, True, 1, True)
     done = vertisync(*command, "--workers", 1, "--out", journal.parent)

@@ -2,13 +2,12 @@
 
 import csv
 import json
-import signal
 import statistics
 
 import psutil
 import pytest
 
-from tests.app.processes import SHORT, eventually, finished, is_gone, started
+from tests.app.processes import SHORT, eventually, finished, is_gone, started, stop
 from tests.app.studies.sweep.faulty import started_runs
 from tests.support import CASES, ROOT, simulate, vertisync
 from vertisync import InputError, load_scenario, sweep
@@ -65,7 +64,7 @@ def test_each_row_is_the_run_that_it_names(swept):
     alone = summarise(History.of(simulate(scenario, "fcfs")))
     for key in ("requests", "mean_wait_min", "flight_min"):
         assert swept.runs[-1][key] == alone[key]
-    assert "fleet.size" in (swept.folder / "report.html").read_text()
+    assert "fleet.size" in (swept.folder / "report.html").read_text(encoding="utf-8")
 
 
 def test_means_have_students_interval(swept):
@@ -159,11 +158,11 @@ def test_failed_runs_lose_no_others(tmp_path):
     assert raised["error"].endswith("failed: ValueError('=no luck') in faulty.py, line 29 (Faulty.decide)")
     assert "died" in died["error"]
     assert (fine["status"], fine["served"]) == ("done", fine["requests"])
-    assert "no luck" in (tmp_path / "report.html").read_text()
+    assert "no luck" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("ending", ["interrupt", "kill"])
 def test_an_interrupted_sweep_carries_on_without_repeating_a_run(swept, tmp_path, ending):
     out = tmp_path / "out"
     command = "sweep", "la-morning", *SHORT, "--set", f"policy.gate={tmp_path}", "--vary", "fleet.size=8,16"
@@ -173,10 +172,10 @@ def test_an_interrupted_sweep_carries_on_without_repeating_a_run(swept, tmp_path
         eventually(lambda: len(started_runs(tmp_path)) == 3)
         worker = psutil.Process(started_runs(tmp_path)[-1])
         assert "another run is writing" in vertisync(*command, cwd=ROOT).stderr
-        process.send_signal(ending)
+        stop(process, ending)
         code, _ = finished(process)
     eventually(lambda: is_gone(worker))
-    if ending == signal.SIGINT:
+    if ending == "interrupt":
         assert (code, len(rows(out))) == (130, 2)
         assert json.loads((out / "summary.json").read_text())["status"] == "interrupted"
 
