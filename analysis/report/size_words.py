@@ -40,7 +40,7 @@ def caution_words(summary: _Summary) -> str:
     if summary["status"] != "met":
         return ""
     if summary["shifted"] and summary["shifted"]["share_within"] < summary["share"]:
-        return "the design fits this very list of trips, and misses the target on days like it"
+        return "the design fits this very list of trips, and may miss the target on days like it"
     if summary["share_low"] is not None and summary["share_low"] < summary["share"]:
         return "the interval reaches below the target, so the margin is thin"
     return ""

@@ -45,6 +45,8 @@ class Search:
                 lean = self._trim(self._as_used(self._least_fleet(enough)))
                 if self._ranking.is_priced:
                     self._trade_for_vehicles(lean)
+                    if (best := self._judge.best()) and best.design[FLEET] > lean.design[FLEET]:
+                        self._trim(best)
             return self._try_the_rest()
         return False
 
@@ -106,16 +108,18 @@ class Search:
     def _trim(self, verdict: Verdict) -> Verdict:
         """Take away until one less of anything fails."""
         while True:
-            # A third of what is idle on average at a time, and half as much after each failure.
-            steps = {
-                axis: max(1, int(verdict.design[axis] - self._load(verdict, axis).mean) // 3)
-                for axis in self._equipment
-            }
-            before = verdict
-            while steps:
-                verdict = self._take_away(verdict, steps)
-            if verdict is before and (verdict := self._least_fleet_nearby(verdict)) is before:
+            if (pared := self._pare(verdict)) is verdict and (pared := self._least_fleet_nearby(verdict)) is verdict:
                 return verdict
+            verdict = pared
+
+    def _pare(self, verdict: Verdict) -> Verdict:
+        """Take away from each kind of equipment until it has failed once."""
+        # A third of what is idle on average at a time, and half as much after each failure.
+        idle = {axis: verdict.design[axis] - self._load(verdict, axis).mean for axis in self._equipment}
+        steps = {axis: max(1, int(count) // 3) for axis, count in idle.items()}
+        while steps:
+            verdict = self._take_away(verdict, steps)
+        return verdict
 
     def _take_away(self, verdict: Verdict, steps: dict[int, int]) -> Verdict:
         """Each step alone, and then the most of those that passed together. The `steps` that failed are halved."""
@@ -154,7 +158,7 @@ class Search:
                 return
             larger = self._space.moved(design, {FLEET: size})
             for verdict in _passing(self._judge([self._with_stands_for_all(larger)])):
-                design = self._trim(verdict).design
+                design = self._pare(verdict).design
             misses = misses + 1 if self._judge.best() is best else 0
 
     def _with_stands_for_all(self, design: Design) -> Design:
