@@ -37,6 +37,8 @@ def machine() -> str:
 
 def rewrite(name: str) -> list[str]:
     with tempfile.TemporaryDirectory() as folder:
+        # So that no row of a table is wrapped.
+        os.environ["COLUMNS"] = "1000"
         done = measure([*VERTISYNC, "experiment", name, "--out", folder])
         (DOCS / "images").mkdir(exist_ok=True)
         shutil.copy(Path(folder, "experiment.png"), DOCS / "images" / f"experiment-{name}.png")

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from vertisync.analysis.ground_use import GroundUse
 from vertisync.analysis.history import History
-from vertisync.analysis.report.causes import Cause
+from vertisync.analysis.report.causes import SPARE_SHARE, Cause
 from vertisync.analysis.report.page import percent
+from vertisync.analysis.report.supply import count_by_step
 from vertisync.analysis.report.waits import Waits
 from vertisync.core.quantities import LinkId, Pair, VertiportId
 
@@ -15,6 +16,7 @@ from vertisync.core.quantities import LinkId, Pair, VertiportId
 RUNNER_UP_SHARE = 0.25
 # A vertiport is named if its share of the waiting is this much above an even one.
 NOTABLE_EXCESS = 0.1
+_HIDE_A_BUSY_FLEET = (Cause.PAD, Cause.AIRSPACE, Cause.STAND, Cause.POLICY)
 
 
 class Words(NamedTuple):
@@ -110,9 +112,24 @@ def find_limit(history: History, waited: Waits) -> Limit | None:
         CauseShare(cause.name.lower(), WORDS[cause].label, totals[cause], minutes(totals[cause]) / len(waited))
         for cause in causes
     ]
-    if 2 * by_awaited[awaited[0]] > sum(totals):
-        return Limit(f"Passengers waited mostly for {awaited[0]}", text, shares, sum(totals))
-    return Limit(f"Passengers waited for several things: most for {awaited[0]}", text, shares, sum(totals))
+    is_most = 2 * by_awaited[awaited[0]] > sum(totals)
+    title = f"mostly for {awaited[0]}" if is_most else f"for several things, above all {' and '.join(awaited[:2])}"
+    # A turn on a pad or a corridor is also lost when no vehicle is ready for it.
+    if main in _HIDE_A_BUSY_FLEET and (ready := _share_ready(history)) < SPARE_SHARE:
+        title += ", with few vehicles to spare"
+        text += f" While they waited, {percent(ready, 1)} of the fleet stood turned around, on average."
+    return Limit(f"Passengers waited {title}", text, shares, sum(totals))
+
+
+def _share_ready(history: History) -> float:
+    """Of the fleet, averaged over all the steps of all waits."""
+    steps, visits = history.last_step + 1, GroundUse.of(history).visits.values()
+    ready = count_by_step(((each.stay.ready_step, each.takeoff_step) for here in visits for each in here), steps)
+    waits = (
+        (each.step, steps if each.settled_step is None else each.settled_step) for each in history.requests.values()
+    )
+    waiting = count_by_step(waits, steps)
+    return float(ready @ waiting / max(1, waiting.sum()) / history.system.fleet.size)
 
 
 def _place(history: History, cause: Cause, steps: list[float]) -> str:

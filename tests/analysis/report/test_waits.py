@@ -89,6 +89,13 @@ def test_a_lack_of_chargers_is_not_blamed_on_the_policy(policy):
     assert limit.title == "Passengers waited mostly for vehicles to charge"
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(("case", "is_busy"), [("trunk-delays", True), ("pad-rush", False)])
+def test_the_heading_does_not_hide_that_the_fleet_was_busy_too(case, is_busy):
+    limit = find_limit(*attributed(load_scenario(CASES / "hard" / f"{case}.toml"), "vertisync-rolling"))
+    assert limit.title.endswith("with few vehicles to spare") == is_busy
+
+
 def test_one_idle_vehicle_in_ten_is_no_spare_fleet():
     lanes = {"links": [{"id": "lane", "sectors": 3}, {"id": "back", "sectors": 3}], "routes.B-A.links": ["back"]}
     tables = {"demand": waiting(30), "fleet": {"start": {"A": 9, "B": 1}}}
