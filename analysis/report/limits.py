@@ -113,7 +113,9 @@ def find_limit(history: History, waited: Waits) -> Limit | None:
         for cause in causes
     ]
     is_most = 2 * by_awaited[awaited[0]] > sum(totals)
-    title = f"mostly for {awaited[0]}" if is_most else f"for several things, above all {' and '.join(awaited[:2])}"
+    title = (
+        f"mostly for {awaited[0]}" if is_most else f"for several things, above all for {' and for '.join(awaited[:2])}"
+    )
     # A turn on a pad or a corridor is also lost when no vehicle is ready for it.
     if main in _HIDE_A_BUSY_FLEET and (ready := _share_ready(history)) < SPARE_SHARE:
         title += ", with few vehicles to spare"

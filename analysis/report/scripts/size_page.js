@@ -4,6 +4,8 @@ import { colour } from "./dom.js";
 import { counted, figure, least, most } from "./numbers.js";
 import { loadData, showFailure } from "./unpack.js";
 
+const REACH = 2;
+
 function markers(data, x, label, designs, marker) {
   const hover = (design) =>
     [
@@ -26,8 +28,15 @@ function markers(data, x, label, designs, marker) {
   return designs.length ? [trace] : [];
 }
 
+// The first designs have the most of everything, and would squeeze the others into a corner.
+function splitAtReach(data, x) {
+  const measured = data.designs.filter((design) => design.share_within !== null && design[x] !== null);
+  const reach = REACH * (data.designs.find((design) => design.chosen)?.[x] || Infinity);
+  return [measured.filter((design) => design[x] <= reach), measured.filter((design) => design[x] > reach)];
+}
+
 function describe(data, x, xTitle) {
-  const shown = data.designs.filter((design) => design.share_within !== null && design[x] !== null);
+  const [shown] = splitAtReach(data, x);
   const others = (...statuses) => shown.filter((design) => !design.chosen && statuses.includes(design.status));
   const xs = shown.map((design) => design[x]);
   const [from, to] = xs.length ? [least(xs), most(xs)] : [0, 1];
@@ -59,10 +68,13 @@ function describe(data, x, xTitle) {
 
 async function showSizing() {
   const data = await loadData();
-  const note = "Each mark is a design that was tried.";
   const axes = [["vehicles", "Fleet against service", "Vehicles"]];
   if (data.priced) axes.unshift(["cost", "Cost against service", data.currency ? `Cost (${plain(data.currency)})` : "Cost"]);
-  for (const [x, title, xTitle] of axes) new Chart({ id: x, title, note, wide: !data.priced, describe: () => describe(data, x, xTitle) });
+  for (const [x, title, xTitle] of axes) {
+    const beyond = splitAtReach(data, x)[1].length;
+    const note = `Each mark is a design that was tried.${beyond ? ` Not shown: ${counted(beyond, "design")} beyond twice the chosen one.` : ""}`;
+    new Chart({ id: x, title, note, wide: !data.priced, describe: () => describe(data, x, xTitle) });
+  }
   await drawCharts();
 }
 

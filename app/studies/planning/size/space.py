@@ -114,9 +114,16 @@ def lay_out_space(system: System, requests: Sequence[Request], vary: Ranges) -> 
         with located(f"{option('vary')} {name}"):
             kind, ports = _axes_named(str(name), system)
             given |= dict.fromkeys(((kind, port) for port in ports), None if limits is None else _range(kind, limits))
-    fleet = Axis("vehicles", "", *(given.get(("vehicles", "")) or (1, _ample_fleet(system, requests))))
+    ample = 2 * max(_most_busy(system, requests) + len(system.network.vertiports), system.fleet.size)
+    fleet = Axis("vehicles", "", *(given.get(("vehicles", "")) or (1, min(MAX_VEHICLES, ample))))
+    visits: dict[VertiportId, list[Request]] = {port: [] for port in system.network.vertiport}
+    for request in requests:
+        for port in request.pair:
+            visits[port].append(request)
+    # Enough for all that could be there at once.
+    room = {port: min(fleet.high, _most_busy(system, each) + 1) for port, each in visits.items()}
     axes = {
-        (kind, port.id): Axis(kind, port.id, *(given[kind, port.id] or _usual_range(kind, port, fleet.high)))
+        (kind, port.id): Axis(kind, port.id, *(given[kind, port.id] or _usual_range(kind, port, room[port.id])))
         for kind in KINDS[1:]
         for port in system.network.vertiports
         if (kind, port.id) in given
@@ -158,20 +165,19 @@ def _range(kind: Kind, limits: object) -> tuple[int, int]:
     return low, high
 
 
-def _ample_fleet(system: System, requests: Sequence[Request]) -> int:
-    """Twice the scenario's, or twice as many as would be busy if each passenger had a vehicle there and back."""
+def _most_busy(system: System, requests: Sequence[Request]) -> int:
+    """The most vehicles that would be busy at once if each of these passengers had one, there and back."""
     charge_steps = max((each.battery.recharge_steps for each in system.fleet.all_types if each.battery), default=0)
     changes = []
     for request in requests:
         leg = system.network.route[request.pair].flight_steps + max(system.rules.turnaround_steps, charge_steps)
         changes += [(request.step, 1), (request.step + 2 * leg, -1)]
-    busy = max(accumulate(change for _, change in sorted(changes)), default=0)
-    return min(MAX_VEHICLES, 2 * max(busy + len(system.network.vertiports), system.fleet.size))
+    return max(accumulate(change for _, change in sorted(changes)), default=0)
 
 
-def _usual_range(kind: Kind, port: VertiportSite, most_vehicles: int) -> tuple[int, int]:
+def _usual_range(kind: Kind, port: VertiportSite, room: int) -> tuple[int, int]:
     if kind == "pads":
         return 1, min(MAX_PADS, max(port.pads + 2, 2 * port.pads))
     if kind == "stands":
-        return 1, max(2 * port.stands, STANDS_PER_PAD * port.pads) if port.stands else most_vehicles
-    return 0, port.stands or most_vehicles
+        return 1, min(MAX_VEHICLES, max(2 * (port.stands or 0) or room, STANDS_PER_PAD * port.pads))
+    return 0, min(MAX_VEHICLES, port.stands or max(room, port.chargers or 0))
