@@ -15,6 +15,7 @@ from benchmarks.measure import VERTISYNC, measure, print_table
 from vertisync.analysis.report import ground
 from vertisync.analysis.report.limits import find_limit
 from vertisync.analysis.report.waits import waits_by_cause
+from vertisync.core.words import share_text
 from vertisync.planner.policies import DEFAULT_POLICY
 from vertisync.runtime.workers.pool import Workers
 from vertisync.simulation import simulated_history
@@ -43,8 +44,8 @@ def sizings(folder: Path) -> Iterator[list[object]]:
         ]
         yield [
             *(name, summary["vehicles"], sum(port["chargers"] for port in summary["vertiports"])),
-            f"{sum(wait <= 10 for wait in waits) / len(waits):.1%}",
-            f"{summary['shifted']['share_within']:.1%}",
+            share_text(sum(wait <= 10 for wait in waits) / len(waits)),
+            share_text(summary["shifted"]["share_within"]),
             *(summary["search"]["designs"], f"{took.wall_s:.0f}"),
         ]
 
