@@ -6,7 +6,6 @@ elsewhere is sent at the last moment, so that it stays free for others until the
 
 from collections import Counter
 from collections.abc import Iterator
-from functools import cache
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -56,7 +55,7 @@ class Positioning:
         self._reserve_steps = round(RESERVE_S / step_s) if table.system.rules.min_load == 1 else 0
         self._late_steps = round(RESERVED_LATE_S / step_s)
         self._look_steps = 0
-        self._needed_kwh = cache(self._kwh_by_type)
+        self._known_kwh: dict[tuple[VertiportId, Pair], dict[int, float]] = {}
         self.is_short = False
 
     def send_for_bookings(self) -> None:
@@ -134,7 +133,7 @@ class Positioning:
         for port, way_steps in table.travel_steps.to(route.origin).items():
             if max(flight.step, table.first_step + way_steps) >= best_rank[0]:
                 break
-            needed_kwh = self._needed_kwh(port, route.pair) if pool[port] else {}
+            needed_kwh = self._kwh_by_type(port, route.pair) if pool[port] else {}
             for candidate in pool[port]:
                 if (kind := candidate.stay.vehicle_type) in suitable and kind in needed_kwh:
                     step = earliest_departure(system, candidate.stay, needed_kwh[kind])
@@ -145,11 +144,16 @@ class Positioning:
 
     def _kwh_by_type(self, port: VertiportId, pair: Pair) -> dict[int, float]:
         """For the types that can set out for a route from there: the energy of that leg and, if in range, of both."""
-        table = self._table
-        first_kwh = table.travel_steps.first_route(port, pair[0]).energy_kwh if port != pair[0] else 0
-        both_kwh = first_kwh + table.system.network.route[pair].energy_kwh
-        types = enumerate(table.system.fleet.all_types)
-        return {n: both_kwh if kind.can_fly(both_kwh) else first_kwh for n, kind in types if kind.can_fly(first_kwh)}
+        if (port, pair) not in self._known_kwh:
+            table = self._table
+            first_kwh = table.travel_steps.first_route(port, pair[0]).energy_kwh if port != pair[0] else 0
+            both_kwh = first_kwh + table.system.network.route[pair].energy_kwh
+            self._known_kwh[port, pair] = {
+                number: both_kwh if kind.can_fly(both_kwh) else first_kwh
+                for number, kind in enumerate(table.system.fleet.all_types)
+                if kind.can_fly(first_kwh)
+            }
+        return self._known_kwh[port, pair]
 
     def _send(self, vehicle: VehicleId, stay: Stay, route: Route, steps: range) -> None:
         table = self._table
