@@ -24,7 +24,7 @@ class Deadlines:
     everybody waits long, and catches only those whom the priorities pass over. It does not stretch for a full load
     that has a vehicle coming: that wastes nothing, and may else lose every busy pad to flights that book earlier.
 
-    Nor is anything wasted on the full loads of a queue that pads hold back. They are booked at once, each with its
+    Nor is anything wasted on the full loads of a queue that pads hold back. They are booked ahead, each with its
     vehicle, since a turn on such a pad that goes unused is lost for good.
     """
 
@@ -45,6 +45,7 @@ class Deadlines:
         if not (uncovered := seating.all_uncovered()):
             return
         stretched_steps, free_steps, due = self._stretched_steps(uncovered), self._supply.free_steps(), {}
+        oldest_step = min(requests[0].step for requests in uncovered.values())
         for pair, requests in uncovered.items():
             route = table.system.network.route[pair]
             step = self._soonest_vehicle(route, free_steps)
@@ -59,7 +60,7 @@ class Deadlines:
                 due[pair] = requests
                 continue
             late = bisect_right(requests, step - allowed_steps, key=_by_step)
-            if not (count := late or self._held_by_pads(pair, len(requests))):
+            if not (count := late or self._held_by_pads(pair, requests, oldest_step)):
                 continue
             if not queues_to_charge(table, pair[0]):
                 due[pair] = seating.first_loads(requests, count)
@@ -69,11 +70,19 @@ class Deadlines:
         if due:
             book_in_order(table, RepositioningSearch(table), due)
 
-    def _held_by_pads(self, pair: Pair, waiting: int) -> int:
-        """Of a long queue at slow pads, those who fill whole vehicles."""
-        seats = self._table.seating.most_seats(pair)
-        is_held = waiting >= self._parameters.long_queue_loads * seats and not self._slow_pads.isdisjoint(pair)
-        return waiting - waiting % seats if is_held else 0
+    def _held_by_pads(self, pair: Pair, requests: list[Request], oldest_step: int) -> int:
+        """Of a long queue at slow pads, those who fill its next vehicles.
+
+        A flood must not take the pads and vehicles of others. So its slots reach no further than a deadline, and it
+        gets none while somebody has waited a whole deadline longer.
+        """
+        table, parameters = self._table, self._parameters
+        seats, slots = table.seating.most_seats(pair), table.seating.slots[pair]
+        if len(requests) < parameters.long_queue_loads * seats or self._slow_pads.isdisjoint(pair):
+            return 0
+        is_far_ahead = slots and slots[-1].step > table.first_step + self._steps
+        would_overtake = oldest_step + self._steps < requests[0].step
+        return 0 if is_far_ahead or would_overtake else seats * min(parameters.loads_at_once, len(requests) // seats)
 
     def _stretched_steps(self, uncovered: Mapping[Pair, list[Request]]) -> int:
         parameters = self._parameters

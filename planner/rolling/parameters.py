@@ -30,8 +30,9 @@ class RollingParameters(msgspec.Struct, frozen=True):
     most_stretch: Amount = 5.0
     # Pads are slow if a visit takes this many times the fleet's time for a round trip.
     slow_pads: PositiveAmount = 2.0
-    # A queue at slow pads is booked ahead once it has this many loads.
+    # A queue at slow pads is booked ahead once it has this many loads, and by so many in a step.
     long_queue_loads: PositiveAmount = 1.5
+    loads_at_once: PositiveCount = 2
 
     # In a dense network, empty flights on a guess keep to each vertiport's shortest routes in and out.
     nearest_routes: PositiveCount = 6

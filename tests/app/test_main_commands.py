@@ -91,7 +91,7 @@ def test_a_sweep_has_a_row_for_each_run(home):
 
 def test_a_design_is_found_and_advice_given(home):
     quick = "la-morning", *SHORT, "--policy", "fcfs", "--seeds", 1
-    assert "Design" in succeed("size", *quick, "--wait-min", 30, "--vary", "fleet=1..12", "--out", home)
+    assert "Design" in succeed("size", *quick, "--wait-min", 30, "--vary", "fleet=48..50", "--out", home)
     assert load_scenario(home).system.fleet.size == read_result(home).summary["settings"]["fleet.size"]
     advice = json.loads(succeed("advise", *quick, "--set", "fleet.size=2", "--json"))
     assert advice["changes"][0]["settings"] == {"fleet.size": 4}

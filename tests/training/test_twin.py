@@ -4,6 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 from benchmarks.cities import city
 from tests.planner.runs import summary_of
@@ -13,6 +14,7 @@ from training.weights import Standard, WeightsFile
 from vertisync import load_scenario
 from vertisync.planner.rolling import priority
 from vertisync.planner.rolling.parameters import RollingParameters
+from vertisync.planner.rolling.policy import RollingPolicy
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(not shutil.which("cc"), reason="needs a C compiler")]
 
@@ -41,7 +43,9 @@ def agrees(monkeypatch, seed):
             return super().of(routes, origins, destinations)
 
     monkeypatch.setattr("vertisync.planner.rolling.dispatch.Priority", Overheard)
-    summary = summary_of(scenario, "vertisync-rolling")
+    # The twin has no rule for slow pads either.
+    parameters = replace(RollingParameters.of(scenario.system), slow_pads=1e9)
+    summary = summary_of(scenario, RollingPolicy(scenario.system, parameters))
     file = WeightsFile(priority.weights_path(is_pooled))
     record = np.zeros((100_000, file.inputs), np.float32)
     outcome = Twin(city_of(scenario)).run(file.vector, *RollingParameters.of(scenario.system).fitted_costs, 0, record)

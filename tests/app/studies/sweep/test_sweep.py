@@ -155,7 +155,7 @@ def test_failed_runs_lose_no_others(tmp_path):
     raised, died, fine = rows(tmp_path)
     assert (done.returncode, "2 of 3 runs failed" in done.stderr) == (1, True)
     assert raised["status"] == "failed"
-    assert raised["error"].endswith("failed: ValueError('=no luck') in faulty.py, line 29 (Faulty.decide)")
+    assert raised["error"].endswith("failed: ValueError('=no luck') in faulty.py, line 28 (Faulty.decide)")
     assert "died" in died["error"]
     assert (fine["status"], fine["served"]) == ("done", fine["requests"])
     assert "no luck" in (tmp_path / "report.html").read_text(encoding="utf-8")
