@@ -36,9 +36,15 @@ def script_of(page):
     return "\n".join(lines)
 
 
+def runnable_pages():
+    for page in filter(runnable_blocks, PAGES):
+        # Its search takes over a minute.
+        yield pytest.param(page, marks=[pytest.mark.thorough] * (page.stem == "tutorial"))
+
+
 @pytest.mark.slow
 @needs_posix("bash")
-@pytest.mark.parametrize("page", [page for page in PAGES if runnable_blocks(page)], ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", list(runnable_pages()), ids=lambda page: page.stem)
 def test_the_blocks_of_a_page_run_in_order(page, tmp_path):
     shutil.copytree(ROOT / "examples", tmp_path / "examples", ignore=shutil.ignore_patterns("node_modules"))
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}

@@ -23,7 +23,9 @@ LACKING = {
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("kind", LACKING)
+@pytest.mark.parametrize(
+    "kind", [pytest.param(kind, marks=[pytest.mark.thorough] * (kind in ("power", "stands"))) for kind in LACKING]
+)
 def test_what_a_scenario_lacks_comes_first_with_the_wait_that_it_gives(kind):
     advice = advise(town(), policy="fcfs", seeds=4, overrides=LACKING[kind])
     first = advice["changes"][0]

@@ -24,7 +24,11 @@ def tried(scenario, settings, wait_min, policy="fcfs", seed=None):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("seed", "policy", "tables"),
-    [(1, "fcfs", {}), (2, "fcfs", {"costs": PRICES}), (3, "vertisync-rolling", {"costs": PRICES})],
+    [
+        (1, "fcfs", {}),
+        (2, "fcfs", {"costs": PRICES}),
+        pytest.param(3, "vertisync-rolling", {"costs": PRICES}, marks=pytest.mark.thorough),
+    ],
 )
 def test_it_finds_the_design_that_trying_every_one_finds(tmp_path, seed, policy, tables):
     scenario, passing = town(seed, folder=tmp_path, **tables), []
