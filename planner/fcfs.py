@@ -7,10 +7,10 @@ from vertisync.core.operations import Request, Slot
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.quantities import NEVER, Pair
 from vertisync.core.system import System
-from vertisync.planner.boarding import last_chance
-from vertisync.planner.positioning import Positioning
-from vertisync.planner.repositioning import RepositioningSearch
-from vertisync.planner.reservation_table import ReservationTable
+from vertisync.planner.booking.boarding import last_chance
+from vertisync.planner.booking.positioning import Positioning
+from vertisync.planner.booking.repositioning import RepositioningSearch
+from vertisync.planner.booking.reservation_table import ReservationTable
 
 
 class FcfsPolicy:

@@ -5,7 +5,7 @@ from itertools import takewhile
 
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.quantities import VertiportId
-from vertisync.planner.evictions import Move, would_strand
+from vertisync.planner.booking.evictions import Move, would_strand
 from vertisync.planner.fcfs import FcfsPolicy
 
 RECENT_MIN = 30

@@ -9,11 +9,11 @@ from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.stay import Stay
 from vertisync.core.system import System
+from vertisync.planner.booking.positioning import Positioning
+from vertisync.planner.booking.repositioning import RepositioningSearch
+from vertisync.planner.booking.reservation_table import ReservationTable
+from vertisync.planner.booking.seating import is_booked
 from vertisync.planner.fcfs import book_in_order, fetch_for_the_impatient
-from vertisync.planner.positioning import Positioning
-from vertisync.planner.repositioning import RepositioningSearch
-from vertisync.planner.reservation_table import ReservationTable
-from vertisync.planner.seating import is_booked
 
 
 class Reservations:

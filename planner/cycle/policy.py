@@ -11,17 +11,17 @@ from vertisync.core.parties import party_sizes
 from vertisync.core.policy import Cycle, Decision, Snapshot
 from vertisync.core.quantities import Pair
 from vertisync.core.system import System
-from vertisync.planner.boarding import loads
+from vertisync.planner.booking.boarding import loads
+from vertisync.planner.booking.positioning import Positioning
+from vertisync.planner.booking.repositioning import RepositioningSearch
+from vertisync.planner.booking.reservation_table import ReservationTable
+from vertisync.planner.booking.seating import comes_from_booking
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.problem import OPEN_ENDED, Problem
 from vertisync.planner.cycle.rehearsal import can_be_flown
 from vertisync.planner.cycle.schedule import without_idle_tails
 from vertisync.planner.cycle.solve import solve
 from vertisync.planner.fcfs import book_in_order, fetch_for_the_impatient
-from vertisync.planner.positioning import Positioning
-from vertisync.planner.repositioning import RepositioningSearch
-from vertisync.planner.reservation_table import ReservationTable
-from vertisync.planner.seating import comes_from_booking
 
 # Far more than the counted work takes; it is there for a network of a size that nobody foresaw.
 BACKSTOP_S = 20.0

@@ -6,9 +6,9 @@ from typing import NamedTuple, TypeAlias
 
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
+from vertisync.planner.booking.travel_steps import TravelSteps
 from vertisync.planner.cycle.charge_levels import ChargeLevels
 from vertisync.planner.cycle.problem import Problem
-from vertisync.planner.travel_steps import TravelSteps
 
 Outages: TypeAlias = tuple[tuple[int, int], ...]
 

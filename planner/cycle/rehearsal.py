@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from vertisync.core.operations import Slot
 from vertisync.core.stay import earliest_departure, safe_departure, stay_after_flight
-from vertisync.planner.charger_forecast import ChargerForecast
+from vertisync.planner.booking.charger_forecast import ChargerForecast
 from vertisync.planner.cycle.parking import parking_after
 from vertisync.planner.cycle.problem import Problem
 

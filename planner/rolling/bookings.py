@@ -10,8 +10,8 @@ import numpy as np
 
 from vertisync.core.network import Route
 from vertisync.core.operations import Request
-from vertisync.planner.positioning import Positioning
-from vertisync.planner.reservation_table import ReservationTable
+from vertisync.planner.booking.positioning import Positioning
+from vertisync.planner.booking.reservation_table import ReservationTable
 from vertisync.planner.rolling.expected_demand import ExpectedDemand
 from vertisync.planner.rolling.parameters import RollingParameters
 from vertisync.planner.rolling.scales import Scales

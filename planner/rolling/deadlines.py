@@ -7,9 +7,9 @@ from operator import attrgetter
 from vertisync.core.network import Route
 from vertisync.core.operations import Request
 from vertisync.core.quantities import NEVER, Pair, VertiportId
+from vertisync.planner.booking.repositioning import RepositioningSearch
+from vertisync.planner.booking.reservation_table import ReservationTable
 from vertisync.planner.fcfs import book_in_order
-from vertisync.planner.repositioning import RepositioningSearch
-from vertisync.planner.reservation_table import ReservationTable
 from vertisync.planner.rolling.firm_slots import is_too_soon, queues_to_charge
 from vertisync.planner.rolling.parameters import RollingParameters
 from vertisync.planner.rolling.supply import Supply

@@ -9,8 +9,9 @@ import numpy as np
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Pair, VertiportId
 from vertisync.core.stay import safe_departure
-from vertisync.planner.boarding import last_chance
-from vertisync.planner.reservation_table import ReservationTable
+from vertisync.planner.booking.boarding import last_chance
+from vertisync.planner.booking.reservation_table import ReservationTable
+from vertisync.planner.booking.seating import comes_from_booking
 from vertisync.planner.rolling.bookings import Bookings
 from vertisync.planner.rolling.expected_demand import ExpectedDemand
 from vertisync.planner.rolling.features import Features
@@ -20,7 +21,6 @@ from vertisync.planner.rolling.queues import Queues
 from vertisync.planner.rolling.scales import Scales
 from vertisync.planner.rolling.supply import Supply
 from vertisync.planner.rolling.vehicle_choice import vehicle_for
-from vertisync.planner.seating import comes_from_booking
 
 # Added to the priority of a takeoff that is to be flown, whatever the network says.
 SURE_PRIORITY = 100.0

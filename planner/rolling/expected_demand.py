@@ -6,7 +6,7 @@ import numpy as np
 
 from vertisync.core.policy import Snapshot
 from vertisync.core.system import System
-from vertisync.planner.rolling.forecast import Rates
+from vertisync.planner.forecast.rates import Rates
 from vertisync.planner.rolling.scales import Scales
 
 

@@ -10,7 +10,7 @@ from bisect import bisect_left
 import numpy as np
 
 from vertisync.core.quantities import NEVER
-from vertisync.planner.reservation_table import ReservationTable
+from vertisync.planner.booking.reservation_table import ReservationTable
 from vertisync.planner.rolling.bookings import Bookings
 from vertisync.planner.rolling.expected_demand import ExpectedDemand
 from vertisync.planner.rolling.parameters import RollingParameters

@@ -7,10 +7,10 @@ import numpy as np
 from vertisync.core.operations import Request
 from vertisync.core.quantities import NEVER, Pair, VertiportId
 from vertisync.core.site_power import has_queue
+from vertisync.planner.booking.repositioning import RepositioningSearch
+from vertisync.planner.booking.reservation_table import ReservationTable
+from vertisync.planner.booking.suitable_types import suitable_types
 from vertisync.planner.fcfs import book_in_order
-from vertisync.planner.repositioning import RepositioningSearch
-from vertisync.planner.reservation_table import ReservationTable
-from vertisync.planner.suitable_types import suitable_types
 
 # An eviction is booked only for a vehicle that is ready within this share of the flight's time.
 READY_SHARE = 0.3

@@ -8,8 +8,8 @@ Where the stands are scarcer than the pads, takeoffs are only spread out, so tha
 from collections import Counter
 
 from vertisync.core.quantities import VertiportId
-from vertisync.planner.beat import Beat
-from vertisync.planner.reservation_table import ReservationTable
+from vertisync.planner.booking.beat import Beat
+from vertisync.planner.booking.reservation_table import ReservationTable
 from vertisync.planner.rolling.parameters import RollingParameters
 
 

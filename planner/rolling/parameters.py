@@ -53,37 +53,6 @@ class RollingParameters(msgspec.Struct, frozen=True):
 
     # The forecast is renewed so often.
     forecast_min: PositiveAmount = 2.0
-    # Half-lives: of the total rate, and of everything else.
-    short_half_life_min: PositiveAmount = 15.0
-    long_half_life_min: PositiveAmount = 60.0
-    # The share of the gap between the short and the long average that is expected to open again.
-    trend: Share = 0.2
-    # The first guess, which weighs as much as some minutes, is demand that keeps this share of the fleet busy.
-    first_fleet_share: Share = 0.4
-    first_guess_min: PositiveAmount = 5.0
-    # Destinations lean toward equal shares, as if each had had this many more requests.
-    destination_guess: Amount = 2.0
-    # A pair is forgotten once its requests have faded to this weight.
-    forgotten_weight: Amount = 0.02
-    # A planner that starts in mid-run catches up with the past in periods of this length.
-    catch_up_min: PositiveAmount = 5.0
-
-    # Origins. The mean time between two turns of the tide that is assumed, and the averages that are kept.
-    turn_min: PositiveAmount = 120.0
-    most_averages: PositiveCount = 24
-    # An average begins from a guess that weighs as much as this many requests per vertiport.
-    guess_requests: PositiveAmount = 2.5
-    # In that guess, this share of the demand is spread evenly. The rest stays where it was.
-    even_share: Share = 0.85
-    # Evenly means over the pairs in use, and this many more at each vertiport, so that nothing is ruled out.
-    new_pairs: PositiveAmount = 0.002
-    # Beside the averages stands the idea that demand is simply even, which is this much as likely as a turn.
-    even_chance: Amount = 0.3
-    # People come back. So a turn is this many times as likely to reverse the flows as to spread them, and the guess for
-    # it has this share of the demand start where flights went. It is the sharper guess, and weighs so much more.
-    return_chance: Amount = 4.0
-    return_share: Share = 0.7
-    return_strength: PositiveAmount = 4.0
 
     # Under pad times, a vertiport of few pads keeps a beat once visits take this share of their time, and its queue is
     # so many minutes' work for them, unless a neighbour is busy too.

@@ -5,13 +5,13 @@ from dataclasses import replace
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.quantities import NEVER
 from vertisync.core.system import System
-from vertisync.planner.reservation_table import ReservationTable
+from vertisync.planner.booking.reservation_table import ReservationTable
+from vertisync.planner.forecast.rates import Forecast, Rates
 from vertisync.planner.rolling.bookings import Bookings
 from vertisync.planner.rolling.deadlines import Deadlines
 from vertisync.planner.rolling.dispatch import Dispatcher
 from vertisync.planner.rolling.expected_demand import ExpectedDemand
 from vertisync.planner.rolling.firm_slots import book_firm_slots
-from vertisync.planner.rolling.forecast import Forecast, Rates
 from vertisync.planner.rolling.pad_rhythm import PadRhythm
 from vertisync.planner.rolling.parameters import RollingParameters
 from vertisync.planner.rolling.recharging import send_to_recharge
@@ -27,7 +27,7 @@ class RollingPolicy:
         parameters = parameters or RollingParameters.of(system)
         self._table = table = ReservationTable(system)
         self._scales = scales = Scales(system, parameters, table.travel_steps)
-        self._forecast, self._demand = Forecast(system, parameters, scales.leg_steps), ExpectedDemand(system, scales)
+        self._forecast, self._demand = Forecast(system), ExpectedDemand(system, scales)
         self._forecast_steps, self._forecast_step = parameters.forecast_steps(system), -NEVER
         supply = Supply(table, scales.leg_steps)
         self._bookings = Bookings(table, parameters, scales, self._demand)

@@ -4,8 +4,8 @@ import numpy as np
 
 from vertisync.core.operations import Request
 from vertisync.core.quantities import Pair
-from vertisync.planner.boarding import last_chance
-from vertisync.planner.reservation_table import ReservationTable
+from vertisync.planner.booking.boarding import last_chance
+from vertisync.planner.booking.reservation_table import ReservationTable
 
 
 class Queues:

@@ -6,8 +6,8 @@ The priorities only count a vertiport's vehicles, so they would keep it there fo
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER
 from vertisync.core.stay import Stay, earliest_departure, safe_departure
-from vertisync.planner.evictions import Move, would_strand
-from vertisync.planner.reservation_table import ReservationTable
+from vertisync.planner.booking.evictions import Move, would_strand
+from vertisync.planner.booking.reservation_table import ReservationTable
 
 
 def send_to_recharge(table: ReservationTable, least_share: float) -> None:

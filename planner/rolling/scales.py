@@ -5,8 +5,8 @@ import numpy as np
 from vertisync.core.network import Route
 from vertisync.core.quantities import VertiportId
 from vertisync.core.system import System
+from vertisync.planner.booking.travel_steps import TravelSteps
 from vertisync.planner.rolling.parameters import RollingParameters
-from vertisync.planner.travel_steps import TravelSteps
 
 
 class Scales:

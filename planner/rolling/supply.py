@@ -9,7 +9,7 @@ from vertisync.core.fleet import VehicleType
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, VehicleId, VertiportId
 from vertisync.core.stay import Stay, earliest_departure, steps_to_full
-from vertisync.planner.reservation_table import ReservationTable
+from vertisync.planner.booking.reservation_table import ReservationTable
 
 # A vehicle that is free later than this is of no account yet.
 COUNTED_LEGS = 2.5

@@ -8,9 +8,9 @@ from vertisync.core.network import Route
 from vertisync.core.operations import Request, Slot
 from vertisync.core.quantities import NEVER, VehicleId
 from vertisync.core.stay import Stay, battery_of, charge_at, safe_departure
-from vertisync.planner.evictions import Move, would_strand
-from vertisync.planner.reservation_table import ReservationTable
-from vertisync.planner.suitable_types import suitable_types
+from vertisync.planner.booking.evictions import Move, would_strand
+from vertisync.planner.booking.reservation_table import ReservationTable
+from vertisync.planner.booking.suitable_types import suitable_types
 
 
 def vehicle_for(table: ReservationTable, route: Route, step: int, load: list[Request]) -> VehicleId | None:

@@ -6,9 +6,9 @@ from tests.planner.runs import Restarting, history_of, los_angeles, summary_of, 
 from tests.strategies import random_scenario
 from tests.support import shuttle, waiting
 from vertisync.core.stay import earliest_departure, stay_after_flight
+from vertisync.planner.booking.repositioning import RepositioningSearch
+from vertisync.planner.booking.reservation_table import ReservationTable
 from vertisync.planner.fcfs import FcfsPolicy
-from vertisync.planner.repositioning import RepositioningSearch
-from vertisync.planner.reservation_table import ReservationTable
 
 AB, BA = ("A", "B"), ("B", "A")
 

@@ -12,8 +12,23 @@ from vertisync.core.operations import Request
 from vertisync.core.policy import Snapshot
 from vertisync.core.quantities import Pair
 from vertisync.core.system import System
-from vertisync.planner.rolling.origin_shares import OriginShares
-from vertisync.planner.rolling.parameters import RollingParameters
+from vertisync.planner.forecast.origin_shares import OriginShares
+from vertisync.planner.legs import leg_steps
+
+# Half-lives: of the total rate, and of everything else.
+SHORT_HALF_LIFE_MIN = 15.0
+LONG_HALF_LIFE_MIN = 60.0
+# The share of the gap between the short and the long average that is expected to open again.
+TREND = 0.2
+# The first guess, which weighs as much as some minutes, is demand that keeps this share of the fleet busy.
+FIRST_FLEET_SHARE = 0.4
+FIRST_GUESS_MIN = 5.0
+# Destinations lean toward equal shares, as if each had had this many more requests.
+DESTINATION_GUESS = 2.0
+# A pair is forgotten once its requests have faded to this weight.
+FORGOTTEN_WEIGHT = 0.02
+# A planner that starts in mid-run catches up with the past in periods of this length.
+CATCH_UP_MIN = 5.0
 
 
 class Rates(NamedTuple):
@@ -29,15 +44,15 @@ NO_RATES = Rates(np.zeros(0, int), np.zeros(0))
 class Forecast:
     """The rate of requests on each pair, from moving averages of those seen so far."""
 
-    def __init__(self, system: System, parameters: RollingParameters, leg_steps: float) -> None:
-        self._parameters = parameters
-        self._foreseen_steps = system.rules.notice_steps + leg_steps
+    def __init__(self, system: System) -> None:
+        leg = leg_steps(system)
+        self._foreseen_steps = system.rules.notice_steps + leg
         self._step_min = system.clock.minutes(1)
         self._position, self._route_numbers = system.network.vertiport_numbers, system.network.route_numbers
         routes = np.array([len(system.network.routes_from[port]) for port in self._position], float)
-        self._shares = OriginShares(routes, parameters)
-        first_rate = parameters.first_fleet_share * system.fleet.size / leg_steps
-        first_steps = parameters.first_guess_min / self._step_min
+        self._shares = OriginShares(routes)
+        first_rate = FIRST_FLEET_SHARE * system.fleet.size / leg
+        first_steps = FIRST_GUESS_MIN / self._step_min
         self._short, self._long = (_Average(first_rate * first_steps, first_steps) for _ in range(2))
         self._origins = np.array([self._position[origin] for origin, _ in self._route_numbers])
         self._destinations = np.array([self._position[destination] for _, destination in self._route_numbers])
@@ -50,14 +65,13 @@ class Forecast:
         self._catch_up(snapshot)
         if not len(self._used):
             return NO_RATES
-        parameters = self._parameters
-        total = self._short.rate + parameters.trend * max(-self._short.rate, self._short.rate - self._long.rate)
-        leaving, guess = total * self._shares.estimate, parameters.destination_guess
+        total = self._short.rate + TREND * max(-self._short.rate, self._short.rate - self._long.rate)
+        leaving, guess = total * self._shares.estimate, DESTINATION_GUESS
         routes, counts = self._used, self._counts[self._used]
         weights = counts + guess * counts.clip(max=1)
         is_unasked = np.bincount(self._origins[routes], minlength=len(leaving)) == 0
         # Where nobody has asked yet, but a request within the hour is still likely, all routes are alike.
-        if (is_likely := is_unasked & (leaving * parameters.long_half_life_min / self._step_min > 1)).any():
+        if (is_likely := is_unasked & (leaving * LONG_HALF_LIFE_MIN / self._step_min > 1)).any():
             guessed = np.flatnonzero(is_likely[self._origins])
             guessed = guessed[self._origins[guessed].argsort(kind="stable")]
             routes, weights = np.append(routes, guessed), np.append(weights, np.ones(len(guessed)))
@@ -73,7 +87,7 @@ class Forecast:
         new = Counter((each.step, each.pair) for each in made if not self._was_foreseen(each))
         newest_first = list(new.items())
         while self._step < snapshot.step:
-            end = min(snapshot.step, self._step + math.ceil(self._parameters.catch_up_min / self._step_min))
+            end = min(snapshot.step, self._step + math.ceil(CATCH_UP_MIN / self._step_min))
             parties = []
             while newest_first and newest_first[-1][0][0] <= end:
                 (step, pair), size = newest_first.pop()
@@ -88,16 +102,15 @@ class Forecast:
 
     def _learn(self, parties: list[tuple[Pair, int]], steps: int) -> None:
         minutes, requests = steps * self._step_min, sum(size for _, size in parties)
-        parameters = self._parameters
-        fade = 0.5 ** (minutes / parameters.long_half_life_min)
-        self._short.add(requests, steps, 0.5 ** (minutes / parameters.short_half_life_min))
+        fade = 0.5 ** (minutes / LONG_HALF_LIFE_MIN)
+        self._short.add(requests, steps, 0.5 ** (minutes / SHORT_HALF_LIFE_MIN))
         self._long.add(requests, steps, fade)
         if len(self._used):
             used = np.bincount(self._origins[self._used], minlength=len(self._position))
             arrivals = np.bincount(self._destinations, self._counts, len(self._position))
             self._shares.allow_for_turn(minutes, used.astype(np.float64), arrivals.astype(np.float64))
         self._shares.learn([(self._position[pair[0]], size) for pair, size in parties], fade)
-        is_remembered = self._counts > parameters.forgotten_weight
+        is_remembered = self._counts > FORGOTTEN_WEIGHT
         self._used, self._counts = self._used[is_remembered[self._used]], self._counts * fade * is_remembered
         for pair, size in parties:
             if not self._counts[route := self._route_numbers[pair]]:

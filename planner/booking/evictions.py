@@ -13,8 +13,8 @@ from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.stay import earliest_departure, safe_departure, stay_after_flight
 
 if TYPE_CHECKING:
-    from vertisync.planner.reservation_table import ReservationTable
-    from vertisync.planner.stand_claims import StandClaims
+    from vertisync.planner.booking.reservation_table import ReservationTable
+    from vertisync.planner.booking.stand_claims import StandClaims
 
 CHAINS_TRIED = 4
 RING_TIMES_TRIED = 12

@@ -5,11 +5,9 @@ import pytest
 
 from tests.planner.runs import los_angeles
 from vertisync.core.operations import Request
-from vertisync.planner.rolling.forecast import Forecast
-from vertisync.planner.rolling.parameters import RollingParameters
+from vertisync.planner.forecast.rates import Forecast
 
 SYSTEM = los_angeles("morning-rates").system
-PARAMETERS = RollingParameters()
 INBOUND = {("1", "3"): 0.4, ("2", "4"): 0.1}
 OUTBOUND = {("3", "1"): 0.4, ("2", "4"): 0.1}
 
@@ -25,7 +23,7 @@ def draw(*periods):
 
 def forecast(requests, steps):
     """The rates at the last of the steps, having looked at each."""
-    forecast = Forecast(SYSTEM, PARAMETERS, leg_steps=26)
+    forecast = Forecast(SYSTEM)
     for step in steps:
         rates = forecast.rates(SimpleNamespace(step=step, recent_requests=[r for r in requests if r.step <= step]))
     return {SYSTEM.network.routes[route].pair: rate for route, rate in zip(*rates, strict=True)}

@@ -13,9 +13,9 @@ from vertisync.core.network import Route
 from vertisync.core.operations import Booking, Slot
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.stay import Stay, earliest_departure, stay_after_flight
-from vertisync.planner.evictions import Evictions, Move, would_strand
-from vertisync.planner.reservation_table import ReservationTable
-from vertisync.planner.suitable_types import suitable_types
+from vertisync.planner.booking.evictions import Evictions, Move, would_strand
+from vertisync.planner.booking.reservation_table import ReservationTable
+from vertisync.planner.booking.suitable_types import suitable_types
 
 # The matching is done so often, and a vehicle is to be ready so long before it is needed.
 PERIOD_S = 60

@@ -13,7 +13,7 @@ from vertisync.core.parties import load_from, party_sizes
 from vertisync.core.policy import Snapshot
 from vertisync.core.quantities import NEVER, Pair, VehicleId
 from vertisync.core.system import System
-from vertisync.planner.boarding import last_chance, loads
+from vertisync.planner.booking.boarding import last_chance, loads
 
 # Booked passengers have no ids yet. Theirs come after all real ones, as they do in the queue.
 FIRST_BOOKED_ID = 2**48

@@ -11,12 +11,12 @@ from vertisync.core.policy import Cycle, Decision, Snapshot
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.stay import Stay, earliest_departure, prudent_departure, safe_departure, stay_after_flight
 from vertisync.core.system import System
-from vertisync.planner.beat import Beat
-from vertisync.planner.charger_forecast import ChargerForecast, Visit
-from vertisync.planner.evictions import Evictions
-from vertisync.planner.seating import Seating
-from vertisync.planner.stand_claims import StandClaims
-from vertisync.planner.travel_steps import TravelSteps
+from vertisync.planner.booking.beat import Beat
+from vertisync.planner.booking.charger_forecast import ChargerForecast, Visit
+from vertisync.planner.booking.evictions import Evictions
+from vertisync.planner.booking.seating import Seating
+from vertisync.planner.booking.stand_claims import StandClaims
+from vertisync.planner.booking.travel_steps import TravelSteps
 
 # The timetable only grows, so even an undisturbed table starts afresh now and then.
 REBUILD_STEPS = 240

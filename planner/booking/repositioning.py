@@ -12,10 +12,10 @@ from vertisync.core.network import Route
 from vertisync.core.operations import Slot
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.stay import Stay, battery_of, charge_at
-from vertisync.planner.evictions import Evictions, Move
-from vertisync.planner.reservation_table import ReservationTable
-from vertisync.planner.stand_claims import StandClaims
-from vertisync.planner.suitable_types import suitable_types
+from vertisync.planner.booking.evictions import Evictions, Move
+from vertisync.planner.booking.reservation_table import ReservationTable
+from vertisync.planner.booking.stand_claims import StandClaims
+from vertisync.planner.booking.suitable_types import suitable_types
 
 Hop: TypeAlias = tuple[Route, int]
 VehiclesAt: TypeAlias = Mapping[VertiportId, Mapping[VehicleId, Stay]]

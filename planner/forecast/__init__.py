@@ -1,0 +1,1 @@
+"""The demand to come, estimated from the requests of the past alone."""
