@@ -78,7 +78,7 @@ class Positioning:
     def _flights(self) -> Iterator[_Flight]:
         """Those who are without a seat now come first. Bookings for one step share a flight if they fit."""
         table, seating, routes = self._table, self._table.seating, self._table.system.network.route
-        for pair, requests in seating.all_uncovered().items():
+        for pair, requests in seating.all_uncovered(len(table.stays) * table.system.fleet.most_seats).items():
             flight = _Flight(table.first_step, routes[pair], seating.least_seats(requests), is_booked=False)
             yield from [flight] * min(seating.flights_for(requests), len(table.stays))
         last_step, free_seats = table.first_step + self._look_ahead_steps(), dict[tuple[Pair, int], int]()

@@ -18,7 +18,8 @@ from vertisync.planner.booking.seating import Seating
 from vertisync.planner.booking.stand_claims import StandClaims
 from vertisync.planner.booking.travel_steps import TravelSteps
 
-# The timetable only grows, so even an undisturbed table starts afresh now and then.
+# The timetable only grows, so even an undisturbed table starts afresh now and then. It waits a step longer
+# for each slot that it would have to enter again, so that a backlog adds nothing to the cost of a step.
 REBUILD_STEPS = 240
 # Slots that are in the way of evictions are cancelled only if that saves more holding than this.
 BEARABLE_HOLDING_S = 120
@@ -58,7 +59,8 @@ class ReservationTable:
         self.first_step = snapshot.first_slot_step
         self._announce, self._cancel = {}, []
         self.seating.see(snapshot)
-        if snapshot.disturbed or snapshot.step >= self._built_step + REBUILD_STEPS or self._forecast_is_due():
+        is_old = snapshot.step >= self._built_step + REBUILD_STEPS + len(snapshot.slots)
+        if snapshot.disturbed or is_old or self._forecast_is_due():
             self._rebuild()
         else:
             self.seating.move_on()

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, insort
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import islice, takewhile
 from operator import attrgetter
 
@@ -18,7 +18,7 @@ from vertisync.planner.booking.boarding import last_chance, loads
 # Booked passengers have no ids yet. Theirs come after all real ones, as they do in the queue.
 FIRST_BOOKED_ID = 2**48
 
-_by_step = attrgetter("step")
+_by_step, _by_id = attrgetter("step"), attrgetter("id")
 
 
 class Seating:
@@ -40,6 +40,8 @@ class Seating:
         self.slots: dict[Pair, list[Slot]] = defaultdict(list)
         self._pairs_due: dict[int, list[Pair]] = defaultdict(list)
         self._taken: Counter[Pair] = Counter()
+        # No more passengers can change the slots before this step, so a backlog of them is passed over only once.
+        self._open_from: dict[Pair, int] = defaultdict(int)
 
     def see(self, snapshot: Snapshot) -> None:
         self._step, self._first_step = snapshot.step, snapshot.first_slot_step
@@ -59,6 +61,7 @@ class Seating:
         insort(self.slots[slot.pair], slot, key=_by_step)
         self._pairs_due[slot.step].append(slot.pair)
         self._taken[slot.pair] += slot.passengers
+        self._open_from[slot.pair] = min(self._open_from[slot.pair], slot.step)
 
     def take_back(self, slot: Slot) -> None:
         """Undo `enter` of a slot that has no passengers."""
@@ -69,6 +72,7 @@ class Seating:
         """Take free seats on a slot, which needs no new notice."""
         if self.is_plain:
             self._set_passengers(slot, slot.passengers + count)
+            self._close_slots(slot.pair)
         else:
             self._reseat(slot.pair, self._taken[slot.pair] + count)
 
@@ -82,18 +86,23 @@ class Seating:
     def taken(self, pair: Pair) -> int:
         return self._taken[pair]
 
-    def uncovered(self, pair: Pair) -> list[Request]:
-        """The requests that no slot will take, oldest first."""
+    def uncovered_count(self, pair: Pair) -> int:
+        """How many of a pair's requests no slot will take."""
+        if self._system.rules.patience_steps is None:
+            return max(0, len(self.queues.get(pair, ())) - self._taken[pair])
+        return len(self.uncovered(pair))
+
+    def uncovered(self, pair: Pair, most: int | None = None) -> list[Request]:
+        """The requests that no slot will take, oldest first: all of them, or the first `most`."""
         queue = self.queues.get(pair, ())
         if self._system.rules.patience_steps is None:
-            taken = self._taken[pair]
-            return list(islice(queue, taken, None)) if len(queue) > taken else []
+            return _part(queue, self._taken[pair], most)
         covered = {request.id for _, load in loads(self._system, queue, self.slots[pair]) for request in load}
-        return [request for request in queue if request.id not in covered]
+        return [request for request in queue if request.id not in covered][:most]
 
-    def all_uncovered(self) -> dict[Pair, list[Request]]:
+    def all_uncovered(self, most: int | None = None) -> dict[Pair, list[Request]]:
         """`uncovered` for every pair that has any, the pair with the oldest first."""
-        queues = [requests for pair in self.queues if (requests := self.uncovered(pair))]
+        queues = [requests for pair in self.queues if (requests := self.uncovered(pair, most))]
         return {requests[0].pair: requests for requests in sorted(queues, key=lambda requests: requests[0].id)}
 
     def most_seats(self, pair: Pair) -> int:
@@ -145,19 +154,21 @@ class Seating:
         Under a minimum load, or where a party may not fit, nobody may overtake a loaded slot: it would leave with
         others than planned.
         """
-        if self._may_overtake:
-            return 0
-        return next((slot.step for slot in reversed(self.slots[pair]) if slot.passengers), 0)
+        return 0 if self._may_overtake else self.last_boarding_step(pair)
+
+    def last_boarding_step(self, pair: Pair) -> int:
+        """The step of the pair's last slot with passengers; 0 if there is none."""
+        return next(slot.step for slot in reversed(self.slots[pair]) if slot.passengers) if self._taken[pair] else 0
 
     def free_seats(self, load: list[Request]) -> Slot | None:
         """The first booked flight that has room for the first of a load, and may leave with those who fit."""
         system, pair = self._system, load[0].pair
         if not self.is_plain:
-            with_them = loads(system, self.queues[pair], self.slots[pair], self._taken[pair] + len(load))
+            with_them = self._loads(pair, self._taken[pair] + len(load))
             return next((slot for slot, aboard in with_them if aboard and aboard[-1].id >= load[0].id), None)
         first_step = self.boarding_from(pair)
         first_load_step = max(first_step, system.hold_ends(len(load), load[0].step))
-        for slot in self.slots[pair]:
+        for slot in self._open_slots(pair):
             if slot.passengers < system.fleet.seats and slot.step >= (
                 first_step if slot.passengers else first_load_step
             ):
@@ -172,11 +183,11 @@ class Seating:
 
     def fill_free_seats(self, pair: Pair, by_step: int = NEVER) -> None:
         """Seat a pair's passengers on the slots that stand, up to a step."""
-        requests = self.uncovered(pair) if self.slots[pair] else []
-        while requests and (load := self.next_load(requests)) and (slot := self.free_seats(load)):
+        requests, head = self.uncovered(pair, self._reach(self.slots[pair])) if self.slots[pair] else [], 0
+        while head < len(requests) and (load := self.next_load(requests, head)) and (slot := self.free_seats(load)):
             if slot.step > by_step or not (settled := self.impatient(load, slot.step) or self.take_seats(slot, load)):
                 return
-            requests = requests[settled:]
+            head += settled
 
     def impatient(self, load: list[Request], step: int) -> int:
         """How many of a load will have given up before a takeoff at this step."""
@@ -187,11 +198,46 @@ class Seating:
         if not self._system.rules.keep_parties:
             return False
         seats, queue = self.most_seats(load[0].pair), self.queues[load[0].pair]
-        return load_from((request for request in queue if request.id >= load[0].id), seats).is_full
+        return load_from(_part(queue, bisect_left(queue, load[0].id, key=_by_id), seats + 1), seats).is_full
+
+    def _reach(self, slots: Sequence[Slot]) -> int | None:
+        """How far into a queue one must look to load these slots; None where some may give up first."""
+        is_patient = self._system.rules.patience_steps is None
+        return (len(slots) + 1) * self._system.fleet.most_seats if is_patient else None
+
+    def _open_slots(self, pair: Pair) -> list[Slot]:
+        """A pair's slots from the first whose load may still change."""
+        return self.slots[pair][bisect_left(self.slots[pair], self._open_from[pair], key=_by_step) :]
+
+    def _loads(self, pair: Pair, total: int | None) -> Iterator[tuple[Slot, list[Request]]]:
+        """`loads`, from the pair's first open slot on."""
+        slots = self._open_slots(pair)
+        seated = self._taken[pair] - sum(slot.passengers for slot in slots)
+        queue = _part(self.queues.get(pair, ()), seated, self._reach(slots))
+        return loads(self._system, queue, slots, total and total - seated)
 
     def _reseat(self, pair: Pair, total: int | None) -> None:
-        for slot, load in list(loads(self._system, self.queues.get(pair, ()), self.slots[pair], total)):
+        for slot, load in list(self._loads(pair, total)):
             self._set_passengers(slot, len(load))
+        self._close_slots(pair)
+
+    def _close_slots(self, pair: Pair) -> None:
+        """Move `_open_from` past the slots that are full or, unless `is_plain`, have a long settled queue behind them.
+
+        A load is decided by the next `seats` + 1 in the queue, and the last party to be seated adds at most `seats`.
+        """
+        if self._system.rules.patience_steps is not None:
+            return
+        slots, seats = self._open_slots(pair), self._system.fleet.most_seats
+        aboard = sum(slot.passengers for slot in slots)
+        for slot in slots:
+            if self.is_plain:
+                is_closed = slot.passengers == seats
+            else:
+                is_closed = aboard >= 2 * seats and not is_booked(self.queues[pair][self._taken[pair] - aboard + seats])
+            if not is_closed:
+                return
+            self._open_from[pair], aboard = slot.step + 1, aboard - slot.passengers
 
     def _set_passengers(self, slot: Slot, passengers: int) -> None:
         if passengers != slot.passengers:
@@ -209,6 +255,17 @@ def is_booked(request: Request) -> bool:
 def comes_from_booking(request: Request) -> bool:
     """Whether it was booked ahead, be it made by now or not."""
     return is_booked(request) or request.booked_step is not None
+
+
+def _part(queue: Sequence[Request], start: int, most: int | None) -> list[Request]:
+    """A slice of a queue, which may be a deque and is therefore walked from the nearer end."""
+    size = len(queue)
+    stop = size if most is None else min(size, start + most)
+    if stop <= start:
+        return []
+    if stop <= size - start:
+        return list(islice(queue, start, stop))
+    return list(islice(reversed(queue), size - stop, size - start))[::-1]
 
 
 def _with_bookings(snapshot: Snapshot) -> dict[Pair, Sequence[Request]]:

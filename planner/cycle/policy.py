@@ -87,10 +87,8 @@ class CyclePolicy:
 
     def _end_step(self) -> int:
         """The last takeoff with passengers that is booked; 0 if there is none."""
-        lasts = (
-            next((s.step for s in reversed(slots) if s.passengers), 0) for slots in self._table.seating.slots.values()
-        )
-        return max(lasts, default=0)
+        seating = self._table.seating
+        return max(map(seating.last_boarding_step, seating.slots), default=0)
 
     def _repair(self) -> None:
         """Find new slots, around those that stand, for the cycle's requests that have lost theirs."""
