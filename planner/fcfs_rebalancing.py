@@ -5,7 +5,8 @@ from itertools import takewhile
 
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.quantities import VertiportId
-from vertisync.planner.booking.evictions import Move, would_strand
+from vertisync.planner.booking.evictions import would_strand
+from vertisync.planner.booking.ledger import Move
 from vertisync.planner.fcfs import FcfsPolicy
 
 RECENT_MIN = 30
@@ -45,7 +46,7 @@ class FcfsRebalancingPolicy(FcfsPolicy):
         route = travel.first_route(origin, min(short, key=lambda port: travel.to(port)[origin]))
         for vehicle, stay in sorted(table.vehicles_at[origin].items()):
             move = Move(vehicle, route, table.first_step)
-            is_idle = stay.ready_step <= move.step and vehicle not in table.earmarked
+            is_idle = stay.ready_step <= move.step and vehicle not in self._positioning.earmarked
             if is_idle and table.earliest(vehicle, stay, route) == move.step and not would_strand(table, move):
                 table.book(*move)
                 return route.destination

@@ -78,6 +78,11 @@ class ChargerForecast:
                 heapq.heapreplace(free_steps, min(start + visit.charging_steps, visit.takeoff_step))
         return replace(stay, charger_step=max(stay.landing_step, free_steps[0]))
 
+    def safe_landing_from(self, vertiport: VertiportId) -> int:
+        """The first landing that gets ahead of no vehicle whose takeoff is booked, and so takes nothing from it."""
+        visits = reversed(self._visits.get(vertiport, ()))
+        return next((visit.landing_step + 1 for visit in visits if visit.takeoff_step < NEVER), 0)
+
     def _changed_from(self, visit: Visit) -> int:
         """Forget the draws from a visit on, and return its place in the queue."""
         place = bisect_left(self._visits[visit.stay.vertiport], visit)

@@ -13,7 +13,8 @@ from vertisync.core.network import Route
 from vertisync.core.operations import Booking, Slot
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.stay import Stay, earliest_departure, stay_after_flight
-from vertisync.planner.booking.evictions import Evictions, Move, would_strand
+from vertisync.planner.booking.evictions import Evictions, would_strand
+from vertisync.planner.booking.ledger import Move
 from vertisync.planner.booking.reservation_table import ReservationTable
 from vertisync.planner.booking.suitable_types import suitable_types
 
@@ -44,7 +45,8 @@ class _Candidate(NamedTuple):
 class Positioning:
     """The booker of flights for bookings that are too far off to be given their seats.
 
-    `is_short` says that the last matching found no vehicle in time for some booking.
+    `earmarked` are the vehicles that are meant for a booking where they are. `is_short` says that the last matching
+    found no vehicle in time for some booking.
     """
 
     def __init__(self, table: ReservationTable) -> None:
@@ -56,6 +58,7 @@ class Positioning:
         self._late_steps = round(RESERVED_LATE_S / step_s)
         self._look_steps = 0
         self._known_kwh: dict[tuple[VertiportId, Pair], dict[int, float]] = {}
+        self.earmarked: set[VehicleId] = set()
         self.is_short = False
 
     def send_for_bookings(self, *, with_slots: bool = True) -> None:
@@ -64,16 +67,16 @@ class Positioning:
         if not table.snapshot.bookings:
             self.release()
         elif table.snapshot.step % self._period_steps == 0:
-            table.earmarked = earmarked = set()
-            self.is_short = False
+            self.release()
             pool = {port: [_Candidate(*each) for each in sorted(at.items())] for port, at in table.vehicles_at.items()}
             for flight in self._flights():
                 if vehicle := self._provide_for(flight, pool, self._reserve_steps if with_slots else 0):
-                    earmarked.add(vehicle)
+                    self.earmarked.add(vehicle)
 
     def release(self) -> None:
         """Keep no vehicle for any booking."""
-        self._table.earmarked, self.is_short = (), False
+        self.earmarked.clear()
+        self.is_short = False
 
     def _flights(self) -> Iterator[_Flight]:
         """Those who are without a seat now come first. Bookings for one step share a flight if they fit."""
@@ -171,7 +174,7 @@ class Positioning:
             moves = Evictions(table, table.stands).make_way(vehicle, route, steps.start)
         else:
             moves = [Move(vehicle, route, table.earliest(vehicle, stay, route, steps.start))]
-        if not moves or any(move.vehicle in table.earmarked for move in moves):
+        if not moves or any(move.vehicle in self.earmarked for move in moves):
             return
         if moves[-1].step in steps and not would_strand(table, moves[-1]):
             for move in moves:

@@ -12,7 +12,8 @@ from vertisync.core.network import Route
 from vertisync.core.operations import Slot
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.stay import Stay, battery_of, charge_at
-from vertisync.planner.booking.evictions import Evictions, Move
+from vertisync.planner.booking.evictions import Evictions
+from vertisync.planner.booking.ledger import Move
 from vertisync.planner.booking.reservation_table import ReservationTable
 from vertisync.planner.booking.stand_claims import StandClaims
 from vertisync.planner.booking.suitable_types import suitable_types
@@ -67,6 +68,8 @@ class RepositioningSearch:
 
     def __init__(self, table: ReservationTable, vehicle: VehicleId | None = None, last_step: int = NEVER - 1) -> None:
         self._table, self._vehicle, self._last_step = table, vehicle, last_step
+        # The searches that the stands have defeated, as of a revision of the table.
+        self._failed, self._revision = set[object](), table.revision
 
     def earliest(self, route: Route, not_before: int = 0, latest: int = NEVER - 1, seats: int = 1) -> Itinerary | None:
         """Ties go to the least empty flying, then to the vehicle that has stood idle for the shortest time."""
@@ -86,9 +89,11 @@ class RepositioningSearch:
         table = self._table
         if table.stands is None:
             return _Search(table, route, floor, latest, seats, ()).run(vehicles_at)
+        if self._revision != table.revision:
+            self._failed, self._revision = set(), table.revision
         barred: set[Pair | VehicleId] = set()
         key = route.pair, latest, seats, vehicles_at is table.vehicles_at or tuple(map(tuple, vehicles_at.values()))
-        for _ in range(0 if key in table.fruitless else ITINERARIES_TRIED):
+        for _ in range(0 if key in self._failed else ITINERARIES_TRIED):
             found = _Search(table, route, floor, latest, seats, barred).run(vehicles_at)
             if found is None:
                 break
@@ -97,7 +102,7 @@ class RepositioningSearch:
                     # It would evict a nearer vehicle that has only yet to land, and be evicted in its turn, for ever.
                     break
                 return arranged if arranged.step <= latest or arranged.step == NEVER else None
-        table.fruitless.add(key)
+        self._failed.add(key)
         return None
 
     def _with_evictions(

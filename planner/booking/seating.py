@@ -25,13 +25,13 @@ class Seating:
     """Each pair's `slots`, in time order, and its `queues`.
 
     A queue has those who wait and, behind them, the booked passengers who will be there for any takeoff that can be
-    announced now. While `is_plain`, any passenger can take any seat, and counting is enough. Otherwise a pair's
+    announced now. While `seats_are_alike`, any passenger can take any seat, and counting is enough. Otherwise a pair's
     passengers are seated anew after each change, and the slots whose numbers change are passed to `announce`.
     """
 
     def __init__(self, system: System, announce: Callable[[Slot], None]) -> None:
         self._system, self._announce = system, announce
-        self.is_plain = not (system.rules.keep_parties or system.fleet.types)
+        self.seats_are_alike = not (system.rules.keep_parties or system.fleet.types)
         sizes_matter = system.rules.keep_parties and system.fleet.seats < system.fleet.most_seats
         self._may_overtake = system.rules.min_load == 1 and not sizes_matter
         self.clear()
@@ -43,17 +43,17 @@ class Seating:
         # No more passengers can change the slots before this step, so a backlog of them is passed over only once.
         self._open_from: dict[Pair, int] = defaultdict(int)
 
-    def see(self, snapshot: Snapshot) -> None:
+    def take_queues(self, snapshot: Snapshot) -> None:
         self._step, self._first_step = snapshot.step, snapshot.first_slot_step
         self.queues: Mapping[Pair, Sequence[Request]] = snapshot.waiting
         if snapshot.bookings and snapshot.bookings[0].step < self._first_step:
-            self.is_plain, self.queues = False, _with_bookings(snapshot)
+            self.seats_are_alike, self.queues = False, _with_bookings(snapshot)
 
     def move_on(self) -> None:
         """The slots of this step have left as planned. A newcomer goes ahead of those who booked for later."""
         for pair in self._pairs_due.pop(self._step, ()):
             self._taken[pair] -= self.slots[pair].pop(0).passengers
-        for pair, queue in () if self.is_plain else self.queues.items():
+        for pair, queue in () if self.seats_are_alike else self.queues.items():
             if self._taken[pair] and queue[-1].step >= self._step:
                 self._reseat(pair, self._taken[pair])
 
@@ -70,7 +70,7 @@ class Seating:
 
     def add_passengers(self, slot: Slot, count: int) -> None:
         """Take free seats on a slot, which needs no new notice."""
-        if self.is_plain:
+        if self.seats_are_alike:
             self._set_passengers(slot, slot.passengers + count)
             self._close_slots(slot.pair)
         else:
@@ -78,7 +78,7 @@ class Seating:
 
     def free_unused_seats(self) -> None:
         for pair in self.slots:
-            self._reseat(pair, None if self.is_plain else self._taken[pair])
+            self._reseat(pair, None if self.seats_are_alike else self._taken[pair])
 
     def slots_at(self, step: int) -> list[Slot]:
         return [slot for pair in self._pairs_due.get(step, ()) for slot in self.slots[pair] if slot.step == step]
@@ -111,12 +111,12 @@ class Seating:
 
     def flights_for(self, requests: Sequence[Request]) -> int:
         """At least so many flights, for some of one pair's requests."""
-        seats = self._system.fleet.seats if self.is_plain or not requests else self.most_seats(requests[0].pair)
+        seats = self._system.fleet.seats if self.seats_are_alike or not requests else self.most_seats(requests[0].pair)
         return -(-len(requests) // seats)
 
     def next_load(self, requests: list[Request], head: int = 0) -> list[Request]:
         """Those from `head` on who would board the largest vehicle."""
-        if self.is_plain:
+        if self.seats_are_alike:
             return requests[head : head + self._system.fleet.seats]
         seats = self.most_seats(requests[head].pair)
         return self.fitting(requests[head : head + seats + 1], seats)
@@ -163,7 +163,7 @@ class Seating:
     def free_seats(self, load: list[Request]) -> Slot | None:
         """The first booked flight that has room for the first of a load, and may leave with those who fit."""
         system, pair = self._system, load[0].pair
-        if not self.is_plain:
+        if not self.seats_are_alike:
             with_them = self._loads(pair, self._taken[pair] + len(load))
             return next((slot for slot, aboard in with_them if aboard and aboard[-1].id >= load[0].id), None)
         first_step = self.boarding_from(pair)
@@ -222,7 +222,7 @@ class Seating:
         self._close_slots(pair)
 
     def _close_slots(self, pair: Pair) -> None:
-        """Move `_open_from` past the slots that are full or, unless `is_plain`, have a long settled queue behind them.
+        """Move `_open_from` past the slots that are full or, where seats differ, have a long settled queue behind them.
 
         A load is decided by the next `seats` + 1 in the queue, and the last party to be seated adds at most `seats`.
         """
@@ -231,7 +231,7 @@ class Seating:
         slots, seats = self._open_slots(pair), self._system.fleet.most_seats
         aboard = sum(slot.passengers for slot in slots)
         for slot in slots:
-            if self.is_plain:
+            if self.seats_are_alike:
                 is_closed = slot.passengers == seats
             else:
                 is_closed = aboard >= 2 * seats and not is_booked(self.queues[pair][self._taken[pair] - aboard + seats])

@@ -1,6 +1,7 @@
 """Rule 7 in a plan: the stand that each vehicle claims for each of its stays."""
 
-from collections.abc import Container
+from collections import defaultdict
+from collections.abc import Container, Mapping, Sequence
 from copy import copy
 from typing import NamedTuple
 
@@ -33,15 +34,30 @@ class StandClaims:
     on a queue for chargers, until the landing settles it: no flight counts on a takeoff that may slip.
     """
 
-    def __init__(self, system: System, snapshot: Snapshot) -> None:
-        self._system, self._step = system, snapshot.step
+    def __init__(self, system: System, stands: Mapping[VertiportId, int], step: int, *, is_certain: bool) -> None:
+        self._system, self._step, self._is_certain = system, step, is_certain
         self._queues = {site.id for site in system.network.vertiports if has_queue(system, site)}
-        self.counts = {port: StandCounts(stands) for port, stands in system.network.stands.items()}
-        self._claims: dict[VehicleId, list[Claim]] = {vehicle: [] for vehicle in snapshot.vehicles}
+        self.counts = {port: StandCounts(count) for port, count in stands.items() if count < system.fleet.size}
+        self._claims: dict[VehicleId, list[Claim]] = defaultdict(list)
+
+    @classmethod
+    def in_run(cls, system: System, snapshot: Snapshot) -> "StandClaims":
+        claims = cls(system, system.network.stands, snapshot.step, is_certain=False)
         for vehicle, state in snapshot.vehicles.items():
             stay, is_settled = state.stay, not (state.awaits_stand or state.off_vertiport)
             port = "" if state.off_vertiport else stay.vertiport
-            self._push(vehicle, Claim(port, stay.landing_step, self._at_worst(stay) if is_settled else None))
+            claims._push(vehicle, Claim(port, stay.landing_step, claims._at_worst(stay) if is_settled else None))
+        return claims
+
+    @classmethod
+    def in_plan(
+        cls, system: System, stands: Mapping[VertiportId, int], stays: Mapping[VehicleId, Stay]
+    ) -> "StandClaims":
+        """For a plan that nothing will disturb: every takeoff can be counted on, and nobody has to hold."""
+        claims = cls(system, stands, 0, is_certain=True)
+        for vehicle, stay in stays.items():
+            claims._push(vehicle, Claim(stay.vertiport, stay.landing_step, None))
+        return claims
 
     def copy(self) -> "StandClaims":
         twin = copy(self)
@@ -57,27 +73,32 @@ class StandClaims:
         """The first step from which one more vehicle can stay; NEVER unless another is moved out."""
         return self.counts[vertiport].free_from() if vertiport in self.counts else 0
 
-    def takeoff_from(self, stay: Stay, route: Route, free_step: int) -> int:
-        """The first takeoff for a stand that is free from a step."""
+    def takeoff_from(self, stay: Stay, route: Route, free_step: int | None = None) -> int:
+        """The first takeoff for a stand at the route's end, or for one that is taken to be free from a step."""
+        free_step = self.free_from(route.destination) if free_step is None else free_step
         if free_step == NEVER or free_step <= self._step:
             return free_step
         return max(free_step - route.flight_steps, min(free_step, self.able_to_hold(stay, route)))
 
     def able_to_hold(self, stay: Stay, route: Route) -> int:
         """When a vehicle has the charge to fly a route and then hold, or is full."""
+        if self._is_certain:
+            return 0
         kind = self._system.fleet.all_types[stay.vehicle_type]
         return able_to_spend(kind.battery, stay, kwh_to_hold(self._system, kind, route))
 
     def sure_from(self, vehicle: VehicleId, route: Route) -> int:
         """The first takeoff after the vehicle's last slot that others can count on; at most NEVER."""
+        if self._is_certain:
+            return 0
         worst = self._claims[vehicle][-1].worst
         return safe_departure(self._system, worst, route) if worst else NEVER
 
     def enter(self, slot: Slot, route: Route) -> None:
         last, worst = self._claims[slot.vehicle][-1], None
-        if last.worst and slot.step >= self.sure_from(slot.vehicle, route):
+        if slot.step >= self.sure_from(slot.vehicle, route):
             self._push(slot.vehicle, self._pop(slot.vehicle)._replace(end_step=slot.step))
-            worst = self._at_worst(stay_after_flight(self._system, last.worst, route, slot.step))
+            worst = last.worst and self._at_worst(stay_after_flight(self._system, last.worst, route, slot.step))
         self._push(slot.vehicle, Claim(route.destination, slot.step + route.flight_steps, worst, slot))
 
     def take_back(self, vehicle: VehicleId) -> Slot:
@@ -103,6 +124,18 @@ class StandClaims:
                 if slot.origin in self.counts and slot.origin not in ports:
                     ports.insert(0, slot.origin)
         return dropped
+
+    def drop_needless(self, among: Sequence[Slot]) -> set[Slot]:
+        """Take back each vehicle's last slot, again and again, while it is empty and frees a stand for nobody."""
+        dropped: set[Slot] = set()
+        while True:
+            count = len(dropped)
+            for slot in reversed(among):
+                is_last = self._claims[slot.vehicle][-1].slot == slot
+                if is_last and not slot.passengers and self.free_from(slot.origin) <= slot.step:
+                    dropped.add(self.take_back(slot.vehicle))
+            if len(dropped) == count:
+                return dropped
 
     def _overbooked_at(self, vertiport: VertiportId, among: Container[Slot] | None) -> Slot | None:
         claims = [

@@ -8,7 +8,6 @@ import numpy as np
 from vertisync.core.quantities import Pair, VehicleId
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.draft import Draft
-from vertisync.planner.cycle.making_room import fly_making_room
 from vertisync.planner.cycle.paths import UNREACHABLE, Paths
 
 # A party is left waiting once this many vehicles have failed to fetch it.
@@ -43,7 +42,7 @@ def _fetch(draft: Draft, vehicle: VehicleId, pair: Pair, paths: Paths) -> bool:
     stay, head = draft.stays[vehicle], draft.heads[pair]
     way = paths.of_type(stay.vehicle_type).routes(stay.vertiport, pair[0])
     for route in (*way, draft.problem.system.network.route[pair]):
-        if draft.heads[pair] > head or not fly_making_room(draft, vehicle, route):
+        if draft.heads[pair] > head or not draft.fly(vehicle, route):
             break
     return draft.heads[pair] > head
 
@@ -60,18 +59,18 @@ class _NearestVehicles:
         kinds = {number: kind for kind, number in enumerate(problem.types)}
         self._kinds = np.array([kinds[problem.stays[vehicle].vehicle_type] for vehicle in self._vehicles])
         self._places, self._ready = np.zeros((2, len(self._vehicles)), dtype=int)
-        self._seen = len(draft.takeoffs)
+        self._seen = len(draft.moves)
         for vehicle in self._vehicles:
             self._place(vehicle)
 
     def nearest(self, pair: Pair, tried: list[VehicleId]) -> tuple[float, VehicleId]:
         """The vehicle for the pair's next load, and about when it could leave. Of equals, that which takes most."""
         draft, problem = self._draft, self._draft.problem
-        for takeoff in draft.takeoffs[self._seen :]:
+        for takeoff in draft.moves[self._seen :]:
             self._place(takeoff.vehicle)
-        self._seen = len(draft.takeoffs)
+        self._seen = len(draft.moves)
         travel = self._steps[self._kinds, self._places, self._index[pair[0]]]
-        steps = np.maximum(self._ready + travel, draft.searched.get(pair, 0)) + EMPTY_WEIGHT * travel
+        steps = np.maximum(self._ready + travel, draft.last_takeoffs.get(pair, -1) + 1) + EMPTY_WEIGHT * travel
         steps += np.array([self._handicap(number, pair) for number in problem.types])[self._kinds]
         for vehicle in tried:
             steps[self._rows[vehicle]] += UNREACHABLE / (2 * MOST_FAILURES)
@@ -87,4 +86,4 @@ class _NearestVehicles:
     def _place(self, vehicle: VehicleId) -> None:
         row = self._rows[vehicle]
         self._places[row] = self._index[self._draft.stays[vehicle].vertiport]
-        self._ready[row] = self._draft.ready_step(vehicle)
+        self._ready[row] = self._draft.idle_from(vehicle)

@@ -9,14 +9,12 @@ from typing import TypeAlias
 
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
-from vertisync.core.stay import prudent_departure
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.completion import complete
 from vertisync.planner.cycle.draft import Draft
-from vertisync.planner.cycle.making_room import fly_making_room
 from vertisync.planner.cycle.paths import Paths
 from vertisync.planner.cycle.problem import Problem
-from vertisync.planner.cycle.schedule import Schedule, schedule_of
+from vertisync.planner.cycle.schedule import Departure, Schedule, schedule_of
 from vertisync.planner.cycle.tours import Tours, TypedFlight
 
 # The vehicles of one type at one vertiport, which share a list of flights.
@@ -57,7 +55,9 @@ def dispatch(problem: Problem, flights: Sequence[TypedFlight], paths: Paths, bud
     while blocked := dispatcher.run():
         dispatcher.force(blocked)
     complete(draft, paths, budget)
-    return schedule_of(problem, draft.takeoffs, rehearse=not problem.is_plain)
+    return schedule_of(
+        problem, (Departure(step, vehicle, route) for vehicle, route, step in draft.moves), is_booked=True
+    )
 
 
 class _Dispatcher:
@@ -68,7 +68,7 @@ class _Dispatcher:
         self._stacks: dict[_Pool, list[Route]] = defaultdict(list)
         for vehicle_type, route in reversed(flights):
             self._stacks[route.origin, vehicle_type].append(route)
-        self._left = Counter((vehicle_type, route.pair) for vehicle_type, route in flights)
+        self._left = draft.listed = Counter((vehicle_type, route.pair) for vehicle_type, route in flights)
         self._ready: list[_Turn] = []
         self._blocked: dict[_Pool, list[_Turn]] = {}
         self._waiting_for: dict[VertiportId, set[_Pool]] = defaultdict(set)
@@ -76,7 +76,7 @@ class _Dispatcher:
     def run(self) -> VehicleId | None:
         """Book all that can go. Returns the vehicle that has been blocked for longest, if any still is."""
         draft, problem, stays = self._draft, self._draft.problem, self._draft.stays
-        self._ready = sorted((draft.ready_step(each), -stays[each].charge_kwh, each) for each in problem.ready_steps)
+        self._ready = sorted((draft.idle_from(each), -stays[each].charge_kwh, each) for each in problem.ready_steps)
         self._blocked, may_block = {}, problem.stands or problem.ordered_queues
         while self._ready:
             turn = heapq.heappop(self._ready)
@@ -92,10 +92,10 @@ class _Dispatcher:
     def force(self, vehicle: VehicleId) -> None:
         """Have others make room for a vehicle's next flight, and strike off the list what they fly."""
         draft, stay = self._draft, self._draft.stays[vehicle]
-        pool, booked = (stay.vertiport, stay.vehicle_type), len(draft.takeoffs)
-        if not fly_making_room(draft, vehicle, self._stacks[pool][-1], +self._left):
+        pool, booked = (stay.vertiport, stay.vehicle_type), len(draft.moves)
+        if not draft.fly(vehicle, self._stacks[pool][-1]):
             self._strike(pool, -1)
-        for _, mover, route in draft.takeoffs[booked:]:
+        for mover, route, _ in draft.moves[booked:]:
             pool = route.origin, draft.stays[mover].vehicle_type
             if self._left[pool[1], route.pair]:
                 self._strike(pool, -1 - self._stacks[pool][::-1].index(route))
@@ -109,7 +109,7 @@ class _Dispatcher:
             stack = self._stacks[pool]
             for index in range(-1, -1 - min(LOOKAHEAD, max(1, len(stack) - 1)), -1):
                 route = stack[index]
-                if not self._draft.parking.has_room(route.destination):
+                if self._draft.is_full(route.destination):
                     self._waiting_for[route.destination].add(pool)
                 elif self._is_out_of_turn(pool[1], route.pair):
                     self._waiting_for[route.origin].add(pool)
@@ -137,20 +137,17 @@ class _Dispatcher:
         (now, _, vehicle), route, draft = turn, self._stacks[pool][index], self._draft
         problem, timetable, pair = draft.problem, draft.timetable, route.pair
         # All who land before this vehicle have been dispatched, so its place in the queue for a charger is known.
-        stay = draft.chargers.expected(vehicle, draft.stays[vehicle])
-        charged_step = prudent_departure(problem.system, stay, route, may_strand=problem.may_strand)
-        step = timetable.in_service_from(vehicle, max(now, charged_step))
+        stay = draft.expected(vehicle, draft.stays[vehicle])
+        step = timetable.in_service_from(vehicle, max(now, draft.ready_step(stay, route)))
         if step == now:
-            if problem.is_plain:
-                allowed_step = problem.held_until.get(pair, 0) if self._left[0, pair] == 1 else 0
-            else:
-                allowed_step = draft.first_allowed(vehicle, route)
-            free_step = timetable.earliest(route, max(now, allowed_step, draft.searched.get(pair, 0)))
+            held_step = problem.held_until.get(pair, 0) if problem.is_plain and self._left[0, pair] == 1 else 0
+            free_step = draft.first_allowed(stay, route, max(now, held_step))
             if free_step == NEVER:
                 self._strike(pool, index)
             elif (step := timetable.in_service_from(vehicle, free_step)) == free_step:
                 self._strike(pool, index)
-                stay = draft.book(vehicle, stay, route, step)
+                draft.book(vehicle, route, step)
+                stay = draft.stays[vehicle]
                 step = stay.ready_step
                 for waiting in self._waiting_for.pop(route.origin, ()):
                     for woken in self._blocked.pop(waiting, ()):

@@ -18,8 +18,7 @@ from vertisync.planner.booking.reservation_table import ReservationTable
 from vertisync.planner.booking.seating import comes_from_booking
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.problem import OPEN_ENDED, Problem
-from vertisync.planner.cycle.rehearsal import can_be_flown
-from vertisync.planner.cycle.schedule import without_idle_tails
+from vertisync.planner.cycle.schedule import needed_slots
 from vertisync.planner.cycle.solve import solve
 from vertisync.planner.fcfs import book_in_order, fetch_for_the_impatient
 
@@ -122,19 +121,17 @@ class CyclePolicy:
             *(table.system, table.first_step, OPEN_ENDED, stays, counts, table.timetable, closures),
             parties=parties,
             may_strand=False,
+            claims=table.stands,
         )
         budget = Budget(rounds=2, takeoffs=1_000, nodes=5, waiting_takeoffs=50, seconds=BACKSTOP_S, full_charges=True)
         solution = solve(problem, budget)
         planned = list(solution.best.slots) if solution.best and not solution.best.breaks_rule else []
-        # The cycle's program looks no further than its own end, and may leave a vehicle with no way to a charger.
-        would_strand = any(table.system.network.kwh_to_charger.values()) and not can_be_flown(problem, planned)
-        planned = [] if would_strand else planned
         seated, announced = self._seated(), {slot.key for slot in table.decision().slots}
-        for slot in (booked := self._with_stands(self._as_boarded(planned))):
+        for slot in (booked := self._as_boarded(problem, planned)):
             table.book(slot.vehicle, routes[slot.pair], slot.step, slot.passengers)
         as_planned = solution.schedule is not None and booked == planned
         leaves_some = not problem.is_plain and self._seated() < seated + sum(counts.values())
-        if solution.schedule is None or would_strand or leaves_some:
+        if solution.schedule is None or leaves_some:
             # Something closes for good, has no charger or no stand; one by one, whoever can still be saved is.
             as_planned = False
             book_in_order(table, self._repositioning, self._ready_requests(self._opened_step or table.snapshot.step))
@@ -153,19 +150,7 @@ class CyclePolicy:
     def _seated(self) -> int:
         return sum(map(self._table.seating.taken, self._table.seating.queues))
 
-    def _with_stands(self, slots: list[Slot]) -> list[Slot]:
-        """Without the slots that cannot count on a stand, given the earlier ones, and those that then serve nobody."""
-        table = self._table
-        while table.stands:
-            claims = table.stands.copy()
-            for slot in slots:
-                claims.enter(slot, table.system.network.route[slot.pair])
-            if not (dropped := claims.drop_overbooked(set(slots))):
-                break
-            slots = without_idle_tails([slot for slot in slots if slot not in dropped])
-        return slots
-
-    def _as_boarded(self, planned: list[Slot]) -> list[Slot]:
+    def _as_boarded(self, problem: Problem, planned: list[Slot]) -> list[Slot]:
         """The slots without the passengers who will have given up, and without the flights that then serve nobody."""
         table = self._table
         if table.system.rules.patience_steps is None:
@@ -178,4 +163,5 @@ class CyclePolicy:
             in_order = sorted([*table.seating.slots[pair], *slots], key=attrgetter("step"))
             for slot, load in loads(table.system, table.seating.queues.get(pair, ()), in_order):
                 aboard[slot.key] = len(load)
-        return without_idle_tails([replace(slot, passengers=aboard[slot.key]) for slot in planned])
+        boarded = [replace(slot, passengers=aboard[slot.key]) for slot in planned]
+        return needed_slots(problem, boarded, is_booked=True) or []

@@ -15,6 +15,7 @@ from vertisync.core.site_power import is_power_short
 from vertisync.core.stay import Stay, earliest_departure, without_queue
 from vertisync.core.system import System
 from vertisync.core.timetable import Timetable
+from vertisync.planner.booking.stand_claims import StandClaims
 from vertisync.planner.cycle.queues import PairQueue
 
 OPEN_ENDED = NEVER - 1
@@ -30,6 +31,7 @@ class Problem:
     `parties` has the sizes of a pair's parties in the order of its queue; on other pairs everyone flies alone. Where
     parties or types leave it open which loads fall short, `held_until` applies to each that does. After
     `boarding_until` only empty flights may leave. Unless it `may_strand` them, vehicles keep a way to a charger.
+    In a run, `claims` are the stands that are taken or promised already.
     """
 
     system: System
@@ -43,6 +45,7 @@ class Problem:
     parties: Mapping[Pair, Sequence[int]] = field(default_factory=dict)
     boarding_until: int = NEVER
     may_strand: bool = True
+    claims: StandClaims | None = None
 
     @property
     def last_boarding_step(self) -> int:
@@ -156,6 +159,12 @@ class Problem:
             first_takeoffs={pair: step for pair, step in self.first_takeoffs.items() if step <= last_step},
         )
         return shorter
+
+    def stand_claims(self) -> StandClaims | None:
+        """The stands as the cycle finds them, in a copy that may be changed; None where they cannot run out."""
+        if not self.stands:
+            return None
+        return self.claims.copy() if self.claims else StandClaims.in_plan(self.system, self.stands, self.stays)
 
     def leg_steps(self, route: Route) -> int:
         """From a takeoff on the route to the same vehicle's next, at the least."""

@@ -8,9 +8,8 @@ from typing import NamedTuple
 from vertisync.core.network import Route
 from vertisync.core.operations import Slot
 from vertisync.core.quantities import Pair, VehicleId
-from vertisync.planner.cycle.parking import without_needless_clearing
+from vertisync.planner.cycle.draft import Draft
 from vertisync.planner.cycle.problem import Problem
-from vertisync.planner.cycle.rehearsal import can_be_flown
 
 
 class Departure(NamedTuple):
@@ -46,8 +45,8 @@ class Schedule:
         return self.unserved, self.breaks_rule, max(self.end_step, last_step), self.flight_steps, self.wait_steps
 
 
-def schedule_of(problem: Problem, takeoffs: Iterable[Departure], *, rehearse: bool = True) -> Schedule:
-    """Without `rehearse`, the caller vouches for the rules."""
+def schedule_of(problem: Problem, takeoffs: Iterable[Departure], *, is_booked: bool = False) -> Schedule:
+    """`is_booked` says that a draft has booked these takeoffs, so that together they keep the rules."""
     in_order = sorted(takeoffs)
     by_pair: dict[Pair, list[Departure]] = defaultdict(list)
     for takeoff in in_order:
@@ -56,7 +55,7 @@ def schedule_of(problem: Problem, takeoffs: Iterable[Departure], *, rehearse: bo
     for pair in problem.flights:
         loads.update((_uneven_loads if pair in problem.uneven_queues else _even_loads)(problem, pair, by_pair[pair]))
     given = [Slot(vehicle, *route.pair, step, loads.get((step, vehicle), 0)) for step, vehicle, route in in_order]
-    flyable = next((each for each in _trimmed(problem, given) if not rehearse or can_be_flown(problem, each)), None)
+    flyable = needed_slots(problem, given, is_booked=is_booked)
     slots = without_idle_tails(given) if flyable is None else flyable
     routes = problem.system.network.route
     return Schedule(
@@ -76,12 +75,25 @@ def without_idle_tails(slots: list[Slot]) -> list[Slot]:
     return [slot for slot in slots if slot.step <= last_load.get(slot.vehicle, -1)]
 
 
-def _trimmed(problem: Problem, slots: list[Slot]) -> Iterator[list[Slot]]:
-    """Ever more of the slots. A flight that leads to no passenger may still free a stand, a charger or power."""
-    yield (fewest := without_idle_tails(slots))
+def needed_slots(problem: Problem, slots: list[Slot], *, is_booked: bool) -> list[Slot] | None:
+    """The fewest of the slots that keep every rule; None if not even all of them do.
+
+    A flight that leads to no passenger may still free a stand, a charger or power.
+    """
+    fewest = without_idle_tails(slots)
+    if is_booked and problem.is_plain:
+        return fewest
+    return next((each for each in _ever_more(problem, fewest, slots) if Draft(problem).accepts(each)), None)
+
+
+def _ever_more(problem: Problem, fewest: list[Slot], slots: list[Slot]) -> Iterator[list[Slot]]:
+    yield fewest
     if len(fewest) < len(slots) and not problem.is_plain:
-        if problem.stands:
-            yield without_needless_clearing(problem, slots)
+        if claims := problem.stand_claims():
+            for slot in slots:
+                claims.enter(slot, problem.system.network.route[slot.pair])
+            needless = claims.drop_needless(slots)
+            yield [slot for slot in slots if slot not in needless]
         yield slots
 
 

@@ -30,6 +30,7 @@ class Bookings:
     ) -> None:
         self._table, self._parameters, self._scales, self._demand = table, parameters, scales, demand
         self._positioning = Positioning(table)
+        self.earmarked = self._positioning.earmarked
         self._is_quiet = True
 
     @property

@@ -71,7 +71,7 @@ class Dispatcher:
     def _book(self, route: Route, step: int) -> bool:
         table = self._table
         load = [each for each in self._queues.loads.get(route.pair, ()) if last_chance(table.system, each) >= step]
-        if (vehicle := vehicle_for(table, route, step, load)) is None:
+        if (vehicle := vehicle_for(table, route, step, load, self._bookings.earmarked)) is None:
             return False
         slot = table.book(vehicle, route, step)
         if load and table.seating.released(load):

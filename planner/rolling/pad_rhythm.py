@@ -7,9 +7,10 @@ Where the stands are scarcer than the pads, takeoffs are only spread out, so tha
 
 from collections import Counter
 
+from vertisync.core.network import Route
 from vertisync.core.quantities import VertiportId
-from vertisync.planner.booking.beat import Beat
 from vertisync.planner.booking.reservation_table import ReservationTable
+from vertisync.planner.rolling.beat import Beat
 from vertisync.planner.rolling.parameters import RollingParameters
 
 
@@ -21,6 +22,7 @@ class PadRhythm:
         system = table.system
         self._ports = {port.id: port for port in system.network.vertiports} if system.rules.pad_times else {}
         self._fade = 0.5 ** (system.clock.minutes(1) / parameters.beat_half_life_min)
+        self._beats: dict[VertiportId, Beat] = {}
         # Fading means of each vertiport's movements per step.
         self._takeoffs, self._landings = dict.fromkeys(self._ports, 0.0), dict.fromkeys(self._ports, 0.0)
 
@@ -34,8 +36,16 @@ class PadRhythm:
         for pair, queue in table.seating.queues.items():
             queued.update(dict.fromkeys(pair, table.seating.flights_for(queue)))
         chosen = {port: beat for port, flights in queued.items() if (beat := self._beat_for(port, flights, loads))}
-        if chosen != table.beats:
-            table.keep_beats(chosen)
+        if chosen != self._beats:
+            self._beats = chosen
+            table.narrow_takeoffs(self._is_on_the_beat if chosen else None)
+
+    def _is_on_the_beat(self, route: Route, step: int) -> bool:
+        """No route joins two vertiports that have a period, so some step always is."""
+        here, there = map(self._beats.get, route.pair)
+        if here and not here.allows_takeoff(step, self._table.timetable.pads[route.origin].takeoffs):
+            return False
+        return there is None or there.allows_landing(step + route.flight_steps)
 
     def _count_movements(self) -> None:
         step, flights = self._table.snapshot.step, self._table.snapshot.flights
@@ -52,7 +62,7 @@ class PadRhythm:
 
     def _beat_for(self, port: VertiportId, queued_flights: int, loads: dict[VertiportId, float]) -> Beat | None:
         system, parameters, site = self._table.system, self._parameters, self._ports[port]
-        period, is_kept = system.rules.pad_steps_per_visit, port in self._table.beats
+        period, is_kept = system.rules.pad_steps_per_visit, port in self._beats
         if site.stands and system.rules.turnaround_steps * site.pads >= site.stands * period:
             return Beat(gap=period // site.pads) if is_kept or queued_flights > site.stands else None
         if site.pads > parameters.beat_most_pads or loads[port] < parameters.beat_from_load:

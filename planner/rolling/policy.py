@@ -48,7 +48,7 @@ class RollingPolicy:
             table.seating.fill_free_seats(pair, table.first_step + near_steps)
         self._deadlines.keep()
         lack_stands = self._dispatcher.dispatch()
-        send_to_recharge(table, self._useful_share)
+        send_to_recharge(table, self._useful_share, self._bookings.earmarked)
         if table.stands or table.system.fleet.types:
             book_firm_slots(table, lack_stands, self._demand.requests / self._scales.leg_steps)
         for pair in table.seating.queues:
@@ -56,7 +56,9 @@ class RollingPolicy:
         self._bookings.send_vehicles()
         decision = table.decision()
         self._has_seen_delay |= any(refusal.reason == "delayed" for refusal in snapshot.refusals)
-        return replace(decision, slots=with_standbys(table, decision.slots)) if self._has_seen_delay else decision
+        if not self._has_seen_delay:
+            return decision
+        return replace(decision, slots=with_standbys(table, decision.slots, self._bookings.earmarked))
 
     def _look_ahead(self, snapshot: Snapshot) -> None:
         table, rates = self._table, self._forecast.rates(snapshot)

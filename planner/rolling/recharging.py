@@ -3,21 +3,24 @@
 The priorities only count a vertiport's vehicles, so they would keep it there for passengers whom it cannot fly.
 """
 
+from collections.abc import Container
+
 from vertisync.core.network import Route
-from vertisync.core.quantities import NEVER
+from vertisync.core.quantities import NEVER, VehicleId
 from vertisync.core.stay import Stay, earliest_departure, safe_departure
-from vertisync.planner.booking.evictions import Move, would_strand
+from vertisync.planner.booking.evictions import would_strand
+from vertisync.planner.booking.ledger import Move
 from vertisync.planner.booking.reservation_table import ReservationTable
 
 
-def send_to_recharge(table: ReservationTable, least_share: float) -> None:
+def send_to_recharge(table: ReservationTable, least_share: float, earmarked: Container[VehicleId]) -> None:
     """Book a flight toward a charger for each idle vehicle that can fly less than that share of its routes."""
     network = table.system.network
     if table.snapshot.step >= table.system.clock.duration_steps and not table.seating.queues:
         return
     for port in (port for port, kwh in network.kwh_to_charger.items() if kwh):
         for vehicle, stay in sorted(table.vehicles_at[port].items()):
-            if stay.ready_step > table.first_step or vehicle in table.earmarked:
+            if stay.ready_step > table.first_step or vehicle in earmarked:
                 continue
             if route := _way_to_charger(table, stay, least_share):
                 move = Move(vehicle, route, table.earliest(vehicle, stay, route))

@@ -1,6 +1,6 @@
 """Which of a vertiport's vehicles gets a takeoff, and which stands by for it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 from msgspec.structs import replace
 
@@ -8,22 +8,25 @@ from vertisync.core.network import Route
 from vertisync.core.operations import Request, Slot
 from vertisync.core.quantities import NEVER, VehicleId
 from vertisync.core.stay import Stay, battery_of, charge_at, safe_departure
-from vertisync.planner.booking.evictions import Move, would_strand
+from vertisync.planner.booking.evictions import would_strand
+from vertisync.planner.booking.ledger import Move
 from vertisync.planner.booking.reservation_table import ReservationTable
 from vertisync.planner.booking.suitable_types import suitable_types
 
 
-def vehicle_for(table: ReservationTable, route: Route, step: int, load: list[Request]) -> VehicleId | None:
+def vehicle_for(
+    table: ReservationTable, route: Route, step: int, load: list[Request], earmarked: Container[VehicleId]
+) -> VehicleId | None:
     """Of those that can leave at a step, the fittest, then the one that loses least charging, then the last ready."""
     stands, ranked = table.stands, []
     for vehicle, stay in _able(table, route, step):
         has_stand = not stands or stands.takeoff_from(stay, route, stands.free_from(route.destination)) <= step
-        if has_stand and (misfit := _misfit(table, Move(vehicle, route, step), load)) < NEVER:
+        if has_stand and (misfit := _misfit(table, Move(vehicle, route, step), load, earmarked)) < NEVER:
             ranked.append((misfit, _charging_lost(table, stay, step), -stay.ready_step, vehicle))
     return min(ranked)[-1] if ranked else None
 
 
-def with_standbys(table: ReservationTable, announced: Sequence[Slot]) -> list[Slot]:
+def with_standbys(table: ReservationTable, announced: Sequence[Slot], earmarked: Container[VehicleId]) -> list[Slot]:
     """The slots to announce, and those of the next step again, each with a spare vehicle that could fly it instead."""
     slots, step = {slot.key: slot for slot in announced}, table.snapshot.step + 1
     for slot in table.seating.slots_at(step):
@@ -31,7 +34,7 @@ def with_standbys(table: ReservationTable, announced: Sequence[Slot]) -> list[Sl
         spare = [
             (_charging_lost(table, stay, step), vehicle)
             for vehicle, stay in _able(table, route, step)
-            if vehicle not in table.earmarked and fleet.type_of(vehicle).seats >= slot.passengers
+            if vehicle not in earmarked and fleet.type_of(vehicle).seats >= slot.passengers
         ]
         if spare:
             slots[slot.key] = replace(slot, standby=min(spare)[1])
@@ -45,12 +48,12 @@ def _able(table: ReservationTable, route: Route, step: int) -> Iterator[tuple[Ve
             yield vehicle, stay
 
 
-def _misfit(table: ReservationTable, move: Move, load: list[Request]) -> float:
+def _misfit(table: ReservationTable, move: Move, load: list[Request], earmarked: Container[VehicleId]) -> float:
     """The passengers that it would leave behind, and a little for each spare seat; NEVER if it will not do."""
     fleet = table.system.fleet
     if not load:
         may_be_trapped = table.snapshot.closures and would_strand(table, move)
-        return NEVER if move.vehicle in table.earmarked or may_be_trapped else 0
+        return NEVER if move.vehicle in earmarked or may_be_trapped else 0
     if not fleet.types:
         return 0
     if fleet.type_numbers[move.vehicle] not in suitable_types(
