@@ -171,6 +171,9 @@ class RunState:
         for vehicle in state.vehicles:
             before, flight = self.vehicles.get(vehicle.id), self.airborne.get(vehicle.id)
             self.vehicles[vehicle.id] = vehicle
+            if before and before.awaits_stand and not vehicle.awaits_stand:
+                # The end of a hold is news even if it comes at the step last reported: only now does it take a pad.
+                self.disturbed = True
             if before and before.stay != vehicle.stay and not (flight and flight.takeoff_step == state.step):
                 self.disturbed = True
                 if flight:

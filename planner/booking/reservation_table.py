@@ -1,6 +1,9 @@
 """What is booked: the base on which a policy plans."""
 
-from collections.abc import Sequence
+from bisect import insort
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import chain
 from operator import attrgetter
 
 from vertisync.core.network import Route
@@ -11,6 +14,7 @@ from vertisync.core.stay import Stay, stay_after_flight
 from vertisync.core.system import System
 from vertisync.planner.booking.charger_forecast import Visit
 from vertisync.planner.booking.evictions import Evictions
+from vertisync.planner.booking.holds import Holds
 from vertisync.planner.booking.ledger import Ledger
 from vertisync.planner.booking.seating import Seating
 from vertisync.planner.booking.stand_claims import StandClaims
@@ -20,6 +24,8 @@ from vertisync.planner.booking.stand_claims import StandClaims
 REBUILD_STEPS = 240
 # Slots that are in the way of evictions are cancelled only if that saves more holding than this.
 BEARABLE_HOLDING_S = 120
+# A hold can cost a slot that would have ended another, so the holds are worked out again, up to so often.
+HOLD_ROUNDS = 4
 
 _by_step = attrgetter("step")
 
@@ -94,9 +100,16 @@ class ReservationTable(Ledger):
         """A landing settles a vehicle's place in the queue for a charger."""
         return self._chargers.has_queues and any(flight.landing_step == self.step for flight in self.snapshot.flights)
 
+    @property
+    def _plans_afresh(self) -> bool:
+        """Whether a vehicle that misses a slot loses its later ones, rather than keep a stand or seats for them."""
+        return bool(self.system.network.stands) or not self.seating.seats_are_alike
+
     def _rebuild(self) -> None:
         self._built_step = self.step
-        slots = sorted(self.snapshot.slots.values(), key=_by_step)
+        refused = {refusal.slot.vehicle for refusal in self.snapshot.refusals if self._plans_afresh}
+        in_order = sorted(self.snapshot.slots.values(), key=_by_step)
+        slots = [slot for slot in in_order if slot.vehicle not in refused or slot.step < self.first_step]
         bearable_steps = BEARABLE_HOLDING_S / self.system.clock.step_s
         if (holding_steps := self._build_on(slots)) > bearable_steps:
             # Later slots can be announced again, behind the evictions.
@@ -107,35 +120,61 @@ class ReservationTable(Ledger):
 
     def _build_on(self, slots: Sequence[Slot]) -> int:
         """Keep those of the slots that can still be flown. Returns the steps that vehicles will hold for stands."""
-        kept = self._enter_all(slots)
-        while self.stands and (dropped := self.stands.drop_overbooked()):
-            kept = self._enter_all([slot for slot in kept if slot not in dropped])
-        lost = set(self.snapshot.slots.values()).difference(kept) if len(kept) < len(self.snapshot.slots) else ()
-        self._announce = {}
-        self._cancel = sorted((slot for slot in self.snapshot.slots.values() if slot in lost), key=_by_step)
-        self._locate({vehicle: self._chargers.expected(vehicle, stay) for vehicle, stay in self.stays.items()})
-        self._changed = set(self.vehicles_at)
+        holding: dict[VehicleId, Stay] = {}
+        self._build_around(holding, slots)
         if self.stands is None:
             return 0
-        Evictions(self, self.stands).relieve()
+        for _ in range(HOLD_ROUNDS):
+            if (expected := Holds(self, self.stands, self.snapshot).stays(holding)) == holding:
+                break
+            holding = expected
+            self._build_around(holding, sorted(chain.from_iterable(self.seating.slots.values()), key=_by_step))
         return self.stands.holding_steps()
 
-    def _enter_all(self, slots: Sequence[Slot]) -> list[Slot]:
-        snapshot, kept = self.snapshot, []
-        stays = {vehicle: snapshot.vehicles[vehicle].stay for vehicle in sorted(snapshot.vehicles)}
-        stands = StandClaims.in_run(self.system, snapshot) if self.system.network.stands else None
+    def _build_around(self, holding: Mapping[VehicleId, Stay], slots: Sequence[Slot]) -> None:
+        """`holding` has the stays of the vehicles that will land late."""
+        announced, kept = self.snapshot.slots, self._enter_all(holding, slots)
+        while self.stands and (dropped := self.stands.drop_overbooked()):
+            kept = self._enter_all(holding, [slot for slot in kept if slot not in dropped])
+        standing = {slot.key: slot for slot in kept}
+        self._announce = {key: slot for key, slot in standing.items() if announced.get(key) != slot}
+        self._cancel = sorted((slot for key, slot in announced.items() if standing.get(key) != slot), key=_by_step)
+        self._locate({vehicle: self._chargers.expected(vehicle, stay) for vehicle, stay in self.stays.items()})
+        self._changed = set(self.vehicles_at)
+        if self.stands:
+            Evictions(self, self.stands).relieve()
+
+    def _enter_all(self, holding: Mapping[VehicleId, Stay], slots: Sequence[Slot]) -> list[Slot]:
+        snapshot, kept, missed_a_slot = self.snapshot, [], set()
+        stays = {vehicle: holding.get(vehicle, state.stay) for vehicle, state in sorted(snapshot.vehicles.items())}
+        stands = StandClaims.in_run(self.system, snapshot, holding) if self.system.network.stands else None
         self._start(stays, snapshot.timetable(), stands)
         self.seating.clear()
-        # Under stands or bookings, a vehicle that has missed a slot is planned afresh, not left to await a later one.
-        is_strict = self.stands is not None or not self.seating.seats_are_alike
-        missed_a_slot = {refusal.slot.vehicle for refusal in snapshot.refusals if is_strict}
-        # In the order in which the vertiports will clear them. A mere forecast of a queue cancels nothing.
-        for slot in slots:
-            route, stay = self.system.network.route.get(slot.pair), self.stays.get(slot.vehicle)
-            is_given_up = slot.vehicle in missed_a_slot and slot.step >= self.first_step
-            if route and stay and not is_given_up and self.can_fly(slot, stay, route):
-                self._enter(slot, route, stay_after_flight(self.system, stay, route, slot.step))
-                kept.append(slot)
-            elif is_strict:
-                missed_a_slot.add(slot.vehicle)
+        with self._landing_late(holding):
+            # In the order in which the vertiports will clear them. A mere forecast of a queue cancels nothing.
+            for slot in slots:
+                route, stay = self.system.network.route.get(slot.pair), self.stays.get(slot.vehicle)
+                is_given_up = slot.vehicle in missed_a_slot and slot.step >= self.first_step
+                if route and stay and not is_given_up and self.can_fly(slot, stay, route):
+                    self._enter(slot, route, stay_after_flight(self.system, stay, route, slot.step))
+                    kept.append(slot)
+                elif self._plans_afresh:
+                    missed_a_slot.add(slot.vehicle)
         return kept
+
+    @contextmanager
+    def _landing_late(self, holding: Mapping[VehicleId, Stay]) -> Iterator[None]:
+        """Reserve a pad for the end of each hold, and within, only that.
+
+        Until a hold begins, the vertiport keeps a pad for a landing on time too. The slots that stand have left room
+        for that one, and new ones must.
+        """
+        pads, states = self.timetable.pads, [self.snapshot.vehicles[vehicle] for vehicle in holding]
+        on_time = [state.stay for state in states if not state.awaits_stand]
+        for stay in holding.values():
+            insort(pads[stay.vertiport].landings, stay.landing_step)
+        for stay in on_time:
+            pads[stay.vertiport].landings.remove(stay.landing_step)
+        yield
+        for stay in on_time:
+            insort(pads[stay.vertiport].landings, stay.landing_step)

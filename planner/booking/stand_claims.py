@@ -41,10 +41,11 @@ class StandClaims:
         self._claims: dict[VehicleId, list[Claim]] = defaultdict(list)
 
     @classmethod
-    def in_run(cls, system: System, snapshot: Snapshot) -> "StandClaims":
+    def in_run(cls, system: System, snapshot: Snapshot, holding: Container[VehicleId]) -> "StandClaims":
+        """Nothing counts on the next takeoff of a vehicle that is `holding`, or will be, until it has landed."""
         claims = cls(system, system.network.stands, snapshot.step, is_certain=False)
         for vehicle, state in snapshot.vehicles.items():
-            stay, is_settled = state.stay, not (state.awaits_stand or state.off_vertiport)
+            stay, is_settled = state.stay, not (state.awaits_stand or vehicle in holding or state.off_vertiport)
             port = "" if state.off_vertiport else stay.vertiport
             claims._push(vehicle, Claim(port, stay.landing_step, claims._at_worst(stay) if is_settled else None))
         return claims
@@ -64,6 +65,13 @@ class StandClaims:
         twin.counts = {port: counts.copy() for port, counts in self.counts.items()}
         twin._claims = {vehicle: claims[:] for vehicle, claims in self._claims.items()}
         return twin
+
+    def claims_at(self, vertiport: VertiportId) -> list[Claim]:
+        return [claim for claims in self._claims.values() for claim in claims if claim.vertiport == vertiport]
+
+    def first_claim(self, vehicle: VehicleId) -> Claim:
+        """That of the stay which the vehicle is in, or is flying to."""
+        return self._claims[vehicle][0]
 
     def left_at(self, vertiport: VertiportId) -> int:
         """The stands that are free after all that is booked."""
@@ -138,12 +146,7 @@ class StandClaims:
                 return dropped
 
     def _overbooked_at(self, vertiport: VertiportId, among: Container[Slot] | None) -> Slot | None:
-        claims = [
-            claim
-            for claims in self._claims.values()
-            for claim in claims
-            if claim.vertiport == vertiport and claim.slot and (among is None or claim.slot in among)
-        ]
+        claims = [each for each in self.claims_at(vertiport) if each.slot and (among is None or each.slot in among)]
         step = self._step + 1
         while (step := self.counts[vertiport].first_overflow(step)) < NEVER:
             if there := [each for each in claims if each.start_step <= step < max(each.end_step, each.start_step + 1)]:
