@@ -13,8 +13,7 @@ class Budget:
     `rounds` is for each phase of the construction. The MILP is tried for flight time while it has at most
     `takeoffs` takeoff variables, and for waiting while it has at most `waiting_takeoffs`. Each search may branch
     into `nodes` or `waiting_nodes`: 0 leaves it at the LP and its dive, and -1 is no limit. `gap` is the share of
-    a schedule's flight time by which it may exceed the bound. With `full_charges`, a small model that proves nothing
-    may stand in for the exact one.
+    a schedule's flight time by which it may exceed the bound.
     """
 
     rounds: int = 0
@@ -24,7 +23,6 @@ class Budget:
     waiting_nodes: int = 0
     seconds: float = math.inf
     gap: float = 0.0
-    full_charges: bool = False
     deadline: Deadline = field(init=False)
 
     def __post_init__(self) -> None:

@@ -9,7 +9,7 @@ from vertisync.core.site_power import with_shared_power
 from vertisync.core.stay import Stay, earliest_departure, stay_after_landing
 from vertisync.planner.cycle.problem import Problem
 
-Rounding: TypeAlias = Literal["exact", "down", "up", "full"]
+Rounding: TypeAlias = Literal["exact", "down", "up"]
 # One type's levels at each vertiport, in rising order.
 Levels: TypeAlias = dict[VertiportId, list[float]]
 
@@ -21,7 +21,7 @@ class ChargeLevels:
     """The charges that a cycle's program tells apart, for each type. A level is the route energy that a charge can fly.
 
     Rounding down gives schedules that can be flown but proves nothing; rounding up proves bounds but may give schedules
-    that cannot be flown. With "full", a vehicle leaves only once it is full, which proves nothing either.
+    that cannot be flown.
     """
 
     problem: Problem
@@ -58,17 +58,6 @@ def exact_levels(problem: Problem) -> ChargeLevels | None:
     return ChargeLevels(problem, kwh, "exact")
 
 
-def full_levels(problem: Problem) -> ChargeLevels | None:
-    """One level for a cycle that starts with every vehicle full, though a turnaround may not fill one again.
-
-    It is used only once the run is as old as a flight and a recharge: stored scenarios rely on that for their flights.
-    """
-    kwh = {number: levels for number in problem.types if (levels := _always_full(problem, number, problem.first_step))}
-    if len(kwh) < len(problem.types) or all(_always_full(problem, number) for number in problem.types):
-        return None
-    return ChargeLevels(problem, kwh, "full")
-
-
 def even_levels(problem: Problem, count: int, rounding: Rounding) -> ChargeLevels:
     """`count` equal parts of the battery and, when rounding down, just enough for each route."""
     kwh: dict[int, Levels] = {number: {} for number in problem.types}
@@ -82,13 +71,13 @@ def even_levels(problem: Problem, count: int, rounding: Rounding) -> ChargeLevel
     return ChargeLevels(problem, kwh, rounding)
 
 
-def _always_full(problem: Problem, vehicle_type: int, allowed_steps: int = 0) -> Levels | None:
-    """One level, if every vehicle is full by the end of every turnaround, or `allowed_steps` after its takeoff."""
+def _always_full(problem: Problem, vehicle_type: int) -> Levels | None:
+    """One level, if every vehicle is full by the end of every turnaround."""
     system, full_kwh = problem.system, _full_kwh(problem, vehicle_type)
     routes = (route for route in system.network.routes if problem.can_fly(vehicle_type, route))
     stays = [(stay, problem.first_step) for stay in problem.best_stays.values() if stay.vehicle_type == vehicle_type]
     # The steps of these count from the takeoff.
-    stays += ((_stay_after(problem, vehicle_type, route, full_kwh), allowed_steps) for route in routes)
+    stays += ((_stay_after(problem, vehicle_type, route, full_kwh), 0) for route in routes)
     if any(earliest_departure(system, stay, full_kwh) > max(stay.ready_step, step) for stay, step in stays):
         return None
     return {port: [full_kwh] for port in system.network.vertiport}

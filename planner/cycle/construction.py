@@ -1,7 +1,6 @@
 """Good schedules, quickly: share out the flow's flights, then swap tours' tails and dispatch in turn."""
 
 from vertisync.planner.cycle.budget import Budget
-from vertisync.planner.cycle.clearing import clearing_flights
 from vertisync.planner.cycle.flow_bound import FlowBound
 from vertisync.planner.cycle.list_scheduling import dispatch, flights_by_urgency
 from vertisync.planner.cycle.paths import Paths
@@ -87,5 +86,4 @@ class Construction:
 
     def _dispatch(self, tours: Tours) -> Schedule:
         flights = flights_by_urgency(self._problem, tours, self._paths)
-        flights += clearing_flights(self._problem, flights, self._budget)
         return dispatch(self._problem, flights, self._paths, self._budget)

@@ -2,7 +2,6 @@
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass
 from itertools import combinations
 
 from vertisync.core.network import Network
@@ -16,19 +15,10 @@ WINDOW_STEPS = 3
 SLACK = 1e-3
 
 
-@dataclass(frozen=True)
-class Setback:
-    """Where a dive had to accept a higher cost. `values` are whole for the takeoffs before `step`."""
-
-    step: int
-    values: list[float]
-
-
 class Dive:
     """A depth-first rounding of the LP relaxation, with backtracking."""
 
     def __init__(self, model: TimeExpandedModel, relaxation: Relaxation) -> None:
-        self.setback: Setback | None = None
         self._model, self._relaxation = model, relaxation
         self._steps = {takeoff: arc.step for takeoff, arc in model.arcs.items()}
         self._open = sorted(self._steps, key=self._steps.__getitem__)
@@ -38,11 +28,9 @@ class Dive:
     def run(self, target: float, ceiling: float) -> list[float] | None:
         """A whole solution that costs `target` if it can, and less than `ceiling` in any case."""
         while (variable := self._next()) is not None:
-            values = self._relaxation.values
-            cost = self._branch(variable, values[variable], target)
+            cost = self._branch(variable, self._relaxation.values[variable], target)
             if cost > target + SLACK:
-                step = next((self._steps[x] for x in self._open if not is_whole(values[x])), 0)
-                self.setback, target = self.setback or Setback(step, values), cost
+                target = cost
                 if cost >= ceiling - SLACK:
                     return None
         return self._relaxation.values

@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 from vertisync.planner.cycle.budget import Budget
-from vertisync.planner.cycle.charge_levels import ChargeLevels, even_levels, exact_levels, full_levels
-from vertisync.planner.cycle.clearing import clearing_flights
+from vertisync.planner.cycle.charge_levels import ChargeLevels, even_levels, exact_levels
 from vertisync.planner.cycle.flow_bound import FlowBound
 from vertisync.planner.cycle.list_scheduling import dispatch
 from vertisync.planner.cycle.paths import Paths
@@ -39,7 +38,7 @@ def close_gap(solution: Solution, flow: FlowBound, budget: Budget) -> None:
                 solution.raise_bound(found.bound)
             if found.values is not None and found.values is not start:
                 solution.offer(_schedule(model, found.values, budget))
-            if solution.is_within(budget.gap) or (rounding == "full" and _is_as_good(solution, found.bound)):
+            if solution.is_within(budget.gap):
                 return
             if found.values is not None and model.program.cost_of(found.values) < solution.round_up(found.bound) + 0.5:
                 break
@@ -54,7 +53,7 @@ def cut_waiting(solution: Solution, budget: Budget) -> None:
         shorter = problem.ending_by(last_step)
         if shorter.least_takeoffs > budget.waiting_takeoffs:
             continue
-        reachable = ReachableArcs((budget.full_charges and full_levels(shorter)) or finest_levels(shorter))
+        reachable = ReachableArcs(finest_levels(shorter))
         if reachable.size <= budget.waiting_takeoffs:
             model = TimeExpandedModel(reachable, budget)
             model.prefer_less_waiting(schedule.flight_steps)
@@ -72,11 +71,6 @@ def finest_levels(problem: Problem) -> ChargeLevels:
     return exact_levels(problem) or even_levels(problem, GRID_LEVELS[-1], "down")
 
 
-def _is_as_good(solution: Solution, bound: float) -> bool:
-    """Whether a model with that bound holds nothing that flies less than the schedule."""
-    return math.isinf(bound) or bool(solution.schedule and solution.schedule.flight_steps <= solution.round_up(bound))
-
-
 def _models(problem: Problem, budget: Budget) -> Iterator[ReachableArcs]:
     most_takeoffs = budget.takeoffs
     if problem.least_takeoffs > most_takeoffs:
@@ -84,7 +78,7 @@ def _models(problem: Problem, budget: Budget) -> Iterator[ReachableArcs]:
     # The model that ignores charge is about the smallest, and measuring the others takes time.
     if ReachableArcs(even_levels(problem, 1, "up")).size > most_takeoffs:
         return
-    levels = (budget.full_charges and full_levels(problem)) or exact_levels(problem)
+    levels = exact_levels(problem)
     exact = ReachableArcs(levels) if levels else None
     if exact is None or exact.size > min(most_takeoffs, max(QUICK_TAKEOFFS, 2 * problem.least_takeoffs)):
         rounded = [even_levels(problem, 1, "up")]
@@ -113,5 +107,4 @@ def _schedule(model: TimeExpandedModel, values: Sequence[float], budget: Budget)
     if not schedule.breaks_rule:
         return schedule
     flights = [(problem.stays[slot.vehicle].vehicle_type, routes[slot.pair]) for slot in schedule.slots]
-    flights += clearing_flights(problem, flights, budget)
     return dispatch(problem, flights, Paths(problem), budget)

@@ -123,7 +123,7 @@ class CyclePolicy:
             may_strand=False,
             claims=table.stands,
         )
-        budget = Budget(rounds=2, takeoffs=1_000, nodes=5, waiting_takeoffs=50, seconds=BACKSTOP_S, full_charges=True)
+        budget = Budget(rounds=2, takeoffs=1_000, nodes=5, waiting_takeoffs=50, seconds=BACKSTOP_S)
         solution = solve(problem, budget)
         planned = list(solution.best.slots) if solution.best and not solution.best.breaks_rule else []
         seated, announced = self._seated(), {slot.key for slot in table.decision().slots}
