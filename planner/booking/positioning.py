@@ -96,9 +96,8 @@ class Positioning:
     def _has_seats(self, booking: Booking, on_slots: Counter[Slot]) -> bool:
         """Whether a slot leaves in time and has room, beside the bookings that are `on_slots` already."""
         seating = self._table.seating
-        for slot in seating.slots[booking.pair]:
-            free = seating.seats_of(slot.vehicle) - slot.passengers - on_slots[slot]
-            if 0 < slot.step - booking.step <= 1 + self._late_steps and free >= booking.passengers:
+        for slot in seating.slots_between(booking.pair, booking.step + 1, booking.step + 1 + self._late_steps):
+            if seating.seats_of(slot.vehicle) - slot.passengers - on_slots[slot] >= booking.passengers:
                 on_slots[slot] += booking.passengers
                 return True
         return False

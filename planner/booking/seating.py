@@ -83,6 +83,10 @@ class Seating:
     def slots_at(self, step: int) -> list[Slot]:
         return [slot for pair in self._pairs_due.get(step, ()) for slot in self.slots[pair] if slot.step == step]
 
+    def slots_between(self, pair: Pair, first_step: int, last_step: int) -> list[Slot]:
+        slots = self.slots[pair]
+        return slots[bisect_left(slots, first_step, key=_by_step) : bisect_left(slots, last_step + 1, key=_by_step)]
+
     def taken(self, pair: Pair) -> int:
         return self._taken[pair]
 
@@ -207,7 +211,7 @@ class Seating:
 
     def _open_slots(self, pair: Pair) -> list[Slot]:
         """A pair's slots from the first whose load may still change."""
-        return self.slots[pair][bisect_left(self.slots[pair], self._open_from[pair], key=_by_step) :]
+        return self.slots_between(pair, self._open_from[pair], NEVER)
 
     def _loads(self, pair: Pair, total: int | None) -> Iterator[tuple[Slot, list[Request]]]:
         """`loads`, from the pair's first open slot on."""
