@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from vertisync.core.errors import InputError as InputError
     from vertisync.core.errors import RunError as RunError
     from vertisync.core.errors import VertiSyncError as VertiSyncError
+    from vertisync.core.objective import CycleObjective as CycleObjective
     from vertisync.core.operations import ChargeOrder as ChargeOrder
     from vertisync.core.operations import Slot as Slot
     from vertisync.core.policy import Decision as Decision
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
 _HOMES = {
     "ChargeOrder": "core.operations",
     "Comparison": "studies.compare",
+    "CycleObjective": "core.objective",
     "Decision": "core.policy",
     "InputError": "core.errors",
     "Policy": "core.policy",

@@ -129,7 +129,7 @@ class Simulation(World):
         self, source: ScenarioSource, overrides: Mapping[str, object] | None, policy: PolicyChoice
     ) -> Scenario:
         scenario = load_scenario(source, overrides)
-        check_policy_options(scenario.system, [policy])
+        check_policy_options(scenario.system.policy_options, [policy])
         return scenario
 
     def _next_state(self) -> State:

@@ -13,7 +13,7 @@ from vertisync.core.quantities import NEVER, Amount, Count, Pair, Record, Step, 
 from vertisync.core.system import System
 from vertisync.core.timetable import Timetable
 
-# The keys of a scenario's `[policy]` table that the rolling policy reads. All others are for a user's own policy.
+# The keys of a scenario's `[policy]` table that the rolling policy reads.
 ROLLING_SETTINGS = ("flight_weight", "empty_cost", "deadline_min")
 LARGEST_SETTING = 10_000
 Setting: TypeAlias = Annotated[float, Meta(ge=0, le=LARGEST_SETTING)]

@@ -63,7 +63,7 @@ def check_policies(system: System, choices: Sequence[PolicyChoice]) -> None:
             find_policy(choice)
         elif not is_built_in(choice):
             make_policy(choice, own_copy(system))
-    check_policy_options(system, choices)
+    check_policy_options(system.policy_options, choices)
 
 
 def own_copy(system: System) -> System:

@@ -4,14 +4,15 @@ import difflib
 import importlib
 import inspect
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
 from itertools import count
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from vertisync.core.errors import InputError, suggest
 from vertisync.core.log import log
+from vertisync.core.objective import OBJECTIVE_SETTINGS
 from vertisync.core.policy import ROLLING_SETTINGS, Policy
 from vertisync.core.system import System
 from vertisync.core.words import file_name
@@ -19,14 +20,22 @@ from vertisync.planner.blame import blame
 
 PolicyChoice: TypeAlias = str | Policy | Callable[[System], Policy]
 
-# Imported only when used, since they load solvers.
-_FACTORIES = {
-    "fcfs": "vertisync.planner.fcfs:FcfsPolicy",
-    "vertisync": "vertisync.planner.cycle.policy:CyclePolicy",
-    "vertisync-rolling": "vertisync.planner.rolling.policy:RollingPolicy",
-    "fcfs-rebalancing": "vertisync.planner.fcfs_rebalancing:FcfsRebalancingPolicy",
+
+class _BuiltIn(NamedTuple):
+    """A policy's class, imported only when used since it loads solvers, and the keys of `[policy]` that it reads."""
+
+    factory: str
+    settings: tuple[str, ...] = ()
+
+
+_BUILT_IN = {
+    "fcfs": _BuiltIn("vertisync.planner.fcfs:FcfsPolicy"),
+    "vertisync": _BuiltIn("vertisync.planner.cycle.policy:CyclePolicy", OBJECTIVE_SETTINGS),
+    "vertisync-rolling": _BuiltIn("vertisync.planner.rolling.policy:RollingPolicy", ROLLING_SETTINGS),
+    "fcfs-rebalancing": _BuiltIn("vertisync.planner.fcfs_rebalancing:FcfsRebalancingPolicy"),
 }
-BUILT_IN = tuple(_FACTORIES)
+BUILT_IN = tuple(_BUILT_IN)
+SETTINGS = tuple(dict.fromkeys(key for each in _BUILT_IN.values() for key in each.settings))
 DEFAULT_POLICY = "vertisync-rolling"
 MAX_NAME_LENGTH = 100
 # A key this much like a known one is a slip of the fingers, and not a word with a meaning of its own.
@@ -34,7 +43,7 @@ MISSPELT_LIKENESS = 0.85
 
 
 def is_built_in(choice: PolicyChoice) -> bool:
-    return isinstance(choice, str) and choice in _FACTORIES
+    return isinstance(choice, str) and choice in _BUILT_IN
 
 
 def policy_name(choice: PolicyChoice) -> str:
@@ -97,22 +106,35 @@ def find_policy(choice: PolicyChoice) -> Callable[[System], Policy]:
     raise InputError(f"found a {type(choice).__name__} as the policy; expected a name, or an object with `decide`")
 
 
-def check_policy_options(system: System, choices: Iterable[PolicyChoice]) -> None:
-    """A user's policy may read any key of `[policy]`. Where only built-in ones run, nothing reads the others."""
+def readers_of(key: str) -> list[str]:
+    """The built-in policies that read a key of `[policy]`."""
+    return [name for name, each in _BUILT_IN.items() if key in each.settings]
+
+
+def check_policy_options(keys: Iterable[str], choices: Collection[PolicyChoice]) -> None:
+    """Note the keys of `[policy]` that none of the policies reads. A user's policy may read any."""
     if all(map(is_built_in, choices)):
-        for key in (key for key in system.policy_options if key not in ROLLING_SETTINGS):
-            if near := difflib.get_close_matches(key.casefold(), ROLLING_SETTINGS, 1, MISSPELT_LIKENESS):
-                raise InputError(f"unknown key policy.{key}; did you mean {near[0]!r}?")
-            log.warning(f"policy.{key} is not used: built-in policies read only {', '.join(ROLLING_SETTINGS)}")
+        check_settings_read(keys, {name: _BUILT_IN[name].settings for name in map(policy_name, choices)})
+
+
+def check_settings_read(keys: Iterable[str], readers: Mapping[str, Collection[str]]) -> None:
+    """Refuse a misspelt key of `[policy]`, and note any other that is not among those that the `readers` read."""
+    for key in (key for key in keys if not any(key in read for read in readers.values())):
+        if others := readers_of(key):
+            log.warning(f"policy.{key} is not used by {' or '.join(readers)}: it is for {' and '.join(others)}")
+        elif near := difflib.get_close_matches(key.casefold(), SETTINGS, 1, MISSPELT_LIKENESS):
+            raise InputError(f"unknown key policy.{key}; did you mean {near[0]!r}?")
+        else:
+            log.warning(f"policy.{key} is not used: built-in policies read only {', '.join(SETTINGS)}")
 
 
 def _imported(name: str) -> Callable[[System], Policy]:
-    module_name, colon, attribute = _FACTORIES.get(name, name).partition(":")
+    module_name, colon, attribute = (_BUILT_IN[name].factory if name in _BUILT_IN else name).partition(":")
     if not colon:
         raise InputError(f"unknown policy {name!r}; {suggest(name, BUILT_IN)} (name your own as module:name)")
     if not all(part.isidentifier() for part in (*module_name.split("."), attribute)):
         raise InputError(f"found the policy {name!r}; expected module:name, such as mine:MyPolicy for mine.py")
-    if name not in _FACTORIES:
+    if name not in _BUILT_IN:
         if str(Path.cwd()) not in sys.path:
             sys.path.append(str(Path.cwd()))
         importlib.invalidate_caches()

@@ -10,6 +10,7 @@ from vertisync.core import validation
 from vertisync.core.cells import unguard
 from vertisync.core.errors import InputError
 from vertisync.core.network import Link, Network, Route, VertiportSite
+from vertisync.core.objective import OBJECTIVE_SETTINGS, CycleObjective
 from vertisync.core.policy import ROLLING_SETTINGS, Setting
 from vertisync.core.system import Option, Rules, Separation, System, Wind
 from vertisync.scenarios.disturbances import to_closures, to_delays
@@ -92,8 +93,9 @@ def _value_faults(document: ScenarioFile) -> Iterator[str]:
 
 def _policy_options(options: dict[str, Option]) -> dict[str, Option]:
     """Other keys than the built-in policies' own may hold anything, since a user's policy may read them."""
-    known = {name: value for name, value in options.items() if name in ROLLING_SETTINGS}
+    known = {name: value for name, value in options.items() if name in (*ROLLING_SETTINGS, *OBJECTIVE_SETTINGS)}
     options = options | parse_as(known, dict[str, Setting], "policy")
+    CycleObjective.from_options(options)
     for name, value in options.items():
         if not isinstance(value, str) and not abs(value) < 1e18:
             raise InputError(f"{join_key('policy', name)} is {value}; expected a number of at most 18 digits")

@@ -31,6 +31,8 @@ class PlanSummary(Struct):
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
     flight_min: float | None = None
     bound_min: float | None = None
+    objective: float | None = None
+    objective_bound: float | None = None
     solve_s: float | None = None
     reason: str | None = None
     shortest_horizon_min: float | None = None

@@ -14,6 +14,7 @@ from vertisync.api.plan_summary import summarise_plan
 from vertisync.api.result import Result
 from vertisync.core.errors import InputError, RunError, suggest
 from vertisync.core.log import log
+from vertisync.core.objective import OBJECTIVE_SETTINGS, CycleObjective, checked_objective
 from vertisync.core.parties import party_sizes
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.quantities import Pair
@@ -24,6 +25,7 @@ from vertisync.planner.cycle.per_vehicle import check_supported, solve_per_vehic
 from vertisync.planner.cycle.problem import Problem
 from vertisync.planner.cycle.schedule import Schedule
 from vertisync.planner.cycle.solve import solve
+from vertisync.planner.policies import check_settings_read
 from vertisync.runtime.folders import result_folder
 from vertisync.runtime.logs import log_warnings_by_default
 from vertisync.scenarios.bundled.cycles import DEFAULT_CYCLE
@@ -54,8 +56,9 @@ def plan(
     least_wait: bool = False,
     formulation: Formulation = "time-expanded",
     model_file: str | Path | None = None,
+    objective: CycleObjective | None = None,
 ) -> Result:
-    """Schedule `demand.waiting` with the least flight time and every takeoff within `time.duration_min`.
+    """Schedule `demand.waiting` at the least cost, by default flight time, with every takeoff in `time.duration_min`.
 
     Args:
         scenario: A `Scenario`, a file, a bundled name, or a dict with a file's keys. By default it is one of the
@@ -63,11 +66,12 @@ def plan(
         out: The result folder; by default a new one under `results/`.
         overwrite: Replace the results that `out` already holds, and the `model_file`.
         time_limit_s: The time after which the search stops, with the best plan that it has.
-        gap: The share of the flight time by which a plan may exceed the bound. By default it is 0, and 0.01 for a very
-            large problem.
-        least_wait: Among the plans with that flight time, search harder for the one with the least waiting.
+        gap: The share of the cost by which a plan may exceed the bound. By default it is 0, and 0.01 for a very large
+            problem.
+        least_wait: Among the plans with that cost, search harder for the one with the least waiting.
         formulation: The MILP to use. `"per-vehicle"` is the paper's, and is far slower.
         model_file: A `.lp` or `.mps` file to which the MILP is exported as well.
+        objective: The weights of the cost, in place of those in the scenario's `[policy]` table.
 
     Returns:
         The result folder. Its `summary["status"]` says whether there is a plan.
@@ -79,7 +83,9 @@ def plan(
 
     log_warnings_by_default("planner")
     _check_options(time_limit_s, gap, least_wait, formulation)
-    scenario = _waiting_only(load_scenario(scenario))
+    overrides = None if objective is None else checked_objective(objective).overrides()
+    scenario = _waiting_only(load_scenario(scenario, overrides))
+    check_settings_read(scenario.system.policy_options, {"plan": OBJECTIVE_SETTINGS})
     if formulation == "per-vehicle":
         check_supported(problem_of(scenario))
     if model_file is not None:
@@ -126,7 +132,9 @@ def _check_options(time_limit_s: float, gap: float | None, least_wait: bool, for
     if formulation not in get_args(Formulation):
         raise InputError(f"unknown formulation {formulation!r}; {suggest(formulation, get_args(Formulation))}")
     if least_wait and formulation == "per-vehicle":
-        raise InputError("the per-vehicle formulation does not count waiting; least wait needs the time-expanded one")
+        raise InputError(
+            "the per-vehicle formulation does not choose among equal plans; least wait needs the time-expanded one"
+        )
 
 
 def _waiting_only(scenario: Scenario) -> Scenario:

@@ -1,6 +1,7 @@
 """A plan's `summary.json`."""
 
 import math
+from dataclasses import asdict
 from typing import Any
 
 from vertisync.analysis.summary import RESULT_FORMAT
@@ -15,7 +16,8 @@ def summarise_plan(solution: Solution, horizon_steps: int | None) -> dict[str, A
     `horizon_steps` is the shortest horizon found to work, where the scenario's own did not.
     """
     system, schedule = solution.problem.system, solution.schedule
-    bound_steps = min(solution.bound_steps, schedule.flight_steps) if schedule else solution.bound_steps
+    costs, bound = solution.problem.costs, min(solution.bound, schedule.cost) if schedule else solution.bound
+    bound_value = None if math.isinf(bound) else round(costs.as_objective(bound), 9)
     horizon_min = None if horizon_steps is None else _minutes(solution, horizon_steps)
     return {
         "format": RESULT_FORMAT,
@@ -27,7 +29,10 @@ def summarise_plan(solution: Solution, horizon_steps: int | None) -> dict[str, A
         "vehicles": system.fleet.size,
         **dict(zip(_SCHEDULE_KEYS, _schedule_figures(solution), strict=True)),
         "load_factor": _load_factor(solution),
-        "bound_min": None if math.isinf(bound_steps) else _minutes(solution, bound_steps),
+        "bound_min": bound_value if costs.is_flight_time else None,
+        "weights": asdict(costs.objective),
+        "objective": round(costs.as_objective(schedule.cost), 9) if schedule else None,
+        "objective_bound": bound_value,
         "shortest_horizon_min": horizon_min,
         "stopped_by_clock": solution.clock_stopped,
     }
@@ -57,11 +62,13 @@ def _load_factor(solution: Solution) -> float | None:
 
 
 def _reason(solution: Solution, horizon_min: float | None) -> str:
+    is_flight_time = solution.problem.costs.is_flight_time
     if solution.status == "optimal":
-        return "no plan flies less"
+        return "no plan flies less" if is_flight_time else "no plan has a lower weighted objective"
     stopped = " when the time limit was reached" if solution.clock_stopped else ""
     if schedule := solution.schedule:
-        return f"at most {1 - solution.bound_steps / schedule.flight_steps:.2%} of the flying could be saved{stopped}"
+        what = "flying" if is_flight_time else "weighted objective"
+        return f"at most {1 - solution.bound / schedule.cost:.2%} of the {what} could be saved{stopped}"
     last_step, clock = solution.problem.last_boarding_step, solution.problem.system.clock
     key = "time.duration_min" if last_step == clock.duration_steps else "rules.patience_min"
     limit = f"{key} = {_minutes(solution, last_step):.10g}"

@@ -28,7 +28,24 @@ def add_rows(
     boarding = BoardingRows(program, problem, seats, budget)
     for pair in problem.ordered_queues:
         boarding.add(pair, takeoffs[pair])
+    if problem.costs.objective.empty:
+        price_empty_flights(program, problem, takeoffs, boarding)
+    if problem.costs.wait_step:
+        for variable, passengers, step in boarding.all_loads(takeoffs):
+            program.costs[variable] = problem.costs.of_waiting(passengers, passengers * (step - problem.first_step))
     return boarding
+
+
+def price_empty_flights(program: Program, problem: Problem, takeoffs: Takeoffs, boarding: BoardingRows) -> None:
+    """empty[r] = sum over t of X[r,t] - the loads of r, which on an even queue are its fewest flights"""
+    boarding.add_uneven(takeoffs)
+    for pair, by_step in takeoffs.items():
+        flights = total(takeoff for variables in by_step.values() for takeoff in variables)
+        if pair in boarding.loads:
+            empty = program.define("empty", flights + total(boarding.loads[pair].values(), -1))
+        else:
+            empty = program.define("empty", flights, -problem.flights.get(pair, 0))
+        program.costs[empty] = problem.costs.empty(problem.system.network.route[pair])
 
 
 def name(problem: Problem, route: Route, step: int) -> str:

@@ -70,7 +70,7 @@ class Construction:
         for _ in range(self._budget.rounds):
             if solution.schedule is None or solution.is_within(self._budget.gap):
                 return
-            penalties = Penalties(solution.problem.last_boarding_step, late=BARRED, flight=1)
+            penalties = Penalties(solution.problem.last_boarding_step, BARRED, *solution.problem.step_prices)
             if not solution.offer(self._exchange(self._best, penalties)):
                 return
 

@@ -34,6 +34,9 @@ def close_gap(solution: Solution, flow: FlowBound, budget: Budget) -> None:
             model.program.rows.append(Row("reach", total(entries), lower=1))
         nodes = budget.nodes if rounding == "exact" or 0 <= budget.nodes < ROUNDED_NODES else ROUNDED_NODES
         start = model.values_of(solution.schedule) if solution.schedule else None
+        if start and solution.schedule and model.program.cost_of(start) < solution.schedule.cost - 0.5:
+            # A minimum load has given it other loads than the model has.
+            start = None
         for found in search(model, budget, nodes, start, solution.round_up):
             if rounding in ("exact", "up"):
                 solution.raise_bound(found.bound)
@@ -45,10 +48,13 @@ def close_gap(solution: Solution, flow: FlowBound, budget: Budget) -> None:
                 break
 
 
-def cut_waiting(solution: Solution, budget: Budget) -> None:
-    """Search the whole horizon if that is small enough, or else up to the schedule's last takeoff."""
-    problem, schedule = solution.problem, solution.schedule
-    if schedule is None or schedule.wait_steps <= _least_wait_steps(problem):
+def break_ties(solution: Solution, budget: Budget) -> None:
+    """Keep the cost, and cut the waiting; or, where that has a cost and flight time has none, the flying.
+
+    Searches the whole horizon if that is small enough, or else up to the schedule's last takeoff.
+    """
+    problem, schedule, objective = solution.problem, solution.schedule, solution.problem.costs.objective
+    if schedule is None or (objective.flight if objective.wait else schedule.wait_steps <= problem.least_wait_steps):
         return
     for last_step in dict.fromkeys((problem.last_step, schedule.end_step)):
         shorter = problem.ending_by(last_step)
@@ -57,12 +63,13 @@ def cut_waiting(solution: Solution, budget: Budget) -> None:
         reachable = ReachableArcs((budget.full_charges and full_levels(shorter)) or finest_levels(shorter))
         if reachable.size <= budget.waiting_takeoffs:
             model = TimeExpandedModel(reachable, budget)
-            model.prefer_less_waiting(schedule.flight_steps)
+            (model.prefer_less_flying if objective.wait else model.prefer_less_waiting)(schedule.cost)
             start = model.values_of(schedule)
             for found in search(model, budget, budget.waiting_nodes, start, math.ceil):
                 if found.values is not None and found.values is not start:
                     solution.offer(_schedule(model, found.values, budget))
-                if solution.schedule and solution.schedule.wait_steps < found.bound + 0.999:
+                best = solution.schedule
+                if best and (best.flight_steps if objective.wait else best.wait_steps) < found.bound + 0.999:
                     break
             return
 
@@ -73,8 +80,8 @@ def finest_levels(problem: Problem) -> ChargeLevels:
 
 
 def _is_as_good(solution: Solution, bound: float) -> bool:
-    """Whether a model with that bound holds nothing that flies less than the schedule."""
-    return math.isinf(bound) or bool(solution.schedule and solution.schedule.flight_steps <= solution.round_up(bound))
+    """Whether a model with that bound holds nothing that costs less than the schedule."""
+    return math.isinf(bound) or bool(solution.schedule and solution.schedule.cost <= solution.round_up(bound))
 
 
 def _models(problem: Problem, budget: Budget) -> Iterator[ReachableArcs]:
@@ -94,16 +101,6 @@ def _models(problem: Problem, budget: Budget) -> Iterator[ReachableArcs]:
         yield from (reachable for reachable in map(ReachableArcs, rounded) if reachable.size <= limit)
     if exact and exact.size <= most_takeoffs:
         yield exact
-
-
-def _least_wait_steps(problem: Problem) -> int:
-    """As if on each route a full flight left at every step from the first that can be reached."""
-    seats = problem.system.fleet.most_seats
-    return sum(
-        min(seats, problem.requests[pair] - seats * n) * (problem.first_takeoffs[pair] + n - problem.first_step)
-        for pair in problem.flights
-        for n in range(-(-problem.requests[pair] // seats))
-    )
 
 
 def _schedule(model: TimeExpandedModel, values: Sequence[float], budget: Budget) -> Schedule:

@@ -1,4 +1,4 @@
-"""The cycle's MILP as a file for another solver. Its objective is flight time in minutes."""
+"""The cycle's MILP as a file for another solver. Its objective is the cycle's: by default, flight time in minutes."""
 
 from pathlib import Path
 
@@ -27,7 +27,7 @@ def check_model_path(path: Path, overwrite: bool) -> None:
 
 def write_model(problem: Problem, path: Path, *, per_vehicle: bool = False) -> None:
     program = PerVehicle(problem, Budget()).program if per_vehicle else expanded_program(problem)
-    program.costs = [problem.system.clock.minutes(cost) for cost in program.costs]
+    program.costs = [problem.costs.as_objective(cost) for cost in program.costs]
     if problem.stands and not problem.system.rules.turnaround_steps:
         log.warning("the exported model gives no stand to a vehicle that leaves in the step in which it lands")
     try:

@@ -1,13 +1,14 @@
-"""The cycle with time left out: how often each route is flown. Its least flight time bounds every schedule's."""
+"""The cycle with time left out: how often each route is flown. Its least cost bounds every schedule's."""
 
 import math
 from collections import Counter
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
 import networkx as nx
 
+from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Pair, VertiportId
 from vertisync.planner.cycle import flow_rows
 from vertisync.planner.cycle.budget import Budget
@@ -23,12 +24,12 @@ WHOLE_NODES, WHOLE_VARIABLES = 200, 3_000
 
 @dataclass(frozen=True)
 class FlowBound:
-    """A lower bound on a cycle's flight time, and the flights of each type on each route that reach it.
+    """A lower bound on a cycle's cost, and the flights of each type on each route that reach it.
 
     `cuts` are sets of routes of which every schedule flies at least one.
     """
 
-    flight_steps: float
+    cost: float
     counts: dict[int, dict[Pair, int]]
     cuts: list[list[Pair]]
 
@@ -37,10 +38,31 @@ def least_flow(problem: Problem, budget: Budget) -> FlowBound | None:
     """None proves that the problem has no schedule."""
     if _overworks_route(problem) or _overworks_ground(problem):
         return None
+    shortest = _cheapest_flow(problem, budget, lambda _, route: route.flight_steps)
+    if shortest is None or _overworks_fleet(problem, shortest.cost):
+        return None
+    if (costs := problem.costs).is_flight_time:
+        return shortest
+    if not (cheapest := _cheapest_flow(problem, budget, costs.flight, costs.empty)):
+        return None
+    waiting = costs.of_waiting(sum(problem.requests.values()), problem.least_wait_steps)
+    # Where a flight costs nothing, the cheapest flow may have any number of them.
+    is_priced = all(costs.flight(n, route) for n in problem.types for route in problem.system.network.routes)
+    return FlowBound(cheapest.cost + waiting, (cheapest if is_priced else shortest).counts, shortest.cuts)
+
+
+def _cheapest_flow(
+    problem: Problem,
+    budget: Budget,
+    flight_cost: Callable[[int, Route], int],
+    empty_cost: Callable[[Route], int] | None = None,
+) -> FlowBound | None:
     feeding = dict.fromkeys(pair for pair, step in problem.first_takeoffs.items() if _feeds(problem, pair, step))
-    if not (built := _flow_program(problem, feeding)):
+    if not (built := _flow_program(problem, feeding, flight_cost)):
         return None
     program, flown = built
+    if empty_cost:
+        program.rows += flow_rows.empty_flights(program, problem, flown, empty_cost)
     relaxation = Relaxation(program, budget.deadline)
     counts, cuts = passenger_flights(problem), list[list[Pair]]()
     for _ in range(CUT_ROUNDS):
@@ -66,7 +88,7 @@ def least_flow(problem: Problem, budget: Budget) -> FlowBound | None:
         cuts += entries
         program.rows += (rows := [Row("reach", total(variables), lower=1) for variables in entering])
         relaxation.lp.add_rows(rows)
-    return None if _overworks_fleet(problem, cost) else FlowBound(cost, counts, cuts)
+    return FlowBound(cost, counts, cuts)
 
 
 def passenger_flights(problem: Problem) -> dict[int, dict[Pair, int]]:
@@ -74,14 +96,18 @@ def passenger_flights(problem: Problem) -> dict[int, dict[Pair, int]]:
     return {} if len(problem.types) > 1 else dict.fromkeys(problem.types, problem.flights)
 
 
-def _flow_program(problem: Problem, feeding: Container[Pair]) -> tuple[Program, flow_rows.Flown] | None:
+def _flow_program(
+    problem: Problem, feeding: Container[Pair], flight_cost: Callable[[int, Route], int]
+) -> tuple[Program, flow_rows.Flown] | None:
     """None if some passengers have no type that can fly them."""
     routes, program = problem.system.network.route, Program()
     is_mixed = len(problem.types) > 1
     least = {} if is_mixed else problem.flights
     flown = {
         number: {
-            pair: program.variable("f", cost=routes[pair].flight_steps, lower=least.get(pair, 0), integer=is_mixed)
+            pair: program.variable(
+                "f", cost=flight_cost(number, routes[pair]), lower=least.get(pair, 0), integer=is_mixed
+            )
             for pair in problem.first_takeoffs
             if problem.can_fly(number, routes[pair])
         }

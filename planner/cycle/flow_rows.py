@@ -2,9 +2,10 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterator
+from collections.abc import Callable, Container, Iterator
 from typing import TypeAlias
 
+from vertisync.core.network import Route
 from vertisync.core.quantities import Pair, VertiportId
 from vertisync.core.site_power import kwh_per_step
 from vertisync.core.stay import battery_of
@@ -52,6 +53,17 @@ def demand(program: Program, problem: Problem, flown: Flown) -> Iterator[Row]:
             yield Row("seats", list(seats.items()), lower=problem.requests[pair])
 
 
+def empty_flights(program: Program, problem: Problem, flown: Flown, cost: Callable[[Route], int]) -> Iterator[Row]:
+    """empty[r] >= sum over k of f[k,r] - the most flights that the passengers of r can take"""
+    for pair in problem.first_takeoffs:
+        if route_cost := cost(problem.system.network.route[pair]):
+            queue = problem.uneven_queues.get(pair)
+            loaded = _most_loads(queue) if queue else problem.flights.get(pair, 0)
+            flights = total(by_pair[pair] for by_pair in flown.values() if pair in by_pair)
+            empty = program.variable("empty", cost=route_cost)
+            yield Row("empty", [*flights, (empty, -1)], upper=loaded)
+
+
 def working_time(problem: Problem, flown: Flown) -> Iterator[Row]:
     """for each type: sum over r of (flight + turnaround) * f[k,r] <= the steps that its vehicles have"""
     routes = problem.system.network.route
@@ -82,6 +94,14 @@ def energy(problem: Problem, flown: Flown) -> Iterator[Row]:
             if kind.battery
         ]
         yield Row("energy", spent, upper=stored_kwh + supply_kwh * (problem.last_step - problem.first_step))
+
+
+def _most_loads(queue: PairQueue) -> int:
+    """The longest path of loads through the queue."""
+    most = {0: 0}
+    for load in queue.possible_loads:
+        most[load.end] = max(most.get(load.end, 0), most[load.head] + 1)
+    return max(most.values())
 
 
 def _packing(program: Program, queue: PairQueue, seats: dict[Variable, int]) -> Iterator[Row]:

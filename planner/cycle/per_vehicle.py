@@ -23,7 +23,7 @@ MAX_TAKEOFFS = 1_000_000
 
 
 def solve_per_vehicle(problem: Problem, budget: Budget) -> Solution:
-    """SCIP alone: no bound, no construction, and no regard for waiting."""
+    """SCIP alone: no bound, no construction, and no choice among plans of equal cost."""
     solution = Solution(problem)
     try:
         model = PerVehicle(problem, budget)
@@ -56,7 +56,8 @@ class PerVehicle:
                 is_ready = step >= stay.ready_step and timetable.in_service_from(vehicle, step) == step
                 if is_ready and problem.can_fly(stay.vehicle_type, route):
                     name = f"{constraints.name(problem, route, step)}_vehicle{vehicle}"
-                    x = self.program.variable(name, cost=route.flight_steps, upper=1, integer=True)
+                    cost = problem.costs.flight(stay.vehicle_type, route)
+                    x = self.program.variable(name, cost=cost, upper=1, integer=True)
                     own[x] = self._flights[x] = Departure(step, vehicle, route)
                     takeoffs[route.pair][step].append(x)
             self._place(vehicle, own)

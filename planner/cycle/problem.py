@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from statistics import fmean
 
 from vertisync.core.closures import Closure
 from vertisync.core.fleet import VehicleType
@@ -15,9 +16,12 @@ from vertisync.core.site_power import is_power_short
 from vertisync.core.stay import Stay, earliest_departure, without_queue
 from vertisync.core.system import System
 from vertisync.core.timetable import Timetable
+from vertisync.planner.cycle.costs import Costs
 from vertisync.planner.cycle.queues import PairQueue
 
 OPEN_ENDED = NEVER - 1
+# The price of a step that only breaks ties.
+TIE_PRICE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,10 @@ class Problem:
     @property
     def last_boarding_step(self) -> int:
         return min(self.last_step, self.boarding_until)
+
+    @cached_property
+    def costs(self) -> Costs:
+        return Costs(self.system)
 
     @cached_property
     def is_plain(self) -> bool:
@@ -146,11 +154,35 @@ class Problem:
             self.last_step + 1 - self.first_takeoffs[pair] for pair in self.flights if pair in self.first_takeoffs
         )
 
+    @cached_property
+    def least_wait_steps(self) -> int:
+        """As if on each route a full flight left at every step from the first that can be reached."""
+        seats = self.system.fleet.most_seats
+        return sum(
+            min(seats, self.requests[pair] - seats * n) * (self.first_takeoffs[pair] + n - self.first_step)
+            for pair in self.flights
+            for n in range(-(-self.requests[pair] // seats))
+        )
+
+    @cached_property
+    def step_prices(self) -> tuple[float, float]:
+        """About what a step costs that is flown empty, and one that a load waits. The dearer is 1."""
+        costs, routes = self.costs, self.system.network.routes
+        if costs.is_flight_time:
+            return 1, TIE_PRICE
+        flown = fmean(
+            (costs.flight(n, each) + costs.empty(each)) / each.flight_steps for n in self.types for each in routes
+        )
+        waited = costs.wait_step * sum(self.requests.values()) / sum(self.flights.values())
+        dearer = max(flown, waited, 1)
+        return max(flown / dearer, TIE_PRICE), max(waited / dearer, TIE_PRICE)
+
     def ending_by(self, last_step: int) -> "Problem":
         """The problem with a horizon that is no longer, and with what has been worked out already."""
         shorter = dataclasses.replace(self, last_step=last_step)
         ready_steps = {vehicle: step for vehicle, step in self.ready_steps.items() if step <= last_step}
         vars(shorter).update(
+            costs=self.costs,
             ready_steps=ready_steps,
             best_stays={vehicle: self.best_stays[vehicle] for vehicle in ready_steps},
             first_takeoffs={pair: step for pair, step in self.first_takeoffs.items() if step <= last_step},

@@ -27,6 +27,7 @@ class Schedule:
 
     `slots` are in time order. `wait_steps` sums, over passengers, the steps from the first possible takeoff.
     `end_step` is the last takeoff, and `boarded_step` the last with passengers; later ones only clear stands.
+    `cost` is the objective, in the problem's `costs`.
     """
 
     slots: tuple[Slot, ...]
@@ -36,14 +37,16 @@ class Schedule:
     wait_steps: int
     boarded_step: int
     breaks_rule: bool
+    cost: int
 
     def fits(self, problem: Problem) -> bool:
         is_in_time = self.end_step <= problem.last_step and self.boarded_step <= problem.boarding_until
         return is_in_time and not self.unserved and not self.breaks_rule
 
     def rank(self, last_step: int) -> tuple[int, ...]:
-        """Lower is better: serve everyone, keep the rules and the horizon, fly little, keep nobody waiting."""
-        return self.unserved, self.breaks_rule, max(self.end_step, last_step), self.flight_steps, self.wait_steps
+        """Lower is better: serve everyone, keep the rules and the horizon, cost little, wait and fly little."""
+        end_step = max(self.end_step, last_step)
+        return self.unserved, self.breaks_rule, end_step, self.cost, self.wait_steps, self.flight_steps
 
 
 def schedule_of(problem: Problem, takeoffs: Iterable[Departure], *, rehearse: bool = True) -> Schedule:
@@ -58,15 +61,17 @@ def schedule_of(problem: Problem, takeoffs: Iterable[Departure], *, rehearse: bo
     given = [Slot(vehicle, *route.pair, step, loads.get((step, vehicle), 0)) for step, vehicle, route in in_order]
     flyable = next((each for each in _trimmed(problem, given) if not rehearse or can_be_flown(problem, each)), None)
     slots = without_idle_tails(given) if flyable is None else flyable
-    routes = problem.system.network.route
+    routes, served = problem.system.network.route, sum(loads.values())
+    wait_steps = sum(count * (step - problem.first_step) for (step, _), count in loads.items())
     return Schedule(
         slots=tuple(slots),
-        unserved=sum(problem.requests.values()) - sum(loads.values()),
+        unserved=sum(problem.requests.values()) - served,
         end_step=slots[-1].step if slots else 0,
         flight_steps=sum(routes[slot.pair].flight_steps for slot in slots),
-        wait_steps=sum(count * (step - problem.first_step) for (step, _), count in loads.items()),
+        wait_steps=wait_steps,
         boarded_step=max((step for step, _ in loads), default=0),
         breaks_rule=flyable is None,
+        cost=problem.costs.of_flights(slots) + problem.costs.of_waiting(served, wait_steps),
     )
 
 

@@ -14,13 +14,12 @@ PlanStatus: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 class Solution:
     """The best that is known of a problem.
 
-    No schedule flies less than `bound_steps`. `best` may be late, break a rule or leave passengers out; `schedule`
-    does not.
+    No schedule costs less than `bound`. `best` may be late, break a rule or leave passengers out; `schedule` does not.
     """
 
     problem: Problem
     best: Schedule | None = None
-    bound_steps: float = 0
+    bound: float = 0
     clock_stopped: bool = False
 
     @property
@@ -28,16 +27,21 @@ class Solution:
         return self.best if self.best and self.best.fits(self.problem) else None
 
     @property
+    def bound_steps(self) -> float:
+        """No schedule flies less. A bound on another objective says nothing of that."""
+        return self.bound if self.problem.costs.is_flight_time else 0
+
+    @property
     def status(self) -> PlanStatus:
         if self.schedule is None:
-            return "infeasible" if math.isinf(self.bound_steps) else "unknown"
+            return "infeasible" if math.isinf(self.bound) else "unknown"
         return "optimal" if self.is_within(0) else "feasible"
 
     def is_within(self, gap: float) -> bool:
-        """Whether there is nothing more to find out about the flight time, up to a share of it."""
+        """Whether there is nothing more to find out about the cost, up to a share of it."""
         if self.schedule is None:
-            return math.isinf(self.bound_steps)
-        return self.schedule.flight_steps * (1 - gap) <= self.bound_steps
+            return math.isinf(self.bound)
+        return self.schedule.cost * (1 - gap) <= self.bound
 
     def offer(self, schedule: Schedule, last_step: int | None = None) -> bool:
         """Keep a schedule if it is better, for the problem's horizon or another."""
@@ -50,12 +54,8 @@ class Solution:
             self.best = schedule
         return is_better
 
-    def raise_bound(self, flight_steps: float) -> None:
-        self.bound_steps = max(
-            self.bound_steps, flight_steps if math.isinf(flight_steps) else self.round_up(flight_steps)
-        )
+    def raise_bound(self, cost: float) -> None:
+        self.bound = max(self.bound, cost if math.isinf(cost) else self.round_up(cost))
 
-    def round_up(self, flight_steps: float) -> int:
-        """The next sum that flights can have, allowing for the solver's tolerance."""
-        unit = math.gcd(*(route.flight_steps for route in self.problem.system.network.routes))
-        return unit * math.ceil(flight_steps / unit - 1e-3)
+    def round_up(self, cost: float) -> int:
+        return self.problem.costs.round_up(cost)

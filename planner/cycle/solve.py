@@ -4,7 +4,7 @@ import math
 
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.construction import Construction
-from vertisync.planner.cycle.exact import close_gap, cut_waiting
+from vertisync.planner.cycle.exact import break_ties, close_gap
 from vertisync.planner.cycle.flow_bound import FlowBound, least_flow, passenger_flights
 from vertisync.planner.cycle.problem import OPEN_ENDED, Problem
 from vertisync.planner.cycle.schedule import schedule_of
@@ -14,7 +14,7 @@ from vertisync.solver.failures import SolverError, note_fallback
 
 
 def solve(problem: Problem, budget: Budget) -> Solution:
-    """Least flight time, then less waiting. An open-ended problem gets the earliest end that construction finds."""
+    """Least cost, then less waiting. An open-ended problem gets the earliest end that construction finds."""
     solution = Solution(problem)
     try:
         if not problem.flights:
@@ -23,7 +23,7 @@ def solve(problem: Problem, budget: Budget) -> Solution:
             flow = _construct(solution, flow, budget)
             if solution.problem.last_step < OPEN_ENDED:
                 close_gap(solution, flow, budget)
-                cut_waiting(solution, budget)
+                break_ties(solution, budget)
     except OutOfTimeError:
         solution.clock_stopped = True
     return solution
@@ -35,7 +35,7 @@ def _bound(solution: Solution, budget: Budget) -> FlowBound | None:
     except SolverError:
         note_fallback("no solver could bound a cycle, so it is constructed from the passengers' flights alone")
         flow = FlowBound(0, passenger_flights(solution.problem), [])
-    solution.raise_bound(flow.flight_steps if flow else math.inf)
+    solution.raise_bound(flow.cost if flow else math.inf)
     return flow
 
 

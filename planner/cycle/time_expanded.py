@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from vertisync.core.network import Route
-from vertisync.core.quantities import Pair, VehicleId
+from vertisync.core.quantities import VehicleId
 from vertisync.planner.cycle import constraints
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.reachable_arcs import Choices, ReachableArcs, VehicleGroup
@@ -43,15 +43,13 @@ class TimeExpandedModel:
         self.takeoffs: constraints.Takeoffs = defaultdict(lambda: defaultdict(list))
         self.arcs: dict[Variable, Arc] = {}
         self._starts = reachable.starts
-        self._loads: dict[tuple[Pair, int, int], Variable] = {}
         self._arrivals: dict[Choices, Arrivals] = defaultdict(Arrivals)
         for vehicle, choices in reachable.starts.items():
             self._arrivals[choices].vehicles.append(vehicle)
         for state, route, step, choices in reachable.takeoffs():
             budget.deadline.check()
-            takeoff = self.program.variable(
-                constraints.name(problem, route, step), cost=route.flight_steps, upper=1, integer=True
-            )
+            cost = problem.costs.flight(state.vehicle_type, route)
+            takeoff = self.program.variable(constraints.name(problem, route, step), cost=cost, upper=1, integer=True)
             self.arcs[takeoff] = Arc(step, state, route, choices)
             self.takeoffs[route.pair][step].append(takeoff)
             self._arrivals[choices].flights.append(takeoff)
@@ -82,32 +80,22 @@ class TimeExpandedModel:
             for step in sorted(by_step):
                 before = total([self.program.define("standing", before + by_step[step], supply[state, step])])
 
-    def prefer_less_waiting(self, flight_steps: int) -> None:
-        """Keep the flight time, and minimise the sum of t * passengers who leave at t instead.
+    def prefer_less_waiting(self, cost: int) -> None:
+        """Keep the cost, and minimise the sum of t * passengers who leave at t instead."""
+        self._keep_cost(cost)
+        for variable, passengers, step in self._boarding.all_loads(self.takeoffs):
+            self.program.costs[variable] = passengers * (step - self.problem.first_step)
 
-        An even queue has some full loads and at most one part load, and a takeoff carries at most one of them.
-        """
-        problem, program = self.problem, self.program
-        program.rows.append(Row("flying", [(x, program.costs[x]) for x in self.arcs], upper=flight_steps))
+    def prefer_less_flying(self, cost: int) -> None:
+        """Keep the cost, and minimise the flight time instead."""
+        self._keep_cost(cost)
+        for takeoff, arc in self.arcs.items():
+            self.program.costs[takeoff] = arc.route.flight_steps
+
+    def _keep_cost(self, cost: int) -> None:
+        program = self.program
+        program.rows.append(Row("cost", [term for term in enumerate(program.costs) if term[1]], upper=cost))
         program.costs = [0] * len(program.costs)
-        seats = problem.system.fleet.seats
-        for pair in problem.uneven_queues:
-            if pair not in self._boarding.loads:
-                self._boarding.add(pair, self.takeoffs[pair])
-            for (taken, step), variable in self._boarding.loads[pair].items():
-                program.costs[variable] = taken.passengers * (step - problem.first_step)
-        for pair in (pair for pair in problem.flights if pair not in problem.uneven_queues):
-            full, rest = divmod(problem.requests[pair], seats)
-            carried: dict[int, list[Variable]] = defaultdict(list)
-            for load, count in ((seats, full), (rest, min(rest, 1))):
-                steps = self.takeoffs[pair] if count else {}
-                loads = {step: program.variable("load", cost=load * (step - problem.first_step)) for step in steps}
-                program.rows += [Row("loads", total(loads.values()), count, count)] if count else []
-                for step, variable in loads.items():
-                    carried[step].append(variable)
-                    self._loads[pair, step, load] = variable
-            for step, variables in carried.items():
-                program.rows.append(Row("carry", total(variables) + total(self.takeoffs[pair][step], -1), upper=0))
 
     def takeoffs_of(self, values: Sequence[float]) -> Iterator[Departure]:
         """Name the vehicles: of those in the right state, the one that has been ready longest flies."""
@@ -144,7 +132,5 @@ class TimeExpandedModel:
                 values[picks[index]] += 1
             values[takeoff] = 1
             open_choices[slot.vehicle] = self.arcs[takeoff].choices
-            if (load := self._loads.get((slot.pair, slot.step, slot.passengers))) is not None:
-                values[load] = 1
         self._boarding.set_values(schedule.slots, values)
         return self.program.complete(values)

@@ -34,11 +34,10 @@ from vertisync.bus.wire import BusMessage
 from vertisync.core.fleet import Fleet
 from vertisync.core.network import Network
 from vertisync.core.operations import Flight, Request, Revision
-from vertisync.core.policy import ROLLING_SETTINGS
 from vertisync.core.system import Clock
 from vertisync.core.timetable import Timetable
 from vertisync.env import VertiSyncEnv
-from vertisync.planner.policies import BUILT_IN
+from vertisync.planner.policies import BUILT_IN, SETTINGS
 from vertisync.scenarios.loading import bundled_files
 from vertisync.scenarios.schema import ScenarioFile
 from vertisync.scenarios.tables.columns import ROLES
@@ -112,7 +111,7 @@ def names():
         ("environment variables", variables),
         ("error codes", get_args(ErrorCode)),
         ("policies", BUILT_IN),
-        ("policy settings", ROLLING_SETTINGS),
+        ("policy settings", SETTINGS),
     ):
         yield thing, {word: ["optional"] for word in words}
 

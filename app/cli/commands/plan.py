@@ -36,6 +36,7 @@ def plan(
     """Plan the cycle of least flight time for those who wait.
 
     Every takeoff is within time.duration_min. Exits with 3 if there is no plan, or none was found in time.
+    To weigh more than flight time, set policy.cycle_wait_weight, cycle_empty_weight or cycle_energy_weight.
 
     \b
     Example:

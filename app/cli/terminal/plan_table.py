@@ -24,6 +24,9 @@ def _rows(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "Load factor", f"{summary['load_factor']:.0%} of the seats flown"
     if summary["bound_min"]:
         yield "Bound", "{bound_min:,.1f} min".format_map(summary)
+    elif summary["bound_min"] is None and summary["objective"] is not None:
+        terms = " + ".join(f"{weight:g} x {name}" for name, weight in summary["weights"].items() if weight)
+        yield "Objective", f"{summary['objective']:,.2f} ({terms}), bound {summary['objective_bound']:,.2f}"
     if summary["mean_wait_min"] is not None:
         yield "Wait", "mean {mean_wait_min:.1f} min, worst {last_takeoff_min:.1f}".format_map(summary)
     if summary["solver_fallbacks"]:

@@ -88,6 +88,7 @@ def lay_out_design(
         load = partial(load_texts, *scenario_texts(load_scenario(source)))
     combinations, first, axes = [], None, {**vary, POLICY: packed}
     notes: dict[str, None] = {}
+    policy_keys: dict[str, object] = {}
     for values in product(*axes.values()):
         settings = dict(zip(axes, values, strict=True))
         policy = settings.pop(POLICY)
@@ -101,6 +102,7 @@ def lay_out_design(
             continue
         first = first or scenario
         notes |= dict.fromkeys(scenario.notes)
+        policy_keys |= scenario.system.policy_options
         # Most combinations hold the same table of requests, which is then kept once.
         toml, table = scenario_texts(scenario)
         texts = sys.intern(toml), table and sys.intern(table)
@@ -109,7 +111,7 @@ def lay_out_design(
     if first is None:
         raise InputError(combinations[0].fault)
     numbers = scenario_seeds(first, seeds)
-    check_policy_options(first.system, policies.values())
+    check_policy_options(policy_keys, policies.values())
     _check_each_value_works(combinations)
     return Design(first.system.name, list(vary), combinations, numbers, tuple(notes))
 

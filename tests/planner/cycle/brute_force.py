@@ -1,4 +1,4 @@
-"""The least flight time of a tiny cycle, by trying every takeoff in every step. It shares no code with the solver."""
+"""The least cost of a tiny cycle, by trying every takeoff in every step. It shares no code with the solver."""
 
 import heapq
 import math
@@ -22,11 +22,18 @@ class Vehicle(NamedTuple):
 
 def least_flight_steps(scenario):
     """Infinite if there is no plan. As in check_run.py, a vehicle that leaves as it lands takes no stand."""
-    return _Search(scenario).run()
+    return _Search(scenario, flight=1, empty=0, wait=0, energy=0).run()
+
+
+def least_objective(scenario, *, flight, empty, wait, energy):
+    """With weights for minutes and kWh."""
+    step_min = scenario.system.clock.step_s / 60
+    return _Search(scenario, flight * step_min, empty * step_min, wait * step_min, energy).run()
 
 
 class _Search:
-    def __init__(self, scenario):
+    def __init__(self, scenario, flight, empty, wait, energy):
+        self.flight, self.empty, self.wait, self.energy = flight, empty, wait, energy
         self.system = system = scenario.system
         self.timetable = Timetable(system, scenario.closures)
         self.types = [system.fleet.type_of(number) for number in system.fleet.starting_places()]
@@ -39,17 +46,17 @@ class _Search:
         full = [kind.battery.capacity_kwh if kind.battery else 0 for kind in self.types]
         vehicles = tuple(Vehicle(port, LONG_AGO, kwh) for port, kwh in zip(places, full, strict=True))
         start = self.system.rules.notice_steps, vehicles, (0,) * len(self.pairs), ()
-        order, costs, frontier = count(), {}, [(0, 0, 0, start)]
+        order, costs, frontier = count(), {}, [(0, 0, self.wait * start[0] * sum(map(len, self.queues)), start)]
         while frontier:
             *_, cost, state = heapq.heappop(frontier)
             step, vehicles, heads, _ = state
             if not self.still_to_fly(heads) and all(each.landed < step for each in vehicles):
                 return cost
-            for steps, after in self.successors(*state):
-                if cost + steps < costs.get(after, math.inf):
-                    costs[after] = cost + steps
-                    least = cost + steps + self.still_to_fly(after[2])
-                    heapq.heappush(frontier, (least, -next(order), cost + steps, after))
+            for more, after in self.successors(*state):
+                if cost + more < costs.get(after, math.inf):
+                    costs[after] = cost + more
+                    least = cost + more + self.flight * self.still_to_fly(after[2])
+                    heapq.heappush(frontier, (least, -next(order), cost + more, after))
         return math.inf
 
     def still_to_fly(self, heads):
@@ -69,9 +76,19 @@ class _Search:
             if not new or self.fit(flights, new):
                 horizon = step - rules.pad_separation_steps
                 recent = tuple(f for f in flights + new if f[1] + system.network.route[f[0]].flight_steps > horizon)
-                steps, charged = sum(route.flight_steps for route in routes if route), self.charged(step, moved)
+                charged = self.charged(step, moved)
                 for after in product(*(self.boarded(step, routes, *each) for each in enumerate(heads))):
-                    yield steps, (step + 1, charged, after, recent)
+                    yield self.cost(routes, heads, after), (step + 1, charged, after, recent)
+
+    def cost(self, routes, heads, after):
+        """Of one step: its takeoffs, and the wait of those whom they leave behind."""
+        loaded = {pair for pair, head, moved in zip(self.pairs, heads, after, strict=True) if moved > head}
+        return self.wait * (sum(map(len, self.queues)) - sum(after)) + sum(
+            (self.flight + self.empty * (route.pair not in loaded)) * route.flight_steps
+            + self.energy * route.energy_kwh * kind.energy_factor
+            for kind, route in zip(self.types, routes, strict=True)
+            if route
+        )
 
     def choices(self, step, number, vehicle):
         system, kind = self.system, self.types[number]
