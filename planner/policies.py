@@ -33,6 +33,7 @@ _BUILT_IN = {
     "vertisync": _BuiltIn("vertisync.planner.cycle.policy:CyclePolicy", OBJECTIVE_SETTINGS),
     "vertisync-rolling": _BuiltIn("vertisync.planner.rolling.policy:RollingPolicy", ROLLING_SETTINGS),
     "fcfs-rebalancing": _BuiltIn("vertisync.planner.fcfs_rebalancing:FcfsRebalancingPolicy"),
+    "vertisync-rebalancing": _BuiltIn("vertisync.planner.rebalancing:RebalancingPolicy", OBJECTIVE_SETTINGS),
 }
 BUILT_IN = tuple(_BUILT_IN)
 SETTINGS = tuple(dict.fromkeys(key for each in _BUILT_IN.values() for key in each.settings))

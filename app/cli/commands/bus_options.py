@@ -64,5 +64,8 @@ AircraftOption = Annotated[
 ]
 PolicyOption = Annotated[
     str | None,
-    typer.Option(metavar="P", help="vertisync, vertisync-rolling, fcfs, fcfs-rebalancing, or your own as module:name."),
+    typer.Option(
+        metavar="P",
+        help="vertisync-rolling, vertisync, vertisync-rebalancing, fcfs, fcfs-rebalancing, or your own as module:name.",
+    ),
 ]

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 SEEDS = 5
 TIME_LIMIT_S = 60.0
-PAPERS_AND_DEFAULT = ("fcfs", "vertisync", "vertisync-rolling")
+POLICIES = ("fcfs", "vertisync", "vertisync-rolling", "vertisync-rebalancing")
 
 PoliciesOption = Annotated[
     list[str] | None, typer.Option("--policy", metavar="P", help="Run only this policy; may repeat.")
@@ -126,7 +126,7 @@ def _runs(policies: list[str] | None, seeds: int, workers: int | None) -> "Runs"
     from vertisync.runtime.workers.pool import Workers
     from vertisync.studies.experiments.runs import Runs
 
-    return Runs(list(dict.fromkeys(policies or PAPERS_AND_DEFAULT)), seeds, Workers(workers, progress=True))
+    return Runs(list(dict.fromkeys(policies or POLICIES)), seeds, Workers(workers, progress=True))
 
 
 def _run(name: str, experiment: Callable[[], "Findings"], out: Path | None, overwrite: bool) -> None:

@@ -22,7 +22,7 @@ def test_every_policy_and_ones_own_get_the_same_requests_and_none_beats_the_boun
     assert done.returncode == 0, done.stderr
     summary = json.loads((tmp_path / "out" / "summary.json").read_text())
     names = [run["policy"] for run in summary["policies"]]
-    assert names == ["fcfs", "vertisync", "vertisync-rolling", "fcfs-rebalancing", "mine:Mine"]
+    assert names == ["fcfs", "vertisync", "vertisync-rolling", "fcfs-rebalancing", "vertisync-rebalancing", "mine:Mine"]
     results = [api.read_result(tmp_path / "out" / name.replace(":", "-")) for name in names]
     assert len({tuple(request["request_step"] for request in result.requests) for result in results}) == 1
     lines = {line.split("  ")[0]: line.split() for line in done.stdout.splitlines()}
