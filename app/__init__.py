@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from vertisync.core.policy import Snapshot as Snapshot
     from vertisync.core.stay import earliest_departure as earliest_departure
     from vertisync.core.system import System as System
+    from vertisync.planner.built_in import BuiltInPolicy as BuiltInPolicy
     from vertisync.planner.reservations import Reservations as Reservations
     from vertisync.scenarios.loading import load_scenario as load_scenario
     from vertisync.scenarios.scenario import Scenario as Scenario
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
 
 # Each name is imported on first use, because every command and child process imports this module.
 _HOMES = {
+    "BuiltInPolicy": "planner.built_in",
     "ChargeOrder": "core.operations",
     "Comparison": "studies.compare",
     "CycleObjective": "core.objective",

@@ -11,11 +11,11 @@ import msgspec
 from vertisync.bus.messages import Setup, Slots
 from vertisync.bus.wire import ProtocolError, as_received, encode
 from vertisync.core.errors import RunError
-from vertisync.core.estimates import EstimatedSystem
 from vertisync.core.log import log, present_step
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.system import System
 from vertisync.planner.blame import blame
+from vertisync.planner.built_in import FollowingEstimates
 from vertisync.planner.policies import PolicyChoice, check_policy_options, find_policy, is_built_in, make_policy
 from vertisync.solver.failures import Fallbacks
 
@@ -28,16 +28,11 @@ class Planner:
 
     def __init__(self, policy: PolicyChoice, system: System) -> None:
         self._system = system if is_built_in(policy) else own_copy(system)
-        self._choice, self._policy = policy, make_policy(policy, self._system)
-        self._estimated = EstimatedSystem(self._system)
+        self._policy = (FollowingEstimates if is_built_in(policy) else make_policy)(policy, self._system)
         self._fallbacks = Fallbacks()
 
     def answer(self, snapshot: Snapshot) -> Slots:
         """Raises `RunError`, from the policy's own exception if there is one."""
-        if is_built_in(self._choice) and self._estimated.update(snapshot.estimates):
-            # A built-in policy carries on from a snapshot alone, so it learns by being made anew.
-            self._system = self._estimated.system
-            self._policy = make_policy(self._choice, self._system)
         if snapshot.system is not self._system:
             snapshot = dataclasses.replace(snapshot, system=self._system)
         fallbacks, started = self._fallbacks.count, time.perf_counter()

@@ -14,6 +14,7 @@ from vertisync.planner.booking.repositioning import RepositioningSearch
 from vertisync.planner.booking.reservation_table import ReservationTable
 from vertisync.planner.booking.seating import is_booked
 from vertisync.planner.fcfs import book_in_order, fetch_for_the_impatient
+from vertisync.planner.next_step import NextStep
 
 
 class Reservations:
@@ -36,7 +37,7 @@ class Reservations:
         if snapshot.estimates:
             snapshot = replace(snapshot, system=self._estimated.system)
         # After a step that was left out, or slots from elsewhere, what is kept here no longer holds.
-        follows_on = self._step == snapshot.step - 1 and self._table.holds_just(snapshot)
+        follows_on = self._step is not None and NextStep(self._table.snapshot, self._table.decision()).matches(snapshot)
         self._table.update(snapshot if follows_on else replace(snapshot, disturbed=True))
         self._step = snapshot.step
 

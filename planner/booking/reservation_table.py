@@ -68,11 +68,6 @@ class ReservationTable:
         changed, self._changed = self._changed, set()
         return changed
 
-    def holds_just(self, snapshot: Snapshot) -> bool:
-        """Whether the slots here, but for those that were due in the snapshot's step, are the snapshot's."""
-        slots = (slot for slots in self.seating.slots.values() for slot in slots)
-        return snapshot.slots == {slot.key: slot for slot in slots if slot.step > snapshot.step}
-
     def decision(self, cycle: Cycle | None = None) -> Decision:
         return Decision(list(self._announce.values()), self._cancel, cycle)
 
