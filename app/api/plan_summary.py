@@ -68,7 +68,9 @@ def _reason(solution: Solution, horizon_min: float | None) -> str:
     stopped = " when the time limit was reached" if solution.clock_stopped else ""
     if schedule := solution.schedule:
         what = "flying" if is_flight_time else "weighted objective"
-        return f"at most {1 - solution.bound / schedule.cost:.2%} of the {what} could be saved{stopped}"
+        # A gap that is left must not read as none.
+        gap = max(1 - solution.bound / schedule.cost, 0.0001)
+        return f"at most {gap:.2%} of the {what} could be saved{stopped}"
     last_step, clock = solution.problem.last_boarding_step, solution.problem.system.clock
     key = "time.duration_min" if last_step == clock.duration_steps else "rules.patience_min"
     limit = f"{key} = {_minutes(solution, last_step):.10g}"

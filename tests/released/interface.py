@@ -44,6 +44,7 @@ from vertisync.scenarios.tables.columns import ROLES
 
 # Members of public classes that the rest of the package needs, and that the manual does not offer.
 INTERNAL = {
+    "CycleObjective": "from_options",
     "Scenario": "closures delays demand document",
     "Simulation": "advance deregister_agent hear opening traffic with_telemetry",
     "Vehicle": "await_stand changed_state expect_landing expect_outage leg resting_stay stay telemetry was_delayed",
@@ -62,7 +63,16 @@ REACHED = {
     Timetable: "add earliest",
 }
 # Classes that a program makes itself. It is handed the others.
-CONSTRUCTED = {"ChargeOrder", "Decision", "Reservations", "Simulation", "Slot", "VertiSyncEnv"}
+CONSTRUCTED = {
+    "BuiltInPolicy",
+    "ChargeOrder",
+    "CycleObjective",
+    "Decision",
+    "Reservations",
+    "Simulation",
+    "Slot",
+    "VertiSyncEnv",
+}
 # Tables in a summary whose keys are data.
 KEYED_BY_DATA = {"ranges", "refused_slots", "settings", "unservable_reasons"}
 
