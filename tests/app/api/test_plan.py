@@ -99,7 +99,7 @@ def test_another_solver_reads_the_model_and_agrees(case, suffix, formulation, tm
         ({"time_limit_s": float("nan")}, "above 0"),
         ({"gap": 1}, "0.01 for 1%"),
         ({"formulation": "per_vehicle"}, "did you mean 'per-vehicle'"),
-        ({"formulation": "per-vehicle", "least_wait": True}, "does not count waiting"),
+        ({"formulation": "per-vehicle", "least_wait": True}, "does not choose among equal"),
         ({"model_file": "cycle.txt"}, "ends in .lp or .mps"),
     ],
 )
