@@ -8,7 +8,8 @@ from vertisync.core.network import Route
 from vertisync.core.policy import Cycle, Snapshot
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.system import System
-from vertisync.planner.booking.evictions import Move, would_strand
+from vertisync.planner.booking.evictions import would_strand
+from vertisync.planner.booking.ledger import Move
 from vertisync.planner.cycle.policy import CyclePolicy
 from vertisync.planner.forecast.rates import Forecast
 from vertisync.planner.legs import leg_steps
@@ -92,7 +93,7 @@ class RebalancingPolicy(CyclePolicy):
             vehicle
             for vehicle, stay in table.vehicles_at[port].items()
             if stay.ready_step <= by_step
-            and vehicle not in table.earmarked
+            and vehicle not in self._positioning.earmarked
             and (self._has_chargers or types[stay.vehicle_type].battery is None)
         ]
 
