@@ -34,17 +34,17 @@ from vertisync.bus.wire import BusMessage
 from vertisync.core.fleet import Fleet
 from vertisync.core.network import Network
 from vertisync.core.operations import Flight, Request, Revision
-from vertisync.core.policy import ROLLING_SETTINGS
 from vertisync.core.system import Clock
 from vertisync.core.timetable import Timetable
 from vertisync.env import VertiSyncEnv
-from vertisync.planner.policies import BUILT_IN
+from vertisync.planner.policies import BUILT_IN, SETTINGS
 from vertisync.scenarios.loading import bundled_files
 from vertisync.scenarios.schema import ScenarioFile
 from vertisync.scenarios.tables.columns import ROLES
 
 # Members of public classes that the rest of the package needs, and that the manual does not offer.
 INTERNAL = {
+    "CycleObjective": "from_options",
     "Scenario": "closures delays demand document",
     "Simulation": "advance deregister_agent hear opening traffic with_telemetry",
     "Vehicle": "await_stand changed_state expect_landing expect_outage leg resting_stay stay telemetry was_delayed",
@@ -63,7 +63,16 @@ REACHED = {
     Timetable: "add earliest",
 }
 # Classes that a program makes itself. It is handed the others.
-CONSTRUCTED = {"ChargeOrder", "Decision", "Reservations", "Simulation", "Slot", "VertiSyncEnv"}
+CONSTRUCTED = {
+    "BuiltInPolicy",
+    "ChargeOrder",
+    "CycleObjective",
+    "Decision",
+    "Reservations",
+    "Simulation",
+    "Slot",
+    "VertiSyncEnv",
+}
 # Tables in a summary whose keys are data.
 KEYED_BY_DATA = {"ranges", "refused_slots", "settings", "unservable_reasons"}
 
@@ -112,7 +121,7 @@ def names():
         ("environment variables", variables),
         ("error codes", get_args(ErrorCode)),
         ("policies", BUILT_IN),
-        ("policy settings", ROLLING_SETTINGS),
+        ("policy settings", SETTINGS),
     ):
         yield thing, {word: ["optional"] for word in words}
 
