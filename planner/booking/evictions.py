@@ -164,6 +164,14 @@ class Evictions:
         return cost, Move(vehicle, route, step)
 
 
+def moves_for(ledger: Ledger, vehicle: VehicleId, route: Route, not_before: int = 0) -> list[Move] | None:
+    """`make_way`, in a ledger with or without stands."""
+    if ledger.stands:
+        return Evictions(ledger, ledger.stands).make_way(vehicle, route, not_before)
+    step = ledger.earliest(vehicle, ledger.stays[vehicle], route, not_before)
+    return [Move(vehicle, route, step)] if step < NEVER else None
+
+
 def would_strand(ledger: Ledger, move: Move) -> bool:
     """Whether a flight would leave its vehicle where closures bar every way on that it has the charge for."""
     system = ledger.system

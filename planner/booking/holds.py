@@ -6,7 +6,8 @@ step of the hold, and again at its end.
 """
 
 from bisect import insort
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 from msgspec.structs import replace
 
@@ -15,6 +16,7 @@ from vertisync.core.pads import PadCounts
 from vertisync.core.policy import Snapshot
 from vertisync.core.quantities import NEVER, VehicleId, VertiportId
 from vertisync.core.stay import Stay, battery_of, stay_after_landing
+from vertisync.core.timetable import Timetable
 from vertisync.planner.booking.ledger import Ledger
 from vertisync.planner.booking.stand_claims import StandClaims
 
@@ -28,9 +30,9 @@ class Holds:
     def stays(self, reserved: Mapping[VehicleId, Stay]) -> dict[VehicleId, Stay]:
         """The next stay of each vehicle that will hold. `reserved` is the last forecast, whose pads the ledger has."""
         snapshot, stays = self._snapshot, {}
-        under_way = [flight for flight in snapshot.flights if flight.landing_step > snapshot.step]
+        under_way = _under_way(snapshot)
         for port, counts in self._stands.counts.items():
-            inbound = [flight for flight in under_way if (flight.diverted_to or flight.destination) == port]
+            inbound = [flight for flight in under_way if _bound_for(flight) == port]
             if any(flight.awaits_stand for flight in inbound) or counts.first_overflow(snapshot.step + 1) < NEVER:
                 pads = self._ledger.timetable.pads[port].copy()
                 for stay in (stay for stay in reserved.values() if stay.vertiport == port):
@@ -47,9 +49,7 @@ class Holds:
     def _late_landings(self, port: VertiportId, inbound: Sequence[Flight], pads: PadCounts) -> dict[Flight, int]:
         """Play the arrivals out as the vertiport will. One that no booked takeoff makes room for lands NEVER."""
         claims = {flight: self._stands.first_claim(flight.vehicle) for flight in inbound}
-        others = self._stands.claims_at(port)
-        for claim in claims.values():
-            others.remove(claim)
+        others = (claim for claim in self._stands.claims_at(port) if all(claim is not own for own in claims.values()))
         taken = [range(claim.start_step, claim.end_step) for claim in others]
         stands, takeoffs = self._stands.counts[port].stands, pads.takeoffs
         late = {flight: NEVER for flight in inbound if flight.awaits_stand}
@@ -83,3 +83,28 @@ class Holds:
         spent_kwh = route.energy_kwh * factor / route.flight_steps * (landing_step - stay.landing_step)
         left_kwh = stay.charge_kwh - spent_kwh if battery_of(system, stay) else 0
         return stay_after_landing(system, stay.vertiport, landing_step, left_kwh, stay.vehicle_type)
+
+
+@contextmanager
+def landing_late(timetable: Timetable, snapshot: Snapshot, holding: Mapping[VehicleId, Stay]) -> Iterator[None]:
+    """Reserve a pad for the end of each hold, and within, only that.
+
+    Until a hold begins, the vertiport keeps a pad for a landing on time too. The slots that stand have left room for
+    that one, and new ones must.
+    """
+    on_time = [flight for flight in _under_way(snapshot) if flight.vehicle in holding and not flight.awaits_stand]
+    for stay in holding.values():
+        insort(timetable.pads[stay.vertiport].landings, stay.landing_step)
+    for flight in on_time:
+        timetable.pads[_bound_for(flight)].landings.remove(flight.landing_step)
+    yield
+    for flight in on_time:
+        insort(timetable.pads[_bound_for(flight)].landings, flight.landing_step)
+
+
+def _under_way(snapshot: Snapshot) -> list[Flight]:
+    return [flight for flight in snapshot.flights if flight.landing_step > snapshot.step]
+
+
+def _bound_for(flight: Flight) -> VertiportId:
+    return flight.diverted_to or flight.destination

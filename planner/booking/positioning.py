@@ -13,8 +13,7 @@ from vertisync.core.network import Route
 from vertisync.core.operations import Booking, Slot
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.stay import Stay, earliest_departure, stay_after_flight
-from vertisync.planner.booking.evictions import Evictions, would_strand
-from vertisync.planner.booking.ledger import Move
+from vertisync.planner.booking.evictions import moves_for, would_strand
 from vertisync.planner.booking.reservation_table import ReservationTable
 from vertisync.planner.booking.suitable_types import suitable_types
 
@@ -169,10 +168,7 @@ class Positioning:
         if table.stays[vehicle] is not stay:
             # It has just been moved out of another's way.
             return
-        if table.stands:
-            moves = Evictions(table, table.stands).make_way(vehicle, route, steps.start)
-        else:
-            moves = [Move(vehicle, route, table.earliest(vehicle, stay, route, steps.start))]
+        moves = moves_for(table, vehicle, route, steps.start)
         if not moves or any(move.vehicle in self.earmarked for move in moves):
             return
         if moves[-1].step in steps and not would_strand(table, moves[-1]):

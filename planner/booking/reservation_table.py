@@ -1,8 +1,6 @@
 """What is booked: the base on which a policy plans."""
 
-from bisect import insort
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from itertools import chain
 from operator import attrgetter
 
@@ -14,7 +12,7 @@ from vertisync.core.stay import Stay, stay_after_flight
 from vertisync.core.system import System
 from vertisync.planner.booking.charger_forecast import Visit
 from vertisync.planner.booking.evictions import Evictions
-from vertisync.planner.booking.holds import Holds
+from vertisync.planner.booking.holds import Holds, landing_late
 from vertisync.planner.booking.ledger import Ledger
 from vertisync.planner.booking.seating import Seating
 from vertisync.planner.booking.stand_claims import StandClaims
@@ -145,7 +143,7 @@ class ReservationTable(Ledger):
         stands = StandClaims.in_run(self.system, snapshot, holding) if self.system.network.stands else None
         self._start(stays, snapshot.timetable(), stands)
         self.seating.clear()
-        with self._landing_late(holding):
+        with landing_late(self.timetable, snapshot, holding):
             # In the order in which the vertiports will clear them. A mere forecast of a queue cancels nothing.
             for slot in slots:
                 route, stay = self.system.network.route.get(slot.pair), self.stays.get(slot.vehicle)
@@ -156,20 +154,3 @@ class ReservationTable(Ledger):
                 elif self._plans_afresh:
                     missed_a_slot.add(slot.vehicle)
         return kept
-
-    @contextmanager
-    def _landing_late(self, holding: Mapping[VehicleId, Stay]) -> Iterator[None]:
-        """Reserve a pad for the end of each hold, and within, only that.
-
-        Until a hold begins, the vertiport keeps a pad for a landing on time too. The slots that stand have left room
-        for that one, and new ones must.
-        """
-        pads, states = self.timetable.pads, [self.snapshot.vehicles[vehicle] for vehicle in holding]
-        on_time = [state.stay for state in states if not state.awaits_stand]
-        for stay in holding.values():
-            insort(pads[stay.vertiport].landings, stay.landing_step)
-        for stay in on_time:
-            pads[stay.vertiport].landings.remove(stay.landing_step)
-        yield
-        for stay in on_time:
-            insort(pads[stay.vertiport].landings, stay.landing_step)

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 from vertisync.core.network import Route
 from vertisync.core.operations import Slot
-from vertisync.core.quantities import NEVER, Pair, VehicleId
+from vertisync.core.quantities import Pair, VehicleId
 from vertisync.core.stay import Stay, stay_after_flight
-from vertisync.planner.booking.evictions import Evictions
+from vertisync.planner.booking.evictions import moves_for
 from vertisync.planner.booking.ledger import Ledger, Move
 from vertisync.planner.cycle.problem import Problem
 from vertisync.planner.cycle.queues import QueueLoad
@@ -17,8 +17,8 @@ class Draft(Ledger):
     """A ledger that starts from a cycle's problem, with the `moves` so far and the `heads` of the problem's queues.
 
     No flight is booked that would spoil an earlier one: a route's flights leave in the order of booking, and nobody
-    lands ahead of a vehicle whose takeoff counts on its place in a queue for chargers. `listed` are the flights that
-    are still to be booked.
+    lands ahead of a vehicle whose takeoff counts on its place in a queue for chargers. `listed` counts the flights that
+    are still to be booked, by type and pair.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -55,7 +55,7 @@ class Draft(Ledger):
 
     def first_allowed(self, stay: Stay, route: Route, step: int, stand_step: int | None = None) -> int:
         step = max(step, self.last_takeoffs.get(route.pair, -1) + 1)
-        if not self.problem.is_plain:
+        if not self.problem.flights_are_independent:
             step = max(step, self._chargers.safe_landing_from(route.destination) - route.flight_steps)
             if route.pair in self.problem.held_until and (load := self.next_load(stay.vehicle_type, route.pair)):
                 step = max(step, load.first_step)
@@ -75,11 +75,7 @@ class Draft(Ledger):
 
     def fly(self, vehicle: VehicleId, route: Route) -> bool:
         """Book a flight at its first possible step, with the evictions that it needs. Returns whether it has one."""
-        if self.stands:
-            moves = Evictions(self, self.stands).make_way(vehicle, route)
-        else:
-            step = self.earliest(vehicle, self.stays[vehicle], route)
-            moves = [Move(vehicle, route, step)] if step < NEVER else None
+        moves = moves_for(self, vehicle, route)
         for move in moves or ():
             self.book(*move)
         return bool(moves)

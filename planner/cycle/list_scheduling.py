@@ -140,7 +140,8 @@ class _Dispatcher:
         stay = draft.expected(vehicle, draft.stays[vehicle])
         step = timetable.in_service_from(vehicle, max(now, draft.ready_step(stay, route)))
         if step == now:
-            held_step = problem.held_until.get(pair, 0) if problem.is_plain and self._left[0, pair] == 1 else 0
+            # Without queues to go by, it is a pair's last flight that waits for its load.
+            held_step = problem.held_until.get(pair, 0) if not problem.queues and self._left[0, pair] == 1 else 0
             free_step = draft.first_allowed(stay, route, max(now, held_step))
             if free_step == NEVER:
                 self._strike(pool, index)

@@ -130,7 +130,7 @@ class CyclePolicy:
         for slot in (booked := self._as_boarded(problem, planned)):
             table.book(slot.vehicle, routes[slot.pair], slot.step, slot.passengers)
         as_planned = solution.schedule is not None and booked == planned
-        leaves_some = not problem.is_plain and self._seated() < seated + sum(counts.values())
+        leaves_some = not problem.flights_are_independent and self._seated() < seated + sum(counts.values())
         if solution.schedule is None or leaves_some:
             # Something closes for good, has no charger or no stand; one by one, whoever can still be saved is.
             as_planned = False
@@ -151,7 +151,7 @@ class CyclePolicy:
         return sum(map(self._table.seating.taken, self._table.seating.queues))
 
     def _as_boarded(self, problem: Problem, planned: list[Slot]) -> list[Slot]:
-        """The slots without the passengers who will have given up, and without the flights that then serve nobody."""
+        """The slots without the passengers who will have given up, and without the flights that are then of no use."""
         table = self._table
         if table.system.rules.patience_steps is None:
             return planned

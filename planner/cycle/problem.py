@@ -60,7 +60,7 @@ class Problem:
         return Costs(self.system)
 
     @cached_property
-    def is_plain(self) -> bool:
+    def flights_are_independent(self) -> bool:
         """Whether any vehicle can take any flight, and a flight that is left out spoils no other."""
         return not (self.system.fleet.types or self.parties or self.stands or self.short_of_power)
 
@@ -83,8 +83,10 @@ class Problem:
 
     @cached_property
     def queues(self) -> dict[Pair, PairQueue]:
-        """The queue of each pair that has passengers; none in a plain problem, where counting them is enough."""
-        return {} if self.is_plain else {pair: self._queue(pair) for pair, count in self.requests.items() if count}
+        """The queue of each pair that has passengers; none if `flights_are_independent`, when counting is enough."""
+        if self.flights_are_independent:
+            return {}
+        return {pair: self._queue(pair) for pair, count in self.requests.items() if count}
 
     @cached_property
     def uneven_queues(self) -> dict[Pair, PairQueue]:
@@ -101,7 +103,7 @@ class Problem:
     @cached_property
     def flights(self) -> dict[Pair, int]:
         """The fewest flights that seat each pair's passengers."""
-        if not self.is_plain:
+        if not self.flights_are_independent:
             return {pair: queue.fewest_flights for pair, queue in self.queues.items()}
         return {pair: -(-count // self.system.fleet.seats) for pair, count in self.requests.items() if count}
 

@@ -86,14 +86,14 @@ def needed_slots(problem: Problem, slots: list[Slot], *, is_booked: bool) -> lis
     A flight that leads to no passenger may still free a stand, a charger or power.
     """
     fewest = without_idle_tails(slots)
-    if is_booked and problem.is_plain:
+    if is_booked and problem.flights_are_independent:
         return fewest
     return next((each for each in _ever_more(problem, fewest, slots) if Draft(problem).accepts(each)), None)
 
 
 def _ever_more(problem: Problem, fewest: list[Slot], slots: list[Slot]) -> Iterator[list[Slot]]:
     yield fewest
-    if len(fewest) < len(slots) and not problem.is_plain:
+    if len(fewest) < len(slots) and not problem.flights_are_independent:
         if claims := problem.stand_claims():
             for slot in slots:
                 claims.enter(slot, problem.system.network.route[slot.pair])

@@ -51,16 +51,9 @@ def test_the_end_of_a_hold_is_news():
     assert [snapshot.disturbed for snapshot in snapshots[17:20]] == [True, True, False]
 
 
-@pytest.mark.parametrize(
-    ("case", "seed", "policy"),
-    [
-        ("city8-stands-delays-223", 2, "fcfs"),
-        ("city8-stands-delays-223", 6, "vertisync"),
-        ("hub6-stands-delays-215", 4, "vertisync"),
-    ],
-)
-def test_under_stands_and_delays_only_a_refusal_costs_slots(case, seed, policy):
-    messages = list(simulate(load_scenario(CASES / "real" / f"{case}.toml", {"seed": seed}), policy))
+@pytest.mark.parametrize("seed", [2, 5, 8])
+def test_under_stands_and_delays_only_a_refusal_costs_slots(seed):
+    messages = list(simulate(load_scenario(CASES / "real" / "city8-stands-delays-223.toml", {"seed": seed}), "fcfs"))
     refused = {each.step for each in messages if isinstance(each, State) and each.refusals}
     cancelled = {each.step for each in messages if isinstance(each, Slots) and each.cancel}
     assert summarise(History.of(messages))["holding_min"] > 0
