@@ -66,6 +66,14 @@ class StandClaims:
         twin._claims = {vehicle: claims[:] for vehicle, claims in self._claims.items()}
         return twin
 
+    def forget_stops(self) -> None:
+        """Keep only each vehicle's last stay."""
+        for vehicle, claims in self._claims.items():
+            last = self._pop(vehicle)
+            while claims:
+                self._pop(vehicle)
+            self._push(vehicle, last)
+
     def claims_at(self, vertiport: VertiportId) -> list[Claim]:
         return [claim for claims in self._claims.values() for claim in claims if claim.vertiport == vertiport]
 

@@ -51,13 +51,24 @@ def dispatch(problem: Problem, flights: Sequence[TypedFlight], paths: Paths, bud
     If the flights of each tour are listed in their order, every one of them finds a vehicle, unless something
     is closed for good. Stands and parties can upset that; flights are then added for whoever is left.
     """
-    dispatcher = _Dispatcher(draft := Draft(problem), flights, budget)
+    draft = Draft(problem)
+    if draft.stands and problem.claims:
+        # A draft takes a landing to need its stand for good, so it would wait for all the stops of the earlier slots.
+        # Mostly the vehicle has left again before its stand is needed, so that is tried first.
+        draft.stands.forget_stops()
+        if not (schedule := _fill(draft, flights, paths, budget)).breaks_rule:
+            return schedule
+        draft = Draft(problem)
+    return _fill(draft, flights, paths, budget)
+
+
+def _fill(draft: Draft, flights: Sequence[TypedFlight], paths: Paths, budget: Budget) -> Schedule:
+    dispatcher = _Dispatcher(draft, flights, budget)
     while blocked := dispatcher.run():
         dispatcher.force(blocked)
     complete(draft, paths, budget)
-    return schedule_of(
-        problem, (Departure(step, vehicle, route) for vehicle, route, step in draft.moves), is_booked=True
-    )
+    takeoffs = (Departure(step, vehicle, route) for vehicle, route, step in draft.moves)
+    return schedule_of(draft.problem, takeoffs, is_booked=True)
 
 
 class _Dispatcher:

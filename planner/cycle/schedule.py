@@ -49,7 +49,7 @@ class Schedule:
 
 
 def schedule_of(problem: Problem, takeoffs: Iterable[Departure], *, is_booked: bool = False) -> Schedule:
-    """`is_booked` says that a draft has booked these takeoffs, so that together they keep the rules."""
+    """`is_booked` says that a draft has booked these takeoffs, which spares independent flights a check."""
     in_order = sorted(takeoffs)
     by_pair: dict[Pair, list[Departure]] = defaultdict(list)
     for takeoff in in_order:
