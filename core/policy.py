@@ -67,13 +67,16 @@ class Snapshot:
 
 
 class Cycle(Record, frozen=True):
-    """A cycle that a planner starts. `clock_stopped` says that a time limit, which does not repeat, fired."""
+    """A cycle that a planner starts. `clock_stopped` says that a time limit, which does not repeat, fired.
+
+    One that is `rounded` from the optimum of a linear program has no `bound_steps`.
+    """
 
     requests: Count
     end_step: Step
-    status: Literal["optimal", "feasible"]
+    status: Literal["optimal", "feasible", "rounded"]
     flight_steps: Count
-    bound_steps: Amount
+    bound_steps: Amount | None
     clock_stopped: bool = False
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import compress, count
 from operator import ne
-from typing import TYPE_CHECKING, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from pyscipopt import LP, SCIP_LPPARAM
 
@@ -18,17 +18,22 @@ if TYPE_CHECKING:
 
 # A column's rows, each with its coefficient.
 Entries: TypeAlias = list[tuple[int, float]]
+# The place of each variable and of each row.
+Basis: TypeAlias = tuple[list[int], list[int]]
 
 # Counted, not timed, so that a run repeats exactly.
 MOST_ITERATIONS = 1_000_000
 _PRICING = {"steepest edge": 4, "devex": 6}
+_FOR_SMALL_CHANGES = {"PRESOLVING": 0, "SCALING": 0, "PRICING": _PRICING["steepest edge"]}
+# A variable's or a row's place in a basis.
+AT_LOWER, BASIC = 0, 1
 
 
 class LinearProgram:
     """A linear program whose every solve starts from the basis of the last.
 
     The solver cannot be interrupted, so it works in stretches of `stretch` iterations, between which Ctrl-C and the
-    deadline are seen.
+    deadline are seen. For `small_changes` it neither presolves nor scales, which would take longer than the pivots.
     """
 
     def __init__(
@@ -37,11 +42,12 @@ class LinearProgram:
         deadline: Deadline = NO_DEADLINE,
         *,
         stretch: int = 100_000,
+        small_changes: bool = False,
     ) -> None:
         self._deadline, self._stretch = deadline, stretch
-        self._lp = LP()
+        self._settings = {"LPITLIM": stretch} | (_FOR_SMALL_CHANGES if small_changes else {})
+        self._lp = self._new_solver()
         self._infinity: float = self._lp.infinity()
-        self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, stretch)
         # What SCIP holds, so that HiGHS can be given the same and an unchanged value costs no call.
         program = program or Program()
         self._costs, self._lowers, self._uppers = program.costs[:], program.lowers[:], program.uppers[:]
@@ -49,9 +55,22 @@ class LinearProgram:
         self._rows: list[Row] = []
         self._sides: list[tuple[float, float]] = []
         self._from_highs: Optimum | None = None
+        # The solver forgets its basis when a coefficient changes, so it is kept here until the next solve.
+        self._basis: Basis | None = None
         if program.costs:
-            self._lp.addCols(self._columns, self._costs, self._finite(self._lowers), self._finite(self._uppers))
+            self._lp.addCols([[]] * len(self._costs), self._costs, *map(self._finite, (self._lowers, self._uppers)))
             self.add_rows(program.rows)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_lp": None, "_basis": self.basis()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A copy has a solver of its own."""
+        vars(self).update(state)
+        self._lp, program = self._new_solver(), self._as_program()
+        self._lp.addCols([[]] * len(self._costs), self._costs, *map(self._finite, (self._lowers, self._uppers)))
+        lowers, uppers = (self._finite([sides[end] for sides in self._sides]) for end in (0, 1))
+        self._lp.addRows([row.terms for row in program.rows], lowers, uppers)
 
     def add_rows(self, rows: Sequence[Row]) -> int:
         """Add constraints, and return the number of the first."""
@@ -61,14 +80,38 @@ class LinearProgram:
         self._sides += zip(lowers, uppers, strict=True)
         return first
 
-    def add_columns(self, columns: Sequence[Entries]) -> Variable:
-        """Add variables, and return the number of the first. They cost nothing at first, and run from 0 up."""
-        first = len(self._columns)
-        self._lp.addCols(columns)
+    def add_columns(
+        self, columns: Sequence[Entries], costs: list[float] | None = None, uppers: list[float] | None = None
+    ) -> Variable:
+        """Add variables, and return the number of the first. They run from 0, by default at no cost and with no end."""
+        first, zeros = len(self._columns), [0.0] * len(columns)
+        self._lp.addCols(columns, costs, None, uppers and self._finite(uppers))
         self._columns += columns
-        for values, start in ((self._costs, 0.0), (self._lowers, 0.0), (self._uppers, math.inf)):
-            values += [start] * len(columns)
+        self._costs += costs or zeros
+        self._lowers += zeros
+        self._uppers += uppers or [math.inf] * len(columns)
         return first
+
+    def size(self) -> tuple[int, int]:
+        """The numbers of rows and of variables."""
+        return len(self._rows), len(self._columns)
+
+    def truncate(self, rows: int, columns: int) -> None:
+        """Keep only the first rows and variables."""
+        if columns < len(self._columns):
+            self._lp.delCols(columns, len(self._columns) - 1)
+        if rows < len(self._rows):
+            self._lp.delRows(rows, len(self._rows) - 1)
+        del self._rows[rows:], self._sides[rows:]
+        del self._columns[columns:], self._costs[columns:], self._lowers[columns:], self._uppers[columns:]
+
+    def basis(self) -> Basis:
+        """Where the next solve would start."""
+        return self._basis or self._lp.getBase()
+
+    def start_from(self, columns: list[int], rows: list[int]) -> None:
+        """Give the next solve its basis."""
+        self._basis = columns, rows
 
     def set_sides(self, row: int, lower: float, upper: float) -> None:
         """Change the bounds of a row."""
@@ -80,6 +123,27 @@ class LinearProgram:
         for column in _changed(self._costs, first, costs):
             self._lp.chgObj(column, self._costs[column])
 
+    def set_uppers(self, first: Variable, uppers: list[float]) -> None:
+        """Change the upper bounds of the variables from `first` on."""
+        for column in _changed(self._uppers, first, uppers):
+            self._lp.chgBound(column, self._lowers[column], min(self._uppers[column], self._infinity))
+
+    def set_limits(self, first_row: int, limits: list[float]) -> None:
+        """Change the right-hand sides of the rows from `first_row` on. Each stays an equation, or an upper limit."""
+        for row, limit in enumerate(limits, first_row):
+            lower, upper = self._sides[row]
+            if limit != upper:
+                self.set_sides(row, limit if lower == upper else lower, limit)
+
+    def set_columns(self, first: Variable, columns: Sequence[Entries]) -> None:
+        """Replace the coefficients of the variables from `first` on, which `add_columns` made."""
+        self._basis = self.basis()
+        for variable, entries in enumerate(columns, first):
+            before, self._columns[variable] = dict(self._columns[variable]), entries
+            for row, factor in (dict.fromkeys(before, 0.0) | dict(entries)).items():
+                if factor != before.get(row):
+                    self._lp.chgCoef(row, variable, factor)
+
     def restrict(self, variable: Variable, lower: float, upper: float) -> None:
         """Change the bounds of a variable."""
         self._lowers[variable], self._uppers[variable] = lower, upper
@@ -87,11 +151,15 @@ class LinearProgram:
 
     def set_pricing(self, rule: Literal["steepest edge", "devex"]) -> None:
         """Choose the pricing rule. Steepest edge is quicker from scratch, and devex after a small change."""
+        self._settings["PRICING"] = _PRICING[rule]
         self._lp.setIntParam(SCIP_LPPARAM.PRICING, _PRICING[rule])
 
     def solve(self, *, primal: bool = False) -> float:
         """The least cost; infinite if the rows cannot be met. Raises `SolverError` or `OutOfTimeError`."""
         self._from_highs = None
+        if self._basis:
+            self._lp.setBase(*self._basis)
+            self._basis = None
         if (cost := self._solve_in_scip(primal)) is not None:
             return cost
         from vertisync.solver.highs import solve_in_highs
@@ -107,6 +175,12 @@ class LinearProgram:
     def duals(self) -> list[float]:
         """Each row's dual value in the last solution."""
         return self._from_highs.duals if self._from_highs else self._lp.getDual()
+
+    def _new_solver(self) -> LP:
+        lp = LP()
+        for name, value in self._settings.items():
+            lp.setIntParam(getattr(SCIP_LPPARAM, name), value)
+        return lp
 
     def _solve_in_scip(self, primal: bool) -> float | None:
         """None if the solver fails or stalls."""
@@ -132,7 +206,8 @@ class LinearProgram:
         return Program(costs=self._costs, lowers=self._lowers, uppers=self._uppers, rows=rows)
 
     def _finite(self, numbers: list[float]) -> list[float]:
-        return [math.copysign(self._infinity, number) if math.isinf(number) else number for number in numbers]
+        finite = {math.inf: self._infinity, -math.inf: -self._infinity}
+        return [*map(finite.get, numbers, numbers)]
 
 
 def _changed(held: list[float], first: int, new: list[float]) -> Iterator[int]:

@@ -25,6 +25,12 @@ FIRST_FLEET_SHARE = 0.4
 FIRST_GUESS_MIN = 5.0
 # Destinations lean toward equal shares, as if each had had this many more requests.
 DESTINATION_GUESS = 2.0
+# For `every_rate`, as requests: what each known destination gets more, what all of an origin's share, what each is
+# first taken to have had, and how much the long average weighs in the short one.
+KNOWN_DESTINATION = 0.6
+NEW_DESTINATIONS = 2.0
+FIRST_ARRIVALS = 0.5
+LEAN_REQUESTS = 3.0
 # A pair is forgotten once its requests have faded to this weight.
 FORGOTTEN_WEIGHT = 0.02
 # A planner that starts in mid-run catches up with the past in periods of this length.
@@ -59,6 +65,7 @@ class Forecast:
         # The routes in use, in the order of their first requests, and the fading count of requests on each route.
         self._used, self._counts = np.zeros(0, int), np.zeros(len(self._origins))
         self._step: int | None = None
+        self._parties = 0
 
     def rates(self, snapshot: Snapshot) -> Rates:
         """The rates from now on. There are none before the first request."""
@@ -77,6 +84,24 @@ class Forecast:
             routes, weights = np.append(routes, guessed), np.append(weights, np.ones(len(guessed)))
         origins = self._origins[routes]
         return Rates(routes, leaving[origins] * weights / np.bincount(origins, weights)[origins])
+
+    def every_rate(self, snapshot: Snapshot) -> NDArray[np.float64]:
+        """The requests per step on each route, also on those where nobody has asked yet; 0 before the first request.
+
+        A vertiport's next new destination is likely to be one that is popular from elsewhere.
+        """
+        self._catch_up(snapshot)
+        origins, destinations, counts = self._origins, self._destinations, self._counts
+        if not counts.any():
+            return np.zeros(len(counts))
+        short = self._short.leaning_to(self._long.rate, LEAN_REQUESTS)
+        total = short + TREND * max(-short, short - self._long.rate)
+        # One request says nothing of a rate, and the first guess alone is no reason to keep anybody waiting.
+        total *= (self._parties - 1) / (self._parties + 1)
+        arrivals = (np.bincount(destinations, counts, len(self._position)) + FIRST_ARRIVALS)[destinations]
+        weights = counts + KNOWN_DESTINATION * counts.clip(max=1)
+        weights += NEW_DESTINATIONS * arrivals / np.bincount(origins, arrivals)[origins]
+        return np.asarray(total * self._shares.estimate[origins] * weights / np.bincount(origins, weights)[origins])
 
     def _catch_up(self, snapshot: Snapshot) -> None:
         recent = snapshot.recent_requests
@@ -102,6 +127,7 @@ class Forecast:
 
     def _learn(self, parties: list[tuple[Pair, int]], steps: int) -> None:
         minutes, requests = steps * self._step_min, sum(size for _, size in parties)
+        self._parties += len(parties)
         fade = 0.5 ** (minutes / LONG_HALF_LIFE_MIN)
         self._short.add(requests, steps, 0.5 ** (minutes / SHORT_HALF_LIFE_MIN))
         self._long.add(requests, steps, fade)
@@ -127,6 +153,10 @@ class _Average:
     @property
     def rate(self) -> float:
         return self._requests / self._steps
+
+    def leaning_to(self, rate: float, requests: float) -> float:
+        """The rate if so many more requests had come at another one, which steadies it where there are few."""
+        return (self._requests + requests) / (self._steps + requests / (rate + 1e-12))
 
     def add(self, requests: int, steps: int, fade: float) -> None:
         self._requests, self._steps = self._requests * fade + requests, self._steps * fade + steps

@@ -32,7 +32,11 @@ function addCycles({ clock, cycles }) {
     note: `${counted(cycles.length, "cycle")}, each as wide as it was planned to last.`,
     clock,
     describe: () => ({
-      traces: [bars("optimal", "Proven least flight time", "carrying"), bars("feasible", "Not proven", "empty")].filter(({ x }) => x.length),
+      traces: [
+        bars("optimal", "Proven least flight time", "carrying"),
+        bars("feasible", "Not proven", "empty"),
+        bars("rounded", "Rounded from the linear program's optimum", "carrying"),
+      ].filter(({ x }) => x.length),
       layout: { barmode: "overlay", yaxis: titled("Requests in the cycle") },
     }),
   });

@@ -30,6 +30,9 @@ def _headline(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     yield "Flying", f"{counted(summary['flights'], 'flight')}, {flying.format_map(summary)}"
     if summary["load_factor"] is not None:
         yield "Load factor", f"{summary['load_factor']:.0%} of the seats flown"
+    if summary["cycles"]:
+        times = "{solve_s:,.1f} s in all, slowest decision {slowest_decision_s:.2f} s".format_map(summary)
+        yield "Planner", f"{counted(summary['cycles'], 'cycle')}, {times}"
     # A flight simulator's holds are told with its revised times.
     if summary["holding_min"] and not summary["flight_simulator"]:
         yield "Holding", f"{summary['holding_min']:,g} min in the air, for want of a stand"

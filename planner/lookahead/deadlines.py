@@ -1,0 +1,60 @@
+"""The promise that nobody starves: a request gets a firm slot once its deadline leaves no time to spare."""
+
+from vertisync.core.operations import Request
+from vertisync.core.quantities import NEVER, Pair, VertiportId
+from vertisync.planner.booking.repositioning import RepositioningSearch
+from vertisync.planner.booking.reservation_table import ReservationTable
+from vertisync.planner.fcfs import book_in_order
+
+# A deadline stretches by this many times the time that the fleet needs for the other loads that wait.
+STRETCH = 2.0
+# Once a request is first in its queue, its stretch no longer grows beyond this many deadlines.
+MOST_STRETCH = 5
+
+
+class Deadlines:
+    """Books ahead, as `fcfs` does, for the requests that would otherwise miss their deadline or give up.
+
+    Such slots go by age alone, which wastes seats just when they are scarcest. So a deadline stretches with the
+    backlog, as a cycle of the paper does, and then catches only the pairs that the program passes over.
+    """
+
+    def __init__(self, table: ReservationTable, deadline_min: float, leg_steps: float) -> None:
+        self._table, system = table, table.system
+        self._steps = min(round(deadline_min / system.clock.minutes(1)), system.rules.patience_steps or NEVER)
+        self._search = RepositioningSearch(table)
+        self._steps_per_load = 2 * leg_steps / max(1, system.fleet.size)
+        # For each pair: its first request without a seat, and the most by which that one's deadline may stretch.
+        self._firsts: dict[Pair, tuple[int, int]] = {}
+
+    def keep(self) -> None:
+        table, seating, open_from = self._table, self._table.seating, self._table.timetable.open_from
+        queues = seating.all_uncovered(1)
+        loads = sum(-(-seating.uncovered_count(pair) // seating.most_seats(pair)) for pair in queues)
+        stretch = round(STRETCH * (loads - 1) * self._steps_per_load) if self._steps else 0
+        soonest = {port: self._soonest_vehicle(port) for port in {origin for origin, _ in queues}}
+        due: dict[Pair, list[Request]] = {}
+        for pair, (first,) in queues.items():
+            route, step = table.system.network.route[pair], soonest[first.origin]
+            if pair not in self._firsts or self._firsts[pair][0] != first.id:
+                self._firsts[pair] = first.id, max(stretch, MOST_STRETCH * self._steps)
+            allowed_steps = self._steps + min(stretch, self._firsts[pair][1])
+            if open_from(route, table.first_step) > step + self._steps // 2:
+                # A vehicle booked now would stand idle until the route opens.
+                continue
+            if not self._steps or open_from(route, step + allowed_steps) == NEVER:
+                due[pair] = seating.uncovered(pair)
+            elif first.step + allowed_steps <= step and (stretch <= self._steps or not seating.slots[pair]):
+                due[pair] = seating.next_load(seating.uncovered(pair, seating.most_seats(pair) + 1))
+        if due:
+            book_in_order(table, self._search, due)
+
+    def _soonest_vehicle(self, vertiport: VertiportId) -> int:
+        """When one could leave from there, traffic and charging aside."""
+        table, soonest = self._table, NEVER
+        for port, steps in table.travel_steps.to(vertiport).items():
+            if table.first_step + steps >= soonest:
+                break
+            ready_step = min([stay.ready_step for stay in table.vehicles_at[port].values()], default=NEVER)
+            soonest = min(soonest, max(ready_step, table.first_step) + steps)
+        return soonest if soonest < NEVER else table.first_step

@@ -1,0 +1,66 @@
+"""From the program's takeoffs to slots: they are rounded, given a vehicle, and booked."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from vertisync.core.quantities import Pair, VertiportId
+from vertisync.planner.booking.boarding import last_chance
+from vertisync.planner.booking.evictions import Evictions
+from vertisync.planner.booking.reservation_table import ReservationTable
+from vertisync.planner.lookahead.cycles import Takeoff
+from vertisync.planner.lookahead.vehicle_choice import vehicle_for
+
+# A fraction of a flight is flown if it is this large, or if those that are left at its origin add up to so much.
+LEAST_FRACTION = 0.68
+LEAST_SUM = 1.1
+
+
+def book_takeoffs(table: ReservationTable, takeoffs: Iterable[Takeoff]) -> None:
+    """Flights that need a stand freed go last, since one of the others may free it."""
+    left = [takeoff for takeoff in rounded(takeoffs) if not _book(table, takeoff, may_evict=False)]
+    for takeoff in left:
+        if takeoff.passengers and table.stands:
+            _book(table, takeoff, may_evict=True)
+
+
+def rounded(takeoffs: Iterable[Takeoff]) -> list[Takeoff]:
+    """One takeoff for each flight: those that the plan has whole first, and the fullest first."""
+    whole: list[Takeoff] = []
+    fractions: dict[Pair, Takeoff] = {}
+    left: dict[VertiportId, float] = defaultdict(float)
+    for takeoff in takeoffs:
+        count = int(takeoff.flights + 0.01)
+        whole += [takeoff._replace(flights=1)] * count
+        if (rest := takeoff.flights - count) > 0:
+            left[takeoff.route.origin] += rest
+            other = fractions.get(takeoff.route.pair, takeoff._replace(flights=0))
+            larger = other if other.flights > rest else takeoff
+            fractions[takeoff.route.pair] = larger._replace(flights=other.flights + rest)
+    raised = []
+    for takeoff in sorted(fractions.values(), key=lambda each: -each.flights):
+        if takeoff.flights >= LEAST_FRACTION or left[takeoff.route.origin] >= LEAST_SUM:
+            left[takeoff.route.origin] -= 1
+            raised.append(takeoff._replace(flights=1))
+    return [each for part in (whole, raised) for each in sorted(part, key=lambda each: -each.passengers)]
+
+
+def _book(table: ReservationTable, takeoff: Takeoff, *, may_evict: bool) -> bool:
+    route, seating, system = takeoff.route, table.seating, table.system
+    requests = seating.uncovered(route.pair, None if system.rules.patience_steps else system.fleet.most_seats + 1)
+    requests = [request for request in requests if last_chance(system, request) >= table.first_step]
+    load = seating.next_load(seating.released(requests)) if seating.released(requests) else []
+    is_full = table.is_full(route.destination)
+    if (takeoff.passengers and not load) or (is_full and not may_evict):
+        return False
+    move = vehicle_for(table, route, load, takeoff.kind, takeoff.last_step, stand_step=0 if is_full else None)
+    moves = [move] if move else None
+    if move and is_full and table.stands:
+        moves = Evictions(table, table.stands).make_way(*move)
+    if not moves or moves[-1].step > takeoff.last_step:
+        return False
+    *_, slot = [table.book(*each) for each in moves]
+    if load and not seating.impatient(load, slot.step):
+        seating.take_seats(slot, load)
+    for each in moves:
+        seating.fill_free_seats(each.route.pair)
+    return True

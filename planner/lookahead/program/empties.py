@@ -1,0 +1,68 @@
+"""The empty flights, as a part of the program."""
+
+import math
+from collections.abc import Container, Iterator, Sequence
+
+import numpy as np
+
+from vertisync.core.network import Route
+from vertisync.core.quantities import VertiportId
+from vertisync.planner.booking.reservation_table import ReservationTable
+from vertisync.planner.legs import short_routes
+from vertisync.planner.lookahead.program.flights import Flights
+from vertisync.planner.lookahead.program.flying_price import FlyingPrice
+from vertisync.planner.lookahead.program.horizon import Horizon
+from vertisync.planner.lookahead.program.outlook import Outlook
+from vertisync.solver.linear import LinearProgram
+
+# An empty flight that the pads keep from leaving in the cycle is booked up to so far ahead, or so many visits to a pad.
+EMPTY_REACH_LEGS = 0.25
+EMPTY_REACH_VISITS = 1.3
+
+
+class Empties:
+    """A variable for each short route, type of vehicle and point. At most one flight leaves on a route in a step."""
+
+    def __init__(self, lp: LinearProgram, horizon: Horizon, table: ReservationTable, flights: Flights) -> None:
+        self._lp, self._horizon, self._table, system = lp, horizon, table, table.system
+        routes = short_routes(system)
+        self._empties = [
+            (route, kind, point)
+            for point, steps in enumerate(horizon.points)
+            for route in routes
+            if point == 0 or steps + route.flight_steps + horizon.stop_steps(route.energy_kwh) < horizon.end
+            for kind in flights.kinds
+            if kind is None or system.fleet.all_types[kind].can_fly(route.energy_kwh)
+        ]
+        self._first = lp.add_columns([flights.on_route(route, kind)[point] for route, kind, point in self._empties])
+        self._now = [(route, kind) for route, kind, point in self._empties if point == 0]
+        self._routes = np.array([system.network.route_numbers[route.pair] for route, *_ in self._empties], int)
+        self._points = np.array([point for *_, point in self._empties], int)
+        self.reach_steps = max(
+            horizon.reach_steps(EMPTY_REACH_LEGS), round(EMPTY_REACH_VISITS * system.rules.pad_steps_per_visit)
+        )
+
+    def follow_outlook(self, outlook: Outlook, price: FlyingPrice) -> None:
+        costs = (price.per_step + price.empty_extra) * outlook.flight_steps[self._routes]
+        self._lp.set_costs(self._first, costs.tolist())
+        periods = np.array(self._horizon.periods)[self._points]
+        self._uppers: list[float] = (periods * outlook.is_open[self._routes, self._points]).tolist()
+        self._lp.set_uppers(self._first, self._uppers)
+
+    def observe(self, busy: Container[VertiportId]) -> None:
+        """Between `busy` pads, allow only what can really be booked, which would else take the place of what can."""
+        table, uppers = self._table, self._uppers[: len(self._now)]
+        end_step, visit_steps = table.first_step + self._horizon.cycle_steps, table.system.rules.pad_steps_per_visit
+        ready = {stay.vertiport for stay in table.stays.values() if stay.ready_step < end_step}
+        for number, (route, _) in enumerate(self._now):
+            if route.origin in ready and (route.origin in busy or route.destination in busy):
+                pads = min(table.system.network.vertiport[port].pads for port in route.pair)
+                is_free = table.free_step(route, table.first_step) <= table.first_step + self.reach_steps
+                uppers[number] = is_free * min(uppers[number], math.ceil(uppers[number] * pads / visit_steps))
+        self._lp.set_uppers(self._first, uppers)
+
+    def leaving_now(self, values: Sequence[float]) -> Iterator[tuple[Route, int | None, float]]:
+        """The route and the type of vehicle of each that a solution has in the cycle, and how much of it."""
+        for (route, kind), flights in zip(self._now, values[self._first :], strict=False):
+            if flights:
+                yield route, kind, flights
