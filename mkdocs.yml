@@ -82,6 +82,7 @@ nav:
       - simulation.md
       - policies.md
       - rolling.md
+      - lookahead.md
       - formulation.md
       - validation.md
       - experiments.md

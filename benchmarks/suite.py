@@ -23,6 +23,10 @@ from vertisync.simulation import simulated_history
 CASES = Path(__file__).parents[1] / "tests" / "cases"
 SEEDS = (1, 2, 3)
 FLIGHT_WEIGHTS = (0, 1, 4)
+FIGURES = (
+    *("Mean wait", "95th percentile", "Flight minutes", "Worst city", "Worse than `fcfs`"),
+    *("Unservable", "Slowest decision (ms)"),
+)
 
 
 class Scores(NamedTuple):
@@ -77,12 +81,10 @@ def main() -> None:
     }
     policies = {f"`{policy}`": (policy, {}) for policy in ("fcfs-rebalancing", DEFAULT_POLICY)}
     weights = {f"{weight:g}": (DEFAULT_POLICY, {"policy.flight_weight": weight}) for weight in FLIGHT_WEIGHTS}
-    figures = ["Mean wait", "95th percentile", "Flight minutes", "Worst city", "Worse than `fcfs`", "Unservable"]
-    figures.append("Slowest decision (ms)")
     with ProcessPoolExecutor() as pool:
         by_group = ([name, *row] for name, cities in groups.items() for row in rows(pool, cities, policies))
-        print_table(["Cities", "Policy", *figures], by_group)
-        print_table(["`flight_weight`", *figures], rows(pool, groups["`suite`"], weights))
+        print_table(["Cities", "Policy", *FIGURES], by_group)
+        print_table(["`flight_weight`", *FIGURES], rows(pool, groups["`suite`"], weights))
 
 
 if __name__ == "__main__":
