@@ -91,7 +91,7 @@ def printed_by(command, folder):
 def test_the_readmes_waits_are_what_its_command_prints(tmp_path):
     printed = printed_by("compare", tmp_path)
     waits = dict(re.findall(r"^([a-z][a-z -]+?) +(\d+\.\d\d)\b", printed, re.M))
-    assert len(waits) == 5
+    assert len(waits) == 6
     assert {name: row_of(README, name)[-1] for name in waits} == waits
     assert "{} and {}".format(*re.search(r"(\d+ requests), (\d+ vehicles)", printed).groups()) in README_WORDS
 
