@@ -72,8 +72,7 @@ class Forecast:
         self._catch_up(snapshot)
         if not len(self._used):
             return NO_RATES
-        total = self._short.rate + TREND * max(-self._short.rate, self._short.rate - self._long.rate)
-        leaving, guess = total * self._shares.estimate, DESTINATION_GUESS
+        leaving, guess = self._with_trend(self._short.rate) * self._shares.estimate, DESTINATION_GUESS
         routes, counts = self._used, self._counts[self._used]
         weights = counts + guess * counts.clip(max=1)
         is_unasked = np.bincount(self._origins[routes], minlength=len(leaving)) == 0
@@ -94,14 +93,16 @@ class Forecast:
         origins, destinations, counts = self._origins, self._destinations, self._counts
         if not counts.any():
             return np.zeros(len(counts))
-        short = self._short.leaning_to(self._long.rate, LEAN_REQUESTS)
-        total = short + TREND * max(-short, short - self._long.rate)
+        total = self._with_trend(self._short.leaning_to(self._long.rate, LEAN_REQUESTS))
         # One request says nothing of a rate, and the first guess alone is no reason to keep anybody waiting.
         total *= (self._parties - 1) / (self._parties + 1)
         arrivals = (np.bincount(destinations, counts, len(self._position)) + FIRST_ARRIVALS)[destinations]
         weights = counts + KNOWN_DESTINATION * counts.clip(max=1)
         weights += NEW_DESTINATIONS * arrivals / np.bincount(origins, arrivals)[origins]
         return np.asarray(total * self._shares.estimate[origins] * weights / np.bincount(origins, weights)[origins])
+
+    def _with_trend(self, rate: float) -> float:
+        return rate + TREND * max(-rate, rate - self._long.rate)
 
     def _catch_up(self, snapshot: Snapshot) -> None:
         recent = snapshot.recent_requests

@@ -13,7 +13,7 @@ from vertisync.planner.lookahead.program.outlook import Outlook
 from vertisync.planner.lookahead.program.pads import pad_use
 from vertisync.planner.lookahead.program.queues import Load, Queues
 from vertisync.planner.lookahead.program.supply import Supply
-from vertisync.planner.lookahead.settings import Settings
+from vertisync.planner.settings import RollingSettings
 
 FORECAST_MIN = 2.0
 # A smaller fraction of a flight is passed over.
@@ -43,7 +43,7 @@ class Takeoff(NamedTuple):
 class Cycles:
     """Keeps the program up to date with a table, and reads takeoffs from it."""
 
-    def __init__(self, table: ReservationTable, settings: Settings) -> None:
+    def __init__(self, table: ReservationTable, settings: RollingSettings) -> None:
         self._table = table
         self.horizon = horizon = Horizon(table.system)
         self.price = FlyingPrice(table.system, settings, horizon.leg_steps)
@@ -91,8 +91,11 @@ class Cycles:
     def by_prices(self, pairs: Iterable[Pair]) -> Iterator[Takeoff]:
         """The pairs' loads that are best flown at once, at the prices of the last cycle."""
         model, reach_steps = self._model, self.horizon.reach_steps(REACH_LEGS)
-        for load in (next(self._queues.loads(pair), None) for pair in pairs) if model and model.prices else ():
-            if model and load and load.delay_steps <= reach_steps:
+        if not (model and model.prices):
+            return
+        for pair in pairs:
+            load = next(self._queues.loads(pair), None)
+            if load and load.delay_steps <= reach_steps:
                 for kind in model.loads.kinds_to_fly_at_once(load, model.prices):
                     yield Takeoff(load.route, kind, 1, load.size, self._table.first_step + load.delay_steps)
 

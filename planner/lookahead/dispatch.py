@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 from vertisync.core.quantities import Pair, VertiportId
 from vertisync.planner.booking.boarding import last_chance
-from vertisync.planner.booking.evictions import Evictions
+from vertisync.planner.booking.evictions import moves_for
 from vertisync.planner.booking.reservation_table import ReservationTable
 from vertisync.planner.lookahead.cycles import Takeoff
-from vertisync.planner.lookahead.vehicle_choice import vehicle_for
+from vertisync.planner.vehicle_choice import first_vehicle_for
 
 # A fraction of a flight is flown if it is this large, or if those that are left at its origin add up to so much.
 LEAST_FRACTION = 0.68
@@ -48,14 +48,14 @@ def _book(table: ReservationTable, takeoff: Takeoff, *, may_evict: bool) -> bool
     route, seating, system = takeoff.route, table.seating, table.system
     requests = seating.uncovered(route.pair, None if system.rules.patience_steps else system.fleet.most_seats + 1)
     requests = [request for request in requests if last_chance(system, request) >= table.first_step]
-    load = seating.next_load(seating.released(requests)) if seating.released(requests) else []
+    load = seating.next_load(released) if (released := seating.released(requests)) else []
     is_full = table.is_full(route.destination)
     if (takeoff.passengers and not load) or (is_full and not may_evict):
         return False
-    move = vehicle_for(table, route, load, takeoff.kind, takeoff.last_step, stand_step=0 if is_full else None)
-    moves = [move] if move else None
-    if move and is_full and table.stands:
-        moves = Evictions(table, table.stands).make_way(*move)
+    move = first_vehicle_for(table, route, load, takeoff.kind, takeoff.last_step, stand_step=0 if is_full else None)
+    if move is None:
+        return False
+    moves = moves_for(table, *move) if is_full else [move]
     if not moves or moves[-1].step > takeoff.last_step:
         return False
     *_, slot = [table.book(*each) for each in moves]

@@ -1,37 +1,35 @@
 """The look-ahead policy: a cycle every few minutes, which SCIP plans over a longer horizon."""
 
-from dataclasses import replace
-
 from vertisync.core.policy import Cycle, Decision, Snapshot
 from vertisync.core.system import System
 from vertisync.planner.booking.reservation_table import ReservationTable
 from vertisync.planner.lookahead.cycles import Cycles
 from vertisync.planner.lookahead.deadlines import Deadlines
 from vertisync.planner.lookahead.dispatch import book_takeoffs
-from vertisync.planner.lookahead.pad_rhythm import PadRhythm
-from vertisync.planner.lookahead.recharging import send_to_recharge
-from vertisync.planner.lookahead.settings import Settings
-from vertisync.planner.lookahead.vehicle_choice import with_standbys
+from vertisync.planner.pad_rhythm import PadRhythm
+from vertisync.planner.recharging import send_to_recharge
+from vertisync.planner.settings import RollingSettings
+from vertisync.planner.vehicle_choice import Standbys
 from vertisync.solver.failures import SolverError, note_fallback
 
 
 class LookaheadPolicy:
     """In each step: seat passengers on the slots that stand, keep the deadlines, and book what the program wants."""
 
-    def __init__(self, system: System, settings: Settings | None = None) -> None:
-        settings = settings or Settings.of(system)
+    def __init__(self, system: System, settings: RollingSettings | None = None) -> None:
+        settings = settings or RollingSettings.of(system)
         self._table = table = ReservationTable(system)
         self._cycles = Cycles(table, settings)
         self._deadlines = Deadlines(table, settings.deadline_min, self._cycles.horizon.leg_steps)
-        self._rhythm = PadRhythm(table)
-        self._has_seen_delay = False
+        self._rhythm, self._standbys = PadRhythm(table), Standbys(table)
 
     def decide(self, snapshot: Snapshot) -> Decision:
         table, cycles, cycle = self._table, self._cycles, None
         table.update(snapshot)
         cycles.price.observe(snapshot)
         self._rhythm.update()
-        self._fill_free_seats()
+        for pair in table.seating.queues:
+            table.seating.fill_free_seats(pair)
         self._deadlines.keep()
         if snapshot.step < table.system.clock.duration_steps or table.seating.all_uncovered(1):
             if cycles.is_due():
@@ -39,9 +37,7 @@ class LookaheadPolicy:
             else:
                 book_takeoffs(table, cycles.by_prices(cycles.changed_queues()))
         send_to_recharge(table)
-        decision = table.decision(cycle)
-        self._has_seen_delay |= any(refusal.reason == "delayed" for refusal in snapshot.refusals)
-        return replace(decision, slots=with_standbys(table, decision.slots)) if self._has_seen_delay else decision
+        return self._standbys.added_to(table.decision(cycle))
 
     def _start_cycle(self) -> Cycle | None:
         table, network = self._table, self._table.system.network
@@ -57,7 +53,3 @@ class LookaheadPolicy:
         booked = (slot for slot in table.decision().slots if slot.key not in before)
         flight_steps = sum(network.route[slot.pair].flight_steps for slot in booked)
         return Cycle(requests, table.step + self._cycles.horizon.cycle_steps, "rounded", flight_steps, None)
-
-    def _fill_free_seats(self) -> None:
-        for pair in self._table.seating.queues:
-            self._table.seating.fill_free_seats(pair)

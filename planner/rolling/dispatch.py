@@ -20,7 +20,7 @@ from vertisync.planner.rolling.priority import Priority
 from vertisync.planner.rolling.queues import Queues
 from vertisync.planner.rolling.scales import Scales
 from vertisync.planner.rolling.supply import Supply
-from vertisync.planner.rolling.vehicle_choice import vehicle_for
+from vertisync.planner.vehicle_choice import vehicle_for
 
 # Added to the priority of a takeoff that is to be flown, whatever the network says.
 SURE_PRIORITY = 100.0

@@ -1,23 +1,21 @@
 """Each step: fill free seats, keep the deadlines, and book the takeoffs that are worth flying now."""
 
-from dataclasses import replace
-
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.quantities import NEVER
 from vertisync.core.system import System
 from vertisync.planner.booking.reservation_table import ReservationTable
 from vertisync.planner.forecast.rates import Forecast, Rates
+from vertisync.planner.pad_rhythm import PadRhythm
+from vertisync.planner.recharging import send_to_recharge
 from vertisync.planner.rolling.bookings import Bookings
 from vertisync.planner.rolling.deadlines import Deadlines
 from vertisync.planner.rolling.dispatch import Dispatcher
 from vertisync.planner.rolling.expected_demand import ExpectedDemand
 from vertisync.planner.rolling.firm_slots import book_firm_slots
-from vertisync.planner.rolling.pad_rhythm import PadRhythm
 from vertisync.planner.rolling.parameters import RollingParameters
-from vertisync.planner.rolling.recharging import send_to_recharge
 from vertisync.planner.rolling.scales import Scales
 from vertisync.planner.rolling.supply import Supply
-from vertisync.planner.rolling.vehicle_choice import with_standbys
+from vertisync.planner.vehicle_choice import Standbys
 
 
 class RollingPolicy:
@@ -33,9 +31,7 @@ class RollingPolicy:
         self._bookings = Bookings(table, parameters, scales, self._demand)
         self._deadlines = Deadlines(table, parameters, supply, scales.leg_steps)
         self._dispatcher = Dispatcher(table, parameters, scales, supply, self._demand, self._bookings)
-        self._rhythm = PadRhythm(table, parameters)
-        self._useful_share = parameters.useful_share
-        self._has_seen_delay = False
+        self._rhythm, self._standbys = PadRhythm(table), Standbys(table)
 
     def decide(self, snapshot: Snapshot) -> Decision:
         table = self._table
@@ -48,17 +44,13 @@ class RollingPolicy:
             table.seating.fill_free_seats(pair, table.first_step + near_steps)
         self._deadlines.keep()
         lack_stands = self._dispatcher.dispatch()
-        send_to_recharge(table, self._useful_share, self._bookings.earmarked)
+        send_to_recharge(table, self._bookings.earmarked)
         if table.stands or table.system.fleet.types:
             book_firm_slots(table, lack_stands, self._demand.requests / self._scales.leg_steps)
         for pair in table.seating.queues:
             table.seating.fill_free_seats(pair)
         self._bookings.send_vehicles()
-        decision = table.decision()
-        self._has_seen_delay |= any(refusal.reason == "delayed" for refusal in snapshot.refusals)
-        if not self._has_seen_delay:
-            return decision
-        return replace(decision, slots=with_standbys(table, decision.slots, self._bookings.earmarked))
+        return self._standbys.added_to(table.decision(), self._bookings.earmarked)
 
     def _look_ahead(self, snapshot: Snapshot) -> None:
         table, rates = self._table, self._forecast.rates(snapshot)

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from vertisync.core.network import Route
-from vertisync.core.quantities import VertiportId
 from vertisync.core.system import System
 from vertisync.planner.booking.travel_steps import TravelSteps
+from vertisync.planner.legs import busy_steps, short_routes
 from vertisync.planner.rolling.parameters import RollingParameters
 
 
@@ -24,34 +23,11 @@ class Scales:
         # A route with no way back has the position after the last.
         self.reverse = np.array([network.route_numbers.get(route.pair[::-1], len(routes)) for route in routes])
         self.flight_steps = np.array([route.flight_steps for route in routes])
-        self.busy_steps = np.array([_busy_steps(system, route) for route in routes], float)
-        self.is_short = np.zeros(len(routes), bool)
-        self.is_short[_short_routes(system, parameters.nearest_routes)] = True
+        self.busy_steps = np.array([busy_steps(system, route) for route in routes], float)
+        short = {route.pair for route in short_routes(system, parameters.nearest_routes)}
+        self.is_short = np.array([route.pair in short for route in routes])
         self.leg_steps = float(self.busy_steps[self.is_short].mean())
         self.visit_legs = np.array([system.rules.pad_steps_per_visit / site.pads for site in network.vertiports])
         self.visit_legs /= self.leg_steps
         ways = np.array([[travel.to(target)[port] for target in ports] for port in ports])
         self.nearness = np.where(ways > 0, 1 / (1 + (ways / self.leg_steps) ** 2), 0)
-
-
-def _busy_steps(system: System, route: Route) -> float:
-    turnaround, fleet = system.rules.turnaround_steps, system.fleet
-    extra = sum(
-        max(0, battery.recharge_steps - turnaround) * route.energy_kwh / battery.usable_kwh * weight
-        for each in fleet.present_types
-        if (battery := each.battery) and (weight := each.energy_factor * each.size / fleet.size)
-    )
-    return route.flight_steps + turnaround + extra
-
-
-def _short_routes(system: System, nearest: int) -> list[int]:
-    """Those that are among the `nearest` shortest out of their origin, or into their destination."""
-    leaving: dict[VertiportId, int] = dict.fromkeys(system.network.vertiport, 0)
-    arriving = dict(leaving)
-    kept = []
-    for number, route in sorted(enumerate(system.network.routes), key=lambda each: each[1].flight_steps):
-        if min(leaving[route.origin], arriving[route.destination]) < nearest:
-            kept.append(number)
-            leaving[route.origin] += 1
-            arriving[route.destination] += 1
-    return kept

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from msgspec import structs
 
-from tests.support import CASES, simulate
+from tests.support import CASES, shuttle, simulate
+from vertisync import Reservations
 from vertisync.analysis.history import History
 from vertisync.analysis.summary import summarise
 from vertisync.planner.policies import make_policy
@@ -23,6 +24,12 @@ def with_requests(scenario, requests):
     return replace(scenario, demand=Demand(listed=tuple(requests)))
 
 
+def one_way():
+    """A request from A every seven minutes, and one vehicle, which needs three minutes to come back."""
+    scenario = shuttle({"time.duration_min": 120}, fleet={"start": {"A": 1}})
+    return with_requests(scenario, [(step, ("A", "B")) for step in range(0, 240, 14)])
+
+
 def with_duration(scenario, steps):
     clock = structs.replace(scenario.system.clock, duration_steps=steps)
     return replace(scenario, system=structs.replace(scenario.system, clock=clock))
@@ -39,6 +46,16 @@ def summary_of(scenario, policy):
 def takeoffs(history):
     """Step, vehicle, origin, destination and number of passengers."""
     return [(each.takeoff_step, each.vehicle, *each.pair, len(each.requests)) for each in history.takeoffs]
+
+
+class Serving:
+    def __init__(self, system):
+        self.reservations = Reservations(system)
+
+    def decide(self, snapshot):
+        self.reservations.update(snapshot)
+        self.reservations.serve()
+        return self.reservations.decision()
 
 
 class Restarting:

@@ -9,24 +9,14 @@ from msgspec import structs
 from structlog.testing import capture_logs
 
 import vertisync
-from tests.planner.runs import history_of, takeoffs
+from tests.planner.runs import Serving, history_of, takeoffs
 from tests.strategies import random_scenario
 from tests.support import shuttle, simulate_into, waiting
-from vertisync import BuiltInPolicy, CycleObjective, InputError, Reservations, Simulation, load_scenario
+from vertisync import BuiltInPolicy, CycleObjective, InputError, Simulation, load_scenario
 from vertisync.analysis.verify import verify_folder
 from vertisync.core.estimates import RouteEstimate
 from vertisync.planner.planner import check_policies
 from vertisync.planner.policies import BUILT_IN
-
-
-class Serving:
-    def __init__(self, system):
-        self.reservations = Reservations(system)
-
-    def decide(self, snapshot):
-        self.reservations.update(snapshot)
-        self.reservations.serve()
-        return self.reservations.decision()
 
 
 def changing(inner, change):

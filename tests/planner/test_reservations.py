@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.planner.runs import history_of, takeoffs
+from tests.planner.runs import Serving, history_of, takeoffs
 from tests.strategies import scenarios
 from tests.support import shuttle, simulate_into, waiting
 from vertisync import InputError, Reservations, Simulation, load_scenario
@@ -65,15 +65,6 @@ def test_the_example_has_no_refusal_under_a_minimum_load():
 
 
 def test_serving_alone_is_first_come_first_served():
-    class Serving:
-        def __init__(self, system):
-            self.reservations = Reservations(system)
-
-        def decide(self, snapshot):
-            self.reservations.update(snapshot)
-            self.reservations.serve()
-            return self.reservations.decision()
-
     scenario = load_scenario("la-morning", {"time.duration_min": 60})
     assert takeoffs(history_of(scenario, Serving)) == takeoffs(history_of(scenario, "fcfs"))
 

@@ -2,7 +2,7 @@
 
 from vertisync.core.policy import Snapshot
 from vertisync.core.system import System
-from vertisync.planner.lookahead.settings import Settings
+from vertisync.planner.settings import RollingSettings
 
 MEMORY_LEGS = 20
 # The first guesses of the passengers who wait and of the vehicles in the air, per vehicle. They weigh as one leg.
@@ -25,7 +25,7 @@ class FlyingPrice:
     So one percent more flying is worth just `flight_weight` percent less waiting, in any city.
     """
 
-    def __init__(self, system: System, settings: Settings, leg_steps: float) -> None:
+    def __init__(self, system: System, settings: RollingSettings, leg_steps: float) -> None:
         self._settings, self._fade = settings, 1 - 1 / (MEMORY_LEGS * leg_steps)
         self._weight = IMPATIENT_WEIGHT if system.rules.patience_steps else 1
         fleet_steps = max(1, system.fleet.size) * leg_steps

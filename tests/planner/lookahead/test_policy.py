@@ -7,7 +7,7 @@ from structlog.testing import capture_logs
 
 import vertisync
 from benchmarks.suite import scores
-from tests.planner.runs import LOOKAHEAD, history_of, los_angeles, summary_of, takeoffs, with_requests
+from tests.planner.runs import LOOKAHEAD, history_of, los_angeles, one_way, summary_of, takeoffs
 from tests.planner.test_ground import booked
 from tests.solver.test_fallbacks import Failing, break_highs
 from tests.support import CASES, shuttle, waiting
@@ -16,12 +16,6 @@ from vertisync.solver import linear
 
 AB, BA = ("A", "B"), ("B", "A")
 FOUR_SEATS = {"seats": 4, "start": {"A": 1}}
-
-
-def one_way():
-    """A request from A every seven minutes, and one vehicle, which needs three minutes to come back."""
-    scenario = shuttle({"time.duration_min": 120}, fleet={"start": {"A": 1}})
-    return with_requests(scenario, [(step, AB) for step in range(0, 240, 14)])
 
 
 def waits_in_the_second_hour(policy):

@@ -5,7 +5,7 @@ from itertools import permutations
 import pytest
 from msgspec.structs import replace
 
-from tests.planner.runs import history_of, los_angeles, summary_of, takeoffs, with_requests
+from tests.planner.runs import history_of, los_angeles, one_way, summary_of, takeoffs, with_requests
 from tests.support import shuttle, simulate_into, waiting
 from vertisync.analysis.verify import verify_folder
 from vertisync.core.errors import InputError
@@ -15,12 +15,6 @@ from vertisync.planner.rolling.priority import Priority, weights_path
 
 POLICY = "vertisync-rolling"
 AB, BA = ("A", "B"), ("B", "A")
-
-
-def one_way():
-    """A request from A every seven minutes, and one vehicle, which needs three minutes to come back."""
-    scenario = shuttle({"time.duration_min": 120}, fleet={"start": {"A": 1}})
-    return with_requests(scenario, [(step, AB) for step in range(0, 240, 14)])
 
 
 def test_a_vehicle_returns_before_it_is_asked_for():

@@ -1,4 +1,4 @@
-"""What a scenario's `[policy]` table sets for the look-ahead policy."""
+"""What a scenario's `[policy]` table sets for the rolling and the look-ahead policy."""
 
 from typing import Self
 
@@ -12,8 +12,8 @@ from vertisync.core.system import System
 SINGLE_SEAT_FLIGHT_WEIGHT = 0.2
 
 
-class Settings(msgspec.Struct, frozen=True):
-    """The policy's settings, which check themselves."""
+class RollingSettings(msgspec.Struct, frozen=True):
+    """The three settings of a scenario, which check themselves, as do the fields of a subclass."""
 
     # The percent by which waiting must fall to be worth one percent more flying.
     flight_weight: Setting = 0.6
@@ -23,12 +23,14 @@ class Settings(msgspec.Struct, frozen=True):
     deadline_min: Setting = 20.0
 
     def __post_init__(self) -> None:
-        for name in self.__struct_fields__:
+        for field in msgspec.structs.fields(self):
             try:
-                msgspec.convert(value := getattr(self, name), Setting)
-            except msgspec.ValidationError:
-                expected = f"expected a number from 0 to {LARGEST_SETTING:,}"
-                raise InputError(f"policy.{name}: found {value!r}; {expected}") from None
+                msgspec.convert(value := getattr(self, field.name), field.type)
+            except msgspec.ValidationError as error:
+                expected = (
+                    f"expected a number from 0 to {LARGEST_SETTING:,}" if field.name in ROLLING_SETTINGS else error
+                )
+                raise InputError(f"policy.{field.name}: found {value!r}; {expected}") from None
 
     @classmethod
     def of(cls, system: System) -> Self:

@@ -1,10 +1,12 @@
 """Sending a vehicle to a charger once it is of little use where it stands, at a vertiport that has none.
 
-The program does not follow the charge of single vehicles, so it would leave this one there for good.
+A policy that only counts a vertiport's vehicles would keep it there for passengers whom it cannot fly.
 """
 
+from collections.abc import Container
+
 from vertisync.core.network import Route
-from vertisync.core.quantities import NEVER
+from vertisync.core.quantities import NEVER, VehicleId
 from vertisync.core.stay import Stay, earliest_departure, safe_departure
 from vertisync.planner.booking.evictions import would_strand
 from vertisync.planner.booking.ledger import Move
@@ -14,14 +16,14 @@ from vertisync.planner.booking.reservation_table import ReservationTable
 USEFUL_SHARE = 0.5
 
 
-def send_to_recharge(table: ReservationTable) -> None:
+def send_to_recharge(table: ReservationTable, earmarked: Container[VehicleId] = ()) -> None:
     """Book a flight toward a charger for each idle vehicle that can fly too few of its routes."""
     network = table.system.network
     if table.snapshot.step >= table.system.clock.duration_steps and not table.seating.queues:
         return
     for port in (port for port, kwh in network.kwh_to_charger.items() if kwh):
         for vehicle, stay in sorted(table.vehicles_at[port].items()):
-            if stay.ready_step > table.first_step:
+            if stay.ready_step > table.first_step or vehicle in earmarked:
                 continue
             if route := _way_to_charger(table, stay):
                 move = Move(vehicle, route, table.earliest(vehicle, stay, route))

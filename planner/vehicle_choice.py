@@ -1,11 +1,13 @@
 """Which of a vertiport's vehicles gets a takeoff, and which stands by for it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator
+from dataclasses import replace
 
-from msgspec.structs import replace
+from msgspec import structs
 
 from vertisync.core.network import Route
-from vertisync.core.operations import Request, Slot
+from vertisync.core.operations import Request
+from vertisync.core.policy import Decision
 from vertisync.core.quantities import NEVER, VehicleId
 from vertisync.core.stay import Stay, battery_of, charge_at, safe_departure
 from vertisync.planner.booking.evictions import would_strand
@@ -15,6 +17,18 @@ from vertisync.planner.booking.suitable_types import suitable_types
 
 
 def vehicle_for(
+    table: ReservationTable, route: Route, step: int, load: list[Request], earmarked: Container[VehicleId]
+) -> VehicleId | None:
+    """Of those that can leave at a step, the fittest, then the one that loses least charging, then the last ready."""
+    stands, ranked = table.stands, []
+    for vehicle, stay in _able(table, route, step):
+        has_stand = not stands or stands.takeoff_from(stay, route, stands.free_from(route.destination)) <= step
+        if has_stand and (misfit := _misfit(table, Move(vehicle, route, step), load, earmarked)) < NEVER:
+            ranked.append((misfit, _charging_lost(table, stay, step), -stay.ready_step, vehicle))
+    return min(ranked)[-1] if ranked else None
+
+
+def first_vehicle_for(
     table: ReservationTable, route: Route, load: list[Request], kind: int | None, last_step: int, stand_step: int | None
 ) -> Move | None:
     """Of those that can leave first, the fittest, then the one that loses least charging, then the last ready."""
@@ -22,7 +36,7 @@ def vehicle_for(
     for vehicle, stay in table.vehicles_at[route.origin].items():
         if stay.ready_step <= last_step and kind in (None, stay.vehicle_type):
             step = max(table.first_step, table.ready_step(stay, route))
-            if step <= last_step and (misfit := _misfit(table, Move(vehicle, route, step), load)) < NEVER:
+            if step <= last_step and (misfit := _misfit(table, Move(vehicle, route, step), load, ())) < NEVER:
                 ready.append((step, misfit, vehicle, stay))
     if not ready:
         return None
@@ -39,19 +53,29 @@ def vehicle_for(
     return best
 
 
-def with_standbys(table: ReservationTable, announced: Sequence[Slot]) -> list[Slot]:
-    """The slots to announce, and those of the next step again, each with a spare vehicle that could fly it instead."""
-    slots, step = {slot.key: slot for slot in announced}, table.snapshot.step + 1
-    for slot in table.seating.slots_at(step):
-        route, fleet = table.system.network.route[slot.pair], table.system.fleet
-        spare = [
-            (_charging_lost(table, stay, step), vehicle)
-            for vehicle, stay in _able(table, route, step)
-            if fleet.type_of(vehicle).seats >= slot.passengers
-        ]
-        if spare:
-            slots[slot.key] = replace(slot, standby=min(spare)[1])
-    return list(slots.values())
+class Standbys:
+    """Once any departure has been delayed, names a spare vehicle that could fly each slot of the next step instead."""
+
+    def __init__(self, table: ReservationTable) -> None:
+        self._table, self._has_seen_delay = table, False
+
+    def added_to(self, decision: Decision, earmarked: Container[VehicleId] = ()) -> Decision:
+        """Call it in every step."""
+        table = self._table
+        self._has_seen_delay |= any(refusal.reason == "delayed" for refusal in table.snapshot.refusals)
+        if not self._has_seen_delay:
+            return decision
+        slots, step = {slot.key: slot for slot in decision.slots}, table.snapshot.step + 1
+        for slot in table.seating.slots_at(step):
+            route, fleet = table.system.network.route[slot.pair], table.system.fleet
+            spare = [
+                (_charging_lost(table, stay, step), vehicle)
+                for vehicle, stay in _able(table, route, step)
+                if vehicle not in earmarked and fleet.type_of(vehicle).seats >= slot.passengers
+            ]
+            if spare:
+                slots[slot.key] = structs.replace(slot, standby=min(spare)[1])
+        return replace(decision, slots=list(slots.values()))
 
 
 def _able(table: ReservationTable, route: Route, step: int) -> Iterator[tuple[VehicleId, Stay]]:
@@ -61,12 +85,12 @@ def _able(table: ReservationTable, route: Route, step: int) -> Iterator[tuple[Ve
             yield vehicle, stay
 
 
-def _misfit(table: ReservationTable, move: Move, load: list[Request]) -> float:
+def _misfit(table: ReservationTable, move: Move, load: list[Request], earmarked: Container[VehicleId]) -> float:
     """The passengers that it would leave behind, and a little for each spare seat; NEVER if it will not do."""
     fleet = table.system.fleet
     if not load:
         may_be_trapped = table.snapshot.closures and would_strand(table, move)
-        return NEVER if may_be_trapped else 0
+        return NEVER if move.vehicle in earmarked or may_be_trapped else 0
     if not fleet.types:
         return 0
     if fleet.type_numbers[move.vehicle] not in suitable_types(
