@@ -82,7 +82,6 @@ nav:
       - simulation.md
       - policies.md
       - rolling.md
-      - lookahead.md
       - formulation.md
       - validation.md
       - experiments.md

@@ -9,14 +9,12 @@ from vertisync.analysis.costs import money_figures
 from vertisync.analysis.history import History
 from vertisync.analysis.logs import FlightLog
 from vertisync.core.battery import TOLERANCE_KWH, Battery
-from vertisync.core.quantities import NEVER
+from vertisync.core.quantities import LOST_MIN, NEVER
 
 if TYPE_CHECKING:
     from vertisync.analysis.flown import FlownRun
 
 RESULT_FORMAT = 1
-# Whoever never flies counts as waiting this long at least, so that losing passengers cannot shorten a mean.
-LOST_MIN = 60
 
 
 def summarise(history: History) -> dict[str, Any]:

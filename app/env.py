@@ -8,11 +8,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from vertisync.analysis.summary import LOST_MIN
 from vertisync.core.errors import InputError, missing_extra
 from vertisync.core.limits import MAX_REQUESTS
 from vertisync.core.policy import Decision, Snapshot
-from vertisync.core.quantities import Amount, Pair, PositiveCount
+from vertisync.core.quantities import LOST_MIN, Amount, Pair, PositiveCount
 from vertisync.core.system import System
 from vertisync.planner.reservations import Reservations
 from vertisync.scenarios.loading import ScenarioSource, load_scenario

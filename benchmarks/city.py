@@ -11,7 +11,9 @@ from benchmarks.measure import VERTISYNC, measure, print_table
 
 # Vertiports, vehicles and requests in a day.
 SIZES = ((3, 30, 1_000), (10, 100, 3_333), (30, 300, 10_000))
+# A city of more vertiports than there is room for grows.
 RADIUS_KM = 25
+ROOM_FOR = 70
 LEAST_GAP_KM = 4
 KM_PER_DEGREE = 111.2
 # In place of the pad times and the charging by power that `build` assumes.
@@ -22,9 +24,10 @@ def write_vertiports(folder: Path, vertiports: int) -> list[tuple[float, float]]
     """V0, V1, ... at random places. Returns their kilometres east and north of the middle."""
     draw = random.Random(0)
     sites: list[tuple[float, float]] = []
+    radius_km = RADIUS_KM * max(1, vertiports / ROOM_FOR) ** 0.5
     while len(sites) < vertiports:
-        site = draw.uniform(-RADIUS_KM, RADIUS_KM), draw.uniform(-RADIUS_KM, RADIUS_KM)
-        if math.hypot(*site) <= RADIUS_KM and all(math.dist(site, other) >= LEAST_GAP_KM for other in sites):
+        site = draw.uniform(-radius_km, radius_km), draw.uniform(-radius_km, radius_km)
+        if math.hypot(*site) <= radius_km and all(math.dist(site, other) >= LEAST_GAP_KM for other in sites):
             sites.append(site)
     with (folder / "vertiports.csv").open("w", newline="") as file:
         writer = csv.writer(file)

@@ -15,7 +15,8 @@ from typing import NamedTuple
 
 from benchmarks.cities import city
 from benchmarks.measure import print_table
-from vertisync.analysis.summary import LOST_MIN, summarise
+from vertisync.analysis.summary import summarise
+from vertisync.core.quantities import LOST_MIN
 from vertisync.planner.policies import DEFAULT_POLICY
 from vertisync.scenarios.loading import ScenarioSource, load_scenario
 from vertisync.simulation import simulated_history

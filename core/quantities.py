@@ -29,6 +29,8 @@ Point: TypeAlias = tuple[Latitude, Longitude, Finite]
 
 # Later than every step of any run.
 NEVER = _LARGE
+# Wherever waits are weighed, a passenger who never flies counts as a wait of at least so long.
+LOST_MIN = 60
 
 
 class Record(Struct, frozen=True, omit_defaults=True):

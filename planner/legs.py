@@ -24,12 +24,12 @@ def busy_steps(system: System, route: Route) -> float:
     return route.flight_steps + turnaround + extra
 
 
-def short_routes(system: System, nearest: int = NEAREST_ROUTES) -> list[Route]:
-    """Those among the `nearest` shortest out of their origin, or into their destination."""
+def short_routes(system: System) -> list[Route]:
+    """Those among the few shortest out of their origin, or into their destination."""
     leaving = dict.fromkeys(system.network.vertiport, 0)
     arriving, kept = dict(leaving), []
     for route in sorted(system.network.routes, key=lambda route: route.flight_steps):
-        if min(leaving[route.origin], arriving[route.destination]) < nearest:
+        if min(leaving[route.origin], arriving[route.destination]) < NEAREST_ROUTES:
             kept.append(route)
             leaving[route.origin] += 1
             arriving[route.destination] += 1

@@ -74,9 +74,8 @@ class RebalancingPolicy(CyclePolicy):
         for booking in snapshot.bookings:
             if self._table.first_step <= booking.step < until_step:
                 requests[booking.pair] += booking.passengers
-        rates = self._forecast.rates(snapshot)
-        for number, rate in zip(rates.routes.tolist(), rates.per_step.tolist(), strict=True):
-            requests[system.network.routes[number].pair] += rate * (until_step - snapshot.step)
+        for route, rate in zip(system.network.routes, self._forecast.rates(snapshot).tolist(), strict=True):
+            requests[route.pair] += rate * (until_step - snapshot.step)
         flights = dict.fromkeys(system.network.vertiport, 0.0)
         for (origin, _), count in requests.items():
             # A pair's first request takes a whole flight, and each further one a seat.

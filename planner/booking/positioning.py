@@ -44,8 +44,7 @@ class _Candidate(NamedTuple):
 class Positioning:
     """The booker of flights for bookings that are too far off to be given their seats.
 
-    `earmarked` are the vehicles that are meant for a booking where they are. `is_short` says that the last matching
-    found no vehicle in time for some booking.
+    `earmarked` are the vehicles that are meant for a booking where they are.
     """
 
     def __init__(self, table: ReservationTable) -> None:
@@ -58,24 +57,17 @@ class Positioning:
         self._look_steps = 0
         self._known_kwh: dict[tuple[VertiportId, Pair], dict[int, float]] = {}
         self.earmarked: set[VehicleId] = set()
-        self.is_short = False
 
-    def send_for_bookings(self, *, with_slots: bool = True) -> None:
-        """Without `with_slots`, a vehicle that is in place is only kept there, and gets no slot ahead."""
+    def send_for_bookings(self) -> None:
         table = self._table
         if not table.snapshot.bookings:
-            self.release()
+            self.earmarked.clear()
         elif table.snapshot.step % self._period_steps == 0:
-            self.release()
+            self.earmarked.clear()
             pool = {port: [_Candidate(*each) for each in sorted(at.items())] for port, at in table.vehicles_at.items()}
             for flight in self._flights():
-                if vehicle := self._provide_for(flight, pool, self._reserve_steps if with_slots else 0):
+                if vehicle := self._provide_for(flight, pool):
                     self.earmarked.add(vehicle)
-
-    def release(self) -> None:
-        """Keep no vehicle for any booking."""
-        self.earmarked.clear()
-        self.is_short = False
 
     def _flights(self) -> Iterator[_Flight]:
         """Those who are without a seat now come first. Bookings for one step share a flight if they fit."""
@@ -108,9 +100,7 @@ class Positioning:
             self._look_steps = min(2 * longest + self._margin_steps, round(LONGEST_LOOK_S / table.system.clock.step_s))
         return self._look_steps
 
-    def _provide_for(
-        self, flight: _Flight, pool: dict[VertiportId, list[_Candidate]], reserve_steps: int
-    ) -> VehicleId | None:
+    def _provide_for(self, flight: _Flight, pool: dict[VertiportId, list[_Candidate]]) -> VehicleId | None:
         """Returns the vehicle, if one is now to be kept where it is or has been sent."""
         table, system, route = self._table, self._table.system, flight.route
         if table.timetable.open_from(route, flight.step) > flight.step or not (best := self._best(flight, pool)):
@@ -118,14 +108,13 @@ class Positioning:
         ready_step, way_steps, candidate = best
         vehicle, stay = candidate
         pool[stay.vertiport].remove(candidate)
-        self.is_short |= flight.is_booked and ready_step + way_steps > flight.step
         if way_steps:
             first_route = table.travel_steps.first_route(stay.vertiport, route.origin)
             is_time = flight.step - way_steps - self._margin_steps < table.first_step + self._period_steps
             if vehicle and flight.is_booked and is_time and ready_step < table.first_step + self._period_steps:
                 self._send(vehicle, stay, first_route, range(table.first_step + first_route.flight_steps))
             stay = stay_after_flight(system, stay, first_route, ready_step)
-        elif vehicle and flight.is_booked and flight.step <= table.snapshot.step + reserve_steps:
+        elif vehicle and flight.is_booked and flight.step <= table.snapshot.step + self._reserve_steps:
             self._send(vehicle, stay, route, range(flight.step, flight.step + self._late_steps + 1))
         after = stay_after_flight(system, stay, route, max(flight.step, ready_step + way_steps))
         pool[route.destination].append(_Candidate(None, after))

@@ -128,13 +128,6 @@ class Seating:
     def fitting(self, requests: list[Request], seats: int) -> list[Request]:
         return requests[: load_from(requests, seats).passengers if self._system.rules.keep_parties else seats]
 
-    def first_loads(self, requests: list[Request], count: int) -> list[Request]:
-        """The loads that take the first `count` of the requests."""
-        head = 0
-        while head < min(count, len(requests)) and (load := self.next_load(requests, head)):
-            head += len(load)
-        return requests[:head]
-
     def least_seats(self, load: list[Request]) -> int:
         """The seats without which a vehicle could take none of a load."""
         return next(iter(party_sizes(load))) if self._system.rules.keep_parties else 1
@@ -185,11 +178,11 @@ class Seating:
         self.add_passengers(slot, len(self.fitting(load, free)) or self.least_seats(load))
         return max(0, self._taken[slot.pair] - before)
 
-    def fill_free_seats(self, pair: Pair, by_step: int = NEVER) -> None:
-        """Seat a pair's passengers on the slots that stand, up to a step."""
+    def fill_free_seats(self, pair: Pair) -> None:
+        """Seat a pair's passengers on the slots that stand."""
         requests, head = self.uncovered(pair, self._reach(self.slots[pair])) if self.slots[pair] else [], 0
         while head < len(requests) and (load := self.next_load(requests, head)) and (slot := self.free_seats(load)):
-            if slot.step > by_step or not (settled := self.impatient(load, slot.step) or self.take_seats(slot, load)):
+            if not (settled := self.impatient(load, slot.step) or self.take_seats(slot, load)):
                 return
             head += settled
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 # The mean time between two turns of the tide that is assumed, and the averages that are kept.
-TURN_MIN = 120.0
+TURN_MIN = 180.0
 MOST_AVERAGES = 24
 # An average begins from a guess that weighs as much as this many requests per vertiport.
 GUESS_REQUESTS = 2.5

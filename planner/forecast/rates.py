@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from itertools import takewhile
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,35 +15,26 @@ from vertisync.planner.forecast.origin_shares import OriginShares
 from vertisync.planner.legs import leg_steps
 
 # Half-lives: of the total rate, and of everything else.
-SHORT_HALF_LIFE_MIN = 15.0
+SHORT_HALF_LIFE_MIN = 18.0
 LONG_HALF_LIFE_MIN = 60.0
-# The share of the gap between the short and the long average that is expected to open again.
-TREND = 0.2
-# The first guess, which weighs as much as some minutes, is demand that keeps this share of the fleet busy.
-FIRST_FLEET_SHARE = 0.4
-FIRST_GUESS_MIN = 5.0
-# Destinations lean toward equal shares, as if each had had this many more requests.
-DESTINATION_GUESS = 2.0
-# For `every_rate`, as requests: what each known destination gets more, what all of an origin's share, what each is
-# first taken to have had, and how much the long average weighs in the short one.
-KNOWN_DESTINATION = 0.6
-NEW_DESTINATIONS = 2.0
-FIRST_ARRIVALS = 0.5
+# The long average weighs as much as so many requests in the short one.
 LEAN_REQUESTS = 3.0
+# The first guess is demand that keeps this share of the fleet's seats busy. It weighs as much as so many minutes, but
+# no more than so many requests, or a large fleet would be slow to learn that hardly anybody comes.
+FIRST_SEAT_SHARE = 0.4
+FIRST_GUESS_MIN = 3.0
+FIRST_GUESS_REQUESTS = 10
+# An origin's destinations are steadied by made-up requests: so many for each that it has had a request for, and so
+# many, with more for each of its routes, that go wherever the whole network's have gone.
+KNOWN_DESTINATION = 0.4
+USUAL_DESTINATIONS = 2.0
+USUAL_PER_ROUTE = 0.5
+# Each vertiport is first taken to have been the destination of so many.
+FIRST_ARRIVALS = 0.5
 # A pair is forgotten once its requests have faded to this weight.
 FORGOTTEN_WEIGHT = 0.02
 # A planner that starts in mid-run catches up with the past in periods of this length.
 CATCH_UP_MIN = 5.0
-
-
-class Rates(NamedTuple):
-    """The requests `per_step` on some `routes`, which go by their position in the network."""
-
-    routes: NDArray[np.int64]
-    per_step: NDArray[np.float64]
-
-
-NO_RATES = Rates(np.zeros(0, int), np.zeros(0))
 
 
 class Forecast:
@@ -57,52 +47,34 @@ class Forecast:
         self._position, self._route_numbers = system.network.vertiport_numbers, system.network.route_numbers
         routes = np.array([len(system.network.routes_from[port]) for port in self._position], float)
         self._shares = OriginShares(routes)
-        first_rate = FIRST_FLEET_SHARE * system.fleet.size / leg
-        first_steps = FIRST_GUESS_MIN / self._step_min
+        first_rate = FIRST_SEAT_SHARE * sum(kind.size * kind.seats for kind in system.fleet.all_types) / leg
+        first_steps = min(FIRST_GUESS_MIN / self._step_min, FIRST_GUESS_REQUESTS / (first_rate + 1e-12))
         self._short, self._long = (_Average(first_rate * first_steps, first_steps) for _ in range(2))
         self._origins = np.array([self._position[origin] for origin, _ in self._route_numbers])
         self._destinations = np.array([self._position[destination] for _, destination in self._route_numbers])
-        # The routes in use, in the order of their first requests, and the fading count of requests on each route.
-        self._used, self._counts = np.zeros(0, int), np.zeros(len(self._origins))
+        # The fading count of requests on each route.
+        self._counts = np.zeros(len(self._origins))
         self._step: int | None = None
-        self._parties = 0
+        self._parties, self._has_shared_flights = 0, system.fleet.most_seats > 1
 
-    def rates(self, snapshot: Snapshot) -> Rates:
-        """The rates from now on. There are none before the first request."""
-        self._catch_up(snapshot)
-        if not len(self._used):
-            return NO_RATES
-        leaving, guess = self._with_trend(self._short.rate) * self._shares.estimate, DESTINATION_GUESS
-        routes, counts = self._used, self._counts[self._used]
-        weights = counts + guess * counts.clip(max=1)
-        is_unasked = np.bincount(self._origins[routes], minlength=len(leaving)) == 0
-        # Where nobody has asked yet, but a request within the hour is still likely, all routes are alike.
-        if (is_likely := is_unasked & (leaving * LONG_HALF_LIFE_MIN / self._step_min > 1)).any():
-            guessed = np.flatnonzero(is_likely[self._origins])
-            guessed = guessed[self._origins[guessed].argsort(kind="stable")]
-            routes, weights = np.append(routes, guessed), np.append(weights, np.ones(len(guessed)))
-        origins = self._origins[routes]
-        return Rates(routes, leaving[origins] * weights / np.bincount(origins, weights)[origins])
-
-    def every_rate(self, snapshot: Snapshot) -> NDArray[np.float64]:
-        """The requests per step on each route, also on those where nobody has asked yet; 0 before the first request.
-
-        A vertiport's next new destination is likely to be one that is popular from elsewhere.
-        """
+    def rates(self, snapshot: Snapshot) -> NDArray[np.float64]:
+        """The requests per step on each route, also on those where nobody has asked yet; 0 once all are forgotten."""
         self._catch_up(snapshot)
         origins, destinations, counts = self._origins, self._destinations, self._counts
-        if not counts.any():
+        total = self._short.leaning_to(self._long.rate, LEAN_REQUESTS)
+        if self._has_shared_flights:
+            # One request says nothing of a rate, and the first guess alone is no reason to keep anybody waiting.
+            total *= 1 - 1 / max(1, self._parties)
+        if self._parties and not counts.any():
             return np.zeros(len(counts))
-        total = self._with_trend(self._short.leaning_to(self._long.rate, LEAN_REQUESTS))
-        # One request says nothing of a rate, and the first guess alone is no reason to keep anybody waiting.
-        total *= (self._parties - 1) / (self._parties + 1)
         arrivals = (np.bincount(destinations, counts, len(self._position)) + FIRST_ARRIVALS)[destinations]
-        weights = counts + KNOWN_DESTINATION * counts.clip(max=1)
-        weights += NEW_DESTINATIONS * arrivals / np.bincount(origins, arrivals)[origins]
-        return np.asarray(total * self._shares.estimate[origins] * weights / np.bincount(origins, weights)[origins])
+        usual = (USUAL_DESTINATIONS + USUAL_PER_ROUTE * np.bincount(origins)[origins]) * self._by_origin(arrivals)
+        weights = counts + KNOWN_DESTINATION * counts.clip(max=1) + usual
+        return np.asarray(total * self._shares.estimate[origins] * self._by_origin(weights))
 
-    def _with_trend(self, rate: float) -> float:
-        return rate + TREND * max(-rate, rate - self._long.rate)
+    def _by_origin(self, weights: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Each route's share among those from its origin."""
+        return np.asarray(weights / np.bincount(self._origins, weights)[self._origins])
 
     def _catch_up(self, snapshot: Snapshot) -> None:
         recent = snapshot.recent_requests
@@ -132,17 +104,14 @@ class Forecast:
         fade = 0.5 ** (minutes / LONG_HALF_LIFE_MIN)
         self._short.add(requests, steps, 0.5 ** (minutes / SHORT_HALF_LIFE_MIN))
         self._long.add(requests, steps, fade)
-        if len(self._used):
-            used = np.bincount(self._origins[self._used], minlength=len(self._position))
+        if self._counts.any():
+            used = np.bincount(self._origins, self._counts > 0, len(self._position))
             arrivals = np.bincount(self._destinations, self._counts, len(self._position))
             self._shares.allow_for_turn(minutes, used.astype(np.float64), arrivals.astype(np.float64))
         self._shares.learn([(self._position[pair[0]], size) for pair, size in parties], fade)
-        is_remembered = self._counts > FORGOTTEN_WEIGHT
-        self._used, self._counts = self._used[is_remembered[self._used]], self._counts * fade * is_remembered
+        self._counts *= fade * (self._counts > FORGOTTEN_WEIGHT)
         for pair, size in parties:
-            if not self._counts[route := self._route_numbers[pair]]:
-                self._used = np.append(self._used, route)
-            self._counts[route] += size
+            self._counts[self._route_numbers[pair]] += size
 
 
 class _Average:

@@ -12,8 +12,6 @@ from vertisync.planner.policies import make_policy
 from vertisync.scenarios.demand import Demand
 from vertisync.scenarios.loading import load_scenario
 
-LOOKAHEAD = "vertisync.planner.lookahead.policy:LookaheadPolicy"
-
 
 def los_angeles(name, overrides=None):
     return load_scenario(CASES / "la" / f"{name}.toml", overrides)

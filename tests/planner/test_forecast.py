@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tests.planner.runs import los_angeles
+from vertisync import load_scenario
 from vertisync.core.operations import Request
 from vertisync.planner.forecast.rates import Forecast
 
@@ -26,7 +27,7 @@ def forecast(requests, steps):
     forecast = Forecast(SYSTEM)
     for step in steps:
         rates = forecast.rates(SimpleNamespace(step=step, recent_requests=[r for r in requests if r.step <= step]))
-    return {SYSTEM.network.routes[route].pair: rate for route, rate in zip(*rates, strict=True)}
+    return {route.pair: rate for route, rate in zip(SYSTEM.network.routes, rates, strict=True) if rate}
 
 
 def test_steady_rates_are_found():
@@ -56,6 +57,15 @@ def test_a_planner_that_starts_late_comes_to_much_the_same_forecast():
 
 def test_a_queue_at_the_start_is_no_flood():
     assert forecast([Request(1, "1", "3", 0)] * 500, [0]) == forecast([Request(1, "1", "3", 0)], [0])
+
+
+def test_the_size_of_a_large_fleet_soon_ceases_to_count_if_hardly_anybody_comes():
+    def rate(fleet_size):
+        system = load_scenario("la-morning", {"fleet.size": fleet_size}).system
+        requests = [Request(n, "1", "3", 10 * n) for n in (1, 2, 3)]
+        return Forecast(system).rates(SimpleNamespace(step=30, recent_requests=requests)).sum()
+
+    assert rate(1000) == pytest.approx(rate(200), rel=0.15)
 
 
 def test_demand_that_has_stopped_is_forgotten():

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.planner.runs import LOOKAHEAD, Restarting, history_of, takeoffs
+from tests.planner.runs import Restarting, history_of, takeoffs
 from tests.planner.test_policies import checked_run, has_dead_ends, seeds
 from tests.strategies import random_scenario
 from tests.support import CASES, shuttle, simulate_into, waiting
@@ -11,7 +11,7 @@ from vertisync.analysis.verify import verify_folder
 from vertisync.planner.policies import BUILT_IN
 from vertisync.scenarios.loading import load_scenario
 
-pytestmark = pytest.mark.parametrize("policy", [*BUILT_IN, LOOKAHEAD])
+pytestmark = pytest.mark.parametrize("policy", BUILT_IN)
 
 BATTERY = {"capacity_kwh": 100, "reserve_kwh": 20, "charge_kw": 300}
 

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from tests.planner.runs import LOOKAHEAD, Restarting, history_of, takeoffs, with_duration, with_requests
+from tests.planner.runs import Restarting, history_of, takeoffs, with_duration, with_requests
 from tests.strategies import random_scenario
 from tests.support import ROOT, shuttle, simulate, simulate_into, waiting
 from vertisync.analysis.history import History
@@ -17,7 +17,7 @@ from vertisync.bus.messages import Slots, State
 from vertisync.core.quantities import NEVER
 from vertisync.planner.policies import BUILT_IN
 
-pytestmark = pytest.mark.parametrize("policy", [*BUILT_IN, LOOKAHEAD])
+pytestmark = pytest.mark.parametrize("policy", BUILT_IN)
 
 
 def seeds(quick, in_all):

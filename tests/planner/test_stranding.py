@@ -6,13 +6,13 @@ from itertools import permutations
 import networkx as nx
 import pytest
 
-from tests.planner.runs import LOOKAHEAD, history_of, summary_of
+from tests.planner.runs import history_of, summary_of
 from tests.support import CASES, shuttle, simulate_into, waiting
 from vertisync import load_scenario
 from vertisync.analysis.verify import verify_folder
 from vertisync.planner.policies import BUILT_IN
 
-pytestmark = pytest.mark.parametrize("policy", [*BUILT_IN, LOOKAHEAD])
+pytestmark = pytest.mark.parametrize("policy", BUILT_IN)
 
 
 def few_chargers(seed):

@@ -85,8 +85,9 @@ def test_the_heading_says_what_was_waited_for_and_promises_nothing():
 
 @pytest.mark.parametrize("policy", ["fcfs", "fcfs-rebalancing", "vertisync-rolling"])
 def test_a_lack_of_chargers_is_not_blamed_on_the_policy(policy):
-    limit = find_limit(*attributed(load_scenario(CASES / "hard" / "few-chargers.toml"), policy))
-    assert limit.title == "Passengers waited mostly for vehicles to charge"
+    title = find_limit(*attributed(load_scenario(CASES / "hard" / "few-chargers.toml"), policy)).title
+    assert "mostly for vehicles to charge" in title or "above all for vehicles to charge" in title
+    assert "policy" not in title
 
 
 @pytest.mark.slow

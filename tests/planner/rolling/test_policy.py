@@ -1,24 +1,53 @@
-import csv
+"""What the rolling policy does beyond the promises of every policy, which `test_policies` holds it to."""
+
 from collections import Counter
+from copy import deepcopy
 from itertools import permutations
 
 import pytest
 from msgspec.structs import replace
+from structlog.testing import capture_logs
 
+import vertisync
 from tests.planner.runs import history_of, los_angeles, one_way, summary_of, takeoffs, with_requests
-from tests.support import shuttle, simulate_into, waiting
+from tests.solver.test_fallbacks import Failing, break_highs
+from tests.support import CASES, shuttle, simulate_into, waiting
 from vertisync.analysis.verify import verify_folder
 from vertisync.core.errors import InputError
-from vertisync.planner.rolling.parameters import RollingParameters
 from vertisync.planner.rolling.policy import RollingPolicy
-from vertisync.planner.rolling.priority import Priority, weights_path
+from vertisync.solver import linear
 
 POLICY = "vertisync-rolling"
 AB, BA = ("A", "B"), ("B", "A")
 
 
+def waits_in_the_second_hour(policy):
+    """In steps. For the last minutes of the day no vehicle is sent ahead."""
+    requests = history_of(one_way(), policy).requests.values()
+    return {request.flight.takeoff_step - request.step for request in requests if 120 <= request.step < 230}
+
+
 def test_a_vehicle_returns_before_it_is_asked_for():
-    assert summary_of(one_way(), POLICY)["mean_wait_min"] < 1.5 < summary_of(one_way(), "fcfs")["mean_wait_min"]
+    assert waits_in_the_second_hour(POLICY) == {1}
+    assert min(waits_in_the_second_hour("fcfs")) > 5
+
+
+def test_each_cycle_is_reported_with_no_bound():
+    history = history_of(one_way(), POLICY)
+    assert [step for step, _ in history.cycles[:3]] == [0, 1, 2]
+    assert {(cycle.status, cycle.bound_steps) for _, cycle in history.cycles} == {("rounded", None)}
+    assert (history.cycles[0][1].requests, history.cycles[0][1].flight_steps) == (1, 4)
+
+
+def test_a_lone_passenger_beside_a_ready_vehicle_leaves_at_once(tmp_path):
+    tables = {"vertiports": CASES / "faults" / "head-on-ports.csv", "requests": CASES / "faults" / "head-on-trips.csv"}
+    scenario = vertisync.build(**tables, overrides={"fleet.size": 2}, out=tmp_path / "head-on.toml")
+    assert summary_of(scenario, POLICY)["max_wait_min"] <= 1
+
+
+def test_charge_that_cannot_be_replaced_is_kept_for_passengers():
+    summary = summary_of(vertisync.load_scenario(CASES / "faults" / "last-charge.toml"), POLICY)
+    assert (summary["served"], summary["empty_flight_min"]) == (3, 0)
 
 
 def test_dearer_empty_flying_means_less_of_it_and_longer_waits():
@@ -41,11 +70,12 @@ def test_those_on_a_route_that_is_about_to_close_for_good_are_fetched_in_time():
 
 
 def test_a_higher_flight_weight_means_fuller_flights_and_longer_waits():
+    """Below about 1, waits are at their floor here, and differ only by chance."""
     rates = [{"pairs": [list(AB), list(BA)], "per_hour": [["06:00", 20]]}]
     fleet = {"seats": 4, "start": {"A": 5, "B": 5}}
     runs = [
         summary_of(shuttle({"time.duration_min": 240, "policy.flight_weight": weight}, **tables), POLICY)
-        for weight in (0, 1, 5)
+        for weight in (0.5, 2, 5)
         for tables in [{"demand": {"rates": rates}, "fleet": fleet}]
     ]
     assert runs[0]["flight_min"] > runs[1]["flight_min"] > runs[2]["flight_min"]
@@ -60,18 +90,6 @@ def test_a_spare_vehicle_takes_the_slot_of_one_that_is_delayed(tmp_path):
     saved = [(step, refusal.slot.pair) in flown for step, refusal in history.refusals if refusal.slot.passengers]
     assert sum(saved) > len(saved) / 3
     assert verify_folder(tmp_path) == []
-
-
-def test_the_weights_are_those_of_the_features_in_their_order(monkeypatch):
-    names = {}
-    monkeypatch.setattr(Priority, "see", lambda _, ends, run: names.update(origin=ends, destination=ends, run=run))
-    monkeypatch.setattr(Priority, "of", lambda _, routes, origins, __: names.update(route=routes) or origins * 0.0)
-    history_of(shuttle(), POLICY)
-    for is_pooled in (True, False):
-        rows = list(csv.reader(weights_path(is_pooled).read_text().splitlines()))
-        assert {layer: [row[1] for row in rows if row[0] == layer] for layer in names} == {
-            layer: list(features) for layer, features in names.items()
-        }
 
 
 def test_a_scarce_vehicle_waits_to_fill_some_seats_but_one_of_many_does_not():
@@ -120,8 +138,33 @@ def test_a_bad_setting_is_refused_by_name(key, value):
         RollingPolicy(system)
 
 
-def test_the_parameters_check_themselves_and_reach_the_policy():
-    with pytest.raises(InputError, match="nearest_routes: found 0"):
-        RollingParameters(nearest_routes=0)
-    thrifty = RollingPolicy(one_way().system, RollingParameters(empty_cost=8))
-    assert summary_of(one_way(), thrifty)["mean_wait_min"] > 2 * summary_of(one_way(), POLICY)["mean_wait_min"]
+def test_a_copy_in_mid_run_flies_on_as_the_policy_itself():
+    class Copying:
+        def __init__(self, system):
+            self.policy = RollingPolicy(system)
+
+        def decide(self, snapshot):
+            if snapshot.step == 50:
+                self.policy = deepcopy(self.policy)
+            return self.policy.decide(snapshot)
+
+    scenario = vertisync.load_scenario(CASES / "suite" / "hub6-closure-55.toml", {"time.duration_min": 60})
+    assert takeoffs(history_of(scenario, Copying)) == takeoffs(history_of(scenario, POLICY))
+
+
+@pytest.mark.parametrize("with_highs", [True, False])
+def test_everybody_flies_when_the_solvers_fail_and_it_says_so(monkeypatch, with_highs):
+    monkeypatch.setattr(linear, "LP", Failing)
+    if not with_highs:
+        break_highs(monkeypatch)
+    with capture_logs() as lines:
+        summary = summary_of(one_way(), POLICY)
+    assert summary["served"] == 18
+    assert summary["solver_fallbacks"] > len(lines) > 0
+    assert (waits_in_the_second_hour(POLICY) == {1}) == with_highs
+
+
+def test_a_charge_that_takes_days_does_not_outrun_the_horizon():
+    battery = {"capacity_kwh": 160, "reserve_kwh": 20, "charge_kw": 0.05}
+    scenario = shuttle(demand=waiting(3), fleet={"seats": 4, "start": {"A": 1}, "battery": battery})
+    assert summary_of(scenario, POLICY)["served"] == 3

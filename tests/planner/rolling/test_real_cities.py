@@ -1,4 +1,4 @@
-"""The rules beside the priorities: for stands, bookings, scarce chargers, patience and long overloads."""
+"""The policy under stands, bookings, scarce chargers, patience and long overloads."""
 
 import pytest
 
@@ -61,6 +61,19 @@ def test_with_vehicles_to_spare_a_newcomer_does_not_wait_for_the_slot_of_a_later
     settings = {"policy.flight_weight": 0.1, "rules.pad_separation_min": 0.5}
     flown = takeoffs(history_of(shuttle(settings, fleet={"seats": 4, "start": {"A": 8}}, demand=demand), POLICY))
     assert [step for step, *_, aboard in flown if aboard] == [35, 41]
+
+
+@pytest.mark.parametrize("start", [6, 7, 8])
+def test_a_party_that_comes_between_cycles_does_not_wait_for_its_own_booking(tmp_path, start):
+    trips = {start: "A,B", start + 7: "B,A", start + 17: "A,B", start + 25: "B,A", (last := start + 36): "A,B"}
+    demand = booked(tmp_path, *(f"06:{minute:02},05:00,{pair},1" for minute, pair in trips.items()))
+    tables = {"links": [{"id": "lane", "sectors": 15}], "fleet": {"seats": 4, "start": {"A": 4, "B": 4}}}
+    scenario = shuttle({"time.duration_min": 60, "policy.flight_weight": 2}, demand=demand, **tables)
+    assert [step for step, *_, aboard in takeoffs(history_of(scenario, POLICY)) if aboard][-1] == 2 * last + 1
+
+
+def test_convoys_work_off_an_overload_on_one_lane_sooner_than_fcfs():
+    assert wait_beside_fcfs("single-route", {"demand.scale": 3.5}) < 0.93
 
 
 @pytest.mark.slow

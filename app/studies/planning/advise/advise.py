@@ -6,8 +6,9 @@ from statistics import fmean
 from typing import Any
 
 from vertisync.analysis.intervals import CONFIDENCE, mean_interval
-from vertisync.analysis.summary import LOST_MIN, RESULT_FORMAT
+from vertisync.analysis.summary import RESULT_FORMAT
 from vertisync.core.errors import RunError
+from vertisync.core.quantities import LOST_MIN
 from vertisync.core.words import counted
 from vertisync.planner.policies import BUILT_IN, DEFAULT_POLICY, PolicyChoice
 from vertisync.runtime.logs import log_warnings_by_default
