@@ -48,8 +48,8 @@ class _Placed(NamedTuple):
 class Groups(Generic[Key]):
     """Groups at the end of a program, to which nothing else may be added afterwards.
 
-    They are removed and added all at once, since the solver takes as long to change one coefficient as to add a few
-    columns. A group with a key that was there before has the same size, and starts from its place in the basis.
+    They are removed and added all at once, which is quicker than changing them. A group with a key that was there
+    before has the same size, and starts from its place in the basis.
     """
 
     def __init__(self, lp: LinearProgram) -> None:

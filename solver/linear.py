@@ -24,7 +24,7 @@ Basis: TypeAlias = tuple[list[int], list[int]]
 # Counted, not timed, so that a run repeats exactly.
 MOST_ITERATIONS = 1_000_000
 _PRICING = {"steepest edge": 4, "devex": 6}
-_FOR_SMALL_CHANGES = {"PRESOLVING": 0, "SCALING": 0, "PRICING": _PRICING["steepest edge"]}
+_FOR_SMALL_CHANGES = {"PRESOLVING": 0, "SCALING": 0, "TIMING": 0, "PRICING": _PRICING["steepest edge"]}
 # A variable's or a row's place in a basis.
 AT_LOWER, BASIC = 0, 1
 
@@ -33,7 +33,7 @@ class LinearProgram:
     """A linear program whose every solve starts from the basis of the last.
 
     The solver cannot be interrupted, so it works in stretches of `stretch` iterations, between which Ctrl-C and the
-    deadline are seen. For `small_changes` it neither presolves nor scales, which would take longer than the pivots.
+    deadline are seen. For `small_changes` it does not presolve, scale or time itself, which would rival the pivots.
     """
 
     def __init__(
@@ -136,13 +136,15 @@ class LinearProgram:
                 self.set_sides(row, limit if lower == upper else lower, limit)
 
     def set_columns(self, first: Variable, columns: Sequence[Entries]) -> None:
-        """Replace the coefficients of the variables from `first` on, which `add_columns` made."""
+        """Replace the coefficients of the variables from `first` on. It and all later ones are from `add_columns`.
+
+        They are removed and added again, since the solver takes as long to change one coefficient as to add a column.
+        """
         self._basis = self.basis()
-        for variable, entries in enumerate(columns, first):
-            before, self._columns[variable] = dict(self._columns[variable]), entries
-            for row, factor in (dict.fromkeys(before, 0.0) | dict(entries)).items():
-                if factor != before.get(row):
-                    self._lp.chgCoef(row, variable, factor)
+        self._columns[first : first + len(columns)] = columns
+        self._lp.delCols(first, len(self._columns) - 1)
+        bounds = map(self._finite, (self._lowers[first:], self._uppers[first:]))
+        self._lp.addCols(self._columns[first:], self._costs[first:], *bounds)
 
     def restrict(self, variable: Variable, lower: float, upper: float) -> None:
         """Change the bounds of a variable."""

@@ -1,6 +1,7 @@
 """The requests that have yet to be made on the lesser pairs, pooled by the vertiport that they leave from."""
 
 import math
+from itertools import chain
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from vertisync.planner.rolling.program.flying_price import FlyingPrice
 from vertisync.planner.rolling.program.horizon import Horizon
 from vertisync.planner.rolling.program.outlook import Outlook
 from vertisync.planner.rolling.program.rows import Balance, Trip
-from vertisync.solver.linear import LinearProgram
+from vertisync.solver.linear import Entries, LinearProgram
 from vertisync.solver.program import Row
 
 # The loads among which a flight can choose.
@@ -43,16 +44,22 @@ class Future:
         self._later = range(1, len(horizon))
         self._first_pool_row = lp.add_rows([Row("pool", [], 0, 0)] * len(self._later)) - 1
         self._own_shares, self._pool_shares = np.full(len(outlook.rates), np.inf), np.zeros(outlook.ports)
-        self._first_pool = lp.add_columns([[]] * len(self._later))
-        self._first = lp.add_columns([[]] * (outlook.ports * len(self._later) * len(self._loads)))
+        # The pool's landings, and then the flights from each vertiport.
+        self._columns: list[list[Entries]] = [[[]] * len(self._later)]
+        self._columns += [[[]] * (len(self._later) * len(self._loads))] * outlook.ports
+        self._first_pool = lp.add_columns([*chain(*self._columns)])
+        self._first = self._first_pool + len(self._later)
 
     def follow_outlook(self, price: FlyingPrice) -> None:
         outlook = self._outlook
         rates = outlook.all_rates * outlook.is_pooled
         flights = outlook.flights_for(rates) + 1e-9
         shares = flights / outlook.leaving(flights)[outlook.origins]
+        before = self._columns[:]
         self._aim_flights(shares)
         self._aim_pool(flights * (self._own_shares == 0) + 1e-12)
+        if self._columns != before:
+            self._lp.set_columns(self._first_pool, [*chain(*self._columns)])
         self._price_flights(rates, outlook.leaving(shares * outlook.flight_steps), price)
         open_shares = np.array([outlook.leaving(shares * is_open) for is_open in outlook.is_open.T[1:]]).T
         may_fly = (open_shares >= 0.5) & (outlook.leaving(rates) > 0)[:, None]
@@ -85,7 +92,7 @@ class Future:
                 used = self._flights.column([(origin, Trip(point, 0, kwh, pairs))], landings)
                 used += [(self._first_pool_row + point, -pooled)] * (pooled > 1e-6)
                 columns += [used + self.requests.at(origin, point, -load) for load in self._loads.tolist()]
-            self._lp.set_columns(self._first + origin * len(columns), columns)
+            self._columns[1 + origin] = columns
 
     def _aim_pool(self, flights: np.ndarray) -> None:
         outlook, landings = self._outlook, self._outlook.arriving(flights)
@@ -98,7 +105,7 @@ class Future:
             for point in self._later:
                 trips = [(port, Trip(point, steps, kwh), share) for port, steps, share in ends]
                 columns.append([*self._flights.column([], trips), (self._first_pool_row + point, 1)])
-            self._lp.set_columns(self._first_pool, columns)
+            self._columns[0] = columns
 
     def _price_flights(self, rates: np.ndarray, mean_steps: np.ndarray, price: FlyingPrice) -> None:
         """A vertiport's pairs gather their loads like so many equal ones as the square roots of their rates say."""

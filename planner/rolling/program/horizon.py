@@ -20,7 +20,7 @@ CYCLE_SHARE = 0.12
 SHORTEST_CYCLE_MIN = 1.5
 # Larger networks are planned less often and more coarsely, so that they take about the same time per flight.
 LONGER_CYCLES_FROM_VERTIPORTS = 12
-POINTS_FROM_VERTIPORTS = {51: 4, 7: 5, 0: 6}
+POINTS_FROM_VERTIPORTS = {51: 4, 5: 5, 0: 6}
 # With one seat the program has no chains. The time that this saves goes into shorter cycles and more points.
 SINGLE_SEAT_CYCLE_SHARE = 0.35
 SINGLE_SEAT_MORE_POINTS = 2
