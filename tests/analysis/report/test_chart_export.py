@@ -29,6 +29,8 @@ def frame_of(page, chart):
 
 
 def saved(page, chart, form):
+    # Chromium drops an eleventh download within a second.
+    page.wait_for_timeout(120)
     with page.expect_download() as download:
         frame_of(page, chart).get_by_role("button", name=f"Save as {form}").click()
     assert download.value.suggested_filename.endswith(f".{form.lower()}")
