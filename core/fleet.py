@@ -72,6 +72,11 @@ class Fleet(Record, frozen=True, dict=True):
         return dict(enumerate(numbers, 1))
 
     @cached_property
+    def total_seats(self) -> int:
+        """The seats of all vehicles together."""
+        return sum(each.size * each.seats for each in self.all_types)
+
+    @cached_property
     def most_seats(self) -> int:
         """The seats of the largest vehicle."""
         return max((each.seats for each in self.present_types), default=self.seats)

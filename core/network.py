@@ -115,6 +115,19 @@ class Network(Record, frozen=True, dict=True):
         return chains
 
     @cached_property
+    def pairs_by_link(self) -> dict[LinkId, frozenset[Pair]]:
+        """The pairs whose routes fly each link, in either direction. Links that none flies are left out."""
+        pairs: dict[LinkId, set[Pair]] = {}
+        for route in self.routes:
+            for name in route.links:
+                pairs.setdefault(name.removeprefix("-"), set()).add(route.pair)
+        return {link: frozenset(each) for link, each in pairs.items()}
+
+    def fewest_pads(self, pair: Pair) -> int:
+        """The pads at the end that has fewer."""
+        return min(self.vertiport[port].pads for port in pair)
+
+    @cached_property
     def kwh_to_charger(self) -> dict[VertiportId, float]:
         """The least energy of routes from each vertiport to one with a charger; 0 everywhere if there is none."""
         uncharged = [port.id for port in self.vertiports if port.chargers == 0]

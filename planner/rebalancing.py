@@ -36,7 +36,7 @@ class RebalancingPolicy(CyclePolicy):
         self._forecast, self._leg_steps = Forecast(system), leg_steps(system)
         self._period_steps = math.ceil(PERIOD_MIN / system.clock.minutes(1))
         fleet = system.fleet
-        self._mean_seats = sum(each.seats * each.size for each in fleet.all_types) / max(1, fleet.size)
+        self._mean_seats = fleet.total_seats / max(1, fleet.size)
         self._has_chargers = any(port.chargers != 0 for port in system.network.vertiports)
 
     def _open_cycle(self, snapshot: Snapshot) -> Cycle | None:

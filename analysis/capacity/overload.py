@@ -45,7 +45,7 @@ def overload_size(scenario: Scenario, mix: Mix, ceiling_per_step: float) -> Over
         raise InputError(f"{option('measure')}: the ceiling is 0, so there is no rate to measure")
     round_trips = per_step * ROUND_TRIPS * 2 * longest_leg_steps(system)
     at_once = _head_start(system, mix, ceiling_per_step)
-    requests = math.ceil(max(LEAST_REQUESTS, FLEET_LOADS * max(_fleet_load(system), at_once), round_trips))
+    requests = math.ceil(max(LEAST_REQUESTS, FLEET_LOADS * max(system.fleet.total_seats, at_once), round_trips))
     steps = math.ceil((requests - at_once) / per_step)
     if requests > MAX_REQUESTS or steps > MAX_STEPS:
         raise InputError(
@@ -55,17 +55,13 @@ def overload_size(scenario: Scenario, mix: Mix, ceiling_per_step: float) -> Over
     return Overload(requests, steps, at_once)
 
 
-def _fleet_load(system: System) -> int:
-    return sum(each.size * each.seats for each in system.fleet.present_types)
-
-
 def _head_start(system: System, mix: Mix, ceiling_per_step: float) -> int:
     """The requests that can be served past the vertiports' limits, as vehicles start landed and charged.
 
     A slight overload would use that up too slowly for the warm-up, and so be sustained above the ceiling.
     """
     network, types = system.network, system.fleet.present_types
-    landed = _fleet_load(system) if system.rules.pad_times or network.stands else 0
+    landed = system.fleet.total_seats if system.rules.pad_times or network.stands else 0
     site_kwh = min(kwh_per_step(system, port) for port in network.vertiports)
     if site_kwh == math.inf:
         return landed

@@ -164,11 +164,7 @@ def _place_of_charging_matters(system: System) -> bool:
 
 def _links_by_routes(network: Network) -> dict[frozenset[Pair], list[LinkId]]:
     """A route flies a whole link, so all sectors of a link have the same routes."""
-    users: dict[LinkId, set[Pair]] = defaultdict(set)
-    for route in network.routes:
-        for name in route.links:
-            users[name.removeprefix("-")].add(route.pair)
     links = defaultdict(list)
-    for link, pairs in users.items():
-        links[frozenset(pairs)].append(link)
+    for link, pairs in network.pairs_by_link.items():
+        links[pairs].append(link)
     return links

@@ -47,7 +47,7 @@ class Forecast:
         self._position, self._route_numbers = system.network.vertiport_numbers, system.network.route_numbers
         routes = np.array([len(system.network.routes_from[port]) for port in self._position], float)
         self._shares = OriginShares(routes)
-        first_rate = FIRST_SEAT_SHARE * sum(kind.size * kind.seats for kind in system.fleet.all_types) / leg
+        first_rate = FIRST_SEAT_SHARE * system.fleet.total_seats / leg
         first_steps = min(FIRST_GUESS_MIN / self._step_min, FIRST_GUESS_REQUESTS / (first_rate + 1e-12))
         self._short, self._long = (_Average(first_rate * first_steps, first_steps) for _ in range(2))
         self._origins = np.array([self._position[origin] for origin, _ in self._route_numbers])

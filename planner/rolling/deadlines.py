@@ -91,6 +91,5 @@ def _on_long_lanes(system: System) -> set[Pair]:
     return {
         pair
         for pair, sectors in network.sectors.items()
-        if sum(link in lanes for link, _ in sectors)
-        > system.rules.pad_steps_per_visit / min(network.vertiport[port].pads for port in pair)
+        if sum(link in lanes for link, _ in sectors) > system.rules.pad_steps_per_visit / network.fewest_pads(pair)
     }

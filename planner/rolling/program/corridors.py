@@ -1,13 +1,12 @@
 """The busy corridors as rows of the program."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
 
 from vertisync.core.network import Network
-from vertisync.core.quantities import LinkId, Pair
+from vertisync.core.quantities import Pair
 from vertisync.planner.booking.reservation_table import ReservationTable
 from vertisync.planner.rolling.program.horizon import Horizon
 from vertisync.planner.rolling.program.rows import Balance, Trip
@@ -48,10 +47,7 @@ class Corridors:
 
 def all_corridors(network: Network) -> list[Corridor]:
     """But for those that lie within another, which limits their flights too."""
-    by_link: dict[LinkId, set[Pair]] = defaultdict(set)
-    for route in network.routes:
-        for link in route.links:
-            by_link[link.removeprefix("-")].add(route.pair)
+    by_link = network.pairs_by_link
     widest = {
         tuple(sorted(pairs))
         for pairs in by_link.values()

@@ -52,14 +52,15 @@ class Empties:
         ready = {stay.vertiport for stay in table.stays.values() if stay.ready_step < end_step}
         for number, (route, _) in enumerate(self._now):
             if route.origin in ready and (route.origin in busy or route.destination in busy):
-                pads = self._pads(route)
+                pads = table.system.network.fewest_pads(route.pair)
                 is_free = table.free_step(route, table.first_step) <= self.last_step(route)
                 uppers[number] = is_free * min(uppers[number], math.ceil(uppers[number] * pads / visit_steps))
         self._lp.set_uppers(self._first, uppers)
 
     def last_step(self, route: Route) -> int:
         """The latest takeoff that is booked for an empty flight of the cycle."""
-        horizon, turn_steps = self._horizon, self._table.system.rules.pad_steps_per_visit / self._pads(route)
+        horizon, system = self._horizon, self._table.system
+        turn_steps = system.rules.pad_steps_per_visit / system.network.fewest_pads(route.pair)
         return self._table.first_step + min(
             horizon.booking_steps, max(horizon.cycle_steps, int(REACH_TURNS * turn_steps))
         )
@@ -69,7 +70,3 @@ class Empties:
         for (route, kind), flights in zip(self._now, values[self._first :], strict=False):
             if flights:
                 yield route, kind, flights
-
-    def _pads(self, route: Route) -> int:
-        """At the end that has fewer."""
-        return min(self._table.system.network.vertiport[port].pads for port in route.pair)

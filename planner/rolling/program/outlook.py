@@ -50,7 +50,7 @@ class Outlook:
         self.origins, self.destinations = np.array(ends).T
         self.flight_steps = np.array([route.flight_steps for route in network.routes], float)
         self.energies_kwh = np.array([route.energy_kwh for route in network.routes], float)
-        self.seats = sum(kind.seats * kind.size for kind in fleet.all_types) / fleet.size if fleet.size else 1
+        self.seats = fleet.total_seats / fleet.size if fleet.size else 1
         self.unseen_steps = system.rules.notice_steps - 1
         self.lost_steps = max(LOST_MIN / system.clock.minutes(1) - (patience_steps or 0), patience_steps or 0)
         self.waiting_weight = 1 + (IMPATIENCE * self.lost_steps / patience_steps if patience_steps else 0)
