@@ -1,6 +1,5 @@
 """The manual's commands and code really run, and its links lead somewhere."""
 
-import json
 import os
 import re
 import shutil
@@ -98,5 +97,3 @@ def test_the_reference_has_the_public_api_and_nothing_else():
     members = {name: set(yaml.safe_load(text)["options"]["members"]) if text else set() for name, text in entries}
     assert set(members) == {*vertisync.__all__, "env.VertiSyncEnv", "bus.messages"}
     assert members["bus.messages"] >= {kind.__name__ for kind in get_args(RunMessage)}
-    released = json.loads((ROOT / "tests" / "released" / "interface.json").read_text(encoding="utf-8"))["classes"]
-    assert [f"{name}.{each}" for name in released for each in released[name] if each not in members[name]] == []

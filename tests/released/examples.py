@@ -1,7 +1,6 @@
 """Small results of every kind, written by the present code from the tables of the second release.
 
-They were stored once, as `release-2/`, by `python -m tests.released.examples FOLDER`. The tests write them again to
-learn which columns and keys there are now.
+They were stored once, as `release-2/`, by `python -m tests.released.examples FOLDER`. Do the same for a later release.
 """
 
 import json
