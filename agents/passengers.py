@@ -16,13 +16,12 @@ MOST_FLIGHTS = 3
 
 
 class Passengers:
-    """The maker of each step's requests. It numbers them as they are made, so a repeated one moves the later ids."""
+    """Makes each step's requests. They are numbered as they are made, so a repeated one moves the later ids."""
 
     def __init__(self, system: System, demand: Sequence[Request]) -> None:
         self._system = system
         self._coming = deque(demand)
         self._bookings = _bookings_by_step(demand)
-        self.has_bookings = bool(self._bookings)
         self._aboard: dict[VehicleId, tuple[RequestId, ...]] = {}
         self._set_down: list[tuple[list[RequestId], Pair]] = []
         self._flights_taken: dict[RequestId, int] = {}

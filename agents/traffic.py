@@ -1,42 +1,28 @@
 """The flights under way: what they hold of the airspace and pads, and when each arrives."""
 
 from collections import deque
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TypeAlias
 
 from vertisync.agents.vehicle import Leg, Vehicle
-from vertisync.bus.messages import Tracks
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Pair, VehicleId, VertiportId
 from vertisync.core.system import System
 from vertisync.core.timetable import Timetable
-
-if TYPE_CHECKING:
-    from vertisync.agents.control.controller import Controller
 
 # A flight's route, its takeoff and landing steps, and where it lands.
 Reservation: TypeAlias = tuple[Route, int, int, VertiportId]
 
 
 class Traffic:
-    """The flights under way. With a `controller`, a simulator's reports decide arrivals; without, all are on time.
-
-    `routes` take the time and energy that are now expected of them.
-    """
+    """The flights under way, with their reservations. `routes` take the time and energy that are now expected."""
 
     def __init__(self, system: System) -> None:
         self.timetable = Timetable(system)
         self.routes: dict[Pair, Route] = system.network.route
         self.airborne: dict[VehicleId, Vehicle] = {}
-        self.controller: Controller | None = None
         self._system = system
         self._reserved: dict[VehicleId, Reservation] = {}
         self._landed: deque[Reservation] = deque()
-
-    def hand_to_simulator(self) -> None:
-        """Let a flight simulator's reports decide the arrivals, under traffic control."""
-        from vertisync.agents.control.controller import Controller
-
-        self.controller = Controller(self._system, self)
 
     def take_off(self, vehicle: Vehicle, route: Route, step: int, passengers: int) -> None:
         """Start a flight, and reserve its airspace and pads."""
@@ -44,29 +30,21 @@ class Traffic:
         self._reserved[vehicle.number] = route, step, step + route.flight_steps, route.destination
         self.timetable.add(route, step)
         self.airborne[vehicle.number] = vehicle
-        if self.controller and vehicle.leg:
-            self.controller.take_off(vehicle, vehicle.leg)
 
-    def follow(self, tracks: Tracks) -> None:
-        """Give each flight in the air its simulator's latest report."""
-        for track in tracks.tracks:
-            vehicle = self.airborne.get(track.vehicle)
-            if vehicle and vehicle.leg and vehicle.leg.arrival_step is None:
-                vehicle.leg.track, vehicle.leg.track_step = track, tracks.step + 1
+    def flights(self) -> list[tuple[Vehicle, Leg]]:
+        """The vehicles in the air, each with its flight."""
+        return [(vehicle, vehicle.leg) for vehicle in self.airborne.values() if vehicle.leg]
+
+    def arrive_on_time(self, step: int) -> None:
+        """The built-in motion: every flight that is due arrives."""
+        for _, leg in self.flights():
+            if step == leg.due_step:
+                leg.arrival_step = step
 
     def arrivals(self, step: int) -> list[tuple[Vehicle, Leg]]:
-        """Move every flight on, and return those that have come down or want a pad, the longest holding first."""
+        """The flights that have come down or want a pad, the longest holding first."""
         self._release_old_flights(step)
-        arrived = []
-        for vehicle in self.airborne.values():
-            leg = vehicle.leg
-            assert leg
-            if self.controller and leg.arrival_step is None:
-                self.controller.follow(vehicle, leg, step)
-            elif step == leg.due_step and leg.arrival_step is None:
-                leg.arrival_step = step
-            if leg.arrival_step is not None:
-                arrived.append((vehicle, leg))
+        arrived = [(vehicle, leg) for vehicle, leg in self.flights() if leg.arrival_step is not None]
         return sorted(arrived, key=lambda each: (each[1].arrival_step, each[0].number))
 
     def expect(self, system: System) -> None:

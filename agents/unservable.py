@@ -18,7 +18,7 @@ LONG_DELAY_FACTOR = 5
 
 
 class UnservableDetector:
-    """The judge of when a pair's requests can never be served, so that every run ends."""
+    """Finds the requests that can never be served, so that every run ends."""
 
     def __init__(self, scenario: Scenario, traffic: Traffic) -> None:
         self._system = system = scenario.system
@@ -39,8 +39,8 @@ class UnservableDetector:
         self._last_change_step = max(self._last_change_step, step)
 
     def may_be_hopeless(self, step: int) -> bool:
-        """Whether `hopeless` could find anything, which is far quicker to tell."""
-        return self._has_dead_ends or self._traffic.controller is not None or self._is_stalled(step)
+        """Whether `hopeless` could find anything while all flights go as planned, which is far quicker to tell."""
+        return self._has_dead_ends or self._is_stalled(step)
 
     def hopeless(
         self, pairs: Iterable[Pair], vehicles: Collection[Vehicle], step: int

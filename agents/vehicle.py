@@ -1,7 +1,7 @@
 """A vehicle: it keeps its own place and charge, and refuses a slot that it cannot fly."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from mesa.agent import Agent
 from msgspec.structs import replace
@@ -13,9 +13,14 @@ from vertisync.core.network import Route
 from vertisync.core.operations import RefusalReason, Status, Telemetry, VehicleState
 from vertisync.core.quantities import NEVER, Point, VehicleId, VertiportId
 from vertisync.core.stay import Stay, able_to_spend, charge_at, stay_after_landing
+from vertisync.core.system import System
 
-if TYPE_CHECKING:
-    from vertisync.agents.world import World
+
+class VehicleWorld(Protocol):
+    """What a vehicle needs of its model."""
+
+    system: System
+    now: int
 
 
 @dataclass(slots=True)
@@ -67,9 +72,9 @@ class Vehicle(Agent):
     behaves through `step`, `objection`, `energy_kwh`, `take_off` and `land`, and calls `super()` in all but `step`.
     """
 
-    model: "World"
+    model: VehicleWorld
 
-    def __init__(self, model: "World", number: VehicleId, vertiport: VertiportId) -> None:
+    def __init__(self, model: VehicleWorld, number: VehicleId, vertiport: VertiportId) -> None:
         super().__init__(model)
         self.number = number
         self.type = model.system.fleet.type_of(number)
@@ -109,7 +114,7 @@ class Vehicle(Agent):
         """Latitude, longitude and height in metres; None where the scenario has no coordinates."""
         if self.leg:
             return self._place(self.leg, self.model.now)[1]
-        return self._stranded_at if self._is_stranded else self.model.vertiport(self.stay.vertiport).position
+        return self._stranded_at if self._is_stranded else self._system.network.vertiport[self.stay.vertiport].position
 
     @property
     def vertiport(self) -> VertiportId | None:

@@ -1,12 +1,15 @@
 """A vertiport: it keeps the queues, clears or refuses each takeoff, and names the pads."""
 
 from collections import deque
+from collections.abc import Iterable
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from mesa.agent import Agent
 
 from vertisync.agents.chargers import Chargers
+from vertisync.agents.traffic import Traffic
+from vertisync.agents.vehicle import Vehicle
 from vertisync.bus.messages import Dropout
 from vertisync.core.network import Route
 from vertisync.core.operations import RefusalReason, Request
@@ -14,10 +17,15 @@ from vertisync.core.pads import PadNames
 from vertisync.core.parties import party_sizes
 from vertisync.core.quantities import Pair, RequestId, VertiportId
 from vertisync.core.site_power import has_queue
+from vertisync.core.system import System
 
-if TYPE_CHECKING:
-    from vertisync.agents.vehicle import Vehicle
-    from vertisync.agents.world import World
+
+class VertiportWorld(Protocol):
+    """What a vertiport needs of its model."""
+
+    system: System
+    traffic: Traffic
+    vehicles: Iterable[Vehicle]
 
 
 class Vertiport(Agent):
@@ -27,14 +35,14 @@ class Vertiport(Agent):
     the second.
     """
 
-    model: "World"
+    model: VertiportWorld
 
-    def __init__(self, model: "World", id: VertiportId) -> None:
+    def __init__(self, model: VertiportWorld, id: VertiportId) -> None:
         super().__init__(model)
         self._system = system = model.system
         site = system.network.vertiport[id]
         self.id = id
-        self.position = None if site.lat is None or site.lon is None else (site.lat, site.lon, 0.0)
+        self.position = site.position
         """Latitude, longitude and height in metres; None where the scenario has no coordinates."""
         self.queues: dict[Pair, deque[Request]] = {}
         """The requests of each pair from here, oldest first. Pairs where nobody waits are left out."""
@@ -49,7 +57,7 @@ class Vertiport(Agent):
         return sum(map(len, self.queues.values()))
 
     @property
-    def vehicles(self) -> list["Vehicle"]:
+    def vehicles(self) -> list[Vehicle]:
         """The vehicles that stand here."""
         return [vehicle for vehicle in self.model.vehicles if vehicle.vertiport == self.id]
 

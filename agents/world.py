@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Collection
-from typing import get_args
+from typing import TYPE_CHECKING, get_args
 
 import numpy as np
 from mesa.agent import Agent
@@ -26,6 +26,9 @@ from vertisync.core.parties import load_from
 from vertisync.core.quantities import VehicleId, VertiportId
 from vertisync.scenarios.saving import scenario_texts
 from vertisync.scenarios.scenario import Scenario
+
+if TYPE_CHECKING:
+    from vertisync.agents.control.controller import Controller
 
 # Demand draws from stream 0 of the seed. With one each, neither delays nor a user's agents change what else happens.
 DELAY_STREAM, MODEL_STREAM = 1, 2
@@ -52,8 +55,9 @@ class World(Model):
         self.now = -1
         """The present step."""
         self.traffic = Traffic(system)
+        self._controller: Controller | None = None
         if outside_flight:
-            self.traffic.hand_to_simulator()
+            self.hand_to_simulator()
         self._stated = scenario
         self._delay_rng = np.random.default_rng([scenario.seed, DELAY_STREAM])
         # Delays begin at the stream's second number. Stored scenarios rely on that to give their flights again.
@@ -98,6 +102,13 @@ class World(Model):
         for name in vars(self).keys() - self._mesas_fields:
             delattr(self, name)
 
+    def hand_to_simulator(self) -> None:
+        """Let a flight simulator's reports decide the arrivals, under traffic control."""
+        # It needs SciPy, which takes a long time to import.
+        from vertisync.agents.control.controller import Controller
+
+        self._controller = Controller(self.system, self.traffic)
+
     def opening(self) -> tuple[Source, Setup]:
         """The two messages with which a world opens a run."""
         scenario_toml, demand_csv = scenario_texts(self._stated)
@@ -106,7 +117,8 @@ class World(Model):
     def hear(self, answer: Slots | Tracks) -> None:
         """Take in the planner's or the flight simulator's answer to the last state."""
         if isinstance(answer, Tracks):
-            self.traffic.follow(answer)
+            assert self._controller
+            self._controller.take_reports(answer)
             return
         for order in reversed(answer.charging):
             self._follow(order)
@@ -123,11 +135,14 @@ class World(Model):
             if self.now and kind.step is not Agent.step:
                 self.agents_by_type[kind].do("step")
         closures = self._learn_closures()
+        if controller := self._controller:
+            controller.follow_flights(self.now)
+        else:
+            self.traffic.arrive_on_time(self.now)
         # A vehicle with no turnaround may leave in the step it lands, yet takeoffs get their pads first.
         arrivals = Arrivals(self.now, self.traffic, self._stands, self._vertiports)
         if arrivals.without_stand:
             self._admit(arrivals, closures)
-        controller = self.traffic.controller
         estimates = controller.new_estimates() if controller else ()
         revisions, unresolved = controller.revise(self.now, arrivals.without_pad) if controller else ((), 0)
         takeoffs = self._fly_around_stands(arrivals, closures) if self._stands.parked else self._fly_slots()
@@ -247,7 +262,7 @@ class World(Model):
         reason = (
             vehicle.objection(route, self.now)
             or vertiport.objection(route, self.now, counted)
-            or (self.traffic.controller.objection(route) if self.traffic.controller else None)
+            or (self._controller.objection(route) if self._controller else None)
         )
         if not reason and self._stands.parked and not self._stands.is_assured(vehicle, route, self.now, leaving):
             self._refusals.append(Refusal(slot, "pad", no_stand=True))
@@ -285,6 +300,8 @@ class World(Model):
             self._unservable.note_progress(self.now)
         self._passengers.board(slot.vehicle, requests)
         self.traffic.take_off(vehicle, self.traffic.routes[slot.pair], self.now, len(requests))
+        if self._controller:
+            self._controller.take_off(vehicle)
         return Takeoff(slot.vehicle, *slot.pair, vertiport.takeoff_pad(self.now), announced_step, requests, charge_kwh)
 
     def _receive_requests(self) -> list[Request]:
@@ -298,7 +315,7 @@ class World(Model):
         if (patience := self.system.rules.patience_steps) is not None:
             for vertiport in self._vertiports.values():
                 vertiport.lose_impatient(self.now - patience, dropouts)
-        if self._unservable.may_be_hopeless(self.now):
+        if self._controller or self._unservable.may_be_hopeless(self.now):
             pairs = [pair for vertiport in self._vertiports.values() for pair in vertiport.queues]
             hopeless = self._unservable.hopeless(pairs, self._vehicles.values(), self.now) if pairs else ()
             for pair, reason, seats in hopeless:

@@ -32,6 +32,11 @@ class VertiportSite(Record, frozen=True):
     stands: PositiveCount | None = None
     power_kw: PositiveAmount | None = None
 
+    @property
+    def position(self) -> Point | None:
+        """Latitude, longitude and a height of 0; None where the scenario has no coordinates."""
+        return None if self.lat is None or self.lon is None else (self.lat, self.lon, 0.0)
+
 
 class Link(Record, frozen=True):
     """A stretch of corridor, divided into `sectors`, that routes may share."""

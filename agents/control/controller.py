@@ -2,14 +2,15 @@
 
 import heapq
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from vertisync.agents.control.conflict_areas import ConflictAreas
 from vertisync.agents.control.estimator import RouteEstimator
 from vertisync.agents.control.forecast import TrafficForecast
 from vertisync.agents.control.progress import FlightProgress
 from vertisync.agents.control.revised_times import revision_for
+from vertisync.agents.traffic import Traffic
 from vertisync.agents.vehicle import Leg, Vehicle
+from vertisync.bus.messages import Tracks
 from vertisync.bus.touchdown import landing_site
 from vertisync.core.course import Course
 from vertisync.core.errors import RunError
@@ -19,9 +20,6 @@ from vertisync.core.network import Route
 from vertisync.core.operations import RefusalReason, Revision
 from vertisync.core.quantities import VehicleId
 from vertisync.core.system import System
-
-if TYPE_CHECKING:
-    from vertisync.agents.traffic import Traffic
 
 # A flight simulator that takes this many times a flight's planned time, and an hour, has lost the vehicle.
 LOST_FACTOR = 10
@@ -34,7 +32,7 @@ LONGEST_WAIT_S = 45.0
 class Controller:
     """Traffic control. It follows the simulator's reports, learns from them, and keeps late flights apart."""
 
-    def __init__(self, system: System, traffic: "Traffic") -> None:
+    def __init__(self, system: System, traffic: Traffic) -> None:
         self._system, self._traffic = system, traffic
         self._flights: dict[VehicleId, FlightProgress] = {}
         self._estimator = RouteEstimator(system)
@@ -44,34 +42,26 @@ class Controller:
         # Up to this step, an early or diverted landing may hold a pad that another flight was promised.
         self._upset_until = -1
 
-    def take_off(self, vehicle: Vehicle, leg: Leg) -> None:
+    def take_off(self, vehicle: Vehicle) -> None:
         """Begin to follow a flight."""
+        leg = vehicle.leg
+        assert leg
         route = self._system.network.route[leg.route.pair]
         course, pace = Course(route.track) if route.track else None, route.flight_steps / leg.route.flight_steps
         self._flights[vehicle.number] = FlightProgress(route, course, leg.takeoff_step, pace, self._system.clock.step_s)
 
-    def follow(self, vehicle: Vehicle, leg: Leg, step: int) -> None:
-        """Move a flight on to a step by its last report. One that has come down gets its `arrival_step`."""
-        flight, track = self._flights[vehicle.number], leg.track
-        if track is None or not track.landed:
-            flight.follow(step, track if leg.track_step == step else None)
-            leg.progress = flight.progress
-            if step > self._lost_step(flight):
-                clock = self._system.clock
-                raise RunError(
-                    f"the flight simulator has not landed vehicle {vehicle.number}, "
-                    f"which took off at {clock.text(leg.takeoff_step)} and was due at {clock.text(flight.due_step)}"
-                )
-            return
-        del self._flights[vehicle.number]
-        leg.progress = flight.route.flight_steps
-        leg.arrival_step, leg.site = step, landing_site(self._system.network, leg.route.destination, track)
-        if (step, leg.site) != (vehicle.stay.landing_step, leg.route.destination):
-            self._upset_until = step + self._system.rules.pad_separation_steps
-        if leg.site == leg.route.destination:
-            own_share = 1 - flight.waited_steps / (step - leg.takeoff_step)
-            energy_kwh = None if track.energy_kwh is None else track.energy_kwh * own_share / vehicle.type.energy_factor
-            self._estimator.learn(flight.route, round((step - leg.takeoff_step) * own_share), energy_kwh)
+    def take_reports(self, tracks: Tracks) -> None:
+        """Give each flight in the air its simulator's latest report."""
+        for track in tracks.tracks:
+            vehicle = self._traffic.airborne.get(track.vehicle)
+            if vehicle and vehicle.leg and vehicle.leg.arrival_step is None:
+                vehicle.leg.track, vehicle.leg.track_step = track, tracks.step + 1
+
+    def follow_flights(self, step: int) -> None:
+        """Move each flight on to a step by its last report. One that has come down gets its `arrival_step`."""
+        for vehicle, leg in self._traffic.flights():
+            if leg.arrival_step is None:
+                self._follow(vehicle, leg, step)
 
     def new_estimates(self) -> tuple[RouteEstimate, ...]:
         """The estimates that this step's arrivals have changed. Takeoffs are cleared by them from now on."""
@@ -121,6 +111,28 @@ class Controller:
         pace = self._system.network.route[route.pair].flight_steps / route.flight_steps
         wait_steps = self._forecast.longest_wait(route.pair, pace) if self._forecast else 0
         return "airspace" if wait_steps * self._system.clock.step_s > LONGEST_WAIT_S else None
+
+    def _follow(self, vehicle: Vehicle, leg: Leg, step: int) -> None:
+        flight, track = self._flights[vehicle.number], leg.track
+        if track is None or not track.landed:
+            flight.follow(step, track if leg.track_step == step else None)
+            leg.progress = flight.progress
+            if step > self._lost_step(flight):
+                clock = self._system.clock
+                raise RunError(
+                    f"the flight simulator has not landed vehicle {vehicle.number}, "
+                    f"which took off at {clock.text(leg.takeoff_step)} and was due at {clock.text(flight.due_step)}"
+                )
+            return
+        del self._flights[vehicle.number]
+        leg.progress = flight.route.flight_steps
+        leg.arrival_step, leg.site = step, landing_site(self._system.network, leg.route.destination, track)
+        if (step, leg.site) != (vehicle.stay.landing_step, leg.route.destination):
+            self._upset_until = step + self._system.rules.pad_separation_steps
+        if leg.site == leg.route.destination:
+            own_share = 1 - flight.waited_steps / (step - leg.takeoff_step)
+            energy_kwh = None if track.energy_kwh is None else track.energy_kwh * own_share / vehicle.type.energy_factor
+            self._estimator.learn(flight.route, round((step - leg.takeoff_step) * own_share), energy_kwh)
 
     def _is_any_late(self, step: int) -> bool:
         for vehicle, flight in self._flights.items():

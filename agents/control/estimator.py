@@ -23,7 +23,7 @@ LARGEST_KWH = 1e9
 
 
 class RouteEstimator:
-    """The keeper of `estimates`. A route takes the median time of its last flights, and their second highest energy."""
+    """Keeps `estimates` up to date: the median time of a route's last flights, and their second highest energy."""
 
     def __init__(self, system: System) -> None:
         self.estimates: dict[Pair, RouteEstimate] = {}

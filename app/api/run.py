@@ -164,7 +164,7 @@ def _children_jobs(scenario: Scenario | None, options: RunOptions, recording: Pa
 def _own_world(scenario: Scenario | None, options: RunOptions) -> AbstractContextManager[OwnWorld | None]:
     if scenario is None:
         return nullcontext()
-    from vertisync.agents.hub_world import HubWorld
+    from vertisync.agents.on_the_bus import HubWorld
 
     outside_flight = bool(options.flight) or "flight" in options.external
     trusted = is_built_in(options.policy) and not (options.external or options.realtime)

@@ -18,7 +18,7 @@ from vertisync.runtime.own_process import prepare_own_process
 # What a role will need, whichever job it is given. Mesa comes first, as it looks through all that is already loaded.
 HEAD_START = {
     "worker": ("mesa.model",),
-    "world": ("mesa.model", "vertisync.runtime.roles", "vertisync.agents.service"),
+    "world": ("mesa.model", "vertisync.runtime.roles", "vertisync.agents.on_the_bus"),
     "planner": ("vertisync.runtime.roles", "vertisync.planner.planner", "vertisync.planner.fcfs"),
 }
 PARENT_CHECK_S = 0.2

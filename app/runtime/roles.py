@@ -33,7 +33,7 @@ def take_role(role: str, serve: Callable[[], None], environment: Mapping[str, st
 
 def be_world(scenario: "Scenario") -> None:
     """Play the scenario's vertiports, vehicles and passengers."""
-    from vertisync.agents.service import serve_world
+    from vertisync.agents.on_the_bus import serve_world
 
     with connect("world") as connection:
         serve_world(connection, scenario)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from tests.strategies import scenarios
 from tests.support import shuttle, simulate, waiting
 from vertisync import RunError, Slot, load_scenario
-from vertisync.agents.hub_world import HubWorld
+from vertisync.agents.on_the_bus import HubWorld
 from vertisync.bus.messages import Slots, State
 from vertisync.bus.run_state import RunState
 from vertisync.planner.planner import Planner
@@ -40,16 +40,17 @@ def test_running_ahead_changes_no_state(policy, scenario, notice_min):
     assert [state for state, _ in running_ahead(scenario, policy)] == waited
 
 
-def test_it_passes_a_full_slot_but_waits_at_one_whose_free_seat_somebody_wants():
-    def may_pass(seats):
-        scenario = shuttle({"rules.notice_min": 1, "fleet.seats": seats}, demand=waiting(2))
-        world = HubWorld(scenario, outside_flight=False, trusts_planner=True)
-        world.advance()
-        world.hear(Slots(0, (Slot(1, "A", "B", 2, 1),)))
-        world.advance()
-        return world.may_run_ahead(1)
+def test_it_runs_ahead_within_the_notice_and_up_to_a_step_with_a_slot():
+    world = HubWorld(shuttle({"rules.notice_min": 2}, demand=waiting(2)), outside_flight=False, trusts_planner=True)
 
-    assert (may_pass(seats=1), may_pass(seats=2)) == (True, False)
+    def run_ahead(unanswered_step):
+        while world.may_run_ahead(unanswered_step):
+            world.advance()
+        return world.now
+
+    assert run_ahead(0) == 3
+    world.hear(Slots(0, (Slot(1, "A", "B", 6, 1),)))
+    assert (run_ahead(1), run_ahead(2), run_ahead(5)) == (4, 5, 5)
 
 
 def test_an_answer_that_comes_too_late_is_never_passed_over():
