@@ -60,8 +60,7 @@ class World(Model):
             self.hand_to_simulator()
         self._stated = scenario
         self._delay_rng = np.random.default_rng([scenario.seed, DELAY_STREAM])
-        # Delays begin at the stream's second number. Stored scenarios rely on that to give their flights again.
-        self._delay_rng.integers(np.iinfo(np.int32).max)
+        self._recorded_delays: dict[VehicleId, int] | None = None
         self._passengers = Passengers(system, scenario.requests())
         self._coming_closures = deque(sorted(scenario.closures, key=lambda closure: closure.known_step))
         self._book = SlotBook(system)
@@ -171,6 +170,14 @@ class World(Model):
         """The state that `advance` has just given, complete."""
         return replace(state, telemetry=tuple([each for v in self._active if (each := v.telemetry(self.now))]))
 
+    def repeat(self, recorded: State) -> State:
+        """`advance`, with the delays of a recorded step: another release may have drawn others from the same seed."""
+        self._recorded_delays = {
+            each.id: each.stay.ready_step for each in recorded.vehicles if each.status == "delayed"
+        }
+        state, self._recorded_delays = self.with_telemetry(self.advance()), None
+        return state
+
     def _follow(self, order: ChargeOrder) -> None:
         """An order for a vehicle that is not at a vertiport has no effect."""
         vehicle = self.vehicle(order.vehicle)
@@ -263,17 +270,16 @@ class World(Model):
             vehicle.objection(route, self.now)
             or vertiport.objection(route, self.now, counted)
             or (self._controller.objection(route) if self._controller else None)
+            or (None if self._stands.is_assured(vehicle, route, self.now, leaving) else "stand")
+            or self._draw_delay(vehicle)
         )
-        if not reason and self._stands.parked and not self._stands.is_assured(vehicle, route, self.now, leaving):
-            self._refusals.append(Refusal(slot, "pad", no_stand=True))
-        elif not (reason := reason or self._draw_delay(vehicle)):
+        if not reason:
             return self._take_off(slot, announced_step, boarding)
-        elif reason in REASONS:
-            self._refusals.append(Refusal(slot, reason))
-            if reason == "delayed" and (stand_in := self._slot_of_standby(slot)):
-                return self._fly(stand_in, announced_step, leaving)
-        else:
+        if reason not in REASONS:
             raise RunError(f"at step {self.now}, an agent objected with {reason!r}; {suggest(str(reason), REASONS)}")
+        self._refusals.append(Refusal(slot, reason))
+        if reason == "delayed" and (stand_in := self._slot_of_standby(slot)):
+            return self._fly(stand_in, announced_step, leaving)
         return None
 
     def _slot_of_standby(self, slot: Slot) -> Slot | None:
@@ -285,9 +291,16 @@ class World(Model):
 
     def _draw_delay(self, vehicle: Vehicle) -> RefusalReason | None:
         delays = self._stated.delays
-        if delays is None or vehicle.was_delayed or self._delay_rng.random() >= delays.probability:
+        if delays is None or vehicle.was_delayed:
             return None
-        vehicle.delay(self.now + int(self._delay_rng.geometric(1 / max(1, delays.mean_steps))))
+        until_step = None
+        if self._delay_rng.random() < delays.probability:
+            until_step = self.now + int(self._delay_rng.geometric(1 / max(1, delays.mean_steps)))
+        if self._recorded_delays is not None:
+            until_step = self._recorded_delays.get(vehicle.number)
+        if until_step is None:
+            return None
+        vehicle.delay(until_step)
         return "delayed"
 
     def _take_off(self, slot: Slot, announced_step: int, passengers: int) -> Takeoff:

@@ -173,7 +173,7 @@ def _refusal_rows(history: History) -> Iterator[Sequence[object]]:
     for _, refusal in history.refusals:
         slot = refusal.slot
         until_step = history.delayed_until.get(slot.key) if refusal.reason == "delayed" else None
-        yield slot.vehicle, *slot.pair, slot.step, history.system.clock.text(slot.step), refusal.cause, until_step
+        yield slot.vehicle, *slot.pair, slot.step, history.system.clock.text(slot.step), refusal.reason, until_step
 
 
 def rounded(value: float | None) -> float | None:

@@ -140,7 +140,7 @@ def _planning(history: History) -> dict[str, Any]:
 
 
 def _disturbances(history: History) -> dict[str, Any]:
-    refused = Counter(refusal.cause for _, refusal in history.refusals)
+    refused = Counter(refusal.reason for _, refusal in history.refusals)
     outages = sum(closure.vehicle is not None for closure in history.closures)
     return {
         "closures": len(history.closures) - outages,

@@ -43,6 +43,9 @@ class OwnWorld(Protocol):
     def with_telemetry(self, state: State) -> State:
         """The state that `advance` has just given, complete."""
 
+    def repeat(self, recorded: State) -> State:
+        """Move on by a step that has been recorded, and return its state, complete."""
+
     def hear(self, answer: Slots | Tracks) -> None:
         """Take in the planner's or the flight simulator's answer."""
 

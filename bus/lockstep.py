@@ -39,7 +39,7 @@ class Lockstep:
     def accept(self, message: StepMessage) -> list[StepMessage]:
         """Check a message and take it in. Returns the step's messages if this makes it whole, and else none."""
         if type(message) not in self.due or message.step != self.step:
-            raise ProtocolError("out_of_turn", f"the {type_name(type(message))} of step {message.step} is astray")
+            raise ProtocolError("out_of_turn", f"the {type_name(type(message))} of step {message.step} is out of turn")
         check_step(self.run_state, message)
         self.due.remove(type(message))
         if isinstance(message, State):

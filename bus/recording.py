@@ -8,11 +8,13 @@ from typing import BinaryIO, Literal, Self
 
 import msgpack
 import msgspec
+from msgspec.structs import replace
 
 from vertisync.bus.lockstep import Lockstep
 from vertisync.bus.messages import End, Setup, Slots, SnapshotMessage, State, Tick, Tracks
 from vertisync.bus.wire import MAX_MESSAGE_BYTES, BusMessage, ProtocolError, UnknownTypeError, decode, encode
 from vertisync.core.errors import InputError
+from vertisync.core.operations import Refusal
 
 RECORDING_FILE = "recording.msgpack"
 FORMAT = 1
@@ -27,6 +29,14 @@ class Header(msgspec.Struct):
 
     type: Literal["vertisync-recording"]
     format: int
+
+
+class _StoredRefusal(msgspec.Struct):
+    no_stand: object = False
+
+
+class _StoredState(msgspec.Struct):
+    refusals: list[_StoredRefusal]
 
 
 _HEADER = encode(Header("vertisync-recording", FORMAT))
@@ -125,9 +135,21 @@ class Recording:
             if size > zeros_from and not _is_as_written(item):
                 return
             try:
-                yield decode(item), size
+                yield _with_stand_refusals(decode(item), item), size
             except UnknownTypeError:
                 continue
+
+
+def _with_stand_refusals(message: BusMessage, item: bytes) -> BusMessage:
+    """Stored recordings may give the lack of a stand as the reason "pad", with `no_stand` set."""
+    if not (isinstance(message, State) and message.refusals):
+        return message
+    stored = msgspec.msgpack.decode(item, type=_StoredState).refusals
+    refusals = (
+        Refusal(refusal.slot, "stand") if each.no_stand is True else refusal
+        for refusal, each in zip(message.refusals, stored, strict=True)
+    )
+    return replace(message, refusals=tuple(refusals))
 
 
 def _size_without_zeros(file: BinaryIO) -> int:

@@ -46,6 +46,7 @@ RefusalReason: TypeAlias = Literal[
     "closure",
     "airspace",
     "pad",
+    "stand",
     "min_load",
 ]
 
@@ -125,16 +126,10 @@ class ChargeOrder(Record, frozen=True):
 
 
 class Refusal(Record, frozen=True):
-    """A slot that will not be flown. One that lacks a stand has the reason "pad", which every participant knows."""
+    """A slot that will not be flown, and why."""
 
     slot: Slot
     reason: RefusalReason
-    no_stand: bool = False
-
-    @property
-    def cause(self) -> str:
-        """The reason as the results give it, which is "stand" for a slot that lacks one."""
-        return "stand" if self.no_stand else self.reason
 
 
 class Flight(Record, frozen=True):

@@ -40,7 +40,7 @@ def day_data(history: History, periods: Sequence[Period], waited: Waits) -> dict
         "closures": list(map(scene.closure, history.closures)),
         "refusals": _table(
             "step vehicle reason",
-            ((step, each.slot.vehicle, each.cause) for step, each in history.refusals if each.reason != "run_over"),
+            ((step, each.slot.vehicle, each.reason) for step, each in history.refusals if each.reason != "run_over"),
         ),
         "cycles": _table(
             "start end requests status",

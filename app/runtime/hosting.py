@@ -70,7 +70,7 @@ def host(socket: HubSocket, claim: Claim, hosting: Hosting) -> RunOutcome:
     # The participants are still starting, so this costs no time.
     prepare_report()
     so_far, folder = hosting.so_far, claim.work
-    resumption = so_far.relive(hosting.world) if so_far and hosting.world else None
+    resumption = so_far.repeat_in(hosting.world) if so_far and hosting.world else None
     with RunWriter(folder, so_far) as writer:
         end, cause = _run_hub(socket, claim.folder, hosting, writer, resumption)
         summary: dict[str, Any] | None = None

@@ -41,11 +41,11 @@ class RunSoFar:
         """About how long it takes to decide its steps again."""
         return math.fsum(seconds + STEP_S for _, seconds in self.history.solve_times_s)
 
-    def relive(self, world: OwnWorld) -> Resumption:
+    def repeat_in(self, world: OwnWorld) -> Resumption:
         """Take a new world through the recorded steps. Raises `InputError` if it does not do what is recorded."""
         lockstep = Lockstep(self.history.setup)
         for message in self.recording:
-            if isinstance(message, State) and encode(world.with_telemetry(world.advance())) != encode(message):
+            if isinstance(message, State) and encode(world.repeat(message)) != encode(message):
                 raise InputError(
                     f"{self.recording.path}: its scenario does not give the recorded step {message.step} again, so the "
                     "run had agents or a world of its own, or is from another release; run it anew"

@@ -36,7 +36,7 @@ def fly(overrides, *slots, later=None, **tables):
 
 
 def causes(history):
-    return [(refusal.slot.vehicle, refusal.cause) for _, refusal in history.refusals]
+    return [(refusal.slot.vehicle, refusal.reason) for _, refusal in history.refusals]
 
 
 def landings(history):

@@ -8,7 +8,7 @@ import msgpack
 import zmq
 
 from tests.support import shuttle, simulate, waiting
-from vertisync.agents.service import serve_world
+from vertisync.agents.on_the_bus import serve_world
 from vertisync.bus.access import HubFile
 from vertisync.bus.hub_socket import HubSocket, Listener
 from vertisync.bus.recording import Recorder

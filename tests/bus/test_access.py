@@ -8,7 +8,7 @@ import pytest
 
 from tests.bus.harness import running_hub, small_scenario
 from tests.support import needs_posix
-from vertisync.agents.service import serve_world
+from vertisync.agents.on_the_bus import serve_world
 from vertisync.bus.access import HubFile, write_hub_file
 from vertisync.bus.client import connect
 from vertisync.bus.handshake import Welcome

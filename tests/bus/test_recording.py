@@ -75,8 +75,8 @@ def test_later_versions_may_add_types_but_not_change_the_format(tmp_path):
 @pytest.mark.parametrize(
     ("edit", "complaint"),
     [
-        (lambda run: run[:4] + run[6:], "after step 0: the state of step 2 is astray"),
-        (lambda run: run[:4] + run[3:], "the slots of step 0 is astray"),
+        (lambda run: run[:4] + run[6:], "after step 0: the state of step 2 is out of turn"),
+        (lambda run: run[:4] + run[3:], "the slots of step 0 is out of turn"),
         (lambda run: run[:1] + run[2:], "before its first step"),
         (lambda run: run[:2] + run[1:], "a second setup"),
         (lambda run: [run[0], Setup(replace(run[1].system, fleet=replace(run[1].system.fleet, start={})))], "no veh"),

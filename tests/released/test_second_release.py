@@ -72,7 +72,7 @@ def test_the_stored_runs_use_what_the_release_added():
         "types": any(vehicle.stay.vehicle_type for vehicle in vehicles),
         "site power": any(vehicle.stay.throttled_kwh for vehicle in vehicles),
         "holding": any(vehicle.awaits_stand for vehicle in vehicles),
-        "no stand": any(refusal.no_stand for refusal, _ in refused),
+        "no stand": any(refusal.reason == "stand" for refusal, _ in refused),
         "stand-by": any(refusal.reason == "delayed" and refusal.slot.standby in left for refusal, left in refused),
         "charge orders": any(answer.charging for answer in slots),
         "revised times": any(state.revisions for state in flown),
@@ -118,6 +118,9 @@ def test_the_tables_and_shapes_are_read_as_they_were(tmp_path):
 def test_a_recording_is_read_with_every_field(name):
     with (STORED / name / RECORDING_FILE).open("rb") as file:
         _, *old = msgpack.Unpacker(file)
+    for refusal in (each for message in old for each in message.get("refusals", ())):
+        if refusal.pop("no_stand", False):
+            refusal["reason"] = "stand"
     assert lost(old, [msgpack.unpackb(encode(message)) for message in Recording(STORED / name)]) == []
 
 

@@ -25,7 +25,7 @@ def world(
     configure_logs("world", log_format, log_level)
     loaded = options.scenario_from_options(scenario, settings, seed)
 
-    from vertisync.agents.service import serve_world
+    from vertisync.agents.on_the_bus import serve_world
     from vertisync.runtime.joining import joined
 
     with joined("world", hub, "", keys, wait) as connection:

@@ -10,7 +10,7 @@ from typing import Any
 
 import msgpack
 
-from vertisync.agents.service import serve_world
+from vertisync.agents.on_the_bus import serve_world
 from vertisync.bus import access
 from vertisync.bus.handshake import TITLES, Error, Ping, Role
 from vertisync.bus.hub import Hub

@@ -80,7 +80,7 @@ def _unsafe_slots(history: History) -> Iterator[str]:
         if refusal.reason != "run_over":
             yield (
                 f"step {step}: vehicle {slot.vehicle} from {slot.origin!r} to {slot.destination!r} "
-                f"at step {slot.step} was refused: {refusal.cause}"
+                f"at step {slot.step} was refused: {refusal.reason}"
             )
 
 

@@ -10,7 +10,7 @@ import pytest
 from tests.app.command_line import in_this_process
 from tests.app.processes import SHORT, children, eventually, finished, is_gone, started, stop, tables, wait_for_step
 from tests.support import CASES, ROOT, WINDOWS, needs_posix, shuttle, simulate_into, vertisync, waiting
-from vertisync import InputError, Simulation, Vehicle, load_scenario, read_result, resume
+from vertisync import InputError, Simulation, Vehicle, load_scenario, read_result, replay, resume
 from vertisync.analysis.verify import verify_folder
 from vertisync.bus.recording import RECORDING_FILE, Recording
 from vertisync.planner.fcfs import FcfsPolicy
@@ -162,11 +162,14 @@ def test_a_run_that_its_scenario_does_not_give_again_is_refused_and_left_as_it_i
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
-def test_a_recording_of_the_first_release_is_carried_on(tmp_path):
+def test_a_recording_of_the_first_release_is_carried_on_with_the_delays_that_it_had(tmp_path):
     stored = shutil.copytree(ROOT / "tests" / "released" / "format-1" / "compare" / "fcfs", tmp_path / "stored")
-    for now, then in zip(tables(resume(cut_copy(stored, tmp_path / "cut", 0.6)).folder), tables(stored), strict=True):
-        # Later releases add columns at the end.
-        assert all(new.startswith(old + b",") for new, old in zip(now.splitlines(), then.splitlines(), strict=True))
+    so_far = replay(cut_copy(stored, tmp_path / "cut", 0.6))
+    flights = so_far.flights
+    assert so_far.summary["delayed_departures"] > 0
+    result = resume(so_far.folder)
+    assert [flight for flight in flights if flight not in result.flights] == []
+    assert (result.summary["requests"], result.verify()) == (read_result(stored).summary["requests"], [])
 
 
 @pytest.mark.parametrize(("content", "complaint"), [(None, "holds no recording"), (bytes(99), "before the run began")])
