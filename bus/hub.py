@@ -28,6 +28,9 @@ SENDERS: dict[type[BusMessage], Role] = {
     Tracks: "flight",
 }
 
+# While it waits for nobody, the hub still lets observers in and watches over its participants.
+IDLE_STEPS_BETWEEN_POLLS = 100
+
 
 class OwnWorld(Protocol):
     """A world in the hub's own process, which saves three messages in each step."""
@@ -61,7 +64,7 @@ class Resumption(NamedTuple):
 
 
 class Hub:
-    """The driver of a run's steps over the bus, for the participants in `roles` and a `world` of its own, if any.
+    """Drives a run's steps over the bus, for the participants in `roles` and a `world` of its own, if any.
 
     `keep` is given every message of the run, in order, a whole step at a time.
     """
@@ -86,6 +89,8 @@ class Hub:
         self._unkept: list[BusMessage] = []
         # The roles whose holders have yet to be told what they have missed.
         self._unbriefed: set[Role] = set()
+        # Whether the planner has said that it is idle, and whether it is therefore left out of the present step.
+        self._planner_is_idle = self._skips_planner = False
         sessions.on_session = lambda message: self._unkept.append(message)
 
     @property
@@ -102,6 +107,9 @@ class Hub:
                 self._finish_step()
                 while (seconds := pace.seconds_until(lockstep.step)) > 0:
                     self._listen(seconds)
+            elif self._skips_planner and lockstep.step % IDLE_STEPS_BETWEEN_POLLS == 0:
+                self._finish_step()
+                self._listen(0)
             self._sessions.step = lockstep.step
             if self._world:
                 self._advance_own_world(self._world, lockstep)
@@ -154,7 +162,7 @@ class Hub:
         return setup, Lockstep(setup)
 
     def _advance_own_world(self, world: OwnWorld, lockstep: Lockstep) -> None:
-        while not self._ahead or world.may_run_ahead(lockstep.step):
+        while not self._ahead or (not self._planner_is_idle and world.may_run_ahead(lockstep.step)):
             state = world.advance()
             if world.trusts_planner:
                 # No snapshot shows telemetry, so a built-in planner is spared it, and need not wait for it.
@@ -181,7 +189,10 @@ class Hub:
         self._pass_on(self._answers[State])
 
     def _ask_the_others(self, lockstep: Lockstep) -> None:
-        self._await(lockstep.due)
+        if self._skips_planner:
+            self._whole_step = lockstep.accept(Slots(lockstep.step, idle=True))
+        if not self._whole_step:
+            self._await(lockstep.due)
         for answer in cast(list[Slots | Tracks], self._whole_step[1:]):
             self._pass_on(answer)
             self._unkept.append(answer)
@@ -197,8 +208,12 @@ class Hub:
             self._listen()
 
     def _pass_on(self, message: Answer) -> None:
+        if isinstance(message, State):
+            self._skips_planner = self._planner_is_idle and message == State(message.step)
         # A newcomer hears of all that it has missed in its briefing.
         left_out = {SENDERS[type(message)], *self._unbriefed}
+        if self._skips_planner:
+            left_out.add("planner")
         if hearers := [role for role in self._roles if role not in left_out]:
             data = encode(message)
             for role in hearers:
@@ -239,6 +254,7 @@ class Hub:
     def _welcome(self, role: Role) -> None:
         self._watchdog.joined(role)
         if role in REPLACEABLE:
+            self._planner_is_idle = False
             self._unbriefed.add(role)
             self._brief_if_new(role)
         elif role == "world":
@@ -255,6 +271,8 @@ class Hub:
         elif self._lockstep and not isinstance(answer, Source):
             self._whole_step = self._lockstep.accept(answer)
         self._answers[kind] = answer
+        if isinstance(answer, Slots):
+            self._planner_is_idle = answer.idle
         if kind is Source:
             self._due[role] = Setup
         else:

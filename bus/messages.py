@@ -117,7 +117,10 @@ class State(Message, frozen=True):
 
 
 class Slots(Message, frozen=True):
-    """The planner's answer to the state of `step`. `solver_fallbacks` is None from a planner that counts none."""
+    """The planner's answer to the state of `step`. `solver_fallbacks` is None from a planner that counts none.
+
+    A planner that is `idle` has nothing to say until something happens, so the hub answers empty states for it.
+    """
 
     step: Step
     slots: tuple[Slot, ...] = ()
@@ -126,6 +129,7 @@ class Slots(Message, frozen=True):
     solve_s: Amount = 0.0
     solver_fallbacks: Count | None = None
     charging: tuple[ChargeOrder, ...] = ()
+    idle: bool = False
 
 
 class Track(Record, frozen=True):

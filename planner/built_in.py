@@ -12,21 +12,39 @@ from vertisync.core.system import System
 from vertisync.planner.next_step import NextStep
 from vertisync.planner.policies import BUILT_IN, DEFAULT_POLICY, PolicyChoice, is_built_in, make_policy, readers_of
 
+# A policy has long since placed the vehicles for whoever comes next.
+IDLE_AFTER_MIN = 60
 
-class FollowingEstimates:
-    """A built-in policy that plans with the times and energies that a flight simulator has shown."""
+
+class BuiltInRunner:
+    """Runs a built-in policy, with the times and energies that a flight simulator has shown.
+
+    While the network is idle, as at night, the policy is not asked.
+    """
 
     def __init__(self, name: PolicyChoice, system: System) -> None:
         self._name, self._estimated = name, EstimatedSystem(system)
         self._policy = make_policy(name, system)
+        self.is_idle = False
 
     def decide(self, snapshot: Snapshot) -> Decision:
+        was_idle, self.is_idle = self.is_idle, _is_idle(snapshot)
+        if self.is_idle:
+            return Decision()
         if self._estimated.update(snapshot.estimates):
             # A built-in policy carries on from a snapshot alone, so it learns by being made anew.
             self._policy = make_policy(self._name, self._estimated.system)
-        if snapshot.system is not self._estimated.system:
-            snapshot = replace(snapshot, system=self._estimated.system)
+        if was_idle or snapshot.system is not self._estimated.system:
+            snapshot = replace(snapshot, system=self._estimated.system, disturbed=snapshot.disturbed or was_idle)
         return self._policy.decide(snapshot)
+
+
+def _is_idle(snapshot: Snapshot) -> bool:
+    """Whether nothing is under way or booked, and nobody has come for a long time. Only news can end that."""
+    if snapshot.waiting or snapshot.slots or snapshot.flights or snapshot.bookings:
+        return False
+    last_step = snapshot.recent_requests[-1].step if snapshot.recent_requests else 0
+    return snapshot.system.clock.minutes(snapshot.step - last_step) >= IDLE_AFTER_MIN
 
 
 class BuiltInPolicy:
@@ -56,7 +74,7 @@ class BuiltInPolicy:
             options = system.policy_options | dict(zip(OBJECTIVE_SETTINGS, weights, strict=True))
             system = structs.replace(system, policy_options=options)
         # Two underscores, so that no attribute of a subclass can take their place.
-        self.__policy = FollowingEstimates(name, system)
+        self.__policy = BuiltInRunner(name, system)
         self.__expected: NextStep | None = None
 
     def decide(self, snapshot: Snapshot) -> Decision:

@@ -14,9 +14,9 @@ from vertisync.core.errors import RunError
 from vertisync.core.log import log, present_step
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.system import System
-from vertisync.planner.blame import blame
-from vertisync.planner.built_in import FollowingEstimates
+from vertisync.planner.built_in import BuiltInRunner
 from vertisync.planner.policies import PolicyChoice, check_policy_options, find_policy, is_built_in, make_policy
+from vertisync.planner.tracebacks import error_with_line
 from vertisync.solver.failures import Fallbacks
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ class Planner:
 
     def __init__(self, policy: PolicyChoice, system: System) -> None:
         self._system = system if is_built_in(policy) else own_copy(system)
-        self._policy = (FollowingEstimates if is_built_in(policy) else make_policy)(policy, self._system)
+        self._policy = (BuiltInRunner if is_built_in(policy) else make_policy)(policy, self._system)
         self._fallbacks = Fallbacks()
 
     def answer(self, snapshot: Snapshot) -> Slots:
@@ -44,10 +44,12 @@ class Planner:
                     orders = tuple(decision.charging)
         except Exception as error:
             log.debug("the policy raised an exception", traceback=traceback.format_exc())
-            raise RunError(blame(error)) from error
+            raise RunError(error_with_line(error)) from error
         if not isinstance(decision, Decision):
             raise RunError(f"`decide` returned a {type(decision).__name__}; expected a Decision")
-        slots = Slots(snapshot.step, *parts, time.perf_counter() - started, self._fallbacks.count - fallbacks, orders)
+        solve_s = time.perf_counter() - started
+        is_idle = isinstance(self._policy, BuiltInRunner) and self._policy.is_idle
+        slots = Slots(snapshot.step, *parts, solve_s, self._fallbacks.count - fallbacks, orders, is_idle)
         return slots if parts == ((), (), None) and not orders else _checked(slots)
 
 

@@ -16,7 +16,7 @@ from vertisync.core.objective import OBJECTIVE_SETTINGS
 from vertisync.core.policy import ROLLING_SETTINGS, Policy
 from vertisync.core.system import System
 from vertisync.core.words import file_name
-from vertisync.planner.blame import blame
+from vertisync.planner.tracebacks import error_with_line
 
 PolicyChoice: TypeAlias = str | Policy | Callable[[System], Policy]
 
@@ -86,7 +86,7 @@ def make_policy(choice: PolicyChoice, system: System) -> Policy:
     except InputError:
         raise
     except Exception as error:
-        raise InputError(f"policy {name!r}: calling it with the system failed with {blame(error)}") from error
+        raise InputError(f"policy {name!r}: calling it with the system failed with {error_with_line(error)}") from error
     if not callable(getattr(policy, "decide", None)):
         raise InputError(
             f"policy {name!r} returned a {type(policy).__name__}; expected an object with a decide(snapshot) method"
@@ -146,7 +146,7 @@ def _imported(name: str) -> Callable[[System], Policy]:
             raise InputError(
                 f"policy {name!r}: found no module {module_name!r}; expected it installed or in {Path.cwd()}"
             ) from None
-        raise InputError(f"policy {name!r}: importing it failed with {blame(error)}") from error
+        raise InputError(f"policy {name!r}: importing it failed with {error_with_line(error)}") from error
     factory: Callable[[System], Policy] | None = getattr(module, attribute, None)
     if factory is None or not callable(factory):
         known = [key for key, value in vars(module).items() if callable(value) and not key.startswith("_")]

@@ -16,8 +16,8 @@ from typing import Any
 import cloudpickle
 
 import vertisync
-from vertisync.planner.blame import is_library
 from vertisync.planner.policies import PolicyChoice, is_built_in
+from vertisync.planner.tracebacks import is_library
 
 # What Python keeps in a class for itself, and what changes when a definition only moves.
 _BOOK_KEEPING = {"__dict__", "__weakref__", "__slotnames__", "__firstlineno__", "_abc_impl"}

@@ -10,6 +10,7 @@ from structlog.testing import capture_logs
 
 from tests.bus.harness import TOKEN, running_hub, small_run, small_scenario
 from tests.imperfect import Fate, Imperfect, fly_over_a_socket
+from tests.support import shuttle
 from vertisync.bus.messages import Slots, Track, Tracks
 from vertisync.bus.recording import Recording
 from vertisync.bus.wire import MAX_MESSAGE_BYTES, type_name
@@ -212,3 +213,22 @@ def test_realtime_paces_the_clock(tmp_path):
         hub.start_planner()
         last_step = hub.finish().check().summary["last_step"]
     assert times[-1] - times[0] >= last_step * 30 / 600
+
+
+def test_an_idle_planner_hears_nothing_until_something_happens(tmp_path):
+    with running_hub(tmp_path, ["world", "planner", "flight"], may_rejoin=False) as hub:
+        hub.start_world(shuttle(outages=[{"vehicles": [1], "announced": "06:02", "start": "06:20", "end": "06:21"}]))
+        planner, flight = hub.peer("planner"), hub.peer("flight")
+        planner.until("state")
+        planner.send(Slots(0, idle=True))
+        for step in range(5):
+            assert flight.until("state")["step"] == step
+            flight.send(Tracks(step))
+        heard = [planner.receive() for _ in range(2)]
+        assert [(each["type"], each["step"]) for each in heard] == [("tracks", 0), ("state", 4)]
+        planner.send(Slots(4))
+        assert planner.until("state")["step"] == 5
+        planner.send(BYE)
+        hub.finish()
+    answers = [message for message in Recording(tmp_path) if isinstance(message, Slots)]
+    assert answers == [*(Slots(step, idle=True) for step in range(4)), Slots(4)]

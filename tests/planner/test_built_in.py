@@ -11,9 +11,11 @@ from structlog.testing import capture_logs
 import vertisync
 from tests.planner.runs import Serving, history_of, takeoffs
 from tests.strategies import random_scenario
-from tests.support import shuttle, simulate_into, waiting
+from tests.support import shuttle, simulate, simulate_into, waiting
 from vertisync import BuiltInPolicy, CycleObjective, InputError, Simulation, load_scenario
+from vertisync.analysis.history import History
 from vertisync.analysis.verify import verify_folder
+from vertisync.bus.messages import Slots
 from vertisync.core.estimates import RouteEstimate
 from vertisync.planner.planner import check_policies
 from vertisync.planner.policies import BUILT_IN
@@ -129,3 +131,15 @@ def test_every_way_in_notes_it_once(call, tmp_path):
     [note] = notes_of(lambda: call(scenario, tmp_path / "out"))
     assert note.startswith("policy.flight_weight is not used by ")
     assert note.endswith("it is for vertisync-rolling")
+
+
+@pytest.mark.parametrize("name", BUILT_IN)
+def test_it_is_idle_from_an_hour_after_the_last_request_and_heeds_what_closed_meanwhile(name, tmp_path):
+    (tmp_path / "trips.csv").write_text("time,from,to\n06:00,A,B\n09:00,A,B\n")
+    closure = {"vertiport": "B", "announced": "08:00", "start": "08:30", "end": "09:10"}
+    scenario = shuttle({"time.duration_min": 200}, demand={"file": str(tmp_path / "trips.csv")}, closures=[closure])
+    messages = list(simulate(scenario, name))
+    assert [each.step for each in messages if isinstance(each, Slots) and each.idle] == list(range(120, 360))
+    history = History.of(messages)
+    assert (history.refusals, [request.outcome for request in history.requests.values()]) == ([], ["served"] * 2)
+    assert takeoffs(history_of(scenario, partial(BuiltInPolicy, name=name))) == takeoffs(history)

@@ -22,7 +22,7 @@ from tests.app.processes import (
     tables,
     wait_for_step,
 )
-from tests.support import COMMAND, WINDOWS, needs_posix, simulate_into, vertisync
+from tests.support import COMMAND, WINDOWS, needs_posix, shuttle, simulate_into, vertisync
 from vertisync.analysis.history import History
 from vertisync.analysis.results import write_results
 from vertisync.api.result import read_result
@@ -30,7 +30,7 @@ from vertisync.api.run import RunOptions, run_on_bus
 from vertisync.bus.client import connect
 from vertisync.bus.recording import Recording
 from vertisync.core.errors import RunError
-from vertisync.planner.policies import BUILT_IN
+from vertisync.planner.policies import BUILT_IN, DEFAULT_POLICY
 from vertisync.runtime.launcher import Launcher
 from vertisync.scenarios.loading import load_scenario
 
@@ -45,6 +45,24 @@ def assert_partial_results(folder, status):
     write_results(again, History.of(Recording(folder)))
     assert tables(again) == tables(folder)
     return result.summary
+
+
+@pytest.mark.parametrize("notice_min", [0.5, 2.5])
+def test_the_nights_that_the_planner_sleeps_through_change_nothing_even_if_it_dies_in_one(tmp_path, notice_min):
+    (tmp_path / "trips.csv").write_text("time,from,to\n06:00,A,B\n06:10,A,B\n09:00,B,A\n12:00,A,B\n12:01,A,B\n")
+    settings = {"time.duration_min": 400, "rules.notice_min": notice_min}
+    scenario = shuttle(settings, demand={"file": str(tmp_path / "trips.csv")})
+
+    def kill_at_night(run_state):
+        if run_state.step == 550:
+            psutil.Process(launcher.children["planner"].pid).kill()
+
+    with Launcher() as launcher:
+        options = RunOptions(out=tmp_path / "run", on_step=kill_at_night, world_apart=False)
+        result = run_on_bus(scenario, options, launcher).check()
+    direct = simulate_into(tmp_path, scenario, DEFAULT_POLICY)
+    assert tables(result.folder) == tables(tmp_path)
+    assert (result.summary["planner_restarts"], result.summary["cycles"]) == (1, len(direct.cycles))
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from pathlib import Path
 from types import FrameType
 
 
-def blame(error: BaseException) -> str:
+def error_with_line(error: BaseException) -> str:
     """The exception, with the user's last line before it: not the line of the library that this one called."""
     if isinstance(error, SyntaxError):
         return f"{type(error).__name__}: {error}"
