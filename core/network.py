@@ -99,6 +99,11 @@ class Network(Record, frozen=True, dict=True):
         return {route.pair: route for route in self.routes}
 
     @cached_property
+    def route_ends(self) -> list[tuple[int, int]]:
+        """The origin and the destination of each route, by their `vertiport_numbers`."""
+        return [(self.vertiport_numbers[each.origin], self.vertiport_numbers[each.destination]) for each in self.routes]
+
+    @cached_property
     def routes_from(self) -> dict[VertiportId, list[Route]]:
         """The routes that leave each vertiport."""
         leaving: dict[VertiportId, list[Route]] = {vertiport.id: [] for vertiport in self.vertiports}

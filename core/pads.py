@@ -116,11 +116,19 @@ class TimedPadCounts(PadCounts):
 
     def allows_takeoff(self, step: int) -> bool:
         """Whether a pad is free for the whole time of a takeoff from this step."""
-        return all(self.free_at(each) > 0 for each in range(step, step + self.takeoff_steps))
+        return self._has_pad(step, step + self.takeoff_steps)
 
     def allows_landing(self, step: int) -> bool:
         """Whether a pad is free for the whole time of a landing from this step."""
-        return all(self.free_at(each) > 0 for each in range(step, step + self.landing_steps))
+        return self._has_pad(step, step + self.landing_steps)
+
+    def _has_pad(self, start: int, end: int) -> bool:
+        takeoffs = bisect_left(self.takeoffs, end) - bisect_left(self.takeoffs, start + 1 - self.takeoff_steps)
+        landings = bisect_left(self.landings, end) - bisect_left(self.landings, start + 1 - self.landing_steps)
+        if takeoffs + landings < self.pads and not self.closures:
+            # The usual case: even all at once, the movements that touch this time leave a pad.
+            return True
+        return all(self.free_at(step) > 0 for step in range(start, end))
 
 
 def pad_counts(pads: int, rules: Rules) -> PadCounts:

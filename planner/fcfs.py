@@ -53,7 +53,8 @@ def fetch_for_the_impatient(table: ReservationTable, repositioning: Repositionin
     if system.rules.patience_steps is None or table.snapshot.step >= system.clock.duration_steps:
         return
     seating = table.seating
-    flights = {pair: seating.flights_for(seating.released(each)) for pair, each in seating.all_uncovered().items()}
+    released = {pair: seating.released(requests) for pair, requests in seating.all_uncovered().items()}
+    flights = {pair: seating.flights_for(pair, len(requests)) for pair, requests in released.items()}
     spare = {port: len(vehicles) for port, vehicles in table.vehicles_at.items()}
     for pair, count in flights.items():
         spare[pair[0]] -= count

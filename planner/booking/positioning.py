@@ -74,7 +74,7 @@ class Positioning:
         table, seating, routes = self._table, self._table.seating, self._table.system.network.route
         for pair, requests in seating.all_uncovered(len(table.stays) * table.system.fleet.most_seats).items():
             flight = _Flight(table.first_step, routes[pair], seating.least_seats(requests), is_booked=False)
-            yield from [flight] * min(seating.flights_for(requests), len(table.stays))
+            yield from [flight] * min(seating.flights_for(pair, len(requests)), len(table.stays))
         last_step, free_seats = table.first_step + self._look_ahead_steps(), dict[tuple[Pair, int], int]()
         on_slots = Counter[Slot]()
         for booking in takewhile(lambda booking: booking.step < last_step, table.snapshot.bookings):

@@ -113,10 +113,15 @@ class Seating:
         fleet = self._system.fleet
         return (fleet.types and fleet.seats_on(self._system.network.route[pair].energy_kwh)) or fleet.seats
 
-    def flights_for(self, requests: Sequence[Request]) -> int:
-        """At least so many flights, for some of one pair's requests."""
-        seats = self._system.fleet.seats if self.seats_are_alike or not requests else self.most_seats(requests[0].pair)
-        return -(-len(requests) // seats)
+    def flights_for(self, pair: Pair, passengers: int) -> int:
+        """The fewest flights that could take so many of a pair's passengers."""
+        return -(-passengers // self.most_seats(pair))
+
+    def still_waiting(self, pair: Pair, most: int) -> list[Request]:
+        """`uncovered`, without those who give up before any new slot. Under a patience, `most` does not apply."""
+        if self._system.rules.patience_steps is None:
+            return self.uncovered(pair, most)
+        return [each for each in self.uncovered(pair) if last_chance(self._system, each) >= self._first_step]
 
     def next_load(self, requests: list[Request], head: int = 0) -> list[Request]:
         """Those from `head` on who would board the largest vehicle."""

@@ -14,7 +14,7 @@ from vertisync.planner.cycle.completion import complete
 from vertisync.planner.cycle.draft import Draft
 from vertisync.planner.cycle.paths import Paths
 from vertisync.planner.cycle.problem import Problem
-from vertisync.planner.cycle.schedule import Departure, Schedule, schedule_of
+from vertisync.planner.cycle.schedule import Schedule, schedule_of
 from vertisync.planner.cycle.tours import Tours, TypedFlight
 
 # The vehicles of one type at one vertiport, which share a list of flights.
@@ -67,8 +67,7 @@ def _fill(draft: Draft, flights: Sequence[TypedFlight], paths: Paths, budget: Bu
     while blocked := dispatcher.run():
         dispatcher.force(blocked)
     complete(draft, paths, budget)
-    takeoffs = (Departure(step, vehicle, route) for vehicle, route, step in draft.moves)
-    return schedule_of(draft.problem, takeoffs, is_booked=True)
+    return schedule_of(draft.problem, draft.moves, is_booked=True)
 
 
 class _Dispatcher:

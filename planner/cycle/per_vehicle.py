@@ -10,10 +10,11 @@ from itertools import product
 from vertisync.core.battery import Battery
 from vertisync.core.errors import InputError
 from vertisync.core.quantities import VehicleId, VertiportId
+from vertisync.planner.booking.ledger import Move
 from vertisync.planner.cycle import constraints
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.problem import Problem
-from vertisync.planner.cycle.schedule import Departure, schedule_of
+from vertisync.planner.cycle.schedule import schedule_of
 from vertisync.planner.cycle.solution import Solution
 from vertisync.solver.deadline import OutOfTimeError
 from vertisync.solver.integer import branch_and_bound
@@ -45,7 +46,7 @@ class PerVehicle:
         check_supported(problem)
         self.problem, self.program = problem, Program()
         self._steps = range(problem.first_step, problem.last_step + 1)
-        self._flights: dict[Variable, Departure] = {}
+        self._flights: dict[Variable, Move] = {}
         system, timetable = problem.system, problem.timetable
         free = [(r, t) for r, t in product(system.network.routes, self._steps) if timetable.obstacle(r, t) is None]
         takeoffs: constraints.Takeoffs = defaultdict(lambda: defaultdict(list))
@@ -58,7 +59,7 @@ class PerVehicle:
                     name = f"{constraints.name(problem, route, step)}_vehicle{vehicle}"
                     cost = problem.costs.flight(stay.vehicle_type, route)
                     x = self.program.variable(name, cost=cost, upper=1, integer=True)
-                    own[x] = self._flights[x] = Departure(step, vehicle, route)
+                    own[x] = self._flights[x] = Move(vehicle, route, step)
                     takeoffs[route.pair][step].append(x)
             self._place(vehicle, own)
             if battery := problem.types[stay.vehicle_type].battery:
@@ -66,13 +67,13 @@ class PerVehicle:
         seats = {x: problem.seats_of(takeoff.vehicle) for x, takeoff in self._flights.items()}
         constraints.add_rows(self.program, problem, takeoffs, seats, budget)
 
-    def takeoffs_of(self, values: Sequence[float]) -> list[Departure]:
+    def takeoffs_of(self, values: Sequence[float]) -> list[Move]:
         return [takeoff for x, takeoff in self._flights.items() if values[x] > 0.5]
 
-    def _place(self, vehicle: VehicleId, own: dict[Variable, Departure]) -> None:
+    def _place(self, vehicle: VehicleId, own: dict[Variable, Move]) -> None:
         """at[a,v,t] = at[a,v,t-1] + landings at v that have turned around by t - takeoffs from v at t >= 0"""
         moves: dict[tuple[VertiportId, int], Terms] = defaultdict(list)
-        for x, (step, _, route) in own.items():
+        for x, (_, route, step) in own.items():
             moves[route.origin, step].append((x, -1))
             moves[route.destination, step + self.problem.leg_steps(route)].append((x, 1))
         for port in self.problem.system.network.vertiport:
@@ -81,7 +82,7 @@ class PerVehicle:
                 starts_here = not before and port == self.problem.stays[vehicle].vertiport
                 before = total([self.program.define("at", before + moves[port, step], int(starts_here))])
 
-    def _energy(self, vehicle: VehicleId, own: dict[Variable, Departure], battery: Battery) -> Iterator[Row]:
+    def _energy(self, vehicle: VehicleId, own: dict[Variable, Move], battery: Battery) -> Iterator[Row]:
         """e[t] <= e[t-1] + usable * full[t] - spent at t, and 0 <= e[t] <= usable - spent at t, where
         full[t] + x[a,r,s] <= 1 for each flight that leaves before t and lands less than a recharge before t
         """

@@ -3,21 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
-from vertisync.core.network import Route
 from vertisync.core.operations import Slot
 from vertisync.core.quantities import Pair, VehicleId
+from vertisync.planner.booking.ledger import Move
 from vertisync.planner.cycle.draft import Draft
 from vertisync.planner.cycle.problem import Problem
-
-
-class Departure(NamedTuple):
-    """A takeoff that has yet to be given its passengers."""
-
-    step: int
-    vehicle: VehicleId
-    route: Route
 
 
 @dataclass(frozen=True)
@@ -48,16 +39,16 @@ class Schedule:
         return self.unserved, self.breaks_rule, end_step, self.cost, self.wait_steps, self.flight_steps
 
 
-def schedule_of(problem: Problem, takeoffs: Iterable[Departure], *, is_booked: bool = False) -> Schedule:
+def schedule_of(problem: Problem, takeoffs: Iterable[Move], *, is_booked: bool = False) -> Schedule:
     """`is_booked` says that a draft has booked these takeoffs, which spares independent flights a check."""
-    in_order = sorted(takeoffs)
-    by_pair: dict[Pair, list[Departure]] = defaultdict(list)
+    in_order = sorted(takeoffs, key=lambda move: (move.step, move.vehicle))
+    by_pair: dict[Pair, list[Move]] = defaultdict(list)
     for takeoff in in_order:
         by_pair[takeoff.route.pair].append(takeoff)
     loads: dict[tuple[int, VehicleId], int] = {}
     for pair in problem.flights:
         loads.update((_uneven_loads if pair in problem.uneven_queues else _even_loads)(problem, pair, by_pair[pair]))
-    given = [Slot(vehicle, *route.pair, step, loads.get((step, vehicle), 0)) for step, vehicle, route in in_order]
+    given = [Slot(vehicle, *route.pair, step, loads.get((step, vehicle), 0)) for vehicle, route, step in in_order]
     flyable = needed_slots(problem, given, is_booked=is_booked)
     slots = without_idle_tails(given) if flyable is None else flyable
     routes, served = problem.system.network.route, sum(loads.values())
@@ -102,16 +93,16 @@ def _ever_more(problem: Problem, fewest: list[Slot], slots: list[Slot]) -> Itera
         yield slots
 
 
-def _uneven_loads(problem: Problem, pair: Pair, takeoffs: list[Departure]) -> dict[tuple[int, VehicleId], int]:
-    aboard = problem.queues[pair].board((step, problem.seats_of(vehicle)) for step, vehicle, _ in takeoffs)
-    return {(step, vehicle): aboard[step] for step, vehicle, _ in takeoffs if step in aboard}
+def _uneven_loads(problem: Problem, pair: Pair, takeoffs: list[Move]) -> dict[tuple[int, VehicleId], int]:
+    aboard = problem.queues[pair].board((step, problem.seats_of(vehicle)) for vehicle, _, step in takeoffs)
+    return {(step, vehicle): aboard[step] for vehicle, _, step in takeoffs if step in aboard}
 
 
-def _even_loads(problem: Problem, pair: Pair, takeoffs: list[Departure]) -> Iterable[tuple[tuple[int, VehicleId], int]]:
+def _even_loads(problem: Problem, pair: Pair, takeoffs: list[Move]) -> Iterable[tuple[tuple[int, VehicleId], int]]:
     """Fill the first flights, but leave each later one its minimum load where the numbers allow."""
     left, flights = problem.requests[pair], problem.flights[pair]
     least = problem.system.rules.min_load if flights * problem.system.rules.min_load <= left else 0
-    for step, vehicle, _ in takeoffs:
+    for vehicle, _, step in takeoffs:
         if flights > 1 or (flights == 1 and step >= problem.held_until.get(pair, 0)):
             flights -= 1
             load = min(problem.system.fleet.seats, left - least * flights)

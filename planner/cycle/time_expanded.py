@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from vertisync.core.network import Route
 from vertisync.core.quantities import VehicleId
+from vertisync.planner.booking.ledger import Move
 from vertisync.planner.cycle import constraints
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.reachable_arcs import Choices, ReachableArcs, VehicleGroup
-from vertisync.planner.cycle.schedule import Departure, Schedule
+from vertisync.planner.cycle.schedule import Schedule
 from vertisync.solver.program import Program, Row, Terms, Variable, total
 
 
@@ -97,7 +98,7 @@ class TimeExpandedModel:
         program.rows.append(Row("cost", [term for term in enumerate(program.costs) if term[1]], upper=cost))
         program.costs = [0] * len(program.costs)
 
-    def takeoffs_of(self, values: Sequence[float]) -> Iterator[Departure]:
+    def takeoffs_of(self, values: Sequence[float]) -> Iterator[Move]:
         """Name the vehicles: of those in the right state, the one that has been ready longest flies."""
         standing: dict[VehicleGroup, list[tuple[int, VehicleId]]] = defaultdict(list)
         picked = {
@@ -116,7 +117,7 @@ class TimeExpandedModel:
         for arc in sorted((arc for x, arc in self.arcs.items() if values[x] > 0.5), key=lambda arc: arc.step):
             _, vehicle = heapq.heappop(standing[arc.state])
             arrive(vehicle, arc.choices)
-            yield Departure(arc.step, vehicle, arc.route)
+            yield Move(vehicle, arc.route, arc.step)
 
     def values_of(self, schedule: Schedule) -> list[float] | None:
         """A schedule as a solution; None if it needs charge that rounding has taken away."""

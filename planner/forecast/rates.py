@@ -50,8 +50,7 @@ class Forecast:
         first_rate = FIRST_SEAT_SHARE * system.fleet.total_seats / leg
         first_steps = min(FIRST_GUESS_MIN / self._step_min, FIRST_GUESS_REQUESTS / (first_rate + 1e-12))
         self._short, self._long = (_Average(first_rate * first_steps, first_steps) for _ in range(2))
-        self._origins = np.array([self._position[origin] for origin, _ in self._route_numbers])
-        self._destinations = np.array([self._position[destination] for _, destination in self._route_numbers])
+        self._origins, self._destinations = map(np.array, zip(*system.network.route_ends, strict=True))
         # The fading count of requests on each route.
         self._counts = np.zeros(len(self._origins))
         self._step: int | None = None

@@ -37,7 +37,7 @@ class Deadlines:
     def keep(self) -> None:
         table, seating, open_from = self._table, self._table.seating, self._table.timetable.open_from
         queues = seating.all_uncovered(1)
-        loads = sum(-(-seating.uncovered_count(pair) // seating.most_seats(pair)) for pair in queues)
+        loads = sum(seating.flights_for(pair, seating.uncovered_count(pair)) for pair in queues)
         stretch = round(STRETCH * (loads - 1) * self._steps_per_load) if self._steps else 0
         soonest = {port: self._soonest_vehicle(port) for port in {origin for origin, _ in queues}}
         due: dict[Pair, list[Request]] = {}

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 
 from vertisync.core.quantities import Pair, VertiportId
-from vertisync.planner.booking.boarding import last_chance
 from vertisync.planner.booking.evictions import moves_for
+from vertisync.planner.booking.ledger import Move
 from vertisync.planner.booking.reservation_table import ReservationTable
 from vertisync.planner.rolling.cycles import Takeoff
 from vertisync.planner.rolling.vehicle_choice import first_vehicle_for
@@ -15,12 +15,14 @@ LEAST_FRACTION = 0.68
 LEAST_SUM = 1.1
 
 
-def book_takeoffs(table: ReservationTable, takeoffs: Iterable[Takeoff]) -> None:
-    """Flights that need a stand freed go last, since one of the others may free it."""
-    left = [takeoff for takeoff in rounded(takeoffs) if not _book(table, takeoff, may_evict=False)]
-    for takeoff in left:
-        if takeoff.passengers and table.stands:
-            _book(table, takeoff, may_evict=True)
+def book_takeoffs(table: ReservationTable, takeoffs: Iterable[Takeoff]) -> list[Move]:
+    """Returns what was booked. Flights that need a stand freed go last, since one of the others may free it."""
+    tries = [(takeoff, _book(table, takeoff, may_evict=False)) for takeoff in rounded(takeoffs)]
+    booked = [move for _, moves in tries for move in moves]
+    for takeoff, moves in tries:
+        if not moves and takeoff.passengers and table.stands:
+            booked += _book(table, takeoff, may_evict=True)
+    return booked
 
 
 def rounded(takeoffs: Iterable[Takeoff]) -> list[Takeoff]:
@@ -44,23 +46,22 @@ def rounded(takeoffs: Iterable[Takeoff]) -> list[Takeoff]:
     return [each for part in (whole, raised) for each in sorted(part, key=lambda each: -each.passengers)]
 
 
-def _book(table: ReservationTable, takeoff: Takeoff, *, may_evict: bool) -> bool:
-    route, seating, system = takeoff.route, table.seating, table.system
-    requests = seating.uncovered(route.pair, None if system.rules.patience_steps else system.fleet.most_seats + 1)
-    requests = [request for request in requests if last_chance(system, request) >= table.first_step]
+def _book(table: ReservationTable, takeoff: Takeoff, *, may_evict: bool) -> list[Move]:
+    route, seating = takeoff.route, table.seating
+    requests = seating.still_waiting(route.pair, table.system.fleet.most_seats + 1)
     load = seating.next_load(released) if (released := seating.released(requests)) else []
     is_full = table.is_full(route.destination)
     if (takeoff.passengers and not load) or (is_full and not may_evict):
-        return False
+        return []
     move = first_vehicle_for(table, route, load, takeoff.kind, takeoff.last_step, stand_step=0 if is_full else None)
     if move is None:
-        return False
+        return []
     moves = moves_for(table, *move) if is_full else [move]
     if not moves or moves[-1].step > takeoff.last_step:
-        return False
+        return []
     *_, slot = [table.book(*each) for each in moves]
     if load and not seating.impatient(load, slot.step):
         seating.take_seats(slot, load)
     for each in moves:
         seating.fill_free_seats(each.route.pair)
-    return True
+    return moves

@@ -6,7 +6,7 @@ Where the stands are scarcer than the pads, takeoffs are only spread out, so tha
 """
 
 from bisect import bisect_left
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -57,11 +57,11 @@ class PadRhythm:
         if not self._ports:
             return
         self._count_movements()
-        loads = {port: self._load(port) for port in self._ports}
-        queued = Counter[VertiportId]()
+        queued: dict[VertiportId, int] = defaultdict(int)
         for pair, queue in table.seating.queues.items():
-            queued.update(dict.fromkeys(pair, table.seating.flights_for(queue)))
-        chosen = {port: beat for port, flights in queued.items() if (beat := self._beat_for(port, flights, loads))}
+            for port in pair:
+                queued[port] += table.seating.flights_for(pair, len(queue))
+        chosen = {port: beat for port, flights in queued.items() if (beat := self._beat_for(port, flights))}
         if chosen != self._beats:
             self._beats = chosen
             table.narrow_takeoffs(self._is_on_the_beat if chosen else None)
@@ -75,28 +75,28 @@ class PadRhythm:
 
     def _count_movements(self) -> None:
         step, flights = self._table.snapshot.step, self._table.snapshot.flights
-        left = Counter(flight.origin for flight in flights if flight.takeoff_step == step)
-        landed = Counter(flight.destination for flight in flights if flight.landing_step == step)
-        for means, counts in ((self._takeoffs, left), (self._landings, landed)):
+        left = [flight.origin for flight in flights if flight.takeoff_step == step]
+        landed = [flight.destination for flight in flights if flight.landing_step == step]
+        for means, ports in ((self._takeoffs, left), (self._landings, landed)):
             for port, mean in means.items():
-                means[port] = self._fade * mean + (1 - self._fade) * counts.get(port, 0)
+                means[port] = self._fade * mean + (1 - self._fade) * ports.count(port)
 
     def _load(self, port: VertiportId) -> float:
         """The share of the pads' time that goes to whole visits."""
         visits = min(self._takeoffs[port], self._landings[port])
         return visits * self._table.system.rules.pad_steps_per_visit / self._ports[port].pads
 
-    def _beat_for(self, port: VertiportId, queued_flights: int, loads: dict[VertiportId, float]) -> Beat | None:
+    def _beat_for(self, port: VertiportId, queued_flights: int) -> Beat | None:
         system, site = self._table.system, self._ports[port]
         period, is_kept = system.rules.pad_steps_per_visit, port in self._beats
         if site.stands and system.rules.turnaround_steps * site.pads >= site.stands * period:
             return Beat(gap=period // site.pads) if is_kept or queued_flights > site.stands else None
-        if site.pads > BEAT_MOST_PADS or loads[port] < BEAT_FROM_LOAD:
+        if site.pads > BEAT_MOST_PADS or self._load(port) < BEAT_FROM_LOAD:
             return None
         # A flight's time fixes the beat at its other end, which may not suit a neighbour that is busy too.
         others = (end for route in system.network.routes if port in route.pair for end in route.pair if end != port)
         is_long = system.clock.minutes(queued_flights * period / site.pads) >= BEAT_FROM_QUEUE_MIN
-        if not (is_kept or is_long) or any(loads[other] >= BEAT_NEIGHBOUR_LOAD for other in others):
+        if not (is_kept or is_long) or any(self._load(other) >= BEAT_NEIGHBOUR_LOAD for other in others):
             return None
         takeoffs = frozenset(pad * period // site.pads for pad in range(site.pads))
         landings = frozenset((phase + (system.rules.pad_takeoff_steps or 0)) % period for phase in takeoffs)

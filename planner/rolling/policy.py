@@ -17,7 +17,7 @@ class RollingPolicy:
     """In each step: seat passengers on the slots that stand, keep the deadlines, and book what the program wants."""
 
     def __init__(self, system: System) -> None:
-        settings = RollingSettings.of(system)
+        settings = RollingSettings.from_system(system)
         self._table = table = ReservationTable(system)
         self._cycles = Cycles(table, settings)
         self._deadlines = Deadlines(table, settings.deadline_min, self._cycles.horizon.leg_steps)
@@ -40,16 +40,14 @@ class RollingPolicy:
         return self._standbys.added_to(table.decision(cycle))
 
     def _start_cycle(self) -> Cycle | None:
-        table, network = self._table, self._table.system.network
+        table = self._table
         requests = sum(map(table.seating.uncovered_count, table.seating.queues))
-        before = {slot.key for slot in table.decision().slots}
         try:
-            book_takeoffs(table, self._cycles.solve())
+            booked = book_takeoffs(table, self._cycles.solve())
         except SolverError:
             note_fallback("no solver could plan a cycle, so only the deadlines book flights until the next")
             return None
         # The cycle has decided on the queues as they are.
         self._cycles.changed_queues()
-        booked = (slot for slot in table.decision().slots if slot.key not in before)
-        flight_steps = sum(network.route[slot.pair].flight_steps for slot in booked)
+        flight_steps = sum(move.route.flight_steps for move in booked)
         return Cycle(requests, table.step + self._cycles.horizon.cycle_steps, "rounded", flight_steps, None)

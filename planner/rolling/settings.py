@@ -31,7 +31,7 @@ class RollingSettings(msgspec.Struct, frozen=True):
                 raise InputError(f"policy.{field.name}: found {value!r}; {expected}") from None
 
     @classmethod
-    def of(cls, system: System) -> Self:
+    def from_system(cls, system: System) -> Self:
         """The defaults, with what the scenario sets."""
         options = system.policy_options
         if system.fleet.most_seats == 1:

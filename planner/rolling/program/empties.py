@@ -35,6 +35,7 @@ class Empties:
         ]
         self._first = lp.add_columns([flights.on_route(route, kind)[point] for route, kind, point in self._empties])
         self._now = [(route, kind) for route, kind, point in self._empties if point == 0]
+        self._pads = {route.pair: system.network.fewest_pads(route.pair) for route in routes}
         self._routes = np.array([system.network.route_numbers[route.pair] for route, *_ in self._empties], int)
         self._points = np.array([point for *_, point in self._empties], int)
 
@@ -52,18 +53,16 @@ class Empties:
         ready = {stay.vertiport for stay in table.stays.values() if stay.ready_step < end_step}
         for number, (route, _) in enumerate(self._now):
             if route.origin in ready and (route.origin in busy or route.destination in busy):
-                pads = table.system.network.fewest_pads(route.pair)
+                pads = self._pads[route.pair]
                 is_free = table.free_step(route, table.first_step) <= self.last_step(route)
                 uppers[number] = is_free * min(uppers[number], math.ceil(uppers[number] * pads / visit_steps))
         self._lp.set_uppers(self._first, uppers)
 
     def last_step(self, route: Route) -> int:
         """The latest takeoff that is booked for an empty flight of the cycle."""
-        horizon, system = self._horizon, self._table.system
-        turn_steps = system.rules.pad_steps_per_visit / system.network.fewest_pads(route.pair)
-        return self._table.first_step + min(
-            horizon.booking_steps, max(horizon.cycle_steps, int(REACH_TURNS * turn_steps))
-        )
+        horizon, table = self._horizon, self._table
+        turn_steps = table.system.rules.pad_steps_per_visit / self._pads[route.pair]
+        return table.first_step + min(horizon.booking_steps, max(horizon.cycle_steps, int(REACH_TURNS * turn_steps)))
 
     def leaving_now(self, values: Sequence[float]) -> Iterator[tuple[Route, int | None, float]]:
         """The route and the type of vehicle of each that a solution has in the cycle, and how much of it."""

@@ -41,6 +41,7 @@ class Future:
         self.requests = requests = Balance(lp, horizon, "requests", range(outlook.ports))
         self._left = requests.add_variables(requests.debt)
         self._unfilled = requests.add_variables(lambda port, point: requests.at(port, point, 1))
+        self._steps_until = np.append(0, horizon.middles[1:]) + outlook.unseen_steps
         self._later = range(1, len(horizon))
         self._first_pool_row = lp.add_rows([Row("pool", [], 0, 0)] * len(self._later)) - 1
         self._own_shares, self._pool_shares = np.full(len(outlook.rates), np.inf), np.zeros(outlook.ports)
@@ -52,6 +53,7 @@ class Future:
 
     def follow_outlook(self, price: FlyingPrice) -> None:
         outlook = self._outlook
+        self._pooled_rates = outlook.leaving(outlook.rates * outlook.is_pooled)[:, None]
         rates = outlook.all_rates * outlook.is_pooled
         flights = outlook.flights_for(rates) + 1e-9
         shares = flights / outlook.leaving(flights)[outlook.origins]
@@ -68,12 +70,13 @@ class Future:
     def observe(self, seated: np.ndarray) -> None:
         """Set the new requests, less those at each vertiport who will be `seated` on slots that stand."""
         outlook, numbers = self._outlook, self._system.network.vertiport_numbers
-        steps = np.minimum(np.append(0, self._horizon.middles[1:]) + outlook.unseen_steps, outlook.steps_left)
-        until = np.outer(outlook.leaving(outlook.rates * outlook.is_pooled), steps) - seated[:, None]
+        until = self._pooled_rates * np.minimum(self._steps_until, outlook.steps_left) - seated[:, None]
         for pair, parties in outlook.booked.items():
             for point, passengers in () if pair in outlook.main else parties:
                 until[numbers[pair[0]], point:] += passengers
-        self.requests.set_amounts(-np.diff(until.clip(0), prepend=0))
+        new = np.maximum(until, 0)
+        new[:, 1:] -= new[:, :-1]
+        self.requests.set_amounts(-new)
 
     def _aim_flights(self, shares: np.ndarray) -> None:
         outlook, routes, own = self._outlook, self._system.network.routes, shares * (shares >= OWN_SHARE)

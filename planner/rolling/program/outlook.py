@@ -46,8 +46,7 @@ class Outlook:
         can_recharge = fleet.battery is None or any(site.chargers != 0 for site in network.vertiports)
         self._forecast = Forecast(system) if can_recharge else None
         self.ports = len(network.vertiports)
-        ends = [[network.vertiport_numbers[port] for port in route.pair] for route in network.routes]
-        self.origins, self.destinations = np.array(ends).T
+        self.origins, self.destinations = np.array(network.route_ends).T
         self.flight_steps = np.array([route.flight_steps for route in network.routes], float)
         self.energies_kwh = np.array([route.energy_kwh for route in network.routes], float)
         self.seats = fleet.total_seats / fleet.size if fleet.size else 1
@@ -105,7 +104,7 @@ class Outlook:
         requests = margin * rates * self._horizon.leg_steps * matters
         busiest = np.argsort(-requests, kind="stable")[:MOST_MAIN]
         chosen = np.sort(busiest[requests[busiest] > MAIN_REQUESTS])
-        self.is_pooled = np.isin(np.arange(len(rates)), chosen, invert=True)
+        self.is_pooled = np.bincount(chosen, minlength=len(rates)) == 0
         self.main = dict.fromkeys(self._table.system.network.routes[number].pair for number in chosen.tolist())
 
     def _bookings(self) -> Iterator[Booking]:

@@ -88,7 +88,8 @@ class Queues:
     def loads(self, pair: Pair) -> Iterator[Load]:
         table, seating, route = self._table, self._table.seating, self._table.system.network.route[pair]
         seats = seating.most_seats(pair)
-        requests, waiting = self._unseated(pair, seats)
+        requests = seating.still_waiting(pair, seats + 1)
+        waiting = len(requests) if table.system.rules.patience_steps else seating.uncovered_count(pair)
         first = seating.next_load(requests) if requests else []
         flights, rest = divmod(waiting, seats)
         if len(first) < min(seats, waiting) and flights < 2:
@@ -111,15 +112,6 @@ class Queues:
         is_usual = (rates > BUSY_SHARE * outlook.leaving(rates)[outlook.origins]) & (outlook.seats > 1)
         steps = np.where(is_usual, self._horizon.leg_steps, outlook.unseen_steps) * (outlook.steps_left > 0)
         return dict.fromkeys(routes[number].pair for number in np.flatnonzero(rates * steps > BUSY_REQUESTS).tolist())
-
-    def _unseated(self, pair: Pair, seats: int) -> tuple[list[Request], int]:
-        """The first of them, enough to tell the next load, and their number. Those who must give up are left out."""
-        table = self._table
-        if table.system.rules.patience_steps is None:
-            return table.seating.uncovered(pair, seats + 1), table.seating.uncovered_count(pair)
-        requests = table.seating.uncovered(pair)
-        requests = [request for request in requests if last_chance(table.system, request) >= table.first_step]
-        return requests, len(requests)
 
     def _joiners(self, route: Route, waiting: int) -> Joiners:
         """The requests to come, but for those who will take the free seats of the slots that stand."""
