@@ -69,9 +69,9 @@ class FlownRun:
         for vehicle, flight in airborne.items():
             if flight.flown and flight.flown.arrival_step is None:
                 paths[vehicle] = self._enter(flight, flight.flown, tracks.step, reports.get(vehicle, Track(vehicle)))
-        self.watch.look(tracks.step, paths)
+        self.watch.judge_step(tracks.step, paths)
         if self.terminal_watch:
-            self.terminal_watch.look(tracks.step, paths)
+            self.terminal_watch.judge_step(tracks.step, paths)
 
     def _enter(self, flight: FlightLog, flown: FlownLog, step: int, track: Track) -> list[Position]:
         """Returns the flight's way in this step, as far as it is known."""

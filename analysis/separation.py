@@ -68,7 +68,7 @@ class SeparationWatch:
         # For each pair within both minima: up to when it is known to be, and whether that has been counted.
         self._too_close: dict[Vehicles, tuple[float, bool]] = {}
 
-    def look(self, step: int, positions: Mapping[VehicleId, Sequence[Position]]) -> None:
+    def judge_step(self, step: int, positions: Mapping[VehicleId, Sequence[Position]]) -> None:
         """Judge the time from a step to the next. Each vehicle's positions are in time order."""
         start_s, radius_m = step * self._step_s, self._minima.radius_m
         vehicles = sorted(vehicle for vehicle, flown in positions.items() if len(flown) > 1)

@@ -22,18 +22,18 @@ class CatchingUp:
         self._policy, self._recording = policy, recording
         self._planner: Planner | None = None
         self._run_state: RunState | None = None
-        self._has_strayed = False
+        self._has_diverged = False
 
     def follow(self) -> None:
         """Decide the steps that have been recorded since this was last called."""
         known_step = self._run_state.step if self._run_state else -1
         try:
-            for message in () if self._has_strayed else Recording(self._recording, whole_steps_only=True):
+            for message in () if self._has_diverged else Recording(self._recording, whole_steps_only=True):
                 if isinstance(message, Setup) and self._run_state is None:
                     self._planner, self._run_state = Planner(self._policy, message.system), RunState(message.system)
                 elif getattr(message, "step", -1) > known_step and self._planner and self._run_state:
                     if isinstance(message, Slots) and not self._agrees(self._planner, self._run_state, message):
-                        self._has_strayed = True
+                        self._has_diverged = True
                         return
                     self._run_state.apply([message])
         except InputError:
@@ -45,7 +45,7 @@ class CatchingUp:
         next_step = next((each.next_step for each in connection if isinstance(each, SnapshotMessage)), None)
         if next_step:
             self.follow()
-        if self._run_state and self._run_state.step + 1 == next_step and not self._has_strayed:
+        if self._run_state and self._run_state.step + 1 == next_step and not self._has_diverged:
             connection.picture = self._run_state
             serve_policy(connection, self._policy, self._planner)
         elif next_step is not None:

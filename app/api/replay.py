@@ -124,7 +124,7 @@ def restore_results(folder: Path, history: History, *, overwrite: bool) -> Path 
         write_results(Path(temporary), history)
         rebuilt = {path: folder / path.name for path in sorted(Path(temporary).iterdir())}
         for path, present in rebuilt.items():
-            if present.exists() and not overwrite and not _says_no_more(present, path):
+            if present.exists() and not overwrite and not _is_safe_to_replace(present, path):
                 return present
         check_movable(filter(Path.exists, [*rebuilt.values(), folder / REPORT_FILE]))
         for path, present in rebuilt.items():
@@ -159,7 +159,7 @@ def _write_demand(path: Path, requests: list[TimedRequest]) -> None:
     write_csv(path, ("time_s", "from", "to", "passengers", "booked_s"), rows)
 
 
-def _says_no_more(present: Path, rebuilt: Path) -> bool:
+def _is_safe_to_replace(present: Path, rebuilt: Path) -> bool:
     """Whether replacing a file loses nothing: it is cut short, or lacks only what later releases have added."""
     text = present.read_bytes()
     if rebuilt.read_bytes().startswith(text.rstrip(b"\0")):

@@ -9,13 +9,14 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
+from filelock import FileLock, Timeout
+
 from vertisync.analysis.tables import GROUND_TABLES, has_ground_table
 from vertisync.bus.access import HUB_FILE
 from vertisync.bus.open_files import explain, once_free
 from vertisync.bus.recording import RECORDING_FILE
 from vertisync.core.errors import InputError, RunError
 from vertisync.core.words import file_name, option, or_overwrite
-from vertisync.runtime.folder_lock import LOCK_FILE, locked
 from vertisync.runtime.moving import check_movable, move_all
 
 RESULTS = Path("results")
@@ -36,7 +37,8 @@ RESULT_FILES = (
     "experiment.png",
 )
 
-
+# The system frees this lock if the process that writes to the folder dies.
+LOCK_FILE = ".vertisync.lock"
 # Where new results are written while the ones that they are to replace still stand.
 OVERWRITING = "overwriting"
 _REPLACED = ".replaced"
@@ -99,6 +101,26 @@ def unfinished_folder(path: Path) -> Iterator[Claim]:
     spare_own_tables(folder)
     with locked(folder), _finishing(claim := Claim(folder, latest_run(folder))):
         yield claim
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Hold a folder's lock for the length of a block. Raises `InputError` if another run holds the folder."""
+    try:
+        held = FileLock(folder / LOCK_FILE).acquire(timeout=0)
+    except Timeout:
+        raise InputError(
+            f"another run is writing to {folder}; wait for it, or choose another {option('out')}"
+        ) from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write results there: {error.strerror}") from None
+    with held:
+        try:
+            yield
+        finally:
+            # It must go while it is held. Windows refuses that, and there filelock removes it.
+            with suppress(OSError):
+                (folder / LOCK_FILE).unlink()
 
 
 def latest_run(folder: Path) -> Path:

@@ -13,7 +13,7 @@ GRACE_S = 2.0
 
 
 class Launcher:
-    """The supervisor of a run's child processes, by role."""
+    """Starts, restarts and ends a run's child processes, by role."""
 
     def __init__(self) -> None:
         self.children: dict[Role, ChildProcess] = {}

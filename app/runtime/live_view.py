@@ -1,24 +1,33 @@
-"""The live map: an ordinary observer on the bus, which shows what it hears on loopback."""
+"""The live map: an ordinary observer on the bus, which shows what it hears on loopback.
+
+The bus carries neither the map's backdrop nor the report, so those come from the result folder.
+"""
 
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from vertisync.analysis.report.backdrop import Backdrop
 from vertisync.analysis.report.live import FinalReport, LiveView, frame_json, live_page, outcome_json
+from vertisync.analysis.report.page import REPORT_FILE
 from vertisync.bus.client import Connection, connect
-from vertisync.bus.messages import End, Setup, State
-from vertisync.core.errors import RunError
-from vertisync.runtime.folders import Claim
-from vertisync.runtime.live_results import await_results, final_report, recorded_backdrop
+from vertisync.bus.messages import End, Setup, Source, State
+from vertisync.bus.recording import Recording
+from vertisync.core.errors import InputError, RunError
+from vertisync.runtime.folders import LOCK_FILE, Claim, latest_run
 from vertisync.runtime.live_server import LiveServer, serving
+from vertisync.scenarios.files import from_system
 
 FRAME_S = 0.05
 # An open page has this long to learn how the run ended, and to take its report.
 FAREWELL_S = 5.0
 STOP_S = 2.0
+# A hub that dies while it writes its results leaves its lock file behind.
+WRITING_S = 120.0
+POLL_S = 0.05
 
 
 class LiveSite:
@@ -43,7 +52,7 @@ class LiveSite:
                 due = time.monotonic() + FRAME_S
                 frame = view.frame(connection.picture) if view else None
                 if view and frame and "/system" not in documents:
-                    documents["/system"] = view.system_json(recorded_backdrop(self._folder))
+                    documents["/system"] = view.system_json(_recorded_backdrop(self._folder))
                 documents["/frame"] = frame_json(frame, connection.end)
 
     def show_failure(self, error: RunError) -> None:
@@ -53,7 +62,7 @@ class LiveSite:
     def await_report(self) -> None:
         """Wait for the report of a hub in another process, if a page is there to take it."""
         if self._folder and self._server.is_awaited():
-            await_results(self._folder)
+            _await_results(self._folder)
             self._report = final_report(self._folder)
 
     def take_report(self, claim: Claim) -> None:
@@ -105,3 +114,29 @@ def _observe(site: LiveSite, folder: Path) -> None:
             site.show(connection)
     except RunError as error:
         site.show_failure(error)
+
+
+def _recorded_backdrop(folder: Path | None) -> Backdrop:
+    """The map's backdrop, from the scenario that the hub records before it publishes the first step."""
+    with suppress(InputError):
+        for message in Recording(latest_run(folder)) if folder else ():
+            if isinstance(message, Source):
+                return Backdrop.of(message.scenario_toml)
+    return Backdrop()
+
+
+def _await_results(folder: Path) -> None:
+    """Wait until a hub in another process has written its results, and given up the folder."""
+    deadline = time.monotonic() + WRITING_S
+    while (folder / LOCK_FILE).exists() and time.monotonic() < deadline:
+        time.sleep(POLL_S)
+
+
+def final_report(folder: Path, home: Path | None = None) -> FinalReport | None:
+    """A run's report; None if it wrote none. `home` is the folder that it is about to move to."""
+    path = latest_run(folder) / REPORT_FILE
+    try:
+        page = path.read_text(encoding="utf-8")
+    except (OSError, UnicodeError):
+        return None
+    return FinalReport(page, from_system(str((home / REPORT_FILE if home else path).absolute())))

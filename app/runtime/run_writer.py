@@ -25,7 +25,7 @@ RESERVE_SHARE = 0.4
 
 
 class RunWriter:
-    """The writer of a run's result folder.
+    """Writes a run's result folder.
 
     It holds some disk space back in a nameless file, so that a full disk still leaves room for the tables.
     """

@@ -11,8 +11,7 @@ from vertisync.analysis.results import read_summary
 from vertisync.analysis.summary import RESULT_FORMAT
 from vertisync.core.errors import InputError
 from vertisync.core.words import or_overwrite
-from vertisync.runtime.folder_lock import locked
-from vertisync.runtime.folders import replace_now, result_folder
+from vertisync.runtime.folders import locked, replace_now, result_folder
 
 JOURNAL_FILE = "finished.jsonl"
 

@@ -30,7 +30,9 @@ def watched(*ways):
     """Each way is a vehicle's place at steps 0, 1, ..."""
     watch = SeparationWatch(SCENARIO.system, SCENARIO.system.separation.en_route)
     for step in range(len(ways[0]) - 1):
-        watch.look(step, {n: [(30 * each, *way[each]) for each in (step, step + 1)] for n, way in enumerate(ways, 1)})
+        watch.judge_step(
+            step, {n: [(30 * each, *way[each]) for each in (step, step + 1)] for n, way in enumerate(ways, 1)}
+        )
     return len(watch.losses), watch.closest_m and pytest.approx(watch.closest_m, abs=1)
 
 

@@ -1,4 +1,4 @@
-"""The aircraft that BlueSky flies: one of its own rotorcraft, or an air taxi that is fast enough for the network."""
+"""The aircraft that BlueSky flies, one of its rotorcraft or an air taxi that suits the network, and its energy."""
 
 import json
 from collections.abc import Mapping
@@ -63,3 +63,24 @@ def _air_taxi(plans: Mapping[Pair, FlightPlan]) -> Envelope:
     cruise_mps = max(LEAST_CRUISE_MPS, *(plan.cruise_mps for plan in plans.values()))
     climb_mps = max(plan.climb_mps for plan in plans.values())
     return Envelope(AIR_TAXI, cruise_mps + SPEED_RESERVE_MPS, climb_mps + CLIMB_RESERVE_MPS)
+
+
+class EnergyMeter:
+    """The energy that a flight has used, of which BlueSky has no model for rotorcraft.
+
+    It is scaled so that the planned speeds, in calm air, cost the route's.
+    """
+
+    def __init__(self, plan: FlightPlan) -> None:
+        self.used_kwh = 0.0
+        self._cruise_mps = max(LEAST_CRUISE_MPS, plan.cruise_mps)
+        planned_effort = sum(self._effort(abs(leg_m) / plan.step_s) * plan.step_s for leg_m in plan.legs_m)
+        self._kwh_per_effort = plan.route.energy_kwh / planned_effort
+
+    def fly(self, airspeed_mps: float, seconds: float) -> None:
+        """Add the energy of so many seconds at an airspeed."""
+        self.used_kwh += self._kwh_per_effort * self._effort(airspeed_mps) * seconds
+
+    def _effort(self, airspeed_mps: float) -> float:
+        """Power for lift plus power against drag, in the ratio that makes the cruise speed the one of best range."""
+        return 2 + (airspeed_mps / self._cruise_mps) ** 3

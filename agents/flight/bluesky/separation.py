@@ -14,10 +14,7 @@ Vehicles = tuple[VehicleId, VehicleId]
 
 
 class SeparationMonitor:
-    """The watch for losses of separation.
-
-    Counts each loss once, from when both vehicles are outside the zones until they have parted.
-    """
+    """Counts each loss of separation once, from when both vehicles are outside the zones until they have parted."""
 
     def __init__(self, vertiports: Iterable[Point], separation: Separation) -> None:
         self._vertiports = _places(vertiports)
@@ -26,7 +23,7 @@ class SeparationMonitor:
         self._losses: list[Vehicles] = []
         self._closest_m = np.inf
 
-    def look(self, points: Mapping[VehicleId, Point], too_close: set[Vehicles]) -> None:
+    def observe(self, points: Mapping[VehicleId, Point], too_close: set[Vehicles]) -> None:
         """Take in one tick. `too_close` are the pairs that BlueSky's conflict detection found among these points."""
         self._counted &= too_close
         if len(points) < 2:

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from vertisync.agents.flight.bluesky.aircraft import AIR_TAXI, envelope_for
-from vertisync.agents.flight.bluesky.energy import EnergyMeter
+from vertisync.agents.flight.bluesky.aircraft import AIR_TAXI, EnergyMeter, envelope_for
 from vertisync.agents.flight.bluesky.separation import SeparationMonitor, Vehicles
 from vertisync.agents.flight.bluesky.startup import started_bluesky
 from vertisync.agents.flight.bridge import Reading
@@ -134,7 +133,7 @@ class BlueSky:
             self._choose_mode(index, aircraft, fix, commands[-1])
         self._select(commands, np.array([fix.ground for fix in fixes.values()]) - self._wind)
         self._bluesky.sim.step()
-        self._monitor.look({vehicle: fixes[vehicle].point for vehicle in flying}, self._too_close())
+        self._monitor.observe({vehicle: fixes[vehicle].point for vehicle in flying}, self._too_close())
         fixes = self._fixes()
         for vehicle, aircraft in flying.items():
             if aircraft.pilot.is_landing and fixes[vehicle].point[2] <= TOUCHDOWN_M:

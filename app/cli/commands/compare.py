@@ -7,7 +7,7 @@ import typer
 from vertisync.cli.commands import bus_options as bus
 from vertisync.cli.commands import options
 from vertisync.core.errors import InputError, RunError
-from vertisync.runtime.lazy_mesa import import_mesa_early
+from vertisync.runtime.own_process import import_mesa_early
 
 
 def compare(

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from vertisync.cli.commands import options
-from vertisync.runtime.lazy_mesa import import_mesa_early
+from vertisync.runtime.own_process import import_mesa_early
 
 EXIT_NO_PLAN = 3
 

@@ -6,7 +6,7 @@ from tests.cities import city, vertiports_at
 from tests.support import shuttle
 from vertisync import run
 from vertisync.agents.flight import bluesky, jsbsim
-from vertisync.agents.flight.bluesky.energy import EnergyMeter
+from vertisync.agents.flight.bluesky.aircraft import EnergyMeter
 from vertisync.agents.flight.flight_plan import flight_plans
 from vertisync.core.errors import InputError
 from vertisync.scenarios.loading import load_scenario

@@ -17,8 +17,8 @@ from vertisync.analysis.report.live import FinalReport, LiveView
 from vertisync.bus.messages import Setup, State
 from vertisync.bus.run_state import RunState
 from vertisync.core.errors import InputError
-from vertisync.runtime.live_results import final_report
 from vertisync.runtime.live_server import serving
+from vertisync.runtime.live_view import final_report
 from vertisync.scenarios.saving import scenario_texts
 
 browser = browsing.browser

@@ -5,7 +5,7 @@ import pytest
 
 LEAN_WORLD = """
 import sys
-from vertisync.runtime.lazy_mesa import defer_the_rest_of_mesa
+from vertisync.runtime.own_process import defer_the_rest_of_mesa
 defer_the_rest_of_mesa()
 from vertisync.agents.world import World
 assert "scipy" not in sys.modules
