@@ -43,7 +43,7 @@ _HEADER = encode(Header("vertisync-recording", FORMAT))
 
 
 class Recorder:
-    """The writer of a new recording or, from its byte `size` on, of the rest of one."""
+    """Writes a new recording or, from its byte `size` on, the rest of one."""
 
     def __init__(self, path: Path, size: int = 0) -> None:
         self.path = path

@@ -167,9 +167,9 @@ def _limit_the_ground(draw, data):
             if draw.random() < 0.9:
                 port["stands"] = max(1, start.get(port["id"], 0) + draw.choice([0, 0, 1, 2]))
         if draw.random() < 0.4:
-            # All stands but one are taken from the start.
+            # All stands but one are taken from the start. No vehicle goes, as it may have an outage.
             free = draw.choice(data["vertiports"])
-            start |= {port["id"]: port.get("stands", 1) for port in data["vertiports"]}
+            start |= {port["id"]: port.get("stands", start.get(port["id"], 1)) for port in data["vertiports"]}
             free["stands"] = start[free["id"]] + 1
     if draw.random() < 0.6:
         del rules["pad_separation_min"]

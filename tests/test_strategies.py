@@ -1,7 +1,7 @@
 import pytest
 from hypothesis import find, settings
 
-from tests.strategies import scenarios
+from tests.strategies import random_scenario, scenarios
 
 
 @pytest.mark.slow
@@ -14,3 +14,8 @@ def test_a_failing_scenario_shrinks_to_what_matters():
     network, fleet = found.system.network, found.system.fleet
     assert (len(network.vertiports), len(network.routes), fleet.size, fleet.battery) == (2, 2, 1, None)
     assert found.closures == ()
+
+
+def test_filling_the_stands_keeps_a_vehicle_that_has_an_outage():
+    """Under this seed, vehicle 3 starts at a vertiport with no limit on stands."""
+    assert 3 in [closure.vehicle for closure in random_scenario(1974, disturbed=True, real=True).closures]

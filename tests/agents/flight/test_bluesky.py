@@ -1,6 +1,8 @@
 """Flights in the real BlueSky."""
 
+import cmath
 import json
+import math
 from functools import partial
 from importlib.util import find_spec
 
@@ -13,6 +15,7 @@ from tests.cities import all_pairs, city, random_vertiports, vertiports_at
 from tests.separation import rule_2_allows
 from tests.support import CASES, simulate, simulate_into, vertisync
 from vertisync.agents.flight.bridge import Imperfections
+from vertisync.agents.flight.flight_plan import flight_plans
 from vertisync.analysis.history import History
 from vertisync.analysis.summary import summarise
 from vertisync.analysis.verify import verify_folder
@@ -62,7 +65,7 @@ def test_two_flights_that_break_rule_2_lose_separation_once_and_a_step_apart_do_
     unsafe, safe = (fly(system, [(0, ("1", "3")), (gap, ("2", "4"))]) for gap in (0, 1))
     assert (losses(unsafe), losses(safe)) == ([(1, 2)], [])
     closest_m = [min(answer.closest_m for answer in each if answer.closest_m is not None) for each in (unsafe, safe)]
-    assert closest_m[0] < 500 < closest_m[1]
+    assert closest_m[0] < 100 < 500 < closest_m[1]
 
 
 def test_the_scenarios_minima_and_zones_decide_what_counts():
@@ -73,10 +76,19 @@ def test_the_scenarios_minima_and_zones_decide_what_counts():
         assert len(losses(fly(changed, every_route(system)))) == count
 
 
-def test_every_vehicle_lands_in_the_strongest_wind_that_is_accepted():
+def test_every_vehicle_lands_in_the_strongest_wind_that_is_accepted_as_late_as_the_wind_triangle_says():
     system = city(random_vertiports(4, 5, 12_000)).system
-    delays_s = [track.delay_s for track in landings(fly(system, every_route(system), Wind(63, 40)))]
-    assert max(delays_s) > 150
+    plans, wind, top_mps = flight_plans(system, "BlueSky"), -cmath.rect(63, math.radians(40)), 75
+
+    def least_delay_s(plan):
+        winds = [(abs(leg_m), wind / (leg_m / abs(leg_m))) for leg_m in plan.legs_m if abs(leg_m) > 1]
+        return sum(m / (along.real + math.sqrt(top_mps**2 - along.imag**2)) for m, along in winds) - plan.duration_s
+
+    least_s = {number: least_delay_s(plans[route.pair]) for number, route in enumerate(system.network.routes, 1)}
+    assert sum(each > 60 for each in least_s.values()) == 6
+    for track in landings(fly(system, every_route(system), Wind(63, 40))):
+        # Climbing, gathering speed and braking take up to a minute more.
+        assert least_s[track.vehicle] < track.delay_s < max(0, least_s[track.vehicle] + 60)
 
 
 def test_a_slower_type_arrives_later_as_its_own_top_speed_says():

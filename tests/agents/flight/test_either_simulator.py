@@ -29,6 +29,13 @@ SYSTEMS = {
     "round zones": lambda: (lambda ports, zones: city(ports, zones=zones))(*city_with_zones(11, 3, 10, 16_000)).system,
 }
 
+# What `build` allows for between routes: 2 s of cruise and, in a terminal zone, a quarter of the inner radius.
+# A vehicle within these keeps the minima. The pilot smooths the plan's sudden changes of speed, so it needs most of 75.
+OFF_TRACK_M, TERMINAL_OFF_TRACK_M = 2 * 60, 300 / 4
+# A touchdown must not be late, or the landing would count a step later. So the pilot aims to be over the pad up to
+# 5 s early (`Handling.early_s`), and plans its descent to end 3 s before that.
+EARLIEST_S = -8
+
 
 @cache
 def laid_out(name):
@@ -46,15 +53,15 @@ def test_vehicles_stay_within_the_layouts_tolerance_and_land_on_time_and_on_the_
             assert track.landed == (answer.step + 1 == route.flight_steps)
             if track.landed:
                 assert apart_m(track, planned) < 15
-                assert -8 <= track.delay_s <= 0
+                assert EARLIEST_S <= track.delay_s <= 0
             elif (out_m := min(apart_m(track, route.track[end]) for end in (0, -1))) > 300:
-                assert apart_m(track, planned) < (120 if out_m > 2_000 else 75)
+                assert apart_m(track, planned) < (OFF_TRACK_M if out_m > 2_000 else TERMINAL_OFF_TRACK_M)
                 assert abs(track.alt_m - planned[2]) < 5
 
 
 def test_beside_a_zone_a_vehicle_climbs_and_descends_straight_up_and_down(simulator):
     system = city(vertiports_at([(0, 0), (6_000, 0)]), zones=[zone(rectangle(30, -1_500, 1_500, 1_500))]).system
-    assert all(-8 <= track.delay_s <= 0 for track in landings(fly(simulator, system, every_route(system))))
+    assert all(EARLIEST_S <= track.delay_s <= 0 for track in landings(fly(simulator, system, every_route(system))))
 
 
 def test_a_busy_city_with_zones_keeps_both_kinds_of_minima_in_wind(simulator, tmp_path):

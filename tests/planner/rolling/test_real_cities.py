@@ -35,7 +35,7 @@ def test_a_spent_vehicle_sets_out_for_a_charger_only_if_it_can_reach_one(charge_
         **tables,
         fleet={"start": {"A": 1}, "battery": {"capacity_kwh": 120, "reserve_kwh": 20, "charge_kw": 300}},
     ).system
-    vehicles = {1: VehicleState(1, "idle", stay_after_landing(system, "A", 0, charge_kwh, 0))}
+    vehicles = {1: VehicleState(1, "parked", stay_after_landing(system, "A", 0, charge_kwh, 0))}
     decision = RollingPolicy(system).decide(Snapshot(system, 10, vehicles, {}, {}, (), (), (), (), True))
     assert [slot.destination for slot in decision.slots] == destinations
 
