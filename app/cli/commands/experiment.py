@@ -143,4 +143,4 @@ def _run(name: str, experiment: Callable[[], "Findings"], out: Path | None, over
         print(f"Means of {seeds:,} runs; +/- is the 95% interval.")
     for note in findings.notes:
         print_text(note)
-    print(printable(f"Results: {folder} (open {PLOT_FILE})"))
+    print(printable(f"Results: {folder} (open {PLOT_FILE if (folder / PLOT_FILE).exists() else 'results.csv'})"))

@@ -1,14 +1,16 @@
 """An experiment's result folder."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from importlib.util import find_spec
 from pathlib import Path
 
 from vertisync.analysis.intervals import Interval
 from vertisync.analysis.results import write_csv, write_summary
 from vertisync.analysis.summary import RESULT_FORMAT
+from vertisync.core.errors import missing_extra
 from vertisync.runtime.folders import result_folder
 from vertisync.studies.experiments.findings import Findings
-from vertisync.studies.experiments.plot import write_plot
 
 PLOT_FILE = "experiment.png"
 CURVES_FILE = "experiment-curves.csv"
@@ -21,6 +23,14 @@ def run_into(out: Path | None, overwrite: bool, name: str, experiment: Callable[
     """
     with result_folder(out, f"{name} experiment", overwrite) as claim:
         findings = experiment()
+        if find_spec("matplotlib"):
+            from vertisync.studies.experiments.plot import write_plot
+
+            write_plot(claim.work / PLOT_FILE, findings.panels)
+        else:
+            # The figures took minutes, and are of use without their picture.
+            no_plot = missing_extra(f"No {PLOT_FILE} was drawn, as Matplotlib is not installed", "plots")
+            findings = replace(findings, notes=(*findings.notes, str(no_plot)))
         _write(claim.work, name, findings)
     return claim.folder, findings
 
@@ -35,6 +45,5 @@ def _write(folder: Path, name: str, findings: Findings) -> None:
         for x, point in curve.points.items()
     )
     write_csv(folder / CURVES_FILE, ["panel", "curve", "x", *Interval._fields], points)
-    write_plot(folder / PLOT_FILE, findings.panels)
     head = {"format": RESULT_FORMAT, "kind": "experiment", "experiment": name}
     write_summary(folder, {**head, **findings.settings, "notes": list(findings.notes)})

@@ -1,32 +1,46 @@
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from PIL import Image, ImageColor
 
 from vertisync.studies.experiments.findings import Curve, Panel, exactly
 from vertisync.studies.experiments.plot import COLOURS, write_plot
-from vertisync.studies.experiments.scales import clock_scale, linear_scale, log_scale
 
 
-@pytest.mark.parametrize(
-    ("scale", "labels"),
-    [
-        (linear_scale([30, 190], from_zero=True), "0 25 50 75 100 125 150 175"),
-        (linear_scale([], from_zero=True), "0 0.2 0.4 0.6 0.8 1"),
-        (clock_scale([365, 535]), "06:00 07:00 08:00 09:00"),
-        (log_scale([0, 0.02, 180]), "0.01 0.1 1 10 100 1,000"),
-    ],
-)
-def test_ticks_are_round_numbers_at_even_distances(scale, labels):
-    assert list(scale.ticks.values()) == labels.split()
-    gaps = np.diff([scale.share(tick) for tick in scale.ticks])
-    assert gaps == pytest.approx(gaps[0])
+@pytest.fixture
+def drawn(tmp_path, monkeypatch):
+    def draw(*panels):
+        figures = []
+        monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: figures.append(figure))
+        write_plot(tmp_path / "plot.png", panels)
+        figures[0].draw_without_rendering()
+        return figures[0].axes
+
+    return draw
+
+
+def test_times_of_day_are_labelled_by_the_hour(drawn):
+    (axes,) = drawn(Panel("Title", "x", "y", [Curve("a", exactly({365: 1, 535: 2}))], clock=True))
+    assert "06:00 07:00 08:00 09:00" in " ".join(label.get_text() for label in axes.get_xticklabels())
+
+
+def test_panels_of_one_quantity_share_an_axis_from_zero(drawn):
+    curves = [], [Curve("a", exactly({1: 30}))], [Curve("b", exactly({})), Curve("a", exactly({1: 190}))]
+    ((low, high),) = {axes.get_ylim() for axes in drawn(*(Panel("Title", "x", "y", each) for each in curves))}
+    assert low == 0
+    assert 190 < high < 250
+
+
+def test_a_logarithmic_axis_has_plain_numbers_and_passes_over_zero(drawn):
+    (axes,) = drawn(Panel("Title", "x", "y", [Curve("a", exactly({1: 0, 2: 0.02, 3: 180}))], y_scale="log"))
+    assert "0.01 0.1 1 10 100 1,000" in " ".join(label.get_text() for label in axes.get_yticklabels())
 
 
 def test_twice_the_value_is_drawn_twice_as_high(tmp_path):
-    curves = [Curve(name, exactly({1: y, 2: y})) for name, y in (("none", 0), ("Łódź", 10), ("twice", 20))]
+    curves = [Curve(name, exactly({1: y, 2: y})) for name, y in (("once", 10), ("Łódź", 20), ("four times", 40))]
     write_plot(tmp_path / "plot.png", [Panel("Title", "x", "y", curves)])
     with Image.open(tmp_path / "plot.png") as picture:
-        pixels = np.asarray(picture)
-    zero, once, twice = ((pixels == ImageColor.getrgb(each)).all(axis=2).sum(axis=1).argmax() for each in COLOURS[:3])
-    assert zero - twice == pytest.approx(2 * (zero - once), abs=3)
-    assert zero - once > 100
+        pixels = np.asarray(picture.convert("RGB"))
+    once, twice, four = ((pixels == ImageColor.getrgb(each)).all(axis=2).sum(axis=1).argmax() for each in COLOURS[:3])
+    assert twice - four == pytest.approx(2 * (once - twice), abs=3)
+    assert once - twice > 50

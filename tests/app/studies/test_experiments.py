@@ -1,6 +1,7 @@
 """The paper's experiments, each at a small size."""
 
 import csv
+import sys
 
 import pytest
 
@@ -61,6 +62,14 @@ def test_solve_times_stand_beside_the_papers(tmp_path):
     assert (tmp_path / "experiment.png").read_bytes().startswith(b"\x89PNG")
     with pytest.raises(InputError, match="already holds"):
         run_into(tmp_path, False, "solve-times", pytest.fail)
+
+
+def test_without_matplotlib_the_figures_are_written_and_a_note_says_how_to_get_the_plot(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    _, findings = run_into(tmp_path, False, "solve-times", lambda: solve_times(60, PRINTED[:1]))
+    assert "uv sync --extra plots" in findings.notes[-1]
+    assert len(rows(tmp_path / "results.csv")) == 1
+    assert not (tmp_path / "experiment.png").exists()
 
 
 def test_a_ground_time_holds_until_the_next(tmp_path):
