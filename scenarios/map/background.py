@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import polyline
 import shapely
 from msgspec import structs
 from numpy.typing import NDArray
@@ -15,7 +16,6 @@ from vertisync.core.words import counted
 from vertisync.scenarios.faults import located
 from vertisync.scenarios.files import from_system
 from vertisync.scenarios.map.checks import COLOUR
-from vertisync.scenarios.map.polylines import encoded
 from vertisync.scenarios.map.thinning import FINEST_M, Shapes, Surroundings, clipped, single_parts, thinned
 from vertisync.scenarios.schema import MapTable, ShapeKind, ShapeTable, VertiportTable
 from vertisync.scenarios.tables.crs import Crs
@@ -81,7 +81,8 @@ def _shapes(parts: Shapes, styles: Sequence[tuple[ShapeKind, str, str]]) -> Iter
     """One for all the parts that look alike and have the same name."""
     paths: dict[tuple[ShapeKind, str, str], list[str]] = defaultdict(list)
     for part, style in zip(parts, styles, strict=True):
-        paths[style] += (encoded(positions[:, ::-1].tolist()) for positions in _paths(part))
+        # TOML reads encoded polylines far faster than numbers. Five decimals are about a metre.
+        paths[style] += (polyline.encode(positions.round(5).tolist(), geojson=True) for positions in _paths(part))
     for (kind, name, colour), own in paths.items():
         yield ShapeTable(kind=kind, name=name, colour=colour, paths=tuple(own))
 

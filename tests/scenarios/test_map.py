@@ -4,6 +4,7 @@ import dataclasses
 import math
 import random
 
+import polyline
 import pytest
 from msgspec import structs
 
@@ -13,18 +14,12 @@ from vertisync import build
 from vertisync.core.errors import InputError
 from vertisync.scenarios.loading import load_scenario, load_texts
 from vertisync.scenarios.map.background import MAX_BACKGROUND_BYTES
-from vertisync.scenarios.map.checks import MAX_POSITIONS
-from vertisync.scenarios.map.polylines import count_positions, encoded
+from vertisync.scenarios.map.checks import MAX_POSITIONS, count_positions
 from vertisync.scenarios.saving import scenario_texts
 
 
 def shapes_of(scenario):
     return [(each.kind, each.name, each.colour, len(each.paths)) for each in scenario.document.map.shapes]
-
-
-def test_a_polyline_holds_changes_in_groups_of_five_bits():
-    # 1 is 2 with its sign bit, -1 is 1, and 16 is 32, which takes a second character.
-    assert encoded([(0.00001, -0.00001), (0.00017, -0.00001)]) == "A@_@?"
 
 
 def test_every_kind_of_shape_is_kept_and_needs_its_file_no_more(tmp_path):
@@ -126,4 +121,4 @@ def test_a_city_on_a_local_plane_gets_no_street_map(tmp_path):
     )
     table = scenario.document.map
     assert table.tiles == ""
-    assert table.shapes[0].paths == (encoded((port.lat, port.lon) for port in scenario.document.vertiports),)
+    assert table.shapes[0].paths == (polyline.encode([(port.lat, port.lon) for port in scenario.document.vertiports]),)

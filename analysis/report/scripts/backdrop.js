@@ -34,7 +34,7 @@ function zoneName({ name, floor_m: floor, ceiling_m: ceiling }) {
   return `${name || "Zone"}: avoided${heights}`;
 }
 
-// To `[lat, lon]`; the reverse of scenarios/map/polylines.py.
+// From an encoded polyline, with five decimals, to `[lat, lon]`.
 function decodePolyline(text) {
   const changes = text.match(/[_-~]*[?-^]/g).map((characters) => {
     const bits = [...characters].reduceRight((total, character) => 32 * total + ((character.charCodeAt(0) - 63) % 32), 0);
