@@ -12,6 +12,7 @@ from vertisync.core.cells import unguard
 from vertisync.core.errors import InputError
 from vertisync.core.words import counted
 from vertisync.scenarios.faults import quoted
+from vertisync.scenarios.files import READ_AS_WESTERN
 from vertisync.scenarios.tables.bad_rows import BadRows
 
 _INVISIBLE = re.compile(r"\x1b\[[\d;]*m|[\x00-\x08\x0e-\x1b\x7f-\x84\x86-\x9f\u200b\ufeff]")
@@ -101,7 +102,12 @@ class Table:
         A bad row of a matrix loses only a cell or two, so there each cell counts as a row.
         """
         size = (len(self) + self.left_out) * max(1, sum(role.startswith(VALUE) for role in self.columns))
-        return self.bad.settle(skip, size, has_rest, self.account(), chose_time)
+        try:
+            return self.bad.settle(skip, size, has_rest, self.account(), chose_time)
+        except InputError as error:
+            # Names that were read in the wrong encoding match no vertiport.
+            hints = "".join(f"\n  {note}" for note in self.notes if note.startswith(READ_AS_WESTERN))
+            raise InputError(f"{error}{hints}") from None
 
     def account(self) -> str:
         """How the file was read: its form, its rows and its columns."""

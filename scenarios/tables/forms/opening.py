@@ -79,8 +79,8 @@ def _grids(content: Content, reading: DemandTable, expected: Collection[str] | N
 
             return matrix_grids(content.data, content.part, expected or ())
         case "text":
-            remedy = f", or name its code page with {reading_option('encoding')}"
-            utf8, note = to_utf8(content.data, reading.encoding, expected, remedy)
+            remedy = f", or name its encoding with {reading_option('encoding')}"
+            utf8, note = to_utf8(content.data, reading.encoding, remedy)
             grids = _json_grids(utf8, content.part, reading) if _JSON.match(utf8) else text_grids(utf8)
             return [replace(grid, notes=(note, *grid.notes)) for grid in grids] if note else grids
     return [layer.grid(reading.columns) for layer in _layers(content, reading.encoding)]
@@ -100,5 +100,5 @@ def _layers(content: Content, encoding: str | None = None) -> "list[Layer]":
 
     if content.form in _GIS_FORMS:
         return gis_layers(content, encoding)
-    utf8 = to_utf8(content.data, expected=())[0] if content.form == "text" else b""
+    utf8 = to_utf8(content.data)[0] if content.form == "text" else b""
     return [geojson_layer(document)] if _JSON.match(utf8) and is_geojson(document := parse_json(utf8)) else []

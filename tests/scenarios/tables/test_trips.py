@@ -22,10 +22,7 @@ def steps(folder, times, overrides=None, heading="time"):
 @pytest.mark.parametrize(
     "content",
     [
-        *(
-            CLEAN.encode(name)
-            for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252", "cp850", "mac-roman")
-        ),
+        *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252")),
         *(CLEAN.replace(",", separator) for separator in (";", "\t", "|", " , ")),
         *(CLEAN.replace("\n", end) for end in ("\r\n", "\r", "\n\n", "\n,,,\n", ",\n")),
         "Trips; a draft\n\n" + CLEAN,
@@ -48,11 +45,14 @@ def test_the_same_trips_saved_another_way(tmp_path, content):
     assert with_table(tmp_path, content).demand.listed == LISTED
 
 
-@pytest.mark.parametrize("name", ["Москва", "東京", "Łódź", "서울"])
-def test_the_ids_settle_the_code_page(tmp_path, name):
-    page = {"Москва": "cp1251", "東京": "cp932", "Łódź": "cp1250", "서울": "cp949"}[name]
-    content = CLEAN.replace("Zürich", name).encode(page)
-    assert with_table(tmp_path, content, {"vertiports.Zürich.name": name}).demand.listed == LISTED
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("Москва", "cp1251"), ("東京", "cp932"), ("Łódź", "cp1250"), ("서울", "cp949"), ("Köln", "cp850")],
+)
+def test_another_code_page_is_named_and_the_refusal_without_it_says_so(tmp_path, name, encoding):
+    content, named = CLEAN.replace("Zürich", name).encode(encoding), {"vertiports.Zürich.name": name}
+    assert with_table(tmp_path, content, named | {"demand.encoding": encoding}).demand.listed == LISTED
+    assert "demand.encoding" in refusal(with_table, tmp_path, content, named)
 
 
 @pytest.mark.parametrize(
