@@ -46,7 +46,7 @@ def day_data(history: History, periods: Sequence[Period], waited: Waits) -> dict
             "start end requests status",
             ((step, cycle.end_step, cycle.requests, cycle.status) for step, cycle in history.cycles),
         ),
-        "decisions": _table("step ms", ((step, round(1000 * took_s, 2)) for step, took_s in history.solve_times_s)),
+        "decisions": _decisions(history),
         "losses": _table("step vehicles", history.flown.losses if history.flown else ()),
     }
 
@@ -131,6 +131,12 @@ def _ground_curves(history: History, ground: GroundUse) -> dict[str, Any]:
         "parked": [peaks(ground.parked(port)) for port in ports],
         "powerKw": [peaks(ground.power_kw(port)) for port in ports],
     }
+
+
+def _decisions(history: History) -> dict[str, Any]:
+    """The planner's time in each step. Rounding them one by one would be slow, as idle steps count too."""
+    table = _table("step ms", history.solve_times_s)
+    return table and table | {"ms": (1000 * np.array(table["ms"])).round(2).tolist()}
 
 
 def _table(names: str, rows: Iterable[Sequence[object]]) -> dict[str, Any]:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from vertisync.analysis.ground_use import GroundUse
 from vertisync.analysis.history import History
+from vertisync.analysis.report.by_step import count_by_step
 from vertisync.analysis.report.causes import SPARE_SHARE, Cause
 from vertisync.analysis.report.page import percent
-from vertisync.analysis.report.supply import count_by_step
 from vertisync.analysis.report.waits import Waits
 from vertisync.core.quantities import LinkId, Pair, VertiportId
 
@@ -146,7 +146,7 @@ def _place(history: History, cause: Cause, steps: list[float]) -> str:
         return network.vertiport[vertiport].name or f"vertiport {vertiport}"
 
     def flights_on(link: LinkId) -> int:
-        return sum(count for pair, count in flown.items() if {link, f"-{link}"} & {*network.route[pair].links})
+        return sum(flown[pair] for pair in network.pairs_by_link[link])
 
     def movements_per_pad(vertiport: VertiportId) -> float:
         return sum(count for pair, count in flown.items() if vertiport in pair) / network.vertiport[vertiport].pads

@@ -1,26 +1,22 @@
 """At which steps one more flight would have fitted on a route, among the flights that were flown.
 
-This is `Timetable.obstacle` for all the steps of a run at once; a test holds the two together. A timetable
-knows no stands, so those are asked for separately.
+This is `Timetable.obstacle` for many steps at once, with stands; a test holds the two together. Asking `PadCounts`
+step by step instead makes the causes of a morning's waits take five times as long.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
 from enum import IntEnum
-from functools import partial
-from typing import TypeAlias
+from functools import reduce
+from operator import or_
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vertisync.analysis.ground_use import GroundUse
 from vertisync.analysis.history import History
+from vertisync.analysis.report.by_step import Flags, Ints, count_by_step, first_that_applies
 from vertisync.core.closures import barred_takeoffs
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Pair, VertiportId
-
-Ints: TypeAlias = NDArray[np.int64]
-Flags: TypeAlias = NDArray[np.bool_]
 
 
 class Obstacle(IntEnum):
@@ -33,14 +29,6 @@ class Obstacle(IntEnum):
     STAND = 4
 
 
-def first_that_applies(tests: Sequence[tuple[Flags, Ints | int]], otherwise: int) -> Ints:
-    """`np.select` without its checks, which take longer than the work."""
-    chosen = np.full(len(tests[0][0]), int(otherwise))
-    for applies, value in reversed(tests):
-        np.copyto(chosen, int(value) if isinstance(value, int) else value, where=applies)
-    return chosen
-
-
 class Obstacles:
     """What stood in the way of one more takeoff, on each route and at each step of a run."""
 
@@ -50,43 +38,40 @@ class Obstacles:
         self._pad_times = history.system.rules.pad_times
         self._stop_steps = max(1, history.system.rules.turnaround_steps)
         self._closures = [closure for closure in history.closures if closure.vehicle is None]
-        self._steps = np.arange(history.last_step + 1)
-        self._reach = len(self._steps) + max((route.flight_steps for route in network.routes), default=0)
-        self._starts: dict[Pair, list[int]] = defaultdict(list)
+        self._reach = history.last_step + 1 + max((route.flight_steps for route in network.routes), default=0)
+        # By route and by conflict set, a bit for each step in which a flight takes off or holds it.
+        self._takeoff_bits: dict[Pair, int] = defaultdict(int)
+        self._held_bits: dict[int, int] = {}
         self._takeoffs: dict[VertiportId, list[int]] = defaultdict(list)
         self._landings: dict[VertiportId, list[int]] = defaultdict(list)
         for flight in history.takeoffs:
             # One that a simulator flies late holds each sector for as long as it may be there.
             latest = flight.landing_step - network.route[flight.pair].flight_steps if flight.flown else 0
-            self._starts[flight.pair] += range(flight.takeoff_step, max(flight.takeoff_step, latest) + 1)
+            for step in range(flight.takeoff_step, max(flight.takeoff_step, latest) + 1):
+                self._takeoff_bits[flight.pair] |= 1 << step
             self._takeoffs[flight.origin].append(flight.takeoff_step)
             if flight.site:
                 self._landings[flight.site].append(flight.landing_step)
-        self._held: dict[int, Flags] = {}
         self._full: dict[tuple[VertiportId, bool, bool], Flags] = {}
         self._terms: dict[VertiportId, tuple[Ints, Ints, Ints]] = {}
         self._next_full = {port: self._next_without_stand(history, port) for port in network.stands}
 
-    def on(self, route: Route, own_takeoff: Ints | int = NEVER, at: Ints | None = None) -> Ints:
-        """The `Obstacle` at these steps, or at all. The route's later flight at `own_takeoff`, by step, is left out."""
-        at = self._steps if at is None else at
-        lacks_pad = self._lacks_pad(route, at, own_takeoff, heed_closures=False)
-        closed = self._barred(route, at)
-        if any(closure.pads and closure.vertiport in route.pair for closure in self._closures):
-            closed |= self._lacks_pad(route, at, own_takeoff, heed_closures=True) & ~lacks_pad
-            closed |= self._has_no_pad(route.origin, at) | self._has_no_pad(route.destination, at + route.flight_steps)
-        tests = (closed, Obstacle.CLOSURE), (lacks_pad, Obstacle.PAD), (self._conflicts(route, at), Obstacle.AIRSPACE)
-        return first_that_applies(tests, Obstacle.NONE)
+    def on(self, route: Route, steps: Ints, own_takeoff: Ints | int = NEVER) -> Ints:
+        """The `Obstacle` at these steps. The route's later flight at `own_takeoff`, by step, is left out.
 
-    def with_stands(self, route: Route, own_takeoff: Ints | int = NEVER, at: Ints | None = None) -> Ints:
-        """`on`, where a landing also needs a stand for its turnaround, or until the route's later flight takes it."""
-        obstacle = self.on(route, own_takeoff, at)
+        A landing needs a stand for its turnaround, or until that later flight takes it.
+        """
+        lacks_pad = self._lacks_pad(route, steps, own_takeoff, heed_closures=False)
+        closed, landings = self._barred(route, steps), steps + route.flight_steps
+        if any(closure.pads and closure.vertiport in route.pair for closure in self._closures):
+            closed |= self._lacks_pad(route, steps, own_takeoff, heed_closures=True) & ~lacks_pad
+            closed |= self._has_no_pad(route.origin, steps) | self._has_no_pad(route.destination, landings)
+        tests = [(closed, Obstacle.CLOSURE)]
         if route.destination in self._next_full:
-            at = self._steps if at is None else at
-            free_steps = self._next_full[route.destination][at + route.flight_steps] - at - route.flight_steps
-            lacking = free_steps < np.minimum(self._stop_steps, own_takeoff - at)
-            obstacle[lacking & (obstacle != Obstacle.CLOSURE)] = Obstacle.STAND
-        return obstacle
+            free_steps = self._next_full[route.destination][landings] - landings
+            tests.append((free_steps < np.minimum(self._stop_steps, own_takeoff - steps), Obstacle.STAND))
+        tests += [(lacks_pad, Obstacle.PAD), (self._conflicts(route, steps), Obstacle.AIRSPACE)]
+        return first_that_applies(tests, Obstacle.NONE)
 
     def _next_without_stand(self, history: History, vertiport: VertiportId) -> Ints:
         """By step, the first from there on at which all the stands are taken."""
@@ -102,14 +87,14 @@ class Obstacles:
         return barred
 
     def _conflicts(self, route: Route, at: Ints) -> Flags:
-        airspace, conflicts = self._network.airspace, np.zeros(len(at), bool)
+        airspace, held, bits = self._network.airspace, self._held_bits, 0
         for index, offset in airspace.claims[route.pair]:
-            if index not in self._held:
-                held = self._held[index] = np.zeros(self._reach, bool)
-                steps = [step + late for pair, late in airspace.conflict_sets[index] for step in self._starts[pair]]
-                held[[step for step in steps if step < self._reach]] = True
-            conflicts |= self._held[index][offset:][at]
-        return conflicts
+            if index not in held:
+                members = airspace.conflict_sets[index]
+                held[index] = reduce(or_, (self._takeoff_bits[pair] << late for pair, late in members))
+            bits |= held[index] >> offset
+        packed = np.frombuffer(bits.to_bytes(max(bits.bit_length(), self._reach) // 8 + 1, "little"), np.uint8)
+        return np.unpackbits(packed, bitorder="little").view(bool)[at]
 
     def _lacks_pad(self, route: Route, at: Ints, own_takeoff: Ints | int, heed_closures: bool) -> Flags:
         lacking, lead = np.zeros(len(at), bool), own_takeoff - at
@@ -119,7 +104,7 @@ class Obstacles:
                 self._full[movement] = self._sweep(*movement, np.arange(self._reach), NEVER)
             full = self._full[movement][offset:][at]
             # Leaving a flight out can only free a pad, and only within one separation of it.
-            if len(near := np.flatnonzero(full & (lead < self._separation))):
+            if (near := full & (lead < self._separation)).any():
                 full[near] = self._sweep(*movement, at[near] + offset, lead[near])
             lacking |= full
         return lacking
@@ -165,19 +150,14 @@ class Obstacles:
                 for pad in closure.pads if closure.vertiport == vertiport else ():
                     first = max(closure.start_step, closure.known_step) - (0 if self._pad_times else k - 1)
                     closed[pad] |= (first <= steps) & (steps < closure.end_step)
-            pads, landed = self._network.vertiport[vertiport].pads, np.searchsorted(landings, steps)
+            pads = self._network.vertiport[vertiport].pads
             if self._pad_times:
-                window = pads - sum(map(partial(_covering, steps), (takeoffs, landings), self._pad_times), 0 * steps)
+                movements = zip((takeoffs, landings), self._pad_times, strict=True)
+                held = ((k + step, k + step + length) for starts, length in movements for step in starts)
+                window, split = pads - count_by_step(held, len(steps)), 0 * steps
             else:
+                landed = np.searchsorted(landings, steps)
                 window = pads + landed - np.searchsorted(takeoffs, steps + k)
-            self._terms[vertiport] = (
-                window,
-                np.searchsorted(takeoffs, steps) - landed,
-                np.sum([np.zeros(len(steps), np.int64), *closed.values()], axis=0),
-            )
+                split = np.searchsorted(takeoffs, steps) - landed
+            self._terms[vertiport] = window, split, sum(closed.values(), 0 * steps)
         return self._terms[vertiport]
-
-
-def _covering(steps: Ints, starts: Sequence[int], length: int) -> Ints:
-    """How many movements of one length, with these sorted starts, cover each step."""
-    return np.searchsorted(starts, steps, "right") - np.searchsorted(starts, steps - length, "right")

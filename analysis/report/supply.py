@@ -1,14 +1,13 @@
 """How many vehicles stood where, and in what state, at each step."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from itertools import chain
+from collections.abc import Sequence
 
 import numpy as np
 
 from vertisync.analysis.history import History
+from vertisync.analysis.report.by_step import Flags, Ints, count_by_step
 from vertisync.analysis.report.ground import Period
-from vertisync.analysis.report.obstacles import Ints
 from vertisync.core.fleet import VehicleType
 from vertisync.core.network import Route
 from vertisync.core.quantities import VehicleId, VertiportId
@@ -16,15 +15,8 @@ from vertisync.core.stay import Stay, earliest_departure, prudent_departure
 from vertisync.core.system import System
 
 
-def count_by_step(intervals: Iterable[tuple[int, int]], steps: int) -> Ints:
-    """How many of the half-open intervals hold each step."""
-    starts, ends = np.fromiter(chain.from_iterable(intervals), np.int64).clip(0, steps).reshape(-1, 2).T
-    changes = np.bincount(np.minimum(starts, ends), minlength=steps + 1) - np.bincount(ends, minlength=steps + 1)
-    return changes.cumsum()[:steps]
-
-
 class GroundCounts:
-    """Counts by step of one type at one vertiport. A vehicle that takes off in a step is no longer there in it.
+    """The vehicles of one type at one vertiport, by step. One that takes off in a step is no longer there in it.
 
     `held_up` are delayed or out of service, `turned_around` may lack charge, and `idle` could fly any route in range.
     """
@@ -58,16 +50,20 @@ class GroundCounts:
                 idle.append((for_any, end))
                 if for_next < for_any:
                     self._part_ready.append(Period(for_next, min(for_any, end), state))
+        self._part_ready_steps = np.array([each[:2] for each in self._part_ready], np.int64).reshape(-1, 2).T
         self.held_up = count_by_step(held_up, steps)
         self.turned_around = count_by_step(turned_around, steps)
         self.idle = count_by_step(idle, steps)
 
-    def ready(self, route: Route) -> Ints:
-        """Turned around, with the charge for the route, and not still charging for its own next flight."""
-        if not self._part_ready:
-            return self.idle
-        intervals = ((max(start, self._ready_step(state.stay, route)), end) for start, end, state in self._part_ready)
-        return self.idle + count_by_step(intervals, len(self.idle))
+    def has_ready(self, route: Route, at: Ints) -> Flags:
+        """Whether a vehicle is turned around, has the charge for the route, and is not charging for its own flight."""
+        ready: Flags = self.idle[at] > 0
+        # Few periods hold one of the steps without an idle vehicle, and only those need a look at the charge.
+        firsts, lasts = at[~ready].searchsorted(self._part_ready_steps)
+        for index in (firsts < lasts).nonzero()[0].tolist():
+            start, end, state = self._part_ready[index]
+            ready |= (max(start, self._ready_step(state.stay, route)) <= at) & (at < end)
+        return ready
 
     def _ready_step(self, stay: Stay, route: Route | None) -> int:
         return prudent_departure(self._system, stay, route) if route else earliest_departure(self._system, stay, 0)

@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vertisync.analysis.history import History
+from vertisync.analysis.report.by_step import Ints, steps_around
 from vertisync.analysis.report.causes import Cause, HeadCauses
 from vertisync.analysis.report.ground import Period
-from vertisync.analysis.report.obstacles import Ints
-from vertisync.analysis.report.supply import count_by_step
 from vertisync.core.quantities import Pair
 
 # Steps waited: a row for each request in order, a column for each `Cause`. A row adds up to the whole wait.
@@ -42,10 +41,11 @@ def waits_by_cause(history: History, periods: Sequence[Period]) -> Waits:
         starts, ends = could_leave[rows], ended[rows]
         if (waits := starts < ends).any():
             # Most pairs have nobody waiting at most steps, so only the steps around waits are judged.
-            around = zip((starts[waits] - reach).tolist(), (ends[waits] + reach).tolist(), strict=True)
-            at = np.flatnonzero(count_by_step(around, history.last_step + 1))
+            at = steps_around(
+                zip(starts[waits].tolist(), ends[waits].tolist(), strict=True), reach, history.last_step + 1
+            )
             causes = head_causes.on(history.system.network.route[pair], [requests[row] for row in rows], at)
-            waited[rows] += share_out(causes, np.searchsorted(at, starts), np.searchsorted(at, ends))
+            waited[rows] += share_out(causes, at.searchsorted(starts), at.searchsorted(ends))
     return waited
 
 
@@ -56,15 +56,19 @@ def share_out(causes: Ints, starts: Ints, ends: Ints) -> Waits:
     So the queue is run again with the lost steps taken out (Lindley's recursion). Capacity is charged with no more
     than the wait that remains, and the rest goes to whatever has lost time since the queue was last empty.
     """
-    ordered = np.sort(causes * len(causes) + np.arange(len(causes)))
+    # The steps, sorted by their cause; those of each cause are counted on from its offset.
+    ordered, offsets = np.sort(causes * len(causes) + np.arange(len(causes))), np.arange(len(Cause)) * len(causes)
+    before_ends = ordered.searchsorted(ends[:, None] + offsets)
 
     def between(firsts: Ints) -> Ints:
         """The steps of each cause from `firsts` to `ends`."""
-        offsets = np.arange(len(Cause)) * len(causes)
-        return np.searchsorted(ordered, ends[:, None] + offsets) - np.searchsorted(ordered, firsts[:, None] + offsets)
+        return before_ends - ordered.searchsorted(firsts[:, None] + offsets)
 
     counted = between(starts)
     ahead_gone = np.maximum.accumulate(np.concatenate([[0], ends[:-1]]))
+    if (starts >= ahead_gone).all():
+        # Nobody queued behind another, so there is no backlog to share out.
+        return counted.astype(np.float64)
     at_head = between(np.clip(ahead_gone, starts, ends)) @ _IS_CAPACITY
     served = at_head.cumsum()
     unavoidable = served + np.maximum.accumulate(starts - served + at_head) - starts
