@@ -20,7 +20,8 @@ class Timetable:
         network = system.network
         self._claims = network.airspace.claims
         self._held: dict[tuple[int, int], int] = {}
-        self._route_closures: tuple[Closure, ...] = ()
+        # Of links and of whole vertiports, including those that have no pad left for good.
+        self.route_closures: tuple[Closure, ...] = ()
         self._grounded: dict[VehicleId, list[range]] = defaultdict(list)
         self.pads = {port.id: pad_counts(port.pads, system.rules) for port in network.vertiports}
         self.expect(system)
@@ -31,7 +32,7 @@ class Timetable:
         """Go by this system's flight times and energies. A route that no full battery can fly is closed."""
         self._network = system.network
         self._barred: dict[Pair, list[range]] = defaultdict(list)
-        for closure in self._route_closures:
+        for closure in self.route_closures:
             self._bar(closure)
         if battery := system.fleet.battery:
             for route in system.network.routes:
@@ -60,7 +61,7 @@ class Timetable:
                 return
             # With no pad left for good, searches for a free step must know to stop.
             closure = Closure(closure.known_step, start, vertiport=closure.vertiport)
-        self._route_closures += (closure,)
+        self.route_closures += (closure,)
         self._bar(closure)
 
     def _bar(self, closure: Closure) -> None:

@@ -17,6 +17,7 @@ from vertisync.analysis.report.by_step import Flags, Ints, count_by_step, first_
 from vertisync.core.closures import barred_takeoffs
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Pair, VertiportId
+from vertisync.core.timetable import Timetable
 
 
 class Obstacle(IntEnum):
@@ -37,7 +38,8 @@ class Obstacles:
         self._separation = history.system.rules.pad_separation_steps
         self._pad_times = history.system.rules.pad_times
         self._stop_steps = max(1, history.system.rules.turnaround_steps)
-        self._closures = [closure for closure in history.closures if closure.vehicle is None]
+        self._route_closures = Timetable(history.system, history.closures).route_closures
+        self._pad_closures = [closure for closure in history.closures if closure.pads]
         self._reach = history.last_step + 1 + max((route.flight_steps for route in network.routes), default=0)
         # By route and by conflict set, a bit for each step in which a flight takes off or holds it.
         self._takeoff_bits: dict[Pair, int] = defaultdict(int)
@@ -63,7 +65,7 @@ class Obstacles:
         """
         lacks_pad = self._lacks_pad(route, steps, own_takeoff, heed_closures=False)
         closed, landings = self._barred(route, steps), steps + route.flight_steps
-        if any(closure.pads and closure.vertiport in route.pair for closure in self._closures):
+        if any(closure.vertiport in route.pair for closure in self._pad_closures):
             closed |= self._lacks_pad(route, steps, own_takeoff, heed_closures=True) & ~lacks_pad
             closed |= self._has_no_pad(route.origin, steps) | self._has_no_pad(route.destination, landings)
         tests = [(closed, Obstacle.CLOSURE)]
@@ -81,7 +83,7 @@ class Obstacles:
 
     def _barred(self, route: Route, at: Ints) -> Flags:
         barred = np.zeros(len(at), bool)
-        for closure in self._closures:
+        for closure in self._route_closures:
             if steps := barred_takeoffs(self._network, closure, route):
                 barred |= (max(steps.start, closure.known_step) <= at) & (at < steps.stop)
         return barred
@@ -146,7 +148,7 @@ class Obstacles:
             steps = np.arange(-k, self._reach + k + 1)
             takeoffs, landings = self._takeoffs[vertiport], sorted(self._landings[vertiport])
             closed: dict[int, Flags] = defaultdict(lambda: np.zeros(len(steps), bool))
-            for closure in self._closures:
+            for closure in self._pad_closures:
                 for pad in closure.pads if closure.vertiport == vertiport else ():
                     first = max(closure.start_step, closure.known_step) - (0 if self._pad_times else k - 1)
                     closed[pad] |= (first <= steps) & (steps < closure.end_step)
@@ -159,5 +161,5 @@ class Obstacles:
                 landed = np.searchsorted(landings, steps)
                 window = pads + landed - np.searchsorted(takeoffs, steps + k)
                 split = np.searchsorted(takeoffs, steps) - landed
-            self._terms[vertiport] = window, split, sum(closed.values(), 0 * steps)
+            self._terms[vertiport] = window, split, np.sum([0 * steps, *closed.values()], axis=0)
         return self._terms[vertiport]
