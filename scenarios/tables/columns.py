@@ -91,6 +91,7 @@ DEMAND_COLUMNS: Names = {
 }
 
 ROLES = (*DEMAND_COLUMNS, *PLACE_COLUMNS)
+_USUAL_NAMES = frozenset[str]().union(*DEMAND_COLUMNS.values(), *PLACE_COLUMNS.values())
 
 
 @lru_cache(maxsize=4096)
@@ -119,6 +120,9 @@ def find_roles(headings: Sequence[str], usual: Names, named: Mapping[str, str]) 
         if name and role in usual and same_heading(heading, name)
     }
     free = {heading_key(heading): index for index, heading in enumerate(headings) if index not in roles.values()}
+    if _USUAL_NAMES.isdisjoint(free):
+        # Most rows that are tried as the header are data, and going through every name for each is slow.
+        return roles
     for role, names in usual.items():
         if role not in roles and named.get(role) != "" and (found := free.keys() & names):
             roles[role] = free.pop(min(found, key=names.index))

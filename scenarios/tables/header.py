@@ -1,6 +1,7 @@
 """A row that may be a table's header, with a sample of the values below it."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -25,7 +26,8 @@ class Column:
 
     def share(self, test: Callable[[str], object]) -> float:
         """The share of its cells that pass a test; 0 if it has none."""
-        return sum(bool(test(cell)) for cell in self.cells) / len(self.cells) if self.cells else 0
+        passing = sum(count for cell, count in Counter(self.cells).items() if test(cell))
+        return passing / len(self.cells) if self.cells else 0
 
     @cached_property
     def holds_times(self) -> bool:
