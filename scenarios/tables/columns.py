@@ -37,6 +37,8 @@ def _end_columns(role: str, words: str) -> dict[str, tuple[str, ...]]:
 
 TOTAL_NAMES = ("total", "totals", "grandtotal", "sum", "all", "summe", "gesamt", "ergebnis", "totale", "totaal")
 
+ENDS = ("from", "to")
+COORDINATES = ("from_lat", "from_lon", "to_lat", "to_lon")
 END_COLUMNS: Names = _end_columns("from", _ORIGIN) | _end_columns("to", _DESTINATION)
 
 PLACE_COLUMNS: Names = {

@@ -10,8 +10,8 @@ from vertisync.core.limits import MAX_REQUESTS
 from vertisync.scenarios.faults import quoted, reading_option
 from vertisync.scenarios.schema import DemandTable
 from vertisync.scenarios.tables import hints
-from vertisync.scenarios.tables.columns import DEMAND_COLUMNS
-from vertisync.scenarios.tables.ends import COORDINATES, has_ends
+from vertisync.scenarios.tables.columns import COORDINATES, DEMAND_COLUMNS
+from vertisync.scenarios.tables.ends import has_ends
 from vertisync.scenarios.tables.grid import Grid
 from vertisync.scenarios.tables.header import Column, Header, is_value
 from vertisync.scenarios.tables.hints import says, says_only

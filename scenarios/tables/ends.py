@@ -3,20 +3,13 @@
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cache
-from typing import TYPE_CHECKING
 
 from vertisync.core.errors import InputError, suggest
 from vertisync.core.quantities import Pair
 from vertisync.scenarios.faults import quoted
+from vertisync.scenarios.tables.columns import COORDINATES, ENDS
 from vertisync.scenarios.tables.places import Places
-from vertisync.scenarios.tables.table import Fault, Table, clean
-
-if TYPE_CHECKING:
-    from vertisync.scenarios.tables.trip_ends import Ends
-
-ENDS = ("from", "to")
-COORDINATES = ("from_lat", "from_lon", "to_lat", "to_lon")
-BLANK = Fault("blank origin or destination")
+from vertisync.scenarios.tables.table import BLANK, Ends, Fault, Table, clean
 
 
 def has_ends(roles: Mapping[str, object]) -> bool:
@@ -33,6 +26,7 @@ def read_pairs(table: Table, places: Places, max_access_km: float) -> Iterator[P
     ends: list[Ends] | None = [_by_name(table.columns[end], places) for end in ENDS] if has_names else None
     by_position = None
     if has_coordinates:
+        # It needs NumPy, which a table of names need not load.
         from vertisync.scenarios.tables.trip_ends import by_coordinates
 
         by_position = by_coordinates(table, ends, places, max_access_km)
@@ -80,5 +74,5 @@ def _whole_numbers(cells: Collection[str]) -> set[int]:
     return {int(match[1]) for cell in cells if (match := re.fullmatch(r"(\d{1,9})(\.0+)?", cell.strip(), re.ASCII))}
 
 
-def _by_name(cells: Sequence[str], places: Places) -> "Ends":
+def _by_name(cells: Sequence[str], places: Places) -> Ends:
     return list(map({cell: to_place(cell, places) for cell in set(cells)}.__getitem__, cells))

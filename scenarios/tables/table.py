@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from vertisync.core.cells import unguard
 from vertisync.core.errors import InputError
@@ -27,6 +27,11 @@ class Fault(NamedTuple):
 
     reason: str
     detail: str | Callable[[int], str] = ""
+
+
+BLANK = Fault("blank origin or destination")
+# Each row's vertiport at one end of its trip.
+Ends: TypeAlias = list[str | Fault]
 
 
 @dataclass

@@ -1,20 +1,17 @@
 """Trips' ends that are given by coordinates, perhaps with ids beside them that must agree."""
 
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vertisync.core.errors import InputError
 from vertisync.scenarios.faults import quoted, reading_option
-from vertisync.scenarios.tables.ends import BLANK, COORDINATES, ENDS
+from vertisync.scenarios.tables.columns import COORDINATES, ENDS
 from vertisync.scenarios.tables.places import Places, arc_km, unit_vectors
 from vertisync.scenarios.tables.positions import Positions, read_positions
-from vertisync.scenarios.tables.table import Fault, Table
-
-# Each row's vertiport at one end.
-Ends: TypeAlias = list[str | Fault]
+from vertisync.scenarios.tables.table import BLANK, Ends, Fault, Table
 
 # An id contradicts its coordinates if its vertiport is twice as far from them as the nearest, and this much more.
 _SLACK_KM = 1

@@ -11,8 +11,8 @@ from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_PADS, MAX_VERTIPORTS
 from vertisync.core.quantities import Pair
 from vertisync.scenarios.faults import quoted, reading_option
+from vertisync.scenarios.tables.columns import ENDS
 from vertisync.scenarios.tables.crs import Crs
-from vertisync.scenarios.tables.ends import ENDS
 from vertisync.scenarios.tables.numbers import read_numbers
 from vertisync.scenarios.tables.positions import Positions, read_positions
 from vertisync.scenarios.tables.table import Fault, Table, clean
