@@ -21,16 +21,15 @@ from vertisync.scenarios.map.checks import map_faults
 from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.scenario import Scenario
 from vertisync.scenarios.schema import RulesTable, ScenarioFile
-from vertisync.scenarios.speeds import odd_speed_notes
 from vertisync.scenarios.stated_demand import check_reach, check_size, cut_parties_note, to_demand
 from vertisync.scenarios.timeline import Timeline, whole_steps
-from vertisync.scenarios.tracks import route_track
+from vertisync.scenarios.tracks import odd_speed_notes, route_track
 
 
 def to_scenario(document: ScenarioFile, folder: Path | None = Path()) -> Scenario:
     """The checked scenario of a document. `demand.file` is looked for in `folder`, and left out if that is None."""
     document = with_size_spread(document)
-    timeline = Timeline.of(document.time)
+    timeline = Timeline.from_table(document.time)
     system = _system(document, timeline)
     faults: list[str] = []
     with gathered(faults):

@@ -17,8 +17,7 @@ from vertisync.scenarios.convert import to_scenario
 from vertisync.scenarios.faults import located, quoted
 from vertisync.scenarios.files import decode, from_system, read_bytes
 from vertisync.scenarios.fleet import check_types_stand_alone
-from vertisync.scenarios.older_rules import switched_back
-from vertisync.scenarios.overrides import overridden
+from vertisync.scenarios.overrides import drop_outranking_keys, overridden
 from vertisync.scenarios.parsing import parse_as, parse_toml
 from vertisync.scenarios.restating import restated
 from vertisync.scenarios.saving import DEMAND_FILE, scenario_texts
@@ -119,7 +118,7 @@ def _with_background(scenario: Scenario, folder: Path) -> Scenario:
 
 def to_document(data: Mapping[str, Any], overrides: Mapping[str, object]) -> tuple[ScenarioFile, list[str]]:
     """The document with its overrides, and notes on what else they changed."""
-    data, notes = switched_back(data, overridden(data, overrides), overrides)
+    data, notes = drop_outranking_keys(data, overridden(data, overrides), overrides)
     _check_format(data.get("format"))
     check_types_stand_alone(data.get("fleet"))
     return parse_as(data, ScenarioFile), notes

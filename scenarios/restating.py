@@ -67,7 +67,7 @@ def _parts(scenario: Scenario) -> tuple[object, ...]:
 
 def _contents(scenario: Scenario) -> dict[str, Any]:
     system, clock, delays = scenario.system, scenario.system.clock, scenario.delays
-    stated = Timeline.of(scenario.document.time)
+    stated = Timeline.from_table(scenario.document.time)
     timeline = dataclasses.replace(stated, start_s=clock.start_s, step_s=clock.step_s)
     time: dict[str, Any] = {"start": scenario.document.time.start, "duration_min": clock.minutes(clock.duration_steps)}
     time["zone"] = scenario.document.time.zone

@@ -35,7 +35,7 @@ class Timeline:
     zone: tzinfo | None = None
 
     @classmethod
-    def of(cls, table: TimeTable) -> "Timeline":
+    def from_table(cls, table: TimeTable) -> "Timeline":
         """The timeline of a `[time]` table."""
         start = parse_timestamp(table.start)
         if start is None or start.seconds >= DAY_S:

@@ -40,7 +40,7 @@ def export(
         clock = system.clock
         timeline = Timeline(clock.start_s, clock.step_s, clock.duration_steps)
         if history.source.scenario_toml:
-            timeline = Timeline.of(source_scenario(history).document.time)
+            timeline = Timeline.from_table(source_scenario(history).document.time)
         if history.status != "done":
             notes.append(f"the run did not finish ({history.status}); this has it up to step {history.last_step}")
     elif form == "mcap" or (form == "scn" and not is_result):
@@ -48,7 +48,7 @@ def export(
         raise InputError(f"found {source}; expected the folder of {needs}, to export as .{form}")
     else:
         scenario = load_scenario(folder / "scenario.toml" if is_result else source, overrides)
-        system, timeline = scenario.system, Timeline.of(scenario.document.time)
+        system, timeline = scenario.system, Timeline.from_table(scenario.document.time)
         journeys = tabled_journeys(system, read_flights(folder) if is_result else ())
     if form == "scn":
         return bluesky_scenario_text(system, journeys).encode(), notes

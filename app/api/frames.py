@@ -42,7 +42,7 @@ def table_frame(folder: Path, table: str) -> pd.DataFrame:
     rows = msgspec.to_builtins(read(folder))
     columns = [*usual, *(as_flown if any(row[column] for row in rows for column in as_flown) else ()), *last]
     frame = pd.DataFrame(rows, columns=columns)
-    timeline = Timeline.of(load_scenario(folder / "scenario.toml").document.time)
+    timeline = Timeline.from_table(load_scenario(folder / "scenario.toml").document.time)
     for column in columns:
         if column.endswith("_time"):
             frame[column] = _times(frame[column.replace("_time", "_step")].astype(float), timeline)

@@ -61,7 +61,7 @@ def given_timeline(given: Mapping[str, Any]) -> Timeline:
     """What the user has set of `[time]`; for the rest, an hour from midnight."""
     step_s = parse_as({"start": "00:00", "duration_min": 1, **given}, TimeTable, "time").step_s
     hour_min = math.ceil(HOUR_S / step_s) * step_s / 60
-    return Timeline.of(parse_as({"start": "00:00", "duration_min": hour_min, **given}, TimeTable, "time"))
+    return Timeline.from_table(parse_as({"start": "00:00", "duration_min": hour_min, **given}, TimeTable, "time"))
 
 
 def draft_demand(

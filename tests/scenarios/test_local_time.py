@@ -84,7 +84,7 @@ def test_the_clock_shows_what_the_zone_does_and_its_text_reads_back(zone, day, q
     start = dt.datetime.fromisoformat(f"{day} 12:00").replace(tzinfo=ZoneInfo(zone)).astimezone(dt.UTC)
     local = (start + dt.timedelta(minutes=15 * quarters)).astimezone(ZoneInfo(zone))
     assert scenario.system.clock.dated_text(30 * quarters) == str(local)
-    timeline = Timeline.of(scenario.document.time)
+    timeline = Timeline.from_table(scenario.document.time)
     assert timeline.elapsed_s(timeline.moment("", timeline.text(900 * quarters))) == 900 * quarters
 
 

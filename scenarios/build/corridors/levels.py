@@ -1,4 +1,4 @@
-"""The choice of a cruise level for each route."""
+"""The choice of a cruise level for each route, and the sectors that routes on one level must share."""
 
 import cmath
 import heapq
@@ -7,12 +7,18 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import cycle
+from typing import TypeAlias
 
 from vertisync.core.quantities import Pair
-from vertisync.scenarios.build.corridors.encounters import Legs, Traffic
+from vertisync.scenarios.build.corridors.encounters import Encounters, Legs, Traffic
 from vertisync.scenarios.build.corridors.profiles import Profiler
-from vertisync.scenarios.build.corridors.sharing import Merger, Sectors
 from vertisync.scenarios.build.corridors.ways import Ways
+
+# The routes that fly through a sector, by number, each with the step after its takeoff at which it is there.
+Users: TypeAlias = dict[int, int]
+# For steps of a new route, the sectors that it would share then.
+Merger: TypeAlias = dict[int, list[Users]]
+
 
 LOWEST_M = 150.0
 MOST_LEVELS = 32
@@ -21,6 +27,73 @@ MOST_LEVELS = 32
 FEW_ROUTES = 300
 # Two routes that come too close for more gaps between their takeoffs than this meet head-on.
 MOST_GAPS = 3
+
+
+class Sectors:
+    """The sectors of the routes laid so far, merged wherever two come too close.
+
+    `chains` has each route's in the order flown, from one step after its takeoff.
+    """
+
+    def __init__(self) -> None:
+        self.chains: list[list[Users]] = []
+
+    def merger(self, flight_steps: int, climb_steps: int, encounters: Encounters) -> Merger | None:
+        """How rule 2 can be made to forbid a new route's encounters; None if no way is found.
+
+        One shared sector forbids one gap between two takeoffs. It lies at the encounter if it can, and has as few
+        users as it can.
+        """
+        joined: Merger = {}
+        users: dict[int, Users] = {}
+        # The sectors that the new route joins, and the encounters that these forbid.
+        taken: set[int] = set()
+        forbidden: set[tuple[int, int]] = set()
+        for (other, lead), legs in sorted(encounters.items(), key=lambda item: len(item[1])):
+            if (other, lead) in forbidden:
+                continue
+            chain, shift = self.chains[other], climb_steps + lead
+            near = [climb_steps + leg + end for leg in legs for end in (0, 1)]
+            best = None
+            for steps in _nearest_first(near, max(1, 1 + shift), min(flight_steps - 1, len(chain) + shift)):
+                options = [
+                    (len(sector) * (1 + len(users.get(step, ()))), step)
+                    for step in steps
+                    # A route flies through a sector only once.
+                    if id(sector := chain[step - shift - 1]) not in taken
+                    and sector.keys().isdisjoint(users.get(step, ()))
+                ]
+                if best := min(options, default=None):
+                    break
+            if best is None:
+                return None
+            _, step = best
+            sector = chain[step - shift - 1]
+            joined.setdefault(step, []).append(sector)
+            users.setdefault(step, {}).update(sector)
+            taken.add(id(sector))
+            forbidden.update((route, step - climb_steps - its_step) for route, its_step in sector.items())
+        return joined
+
+    def add(self, flight_steps: int, merger: Merger) -> int:
+        """Add a route with the sectors that it shares, and return its number."""
+        route = len(self.chains)
+        self.chains.append([{route: step} for step in range(1, flight_steps)])
+        for step, sectors in merger.items():
+            largest, *others = sorted([*sectors, self.chains[route][step - 1]], key=len, reverse=True)
+            for sector in others:
+                largest |= sector
+                for user, its_step in sector.items():
+                    self.chains[user][its_step - 1] = largest
+        return route
+
+
+def _nearest_first(near: Sequence[int], first: int, last: int) -> Iterator[Sequence[int]]:
+    """The steps from `first` to `last` in batches, beginning with the `near` ones."""
+    yield near
+    low, high = min(near), max(near)
+    for away in range(1, max(low - first, last - high) + 1):
+        yield [step for step in (low - away, high + away) if first <= step <= last]
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ class Zone:
     area: Shape
 
     @classmethod
-    def on(cls, plane: Plane, table: AvoidTable, radius_m: float) -> "Zone":
+    def projected(cls, plane: Plane, table: AvoidTable, radius_m: float) -> "Zone":
         """A scenario's zone on a map, as far as `radius_m` from its middle."""
         outline, *holes = (plane.shape(shapely.Polygon(np.fliplr(ring)), radius_m) for ring in table.rings)
         return cls(table, outline.difference(shapely.union_all(holes)))
