@@ -1,10 +1,12 @@
-"""The exact search for a timetable that repeats every period, as an integer program."""
+"""Timetables that repeat every period: the exact search for one, and the list of all service vectors if they are few."""
 
 import math
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from itertools import islice
 
-from vertisync.analysis.capacity.vectors import Pattern, Vector, movements
+from vertisync.analysis.capacity.vectors import Pattern, Vector, VectorKey, key_of, movements
 from vertisync.core.quantities import Pair, VertiportId
 from vertisync.core.system import System
 from vertisync.solver.deadline import Deadline, OutOfTimeError
@@ -19,6 +21,9 @@ NODE_WORK = 40_000
 SEARCH_WORK = 20_000_000
 BUILDING_ITERATIONS = 300
 BACKSTOP_S = 15
+
+
+MAX_LISTED = 500
 
 
 class CutShortError(Exception):
@@ -63,7 +68,7 @@ class PeriodicProgram(Program):
         if found.bound == math.inf or (values := found.values) is None:
             return None, -found.bound
         chosen = ((pair, step) for pair, xs in self._takeoffs.items() for step, x in enumerate(xs) if values[x] > 0.5)
-        return Pattern.of(self._system, chosen), -found.bound
+        return Pattern.from_takeoffs(self._system, chosen), -found.bound
 
     def _airspace(self) -> None:
         """The takeoffs that would meet in a conflict set at one step of the period <= 1."""
@@ -146,3 +151,48 @@ def _solve_for(program: PeriodicProgram, vector: Vector) -> Pattern | None:
     if pattern is None and bound > -math.inf:
         raise CutShortError
     return pattern
+
+
+def list_vectors(system: System) -> list[Vector] | None:
+    """Every service vector, those with fewest flights first; None if there are too many to list."""
+    with suppress(CutShortError):
+        vectors = list(islice(_vectors(system, SearchBudget()), MAX_LISTED + 1))
+        if len(vectors) <= MAX_LISTED:
+            return vectors
+    return None
+
+
+def _vectors(system: System, budget: SearchBudget) -> Iterator[Vector]:
+    """A service vector less one flight is a service vector, so each level grows from the one before."""
+    pairs = list(system.network.route)
+    level = {key_of({}): (Pattern(system), 0)}
+    while level:
+        larger = {}
+        for pattern, first in level.values():
+            for position, pair in enumerate(pairs[first:], first):
+                vector = pattern.vector | {pair: pattern.vector.get(pair, 0) + 1}
+                if not pattern.has_pads(pair) or not all(smaller in level for smaller in _less_one(vector)):
+                    continue
+                grown = pattern.copy()
+                if found := grown if grown.add(pair) else find_pattern(system, vector, budget):
+                    larger[key_of(vector)] = found, position
+                    yield vector
+        level = larger
+
+
+def mark_flyable(system: System, vectors: list[Vector]) -> list[bool | None]:
+    """For each of `list_vectors`, whether rule 3 lets it be flown; None where the search was cut short."""
+    budget, within_flyable = SearchBudget(), set[VectorKey]()
+    marks: list[bool | None] = []
+    for vector in reversed(vectors):
+        try:
+            marks.append(key_of(vector) in within_flyable or can_be_flown(system, vector, budget))
+        except CutShortError:
+            marks.append(None)
+        if marks[-1]:
+            within_flyable.update(_less_one(vector))
+    return marks[::-1]
+
+
+def _less_one(vector: Vector) -> Iterator[VectorKey]:
+    return (key_of({**vector, pair: count - 1}) for pair, count in vector.items())

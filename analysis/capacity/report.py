@@ -3,8 +3,7 @@
 import math
 from typing import Any
 
-from vertisync.analysis.capacity.bottlenecks import bottlenecks, gain_from_all
-from vertisync.analysis.capacity.ceiling import ceiling, least_fleet, most_fleet
+from vertisync.analysis.capacity.ceiling import bottlenecks, ceiling, gain_from_all, least_fleet, most_fleet
 from vertisync.analysis.capacity.costs import cost_of, sufficient_costs
 from vertisync.analysis.capacity.hull import Hull
 from vertisync.analysis.capacity.peak import peak_demand, per_hour

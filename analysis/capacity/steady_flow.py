@@ -5,9 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Literal
 
-from vertisync.analysis.capacity.group_flow import GroupFlow
+from vertisync.analysis.capacity.group_flow import GroupFlow, vehicle_groups
 from vertisync.analysis.capacity.peak import Mix
-from vertisync.analysis.capacity.vehicle_groups import vehicle_groups
 from vertisync.core.network import Network
 from vertisync.core.quantities import LinkId, Pair, VertiportId
 from vertisync.core.system import System

@@ -95,7 +95,7 @@ class Pattern:
         self.vector[pair] = self.vector.get(pair, 0) + 1
 
     @classmethod
-    def of(cls, system: System, takeoffs: Iterable[tuple[Pair, int]]) -> "Pattern":
+    def from_takeoffs(cls, system: System, takeoffs: Iterable[tuple[Pair, int]]) -> "Pattern":
         """The timetable of takeoffs that are known to fit, each a pair and a step of the period."""
         pattern = cls(system)
         for pair, step in takeoffs:

@@ -39,7 +39,7 @@ class Epoch:
     assumed: str = ""
 
     @classmethod
-    def of(cls, timeline: Timeline) -> "Epoch":
+    def from_timeline(cls, timeline: Timeline) -> "Epoch":
         """The epoch of a scenario. Without a date or a time zone, 1970-01-01 and UTC stand in."""
         if timeline.day is None:
             assumed = "the scenario has no date, so its clock times are given as UTC on 1970-01-01"

@@ -6,7 +6,7 @@ vertiports use, so that a fault there shows here.
 
 from pathlib import Path
 
-from vertisync.analysis.verify import energy, flights, ground_tables, parties, requests, stands, vehicles
+from vertisync.analysis.verify import energy, flights, ground_tables, parties, requests, stands
 from vertisync.analysis.verify.result_files import ResultFiles
 
 
@@ -24,9 +24,9 @@ def broken_rules(files: ResultFiles) -> list[str]:
         *flights.pads(files),
         *flights.closures(files),
         *flights.notice(files),
-        *vehicles.tours(files),
-        *vehicles.delays(files),
-        *vehicles.types(files),
+        *flights.tours(files),
+        *flights.delays(files),
+        *flights.types(files),
         *stands.limits(files),
         *stands.holds(files),
         *energy.use(files),

@@ -52,7 +52,7 @@ def export(
         journeys = tabled_journeys(system, read_flights(folder) if is_result else ())
     if form == "scn":
         return bluesky_scenario_text(system, journeys).encode(), notes
-    epoch = Epoch.of(timeline)
+    epoch = Epoch.from_timeline(timeline)
     notes += filter(None, [epoch.assumed])
     if form == "czml":
         return czml_text(system, journeys, epoch).encode(), notes

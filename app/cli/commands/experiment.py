@@ -132,7 +132,7 @@ def _runs(policies: list[str] | None, seeds: int, workers: int | None) -> "Runs"
 def _run(name: str, experiment: Callable[[], "Findings"], out: Path | None, overwrite: bool) -> None:
     from vertisync.cli.terminal.text_table import print_table, print_text
     from vertisync.runtime.logs import printable
-    from vertisync.studies.experiments.folder import PLOT_FILE, run_into
+    from vertisync.studies.experiments.runs import PLOT_FILE, run_into
 
     folder, findings = run_into(out, overwrite, name, experiment)
     for table in findings.tables:

@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 from vertisync.analysis.intervals import with_margin
 from vertisync.api.plan import plan_summary
 from vertisync.runtime.workers.pool import Workers
 from vertisync.scenarios.loading import load_bundled
-from vertisync.studies.experiments.cycles import PRINTED, Printed
 from vertisync.studies.experiments.findings import Curve, Findings, Panel, TextTable, exactly
 
 NOTE = "The paper's times are for Gurobi, on its own network, formulation and machine."
@@ -20,7 +19,37 @@ _COLUMNS = (
 )
 
 
-def solve_times(time_limit_s: float, cases: Sequence[Printed] = PRINTED, progress: bool = False) -> Findings:
+class PaperRow(NamedTuple):
+    """A row of the paper's tables. One that it found infeasible has no figures."""
+
+    demand: Literal["symmetric", "asymmetric"]
+    requests: int
+    solve_s: float | None = None
+    cycle_min: int | None = None
+    flight_min: int | None = None
+
+    @property
+    def bundled_name(self) -> str:
+        """The name of our reconstruction of its problem."""
+        return f"{'even' if self.demand == 'symmetric' else 'rush'}-{self.requests}"
+
+
+PAPER_ROWS = (
+    PaperRow("symmetric", 27, 185.0, 9, 238),
+    PaperRow("symmetric", 81, 185.8, 16, 678),
+    PaperRow("symmetric", 135, 203.6, 61, 1130),
+    PaperRow("symmetric", 270, 426.6, 75, 2316),
+    PaperRow("symmetric", 324, 688.6, 75, 2798),
+    PaperRow("symmetric", 378),
+    PaperRow("asymmetric", 27, 179.8, 75, 270),
+    PaperRow("asymmetric", 83, 261.0, 43, 1146),
+    PaperRow("asymmetric", 125, 347.7, 75, 2078),
+    PaperRow("asymmetric", 173, 1415.1, 75, 2794),
+    PaperRow("asymmetric", 215),
+)
+
+
+def solve_times(time_limit_s: float, cases: Sequence[PaperRow] = PAPER_ROWS, progress: bool = False) -> Findings:
     """The experiment `solve-times`: plan each of the paper's cycles within the time limit."""
     # One at a time, so that no solve is slowed by another.
     (summaries,) = Workers(1, progress=progress).results([[partial(_solve, case, time_limit_s) for case in cases]])
@@ -38,7 +67,7 @@ def solve_times(time_limit_s: float, cases: Sequence[Printed] = PRINTED, progres
     return Findings(rows, tables, [_panel(*each) for each in groups.items()], {"time_limit_s": time_limit_s}, [NOTE])
 
 
-def _solve(case: Printed, time_limit_s: float) -> dict[str, Any]:
+def _solve(case: PaperRow, time_limit_s: float) -> dict[str, Any]:
     return plan_summary(load_bundled(case.bundled_name), time_limit_s)
 
 

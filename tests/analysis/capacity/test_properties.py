@@ -12,11 +12,11 @@ from tests.support import simulate
 from vertisync.analysis.capacity.ceiling import ceiling, least_fleet
 from vertisync.analysis.capacity.costs import NECESSARY_COSTS, sufficient_costs
 from vertisync.analysis.capacity.hull import generate_hull, hull_of
-from vertisync.analysis.capacity.listing import list_vectors
 from vertisync.analysis.capacity.overload import Overload, overloaded, sustained_rate
 from vertisync.analysis.capacity.peak import peak_demand
+from vertisync.analysis.capacity.periodic import list_vectors
 from vertisync.analysis.capacity.structure import reversibility
-from vertisync.analysis.capacity.theorem_fleet import theorem_fleet
+from vertisync.analysis.capacity.theorems import theorem_fleet
 from vertisync.analysis.capacity.vectors import key_of
 from vertisync.analysis.history import History
 from vertisync.core.site_power import kwh_per_step

@@ -11,12 +11,10 @@ from vertisync.analysis.history import History
 from vertisync.runtime.workers.pool import Workers
 from vertisync.scenarios.bundled.cycles import CYCLES
 from vertisync.studies.experiments.bounds import bounds_against_fleet
-from vertisync.studies.experiments.cycles import PRINTED
-from vertisync.studies.experiments.folder import run_into
 from vertisync.studies.experiments.ground import read_ground_times
 from vertisync.studies.experiments.mornings import FleetSetting, run_morning, seeds_like_the_papers
-from vertisync.studies.experiments.runs import Runs
-from vertisync.studies.experiments.solve_times import solve_times
+from vertisync.studies.experiments.runs import Runs, run_into
+from vertisync.studies.experiments.solve_times import PAPER_ROWS, solve_times
 
 CLOCK = load_scenario("la-morning").system.clock
 
@@ -52,11 +50,11 @@ def test_a_morning_has_the_papers_requests_and_groups_them_by_when_they_were_mad
 
 
 def test_each_row_of_the_papers_tables_has_its_bundled_cycle():
-    assert [case.bundled_name for case in PRINTED] == list(CYCLES)
+    assert [case.bundled_name for case in PAPER_ROWS] == list(CYCLES)
 
 
 def test_solve_times_stand_beside_the_papers(tmp_path):
-    run_into(tmp_path, False, "solve-times", lambda: solve_times(60, PRINTED[:2]))
+    run_into(tmp_path, False, "solve-times", lambda: solve_times(60, PAPER_ROWS[:2]))
     found = [(row["status"], row["flight_min"], row["paper_flight_min"]) for row in rows(tmp_path / "results.csv")]
     assert found == [("optimal", "226.0", "238"), ("optimal", "678.0", "678")]
     assert (tmp_path / "experiment.png").read_bytes().startswith(b"\x89PNG")
@@ -66,7 +64,7 @@ def test_solve_times_stand_beside_the_papers(tmp_path):
 
 def test_without_matplotlib_the_figures_are_written_and_a_note_says_how_to_get_the_plot(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    _, findings = run_into(tmp_path, False, "solve-times", lambda: solve_times(60, PRINTED[:1]))
+    _, findings = run_into(tmp_path, False, "solve-times", lambda: solve_times(60, PAPER_ROWS[:1]))
     assert "uv sync --extra plots" in findings.notes[-1]
     assert len(rows(tmp_path / "results.csv")) == 1
     assert not (tmp_path / "experiment.png").exists()
