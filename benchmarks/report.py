@@ -12,7 +12,7 @@ from benchmarks.city import PAPER_RULES, SIZES, write_city
 from benchmarks.measure import VERTISYNC, measure, print_table
 from vertisync.analysis.history import History
 from vertisync.analysis.report import prepare_report, write_report
-from vertisync.analysis.report.packing import start_packing_plotly
+from vertisync.analysis.report.page import start_packing_plotly
 from vertisync.bus.recording import Recording
 
 REPEATS = 3

@@ -4,10 +4,9 @@ from pathlib import Path
 
 from vertisync.analysis.history import History
 from vertisync.analysis.report.compare import compare_page
-from vertisync.analysis.report.packing import start_packing_plotly
-from vertisync.analysis.report.page import REPORT_FILE, compile_templates
+from vertisync.analysis.report.day import run_page
+from vertisync.analysis.report.page import REPORT_FILE, compile_templates, start_packing_plotly
 from vertisync.analysis.report.plan import plan_page
-from vertisync.analysis.report.run import run_page
 from vertisync.analysis.report.size import size_page
 from vertisync.analysis.report.sweep import sweep_page
 from vertisync.analysis.results import read_summary, write_text

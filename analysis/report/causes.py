@@ -1,6 +1,6 @@
-"""Why the head of a pair's queue did not leave, step by step."""
+"""Why the head of a pair's queue did not leave, step by step, and where the vehicles stood meanwhile."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from enum import IntEnum
 
@@ -12,10 +12,11 @@ from vertisync.analysis.logs import RequestLog
 from vertisync.analysis.report.by_step import Flags, Ints, count_by_step, first_that_applies, steps_around
 from vertisync.analysis.report.ground import Period
 from vertisync.analysis.report.obstacles import Obstacle, Obstacles
-from vertisync.analysis.report.supply import supplies
+from vertisync.core.fleet import VehicleType
 from vertisync.core.network import Route
-from vertisync.core.quantities import NEVER, VertiportId
-from vertisync.core.stay import steps_to_full
+from vertisync.core.quantities import NEVER, VehicleId, VertiportId
+from vertisync.core.stay import Stay, earliest_departure, prudent_departure, steps_to_full
+from vertisync.core.system import System
 
 # With fewer idle than this, and too few for all the flights that are wanted, the fleet counts as in use.
 SPARE_SHARE = 0.25
@@ -52,12 +53,12 @@ class HeadCauses:
         self._system = system = history.system
         self._steps = np.arange(history.last_step + 1)
         self._obstacles = Obstacles(history)
-        self._supplies = supplies(history, periods)
+        self._on_ground = _count_on_ground(history, periods)
         self._flights_wanted = _flights_wanted(history)
-        self._idle = [sum(each.idle for each in alike) for alike in zip(*self._supplies.values(), strict=True)]
+        self._idle = [sum(each.idle for each in alike) for alike in zip(*self._on_ground.values(), strict=True)]
         self._at_power_limit = _at_power_limit(history)
         uncharged = {
-            port: sum(each.turned_around - each.idle for each in here) for port, here in self._supplies.items()
+            port: sum(each.turned_around - each.idle for each in here) for port, here in self._on_ground.items()
         }
         lacking_charge = sum(uncharged.values(), np.zeros_like(self._steps))
         lacking_power = sum(uncharged[port] * is_at for port, is_at in self._at_power_limit.items())
@@ -66,7 +67,7 @@ class HeadCauses:
         self._charger_queues = _charger_queues(history)
         self._shortages: dict[tuple[VertiportId, tuple[int, ...]], Ints] = {}
 
-    def on(self, route: Route, requests: Sequence[RequestLog], at: Ints) -> Ints:
+    def by_step(self, route: Route, requests: Sequence[RequestLog], at: Ints) -> Ints:
         """The `Cause` at these steps, in rising order.
 
         It means something only where one of the route's `requests` waits, and `at` holds every step within one pad
@@ -75,11 +76,11 @@ class HeadCauses:
         settled = np.array(sorted(NEVER if each.left_step is None else each.left_step for each in requests))
         head = np.minimum(settled.searchsorted(at, "right"), len(requests) - 1)
         takeoffs = np.array([each.left_step if each.flight or each.missed else NEVER for each in requests])[head]
-        obstacle = self._obstacles.on(route, at, np.where(takeoffs > at, takeoffs, NEVER))
+        obstacle = self._obstacles.by_step(route, at, np.where(takeoffs > at, takeoffs, NEVER))
         ready, shortage = np.zeros(len(at), bool), np.zeros(len(at), np.int64)
         for types, applies in self._suitable_types(route, requests, head):
             for number in types:
-                ready |= applies & self._supplies[route.origin][number].has_ready(route, at)
+                ready |= applies & self._on_ground[route.origin][number].has_ready(route, at)
             np.copyto(shortage, self._shortage(route.origin, types)[at], where=applies)
         tests: list[tuple[Flags, Ints | int]] = [(obstacle == _CLOSURE, Cause.CLOSURE)]
         if self._system.rules.min_load > 1:
@@ -106,7 +107,7 @@ class HeadCauses:
     def _shortage(self, vertiport: VertiportId, types: tuple[int, ...]) -> Ints:
         """By step, why the vertiport would have had no vehicle of these types ready."""
         if (vertiport, types) not in self._shortages:
-            here, nobody = [self._supplies[vertiport][number] for number in types], 0 * self._steps
+            here, nobody = [self._on_ground[vertiport][number] for number in types], 0 * self._steps
             is_turned_around = sum((each.turned_around for each in here), nobody) > 0
             way_in = self._way_in(vertiport, ~is_turned_around & (self._flights_wanted > 0))
             tests: list[tuple[Flags, Ints | int]] = [
@@ -152,7 +153,7 @@ class HeadCauses:
                 break
             takeoffs = np.maximum(0, steps - route.flight_steps - self._system.rules.turnaround_steps)
             at = steps_around(((step, step + 1) for step in takeoffs.tolist()), reach, len(worst))
-            obstacle = self._obstacles.on(route, at)
+            obstacle = self._obstacles.by_step(route, at)
             lasts = self._is_full(obstacle, at) | (obstacle == _CLOSURE) | (obstacle == Obstacle.STAND)
             worst[steps] = np.minimum(worst[steps], (obstacle * lasts)[at.searchsorted(takeoffs)])
         return worst
@@ -189,3 +190,76 @@ def _charger_queues(history: History) -> dict[VertiportId, Flags]:
             waits = ((each.landing_step, min(each.takeoff_step, each.stay.charger_step)) for each in visits)
             queues[port.id] = count_by_step(waits, history.last_step + 1) > 0
     return queues
+
+
+class GroundCounts:
+    """The vehicles of one type at one vertiport, by step. One that takes off in a step is no longer there in it.
+
+    `held_up` are delayed or out of service, `turned_around` may lack charge, and `idle` could fly any route in range.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        vertiport: VertiportId,
+        kind: VehicleType,
+        visits: Sequence[tuple[Period, Route | None]],
+        steps: int,
+    ) -> None:
+        """Each visit is a period on the ground, with the route that the vehicle flew next."""
+        self._system = system
+        routes = [route for route in system.network.routes_from[vertiport] if kind.can_fly(route.energy_kwh)]
+        # Vehicles fill up before they fly to a vertiport without chargers.
+        ports = system.network.vertiport
+        hardest = max(
+            routes, key=lambda route: (ports[route.destination].chargers == 0, route.energy_kwh), default=None
+        )
+        held_up, turned_around, idle = [], [], []
+        # The few periods in which a vehicle was ready for some routes only.
+        self._part_ready: list[Period] = []
+        for (start, end, state), next_route in visits:
+            if state.status in ("delayed", "out_of_service"):
+                held_up.append((start, end))
+            elif state.stay.ready_step < end:
+                for_next = max(start, self._ready_step(state.stay, next_route))
+                for_any = max(for_next, self._ready_step(state.stay, hardest))
+                turned_around.append((max(start, state.stay.ready_step), end))
+                idle.append((for_any, end))
+                if for_next < for_any:
+                    self._part_ready.append(Period(for_next, min(for_any, end), state))
+        self._part_ready_steps = np.array([each[:2] for each in self._part_ready], np.int64).reshape(-1, 2).T
+        self.held_up = count_by_step(held_up, steps)
+        self.turned_around = count_by_step(turned_around, steps)
+        self.idle = count_by_step(idle, steps)
+
+    def has_ready(self, route: Route, at: Ints) -> Flags:
+        """Whether a vehicle is turned around, has the charge for the route, and is not charging for its own flight."""
+        ready: Flags = self.idle[at] > 0
+        # Few periods hold one of the steps without an idle vehicle, and only those need a look at the charge.
+        firsts, lasts = at[~ready].searchsorted(self._part_ready_steps)
+        for index in (firsts < lasts).nonzero()[0].tolist():
+            start, end, state = self._part_ready[index]
+            ready |= (max(start, self._ready_step(state.stay, route)) <= at) & (at < end)
+        return ready
+
+    def _ready_step(self, stay: Stay, route: Route | None) -> int:
+        return prudent_departure(self._system, stay, route) if route else earliest_departure(self._system, stay, 0)
+
+
+def _count_on_ground(history: History, periods: Sequence[Period]) -> dict[VertiportId, list[GroundCounts]]:
+    """For each vertiport, the counts of each of the fleet's types."""
+    system, network, steps = history.system, history.system.network, history.last_step + 1
+    visits: dict[tuple[VertiportId, int], list[tuple[Period, Route | None]]] = defaultdict(list)
+    takeoffs = {(flight.vehicle, flight.takeoff_step): flight.pair for flight in history.takeoffs}
+    next_route: dict[VehicleId, Route] = {}
+    for period in reversed(periods):
+        state = period.state
+        if pair := takeoffs.get((state.id, period.start_step)):
+            next_route[state.id] = network.route[pair]
+        elif not state.airborne:
+            visits[state.stay.vertiport, state.stay.vehicle_type].append((period, next_route.get(state.id)))
+    types = list(enumerate(system.fleet.all_types))
+    return {
+        port: [GroundCounts(system, port, kind, visits[port, number], steps) for number, kind in types]
+        for port in network.vertiport
+    }

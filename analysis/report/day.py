@@ -1,4 +1,4 @@
-"""A history as the tables that the page's scripts read. Tables go by column, which compresses best."""
+"""The page of a run or a plan, and the tables that its scripts read. They go by column, which compresses best."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,22 +9,44 @@ import numpy as np
 from vertisync.analysis.ground_use import GroundUse
 from vertisync.analysis.history import History
 from vertisync.analysis.logs import FlightLog
-from vertisync.analysis.report.backdrop import Backdrop
-from vertisync.analysis.report.ground import Period, activities
-from vertisync.analysis.report.limits import WORDS
-from vertisync.analysis.report.scene import Scene, on_the_map
-from vertisync.analysis.report.waits import Waits
+from vertisync.analysis.report.ground import Period, activities, periods
+from vertisync.analysis.report.limits import WORDS, find_limit
+from vertisync.analysis.report.page import render
+from vertisync.analysis.report.scene import Backdrop, Scene, on_the_map
+from vertisync.analysis.report.waits import Waits, waits_by_cause
+from vertisync.analysis.summary import summarise
 from vertisync.core.quantities import NEVER
 
 MOST_POINTS = 1500
 
 
-def day_data(history: History, periods: Sequence[Period], waited: Waits) -> dict[str, Any]:
+def run_page(history: History) -> str:
+    """The page of a run, as far as it went."""
+    return day_page("run", history, summary=summarise(history))
+
+
+def day_page(template: str, history: History, **context: Any) -> str:
+    """A page with the map, the charts and the account of the waiting. Its template is also given the `context`."""
+    all_periods = periods(history)
+    waited = waits_by_cause(history, all_periods)
+    return render(
+        template,
+        "day_page",
+        _day_data(history, all_periods, waited),
+        charts=history.last_step > 0,
+        name=history.system.name,
+        system=history.system,
+        limit=find_limit(history, waited),
+        **context,
+    )
+
+
+def _day_data(history: History, all_periods: Sequence[Period], waited: Waits) -> dict[str, Any]:
     """All that the map and the charts of a run or a plan are drawn from."""
     scene, ground = Scene(history.system), GroundUse.of(history)
     return {
         "system": scene.describe(),
-        "backdrop": Backdrop.of(history.source.scenario_toml).describe(),
+        "backdrop": Backdrop.from_recorded(history.source.scenario_toml).describe(),
         "lastStep": max(history.last_step, 0),
         "causes": cause_labels(),
         "requests": request_table(history, waited),
@@ -33,7 +55,7 @@ def day_data(history: History, periods: Sequence[Period], waited: Waits) -> dict
             (_flight_row(scene, flight) for flight in history.takeoffs),
         ),
         "spans": _table(
-            "vehicle start activity vertiport kwh chargerFrom chargerTo", _span_rows(scene, history, periods)
+            "vehicle start activity vertiport kwh chargerFrom chargerTo", _span_rows(scene, history, all_periods)
         ),
         "throttled": _table("vehicle start kwh", _throttled_rows(ground)),
         "ground": _ground_curves(history, ground),
@@ -88,11 +110,11 @@ def _flight_row(scene: Scene, flight: FlightLog) -> Sequence[object]:
     )
 
 
-def _span_rows(scene: Scene, history: History, periods: Iterable[Period]) -> Iterator[Sequence[object]]:
+def _span_rows(scene: Scene, history: History, all_periods: Iterable[Period]) -> Iterator[Sequence[object]]:
     """All but flying. A span lasts until the vehicle's next span or flight; `kwh` is the charge it landed with."""
     flown = {(each.vehicle, each.takeoff_step): each.flown for each in history.takeoffs if each.flown}
     latest = None
-    for period in periods:
+    for period in all_periods:
         state, stay = period.state, period.state.stay
         latest = flown.get((state.id, period.start_step), latest)
         if state.status == "holding":

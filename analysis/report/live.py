@@ -4,10 +4,9 @@ from typing import Any
 
 import msgspec
 
-from vertisync.analysis.report.backdrop import Backdrop
 from vertisync.analysis.report.ground import Period, activities
 from vertisync.analysis.report.page import render
-from vertisync.analysis.report.scene import Scene
+from vertisync.analysis.report.scene import Backdrop, Scene
 from vertisync.bus.messages import End, Setup, State
 from vertisync.bus.run_state import RunState
 from vertisync.core.operations import Telemetry, VehicleState

@@ -58,7 +58,7 @@ class Obstacles:
         self._terms: dict[VertiportId, tuple[Ints, Ints, Ints]] = {}
         self._next_full = {port: self._next_without_stand(history, port) for port in network.stands}
 
-    def on(self, route: Route, steps: Ints, own_takeoff: Ints | int = NEVER) -> Ints:
+    def by_step(self, route: Route, steps: Ints, own_takeoff: Ints | int = NEVER) -> Ints:
         """The `Obstacle` at these steps. The route's later flight at `own_takeoff`, by step, is left out.
 
         A landing needs a stand for its turnaround, or until that later flight takes it.

@@ -1,18 +1,21 @@
-"""Putting a template, its scripts, its data and Plotly into one file."""
+"""Putting a template, its scripts, its data and Plotly into one file. The last two are compressed in it."""
 
+import base64
 import json
 import re
+import zlib
 from collections.abc import Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
+from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated, Any, TypeAlias, TypeVar
+from typing import Annotated, Any, NamedTuple, TypeAlias, TypeVar
 
 import jinja2
 import msgspec
 
 from vertisync.analysis.costs import ITEMS, money
-from vertisync.analysis.report.packing import pack, start_packing_plotly
-from vertisync.core.errors import InputError
+from vertisync.core.errors import InputError, VertiSyncError
 from vertisync.core.words import counted, share_text
 
 REPORT_FILE = "report.html"
@@ -26,13 +29,17 @@ ShapeT = TypeVar("ShapeT")
 Figure: TypeAlias = Annotated[float, msgspec.Meta(ge=-1e30, le=1e30)]
 
 
+# Higher levels take twice the time and save a tenth of the size.
+COMPRESSION_LEVEL = 2
+
+
 def render(template_name: str, script_name: str, data: Mapping[str, Any], charts: bool, **context: Any) -> str:
     """A whole page. Its template is filled from `context`, and its script reads `data`. `charts` adds Plotly."""
     template = _templates().get_template(f"{template_name}.html")
     return template.render(
         style=(HERE / "style.css").read_text(encoding="utf-8"),
         script="\n".join(_modules(script_name, set())),
-        data=pack(msgspec.json.encode(data)),
+        data=_pack(msgspec.json.encode(data)),
         backdrop=data.get("backdrop"),
         plotly=start_packing_plotly().result() if charts else None,
         **context,
@@ -93,3 +100,37 @@ def _templates() -> jinja2.Environment:
 
 def _verbatim(value: object) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+
+
+class Library(NamedTuple):
+    """A script, packed for a page."""
+
+    packed: str
+    # Its name, version and copyright, which its licence wants shown.
+    notice: str
+
+
+def _pack(content: bytes) -> str:
+    """Compress bytes, and write them in base 64."""
+    return base64.b64encode(zlib.compress(content, COMPRESSION_LEVEL)).decode()
+
+
+@cache
+def start_packing_plotly() -> Future[Library]:
+    """Begin to _pack Plotly in a thread, once.
+
+    zlib lets other threads run, so this overlaps with the work on the data.
+    """
+    spec = find_spec("plotly")
+    path = Path(spec.origin).parent / "package_data" / "plotly.min.js" if spec and spec.origin else None
+    if path is None or not path.is_file():
+        raise VertiSyncError("the report needs plotly.min.js from the package plotly; install VertiSync again")
+    pool = ThreadPoolExecutor(1)
+    packing = pool.submit(_library, path.read_bytes())
+    pool.shutdown(wait=False)
+    return packing
+
+
+def _library(script: bytes) -> Library:
+    first_comment = script[: script.find(b"*/")].decode()
+    return Library(_pack(script), "\n".join(line.strip("/*! ") for line in first_comment.splitlines()).strip())

@@ -9,11 +9,8 @@ from msgspec import Struct, structs
 
 from vertisync.analysis.history import History
 from vertisync.analysis.logs import FlightLog, RequestLog
-from vertisync.analysis.report import ground
-from vertisync.analysis.report.day import day_data
-from vertisync.analysis.report.limits import find_limit
-from vertisync.analysis.report.page import checked_summary, render
-from vertisync.analysis.report.waits import waits_by_cause
+from vertisync.analysis.report.day import day_page
+from vertisync.analysis.report.page import checked_summary
 from vertisync.analysis.summary import summarise
 from vertisync.analysis.tables import FlightRow, RequestRow, read_flights, read_requests
 from vertisync.bus.messages import Setup, Source
@@ -42,20 +39,7 @@ def plan_page(folder: Path, summary: Mapping[str, Any]) -> str:
     """The page of a plan, or of the finding that there is none."""
     plan = checked_summary(folder, summary, PlanSummary)
     history = _history(folder, has_schedule=plan.status in ("optimal", "feasible"))
-    periods = ground.periods(history)
-    waited = waits_by_cause(history, periods)
-    return render(
-        "plan",
-        "day_page",
-        day_data(history, periods, waited),
-        charts=history.last_step > 0,
-        name=history.system.name,
-        system=history.system,
-        summary=summary,
-        plan=plan,
-        service=summarise(history),
-        limit=find_limit(history, waited),
-    )
+    return day_page("plan", history, summary=summary, plan=plan, service=summarise(history))
 
 
 def _history(folder: Path, has_schedule: bool) -> History:

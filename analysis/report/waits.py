@@ -44,7 +44,7 @@ def waits_by_cause(history: History, periods: Sequence[Period]) -> Waits:
             at = steps_around(
                 zip(starts[waits].tolist(), ends[waits].tolist(), strict=True), reach, history.last_step + 1
             )
-            causes = head_causes.on(history.system.network.route[pair], [requests[row] for row in rows], at)
+            causes = head_causes.by_step(history.system.network.route[pair], [requests[row] for row in rows], at)
             waited[rows] += share_out(causes, at.searchsorted(starts), at.searchsorted(ends))
     return waited
 

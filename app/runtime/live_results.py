@@ -4,9 +4,9 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from vertisync.analysis.report.backdrop import Backdrop
 from vertisync.analysis.report.live import FinalReport
 from vertisync.analysis.report.page import REPORT_FILE
+from vertisync.analysis.report.scene import Backdrop
 from vertisync.bus.messages import Source
 from vertisync.bus.recording import Recording
 from vertisync.core.errors import InputError
@@ -24,7 +24,7 @@ def recorded_backdrop(folder: Path | None) -> Backdrop:
     with suppress(InputError):
         for message in Recording(latest_run(folder)) if folder else ():
             if isinstance(message, Source):
-                return Backdrop.of(message.scenario_toml)
+                return Backdrop.from_recorded(message.scenario_toml)
     return Backdrop()
 
 

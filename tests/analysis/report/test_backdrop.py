@@ -7,12 +7,12 @@ import pytest
 from tests.scenarios.town import MARKUP, town
 from tests.support import simulate
 from vertisync.analysis.history import History
-from vertisync.analysis.report.backdrop import Backdrop
-from vertisync.analysis.report.run import run_page
+from vertisync.analysis.report.day import run_page
+from vertisync.analysis.report.scene import Backdrop
 
 
 def tiles_of(table):
-    return Backdrop.of(f"[map]\n{table}").describe()["tiles"]
+    return Backdrop.from_recorded(f"[map]\n{table}").describe()["tiles"]
 
 
 def test_the_street_map_is_openstreetmaps_unless_another_or_none_is_set_and_always_has_a_credit():
@@ -28,7 +28,7 @@ def test_the_street_map_is_openstreetmaps_unless_another_or_none_is_set_and_alwa
 
 @pytest.mark.parametrize("text", ["", "a map, but no TOML", "avoid = 3", '[map]\ntiles = "ftp://x/{z}/{x}/{y}"'])
 def test_whatever_an_outside_world_recorded_as_its_scenario_the_map_is_at_worst_bare(text):
-    assert Backdrop.of(text) == Backdrop()
+    assert Backdrop.from_recorded(text) == Backdrop()
 
 
 def test_the_browser_may_fetch_images_from_the_tile_server_and_nothing_else(tmp_path):

@@ -48,7 +48,7 @@ def test_every_step_is_judged_as_the_timetable_judges_it(scenario):
     history, timetable = flown(scenario)
     obstacles = Obstacles(history)
     for route in history.system.network.routes:
-        for step, found in enumerate(obstacles.on(route, np.arange(history.last_step + 1))[:200]):
+        for step, found in enumerate(obstacles.by_step(route, np.arange(history.last_step + 1))[:200]):
             assert agrees(found, timetable.obstacle(route, step)), (route.pair, step)
 
 
@@ -59,7 +59,7 @@ def test_a_flight_is_not_in_its_own_way(scenario):
     obstacles = Obstacles(history)
     for flight in history.takeoffs[:: 1 + len(history.takeoffs) // 6]:
         route, takeoff = history.system.network.route[flight.pair], flight.takeoff_step
-        found = obstacles.on(route, np.arange(history.last_step + 1), np.full(history.last_step + 1, takeoff))
+        found = obstacles.by_step(route, np.arange(history.last_step + 1), np.full(history.last_step + 1, takeoff))
         timetable.remove(route, takeoff)
         for step in range(max(0, takeoff - 25), takeoff):
             assert agrees(found[step], timetable.obstacle(route, step)), (route.pair, step)

@@ -15,8 +15,8 @@ from tests.strategies import scenarios
 from tests.support import shuttle, simulate, vertisync, waiting
 from vertisync.analysis.history import History
 from vertisync.analysis.report import write_report
+from vertisync.analysis.report.day import run_page
 from vertisync.analysis.report.page import percent
-from vertisync.analysis.report.run import run_page
 from vertisync.analysis.summary import summarise
 from vertisync.core.errors import InputError
 
