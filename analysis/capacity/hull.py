@@ -22,6 +22,7 @@ PAIR_ROUNDS = 30_000
 
 Prices: TypeAlias = Mapping[Pair, float]
 
+# The most vectors that one greedy round offers.
 QUICK_VECTORS = 30
 
 

@@ -1,4 +1,4 @@
-"""Timetables that repeat every period: the exact search for one, and the list of all service vectors if they are few."""
+"""Timetables that repeat every period: the exact search for one, and the list of service vectors if they are few."""
 
 import math
 from collections import defaultdict

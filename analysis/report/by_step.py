@@ -18,14 +18,6 @@ def count_by_step(intervals: Iterable[tuple[int, int]], steps: int) -> Ints:
     return changes.cumsum()[:steps]
 
 
-def steps_around(intervals: Iterable[tuple[int, int]], margin: int, steps: int) -> Ints:
-    """The steps that lie in any of the half-open intervals or within a margin of one, in rising order."""
-    is_near = np.zeros(steps, bool)
-    for start, end in intervals:
-        is_near[max(0, start - margin) : end + margin] = True
-    return is_near.nonzero()[0]
-
-
 def first_that_applies(tests: Sequence[tuple[Flags, Ints | int]], otherwise: Ints | int) -> Ints:
     """`np.select` without its checks, which take longer than the work."""
     chosen = np.empty(len(tests[0][0]), np.int64)

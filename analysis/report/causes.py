@@ -9,7 +9,7 @@ import numpy as np
 from vertisync.analysis.ground_use import GroundUse
 from vertisync.analysis.history import History
 from vertisync.analysis.logs import RequestLog
-from vertisync.analysis.report.by_step import Flags, Ints, count_by_step, first_that_applies, steps_around
+from vertisync.analysis.report.by_step import Flags, Ints, count_by_step, first_that_applies
 from vertisync.analysis.report.ground import Period
 from vertisync.analysis.report.obstacles import Obstacle, Obstacles
 from vertisync.core.fleet import VehicleType
@@ -152,7 +152,8 @@ class HeadCauses:
             if not len(steps := worst.nonzero()[0]):
                 break
             takeoffs = np.maximum(0, steps - route.flight_steps - self._system.rules.turnaround_steps)
-            at = steps_around(((step, step + 1) for step in takeoffs.tolist()), reach, len(worst))
+            takeoffs_near = np.convolve(np.bincount(takeoffs, minlength=len(worst)), np.ones(2 * reach + 1))
+            at = takeoffs_near[reach:-reach].nonzero()[0]
             obstacle = self._obstacles.by_step(route, at)
             lasts = self._is_full(obstacle, at) | (obstacle == _CLOSURE) | (obstacle == Obstacle.STAND)
             worst[steps] = np.minimum(worst[steps], (obstacle * lasts)[at.searchsorted(takeoffs)])
@@ -215,7 +216,7 @@ class GroundCounts:
             routes, key=lambda route: (ports[route.destination].chargers == 0, route.energy_kwh), default=None
         )
         held_up, turned_around, idle = [], [], []
-        # The few periods in which a vehicle was ready for some routes only.
+        # The periods in which a vehicle was ready for some routes only.
         self._part_ready: list[Period] = []
         for (start, end, state), next_route in visits:
             if state.status in ("delayed", "out_of_service"):
@@ -239,7 +240,8 @@ class GroundCounts:
         firsts, lasts = at[~ready].searchsorted(self._part_ready_steps)
         for index in (firsts < lasts).nonzero()[0].tolist():
             start, end, state = self._part_ready[index]
-            ready |= (max(start, self._ready_step(state.stay, route)) <= at) & (at < end)
+            first, last = at.searchsorted((max(start, self._ready_step(state.stay, route)), end))
+            ready[first:last] = True
         return ready
 
     def _ready_step(self, stay: Stay, route: Route | None) -> int:

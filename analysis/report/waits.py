@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vertisync.analysis.history import History
-from vertisync.analysis.report.by_step import Ints, steps_around
+from vertisync.analysis.report.by_step import Ints
 from vertisync.analysis.report.causes import Cause, HeadCauses
 from vertisync.analysis.report.ground import Period
 from vertisync.core.quantities import Pair
@@ -41,12 +41,18 @@ def waits_by_cause(history: History, periods: Sequence[Period]) -> Waits:
         starts, ends = could_leave[rows], ended[rows]
         if (waits := starts < ends).any():
             # Most pairs have nobody waiting at most steps, so only the steps around waits are judged.
-            at = steps_around(
-                zip(starts[waits].tolist(), ends[waits].tolist(), strict=True), reach, history.last_step + 1
-            )
+            at = _steps_around(starts[waits], ends[waits], reach, history.last_step + 1)
             causes = head_causes.by_step(history.system.network.route[pair], [requests[row] for row in rows], at)
             waited[rows] += share_out(causes, at.searchsorted(starts), at.searchsorted(ends))
     return waited
+
+
+def _steps_around(starts: Ints, ends: Ints, margin: int, steps: int) -> Ints:
+    """The steps that lie in any of these waits or within a margin of one, in rising order."""
+    is_near = np.zeros(steps, bool)
+    for start, end in zip(starts.tolist(), ends.tolist(), strict=True):
+        is_near[max(0, start - margin) : end + margin] = True
+    return is_near.nonzero()[0]
 
 
 def share_out(causes: Ints, starts: Ints, ends: Ints) -> Waits:

@@ -236,7 +236,7 @@ def _vertiports_in_zones(ways: Ways) -> Iterator[str]:
     for name, zones in ways.zones_over.items():
         if inside := [zone for zone in zones if zone.under_m < LOWEST_M]:
             yield (
-                f"vertiport {name!r} is inside {_zones_text(inside)}; expected it outside, or under a floor of at least "
+                f"vertiport {name!r} is inside {_named(inside)}; expected it outside, or under a floor of at least "
                 f"{LOWEST_M + HEIGHT_MARGIN_M:g} m. Move the vertiport, or change the zone"
             )
 
@@ -252,14 +252,14 @@ def _why_no_level(pair: Pair, ways: Ways, levels: Levels) -> str:
         line = shapely.linestrings(as_xy(way.corners))
         beside = [zone for zone in ways.zones if zone.is_at(height_m) and zone.area.dwithin(line, _BESIDE_M)]
         return (
-            f"found no way {route}{f' past {_zones_text(beside)}' * bool(beside)} on which vehicles one step apart stay "
+            f"found no way {route}{f' past {_named(beside)}' * bool(beside)} on which vehicles one step apart stay "
             f"separated; expected {'more room to turn, ' * bool(beside)}a longer step, smaller minima or a larger "
             "terminal radius"
         )
     floors = [zone for end in pair for zone in ways.zones_over[end]]
     return (
         f"flights {route} cannot be kept apart from the others on any level up to {heights_m[-1]:g} m"
-        f"{f', under {_zones_text(floors)}' * bool(floors)}; expected {'a higher floor, ' * bool(floors)}fewer routes or "
+        f"{f', under {_named(floors)}' * bool(floors)}; expected {'a higher floor, ' * bool(floors)}fewer routes or "
         "smaller minima"
     )
 
@@ -277,12 +277,12 @@ def _cut_off_text(pair: Pair, ways: Ways, height_m: float) -> str:
     # Zones that merely lie in its open air cut nothing off.
     walls = [zone for zone in walls if zone.area.dwithin(around[inner].exterior, 2 * MARGIN_M)] or walls
     return (
-        f"vertiport {inner!r} is cut off from {outer!r} by {_zones_text(walls)}; expected a gap over {2 * MARGIN_M:g} m "
+        f"vertiport {inner!r} is cut off from {outer!r} by {_named(walls)}; expected a gap over {2 * MARGIN_M:g} m "
         f"wide within {ways.radius_m / 1000:,.0f} km of the middle of the network, or a ceiling to fly over"
     )
 
 
-def _zones_text(zones: Iterable[Zone]) -> str:
+def _named(zones: Iterable[Zone]) -> str:
     names = list(dict.fromkeys(quoted(zone.table.name) for zone in zones))
     more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
     return f"the zone{'s' * (len(names) > 1)} {', '.join(names[:_MOST_NAMED])}{more}"
