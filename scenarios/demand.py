@@ -47,18 +47,19 @@ class Rate:
 
     def expected(self, duration_steps: int) -> float:
         """The mean number of requests in a run."""
-        return sum(rate * (end - start) for start, end, rate in self._periods(duration_steps))
+        return sum(rate * (end - start) for start, end, rate in self.periods(duration_steps))
 
     def per_step(self, duration_steps: int) -> "NDArray[np.float64]":
         """The mean number of requests in each step of a run."""
         import numpy as np
 
         rates = np.zeros(duration_steps)
-        for start, end, rate in self._periods(duration_steps):
+        for start, end, rate in self.periods(duration_steps):
             rates[start:end] = rate
         return rates
 
-    def _periods(self, duration_steps: int) -> list[tuple[int, int, float]]:
+    def periods(self, duration_steps: int) -> list[tuple[int, int, float]]:
+        """The first step, the end and the rate of each piece that lies within a run."""
         ends = [*(step for step, _ in self.pieces[1:]), duration_steps]
         periods = zip(self.pieces, ends, strict=False)
         return [(start, min(end, duration_steps), rate) for (start, rate), end in periods if start < duration_steps]

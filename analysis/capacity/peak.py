@@ -43,18 +43,18 @@ def peak_demand(scenario: Scenario) -> Peak:
     demand, clock = scenario.demand, scenario.system.clock
     duration = clock.duration_steps
     window = min(duration, max(1, round(LIST_WINDOW_S / clock.step_s))) if demand.listed else 1
-    periods = _rate_periods(scenario)
+    periods = [(each.pair, *period) for each in demand.rates for period in each.periods(duration)]
     listed = [(min(step, duration - 1), pair) for step, pair in demand.listed]
 
     expected = np.bincount([step for step, _ in listed], minlength=duration).astype(float)
-    for _, steps, rate in periods:
-        expected[steps.start : steps.stop] += rate
+    for _, first, end, rate in periods:
+        expected[first:end] += rate
     totals = expected if window == 1 else _window_sums(expected, window)
     start = int(np.argmax(totals >= totals.max() * (1 - 1e-9)))
 
     rates: dict[Pair, float] = defaultdict(float)
-    for pair, steps, rate in periods:
-        rates[pair] += rate * max(0, min(steps.stop, start + window) - max(steps.start, start)) / window
+    for pair, first, end, rate in periods:
+        rates[pair] += rate * max(0, min(end, start + window) - max(first, start)) / window
     for step, pair in listed:
         rates[pair] += (start <= step < start + window) / window
     for pair, count in demand.waiting:
@@ -64,17 +64,6 @@ def peak_demand(scenario: Scenario) -> Peak:
         flown = [pair for pair, route in routes.items() if scenario.system.fleet.seats_on(route.energy_kwh)] or routes
         return Peak(dict.fromkeys(flown, 1 / len(flown)), 0.0, 0)
     return Peak({pair: rates[pair] / total for pair in routes if rates[pair]}, total, start)
-
-
-def _rate_periods(scenario: Scenario) -> list[tuple[Pair, range, float]]:
-    periods = []
-    for rate in scenario.demand.rates:
-        end = scenario.system.clock.duration_steps
-        for start, per_step in reversed(rate.pieces):
-            if start < end:
-                periods.append((rate.pair, range(start, end), per_step))
-                end = start
-    return periods
 
 
 def _window_sums(values: np.ndarray, window: int) -> np.ndarray:
