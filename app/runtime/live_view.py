@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from vertisync.analysis.report.backdrop import Backdrop
 from vertisync.analysis.report.live import FinalReport, LiveView, frame_json, live_page, outcome_json
 from vertisync.analysis.report.page import REPORT_FILE
+from vertisync.analysis.report.scene import Backdrop
 from vertisync.bus.client import Connection, connect
 from vertisync.bus.messages import End, Setup, Source, State
 from vertisync.bus.recording import Recording
@@ -121,7 +121,7 @@ def _recorded_backdrop(folder: Path | None) -> Backdrop:
     with suppress(InputError):
         for message in Recording(latest_run(folder)) if folder else ():
             if isinstance(message, Source):
-                return Backdrop.of(message.scenario_toml)
+                return Backdrop.from_recorded(message.scenario_toml)
     return Backdrop()
 
 

@@ -37,6 +37,8 @@ def _end_columns(role: str, words: str) -> dict[str, tuple[str, ...]]:
 
 TOTAL_NAMES = ("total", "totals", "grandtotal", "sum", "all", "summe", "gesamt", "ergebnis", "totale", "totaal")
 
+ENDS = ("from", "to")
+COORDINATES = ("from_lat", "from_lon", "to_lat", "to_lon")
 END_COLUMNS: Names = _end_columns("from", _ORIGIN) | _end_columns("to", _DESTINATION)
 
 PLACE_COLUMNS: Names = {
@@ -91,6 +93,7 @@ DEMAND_COLUMNS: Names = {
 }
 
 ROLES = (*DEMAND_COLUMNS, *PLACE_COLUMNS)
+_USUAL_NAMES = frozenset[str]().union(*DEMAND_COLUMNS.values(), *PLACE_COLUMNS.values())
 
 
 @lru_cache(maxsize=4096)
@@ -119,6 +122,9 @@ def find_roles(headings: Sequence[str], usual: Names, named: Mapping[str, str]) 
         if name and role in usual and same_heading(heading, name)
     }
     free = {heading_key(heading): index for index, heading in enumerate(headings) if index not in roles.values()}
+    if _USUAL_NAMES.isdisjoint(free):
+        # Most rows that are tried as the header are data, and going through every name for each is slow.
+        return roles
     for role, names in usual.items():
         if role not in roles and named.get(role) != "" and (found := free.keys() & names):
             roles[role] = free.pop(min(found, key=names.index))
