@@ -85,7 +85,7 @@ class Subject:
             raise InputError(
                 "the scenario has no demand, so nobody waits; expected demand.file, demand.rates or demand.waiting"
             )
-        return cls(*scenario_texts(scenario), PackedPolicy.of(policy_name(policy), policy))
+        return cls(*scenario_texts(scenario), PackedPolicy.pack(policy_name(policy), policy))
 
     def changed(self, settings: Settings) -> Scenario:
         """The scenario with other settings."""

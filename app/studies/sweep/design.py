@@ -82,7 +82,7 @@ def lay_out_design(
     """
     _check_axes(vary, overrides, seeds)
     policies = by_name(vary.get(POLICY, [DEFAULT_POLICY]))
-    packed = [PackedPolicy.of(*each) for each in policies.items()]
+    packed = [PackedPolicy.pack(*each) for each in policies.items()]
     load = partial(load_scenario, source)
     if isinstance(source, Scenario):
         load = partial(load_texts, *scenario_texts(load_scenario(source)))

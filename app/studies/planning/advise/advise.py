@@ -104,7 +104,7 @@ def _measured(
 ) -> list[list[Measurement] | str]:
     """For each change its runs, or why the first of them that failed did so."""
     subjects = [
-        replace(subject, policy=PackedPolicy.of(change.policy, change.policy)) if change.policy else subject
+        replace(subject, policy=PackedPolicy.pack(change.policy, change.policy)) if change.policy else subject
         for change in changes
     ]
     jobs = [[each.job(change.settings, day) for day in days] for each, change in zip(subjects, changes, strict=True)]

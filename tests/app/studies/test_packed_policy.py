@@ -1,13 +1,15 @@
 """A sweep never averages the runs of a policy with those of its edited self."""
 
+import os
 import shutil
+import subprocess
 import sys
 
 import pytest
 
 import vertisync
 from tests.support import ROOT, shuttle, waiting
-from vertisync.studies.policy_code import code_of
+from vertisync.studies.packed_policy import code_digests
 
 SCENARIO = shuttle({"rules.patience_min": 20}, demand=waiting(1))
 POLICY = """
@@ -64,12 +66,55 @@ def test_so_is_a_module_whose_helper_is_edited(tmp_path, monkeypatch):
     ],
 )
 def test_whatever_a_notebooks_class_uses_is_part_of_its_code(preamble):
-    first, again, edited = (code_of(from_notebook("STEP", preamble.format(value)))[0] for value in (4, 4, 5))
+    first, again, edited = (code_digests(from_notebook("STEP", preamble.format(value)))[0] for value in (4, 4, 5))
     assert first == again != edited
 
 
 def test_what_it_does_not_use_is_not():
-    assert code_of(from_notebook(4, "\n\nother = 1")) == code_of(from_notebook(4, "other = 2"))
+    assert code_digests(from_notebook(4, "\n\nother = 1")) == code_digests(from_notebook(4, "other = 2"))
+
+
+SCRIPT = """
+import dataclasses, enum, functools, numpy, typing
+from vertisync.studies.packed_policy import code_digests
+
+class Mood(enum.Enum):
+    CALM = 1
+
+class Pair(typing.NamedTuple):
+    origin: str
+
+@dataclasses.dataclass
+class Mine:
+    ports: frozenset = frozenset("ABCDEF")
+
+    @property
+    def pair(self):
+        return Pair("A")
+
+    def decide(self, snapshot):
+        import edited_helper
+        return super(), Mine, Mood.CALM, snapshot in {"x", "y", "z"}, numpy.polynomial
+
+def digests():
+    return [code_digests(each)[0] for each in (Mine, Mine(), functools.partial(Mine, ports={"p", "q", "r"}))]
+
+first = digests()
+import numpy.polynomial
+assert digests() == first
+print(*first)
+"""
+
+
+def test_a_scripts_policy_has_the_same_code_in_every_process_until_a_module_that_it_imports_is_edited(tmp_path):
+    def digests(hash_seed, step):
+        (tmp_path / f"script{hash_seed}.py").write_text("\n" * hash_seed + SCRIPT)
+        (tmp_path / "edited_helper.py").write_text(f"STEP = {step}")
+        command = [sys.executable, tmp_path / f"script{hash_seed}.py"]
+        return set(subprocess.check_output(command, env=os.environ | {"PYTHONHASHSEED": str(hash_seed)}).split())
+
+    first = digests(1, step=4)
+    assert (len(first), digests(2, step=4), digests(1, step=8) & first) == (3, first, set())
 
 
 def test_a_released_sweep_carries_on_without_repeating_a_run(tmp_path):
