@@ -2,7 +2,8 @@
 
 import os
 import secrets
-from collections.abc import Sequence
+import shutil
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -19,16 +20,16 @@ from vertisync.bus.messages import End
 from vertisync.bus.sessions import Sessions
 from vertisync.bus.watchdog import Timeouts, Watchdog
 from vertisync.bus.wire import BusMessage, encode
-from vertisync.core.errors import RunError
+from vertisync.core.errors import InputError, RunError
 from vertisync.core.log import log
 from vertisync.core.operations import Slot
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.system import System
 from vertisync.planner.planner import serve_policy
 from vertisync.planner.policies import PolicyChoice, make_policy
+from vertisync.runtime.child_process import ChildProcess
 from vertisync.runtime.joining import join_in_thread
 from vertisync.scenarios.scenario import Scenario
-from vertisync.studies.conformance.candidate import Candidate
 
 # Far above any real vehicle's id.
 NO_SUCH_VEHICLE = 999_999
@@ -47,9 +48,48 @@ class Trial:
     exit_code: int | None = None
 
 
+class _Candidate:
+    """Starts and supervises the program under test. It restarts that only after interrupting it on purpose."""
+
+    def __init__(self, role: Role, command: Sequence[str], environment: Mapping[str, str]) -> None:
+        self._role = role
+        self._command = command
+        self._environment = {**os.environ, **environment}
+        self._restart_wanted = False
+        self.process = self._start()
+
+    def owns(self, role: Role) -> bool:
+        return role == self._role
+
+    def fate(self, role: Role) -> str | None:
+        return self.process.fate()
+
+    def interrupt(self) -> None:
+        """Kill it, for the hub to restart. Any other loss is the candidate's own fault, and ends the run."""
+        self._restart_wanted = True
+        self.stop()
+
+    def restart(self, role: Role) -> bool:
+        wanted, self._restart_wanted = self._restart_wanted, False
+        if wanted:
+            self.process = self._start()
+        return wanted
+
+    def stop(self) -> None:
+        self.process.kill()
+
+    def _start(self) -> ChildProcess:
+        # Windows itself would find no `npm.cmd`, and would take `python` from beside the interpreter before the PATH.
+        program = shutil.which(self._command[0]) or self._command[0]
+        try:
+            return ChildProcess([program, *self._command[1:]], self._environment)
+        except OSError as error:
+            raise InputError(f"cannot start {self._command[0]}: {error.strerror}") from None
+
+
 @dataclass(frozen=True)
 class Bench:
-    """The set-up in which a participant is tried."""
+    """A test bench: the role, command, scenario and hub with which a participant is tried."""
 
     role: Role
     command: Sequence[str]
@@ -67,7 +107,7 @@ class Bench:
             candidate = None
             if self.command:
                 environment = {access.HUB_VARIABLE: socket.address, access.TOKEN_VARIABLE: tokens[self.role]}
-                candidate = Candidate(self.role, self.command, environment | {access.KEYS_VARIABLE: ""})
+                candidate = _Candidate(self.role, self.command, environment | {access.KEYS_VARIABLE: ""})
                 stack.callback(candidate.stop)
             else:
                 log.warning(f"waiting for an outside {TITLES[self.role]}", address=socket.address)
@@ -78,7 +118,7 @@ class Bench:
         return trial
 
     def _conduct(
-        self, trial: Trial, sessions: Sessions, candidate: Candidate | None, restart_after: int | None
+        self, trial: Trial, sessions: Sessions, candidate: _Candidate | None, restart_after: int | None
     ) -> None:
         def keep(messages: Sequence[BusMessage]) -> None:
             trial.messages += messages

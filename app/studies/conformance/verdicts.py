@@ -1,17 +1,21 @@
 """What a participant must get right, judged from the messages of its trial."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from vertisync.analysis.flown import FlownRun
 from vertisync.analysis.history import History
+from vertisync.analysis.logs import FlightLog
 from vertisync.analysis.results import write_results
 from vertisync.analysis.verify import verify_folder
+from vertisync.bus.messages import Tracks
+from vertisync.bus.run_state import RunState
+from vertisync.bus.wire import BusMessage
+from vertisync.core.battery import TOLERANCE_KWH
 from vertisync.core.errors import InputError
-from vertisync.studies.conformance import flying
 from vertisync.studies.conformance.trial import NO_SUCH_VEHICLE, Bench, Trial
 
 SHOWN_FAULTS = 3
@@ -102,18 +106,18 @@ def _restart_verdict(bench: Bench, first: History) -> Verdict:
 
 
 def _flight_verdicts(trial: Trial, history: History, flown: FlownRun) -> Iterator[Verdict]:
-    yield _verdict("tracks every vehicle in the air, and no other", flying.stray_tracks(trial.messages, history))
-    yield _verdict("takes at least half of a route's time to fly it", flying.hasty_flights(history))
-    yield _verdict("lands each flight at its destination", flying.landings_elsewhere(history))
-    yield _verdict("lands each flight in its planned step", flying.late_flights(history), is_binding=False)
+    yield _verdict("tracks every vehicle in the air, and no other", _stray_tracks(trial.messages, history))
+    yield _verdict("takes at least half of a route's time to fly it", _hasty_flights(history))
+    yield _verdict("lands each flight at its destination", _landings_elsewhere(history))
+    yield _verdict("lands each flight in its planned step", _late_flights(history), is_binding=False)
     has_energy = any(flight.flown and flight.flown.energy_kwh is not None for flight in history.flights)
     if history.system.fleet.battery and has_energy:
-        yield _verdict("runs no battery empty", flying.landings_below(history, reserve=False))
-        yield _verdict("leaves the reserve", flying.landings_below(history, reserve=True), is_binding=False)
+        yield _verdict("runs no battery empty", _landings_below(history, reserve=False))
+        yield _verdict("leaves the reserve", _landings_below(history, reserve=True), is_binding=False)
     else:
         yield Verdict("runs no battery empty (not measured: no energy was reported)", None)
     if flown.separation_from:
-        yield _verdict("keeps vehicles apart", flying.losses_of_separation(flown))
+        yield _verdict("keeps vehicles apart", _losses_of_separation(flown))
     else:
         yield Verdict("keeps vehicles apart (not measured: no positions with heights were reported)", None)
 
@@ -130,3 +134,65 @@ def _broken_rules(history: History) -> Iterator[str]:
             yield from verify_folder(Path(folder))
         except InputError as error:
             yield f"its `source` is no scenario that `verify` can read: {str(error).replace(folder + '/', '')}"
+
+
+def _stray_tracks(messages: Sequence[BusMessage], history: History) -> Iterator[str]:
+    """Tracks of vehicles on the ground, and vehicles in the air without one."""
+    run_state = RunState(history.system)
+    for message in messages:
+        if isinstance(message, Tracks):
+            tracked = {track.vehicle for track in message.tracks}
+            arrived = {vehicle for vehicle, track in run_state.tracks.items() if track.landed}
+            for vehicle in sorted(tracked - run_state.airborne.keys()):
+                yield f"step {message.step}: vehicle {vehicle} has a track, but is on the ground"
+            for vehicle in sorted(run_state.airborne.keys() - arrived - tracked):
+                yield f"step {message.step}: vehicle {vehicle} is in the air, but has no track"
+        run_state.apply([message])
+
+
+def _hasty_flights(history: History) -> Iterator[str]:
+    """Flights that arrived in less than half of their route's time."""
+    for flight in history.flights:
+        planned, took = history.system.network.route[flight.pair].flight_steps, _steps(flight)
+        if 2 * took < planned and flight.site == flight.destination:
+            yield f"{_label(flight)} took {took} steps of {planned}"
+
+
+def _late_flights(history: History) -> Iterator[str]:
+    """Flights that took longer than their route's time."""
+    for flight in history.flights:
+        planned, took = history.system.network.route[flight.pair].flight_steps, _steps(flight)
+        if took > planned:
+            yield f"{_label(flight)} took {took} steps for {planned}"
+
+
+def _landings_elsewhere(history: History) -> Iterator[str]:
+    """Flights that did not land at their destination."""
+    for flight in history.flights:
+        if flight.site != flight.destination:
+            where = f"at {flight.site!r}" if flight.site else "off any vertiport"
+            yield f"{_label(flight)} landed {where}, and not at {flight.destination!r}"
+
+
+def _landings_below(history: History, *, reserve: bool) -> Iterator[str]:
+    """Flights that landed with less than their battery's `reserve` or, without that, with less than nothing."""
+    for flight in history.flights:
+        battery = history.system.fleet.type_of(flight.vehicle).battery
+        least_kwh = battery.reserve_kwh if battery and reserve else 0
+        if flight.landing_kwh is not None and flight.landing_kwh < least_kwh - TOLERANCE_KWH:
+            yield f"{_label(flight)} landed with {flight.landing_kwh:.1f} kWh"
+
+
+def _losses_of_separation(flown: FlownRun) -> Iterator[str]:
+    """Each time that two vehicles came too close."""
+    for step, (one, other) in flown.losses:
+        yield f"step {step}: vehicles {one} and {other} lost separation"
+
+
+def _steps(flight: FlightLog) -> int:
+    """Without any wait for a pad, which is not the simulator's doing."""
+    return ((flight.flown and flight.flown.arrival_step) or flight.landing_step) - flight.takeoff_step
+
+
+def _label(flight: FlightLog) -> str:
+    return f"vehicle {flight.vehicle}, which left at step {flight.takeoff_step},"
