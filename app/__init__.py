@@ -33,14 +33,14 @@ if TYPE_CHECKING:
     from vertisync.scenarios.loading import load_scenario as load_scenario
     from vertisync.scenarios.scenario import Scenario as Scenario
     from vertisync.simulation import Simulation as Simulation
+    from vertisync.studies.advise import advise as advise
     from vertisync.studies.capacity import capacity as capacity
     from vertisync.studies.compare import Comparison as Comparison
     from vertisync.studies.compare import compare as compare
-    from vertisync.studies.planning.advise.advise import advise as advise
-    from vertisync.studies.planning.size.result import Sizing as Sizing
-    from vertisync.studies.planning.size.size import size as size
+    from vertisync.studies.size import size as size
+    from vertisync.studies.size.result import Sizing as Sizing
+    from vertisync.studies.sweep import sweep as sweep
     from vertisync.studies.sweep.result import SweepResult as SweepResult
-    from vertisync.studies.sweep.sweep import sweep as sweep
 
 # Each name is imported on first use, because every command and child process imports this module.
 _HOMES = {
@@ -56,7 +56,7 @@ _HOMES = {
     "RunError": "core.errors",
     "Scenario": "scenarios.scenario",
     "Simulation": "simulation",
-    "Sizing": "studies.planning.size.result",
+    "Sizing": "studies.size.result",
     "Slot": "core.operations",
     "Snapshot": "core.policy",
     "SweepResult": "studies.sweep.result",
@@ -64,7 +64,7 @@ _HOMES = {
     "Vehicle": "agents.vehicle",
     "VertiSyncError": "core.errors",
     "Vertiport": "agents.vertiport",
-    "advise": "studies.planning.advise.advise",
+    "advise": "studies.advise",
     "build": "api.build",
     "capacity": "studies.capacity",
     "compare": "studies.compare",
@@ -76,8 +76,8 @@ _HOMES = {
     "replay": "api.replay",
     "resume": "api.resume",
     "run": "api.run",
-    "size": "studies.planning.size.size",
-    "sweep": "studies.sweep.sweep",
+    "size": "studies.size",
+    "sweep": "studies.sweep",
 }
 
 if not TYPE_CHECKING:

@@ -19,8 +19,8 @@ from vertisync.core.words import share_text
 from vertisync.planner.policies import DEFAULT_POLICY
 from vertisync.runtime.workers.pool import Workers
 from vertisync.simulation import simulated_history
-from vertisync.studies.planning.days import Day
-from vertisync.studies.planning.measurement import Subject
+from vertisync.studies.measurement import BaseCase
+from vertisync.studies.seeds import Day
 
 ROOT = Path(__file__).parent.parent
 SHUTTLE = ROOT / "examples" / "shuttle"
@@ -57,8 +57,8 @@ def advice_rows(pool: Workers) -> Iterator[list[object]]:
         again = [first, *(each for each in others if each["saved_high_min"] > CONTENDER * first["saved_min"])]
         scenario, groups = vertisync.load_scenario(path), []
         for settings in ({}, *(dict(each["settings"]) for each in again)):
-            subject = Subject.of(scenario, settings.pop("policy", DEFAULT_POLICY))
-            groups.append([subject.job(settings, day) for day in FRESH_DAYS])
+            base_case = BaseCase.pack(scenario, settings.pop("policy", DEFAULT_POLICY))
+            groups.append([base_case.job(settings, day) for day in FRESH_DAYS])
         before, *after = (fmean(run.all_wait_min for run in runs) for runs in pool.results(groups))
         history = simulated_history(scenario, DEFAULT_POLICY)
         heading = find_limit(history, waits_by_cause(history, ground.periods(history))).title
@@ -77,7 +77,7 @@ def main() -> None:
             columns = ["Costs", "Vehicles", "Chargers", "In time when run again", "On shifted days", "Designs tried"]
             print_table([*columns, "Time (s)"], sizings(Path(folder)))
     if "advise" in parts:
-        with Workers().kept() as pool:
+        with Workers().kept_alive() as pool:
             columns = ["Case", "Passengers waited", "First change", "Wait (min)", "Saved (min)", "Of the best saving"]
             print_table([*columns, "Time (s)"], advice_rows(pool))
 

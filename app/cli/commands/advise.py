@@ -28,7 +28,7 @@ def advise(
     """
     from vertisync.cli.terminal.advice_text import print_advice
     from vertisync.planner.policies import DEFAULT_POLICY
-    from vertisync.studies.planning.advise.advise import advise as try_changes
+    from vertisync.studies.advise import advise as try_changes
 
     advice = try_changes(
         scenario,

@@ -46,7 +46,7 @@ def size(
     from vertisync.cli.terminal.sizing_text import print_sizing
     from vertisync.cli.vary import parse_ranges
     from vertisync.planner.policies import DEFAULT_POLICY
-    from vertisync.studies.planning.size.size import size as find_design
+    from vertisync.studies.size import size as find_design
 
     result = find_design(
         scenario,

@@ -33,7 +33,7 @@ def sweep(
     """
     from vertisync.cli.terminal.sweep_table import print_sweep
     from vertisync.cli.vary import parse_axes
-    from vertisync.studies.sweep.sweep import sweep as run_sweep
+    from vertisync.studies.sweep import sweep as run_sweep
 
     result = run_sweep(
         scenario,

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 from vertisync.analysis.costs import money
 from vertisync.cli.terminal.text_table import print_rows, print_table, print_text, shell_word
 from vertisync.core.words import counted
-from vertisync.studies.planning.days import SHIFT_MIN
+from vertisync.studies.seeds import SHIFT_MIN
 
 # More settings than this are better read from the JSON.
 SHOWN_SETTINGS = 3

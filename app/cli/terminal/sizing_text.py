@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from vertisync.analysis.report.size_words import caution_words, design_words, evidence_words, search_words, target_words
+from vertisync.analysis.designs import caution_words, design_words, evidence_words, search_words, target_words
 from vertisync.cli.terminal.money_rows import money_rows
 from vertisync.cli.terminal.text_table import print_rows, print_table
 

@@ -1,6 +1,7 @@
 """Jobs in processes on this machine.
 
-The standard library's pools lose every job when one worker dies, and import the user's script again.
+The pools of loky and the standard library lose every job when one worker dies, and their workers outlive a killed
+parent. The standard library's also import the user's script again.
 """
 
 import os
@@ -28,8 +29,8 @@ def core_count() -> int:
     return os.cpu_count() or 1
 
 
-class Crew:
-    """Up to `size` worker processes. They start when there is work for them, and stay until the crew is closed."""
+class LocalWorkers:
+    """Up to `size` worker processes. They start when there is work for them, and stay until `close`."""
 
     def __init__(self, size: int) -> None:
         self._size = size

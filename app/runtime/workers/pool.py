@@ -12,15 +12,15 @@ from vertisync.runtime.logs import printable
 from vertisync.runtime.progress import counting
 from vertisync.runtime.workers.cluster import Cluster
 from vertisync.runtime.workers.jobs import Failure, Job, Value
-from vertisync.runtime.workers.local import Crew, core_count
+from vertisync.runtime.workers.local import LocalWorkers, core_count
 
 MAX_WORKERS = 1_024
 
 
 class Workers:
-    """Where a study's jobs are done.
+    """Runs a study's jobs in parallel.
 
-    That is `count` local processes (by default one per core), or the cluster of a Dask `scheduler`, which must
+    It uses `count` local processes (by default one per core), or the cluster of a Dask `scheduler`, which must
     answer at once. With `progress`, standard error is told how far the work has come.
     """
 
@@ -30,18 +30,18 @@ class Workers:
         if count is not None and scheduler is not None:
             both = f"{option('workers')} and {option('scheduler')}"
             raise InputError(f"found both {both}; expected one, since a cluster has its own workers")
-        self._workers = Crew(count or core_count()) if scheduler is None else Cluster(scheduler)
-        self._progress, self._keepers = progress, 0
+        self._workers = LocalWorkers(count or core_count()) if scheduler is None else Cluster(scheduler)
+        self._progress, self._open_blocks = progress, 0
 
     @contextmanager
-    def kept(self) -> Iterator[Self]:
+    def kept_alive(self) -> Iterator[Self]:
         """Keep local processes from one batch of jobs to the next, until the block ends."""
-        self._keepers += 1
+        self._open_blocks += 1
         try:
             yield self
         finally:
-            self._keepers -= 1
-            if not self._keepers:
+            self._open_blocks -= 1
+            if not self._open_blocks:
                 self._workers.close()
 
     def outcomes(
@@ -54,7 +54,7 @@ class Workers:
         if not jobs:
             return
         started = self._workers.outcomes(jobs)
-        with self.kept(), closing(started), counting("runs", self._progress and not quiet) as show:
+        with self.kept_alive(), closing(started), counting("runs", self._progress and not quiet) as show:
             for done, outcome in enumerate(started, 1):
                 yield outcome
                 show(done, len(jobs))

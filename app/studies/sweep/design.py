@@ -32,17 +32,13 @@ Label: TypeAlias = str | int | float
 
 @dataclass(frozen=True)
 class Combination:
-    """A value for each varied key, as `labels`, and a policy. An impossible one has a `fault` and no texts.
-
-    It `can_strand` a vehicle if some vertiport has no chargers.
-    """
+    """A value for each varied key, as `labels`, and a policy. An impossible one has a `fault` and no texts."""
 
     labels: dict[str, Label]
     policy: PackedPolicy
     scenario_toml: str = ""
     demand_csv: str | None = None
     fault: str = ""
-    can_strand: bool = False
     prices: CostsTable | None = None
 
     @cached_property
@@ -92,7 +88,7 @@ def lay_out_design(
     for values in product(*axes.values()):
         settings = dict(zip(axes, values, strict=True))
         policy = settings.pop(POLICY)
-        labels = {key: label(value) for key, value in settings.items()}
+        labels = {key: _label(value) for key, value in settings.items()}
         try:
             scenario = load({**overrides, **settings})
             if policy.name not in BUILT_IN:
@@ -106,8 +102,7 @@ def lay_out_design(
         # Most combinations hold the same table of requests, which is then kept once.
         toml, table = scenario_texts(scenario)
         texts = sys.intern(toml), table and sys.intern(table)
-        can_strand = any(port.chargers == 0 for port in scenario.system.network.vertiports)
-        combinations.append(Combination(labels, policy, *texts, can_strand=can_strand, prices=scenario.document.costs))
+        combinations.append(Combination(labels, policy, *texts, prices=scenario.document.costs))
     if first is None:
         raise InputError(combinations[0].fault)
     numbers = scenario_seeds(first, seeds)
@@ -116,7 +111,7 @@ def lay_out_design(
     return Design(first.system.name, list(vary), combinations, numbers, tuple(notes))
 
 
-def label(value: object) -> Label:
+def _label(value: object) -> Label:
     """A varied value as a cell of the results."""
     if value is None:
         return "none"
@@ -132,7 +127,7 @@ def _check_axes(vary: Mapping[str, Sequence[Any]], overrides: Mapping[str, objec
             raise InputError(f"{key} is both set and varied; expected one of the two")
         if not values:
             raise InputError(f"{_varied(key)}: found no values; expected at least one")
-        if len(by_name(values) if key == POLICY else set(map(label, values))) < len(values):
+        if len(by_name(values) if key == POLICY else set(map(_label, values))) < len(values):
             raise InputError(f"{_varied(key)}: a value is given twice; expected each once")
     count = math.prod(map(len, vary.values()))
     if count > MAX_COMBINATIONS or count * seeds > MAX_RUNS:

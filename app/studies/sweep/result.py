@@ -1,21 +1,22 @@
 """The tables of a sweep."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from vertisync.analysis.intervals import CONFIDENCE, mean_interval, with_margin
 from vertisync.analysis.results import write_csv, write_summary
 from vertisync.analysis.summary import RESULT_FORMAT
 from vertisync.api.notebook import table_html
 from vertisync.core.errors import InputError, suggest
+from vertisync.studies.measurement import MEASURES, MONEY_MEASURES, Measures
 from vertisync.studies.sweep.design import POLICY, Design
-from vertisync.studies.sweep.journal import SweepJournal
-from vertisync.studies.sweep.runs import MEASURES, MONEY_MEASURES
 
 if TYPE_CHECKING:
     import pandas as pd
+
+# By a combination's fingerprint and a seed: the run's figures, or why it failed.
+Outcomes: TypeAlias = dict[tuple[str, int], Measures | str]
 
 # A heading of two lines, and the decimals.
 SHOWN = {
@@ -78,7 +79,7 @@ def overview(result: SweepResult) -> tuple[list[str], list[list[object]]]:
     return [*keys, *(SHOWN[measure][0] for measure in shown)], rows
 
 
-def write_sweep(design: Design, journal: SweepJournal, errors: Mapping[tuple[str, int], str]) -> SweepResult:
+def write_sweep(folder: Path, design: Design, outcomes: Outcomes) -> SweepResult:
     """Write the tables and the summary of a sweep, as far as it has come.
 
     Rows are in the design's order, whatever the order in which runs ended. Those yet to end have none.
@@ -89,20 +90,21 @@ def write_sweep(design: Design, journal: SweepJournal, errors: Mapping[tuple[str
     for combination in design.combinations:
         where, done = combination.cells, []
         for seed in design.seeds:
-            if measures := journal.measures(combination, seed):
-                runs.append(where | {"seed": seed, "status": "done", "error": ""} | dict.fromkeys(names) | measures)
+            outcome = combination.fault or outcomes.get((combination.fingerprint, seed))
+            if isinstance(outcome, dict):
+                runs.append(where | {"seed": seed, "status": "done", "error": ""} | dict.fromkeys(names) | outcome)
                 done.append(runs[-1])
-            elif (error := combination.fault or errors.get((combination.fingerprint, seed))) is not None:
-                runs.append(where | {"seed": seed, "status": "failed", "error": error} | dict.fromkeys(names))
+            elif outcome is not None:
+                runs.append(where | {"seed": seed, "status": "failed", "error": outcome} | dict.fromkeys(names))
         for name in names:
             values = [value for measures in done if (value := measures[name]) is not None]
             means.append(where | {"measure": name, "runs": len(values)} | mean_interval(values)._asdict())
     keys = list(design.combinations[0].cells)
-    _write_rows(journal.folder / "results.csv", [*keys, "seed", "status", "error", *names], runs)
-    _write_rows(journal.folder / "means.csv", list(means[0]), means)
+    _write_rows(folder / "results.csv", [*keys, "seed", "status", "error", *names], runs)
+    _write_rows(folder / "means.csv", list(means[0]), means)
     summary = _summary(design, runs)
-    write_summary(journal.folder, summary)
-    return SweepResult(journal.folder.absolute(), summary, runs, means)
+    write_summary(folder, summary)
+    return SweepResult(folder.absolute(), summary, runs, means)
 
 
 def _write_rows(path: Path, columns: list[str], rows: list[dict[str, Any]]) -> None:

@@ -7,7 +7,7 @@ import pytest
 from tests import browsing
 from tests.analysis.report.folders import HOSTILE
 from tests.app.command_line import in_this_process
-from tests.app.studies.planning.towns import PRICES, town, written
+from tests.app.studies.towns import PRICES, town, written
 from tests.browsing import assert_figures_equal, charts, report_of, rows_of, summary_of, traces
 from tests.support import vertisync
 

@@ -117,9 +117,11 @@ def test_a_scripts_policy_has_the_same_code_in_every_process_until_a_module_that
     assert (len(first), digests(2, step=4), digests(1, step=8) & first) == (3, first, set())
 
 
-def test_a_released_sweep_carries_on_without_repeating_a_run(tmp_path):
+def test_a_released_sweep_is_run_again_since_other_code_made_it(tmp_path):
     stored = shutil.copytree(ROOT / "tests" / "released" / "format-1", tmp_path / "stored")
     vary, lines = {"rules.patience_min": [6, 12], "policy": ["fcfs"]}, journal_lines(stored / "sweep")
-    result = vertisync.sweep(stored / "scenario.toml", vary, seeds=2, out=stored / "sweep")
-    assert (len(result.runs), journal_lines(stored / "sweep")) == (lines, lines)
-    assert {row["solver_fallbacks"] for row in result.runs} == {None}
+    with pytest.raises(vertisync.InputError, match="holds a different sweep"):
+        vertisync.sweep(stored / "scenario.toml", vary, seeds=1, out=stored / "sweep")
+    result = vertisync.sweep(stored / "scenario.toml", vary, seeds=2, out=stored / "sweep", workers=1)
+    assert (len(result.runs), journal_lines(stored / "sweep")) == (lines, 2 * lines)
+    assert {row["solver_fallbacks"] for row in result.runs} == {0}

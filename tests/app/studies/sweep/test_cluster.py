@@ -12,8 +12,8 @@ import pytest
 
 from tests.app.command_line import in_this_process
 from tests.app.processes import SHORT, eventually, finished, started
-from tests.app.studies.planning.towns import town
 from tests.app.studies.sweep.faulty import started_runs
+from tests.app.studies.towns import town
 from tests.support import CASES, ROOT, vertisync
 from vertisync import size
 

@@ -1,14 +1,15 @@
-"""One run of a changed scenario, as a worker does it and as `size` and `advise` need it."""
+"""One run of a study as a worker does it, and the figures that `sweep`, `size` and `advise` keep of it."""
 
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from statistics import fmean
 from typing import Any, Literal, NamedTuple, Self, TypeAlias
 
 from msgspec import Struct
 
+from vertisync.analysis.costs import ITEMS
 from vertisync.analysis.ground_use import GroundUse
 from vertisync.analysis.history import History
 from vertisync.analysis.summary import all_wait_min, summarise
@@ -17,25 +18,39 @@ from vertisync.core.quantities import VertiportId
 from vertisync.planner.planner import check_policies
 from vertisync.planner.policies import PolicyChoice, policy_name
 from vertisync.runtime.workers.jobs import Job
-from vertisync.scenarios.loading import load_texts
+from vertisync.scenarios.loading import load_texts, with_seed
 from vertisync.scenarios.saving import scenario_texts
 from vertisync.scenarios.scenario import Scenario
 from vertisync.studies.packed_policy import PackedPolicy
-from vertisync.studies.planning.days import Day, on_day
+from vertisync.studies.seeds import Day, on_day
 
 # The keys of a vertiport that a plan can change.
 Equipment: TypeAlias = Literal["pads", "stands", "chargers", "power_kw"]
 # As `--set` takes them.
 Settings: TypeAlias = Mapping[str, Any]
 
-# How often in a scenario's duration a run is looked at, to see whether it can be stopped.
-LOOKS = 32
-# Of a run's summary. They repeat exactly, and those of money are there only with `[costs]`.
+# How many parsed scenarios a worker keeps for their other seeds.
+KEPT_SCENARIOS = 16
+# How often in a scenario's duration a run is checked against its stop rule.
+STOP_CHECKS = 32
+# What `size` and `advise` keep of a run's summary. Those of money are there only with `[costs]`.
 _FIGURES = (
     *("requests", "served", "gave_up", "unservable", "unservable_reasons", "mean_wait_min", "p95_wait_min"),
     *("flights", "flight_min", "energy_kwh", "load_factor", "solver_fallbacks"),
     *("cost", "cost_per_passenger", "revenue", "cost_breakdown", "cost_notes"),
 )
+# What a sweep keeps of a run's summary: figures that repeat exactly, as solve times do not.
+MEASURES = (
+    *("requests", "served", "served_by_end", "gave_up", "unservable"),
+    *("mean_wait_min", "p95_wait_min", "max_wait_min", "mean_travel_min"),
+    *("vehicles", "flights", "empty_flights", "flight_min", "empty_flight_min", "energy_kwh"),
+    *("delayed_departures", "cancelled_slots", "charger_wait_min", "cycles", "cycles_stopped_by_clock"),
+    *("solver_fallbacks", "load_factor", "holding_min"),
+)
+# Measured only with `[costs]`.
+MONEY_MEASURES = ("cost", "cost_per_passenger", "revenue", *(f"cost_of_{item}" for item in ITEMS))
+
+Measures: TypeAlias = dict[str, int | float | None]
 
 
 class Load(Struct, array_like=True):
@@ -70,15 +85,15 @@ class StopRule(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Subject:
-    """A scenario and a policy, in the form in which they travel to the workers."""
+class BaseCase:
+    """The scenario and the policy that `size` or `advise` starts from, in the form in which workers get them."""
 
     scenario_toml: str
     demand_csv: str | None
     policy: PackedPolicy
 
     @classmethod
-    def of(cls, scenario: Scenario, policy: PolicyChoice) -> Self:
+    def pack(cls, scenario: Scenario, policy: PolicyChoice) -> Self:
         """Check and pack a scenario and a policy. Raises `InputError` if there is no demand."""
         check_policies(scenario.system, [policy])
         if not sum(scenario.demand.expected(scenario.system.clock.duration_steps).values()):
@@ -87,7 +102,7 @@ class Subject:
             )
         return cls(*scenario_texts(scenario), PackedPolicy.pack(policy_name(policy), policy))
 
-    def changed(self, settings: Settings) -> Scenario:
+    def scenario_with(self, settings: Settings) -> Scenario:
         """The scenario with other settings."""
         return load_texts(self.scenario_toml, self.demand_csv, settings)
 
@@ -111,12 +126,22 @@ def load_of(measurements: Sequence[Measurement], equipment: Equipment, vertiport
     return Load(fmean(load.mean for load in loads), max(load.peak for load in loads)) if loads else None
 
 
-def _measure(subject: Subject, settings: Settings, day: Day, stop_rule: StopRule | None) -> Measurement | str:
+def measure_for_sweep(scenario_toml: str, demand_csv: str | None, policy: PackedPolicy, seed: int) -> Measures:
+    """Simulate a scenario with one seed, and return the figures that a sweep keeps."""
     from vertisync.simulation import simulated_history
 
-    policy = subject.policy.for_worker()
+    choice = policy.for_worker()
+    summary = summarise(simulated_history(with_seed(_load_once(scenario_toml, demand_csv), seed), choice))
+    summary |= {f"cost_of_{item}": line["amount"] for item, line in summary.get("cost_breakdown", {}).items()}
+    return {name: summary[name] for name in MEASURES + MONEY_MEASURES * ("cost" in summary)}
+
+
+def _measure(base: BaseCase, settings: Settings, day: Day, stop_rule: StopRule | None) -> Measurement | str:
+    from vertisync.simulation import simulated_history
+
+    policy = base.policy.for_worker()
     try:
-        scenario = on_day(subject.changed(settings), day)
+        scenario = on_day(_load_once(base.scenario_toml, base.demand_csv, *settings.items()), day)
     except InputError as error:
         return str(error)
     history = simulated_history(scenario, policy, until=stop_rule and partial(_is_hopeless, stop_rule))
@@ -129,8 +154,14 @@ def _measure(subject: Subject, settings: Settings, day: Day, stop_rule: StopRule
     return Measurement(in_time, all_wait_min(history), figures, _loads(history))
 
 
+@lru_cache(KEPT_SCENARIOS)
+def _load_once(scenario_toml: str, demand_csv: str | None, *settings: tuple[str, object]) -> Scenario:
+    """Parsing a city can take as long as running it, and its runs differ only in their day."""
+    return load_texts(scenario_toml, demand_csv, dict(settings))
+
+
 def _is_hopeless(stop_rule: StopRule, history: History) -> bool:
-    step, every = history.last_step, max(10, history.system.clock.duration_steps // LOOKS)
+    step, every = history.last_step, max(10, history.system.clock.duration_steps // STOP_CHECKS)
     is_due = step >= stop_rule.from_step and not step % every
     return is_due and _late(history, stop_rule.wait_steps) > stop_rule.most_late
 

@@ -9,15 +9,14 @@ from contextlib import suppress
 from typing import cast
 
 from vertisync.analysis.designs import KINDS
-from vertisync.studies.planning.measurement import Equipment, Load, load_of
-from vertisync.studies.planning.size.judge import BudgetSpentError, Judge, Verdict
-from vertisync.studies.planning.size.ranking import Ranking
-from vertisync.studies.planning.size.space import FLEET, Design, Space
+from vertisync.studies.measurement import Equipment, Load, load_of
+from vertisync.studies.size.judge import BudgetSpentError, Judge, Ranking, Verdict
+from vertisync.studies.size.space import FLEET, Design, Space
 
 # From one fleet to the next, until one is enough.
 GROWTH = 1.3
 # Fleets this far below the least that passed are still tried.
-LOOK_PAST = 3
+FLEETS_BELOW = 3
 # Larger fleets are given up after this many in a row that were no cheaper.
 LARGER_FLEETS = 2
 # A larger fleet is not expected to lower the cost of flying by more than this share.
@@ -43,7 +42,7 @@ class Search:
         """Search, and say whether every design that could be better than the best found was tried."""
         with suppress(BudgetSpentError):
             if enough := self._grow_fleet() or self._climb():
-                lean = self._trim(self._as_used(self._least_fleet(enough)))
+                lean = self._trim(self._cut_to_peak_use(self._least_fleet(enough)))
                 if self._ranking.is_priced:
                     self._trade_for_vehicles(lean)
                     if (best := self._judge.best()) and best.design[FLEET] > lean.design[FLEET]:
@@ -91,14 +90,14 @@ class Search:
             failed = (each.design for each in self._judge.verdicts.values() if not each.passes)
             below = [design[FLEET] for design in failed if design[FLEET + 1 :] == rest and design[FLEET] < size]
             gap = size - max(below, default=self._space.least[FLEET] - 1)
-            steps = range(1, LOOK_PAST + 1) if gap <= LOOK_PAST else (gap // 3, 2 * gap // 3)
+            steps = range(1, FLEETS_BELOW + 1) if gap <= FLEETS_BELOW else (gap // 3, 2 * gap // 3)
             passing = _passing(self._with_fleets(enough.design, (size - step for step in steps)))
             if smaller := [each for each in passing if each.design[FLEET] < size]:
                 enough = smaller[-1]
-            elif gap <= LOOK_PAST:
+            elif gap <= FLEETS_BELOW:
                 return enough
 
-    def _as_used(self, ample: Verdict) -> Verdict:
+    def _cut_to_peak_use(self, ample: Verdict) -> Verdict:
         """The design with no more equipment than was ever in use at once, or with some to spare if it needs that."""
         peaks = {axis: self._load(ample, axis).peak for axis in self._equipment}
         for spares in (((1, 0), (1, 1)), ((2, 1),)):
@@ -115,11 +114,14 @@ class Search:
     def _trim(self, verdict: Verdict) -> Verdict:
         """Take away until one less of anything fails."""
         while True:
-            if (pared := self._pare(verdict)) is verdict and (pared := self._least_fleet_nearby(verdict)) is verdict:
+            leaner = self._trim_equipment(verdict)
+            if leaner is verdict:
+                leaner = self._least_fleet_nearby(verdict)
+            if leaner is verdict:
                 return verdict
-            verdict = pared
+            verdict = leaner
 
-    def _pare(self, verdict: Verdict) -> Verdict:
+    def _trim_equipment(self, verdict: Verdict) -> Verdict:
         """Take away from each kind of equipment until it has failed once."""
         # A third of what is idle on average at a time, and half as much after each failure.
         idle = {axis: verdict.design[axis] - self._load(verdict, axis).mean for axis in self._equipment}
@@ -154,7 +156,7 @@ class Search:
 
     def _least_fleet_nearby(self, verdict: Verdict) -> Verdict:
         size = verdict.design[FLEET]
-        passing = _passing(self._with_fleets(verdict.design, range(size - LOOK_PAST + 1, size)))
+        passing = _passing(self._with_fleets(verdict.design, range(size - FLEETS_BELOW + 1, size)))
         return passing[0] if passing else verdict
 
     def _trade_for_vehicles(self, lean: Verdict) -> None:
@@ -168,7 +170,7 @@ class Search:
                 return
             larger = self._space.moved(design, {FLEET: size})
             for verdict in _passing(self._judge([self._with_stands_for_all(larger)])):
-                design = self._pare(verdict).design
+                design = self._trim_equipment(verdict).design
             misses = misses + 1 if self._judge.best() is best else 0
 
     def _with_stands_for_all(self, design: Design) -> Design:

@@ -16,12 +16,12 @@ from vertisync.core.words import share_text
 from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.saving import scenario_texts
 from vertisync.scenarios.scenario import Scenario
-from vertisync.studies.planning.days import SHIFT_MIN, Day
-from vertisync.studies.planning.measurement import Equipment, load_of
-from vertisync.studies.planning.size.judge import Verdict
-from vertisync.studies.planning.size.question import Question
-from vertisync.studies.planning.size.space import Space
-from vertisync.studies.planning.size.trials import Trial
+from vertisync.studies.measurement import Equipment, load_of
+from vertisync.studies.seeds import SHIFT_MIN, Day
+from vertisync.studies.size.judge import Verdict
+from vertisync.studies.size.question import Question
+from vertisync.studies.size.space import Space
+from vertisync.studies.size.trials import Trial
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -75,8 +75,11 @@ class Answer:
     trial: Trial
     days: Sequence[Day]
     shifted: Trial | None
-    is_met: bool
     obstacles: Sequence[str] = ()
+
+    @property
+    def is_met(self) -> bool:
+        return self.verdict.passes and self.trial.meets_target and not self.obstacles
 
 
 @dataclass(frozen=True)
@@ -124,7 +127,7 @@ def _summary(record: SearchRecord, answer: Answer) -> dict[str, Any]:
         "format": RESULT_FORMAT,
         "kind": "size",
         "scenario": system.name,
-        "policy": question.subject.policy.name,
+        "policy": question.base_case.policy.name,
         "wait_min": float(question.target.wait_min),
         "share": float(question.target.share),
         "status": "met" if answer.is_met else "not_met",

@@ -4,18 +4,17 @@ import random
 
 import pytest
 
-from tests.app.studies.planning.towns import PRICES, town
+from tests.app.studies.towns import PRICES, town
 from vertisync import InputError, load_scenario
 from vertisync.analysis.intervals import mean_interval, share_interval
 from vertisync.cli.vary import parse_ranges
-from vertisync.studies.planning.days import Day
-from vertisync.studies.planning.measurement import Measurement
-from vertisync.studies.planning.size.judge import Judge
-from vertisync.studies.planning.size.ranking import Ranking
-from vertisync.studies.planning.size.search import Search
-from vertisync.studies.planning.size.space import lay_out_space
-from vertisync.studies.planning.size.target import Target
-from vertisync.studies.planning.size.trials import Trial
+from vertisync.studies.measurement import Measurement
+from vertisync.studies.seeds import Day
+from vertisync.studies.size.judge import Judge, Ranking
+from vertisync.studies.size.question import Target
+from vertisync.studies.size.search import Search
+from vertisync.studies.size.space import lay_out_space
+from vertisync.studies.size.trials import Trial
 
 TARGET = Target(10, 0.9)
 
@@ -36,7 +35,7 @@ class Landscape:
         run = Measurement(in_time, figures={"cost": cost})
         return Trial(self.space.settings(design), [1000], [run], meets_target=in_time >= 900)
 
-    def race(self, many, days, in_haste):
+    def race(self, many, days, stop_early):
         return [self.trial(tuple(settings.values()), days[0].seed) for settings in many]
 
     def searched(self, first_fleet=4, affordable=10_000, budget=10_000):
@@ -46,7 +45,7 @@ class Landscape:
 
     def best_of_all(self, days=(0,)):
         passing = [design for design in self.space if all(self.trial(design, day).meets_target for day in days)]
-        return min(passing, key=lambda each: self.ranking.of(each, self.trial(each).mean("cost")), default=None)
+        return min(passing, key=lambda each: self.ranking.rank(each, self.trial(each).mean("cost")), default=None)
 
 
 @pytest.mark.parametrize("tables", [{}, {"costs": PRICES}], ids=["counts", "costs"])

@@ -6,11 +6,11 @@ from statistics import fmean
 import pytest
 
 from tests.app.command_line import in_this_process
-from tests.app.studies.planning.towns import town, written
+from tests.app.studies.towns import town, written
 from vertisync import InputError, advise, load_scenario
 from vertisync.analysis.summary import summarise
 from vertisync.simulation import simulated_history
-from vertisync.studies.planning.days import Day, on_day
+from vertisync.studies.seeds import Day, on_day
 
 LONG = {"time.duration_min": 120, "fleet.size": 8}
 LACKING = {

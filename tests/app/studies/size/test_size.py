@@ -7,7 +7,7 @@ import pytest
 
 from tests.app.command_line import in_this_process
 from tests.app.processes import children, eventually, finished, interrupt, is_gone, started
-from tests.app.studies.planning.towns import PRICES, town, written
+from tests.app.studies.towns import PRICES, town, written
 from tests.support import vertisync
 from vertisync import InputError, Simulation, load_scenario, size, sweep
 from vertisync.analysis.summary import summarise

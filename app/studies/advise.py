@@ -1,27 +1,46 @@
-"""Running `advise`."""
+"""`advise`: single changes to a scenario, ranked by the waiting that they save."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
+from vertisync.analysis.capacity.ceiling import most_fleet
 from vertisync.analysis.intervals import CONFIDENCE, mean_interval
 from vertisync.analysis.summary import RESULT_FORMAT
 from vertisync.core.errors import RunError
+from vertisync.core.limits import MAX_PADS, MAX_VEHICLES
+from vertisync.core.network import VertiportSite
 from vertisync.core.quantities import LOST_MIN
+from vertisync.core.system import System
 from vertisync.core.words import counted
 from vertisync.planner.policies import BUILT_IN, DEFAULT_POLICY, PolicyChoice
 from vertisync.runtime.logs import log_warnings_by_default
 from vertisync.runtime.workers.jobs import Failure
 from vertisync.runtime.workers.pool import Workers
+from vertisync.scenarios.keys import join_key
 from vertisync.scenarios.loading import ScenarioSource, load_scenario
+from vertisync.studies.measurement import BaseCase, Equipment, Measurement, Settings, load_of, mean_figure
 from vertisync.studies.packed_policy import PackedPolicy
-from vertisync.studies.planning.advise.changes import Change, changes_to_try
-from vertisync.studies.planning.days import MAX_DAYS, Day, no_requests_drawn, variety_of
-from vertisync.studies.planning.measurement import Measurement, Subject, mean_figure
-from vertisync.studies.seeds import SEEDS, scenario_seeds
+from vertisync.studies.seeds import MAX_DAYS, SEEDS, Day, no_requests_drawn, scenario_seeds, variety_of
 
-_AS_IT_IS = Change("none", "no change", {})
+MORE_VEHICLES = 0.2
+LEAST_MORE_VEHICLES = 2
+MORE_POWER = 0.25
+# Of each kind of equipment, this many vertiports are tried one by one.
+MOST_VERTIPORTS = 3
+
+_NOUNS: dict[Equipment, str] = {"pads": "pad", "stands": "stand", "chargers": "charger"}
+
+
+class Change(NamedTuple):
+    """One thing that `advise` tries: other `settings`, or another `policy`. `words` name it for the user."""
+
+    kind: str
+    words: str
+    settings: Settings
+    policy: str | None = None
 
 
 def advise(
@@ -59,7 +78,7 @@ def advise(
     log_warnings_by_default("advise")
     pool, loaded = Workers(workers, scheduler, progress), load_scenario(scenario, overrides)
     numbers, variety = scenario_seeds(loaded, seeds, MAX_DAYS), variety_of(loaded)
-    subject = Subject.of(loaded, policy)
+    base_case = BaseCase.pack(loaded, policy)
     for note in loaded.notes:
         pool.say(f"note: {note}")
     # The figures come from the first `stated` days. Those of a list of trips are followed by shifted ones.
@@ -67,16 +86,16 @@ def advise(
         Day(seed, variety == "shifts" and seed != numbers[0]) for seed in numbers[: 1 if variety == "none" else None]
     ]
     stated = len(days) if variety == "seeds" else 1
-    with pool.kept():
+    with pool.kept_alive():
         pool.say("Running the scenario as it is")
-        [base] = _measured(pool, subject, [_AS_IT_IS], days, quiet=True)
+        [base] = _measured(pool, base_case, [Change("none", "no change", {})], days, quiet=True)
         if isinstance(base, str):
             raise RunError(f"the scenario's own run failed: {base}")
         if not mean_figure(base[:stated], "requests"):
             raise no_requests_drawn()
-        changes = changes_to_try(loaded.system, base, [name for name in BUILT_IN if name != subject.policy.name])
+        changes = _changes_to_try(loaded.system, base, [name for name in BUILT_IN if name != base_case.policy.name])
         pool.say(f"Trying {counted(len(changes), 'change')}")
-        outcomes = list(zip(changes, _measured(pool, subject, changes, days), strict=True))
+        outcomes = list(zip(changes, _measured(pool, base_case, changes, days), strict=True))
     baseline = _figures(base[:stated])
     rows = [
         _identity(change) | _compared(baseline, _figures(runs[:stated]), _saved_each_day(base, runs))
@@ -87,7 +106,7 @@ def advise(
     return {
         "format": RESULT_FORMAT,
         "scenario": loaded.system.name,
-        "policy": subject.policy.name,
+        "policy": base_case.policy.name,
         "seeds": [day.seed for day in days[:stated]],
         "shifted_days": len(days) - stated,
         "confidence": CONFIDENCE,
@@ -99,15 +118,80 @@ def advise(
     }
 
 
+def _changes_to_try(system: System, runs: Sequence[Measurement], other_policies: Sequence[str]) -> list[Change]:
+    """A little more of each thing, where the `runs` of the unchanged scenario used it hardest; and other policies."""
+    equipment: tuple[Equipment, ...] = ("pads", "stands", "chargers", "power_kw")
+    return [
+        *_more_vehicles(system),
+        *(change for each in equipment for change in _more_equipment(system, runs, each)),
+        *(Change("policy", f"the policy {name}", {}, name) for name in other_policies),
+    ]
+
+
+def _more_vehicles(system: System) -> Iterator[Change]:
+    size = system.fleet.size
+    room = min(MAX_VEHICLES, most_fleet(system) or MAX_VEHICLES)
+    if more := min(room - size, max(LEAST_MORE_VEHICLES, math.ceil(MORE_VEHICLES * size))):
+        yield Change("vehicles", counted(more, "more vehicle"), {"fleet.size": size + more})
+
+
+def _more_equipment(system: System, runs: Sequence[Measurement], equipment: Equipment) -> Iterator[Change]:
+    """At each of the most strained vertiports; and at all that ran short, since a flight needs room at both of its ends."""
+    if equipment == "chargers" and not any(each.battery for each in system.fleet.all_types):
+        return
+    strains = {port: _strain(port, runs, equipment) for port in system.network.vertiports}
+    short = sorted((port for port in strains if strains[port]), key=lambda port: -strains[port])
+    kind = equipment.removesuffix("_kw")
+    for port in short[:MOST_VERTIPORTS]:
+        yield Change(kind, f"{_addition(system, port, equipment)} at {port.id}", _raised(system, [port], equipment))
+    if len(short) > 1:
+        addition = "more power" if equipment == "power_kw" else _addition(system, short[0], equipment)
+        where = "every vertiport" if len(short) == len(strains) else f"each of {len(short):,} vertiports"
+        yield Change(kind, f"{addition} at {where}", _raised(system, short, equipment))
+
+
+def _strain(port: VertiportSite, runs: Sequence[Measurement], equipment: Equipment) -> float:
+    """The share of the supply in use on average; 0 if it is unlimited or was never used up."""
+    supply, load = getattr(port, equipment), load_of(runs, equipment, port.id)
+    if supply is None or load is None or (equipment == "pads" and supply >= MAX_PADS):
+        return 0.0
+    if supply == 0:
+        # Without chargers there is no use to go by, so the traffic stands in.
+        traffic = load_of(runs, "pads", port.id)
+        return traffic.mean / port.pads if traffic else 0.0
+    # A stand is also taken by a flight that is on its way to it.
+    is_used_up = equipment == "stands" or load.peak >= supply * (1 - 1e-6)
+    return float(load.mean / supply) if is_used_up else 0.0
+
+
+def _step(system: System, port: VertiportSite, equipment: Equipment) -> int:
+    """Of power, a quarter more, and at least what one charger draws."""
+    if equipment != "power_kw":
+        return 1
+    charger_kw = (system.fleet.most_kwh_per_step or 0) * 3600 / system.clock.step_s
+    return max(1, round(max(charger_kw, MORE_POWER * (port.power_kw or 0))))
+
+
+def _addition(system: System, port: VertiportSite, equipment: Equipment) -> str:
+    return f"another {_NOUNS[equipment]}" if equipment in _NOUNS else f"{_step(system, port, equipment):,} kW more"
+
+
+def _raised(system: System, ports: Sequence[VertiportSite], equipment: Equipment) -> Settings:
+    return {
+        f"{join_key('vertiports', port.id)}.{equipment}": getattr(port, equipment) + _step(system, port, equipment)
+        for port in ports
+    }
+
+
 def _measured(
-    pool: Workers, subject: Subject, changes: Sequence[Change], days: Sequence[Day], *, quiet: bool = False
+    pool: Workers, base_case: BaseCase, changes: Sequence[Change], days: Sequence[Day], *, quiet: bool = False
 ) -> list[list[Measurement] | str]:
     """For each change its runs, or why the first of them that failed did so."""
-    subjects = [
-        replace(subject, policy=PackedPolicy.pack(change.policy, change.policy)) if change.policy else subject
+    base_cases = [
+        replace(base_case, policy=PackedPolicy.pack(change.policy, change.policy)) if change.policy else base_case
         for change in changes
     ]
-    jobs = [[each.job(change.settings, day) for day in days] for each, change in zip(subjects, changes, strict=True)]
+    jobs = [[each.job(change.settings, day) for day in days] for each, change in zip(base_cases, changes, strict=True)]
     return list(map(_runs_or_fault, pool.grouped_outcomes(jobs, quiet=quiet)))
 
 

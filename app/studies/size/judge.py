@@ -1,12 +1,59 @@
-"""Whether designs meet the target, and which of those is the best so far."""
+"""Which designs meet the target, and which of those is the best so far."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
-from vertisync.studies.planning.days import Day
-from vertisync.studies.planning.size.ranking import Rank, Ranking
-from vertisync.studies.planning.size.space import Design, Space
-from vertisync.studies.planning.size.trials import Trial, Trials
+from vertisync.analysis.costs import amount, days_paid
+from vertisync.analysis.designs import EQUIPMENT_KINDS
+from vertisync.core.operations import Request
+from vertisync.scenarios.scenario import Scenario
+from vertisync.studies.seeds import Day
+from vertisync.studies.size.question import Target
+from vertisync.studies.size.space import FLEET, Design, Space
+from vertisync.studies.size.trials import Trial, Trials
+
+# The lower is the better: the cost, which is 0 without `[costs]`, and then the counts.
+Rank = tuple[float, ...]
+# Costs are compared to this many decimals, so that the order of a sum decides nothing.
+_DECIMALS = 4
+
+
+class Ranking:
+    """Orders designs by cost, and then by counts. `days` are the requests of each day on which costs are measured."""
+
+    def __init__(self, scenario: Scenario, space: Space, target: Target, days: Sequence[Sequence[Request]]) -> None:
+        self._space, self._prices, self._days = space, scenario.document.costs, days_paid(scenario.system.clock)
+        self.is_priced = self._prices is not None
+        per_passenger = sorted(self._least_for(scenario, request) for day in days for request in day)
+        self._least_flying = math.fsum(per_passenger[: target.needed(len(per_passenger))]) / len(days)
+
+    def rank(self, design: Design, cost: float | None) -> Rank:
+        """The rank of a design with this measured cost."""
+        return round(cost or 0.0, _DECIMALS), *self._space.totals(design).values(), *design
+
+    def at_best(self, design: Design) -> Rank:
+        """The best rank that a design can have if it meets the target, known without a run."""
+        return self.rank(design, self.standing_cost(design) + self._least_flying)
+
+    def standing_cost(self, design: Design) -> float:
+        """What it costs without a flight."""
+        counts = {kind: sum(filter(None, self._space.vertiports(design, kind))) for kind in EQUIPMENT_KINDS}
+        return self._amount(vehicles=design[FLEET], **counts)
+
+    def _least_for(self, scenario: Scenario, request: Request) -> float:
+        """A passenger's part of a full flight."""
+        system = scenario.system
+        route = system.network.route[request.pair]
+        hours = system.clock.minutes(route.flight_steps) / 60
+        return min(
+            self._amount(flying=hours, landings=1, energy=route.energy_kwh * each.energy_factor) / each.seats
+            for each in system.fleet.all_types
+        )
+
+    def _amount(self, **quantities: float) -> float:
+        prices = self._prices
+        return math.fsum(amount(prices, self._days, *each) for each in quantities.items()) if prices else 0.0
 
 
 class BudgetSpentError(Exception):
@@ -38,8 +85,9 @@ class Verdict:
 
 
 class Judge:
-    """The keeper of all verdicts. A design passes if it meets the target on the common `days`, and on each check.
+    """Tries designs against the target, within a `budget` of designs, and keeps a verdict on each.
 
+    A design passes if it meets the target on the common `days`, and on all fresh days that have refuted an answer.
     `announce` is told of each verdict when it is reached.
     """
 
@@ -70,10 +118,10 @@ class Judge:
         new = [design for design in wanted if design not in self.verdicts]
         tried = new[: self.designs_left]
         # Until something passes, the shares of failures are all that there is to steer by.
-        in_haste = any(each.passes for each in self.verdicts.values())
-        trials = self._trials.race([*map(self._space.settings, tried)], self._days, in_haste=in_haste)
+        stop_early = any(each.passes for each in self.verdicts.values())
+        trials = self._trials.race([*map(self._space.settings, tried)], self._days, stop_early=stop_early)
         for design, trial in zip(tried, trials, strict=True):
-            self.verdicts[design] = Verdict(design, trial, self._ranking.of(design, trial.mean("cost")))
+            self.verdicts[design] = Verdict(design, trial, self._ranking.rank(design, trial.mean("cost")))
         self._check([self.verdicts[design] for design in wanted if design in self.verdicts])
         for design in tried:
             self._announce(self.verdicts[design])
@@ -101,6 +149,6 @@ class Judge:
     def _check(self, verdicts: Sequence[Verdict]) -> None:
         for number, days in enumerate(self._checks):
             due = [each for each in verdicts if each.passes and each.checks == number]
-            trials = self._trials.race([each.trial.settings for each in due], days, in_haste=True)
+            trials = self._trials.race([each.trial.settings for each in due], days, stop_early=True)
             for verdict, trial in zip(due, trials, strict=True):
                 verdict.refuted, verdict.checks = not trial.meets_target, number + 1

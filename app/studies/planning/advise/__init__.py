@@ -1,1 +1,0 @@
-"""Single changes, ranked by the waiting that they save."""

@@ -1,1 +1,0 @@
-"""The cheapest design that meets a target for the wait."""
