@@ -12,6 +12,7 @@ Kind: TypeAlias = Literal["vehicles", "pads", "stands", "chargers"]
 EQUIPMENT_KINDS: tuple[Kind, ...] = ("pads", "stands", "chargers")
 # Without costs, fewer of an earlier kind beats fewer of a later one.
 KINDS: tuple[Kind, ...] = ("vehicles", *EQUIPMENT_KINDS)
+
 _Summary: TypeAlias = Mapping[str, Any]
 
 

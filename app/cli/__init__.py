@@ -1,4 +1,7 @@
-"""The `vertisync` command: gathers the subcommands, and turns errors into messages and exit codes."""
+"""The `vertisync` command: gathers the subcommands, and turns errors into messages and exit codes.
+
+Every module here but `vary` is loaded for `--help`, so each imports heavy code only inside its functions.
+"""
 
 import errno
 import importlib
@@ -12,17 +15,24 @@ from typing import Annotated
 import typer
 
 from vertisync.bus.open_files import explain
-from vertisync.cli.commands import experiment
+from vertisync.cli import experiment
 from vertisync.core.errors import VertiSyncError
 from vertisync.core.words import name_options_as_flags
+from vertisync.runtime.logs import printable
 from vertisync.runtime.own_process import prepare_own_process
 
 EXIT_INTERRUPTED = 130
-# In the order of the help. Each is a function in the module of its name.
+# In the order of the help.
 COMMANDS = (
     *("run", "resume", "compare", "plan", "capacity", "sweep", "size", "advise", "scenarios", "build", "verify"),
     *("replay", "report", "export", "hub", "world", "planner", "watch", "conformance", "keys"),
 )
+# A command is a function in the module of its family, or else in the module of its name.
+_FAMILIES = {
+    "resume": "run",
+    **dict.fromkeys(("verify", "replay", "report", "export"), "results"),
+    **dict.fromkeys(("hub", "world", "planner", "watch", "conformance", "keys"), "bus"),
+}
 
 
 def main() -> None:
@@ -66,8 +76,6 @@ def _hang_up(number: int, _frame: object) -> None:
 
 
 def _fail(message: str, exit_code: int) -> None:
-    from vertisync.runtime.logs import printable
-
     print(f"error: {printable(message)}", file=sys.stderr)
     sys.exit(exit_code)
 
@@ -80,7 +88,7 @@ def application(wanted: Collection[str] = COMMANDS) -> typer.Typer:
     app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
     app.callback()(_vertisync)
     for name in COMMANDS:
-        command = getattr(importlib.import_module(f"vertisync.cli.commands.{name}"), name)
+        command = getattr(importlib.import_module(f"vertisync.cli.{_FAMILIES.get(name, name)}"), name)
         app.command(name, help=command.__doc__)(command if name in wanted else lambda: None)
     app.add_typer(experiment.group(), name="experiment")
     return app

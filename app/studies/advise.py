@@ -136,7 +136,7 @@ def _more_vehicles(system: System) -> Iterator[Change]:
 
 
 def _more_equipment(system: System, runs: Sequence[Measurement], equipment: Equipment) -> Iterator[Change]:
-    """At each of the most strained vertiports; and at all that ran short, since a flight needs room at both of its ends."""
+    """At each most strained vertiport; and at all that ran short, since a flight needs room at both of its ends."""
     if equipment == "chargers" and not any(each.battery for each in system.fleet.all_types):
         return
     strains = {port: _strain(port, runs, equipment) for port in system.network.vertiports}
@@ -164,7 +164,7 @@ def _strain(port: VertiportSite, runs: Sequence[Measurement], equipment: Equipme
     return float(load.mean / supply) if is_used_up else 0.0
 
 
-def _step(system: System, port: VertiportSite, equipment: Equipment) -> int:
+def _increment(system: System, port: VertiportSite, equipment: Equipment) -> int:
     """Of power, a quarter more, and at least what one charger draws."""
     if equipment != "power_kw":
         return 1
@@ -173,12 +173,12 @@ def _step(system: System, port: VertiportSite, equipment: Equipment) -> int:
 
 
 def _addition(system: System, port: VertiportSite, equipment: Equipment) -> str:
-    return f"another {_NOUNS[equipment]}" if equipment in _NOUNS else f"{_step(system, port, equipment):,} kW more"
+    return f"another {_NOUNS[equipment]}" if equipment in _NOUNS else f"{_increment(system, port, equipment):,} kW more"
 
 
 def _raised(system: System, ports: Sequence[VertiportSite], equipment: Equipment) -> Settings:
     return {
-        f"{join_key('vertiports', port.id)}.{equipment}": getattr(port, equipment) + _step(system, port, equipment)
+        f"{join_key('vertiports', port.id)}.{equipment}": getattr(port, equipment) + _increment(system, port, equipment)
         for port in ports
     }
 

@@ -22,7 +22,7 @@ from vertisync.core.errors import InputError, RunError
 from vertisync.planner.blame import is_library
 from vertisync.planner.policies import PolicyChoice, find_policy, is_built_in
 
-# What Python and cloudpickle note for themselves, and what changes with no change to what a definition does.
+# What Python and cloudpickle note for themselves, and what can differ between definitions that behave alike.
 _INCIDENTAL = {
     *("__dict__", "__weakref__", "__slotnames__", "_abc_impl", "_cloudpickle_submodules"),
     *("__doc__", "__file__", "__firstlineno__"),

@@ -253,12 +253,12 @@ def _unservable(closest: Trial) -> Iterator[str]:
 
 def _reliefs(design: Scenario) -> Iterator[_Relief]:
     system, document = design.system, design.document
-    ports, size = system.network.vertiports, min(MAX_VEHICLES, 2 * system.fleet.size)
+    ports, fleet = system.network.vertiports, min(MAX_VEHICLES, 2 * system.fleet.size)
     no_stands = {"vertiports.*.stands": "none"}
-    if size > (most_fleet(system) or size):
-        yield _Relief(f"{size:,} vehicles and no limit on stands", {"fleet.size": size} | no_stands)
+    if fleet > (most_fleet(system) or fleet):
+        yield _Relief(f"{fleet:,} vehicles and no limit on stands", {"fleet.size": fleet} | no_stands)
     else:
-        yield _Relief(f"{size:,} vehicles", {"fleet.size": size})
+        yield _Relief(f"{fleet:,} vehicles", {"fleet.size": fleet})
     pads = {f"{join_key('vertiports', port.id)}.pads": min(MAX_PADS, 2 * port.pads) for port in ports}
     yield _Relief("twice the pads", pads)
     if system.network.stands:

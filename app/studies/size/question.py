@@ -33,7 +33,7 @@ _FRESH_SEEDS = 19
 
 @dataclass(frozen=True)
 class Target:
-    """The service that a design must give. A `share` of all requests is to leave within `wait_min`."""
+    """The service that a design must give: a `share` of all requests is to leave within `wait_min`."""
 
     wait_min: float
     share: float

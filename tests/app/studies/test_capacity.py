@@ -7,7 +7,7 @@ import pytest
 from tests.app.command_line import in_this_process
 from tests.support import ROOT, shuttle, vertisync
 from vertisync import InputError, RunError, capacity, load_scenario
-from vertisync.cli.terminal.capacity_text import print_capacity
+from vertisync.cli.capacity import print_capacity
 
 ONE_WAY = {"rates": [{"pairs": [["A", "B"]], "per_hour": [["06:00", 10]]}]}
 

@@ -8,7 +8,7 @@ from tests.analysis.capacity.lanes import battery, lanes, pad_times
 from tests.support import CASES
 from vertisync import capacity, load_scenario
 from vertisync.analysis.capacity.ceiling import demand_warning
-from vertisync.cli.terminal.capacity_text import print_capacity
+from vertisync.cli.capacity import print_capacity
 
 GROUND = CASES / "ground"
 EXPECTED = dict(list(csv.reader((GROUND / "expected.csv").read_text().splitlines())))

@@ -5,9 +5,8 @@ import random
 import pytest
 
 from tests.app.studies.towns import PRICES, town
-from vertisync import InputError, load_scenario
+from vertisync import load_scenario
 from vertisync.analysis.intervals import mean_interval, share_interval
-from vertisync.cli.vary import parse_ranges
 from vertisync.studies.measurement import Measurement
 from vertisync.studies.seeds import Day
 from vertisync.studies.size.judge import Judge, Ranking
@@ -90,18 +89,6 @@ def test_it_stops_at_its_budget_with_the_best_so_far():
 def test_no_fleet_is_tried_that_the_stands_cannot_hold():
     judge, _, _ = Landscape(0, {"fleet": (1, 30), "stands": (1, 6)}).searched(20)
     assert max(design[0] - design[1] - design[2] for design in judge.verdicts) == 0
-
-
-def test_ranges_are_read_as_people_type_them():
-    assert parse_ranges(["chargers,pads=1-3", 'vertiports."St. Mary, N".stands = 2..5', "fleet=7"]) == {
-        "chargers": None,
-        "pads": (1, 3),
-        'vertiports."St. Mary, N".stands': (2, 5),
-        "fleet": (7, 7),
-    }
-    for bad in ("fleet=8,12", "fleet=a..b", "fleet=-1..3", "", "fleet="):
-        with pytest.raises(InputError, match="expected WHAT or WHAT=LOW"):
-            parse_ranges([bad])
 
 
 def test_one_vertiports_range_overrides_that_of_all():

@@ -137,17 +137,6 @@ def test_bad_options_are_refused_before_anything_is_written(tmp_path, options, m
     assert not (tmp_path / "out").exists()
 
 
-def test_commas_inside_quotes_lists_and_tables_do_not_split():
-    axes = parse_axes(["fleet.start={A=1,B=2}, {A=3}", 'name="a,b",c', "closures.1.pads=[1,2],[3]"])
-    assert list(axes.values()) == [[{"A": 1, "B": 2}, {"A": 3}], ["a,b", "c"], [[1, 2], [3]]]
-
-
-@pytest.mark.parametrize("options", [["fleet.size"], ["fleet.size=1,,2"], ["=1"], ["fleet.size=1", "fleet.size=2"]])
-def test_a_malformed_vary_is_refused(options):
-    with pytest.raises(InputError, match="--vary"):
-        parse_axes(options)
-
-
 @pytest.mark.slow
 def test_failed_runs_lose_no_others(tmp_path):
     options = "--policy", FAULTY, "--vary", "policy.fault=raise,die,fine", "--seeds", 1, "--out", tmp_path

@@ -1,17 +1,13 @@
-"""Tables for a terminal, laid out by rich."""
+"""Tables for a terminal, laid out by rich, and the rows that several commands print."""
 
 import re
 import shlex
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-
-from rich.cells import cell_len, set_cell_size
-from rich.console import Console
-from rich.table import Column, Table
-from rich.text import Text
+from typing import Any
 
 from vertisync.runtime.logs import printable
 
@@ -24,15 +20,21 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]], *, nam
 
     After the first `names` columns come figures, which are set right and never wrapped.
     """
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    # As `Text`, so that brackets in a user's names are not taken for markup.
+    titles = [Text(printable(column)) for column in columns]
     headings = (
-        Column(_text(column), justify="right", no_wrap=True)
+        Column(title, justify="right", no_wrap=True)
         if names is not None and index >= names
-        else Column(_text(column), overflow="fold")
-        for index, column in enumerate(columns)
+        else Column(title, overflow="fold")
+        for index, title in enumerate(titles)
     )
     table = Table(*headings, box=None, pad_edge=False, show_header=any(columns))
     for row in rows:
-        table.add_row(*(_text(_one_line(cell)) for cell in row))
+        table.add_row(*(Text(_one_line(cell)) for cell in row))
     console = Console(width=_width(), highlight=False)
     with console.capture() as captured:
         console.print(table)
@@ -44,7 +46,9 @@ def print_rows(rows: Iterable[tuple[str, str]], results: Path | None = None) -> 
 
     A last row names the folder of the `results`. It stays on one line, so that it can be copied.
     """
-    cells = [(_plain(label), _plain(value)) for label, value in rows]
+    from rich.cells import cell_len, set_cell_size
+
+    cells = [(_one_line(label), _one_line(value)) for label, value in rows]
     labels = [label for label, _ in cells] + [_RESULTS] * (results is not None)
     indent = min(_width() // 3, max(map(cell_len, labels), default=0)) + 2
     for label, value in cells:
@@ -53,12 +57,12 @@ def print_rows(rows: Iterable[tuple[str, str]], results: Path | None = None) -> 
             label = ""
         print(set_cell_size(label, indent) + f"\n{' ' * indent}".join(_wrapped(value, _width() - indent)))
     if results is not None:
-        print(set_cell_size(_RESULTS, indent) + _plain(_where(results)))
+        print(set_cell_size(_RESULTS, indent) + _one_line(_where(results)))
 
 
 def print_text(text: str) -> None:
     """Print a paragraph, wrapped to the terminal."""
-    print(*_wrapped(_plain(text), _width()), sep="\n")
+    print(*_wrapped(_one_line(text), _width()), sep="\n")
 
 
 def shell_word(argument: str) -> str:
@@ -77,17 +81,31 @@ def _width() -> int:
 
 
 def _one_line(cell: object) -> str:
-    return re.sub(r"[\n\t]", " ", str(cell))
-
-
-def _plain(text: str) -> str:
-    return printable(_one_line(text))
-
-
-def _text(text: str) -> Text:
-    """As `Text`, so that brackets in a user's names are not taken for markup."""
-    return Text(printable(text))
+    return printable(re.sub(r"[\n\t]", " ", str(cell)))
 
 
 def _wrapped(text: str, width: int) -> list[str]:
+    from rich.console import Console
+    from rich.text import Text
+
     return [line.plain.rstrip() for line in Text(text).wrap(Console(width=width), width)]
+
+
+def money_rows(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """The labels and texts for a summary's cost and revenue; none without `[costs]`."""
+    from vertisync.analysis.costs import ITEMS, money
+
+    if "cost" not in summary:
+        return
+    currency, each = summary["currency"], summary["cost_per_passenger"]
+    yield "Cost", money(summary["cost"], currency) + ("" if each is None else f", or {money(each)} a passenger served")
+    amounts = {ITEMS[item].label.lower(): line["amount"] for item, line in summary["cost_breakdown"].items()}
+    if parts := [f"{label} {amount:,.0f}" for label, amount in amounts.items() if amount]:
+        yield "Of which", ", ".join(parts)
+    if revenue := summary["revenue"]:
+        margin = revenue - summary["cost"]
+        yield (
+            "Revenue",
+            f"{money(revenue, currency)}, which is {money(abs(margin))} {'below' if margin < 0 else 'above'} the cost",
+        )
+    yield from (("Assumed", note) for note in summary["cost_notes"])

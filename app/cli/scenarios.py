@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from vertisync.cli.commands.options import SetOption, overrides_from, print_notes
+from vertisync.cli import options
 from vertisync.core.errors import InputError, suggest
 
 RECONSTRUCTION = (
@@ -16,7 +16,7 @@ RECONSTRUCTION = (
 
 def scenarios(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="The bundled scenario to print.")] = None,
-    settings: SetOption = None,
+    settings: options.SetOption = None,
 ) -> None:
     """List the bundled scenarios, or print one to start from.
 
@@ -56,8 +56,8 @@ def _text_of(name: str, settings: list[str] | None) -> bytes:
 
     if not settings and name not in CYCLES:
         return bundled_files()[name].read_bytes()
-    scenario = load_bundled(name, overrides_from(settings, seed=None))
-    print_notes(scenario)
+    scenario = load_bundled(name, options.overrides_from(settings, seed=None))
+    options.print_notes(scenario)
     if scenario.document.demand.file is not None:
         raise InputError("--set demand.file: print the scenario without it, and add the key to your copy")
     return (RECONSTRUCTION + scenario_texts(scenario)[0]).encode()

@@ -1,12 +1,16 @@
-"""`vertisync plan`."""
+"""`vertisync plan`, and what it prints."""
 
+from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
-from vertisync.cli.commands import options
+from vertisync.cli import options
+from vertisync.cli.tables import print_rows
+from vertisync.core.words import counted
 from vertisync.runtime.lazy_mesa import import_mesa_early
+from vertisync.runtime.logs import configure_logs
 
 EXIT_NO_PLAN = 3
 
@@ -45,8 +49,6 @@ def plan(
     import_mesa_early()
 
     from vertisync.api.plan import plan as plan_cycle
-    from vertisync.cli.terminal.plan_table import print_plan
-    from vertisync.runtime.logs import configure_logs
 
     configure_logs("planner", log_format, log_level)
     result = plan_cycle(
@@ -59,6 +61,27 @@ def plan(
         formulation=formulation,
         model_file=write_model,
     )
-    print_plan(result.summary, result.folder)
+    print_rows(_rows(result.summary), result.folder)
     if result.summary["flight_min"] is None:
         raise typer.Exit(EXIT_NO_PLAN)
+
+
+def _rows(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    name = summary["scenario"] or "unnamed"
+    yield "Scenario", f"{name}, {counted(summary['vehicles'], 'vehicle')}, {counted(summary['requests'], 'request')}"
+    yield "Status", f"{summary['status']}: {summary['reason']}"
+    if summary["flight_min"] is not None:
+        minutes = "{flight_min:,.1f} min ({empty_flight_min:,.1f} empty)".format_map(summary)
+        yield "Flying", f"{counted(summary['flights'], 'flight')}, {minutes}"
+    if summary["load_factor"] is not None:
+        yield "Load factor", f"{summary['load_factor']:.0%} of the seats flown"
+    if summary["bound_min"]:
+        yield "Bound", "{bound_min:,.1f} min".format_map(summary)
+    elif summary["bound_min"] is None and summary["objective"] is not None:
+        terms = " + ".join(f"{weight:g} x {name}" for name, weight in summary["weights"].items() if weight)
+        yield "Objective", f"{summary['objective']:,.2f} ({terms}), bound {summary['objective_bound']:,.2f}"
+    if summary["mean_wait_min"] is not None:
+        yield "Wait", "mean {mean_wait_min:.1f} min, worst {last_takeoff_min:.1f}".format_map(summary)
+    if summary["solver_fallbacks"]:
+        yield "Solver fallbacks", f"{summary['solver_fallbacks']:,}"
+    yield "Solve time", "{solve_s:.3f} s".format_map(summary)

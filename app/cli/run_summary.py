@@ -1,12 +1,10 @@
-"""The short table that ends a run."""
+"""The short table that ends a run or a replay."""
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from vertisync.analysis.tables import has_ground_table, read_vertiports
-from vertisync.cli.terminal.money_rows import money_rows
-from vertisync.cli.terminal.text_table import print_rows
+from vertisync.cli.tables import money_rows, print_rows
 from vertisync.core.words import counted
 
 
@@ -40,6 +38,8 @@ def _headline(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
 
 def _ground(folder: Path) -> Iterator[tuple[str, str]]:
     """The vertiport that needed the most of each thing."""
+    from vertisync.analysis.tables import has_ground_table, read_vertiports
+
     rows = read_vertiports(folder) if has_ground_table(folder, "vertiports.csv") else []
     for label, column, wording in (
         ("Most parked", "peak_parked", "{:,} at {}"),

@@ -1,11 +1,17 @@
-"""The table that ends a comparison."""
+"""`vertisync compare`, and what it prints."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from vertisync.analysis.costs import money
-from vertisync.cli.terminal.text_table import print_rows, print_table, print_text
+import typer
+
+from vertisync.cli import options
+from vertisync.cli.run import progress_bar
+from vertisync.cli.tables import print_rows, print_table, print_text
+from vertisync.core.errors import InputError, RunError
+from vertisync.runtime.lazy_mesa import import_mesa_early
+from vertisync.runtime.logs import configure_logs
 
 # Two lines of heading, the key in a run's summary, and the decimals.
 _COLUMNS = (
@@ -20,7 +26,57 @@ _COLUMNS = (
 )
 
 
-def print_comparison(summary: Mapping[str, Any], folder: Path) -> None:
+def compare(
+    scenario: options.ScenarioArgument = options.DEFAULT_SCENARIO,
+    policy: Annotated[
+        list[str] | None, typer.Option(metavar="P", help="Add your own policy, as module:name; may repeat.")
+    ] = None,
+    only: Annotated[bool, typer.Option("--only", help="Run only the policies named by --policy.")] = False,
+    no_bound: Annotated[bool, typer.Option("--no-bound", help="Skip the foresight bound.")] = False,
+    seed: options.SeedOption = None,
+    settings: options.SetOption = None,
+    out: options.OutOption = None,
+    overwrite: options.OverwriteOption = False,
+    timeout: options.TimeoutOption = options.DEFAULT_TIMEOUT_S,
+    log_format: options.LogFormatOption = "text",
+    log_level: options.LogLevelOption = "info",
+) -> None:
+    """Run every policy on the same requests, and write one report.
+
+    The foresight bound is a mean wait that no policy can beat. Exits with 1 if a policy fails.
+
+    \b
+    Example:
+      vertisync compare la-morning --policy mine:MyPolicy --out results/compared
+    """
+    if only and not policy:
+        raise InputError("found --only without --policy; name the policies to run, as in --only --policy fcfs")
+
+    import_mesa_early()
+
+    from vertisync.api.run import RunOptions
+    from vertisync.bus.watchdog import Timeouts
+    from vertisync.planner.policies import BUILT_IN
+    from vertisync.studies.compare import compare_on_bus
+
+    configure_logs("hub", log_format, log_level)
+    loaded = options.scenario_from_options(scenario, settings, seed)
+    with progress_bar() as on_step:
+        chosen = RunOptions(
+            out=out,
+            overwrite=overwrite,
+            timeouts=Timeouts(timeout),
+            log_format=log_format,
+            log_level=log_level,
+            on_step=on_step,
+        )
+        comparison = compare_on_bus(loaded, [*(() if only else BUILT_IN), *(policy or ())], chosen, not no_bound)
+    _print_comparison(comparison.summary, comparison.folder)
+    if failed := [name for name, run in comparison.runs.items() if run.summary["status"] != "done"]:
+        raise RunError(f"the run of {' and of '.join(failed)} failed")
+
+
+def _print_comparison(summary: Mapping[str, Any], folder: Path) -> None:
     """Print a row for each policy, the foresight bound, and remarks on both."""
     runs, bound, note = summary["policies"], summary["foresight_wait_min"], summary["foresight_note"]
     requests = max(run["requests"] for run in runs)
@@ -49,6 +105,8 @@ def print_comparison(summary: Mapping[str, Any], folder: Path) -> None:
 
 
 def _print_money(runs: Sequence[Mapping[str, Any]]) -> None:
+    from vertisync.analysis.costs import money
+
     if not runs:
         return
     columns = {"cost": "Cost", "cost_per_passenger": "A passenger"}

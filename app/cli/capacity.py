@@ -1,11 +1,14 @@
-"""What `vertisync capacity` prints."""
+"""`vertisync capacity`, and what it prints."""
 
+import json
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeAlias
+from typing import Annotated, Any, TypeAlias
 
-from vertisync.analysis.capacity.vectors import describe
-from vertisync.analysis.intervals import with_margin
-from vertisync.cli.terminal.text_table import print_rows, print_table
+import typer
+
+from vertisync.cli import options
+from vertisync.cli.tables import print_rows, print_table
+from vertisync.core.errors import InputError
 from vertisync.core.words import counted
 
 SHOWN_VECTORS = 60
@@ -14,6 +17,42 @@ SHOWN_NAMES = 6
 
 _Data: TypeAlias = Mapping[str, Any]
 _ANSWERS = {True: "yes", False: "no", None: "unknown"}
+
+
+def capacity(
+    scenario: options.ScenarioArgument,
+    settings: options.SetOption = None,
+    as_json: options.JsonOption = False,
+    measure: Annotated[bool, typer.Option("--measure", help="Also simulate the rate each policy sustains.")] = False,
+    policy: Annotated[list[str] | None, typer.Option(metavar="P", help="Measure only this policy; may repeat.")] = None,
+    seeds: Annotated[int | None, typer.Option(metavar="N", help="Runs of each policy; by default 5.")] = None,
+    workers: options.WorkersOption = None,
+) -> None:
+    """Bound a network's throughput, and name its bottlenecks.
+
+    \b
+    Example:
+      vertisync capacity la-morning --set fleet.size=32
+    """
+    from vertisync.planner.policies import BUILT_IN
+    from vertisync.studies.capacity import capacity as find_capacity
+    from vertisync.studies.seeds import SEEDS
+
+    for flag, value in (("--policy", policy or None), ("--seeds", seeds), ("--workers", workers)):
+        if value is not None and not measure:
+            raise InputError(f"found {flag} without --measure; expected both, since the bounds need no runs")
+    data = find_capacity(
+        options.scenario_from_options(scenario, settings),
+        measure=measure,
+        policies=policy or BUILT_IN,
+        seeds=SEEDS if seeds is None else seeds,
+        workers=workers,
+        progress=True,
+    )
+    if as_json:
+        print(json.dumps(data, indent=2))
+    else:
+        print_capacity(data)
 
 
 def print_capacity(data: _Data) -> None:
@@ -35,7 +74,9 @@ def print_capacity(data: _Data) -> None:
 
 def _fleet(data: _Data) -> str:
     types = [f"{each['vehicles']:,} {each['name']} with {counted(each['seats'], 'seat')}" for each in data["types"]]
-    return f"fleet of {data['vehicles']:,}" + (f": {_some(types)}" if types else f", {counted(data['seats'], 'seat')}")
+    return f"fleet of {data['vehicles']:,}" + (
+        f": {_first_few(types)}" if types else f", {counted(data['seats'], 'seat')}"
+    )
 
 
 def _peak(data: _Data) -> tuple[str, str]:
@@ -48,6 +89,8 @@ def _peak(data: _Data) -> tuple[str, str]:
 
 
 def _rates(data: _Data) -> Iterator[tuple[str, str, str, str]]:
+    from vertisync.analysis.intervals import with_margin
+
     def row(label: str, rate: _Data, remark: str, high: float | None = None) -> tuple[str, str, str, str]:
         return (
             label,
@@ -94,8 +137,8 @@ def _limits(data: _Data) -> Iterator[tuple[str, str]]:
 
 def _bottleneck(found: _Data) -> str:
     if found["kind"] == "sectors":
-        routes = _some(["-".join(pair) for pair in found["routes"]])
-        return f"the sectors of {_some(found['links'])}, flown by {routes}"
+        routes = _first_few(["-".join(pair) for pair in found["routes"]])
+        return f"the sectors of {_first_few(found['links'])}, flown by {routes}"
     gain = found["one_more_adds_per_hour"]
     adds = f"adds {gain:,.2f} requests an hour" if gain else "adds nothing by itself"
     more = f"{kw:,} kW more" if (kw := found["one_more_is_kw"]) else f"one more {found['kind'].removesuffix('s')}"
@@ -142,8 +185,10 @@ def _notes(data: _Data) -> Iterator[str]:
 
 
 def _vector(entry: _Data) -> str:
+    from vertisync.analysis.capacity.vectors import describe
+
     return describe({(route["from"], route["to"]): route["takeoffs"] for route in entry["routes"]})
 
 
-def _some(names: list[str]) -> str:
+def _first_few(names: list[str]) -> str:
     return ", ".join(names[:SHOWN_NAMES]) + (f" and {len(names) - SHOWN_NAMES:,} more" * (len(names) > SHOWN_NAMES))

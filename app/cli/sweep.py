@@ -1,11 +1,16 @@
-"""`vertisync sweep`."""
+"""`vertisync sweep`, and what it prints."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from vertisync.cli.commands import options
+from vertisync.cli import options
+from vertisync.cli.tables import print_table, print_text
 from vertisync.core.errors import RunError
+from vertisync.runtime.logs import printable
+
+if TYPE_CHECKING:
+    from vertisync.studies.sweep.result import SweepResult
 
 
 def sweep(
@@ -31,7 +36,6 @@ def sweep(
     Example:
       vertisync sweep la-morning --vary fleet.size=40,56 --vary policy=fcfs,vertisync --seeds 5 --out fleet
     """
-    from vertisync.cli.terminal.sweep_table import print_sweep
     from vertisync.cli.vary import parse_axes
     from vertisync.studies.sweep import sweep as run_sweep
 
@@ -47,8 +51,21 @@ def sweep(
         scheduler=scheduler,
         progress=True,
     )
-    print_sweep(result)
+    _print_sweep(result)
     if failed := [run for run in result.runs if run["status"] == "failed"]:
         raise RunError(
             f"{len(failed):,} of {len(result.runs):,} runs failed, as results.csv says; the first: {failed[0]['error']}"
         )
+
+
+def _print_sweep(result: "SweepResult") -> None:
+    """Print the main means of each combination."""
+    from vertisync.studies.sweep.result import overview
+
+    print_table(*overview(result), names=max(1, len(result.summary["vary"])))
+    print()
+    currency = f" Costs are in {name}." if (name := result.summary.get("currency")) else ""
+    print_text(f"{result.summary['done']:,} runs; +/- is the 95% interval. Waits are those of the served.{currency}")
+    if fallbacks := sum(run["solver_fallbacks"] or 0 for run in result.runs):
+        print_text(f"A solver failed {fallbacks:,} times, and a fallback stood in; see solver_fallbacks in results.csv")
+    print(printable(f"Results: {result.folder}"))

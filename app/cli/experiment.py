@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from vertisync.cli.commands.options import OutOption, OverwriteOption, WorkersOption
+from vertisync.cli import options
+from vertisync.cli.tables import print_table, print_text
 from vertisync.core.errors import InputError
+from vertisync.runtime.logs import printable
 
 if TYPE_CHECKING:
     from vertisync.studies.experiments.findings import Findings
@@ -47,9 +49,9 @@ def experiment() -> None:
 def throughput(
     policies: PoliciesOption = None,
     seeds: SeedsOption = SEEDS,
-    workers: WorkersOption = None,
-    out: OutOption = None,
-    overwrite: OverwriteOption = False,
+    workers: options.WorkersOption = None,
+    out: options.OutOption = None,
+    overwrite: options.OverwriteOption = False,
 ) -> None:
     """Bounds and measured rates against fleet size.
 
@@ -65,9 +67,9 @@ def throughput(
 def morning(
     policies: PoliciesOption = None,
     seeds: SeedsOption = SEEDS,
-    workers: WorkersOption = None,
-    out: OutOption = None,
-    overwrite: OverwriteOption = False,
+    workers: options.WorkersOption = None,
+    out: options.OutOption = None,
+    overwrite: options.OverwriteOption = False,
 ) -> None:
     """Travel time through the morning, by policy and fleet.
 
@@ -86,9 +88,9 @@ def surge(
     ] = None,
     policies: PoliciesOption = None,
     seeds: SeedsOption = SEEDS,
-    workers: WorkersOption = None,
-    out: OutOption = None,
-    overwrite: OverwriteOption = False,
+    workers: options.WorkersOption = None,
+    out: options.OutOption = None,
+    overwrite: options.OverwriteOption = False,
 ) -> None:
     """The morning at 1.2 times the demand, against the ground.
 
@@ -106,8 +108,8 @@ def surge(
 
 def solve_times(
     time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds for each problem.")] = TIME_LIMIT_S,
-    out: OutOption = None,
-    overwrite: OverwriteOption = False,
+    out: options.OutOption = None,
+    overwrite: options.OverwriteOption = False,
 ) -> None:
     """The time to plan one cycle on twelve vertiports.
 
@@ -130,8 +132,6 @@ def _runs(policies: list[str] | None, seeds: int, workers: int | None) -> "Runs"
 
 
 def _run(name: str, experiment: Callable[[], "Findings"], out: Path | None, overwrite: bool) -> None:
-    from vertisync.cli.terminal.text_table import print_table, print_text
-    from vertisync.runtime.logs import printable
     from vertisync.studies.experiments.folder import PLOT_FILE, run_into
 
     folder, findings = run_into(out, overwrite, name, experiment)
