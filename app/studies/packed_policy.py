@@ -17,7 +17,6 @@ from typing import Any, Self
 
 import cloudpickle
 
-import vertisync
 from vertisync.core.errors import InputError, RunError
 from vertisync.planner.blame import is_library
 from vertisync.planner.policies import PolicyChoice, find_policy, is_built_in
@@ -176,7 +175,7 @@ def _imports_in(source: bytes, package: str | None) -> Iterator[str]:
 @cache
 def _own_source() -> str:
     """A checkout can be edited with no change to its version."""
-    home = Path(vertisync.__file__).parent
+    home = Path(__file__).parent.parent
     parts = ("core", "solver", "planner", "agents")
     paths = (path for part in parts for pattern in ("*.py", "*.csv") for path in sorted((home / part).rglob(pattern)))
     return _digest(path.read_bytes() for path in paths)
