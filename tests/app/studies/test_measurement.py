@@ -1,7 +1,11 @@
 """A worker parses a scenario once, whatever the number of its seeds."""
 
-from tests.app.studies.towns import town
+import pytest
+
+from tests.app.studies.towns import PRICES, town
 from vertisync import load_scenario
+from vertisync.analysis.summary import summarise
+from vertisync.simulation import simulated_history
 from vertisync.studies import measurement
 from vertisync.studies.seeds import Day
 
@@ -17,3 +21,11 @@ def test_a_run_of_a_kept_scenario_is_the_run_of_a_fresh_one():
     assert [job() for job in jobs] == fresh
     assert measurement._load_once.cache_info().misses == 2
     assert len({run.all_wait_min for run in fresh}) == 4
+
+
+@pytest.mark.parametrize("prices", [{}, PRICES | {"currency": "€", "kwh": 0.2}], ids=["free", "priced"])
+def test_its_figures_are_those_of_the_runs_own_summary(prices):
+    scenario = load_scenario(town(costs=prices))
+    figures = measurement.BaseCase.pack(scenario, "fcfs").job({}, Day(scenario.seed))().figures
+    assert "cost" in figures
+    assert figures.items() <= summarise(simulated_history(scenario, "fcfs")).items()
