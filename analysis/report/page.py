@@ -117,7 +117,7 @@ def _pack(content: bytes) -> str:
 
 @cache
 def start_packing_plotly() -> Future[Library]:
-    """Begin to _pack Plotly in a thread, once.
+    """Begin to pack Plotly in a thread, once.
 
     zlib lets other threads run, so this overlaps with the work on the data.
     """
