@@ -6,11 +6,8 @@ from typing import Any, NamedTuple
 
 from vertisync.analysis.ground_use import GroundUse
 from vertisync.analysis.history import History
-from vertisync.analysis.recorded_scenario import recorded_keys
 from vertisync.core.system import Clock, System
 from vertisync.core.words import counted
-from vertisync.scenarios.faults import located
-from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.schema import CostsTable
 
 DAY_MIN = 24 * 60
@@ -40,13 +37,6 @@ ITEMS = {
 }
 
 
-def prices_in(scenario_toml: str) -> CostsTable | None:
-    """The `[costs]` of a recorded scenario, if it has any."""
-    with located("the recorded scenario"):
-        table = recorded_keys(scenario_toml, "costs").get("costs")
-        return None if table is None else parse_as(table, CostsTable, "costs")
-
-
 def days_paid(clock: Clock) -> int:
     """The days for which daily prices are paid.
 
@@ -63,7 +53,7 @@ def amount(prices: CostsTable, days: int, item: str, quantity: float) -> float:
 
 def money_figures(history: History, figures: Mapping[str, Any]) -> dict[str, Any]:
     """What a summary with these `figures` gains from `[costs]`; nothing without it."""
-    if (prices := prices_in(history.source.scenario_toml)) is None:
+    if (prices := history.prices) is None:
         return {}
     days, served = days_paid(history.system.clock), figures["served"]
     quantities = _quantities(history, figures)
@@ -93,7 +83,7 @@ def money(value: float | None, currency: str = "") -> str:
 
 
 def _quantities(history: History, figures: Mapping[str, Any]) -> dict[str, float | None]:
-    ground, ports = GroundUse.of(history), history.system.network.vertiports
+    ground, ports = GroundUse.from_history(history), history.system.network.vertiports
     powers_kw = [ground.power_kw(port.id) for port in ports]
     return {
         "vehicles": figures["vehicles"],

@@ -63,7 +63,7 @@ class GroundUse:
             self.visits[visit.vertiport].append(visit)
 
     @classmethod
-    def of(cls, history: History) -> "GroundUse":
+    def from_history(cls, history: History) -> "GroundUse":
         """A history's ground use. The tables and the report share one, since the power takes a while to work out."""
         if history not in _KNOWN or _KNOWN[history]._steps != history.last_step + 1:
             _KNOWN[history] = cls(history)

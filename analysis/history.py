@@ -2,15 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from vertisync.analysis.logs import NO_PAD, FlightLog, RequestLog
+from vertisync.analysis.recorded_scenario import recorded_prices
 from vertisync.bus.messages import End, Landing, Setup, Slots, Source, State, Takeoff, Tracks
 from vertisync.core.closures import Closure
 from vertisync.core.errors import InputError
 from vertisync.core.operations import Refusal, Request, VehicleState
 from vertisync.core.policy import Cycle
 from vertisync.core.quantities import RequestId, VehicleId
+from vertisync.scenarios.schema import CostsTable
 
 if TYPE_CHECKING:
     from vertisync.analysis.flown import FlownRun
@@ -56,7 +59,7 @@ class History:
         self._repeats = 0
 
     @classmethod
-    def of(cls, messages: Iterable[object]) -> "History":
+    def from_messages(cls, messages: Iterable[object]) -> "History":
         """The history of a run's messages.
 
         Messages of other types than a run's own, such as handshakes, are passed over.
@@ -72,6 +75,11 @@ class History:
                     history.add(later)
                 return history
         raise InputError("the recording ends before the run began, so there is nothing to rebuild")
+
+    @cached_property
+    def prices(self) -> CostsTable | None:
+        """The scenario's `[costs]`. Whoever has them at hand sets this, which saves parsing the scenario."""
+        return recorded_prices(self.source.scenario_toml)
 
     @property
     def flights(self) -> list[FlightLog]:

@@ -4,7 +4,9 @@ from functools import lru_cache
 from typing import Any
 
 from vertisync.core.errors import InputError
-from vertisync.scenarios.parsing import parse_toml
+from vertisync.scenarios.faults import located
+from vertisync.scenarios.parsing import parse_as, parse_toml
+from vertisync.scenarios.schema import CostsTable
 
 
 def recorded_keys(scenario_toml: str, *keys: str) -> dict[str, Any]:
@@ -21,3 +23,10 @@ def _parsed(scenario_toml: str) -> dict[str, Any]:
     except (ValueError, RecursionError, InputError):
         # An outside world may record any text as its scenario.
         return {}
+
+
+def recorded_prices(scenario_toml: str) -> CostsTable | None:
+    """The `[costs]` of a recorded scenario, if it has any."""
+    with located("the recorded scenario"):
+        table = recorded_keys(scenario_toml, "costs").get("costs")
+        return None if table is None else parse_as(table, CostsTable, "costs")

@@ -57,7 +57,7 @@ def write_tables(folder: Path, history: History) -> None:
     write_csv(folder / "flights.csv", flight_columns, _flight_rows(history))
     write_csv(folder / "requests.csv", request_columns, _request_rows(history, is_missed))
     write_csv(folder / "refusals.csv", REFUSAL_COLUMNS, _refusal_rows(history))
-    ground = GroundUse.of(history)
+    ground = GroundUse.from_history(history)
     write_csv(folder / "charging.csv", CHARGING_COLUMNS, charging_rows(ground))
     write_csv(folder / "vertiports.csv", VERTIPORT_COLUMNS, vertiport_rows(ground))
 

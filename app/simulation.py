@@ -79,6 +79,7 @@ class Simulation(World):
         source, setup = self.opening()
         setup = replace(setup, policy=policy_name(policy), flight=flight and getattr(flight, "__name__", "outside"))
         self._lockstep, self._history = Lockstep(setup), History(source, setup)
+        self._history.prices = loaded.document.costs
         # What a planner on the bus would know: unlike the lockstep's, it includes the step that is still open.
         self._run_state = RunState(self.system)
         self._recorded: list[bytes] = []

@@ -62,7 +62,7 @@ def open_ms(browser: Browser, report: Path) -> tuple[float, float, float]:
 def row(browser: Browser, scenario: str | Path, out: Path) -> list[object]:
     # The quickest policy, since the report's cost depends on the flights and not on who planned them.
     measure([*VERTISYNC, "run", scenario, "--policy", "fcfs", "--out", out])
-    history, report = History.of(Recording(out)), out / "report.html"
+    history, report = History.from_messages(Recording(out)), out / "report.html"
     written_s = median(write_s(out, history) for _ in range(REPEATS))
     map_ms, ready_ms, frame_ms = map(median, zip(*(open_ms(browser, report) for _ in range(REPEATS)), strict=True))
     return [

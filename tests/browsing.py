@@ -15,6 +15,7 @@ PATIENCE_MS = 180_000
 
 @pytest.fixture(scope="module")
 def browser():
+    pytest.importorskip("playwright")
     # For a module only: while Playwright is open, nothing else in the thread can run an event loop.
     with chromium() as launched:
         yield launched

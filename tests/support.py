@@ -61,7 +61,7 @@ def simulate(scenario, policy, flight=None):
 
 def simulate_into(folder, scenario, policy, flight=None):
     """Run without sockets, write the result files, and return the history."""
-    history = History.of(simulate(scenario, policy, flight))
+    history = History.from_messages(simulate(scenario, policy, flight))
     write_results(folder, history)
     return history
 

@@ -35,7 +35,7 @@ def waits_by_recursion(scenario):
 
 
 def simulated_waits(scenario, policy):
-    requests = History.of(simulate(scenario, policy)).requests.values()
+    requests = History.from_messages(simulate(scenario, policy)).requests.values()
     return [(each.flight.takeoff_step - each.step) * STEP_MIN for each in requests]
 
 

@@ -27,4 +27,4 @@ jobs:
       - name: The quick tests
         run: uv run pytest
       - name: The slow tests of commands, processes and sockets
-        run: uv run pytest -m slow tests/app tests/bus
+        run: uv run --extra cluster --extra gym --extra plots pytest -m slow tests/app tests/bus

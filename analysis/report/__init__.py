@@ -31,7 +31,7 @@ def write_report(folder: Path, history: History | None = None) -> Path:
     start_packing_plotly()
     kind = str(summary.get("kind", "run"))
     if kind == "run":
-        page = run_page(history or History.of(Recording(folder)))
+        page = run_page(history or History.from_messages(Recording(folder)))
     elif kind in _PAGES:
         page = _PAGES[kind](folder, summary)
     else:

@@ -164,7 +164,7 @@ def _at_power_limit(history: History) -> dict[VertiportId, Flags]:
     """For the vertiports that have a limit, the steps in which their chargers drew all of it."""
     at_limit = {}
     for port in history.system.network.vertiports:
-        if port.power_kw is not None and (drawn_kw := GroundUse.of(history).power_kw(port.id)):
+        if port.power_kw is not None and (drawn_kw := GroundUse.from_history(history).power_kw(port.id)):
             at_limit[port.id] = np.array(drawn_kw) >= port.power_kw * (1 - 1e-6)
     return at_limit
 
@@ -187,7 +187,9 @@ def _charger_queues(history: History) -> dict[VertiportId, Flags]:
     system, queues = history.system, {}
     for port in system.network.vertiports:
         if port.chargers:
-            visits = (each for each in GroundUse.of(history).visits[port.id] if steps_to_full(system, each.stay))
+            visits = (
+                each for each in GroundUse.from_history(history).visits[port.id] if steps_to_full(system, each.stay)
+            )
             waits = ((each.landing_step, min(each.takeoff_step, each.stay.charger_step)) for each in visits)
             queues[port.id] = count_by_step(waits, history.last_step + 1) > 0
     return queues

@@ -37,7 +37,7 @@ def compare_page(folder: Path, summary: Mapping[str, Any]) -> str:
     comparison = checked_summary(folder, summary, CompareSummary)
     runs, curves = [], []
     for entry in comparison.policies:
-        history = History.of(Recording(folder / file_name(entry.policy)))
+        history = History.from_messages(Recording(folder / file_name(entry.policy)))
         waited = waits_by_cause(history, ground.periods(history))
         figures = summarise(history) | {"policy": entry.policy}
         href = f"./{quote(file_name(entry.policy))}/{REPORT_FILE}"

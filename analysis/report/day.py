@@ -43,7 +43,7 @@ def day_page(template: str, history: History, **context: Any) -> str:
 
 def _day_data(history: History, all_periods: Sequence[Period], waited: Waits) -> dict[str, Any]:
     """All that the map and the charts of a run or a plan are drawn from."""
-    scene, ground = Scene(history.system), GroundUse.of(history)
+    scene, ground = Scene(history.system), GroundUse.from_history(history)
     return {
         "system": scene.describe(),
         "backdrop": Backdrop.from_recorded(history.source.scenario_toml).describe(),

@@ -125,7 +125,7 @@ def find_limit(history: History, waited: Waits) -> Limit | None:
 
 def _share_ready(history: History) -> float:
     """The share of the fleet that stood turned around, averaged over all the steps of all waits."""
-    steps, visits = history.last_step + 1, GroundUse.of(history).visits.values()
+    steps, visits = history.last_step + 1, GroundUse.from_history(history).visits.values()
     ready = count_by_step(((each.stay.ready_step, each.takeoff_step) for here in visits for each in here), steps)
     waiting = count_by_step((each.waiting_steps for each in history.requests.values()), steps)
     return float(ready @ waiting / max(1, waiting.sum()) / history.system.fleet.size)
@@ -152,7 +152,7 @@ def _place(history: History, cause: Cause, steps: list[float]) -> str:
         return sum(count for pair, count in flown.items() if vertiport in pair) / network.vertiport[vertiport].pads
 
     def steps_full(vertiport: VertiportId) -> int:
-        return GroundUse.of(history).parked(vertiport).count(network.stands.get(vertiport, -1))
+        return GroundUse.from_history(history).parked(vertiport).count(network.stands.get(vertiport, -1))
 
     if cause == Cause.STAND:
         return f" The fullest stands of the worst-hit route were at {name(max(worst, key=steps_full))}."

@@ -77,7 +77,7 @@ class Obstacles:
 
     def _next_without_stand(self, history: History, vertiport: VertiportId) -> Ints:
         """By step, the first from there on at which all the stands are taken."""
-        parked = np.array(GroundUse.of(history).parked(vertiport), np.int64)
+        parked = np.array(GroundUse.from_history(history).parked(vertiport), np.int64)
         full = np.append(np.flatnonzero(parked >= self._network.stands[vertiport]), NEVER)
         return full[np.searchsorted(full, np.arange(self._reach))]
 

@@ -79,7 +79,7 @@ def as_recorded(files: ResultFiles) -> Iterator[str]:
     if files.recording is None or not _has_ground_rules(files):
         return
     try:
-        history = History.of(Recording(files.recording))
+        history = History.from_messages(Recording(files.recording))
     except InputError as error:
         yield f"recording: {error}"
         return

@@ -35,7 +35,7 @@ def export(
     folder, notes = Path(source), []
     is_result = _is_result(folder, overrides, RECORDING_FILE, "flights.csv")
     if (recording := Recording(folder)).path.is_file() and is_result:
-        history = History.of(recording)
+        history = History.from_messages(recording)
         system, journeys = history.system, recorded_journeys(history)
         clock = system.clock
         timeline = Timeline(clock.start_s, clock.step_s, clock.duration_steps)
@@ -68,7 +68,7 @@ def export_geojson(source: str | Path, overrides: Mapping[str, object] | None = 
     recording = Recording(folder)
     if not recording.path.is_file():
         return geojson_text(load_scenario(folder / "scenario.toml").system, read_flights(folder))
-    history = History.of(recording)
+    history = History.from_messages(recording)
     return geojson_text(history.system, read_flights(folder), reports_of(history))
 
 

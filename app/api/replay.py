@@ -57,7 +57,7 @@ def replay(folder: str | Path, out: str | Path | None = None, *, overwrite: bool
         InputError: There is no readable recording, or files would be replaced without `overwrite`.
     """
     recording = Recording(folder)
-    history = History.of(recording)
+    history = History.from_messages(recording)
     target = recording.path.parent if out is None else Path(out)
     if target.resolve() == recording.path.parent.resolve():
         if edited := restore_results(target, history, overwrite=overwrite):
@@ -89,7 +89,7 @@ def recorded_scenario(folder: str | Path, overrides: Mapping[str, object] | None
     A run that stopped early also gets the rest of its scenario's requests, if those so far came from there. The
     scenario's `notes` then say so.
     """
-    history = History.of(Recording(folder))
+    history = History.from_messages(Recording(folder))
     if changed := [key for key in overrides or {} if key.partition(".")[0] == "demand"]:
         raise InputError(
             f"{setting(changed[0])}: a replay keeps the recorded requests; use `vertisync run` to change them"

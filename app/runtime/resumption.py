@@ -27,7 +27,7 @@ class RunSoFar:
     @classmethod
     def read(cls, folder: Path) -> "RunSoFar":
         """Read the recording in a result folder."""
-        history = History.of(recording := Recording(folder, whole_steps_only=True))
+        history = History.from_messages(recording := Recording(folder, whole_steps_only=True))
         end, history.end = history.end, None
         return cls(recording, history, end)
 

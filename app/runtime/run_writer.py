@@ -60,7 +60,7 @@ class RunWriter:
             for message in messages:
                 self.history.add(message)
         elif {Source, Setup} <= set(map(type, messages)):
-            self.history = History.of(messages)
+            self.history = History.from_messages(messages)
 
     def conclude(self, end: End) -> dict[str, Any] | None:
         """Write the result files and return the summary; None if the run never began."""
@@ -68,7 +68,7 @@ class RunWriter:
             return None
         if end.status != "done":
             # The run may have been stopped between writing a step and learning of it; the file decides.
-            self.history = History.of(Recording(self._recorder.path))
+            self.history = History.from_messages(Recording(self._recorder.path))
             self.history.add(end)
         return write_results(self._folder, self.history)
 

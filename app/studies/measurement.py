@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 from statistics import fmean
 from typing import Any, Literal, NamedTuple, Self, TypeAlias
 
-from msgspec import Struct, structs, to_builtins
+from msgspec import Struct
 
 from vertisync.analysis.costs import ITEMS
 from vertisync.analysis.ground_use import GroundUse
@@ -21,7 +21,6 @@ from vertisync.runtime.workers.jobs import Job
 from vertisync.scenarios.loading import load_texts, with_seed
 from vertisync.scenarios.saving import scenario_texts
 from vertisync.scenarios.scenario import Scenario
-from vertisync.scenarios.toml_text import toml_text
 from vertisync.studies.packed_policy import PackedPolicy
 from vertisync.studies.seeds import Day, on_day
 
@@ -132,7 +131,7 @@ def measure_for_sweep(scenario_toml: str, demand_csv: str | None, policy: Packed
     from vertisync.simulation import simulated_history
 
     choice, scenario = policy.for_worker(), with_seed(_load_once(scenario_toml, demand_csv), seed)
-    summary = _summary(simulated_history(scenario, choice), scenario)
+    summary = summarise(simulated_history(scenario, choice))
     summary |= {f"cost_of_{item}": line["amount"] for item, line in summary.get("cost_breakdown", {}).items()}
     return {name: summary[name] for name in MEASURES + MONEY_MEASURES * ("cost" in summary)}
 
@@ -151,7 +150,7 @@ def _measure(base: BaseCase, settings: Settings, day: Day, stop_rule: StopRule |
         in_time = len(history.requests) - _late(history, stop_rule.wait_steps)
     if history.end is None:
         return Measurement(in_time)
-    figures = {key: value for key, value in _summary(history, scenario).items() if key in _FIGURES}
+    figures = {key: value for key, value in summarise(history).items() if key in _FIGURES}
     return Measurement(in_time, all_wait_min(history), figures, _loads(history))
 
 
@@ -159,13 +158,6 @@ def _measure(base: BaseCase, settings: Settings, day: Day, stop_rule: StopRule |
 def _load_once(scenario_toml: str, demand_csv: str | None, *settings: tuple[str, object]) -> Scenario:
     """Parsing a city can take as long as running it, and its runs differ only in their day."""
     return load_texts(scenario_toml, demand_csv, dict(settings))
-
-
-def _summary(history: History, scenario: Scenario) -> dict[str, Any]:
-    # `summarise` parses the run's scenario for its prices, so it is given only those.
-    if (prices := scenario.document.costs) is not None:
-        history.source = structs.replace(history.source, scenario_toml=toml_text({"costs": to_builtins(prices)}))
-    return summarise(history)
 
 
 def _is_hopeless(stop_rule: StopRule, history: History) -> bool:
@@ -184,7 +176,7 @@ def _late(history: History, wait_steps: int) -> int:
 
 
 def _loads(history: History) -> dict[Equipment, dict[VertiportId, Load]]:
-    ground, ports = GroundUse.of(history), history.system.network.vertiport
+    ground, ports = GroundUse.from_history(history), history.system.network.vertiport
     # A flight takes the lowest pad that is free.
     last_pad = dict.fromkeys(ports, 0)
     for flight in history.flights:

@@ -42,7 +42,7 @@ class _Candidate(NamedTuple):
 
 
 class Positioning:
-    """The booker of flights for bookings that are too far off to be given their seats.
+    """Sends vehicles for the bookings that are too far off to be given their seats.
 
     `earmarked` are the vehicles that are meant for a booking where they are.
     """

@@ -34,7 +34,7 @@ class Deadlines:
         # For each pair: its first request without a seat, and the most by which that one's deadline may stretch.
         self._firsts: dict[Pair, tuple[int, int]] = {}
 
-    def keep(self) -> None:
+    def book_overdue(self) -> None:
         table, seating, open_from = self._table, self._table.seating, self._table.timetable.open_from
         queues = seating.all_uncovered(1)
         loads = sum(seating.flights_for(pair, seating.uncovered_count(pair)) for pair in queues)

@@ -30,7 +30,7 @@ class RollingPolicy:
         self._rhythm.update()
         for pair in table.seating.queues:
             table.seating.fill_free_seats(pair)
-        self._deadlines.keep()
+        self._deadlines.book_overdue()
         if snapshot.step < table.system.clock.duration_steps or table.seating.all_uncovered(1):
             if cycles.is_due():
                 cycle = self._start_cycle()

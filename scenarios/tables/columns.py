@@ -134,15 +134,17 @@ def find_roles(headings: Sequence[str], usual: Names, named: Mapping[str, str]) 
     return roles
 
 
-def is_plain_departure(heading: str) -> bool:
+def is_usual_departure_heading(heading: str) -> bool:
     """Whether a heading is one of the usual names for when a row wants to leave."""
     return heading_key(heading) in (*_DEPARTURE_TIMES, *_DEPARTURE_WORDS)
 
 
 def _only_time_is_booking(headings: Sequence[str], roles: Mapping[str, int]) -> bool:
     """Whether `booking_time` says when a row wants to leave, since no other column plainly does."""
-    is_plain = "time" in roles and is_plain_departure(headings[roles["time"]])
-    return "booked" in roles and not is_plain and any(heading_key(heading) in _BOOKING_TIMES for heading in headings)
+    has_departure = "time" in roles and is_usual_departure_heading(headings[roles["time"]])
+    return (
+        "booked" in roles and not has_departure and any(heading_key(heading) in _BOOKING_TIMES for heading in headings)
+    )
 
 
 def check_distinct(headings: Sequence[str], roles: Mapping[str, int], named: Mapping[str, str]) -> None:

@@ -200,9 +200,9 @@ def _settle_count(header: Header) -> None:
         column
         for column in header.free_columns()
         if column.heading and column.holds_numbers and not column.share(lambda cell: cell.startswith("-"))
-        if _is_plain_count(column.heading) or not (says(column.heading, *others) or column.is_running_number)
+        if _says_only_count(column.heading) or not (says(column.heading, *others) or column.is_running_number)
     ]
-    sure = [column for column in numbers if _is_plain_count(column.heading)]
+    sure = [column for column in numbers if _says_only_count(column.heading)]
     likely = [each for each in numbers if says(each.heading, hints.TRAVEL) and not set(each.cells) <= {"0", "1"}]
     if _is_by_period(header):
         rest = [column for column in numbers if not says(column.heading, hints.TIME, hints.PERIOD, hints.DURATION)]
@@ -216,7 +216,7 @@ def _settle_count(header: Header) -> None:
         )
 
 
-def _is_plain_count(heading: str) -> bool:
+def _says_only_count(heading: str) -> bool:
     words = hints.TRAVEL, hints.TRIPS
     return says(heading, *words) and says_only(heading, *words, hints.PEOPLE, hints.FILLER)
 
@@ -249,8 +249,8 @@ def _check_list_or_matrix(header: Header) -> None:
         if suspects := periods or (unused if is_list else []):
             raise InputError(f"found no times in {_listed(suspects)}; name a column of times {remedy}")
     elif time.holds_numbers and time.index > count.index and hints.counts_trips(count.heading):
-        is_plain = says(time.heading, hints.PERIOD, hints.ORIGIN, hints.REQUESTED, hints.LEAVING)
-        if not is_plain and len(time.cells) > 1 and _has_each_once(header, ()):
+        says_leaving = says(time.heading, hints.PERIOD, hints.ORIGIN, hints.REQUESTED, hints.LEAVING)
+        if not says_leaving and len(time.cells) > 1 and _has_each_once(header, ()):
             found = f"{quoted(time.heading)} may say when a pair's trips leave, or how long they take"
             raise InputError(f"{found}; name it {remedy}")
 

@@ -6,7 +6,7 @@ from vertisync.core.errors import InputError
 from vertisync.scenarios.faults import quoted, reading_option
 from vertisync.scenarios.tables import hints
 from vertisync.scenarios.tables.anchoring import instant_s
-from vertisync.scenarios.tables.columns import heading_key, is_plain_departure
+from vertisync.scenarios.tables.columns import heading_key, is_usual_departure_heading
 from vertisync.scenarios.tables.header import Column, Header
 from vertisync.scenarios.tables.hints import says, says_only
 from vertisync.scenarios.tables.numeric_times import unit_s
@@ -28,7 +28,7 @@ def settle_time(header: Header) -> None:
     present = header.column("time")
     if present is None or not (present.holds_times or present.holds_numbers):
         _find_time(header, present)
-    elif not is_plain_departure(present.heading):
+    elif not is_usual_departure_heading(present.heading):
         _prefer_a_departure(header, present)
     _find_parts(header)
     _tell_request_from_departure(header)

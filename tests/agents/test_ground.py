@@ -32,7 +32,7 @@ OUT = Slot(1, "A", "B", 1)
 
 
 def fly(overrides, *slots, later=None, **tables):
-    return History.of(simulate(shuttle(overrides, **TWO_LANES, **tables), Scripted(*slots, later=later)))
+    return History.from_messages(simulate(shuttle(overrides, **TWO_LANES, **tables), Scripted(*slots, later=later)))
 
 
 def causes(history):

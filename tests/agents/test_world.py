@@ -23,7 +23,7 @@ OUT = Slot(1, "A", "B", 1)
 
 
 def fly(scenario, *slots, later=None):
-    return History.of(simulate(scenario, Scripted(*slots, later=later)))
+    return History.from_messages(simulate(scenario, Scripted(*slots, later=later)))
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_a_vehicle_reports_its_place_charge_and_status_through_a_flight():
     halfway = next(message for message in messages if isinstance(message, State) and message.step == 3).telemetry[0]
     assert (halfway.sector, halfway.charge_kwh, halfway.lon) == (2, 75, pytest.approx(0.02))
     assert halfway.alt_m > 0
-    statuses = [(step, state.status) for step, state in History.of(messages).states[1]]
+    statuses = [(step, state.status) for step, state in History.from_messages(messages).states[1]]
     assert statuses == [(0, "parked"), (1, "flying"), (5, "turning_around"), (7, "charging"), (15, "parked")]
 
 

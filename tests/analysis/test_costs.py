@@ -35,7 +35,7 @@ def summary_of(overrides=None, costs=PRICES):
         **({} if costs is None else {"costs": costs}),
     )
     policy = Scripted(Slot(1, "A", "B", 1, 2), Slot(2, "A", "B", 2, 1), Slot(1, "B", "A", 20, 0))
-    return summarise(History.of(simulate(scenario, policy)))
+    return summarise(History.from_messages(simulate(scenario, policy)))
 
 
 def test_each_item_is_its_quantity_times_its_price():
@@ -79,7 +79,7 @@ def test_money_is_shown_only_with_a_table_of_costs():
 
 
 def test_nobody_served_has_no_cost_a_passenger():
-    summary = summarise(History.of(simulate(shuttle(costs=PRICES), "fcfs")))
+    summary = summarise(History.from_messages(simulate(shuttle(costs=PRICES), "fcfs")))
     assert (summary["cost_per_passenger"], summary["revenue"]) == (None, 0)
 
 

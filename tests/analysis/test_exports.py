@@ -9,7 +9,6 @@ from importlib.util import find_spec
 import jsonschema
 import numpy as np
 import pytest
-from czml3 import Document, Packet
 
 from tests.app.command_line import in_this_process
 from tests.imperfect import Fate, Imperfect
@@ -62,11 +61,13 @@ def flown(tmp_path_factory):
     return finish(Simulation(scenario, "fcfs", flight=simulator), tmp_path_factory.mktemp("run")), simulator
 
 
+@pytest.mark.slow
 def test_czml_has_each_flight_where_it_was(flown):
+    czml3 = pytest.importorskip("czml3")
     result, simulator = flown
     data, notes = export(result.folder, "czml")
     packets = json.loads(data)
-    document = Document(packets=[Packet.model_validate(packet) for packet in packets])
+    document = czml3.Document(packets=[czml3.Packet.model_validate(packet) for packet in packets])
     assert (document.packets[0].name, notes) == (NAME, [])
     assert not any("description" in packet for packet in packets)
     flights = [packet for packet in packets if packet["id"].startswith("flight/")]
@@ -78,6 +79,7 @@ def test_czml_has_each_flight_where_it_was(flown):
         assert samples[:, [2, 1, 3]] == pytest.approx(np.array([flight.points[second] for second in samples[:, 0]]))
 
 
+@pytest.mark.slow
 @needs_mcap
 def test_mcap_has_positions_charges_and_slots_in_time_order(flown, tmp_path):
     from mcap.reader import make_reader
@@ -131,6 +133,7 @@ def test_a_plan_and_a_scenario_export_too_and_an_assumed_date_is_named(tmp_path)
         export("la-morning", "scn")
 
 
+@pytest.mark.slow
 @needs_mcap
 def test_without_coordinates_only_mcap_has_anything_to_say(tmp_path):
     folder = finish(Simulation(shuttle(demand=waiting(2)), "fcfs"), tmp_path).folder

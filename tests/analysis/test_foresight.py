@@ -75,7 +75,7 @@ def test_a_lone_passenger_needs_a_whole_vehicle():
         fleet={"seats": 4, "start": {"A": 1}},
         demand={"waiting": waiting(1)["waiting"] + waiting(1, "A", "C")["waiting"]},
     )
-    best_min = summarise(History.of(simulate(scenario, "fcfs")))["mean_wait_min"]
+    best_min = summarise(History.from_messages(simulate(scenario, "fcfs")))["mean_wait_min"]
     bound = foresight_bound(scenario)
     assert best_min == bound.wait_min == (1 + 21) / 2 / 2
     assert "several seats" in bound.note
@@ -97,7 +97,7 @@ def test_no_policy_beats_it(seed, real):
     scenario = random_scenario(seed, real=real)
     bound = foresight_bound(scenario).wait_min
     for policy in ("fcfs", "vertisync-rolling"):
-        assert summarise(History.of(simulate(scenario, policy)))["mean_wait_min"] >= bound - 1e-3
+        assert summarise(History.from_messages(simulate(scenario, policy)))["mean_wait_min"] >= bound - 1e-3
 
 
 @pytest.mark.parametrize(

@@ -1,12 +1,14 @@
-import gymnasium
 import numpy as np
 import pytest
-from gymnasium.utils.env_checker import check_env
 from hypothesis import given, settings
 
 from tests.strategies import scenarios
 from tests.support import shuttle, waiting
 from vertisync import InputError
+
+pytestmark = pytest.mark.slow
+gymnasium = pytest.importorskip("gymnasium")
+check_env = pytest.importorskip("gymnasium.utils.env_checker").check_env
 
 NAME = "vertisync.env:VertiSync-v0"
 

@@ -7,6 +7,7 @@ A child shares its parent's standard error, so a command that has `finished` has
 import csv
 import json
 import sys
+from importlib.util import find_spec
 
 import pytest
 
@@ -102,7 +103,7 @@ def test_an_experiment_writes_its_table_and_its_picture(home):
     assert {row["policy"] for row in rows(home / "results.csv")} == {"fcfs"}
     assert "No ground travel times" in read_result(home).summary["notes"][0]
     assert {point["curve"] for point in rows(home / "experiment-curves.csv")} == {"fcfs"}
-    assert (home / "experiment.png").read_bytes().startswith(b"\x89PNG")
+    assert [each.read_bytes()[1:4] for each in home.glob("experiment.png")] == [b"PNG"] * bool(find_spec("matplotlib"))
 
 
 def test_a_hub_with_keys_is_joined_by_a_world_and_a_planner(home, tmp_path):

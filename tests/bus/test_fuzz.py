@@ -90,7 +90,7 @@ def test_the_recording_decoder_and_what_is_derived_from_it(tmp_path, rounds):
         (tmp_path / "r").write_bytes(b"".join(items))
         with bounded(cpu_s=5, megabytes=20):
             try:
-                outcomes[write_results(tmp_path, History.of(Recording(tmp_path / "r")))["status"]] += 1
+                outcomes[write_results(tmp_path, History.from_messages(Recording(tmp_path / "r")))["status"]] += 1
             except InputError:
                 outcomes["refused"] += 1
     assert outcomes["done"] > 10

@@ -3,9 +3,7 @@ import shutil
 import subprocess
 import sys
 
-import nbformat
 import pytest
-from nbclient import NotebookClient
 
 from tests.app.processes import SHORT, finished, started, tables
 from tests.strategies import random_scenario
@@ -57,9 +55,11 @@ def test_the_example_policy_serves_everyone_on_any_network(tmp_path, seed):
     assert history.refusals == []
 
 
+@pytest.mark.slow
 def test_the_notebook_runs_plots_and_its_policy_beats_fcfs(tmp_path):
+    nbformat, nbclient = map(pytest.importorskip, ("nbformat", "nbclient"))
     notebook = nbformat.read(ROOT / "examples" / "notebook.ipynb", as_version=4)
-    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    nbclient.NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     shown = [kind for output in outputs for kind in output.get("data", ())]
     assert (shown.count("image/png"), shown.count("text/html")) == (2, 3)

@@ -34,7 +34,7 @@ def with_duration(scenario, steps):
 
 
 def history_of(scenario, policy):
-    return History.of(simulate(scenario, policy))
+    return History.from_messages(simulate(scenario, policy))
 
 
 def summary_of(scenario, policy):

@@ -140,6 +140,6 @@ def test_it_is_idle_from_an_hour_after_the_last_request_and_heeds_what_closed_me
     scenario = shuttle({"time.duration_min": 200}, demand={"file": str(tmp_path / "trips.csv")}, closures=[closure])
     messages = list(simulate(scenario, name))
     assert [each.step for each in messages if isinstance(each, Slots) and each.idle] == list(range(120, 360))
-    history = History.of(messages)
+    history = History.from_messages(messages)
     assert (history.refusals, [request.outcome for request in history.requests.values()]) == ([], ["served"] * 2)
     assert takeoffs(history_of(scenario, partial(BuiltInPolicy, name=name))) == takeoffs(history)

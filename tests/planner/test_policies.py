@@ -27,7 +27,7 @@ def seeds(quick, in_all):
 def checked_run(folder, scenario, policy):
     """Holds a run to the operating rules, which include notice, order within a pair and that nobody is lost."""
     messages = list(simulate(scenario, policy))
-    history = History.of(messages)
+    history = History.from_messages(messages)
     write_results(folder, history)
     assert verify_folder(folder) == []
     assert history.status == "done"

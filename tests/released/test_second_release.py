@@ -166,6 +166,7 @@ def test_every_flight_is_exported(name):
     assert export(STORED / name, "scn")[0].count(b">CRE ") >= flights
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not find_spec("mcap"), reason="needs the mcap extra")
 def test_a_run_is_exported_as_mcap():
     assert b"/vehicles/1/position" in export(STORED / "flown", "mcap")[0]

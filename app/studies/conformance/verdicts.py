@@ -52,7 +52,7 @@ def examine(bench: Bench) -> Iterator[Verdict]:
     )
     if trial.failure:
         return
-    history = History.of(trial.messages)
+    history = History.from_messages(trial.messages)
     if bench.role == "planner":
         yield _verdict("announces only slots that can be flown", _unsafe_slots(history))
         yield _verdict("serves every request", _unserved(history))
@@ -101,7 +101,7 @@ def _restart_verdict(bench: Bench, first: History) -> Verdict:
     trial = bench.run(restart_after_step=bench.scenario.system.clock.duration_steps // 2)
     if trial.failure:
         return Verdict(duty, [trial.failure])
-    history = History.of(trial.messages)
+    history = History.from_messages(trial.messages)
     return _verdict(duty, iter([*_unsafe_slots(history), *_unserved(history)]))
 
 

@@ -18,7 +18,7 @@ FIRST_LEG_MPS = 30.0
 
 @dataclass(frozen=True)
 class Profiler:
-    """The maker of flight profiles, which cuts a way into steps."""
+    """Cuts a way into steps, each with its height."""
 
     aircraft: Aircraft
     step_s: float

@@ -125,7 +125,7 @@ def test_slowed_flights_lose_separation_only_if_revised_times_are_ignored(tmp_pa
     assert flown.losses == flown.own_losses == []
     # The second run shows only that the traffic is dangerous, and that both counts see it.
     ignoring = bridge("bluesky", scenario.system, imperfections=Imperfections(10, 1 / 3, ignore_revisions=True))
-    flown = History.of(until_two_losses(simulate(scenario, "fcfs", ignoring.fly))).flown
+    flown = History.from_messages(until_two_losses(simulate(scenario, "fcfs", ignoring.fly))).flown
     assert len(flown.losses) == len(flown.own_losses) > 0
 
 

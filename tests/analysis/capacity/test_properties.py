@@ -93,7 +93,7 @@ def check_run_against_ceiling(scenario, policy, loads):
     requests = loads * load
     assume(most and requests / most < 5_000)
     run = overloaded(scenario, mix, Overload(requests, 1 + int(requests / most / 2)), scenario.seed)
-    history = History.of(simulate(run, policy))
+    history = History.from_messages(simulate(run, policy))
     served = Counter(request.pair for request in history.requests.values() if request.flight)
     assume(served.total() == requests)
     in_the_mix = min(served[pair] / share for pair, share in mix.items())

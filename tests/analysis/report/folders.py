@@ -19,7 +19,7 @@ def record(folder, messages):
     folder.mkdir(parents=True, exist_ok=True)
     with Recorder(folder / RECORDING_FILE) as recorder:
         recorder.write(messages)
-    return write_results(folder, History.of(Recording(folder)))
+    return write_results(folder, History.from_messages(Recording(folder)))
 
 
 def record_run(folder, scenario, policy="fcfs", flight=None):

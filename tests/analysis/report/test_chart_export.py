@@ -3,12 +3,12 @@
 from xml.etree import ElementTree
 
 import pytest
-from PIL import Image
 
 from tests import browsing
 from tests.analysis.report.folders import HOSTILE, hostile_scenario, record_run
 from vertisync.analysis.report import write_report
 
+Image = pytest.importorskip("PIL.Image")
 pytestmark = browsing.IN_CHROMIUM
 browser = browsing.browser
 

@@ -22,7 +22,7 @@ def flown(scenario):
         routes=tuple(replace(route, energy_kwh=route.energy_kwh / 2) for route in network.routes),
     )
     scenario = dataclasses.replace(scenario, system=replace(scenario.system, network=network))
-    history = History.of(simulate(scenario, "fcfs"))
+    history = History.from_messages(simulate(scenario, "fcfs"))
     # A timetable has no notion of when a closure became known.
     history.closures = [replace(closure, known_step=0) for closure in history.closures]
     timetable = Timetable(history.system, history.closures)

@@ -101,7 +101,7 @@ def test_a_killed_run_is_shown_as_far_as_its_recording_goes(browser, tmp_path):
     record_run(tmp_path / "whole", shuttle(demand=waiting(30)))
     recording = (tmp_path / "whole" / RECORDING_FILE).read_bytes()
     (tmp_path / RECORDING_FILE).write_bytes(recording[: len(recording) // 2])
-    summary = summarise(History.of(Recording(tmp_path)))
+    summary = summarise(History.from_messages(Recording(tmp_path)))
     write_report(tmp_path)
     with report_of(browser, tmp_path) as page:
         assert f"{summary['unsettled']} requests had not been settled" in page.locator("#unfinished").inner_text()

@@ -33,7 +33,7 @@ def test_whatever_an_outside_world_recorded_as_its_scenario_the_map_is_at_worst_
 
 def test_the_browser_may_fetch_images_from_the_tile_server_and_nothing_else(tmp_path):
     scenario = town(tmp_path, {"map.tiles": "https://tiles.invalid:8443/{z}/{x}/{y}.png"})
-    page = run_page(History.of(simulate(scenario, "fcfs")))
+    page = run_page(History.from_messages(simulate(scenario, "fcfs")))
     assert re.search(r'Security-Policy" content="([^"]*)"', page)[1].split("; ") == [
         "default-src 'unsafe-inline' 'unsafe-eval' data: blob:",
         "img-src data: blob: https://tiles.invalid:8443",

@@ -8,7 +8,6 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import islice
 
 import pytest
-from PIL import Image
 
 from tests import browsing
 from tests.analysis.report.folders import record
@@ -17,6 +16,7 @@ from tests.support import shuttle, simulate, waiting
 from vertisync import plan
 from vertisync.analysis.report import write_report
 
+Image = pytest.importorskip("PIL.Image")
 pytestmark = browsing.IN_CHROMIUM
 browser = browsing.browser
 

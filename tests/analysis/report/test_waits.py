@@ -20,7 +20,7 @@ from vertisync.simulation import simulated_history
 
 
 def attributed(scenario, policy="fcfs"):
-    history = History.of(simulate(scenario, policy))
+    history = History.from_messages(simulate(scenario, policy))
     return history, waits_by_cause(history, ground.periods(history))
 
 

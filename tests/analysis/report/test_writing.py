@@ -61,7 +61,7 @@ def test_the_charting_library_comes_with_its_licence(tmp_path):
 @given(scenarios(disturbed=True), st.integers(2, 150))
 @settings(max_examples=25)
 def test_any_run_has_a_report_wherever_it_stopped(scenario, messages):
-    history = History.of(islice(simulate(scenario, "fcfs"), messages))
+    history = History.from_messages(islice(simulate(scenario, "fcfs"), messages))
     page = run_page(history)
     assert f'data-figure="served">{summarise(history)["served"]}<' in page
     assert ("This run did not finish" in page) == (history.end is None)

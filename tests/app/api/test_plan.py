@@ -4,7 +4,6 @@ import json
 import os
 import subprocess
 
-import highspy
 import pytest
 
 from benchmarks.cycle_cases import twelve
@@ -78,10 +77,11 @@ def test_least_wait_flies_no_more_and_waits_less(tmp_path, monkeypatch):
     assert patient.verify() == []
 
 
-@pytest.mark.parametrize("formulation", ["time-expanded", pytest.param("per-vehicle", marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("formulation", ["time-expanded", "per-vehicle"])
 @pytest.mark.parametrize(("case", "suffix"), [("recharge-just-fits", "lp"), ("recharge-too-slow", "mps")])
 def test_another_solver_reads_the_model_and_agrees(case, suffix, formulation, tmp_path):
-    path = tmp_path / f"cycle.{suffix}"
+    highspy, path = pytest.importorskip("highspy"), tmp_path / f"cycle.{suffix}"
     summary = plan(SMALL / f"{case}.toml", out=tmp_path / "plan", formulation=formulation, model_file=path).summary
     highs = highspy.Highs()
     highs.silent()

@@ -40,7 +40,7 @@ def test_a_run_equals_the_direct_simulation_and_its_own_recording(tmp_path):
     assert (warning["role"], warning["step"], warning["level"]) == ("hub", None, "warning")
     assert "ceiling" in warning["event"]
     assert tables(folder) == simulated_tables(tmp_path / "direct", "fcfs", **{"seed": 3, "demand.scale": 3})
-    write_results(tmp_path / "direct", History.of(Recording(folder)))
+    write_results(tmp_path / "direct", History.from_messages(Recording(folder)))
     assert (tmp_path / "direct" / "summary.json").read_bytes() == (folder / "summary.json").read_bytes()
     assert (folder / "report.html").exists()
     assert not (folder / "hub.json").exists()

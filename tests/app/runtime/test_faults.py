@@ -42,7 +42,7 @@ def assert_partial_results(folder, status):
     result = read_result(folder)
     assert result.summary["status"] == status
     (again := folder / "again").mkdir()
-    write_results(again, History.of(Recording(folder)))
+    write_results(again, History.from_messages(Recording(folder)))
     assert tables(again) == tables(folder)
     return result.summary
 
@@ -179,7 +179,7 @@ def test_stopping_the_launcher_leaves_no_process_even_a_frozen_one(tmp_path, how
         code, _ = finished(run)
     eventually(lambda: all(map(is_gone, parts.values())), seconds=20)
     if how == "kill":
-        assert History.of(Recording(tmp_path)).last_step >= 2
+        assert History.from_messages(Recording(tmp_path)).last_step >= 2
     else:
         assert code == 130
         assert assert_partial_results(tmp_path, "interrupted")["last_step"] >= 2

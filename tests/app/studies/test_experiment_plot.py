@@ -1,10 +1,13 @@
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
-from PIL import Image, ImageColor
 
 from vertisync.studies.experiments.findings import Curve, Panel, exactly
-from vertisync.studies.experiments.plot import COLOURS, write_plot
+
+pytestmark = pytest.mark.slow
+Figure = pytest.importorskip("matplotlib.figure").Figure
+Image, ImageColor, plot = map(
+    pytest.importorskip, ("PIL.Image", "PIL.ImageColor", "vertisync.studies.experiments.plot")
+)
 
 
 @pytest.fixture
@@ -12,7 +15,7 @@ def drawn(tmp_path, monkeypatch):
     def draw(*panels):
         figures = []
         monkeypatch.setattr(Figure, "savefig", lambda figure, *_, **__: figures.append(figure))
-        write_plot(tmp_path / "plot.png", panels)
+        plot.write_plot(tmp_path / "plot.png", panels)
         figures[0].draw_without_rendering()
         return figures[0].axes
 
@@ -38,9 +41,11 @@ def test_a_logarithmic_axis_has_plain_numbers_and_passes_over_zero(drawn):
 
 def test_twice_the_value_is_drawn_twice_as_high(tmp_path):
     curves = [Curve(name, exactly({1: y, 2: y})) for name, y in (("once", 10), ("Łódź", 20), ("four times", 40))]
-    write_plot(tmp_path / "plot.png", [Panel("Title", "x", "y", curves)])
+    plot.write_plot(tmp_path / "plot.png", [Panel("Title", "x", "y", curves)])
     with Image.open(tmp_path / "plot.png") as picture:
         pixels = np.asarray(picture.convert("RGB"))
-    once, twice, four = ((pixels == ImageColor.getrgb(each)).all(axis=2).sum(axis=1).argmax() for each in COLOURS[:3])
+    once, twice, four = (
+        (pixels == ImageColor.getrgb(each)).all(axis=2).sum(axis=1).argmax() for each in plot.COLOURS[:3]
+    )
     assert twice - four == pytest.approx(2 * (once - twice), abs=3)
     assert once - twice > 50

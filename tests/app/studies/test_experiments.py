@@ -2,6 +2,7 @@
 
 import csv
 import sys
+from importlib.util import find_spec
 
 import pytest
 
@@ -42,7 +43,7 @@ def test_bounds_against_the_fleet():
 
 def test_a_morning_has_the_papers_requests_and_groups_them_by_when_they_were_made():
     (seed,) = seeds_like_the_papers(1, 1)
-    requests = History.of(simulate(load_scenario("la-morning", {"seed": seed}), "fcfs")).requests.values()
+    requests = History.from_messages(simulate(load_scenario("la-morning", {"seed": seed}), "fcfs")).requests.values()
     from_0700 = [(each.flight.landing_step - each.step) / 2 for each in requests if 120 <= each.step < 140]
     morning = run_morning(FleetSetting(56), 1, "fcfs", seed)
     assert (len(requests), len(morning.travel_min)) == (518, 30)
@@ -57,7 +58,9 @@ def test_solve_times_stand_beside_the_papers(tmp_path):
     run_into(tmp_path, False, "solve-times", lambda: solve_times(60, PAPER_ROWS[:2]))
     found = [(row["status"], row["flight_min"], row["paper_flight_min"]) for row in rows(tmp_path / "results.csv")]
     assert found == [("optimal", "226.0", "238"), ("optimal", "678.0", "678")]
-    assert (tmp_path / "experiment.png").read_bytes().startswith(b"\x89PNG")
+    assert [each.read_bytes()[1:4] for each in tmp_path.glob("experiment.png")] == [b"PNG"] * bool(
+        find_spec("matplotlib")
+    )
     with pytest.raises(InputError, match="already holds"):
         run_into(tmp_path, False, "solve-times", pytest.fail)
 

@@ -56,6 +56,6 @@ def test_under_stands_and_delays_only_a_refusal_costs_slots(seed):
     messages = list(simulate(load_scenario(CASES / "real" / "city8-stands-delays-223.toml", {"seed": seed}), "fcfs"))
     refused = {each.step for each in messages if isinstance(each, State) and each.refusals}
     cancelled = {each.step for each in messages if isinstance(each, Slots) and each.cancel}
-    assert summarise(History.of(messages))["holding_min"] > 0
+    assert summarise(History.from_messages(messages))["holding_min"] > 0
     assert cancelled
     assert cancelled <= refused

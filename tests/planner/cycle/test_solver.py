@@ -175,6 +175,6 @@ def test_a_long_notice_does_not_make_a_recharge_look_finished():
 
 
 def test_a_run_claims_no_bound_from_vehicles_that_must_fill_up():
-    history = History.of(simulate(random_scenario(251, disturbed=True), "vertisync"))
+    history = History.from_messages(simulate(random_scenario(251, disturbed=True), "vertisync"))
     assert history.status == "done"
     assert all(cycle.bound_steps <= cycle.flight_steps for _, cycle in history.cycles)

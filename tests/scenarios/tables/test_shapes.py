@@ -5,7 +5,6 @@ import json
 import numpy as np
 import pytest
 import shapely
-from pyogrio.raw import write
 from pyproj import Geod, Transformer
 
 from tests.scenarios.samples import refusal, sample, with_table, zipped
@@ -31,6 +30,7 @@ def sites(scenario):
 
 
 def gis_file(path, crs="EPSG:32632", **options):
+    write = pytest.importorskip("pyogrio.raw").write
     names, x, y, pads = zip(*UTM, strict=True)
     fields = [np.array(names, dtype=object), np.array(pads)]
     write(path, shapely.to_wkb(shapely.points(x, y)), fields, ["id", "pads"], geometry_type="Point", crs=crs, **options)
@@ -42,6 +42,7 @@ def geojson(*shapes, **members):
     return json.dumps({"type": "FeatureCollection", "features": features} | members)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.shp", "a.gpkg", "a.geojson", "a.shp.zip"])
 def test_a_gis_file_in_its_own_system(built, tmp_path, name):
     path = gis_file(tmp_path / name)
@@ -50,6 +51,7 @@ def test_a_gis_file_in_its_own_system(built, tmp_path, name):
     assert (first.properties, first.geometry.coords[0]) == ({"id": "007", "pads": "3"}, pytest.approx((8.54, 47.378)))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:'crs' was not provided")
 @pytest.mark.parametrize("name", ["a.shp", "a.gpkg"])
 def test_a_gis_file_that_names_no_system(built, tmp_path, name):
@@ -60,6 +62,7 @@ def test_a_gis_file_that_names_no_system(built, tmp_path, name):
     assert read_features(path, Crs.of_user("32632"))[0].geometry.x == pytest.approx(8.54)
 
 
+@pytest.mark.slow
 def test_one_of_several_layers_must_be_named(built, tmp_path):
     for layer in ("today", "planned"):
         path = gis_file(tmp_path / "a.gpkg", layer=layer)
@@ -68,6 +71,7 @@ def test_one_of_several_layers_must_be_named(built, tmp_path):
     assert len(read_features(path)) == 4
 
 
+@pytest.mark.slow
 def test_a_shapefile_needs_its_other_files(built, tmp_path):
     gis_file(tmp_path / "a.shp").with_suffix(".shx").unlink()
     assert "without its .shx" in refusal(built, None, tmp_path / "a.shp")

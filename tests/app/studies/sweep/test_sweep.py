@@ -61,7 +61,7 @@ def test_each_row_is_the_run_that_it_names(swept):
         (size, seed) for size in ("8", "16") for seed in "012"
     ]
     scenario = load_scenario("la-morning", HALF_HOUR | {"fleet.size": 16, "seed": 2})
-    alone = summarise(History.of(simulate(scenario, "fcfs")))
+    alone = summarise(History.from_messages(simulate(scenario, "fcfs")))
     for key in ("requests", "mean_wait_min", "flight_min"):
         assert swept.runs[-1][key] == alone[key]
     assert "fleet.size" in (swept.folder / "report.html").read_text(encoding="utf-8")
