@@ -5,9 +5,8 @@ from vertisync.studies.experiments.findings import Curve, Panel, exactly
 
 pytestmark = pytest.mark.slow
 Figure = pytest.importorskip("matplotlib.figure").Figure
-Image, ImageColor, plot = map(
-    pytest.importorskip, ("PIL.Image", "PIL.ImageColor", "vertisync.studies.experiments.plot")
-)
+Image, ImageColor = map(pytest.importorskip, ("PIL.Image", "PIL.ImageColor"))
+plot = pytest.importorskip("vertisync.studies.experiments.plot")
 
 
 @pytest.fixture

@@ -2,7 +2,6 @@
 
 import csv
 import sys
-from importlib.util import find_spec
 
 import pytest
 
@@ -58,11 +57,15 @@ def test_solve_times_stand_beside_the_papers(tmp_path):
     run_into(tmp_path, False, "solve-times", lambda: solve_times(60, PAPER_ROWS[:2]))
     found = [(row["status"], row["flight_min"], row["paper_flight_min"]) for row in rows(tmp_path / "results.csv")]
     assert found == [("optimal", "226.0", "238"), ("optimal", "678.0", "678")]
-    assert [each.read_bytes()[1:4] for each in tmp_path.glob("experiment.png")] == [b"PNG"] * bool(
-        find_spec("matplotlib")
-    )
     with pytest.raises(InputError, match="already holds"):
         run_into(tmp_path, False, "solve-times", pytest.fail)
+
+
+@pytest.mark.slow
+def test_with_matplotlib_the_plot_is_written(tmp_path):
+    pytest.importorskip("matplotlib")
+    run_into(tmp_path, False, "solve-times", lambda: solve_times(60, PAPER_ROWS[:1]))
+    assert (tmp_path / "experiment.png").read_bytes().startswith(b"\x89PNG")
 
 
 def test_without_matplotlib_the_figures_are_written_and_a_note_says_how_to_get_the_plot(tmp_path, monkeypatch):

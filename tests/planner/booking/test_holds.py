@@ -51,8 +51,9 @@ def test_the_end_of_a_hold_is_news():
     assert [snapshot.disturbed for snapshot in snapshots[17:20]] == [True, True, False]
 
 
-@pytest.mark.parametrize("seed", [2, 5, 8])
+@pytest.mark.parametrize("seed", [3, 6, 10])
 def test_under_stands_and_delays_only_a_refusal_costs_slots(seed):
+    """Under these seeds some flight holds for a stand."""
     messages = list(simulate(load_scenario(CASES / "real" / "city8-stands-delays-223.toml", {"seed": seed}), "fcfs"))
     refused = {each.step for each in messages if isinstance(each, State) and each.refusals}
     cancelled = {each.step for each in messages if isinstance(each, Slots) and each.cancel}

@@ -1,6 +1,7 @@
 """Vertiports from GIS files and in planar coordinates, and the shapes of such files."""
 
 import json
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -11,6 +12,8 @@ from tests.scenarios.samples import refusal, sample, with_table, zipped
 from vertisync.analysis.export.geojson import geojson_text
 from vertisync.scenarios.tables.crs import Crs
 from vertisync.scenarios.tables.forms.opening import read_features
+
+needs_gis = pytest.mark.skipif(not find_spec("pyogrio"), reason="needs the gis extra")
 
 SITES = [("007", 47.378, 8.54, 3), ("Zürich", 47.45, 8.56, 2)]
 TO_UTM = Transformer.from_crs(4326, 32632, always_xy=True).transform
@@ -77,6 +80,8 @@ def test_a_shapefile_needs_its_other_files(built, tmp_path):
     assert "without its .shx" in refusal(built, None, tmp_path / "a.shp")
 
 
+@pytest.mark.slow
+@needs_gis
 @pytest.mark.parametrize("content", [KML, zipped({"doc.kml": KML.encode(), "files/pin.png": b"\x89PNG"})], ids=range(2))
 def test_kml(built, content):
     assert sites(built(None, content)) == SITES
@@ -140,6 +145,8 @@ def test_a_bare_geometry_is_a_feature_and_a_table_has_none(tmp_path):
     assert "zone: holds no shapes" in refusal(read_features, tmp_path / "zone")
 
 
+@pytest.mark.slow
+@needs_gis
 @pytest.mark.parametrize("wrapping", ["<Document>{}</Document>", "<Document><Folder>{}</Folder></Document>", "{}"])
 def test_a_kml_file_needs_no_name_for_its_document(tmp_path, wrapping):
     from vertisync.scenarios.tables.forms.opening import read_features
