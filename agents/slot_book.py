@@ -36,9 +36,9 @@ class SlotBook:
                     self._steps[slot.vehicle].add(slot.step)
         return refusals
 
-    def has_slots_at(self, step: int) -> bool:
-        """Whether any takeoff is announced for a step."""
-        return bool(self._by_step.get(step))
+    def slots_at(self, step: int) -> list[Slot]:
+        """The slots whose takeoff is at a step."""
+        return [slot for slot, _ in self._by_step.get(step, {}).values()]
 
     def slots_of(self, vehicle: VehicleId) -> list[Slot]:
         """A vehicle's slots, in time order. Only for a network with stands."""

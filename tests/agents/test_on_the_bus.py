@@ -40,17 +40,32 @@ def test_running_ahead_changes_no_state(policy, scenario, notice_min):
     assert [state for state, _ in running_ahead(scenario, policy)] == waited
 
 
-def test_it_runs_ahead_within_the_notice_and_up_to_a_step_with_a_slot():
-    world = HubWorld(shuttle({"rules.notice_min": 2}, demand=waiting(2)), outside_flight=False, trusts_planner=True)
+def test_it_runs_ahead_only_within_the_notice():
+    world = HubWorld(shuttle({"rules.notice_min": 2}), outside_flight=False, trusts_planner=True)
+    while world.may_run_ahead(0):
+        world.advance()
+    assert world.now == 3
 
-    def run_ahead(unanswered_step):
-        while world.may_run_ahead(unanswered_step):
-            world.advance()
-        return world.now
 
-    assert run_ahead(0) == 3
-    world.hear(Slots(0, (Slot(1, "A", "B", 6, 1),)))
-    assert (run_ahead(1), run_ahead(2), run_ahead(5)) == (4, 5, 5)
+@pytest.mark.parametrize(
+    ("settings", "may_pass"),
+    [
+        ({}, True),
+        # Somebody wants the free seat.
+        ({"fleet.seats": 2}, False),
+        # A rule, a limit and an event of which it knows nothing.
+        ({"rules.keep_parties": True}, False),
+        ({"vertiports.B.stands": 9}, False),
+        ({"outages": [{"vehicles": [4], "announced": "06:00", "start": "06:20"}]}, False),
+    ],
+)
+def test_it_passes_only_a_slot_that_is_firm(settings, may_pass):
+    scenario = shuttle({"rules.notice_min": 1} | settings, demand=waiting(2))
+    world = HubWorld(scenario, outside_flight=False, trusts_planner=True)
+    world.advance()
+    world.hear(Slots(0, (Slot(1, "A", "B", 2, 1),)))
+    world.advance()
+    assert world.may_run_ahead(1) == may_pass
 
 
 def test_an_answer_that_comes_too_late_is_never_passed_over():
