@@ -22,8 +22,9 @@ from typing import NamedTuple
 from benchmarks.city import PAPER_RULES, SIZES, write_city
 from benchmarks.measure import measure, print_table
 
-FIRST_RELEASE = "0af1a3c"
+LAST_RELEASE = "5993e03"
 CHECKOUT = Path(__file__).parents[1]
+DAYS = CHECKOUT / "tests/cases/days"
 # Stands for a folder of each side's own, in which a job finds what the earlier ones wrote.
 OWN = "{own}"
 SAME_TABLES = ("flights.csv", "requests.csv")
@@ -69,6 +70,9 @@ def jobs(scenarios: Sequence[Path], city: Path) -> Iterator[Job]:
     tables = ["--vertiports", city / "vertiports.csv", "--requests", city / "trips.csv", "--fleet", vehicles]
     yield command(f"`build`, {vertiports}-vertiport day", "build", *tables, *PAPER_RULES, out="city.toml")
     yield command(f"`run`, {vertiports}-vertiport day", "run", f"{OWN}/city.toml", out="city", flies=True)
+    days = ["--vertiports", DAYS / "vertiports.csv", "--requests", DAYS / "trips.csv"]
+    yield command("`build`, fifteen mornings", "build", *days, out="days.toml")
+    yield command("`run`, fifteen mornings", "run", f"{OWN}/days.toml", out="days", flies=True)
     for policy in ("fcfs", "vertisync", "vertisync-rolling"):
         yield command(f"`run la-morning --policy {policy}`", "run", "--policy", policy, out="morning", flies=True)
     yield Job("`vertisync.run()`", ["-c", f"import vertisync as v; v.run(out=r'{OWN}/py', overwrite=True)"], "py")
@@ -111,7 +115,7 @@ def row(job: Job, sides: dict[Path, Path], repeats: int) -> list[object]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("scenarios", nargs="*", type=Path)
-    parser.add_argument("--commit", default=FIRST_RELEASE)
+    parser.add_argument("--commit", default=LAST_RELEASE)
     parser.add_argument("--only", default="", help="Only the jobs whose names match this pattern.")
     parser.add_argument("--repeats", type=int, default=5)
     options = parser.parse_args()

@@ -16,7 +16,7 @@ from tests.imperfect import Fate, Imperfect
 
 TABLES = Path(__file__).parent / "release-2" / "tables"
 CITY = {
-    # Under this one a stand-by vehicle flies, a flight holds, and a slot is refused for want of a stand.
+    # In the stored run a stand-by vehicle flies, a flight holds, and a slot is refused for want of a stand.
     "seed": 89,
     "time.zone": "Europe/Warsaw",
     "time.duration_min": 15,
