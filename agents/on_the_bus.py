@@ -14,7 +14,7 @@ from vertisync.core.operations import Slot
 from vertisync.core.system import Rules, System
 from vertisync.scenarios.scenario import Scenario
 
-# The fields with which the paper's model is told. Any other, of today or to come, is taken to make slots less firm.
+# The fields that the paper's model needs. Any other, also one that is added later, may make the planner change a slot.
 BASIC_FIELDS: dict[type[Struct], set[str]] = {
     System: {"name", "clock", "network", "rules", "fleet", "separation", "policy_options"},
     VertiportSite: {"id", "pads", "name", "lat", "lon"},

@@ -31,20 +31,18 @@ class Traffic:
         self.timetable.add(route, step)
         self.airborne[vehicle.number] = vehicle
 
-    def flights(self) -> list[tuple[Vehicle, Leg]]:
-        """The vehicles in the air, each with its flight."""
-        return [(vehicle, vehicle.leg) for vehicle in self.airborne.values() if vehicle.leg]
-
     def arrive_on_time(self, step: int) -> None:
         """The built-in motion: every flight that is due arrives."""
-        for _, leg in self.flights():
-            if step == leg.due_step:
+        for vehicle in self.airborne.values():
+            if (leg := vehicle.leg) and step == leg.due_step:
                 leg.arrival_step = step
 
     def arrivals(self, step: int) -> list[tuple[Vehicle, Leg]]:
         """The flights that have come down or want a pad, the longest holding first."""
         self._release_old_flights(step)
-        arrived = [(vehicle, leg) for vehicle, leg in self.flights() if leg.arrival_step is not None]
+        arrived = [
+            (each, each.leg) for each in self.airborne.values() if each.leg and each.leg.arrival_step is not None
+        ]
         return sorted(arrived, key=lambda each: (each[1].arrival_step, each[0].number))
 
     def expect(self, system: System) -> None:

@@ -60,6 +60,7 @@ class World(Model):
             self.hand_to_simulator()
         self._stated = scenario
         self._delay_rng = np.random.default_rng([scenario.seed, DELAY_STREAM])
+        # While a recorded step is repeated: the step until which each vehicle was delayed in it.
         self._recorded_delays: dict[VehicleId, int] | None = None
         self._passengers = Passengers(system, scenario.requests())
         self._coming_closures = deque(sorted(scenario.closures, key=lambda closure: closure.known_step))

@@ -59,9 +59,9 @@ class Controller:
 
     def follow_flights(self, step: int) -> None:
         """Move each flight on to a step by its last report. One that has come down gets its `arrival_step`."""
-        for vehicle, leg in self._traffic.flights():
-            if leg.arrival_step is None:
-                self._follow(vehicle, leg, step)
+        for vehicle in self._traffic.airborne.values():
+            if vehicle.leg and vehicle.leg.arrival_step is None:
+                self._follow(vehicle, vehicle.leg, step)
 
     def new_estimates(self) -> tuple[RouteEstimate, ...]:
         """The estimates that this step's arrivals have changed. Takeoffs are cleared by them from now on."""

@@ -91,6 +91,8 @@ def _templates() -> jinja2.Environment:
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        # Each is rendered once, so folding its constants costs more than it saves.
+        optimized=False,
     )
     templates.filters.update(figure=figure, percent=percent, counted=counted, verbatim=_verbatim)
     templates.filters.update(money=money, share=share_text)
