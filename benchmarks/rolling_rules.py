@@ -29,7 +29,7 @@ RULES = {
     ),
     "Deadlines": Rule(
         ("hard/pad-rush", "hard/patience-pads", "suite/hub10-minload-8", "suite/tide10-closure-35"),
-        {"deadlines.Deadlines.keep": lambda _: None},
+        {"deadlines.Deadlines.book_overdue": lambda _: None},
     ),
     "Full loads at slow pads": Rule(("hard/pad-rush",), {"deadlines.SLOW_PADS": math.inf}),
     "Convoys": Rule(("la/single-route",), {"deadlines._on_long_lanes": lambda _: set()}, {"demand.scale": 3.5}),
