@@ -110,9 +110,7 @@ class TimedPadCounts(PadCounts):
 
     def free_at(self, step: int) -> int:
         """The open pads that no movement holds at a step."""
-        takeoffs = bisect_left(self.takeoffs, step + 1) - bisect_left(self.takeoffs, step + 1 - self.takeoff_steps)
-        landings = bisect_left(self.landings, step + 1) - bisect_left(self.landings, step + 1 - self.landing_steps)
-        return self.open_pads(step) - takeoffs - landings
+        return self.open_pads(step) - self._movements(step, step + 1)
 
     def allows_takeoff(self, step: int) -> bool:
         """Whether a pad is free for the whole time of a takeoff from this step."""
@@ -123,12 +121,16 @@ class TimedPadCounts(PadCounts):
         return self._has_pad(step, step + self.landing_steps)
 
     def _has_pad(self, start: int, end: int) -> bool:
-        takeoffs = bisect_left(self.takeoffs, end) - bisect_left(self.takeoffs, start + 1 - self.takeoff_steps)
-        landings = bisect_left(self.landings, end) - bisect_left(self.landings, start + 1 - self.landing_steps)
-        if takeoffs + landings < self.pads and not self.closures:
-            # The usual case: even all at once, the movements that touch this time leave a pad.
+        if self._movements(start, end) < self.pads and not self.closures:
+            # The usual case: even all at once, they leave a pad.
             return True
         return all(self.free_at(step) > 0 for step in range(start, end))
+
+    def _movements(self, start: int, end: int) -> int:
+        """The takeoffs and landings that hold a pad at some time from `start` up to `end`."""
+        takeoffs = bisect_left(self.takeoffs, end) - bisect_left(self.takeoffs, start + 1 - self.takeoff_steps)
+        landings = bisect_left(self.landings, end) - bisect_left(self.landings, start + 1 - self.landing_steps)
+        return takeoffs + landings
 
 
 def pad_counts(pads: int, rules: Rules) -> PadCounts:

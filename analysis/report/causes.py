@@ -172,7 +172,7 @@ def _at_power_limit(history: History) -> dict[VertiportId, Flags]:
 def _flights_wanted(history: History) -> Ints:
     """In each step, the fewest flights that would take all who wait."""
     steps, seats = history.last_step + 1, history.system.fleet.most_seats
-    number = {pair: index for index, pair in enumerate(history.system.network.route)}
+    number = history.system.network.route_numbers
     pairs = np.array([number[each.pair] for each in history.requests.values()], np.int64).repeat(2)
     # Each request joins its queue and then leaves it, so a pair's count is back at 0 before the next pair's begins.
     events = np.array([step for each in history.requests.values() for step in each.waiting_steps], np.int64)

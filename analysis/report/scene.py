@@ -29,9 +29,9 @@ class Scene:
 
     def __init__(self, system: System) -> None:
         self.system = system
-        self.vertiport = {port.id: index for index, port in enumerate(system.network.vertiports)}
+        self.vertiport = system.network.vertiport_numbers
         self.link = {link.id: index for index, link in enumerate(system.network.links)}
-        self.route = {route.pair: index for index, route in enumerate(system.network.routes)}
+        self.route = system.network.route_numbers
 
     def describe(self) -> dict[str, Any]:
         """The system as plain data."""

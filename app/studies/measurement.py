@@ -104,7 +104,7 @@ class BaseCase:
 
     def scenario_with(self, settings: Settings) -> Scenario:
         """The scenario with other settings."""
-        return load_texts(self.scenario_toml, self.demand_csv, settings)
+        return _load_once(self.scenario_toml, self.demand_csv, *settings.items())
 
     def job(self, settings: Settings, day: Day, stop_rule: StopRule | None = None) -> Job[Measurement | str]:
         """The job that measures one run. It gives the reason, as text, if no scenario can have such settings."""
@@ -141,7 +141,7 @@ def _measure(base: BaseCase, settings: Settings, day: Day, stop_rule: StopRule |
 
     policy = base.policy.for_worker()
     try:
-        scenario = on_day(_load_once(base.scenario_toml, base.demand_csv, *settings.items()), day)
+        scenario = on_day(base.scenario_with(settings), day)
     except InputError as error:
         return str(error)
     history = simulated_history(scenario, policy, until=stop_rule and partial(_is_hopeless, stop_rule))

@@ -3,9 +3,10 @@
 import pytest
 
 from tests.app.studies.towns import PRICES, town
+from tests.support import simulate
 from vertisync import load_scenario
+from vertisync.analysis.history import History
 from vertisync.analysis.summary import summarise
-from vertisync.simulation import simulated_history
 from vertisync.studies import measurement
 from vertisync.studies.seeds import Day
 
@@ -25,7 +26,8 @@ def test_a_run_of_a_kept_scenario_is_the_run_of_a_fresh_one():
 
 @pytest.mark.parametrize("prices", [{}, PRICES | {"currency": "€", "kwh": 0.2}], ids=["free", "priced"])
 def test_its_figures_are_those_of_the_runs_own_summary(prices):
+    """A study is handed the prices, and a history made from messages parses them from the recorded scenario."""
     scenario = load_scenario(town(costs=prices))
     figures = measurement.BaseCase.pack(scenario, "fcfs").job({}, Day(scenario.seed))().figures
     assert "cost" in figures
-    assert figures.items() <= summarise(simulated_history(scenario, "fcfs")).items()
+    assert figures.items() <= summarise(History.from_messages(simulate(scenario, "fcfs"))).items()
