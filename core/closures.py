@@ -1,15 +1,16 @@
-"""Periods in which a vertiport, some of its pads, a link or a vehicle cannot be used."""
+"""Periods in which a vertiport, some of its pads, a link, a route or a vehicle cannot be used."""
 
 from collections.abc import Iterable
 
 from vertisync.core.network import Network, Route
-from vertisync.core.quantities import NEVER, LinkId, PositiveCount, Record, Step, VehicleId, VertiportId
+from vertisync.core.quantities import NEVER, LinkId, Pair, PositiveCount, Record, Step, VehicleId, VertiportId
 
 
 class Closure(Record, frozen=True):
     """A period, from `start_step` to `end_step`, in which a `vertiport` (or its `pads`), `link` or `vehicle` is closed.
 
-    The end is the first open step. Nobody knows of the closure before `known_step`.
+    The end is the first open step. Nobody knows of the closure before `known_step`. One that is due to the `weather`
+    may instead be of a `route`, on which nothing then takes off.
     """
 
     known_step: Step
@@ -19,6 +20,8 @@ class Closure(Record, frozen=True):
     pads: tuple[PositiveCount, ...] = ()
     link: LinkId | None = None
     vehicle: VehicleId | None = None
+    route: Pair | None = None
+    weather: bool = False
 
     def covers(self, step: int) -> bool:
         """Whether it is in force at a step."""
@@ -26,8 +29,8 @@ class Closure(Record, frozen=True):
 
 
 def barred_takeoffs(network: Network, closure: Closure, route: Route) -> range:
-    """The takeoff steps on a route that would run into a closed vertiport or link."""
-    offsets: list[int] = []
+    """The takeoff steps on a route that would run into a closed vertiport, link or route."""
+    offsets = [0] if closure.route == route.pair else []
     if closure.link is not None:
         chain = network.sectors[route.pair]
         offsets = [offset for offset, (link, _) in enumerate(chain, 1) if link == closure.link]

@@ -54,6 +54,12 @@ def offset_m(start: Point, end: Point) -> complex:
     return metres_per_degree * complex(north, wrapped(end[1] - start[1]) * math.cos(lat))
 
 
+def moved(start: Point, by_m: complex) -> Point:
+    """The place at an offset from another, on the same height: the reverse of `offset_m`."""
+    per_degree = offset_m(start, (start[0] + 1e-3, start[1] + 1e-3, 0)) / 1e-3
+    return start[0] + by_m.real / per_degree.real, wrapped(start[1] + by_m.imag / per_degree.imag), start[2]
+
+
 class Course:
     """A route's track as a line to fly along. `legs_m` are the offsets from each of its points to the next."""
 

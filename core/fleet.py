@@ -4,18 +4,23 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 
+from vertisync.core.aircraft import Aircraft
 from vertisync.core.battery import Battery
 from vertisync.core.quantities import Count, PositiveAmount, PositiveCount, Record, VehicleId, VertiportId
 
 
 class VehicleType(Record, frozen=True):
-    """Vehicles that are alike. A flight costs them the route's energy times `energy_factor`."""
+    """Vehicles that are alike. A flight costs them the route's energy times `energy_factor`.
+
+    With an `aircraft` of their own they fly by its figures, and the factor is the most that a route costs them.
+    """
 
     name: str
     seats: PositiveCount
     start: dict[VertiportId, Count]
     battery: Battery | None = None
     energy_factor: PositiveAmount = 1.0
+    aircraft: Aircraft | None = None
 
     @property
     def size(self) -> int:

@@ -8,6 +8,7 @@ from vertisync.core.airspace import Airspace, Sector
 from vertisync.core.quantities import (
     Amount,
     Count,
+    Elevation,
     Latitude,
     LinkId,
     Longitude,
@@ -21,7 +22,10 @@ from vertisync.core.quantities import (
 
 
 class VertiportSite(Record, frozen=True):
-    """A vertiport's place and equipment. `chargers`, `stands` and `power_kw` set no limit unless they are given."""
+    """A vertiport's place and equipment. `chargers`, `stands` and `power_kw` set no limit unless they are given.
+
+    `pad_positions` has a latitude and a longitude for each pad. Without it, all pads are at the vertiport's own.
+    """
 
     id: VertiportId
     pads: Count
@@ -31,11 +35,13 @@ class VertiportSite(Record, frozen=True):
     chargers: Count | None = None
     stands: PositiveCount | None = None
     power_kw: PositiveAmount | None = None
+    elevation_m: Elevation | None = None
+    pad_positions: tuple[tuple[Latitude, Longitude], ...] = ()
 
     @property
     def position(self) -> Point | None:
-        """Latitude, longitude and a height of 0; None where the scenario has no coordinates."""
-        return None if self.lat is None or self.lon is None else (self.lat, self.lon, 0.0)
+        """Latitude, longitude and the height of its pads; None where the scenario has no coordinates."""
+        return None if self.lat is None or self.lon is None else (self.lat, self.lon, self.elevation_m or 0.0)
 
 
 class Link(Record, frozen=True):

@@ -23,8 +23,9 @@ PositiveAmount: TypeAlias = Annotated[float, Meta(gt=0, le=_LARGE)]
 Share: TypeAlias = Annotated[float, Meta(ge=0, le=1)]
 Latitude: TypeAlias = Annotated[float, Meta(ge=-90, le=90)]
 Longitude: TypeAlias = Annotated[float, Meta(ge=-180, le=180)]
+Elevation: TypeAlias = Annotated[float, Meta(ge=-500, le=6000)]
 
-# Latitude, longitude, and height above the vertiports in metres.
+# Latitude, longitude, and height in metres: above the sea where vertiports have elevations, and else above the pads.
 Point: TypeAlias = tuple[Latitude, Longitude, Finite]
 
 # Later than every step of any run.

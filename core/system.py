@@ -5,17 +5,18 @@ from typing import Annotated, NamedTuple, TypeAlias
 
 from msgspec import Meta
 
+from vertisync.core.aircraft import Aircraft
 from vertisync.core.fleet import Fleet
 from vertisync.core.network import Network
 from vertisync.core.quantities import (
     NEVER,
     Amount,
-    Finite,
     PositiveAmount,
     PositiveCount,
     Record,
     Step,
 )
+from vertisync.core.wind import Wind
 
 Option: TypeAlias = bool | int | float | str
 UtcOffset: TypeAlias = Annotated[int, Meta(gt=-86_400, lt=86_400)]
@@ -102,13 +103,6 @@ class Rules(Record, frozen=True):
         return sum(times) if (times := self.pad_times) else self.pad_separation_steps
 
 
-class Wind(Record, frozen=True):
-    """A steady wind. Only a flight simulator feels it."""
-
-    speed_mps: Amount = 0.0
-    from_deg: Finite = 270.0
-
-
 class Minima(NamedTuple):
     """Two distances, of which vehicles keep one whenever both are over `radius_m` from every vertiport."""
 
@@ -150,8 +144,9 @@ class Separation(Record, frozen=True):
 class System(Record, frozen=True):
     """All that is known before a run: its `clock`, `network`, `rules` and `fleet`, with times in steps.
 
-    It holds no demand and no disturbances, so a policy cannot look ahead. `wind` and `separation` matter only to a
-    flight simulator. `policy_options` is the scenario's `[policy]` table.
+    It holds no demand and no disturbances, so a policy cannot look ahead. `wind` is the steady one, before any
+    report. With an `aircraft`, a flight's energy depends on its load, and a route's is that of a full one in calm air.
+    `policy_options` is the scenario's `[policy]` table.
     """
 
     name: str
@@ -162,6 +157,7 @@ class System(Record, frozen=True):
     wind: Wind = Wind()
     separation: Separation = Separation()
     policy_options: dict[str, Option] = {}  # noqa: RUF012 (msgspec copies it)
+    aircraft: Aircraft | None = None
 
     def hold_ends(self, passengers: int, oldest_request_step: int) -> int:
         """The first step at which the minimum load lets a flight leave with these passengers.

@@ -2,21 +2,63 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import combinations
 
 from vertisync.core import limits
 from vertisync.core.errors import suggest
 from vertisync.core.fleet import Fleet, VehicleType
-from vertisync.core.network import Network
+from vertisync.core.network import Network, VertiportSite
+from vertisync.core.pad_places import LEAST_APART_M, apart_m
 from vertisync.core.system import System
 from vertisync.core.words import counted, route_text
 
 
 def faults(system: System) -> list[str]:
     """Every fault of the first kind of check that finds any, since later checks rely on earlier ones."""
-    for check in (_sizes, _names, _routes, _types, _fleet, _ground, _reachability):
+    return layout_faults(system) or list(range_faults(system))
+
+
+def layout_faults(system: System) -> list[str]:
+    """The `faults` that do not depend on the routes' energies."""
+    for check in (_sizes, _names, _routes, _types, _fleet, _ground, _places, _reachability):
         if found := list(check(system)):
             return found
     return []
+
+
+def range_faults(system: System) -> Iterator[str]:
+    """The routes that no battery can fly. With types, that is no fault as long as nobody asks for the route."""
+    battery, fleet = system.fleet.battery, system.fleet
+    remedy = "raise capacity_kwh, or lower " + ("reserve_kwh" if system.aircraft else "energy_kwh")
+    for route in system.network.routes if battery and not fleet.types else ():
+        if battery and not battery.allows_when_full(route.energy_kwh):
+            yield (
+                f"{route_text(*route.pair)} needs {route.energy_kwh:g} kWh of energy, but the battery has "
+                f"{battery.usable_kwh:g} kWh above its reserve; {remedy}"
+            )
+
+
+def pad_faults(port: VertiportSite) -> Iterator[str]:
+    """What is wrong with the places that a vertiport gives for its pads."""
+    label, places = f"vertiport {port.id!r}", port.pad_positions
+    if places and port.position is None:
+        yield f"{label} has pad_positions without lat and lon; expected those too"
+    elif len(places) > limits.MAX_PADS:
+        yield f"{label} has {len(places):,} pad_positions; expected at most the limit of {limits.MAX_PADS:,}"
+    elif port.position:
+        for number, place in enumerate(places, 1):
+            if (away_m := apart_m(port.position[:2], place)) > limits.MAX_PAD_DISTANCE_M:
+                yield (
+                    f"{label}: pad {number} is {away_m:,.0f} m from it; expected at most "
+                    f"{limits.MAX_PAD_DISTANCE_M:,} m, as [lat, lon]"
+                )
+                return
+        for (first, one), (second, other) in combinations(enumerate(places, 1), 2):
+            # Half a metre is left for the rounding of coordinates.
+            if (between_m := apart_m(one, other)) < LEAST_APART_M - 0.5:
+                pads = f"pads {first} and {second} are {between_m:.0f} m apart"
+                yield f"{label}: {pads}; expected at least {LEAST_APART_M:g} m"
+                return
 
 
 def _sizes(system: System) -> Iterator[str]:
@@ -88,19 +130,12 @@ def _types(system: System) -> Iterator[str]:
 
 
 def _fleet(system: System) -> Iterator[str]:
-    fleet, battery = system.fleet, system.fleet.battery
+    fleet = system.fleet
     if not fleet.size:
         yield f"fleet.{'types' if fleet.types else 'start'}: found no vehicles; expected at least one"
     if system.rules.min_load > fleet.seats:
         seats = "the seats of the smallest type" if fleet.types else "fleet.seats"
         yield f"rules.min_load is {system.rules.min_load}; expected at most {seats}, {fleet.seats}"
-    # With types, a route may be out of everyone's reach as long as nobody asks for it.
-    for route in system.network.routes if battery and not fleet.types else ():
-        if battery and not battery.allows_when_full(route.energy_kwh):
-            yield (
-                f"{route_text(*route.pair)} needs {route.energy_kwh:g} kWh of energy, but the battery has "
-                f"{battery.usable_kwh:g} kWh above its reserve; lower energy_kwh or raise capacity_kwh"
-            )
 
 
 def _ground(system: System) -> Iterator[str]:
@@ -139,6 +174,15 @@ def _power(system: System) -> Iterator[str]:
                 f"vertiport {port!r} has power_kw = {power_kw:g}, at which a charge would pass the limit of "
                 f"{limits.MAX_THROTTLED_STEPS:,} steps; expected kilowatts, or chargers = 0 for no charging"
             )
+
+
+def _places(system: System) -> Iterator[str]:
+    ports = system.network.vertiports
+    for port in ports:
+        yield from pad_faults(port)
+    level = [port.id for port in ports if port.elevation_m is None]
+    if 0 < len(level) < len(ports):
+        yield f"vertiport {level[0]!r} has no elevation_m, and others have; expected one for all or for none"
 
 
 def _reachability(system: System) -> Iterator[str]:

@@ -11,8 +11,11 @@ from vertisync.core.cells import unguard
 from vertisync.core.errors import InputError
 from vertisync.core.network import Link, Network, Route, VertiportSite
 from vertisync.core.objective import OBJECTIVE_SETTINGS, CycleObjective
+from vertisync.core.pad_places import laid_out
 from vertisync.core.policy import ROLLING_SETTINGS, Setting
-from vertisync.core.system import Option, Rules, Separation, System, Wind
+from vertisync.core.system import Option, Rules, Separation, System
+from vertisync.core.wind import Wind
+from vertisync.scenarios.aircraft import to_aircraft, with_energies, with_energies_stated
 from vertisync.scenarios.disturbances import to_closures, to_delays
 from vertisync.scenarios.faults import gathered, located, refuse
 from vertisync.scenarios.fleet import to_fleet, with_size_spread
@@ -31,6 +34,7 @@ def to_scenario(document: ScenarioFile, folder: Path | None = Path()) -> Scenari
     document = with_size_spread(document)
     timeline = Timeline.from_table(document.time)
     system = _system(document, timeline)
+    document, energy_notes = with_energies_stated(document, system)
     faults: list[str] = []
     with gathered(faults):
         demand = to_demand(document.demand, system.network, timeline)
@@ -54,7 +58,7 @@ def to_scenario(document: ScenarioFile, folder: Path | None = Path()) -> Scenari
     check_reach(demand, system)
     if system.rules.pad_times and document.rules.pad_separation_min != RulesTable().pad_separation_min:
         notes.append("pad times replace rules.pad_separation_min, which is only the default of rules.turnaround_min")
-    notes += odd_speed_notes(document, system)
+    notes += [*energy_notes, *odd_speed_notes(document, system)]
     return Scenario(document, system, demand, closures, delays, (*notes, *cut_parties_note(demand, system)))
 
 
@@ -76,9 +80,12 @@ def _system(document: ScenarioFile, timeline: Timeline) -> System:
         Wind(**asdict(document.wind)),
         Separation(**asdict(document.separation)),
         options,
+        to_aircraft(document.aircraft),
     )
-    refuse(validation.faults(system))
-    return replace(system, network=_with_tracks(system.network, document))
+    refuse(validation.layout_faults(system))
+    system = with_energies(replace(system, network=_with_places(system, document)))
+    refuse(validation.range_faults(system))
+    return system
 
 
 def _value_faults(document: ScenarioFile) -> Iterator[str]:
@@ -119,13 +126,23 @@ def _network(document: ScenarioFile) -> Network:
     )
 
 
-def _with_tracks(network: Network, document: ScenarioFile) -> Network:
-    vertiports = {port.id: port for port in document.vertiports}
+def _with_places(system: System, document: ScenarioFile) -> Network:
+    """With the routes' tracks, and a place for every pad of a vertiport that gives any.
+
+    Under the pad separation a takeoff and a landing share a pad, so there all pads are one place.
+    """
+    network, vertiports = system.network, {port.id: port for port in document.vertiports}
+    sites = (
+        replace(port, pad_positions=laid_out(port.position[:2], port.pad_positions, port.pads))
+        if port.position and port.pad_positions and system.rules.pad_times
+        else replace(port, pad_positions=())
+        for port in network.vertiports
+    )
     routes = (
         replace(route, track=route_track(table, vertiports, route.flight_steps))
         for route, table in zip(network.routes, document.routes, strict=True)
     )
-    return replace(network, routes=tuple(routes))
+    return replace(network, vertiports=tuple(sites), routes=tuple(routes))
 
 
 def _rules(document: ScenarioFile) -> Rules:

@@ -13,6 +13,7 @@ from vertisync.core.errors import InputError
 from vertisync.core.fleet import Fleet, VehicleType
 from vertisync.core.limits import MAX_STEPS
 from vertisync.core.words import counted
+from vertisync.scenarios.aircraft import own_aircraft
 from vertisync.scenarios.keys import join_key
 from vertisync.scenarios.schema import BatteryTable, FleetTable, ScenarioFile, TypeTable
 from vertisync.scenarios.timeline import whole_steps
@@ -81,7 +82,8 @@ def to_fleet(document: ScenarioFile) -> Fleet:
         if not each.name.strip() or re.search(r"[\x00-\x1f\x7f-\x9f]|^'", each.name):
             raise InputError(f"{key}: the name is blank, has a control character or starts with '; rename it")
         battery = _battery(key, each.battery, step_s)
-        types.append(VehicleType(each.name, each.seats, dict(each.start), battery, each.energy_factor))
+        aircraft = own_aircraft(each, document.aircraft)
+        types.append(VehicleType(each.name, each.seats, dict(each.start), battery, each.energy_factor, aircraft))
     return Fleet.of_types(types)
 
 

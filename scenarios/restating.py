@@ -11,6 +11,7 @@ from vertisync.core import validation
 from vertisync.core.battery import Battery
 from vertisync.core.closures import Closure
 from vertisync.core.errors import InputError
+from vertisync.core.fleet import VehicleType
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Pair
 from vertisync.core.system import Clock, System
@@ -85,6 +86,7 @@ def _contents(scenario: Scenario) -> dict[str, Any]:
         "avoid": msgspec.to_builtins(scenario.document.avoid),
         "time": time | {"step_s": clock.step_s},
         "rules": dict(_rules(system)),
+        "aircraft": system.aircraft and asdict(system.aircraft),
         "fleet": _fleet(system),
         "demand": _demand(scenario, timeline),
         "closures": [
@@ -121,8 +123,15 @@ def _rules(system: System) -> Iterator[tuple[str, float]]:
 def _fleet(system: System) -> dict[str, Any]:
     fleet = system.fleet
     if fleet.types:
-        return {"types": [asdict(each) | {"battery": _battery(system, each.battery)} for each in fleet.types]}
+        return {"types": [_type(system, each) for each in fleet.types]}
     return {"seats": fleet.seats, "start": fleet.start, "battery": _battery(system, fleet.battery)}
+
+
+def _type(system: System, kind: VehicleType) -> dict[str, Any]:
+    figures = asdict(kind.aircraft) if kind.aircraft else {}
+    own = {"aircraft": {name: value for name, value in figures.items() if value is not None}}
+    # With an aircraft of its own, its factor is worked out.
+    return asdict(kind) | own | {"battery": _battery(system, kind.battery)} | ({"energy_factor": 1} if figures else {})
 
 
 def _battery(system: System, battery: Battery | None) -> dict[str, float] | None:

@@ -31,8 +31,9 @@ def scenario_texts(scenario: Scenario, demand_file: str = DEMAND_FILE) -> tuple[
 def _contents(document: ScenarioFile) -> dict[str, Any]:
     """The document's keys in their usual order, with the defaults that a reader most wants to see."""
     data = msgspec.to_builtins(document) | {"seed": document.seed}
-    for name in ("time", "rules"):
-        data[name] = {key: value for key, value in asdict(getattr(document, name)).items() if value is not None}
+    for name in ("time", "rules", "aircraft"):
+        if table := getattr(document, name):
+            data[name] = {key: value for key, value in asdict(table).items() if value is not None}
     if not document.rules.keep_parties:
         del data["rules"]["keep_parties"]
     if document.rules.pad_takeoff_min and document.rules.pad_separation_min == RulesTable().pad_separation_min:

@@ -1,10 +1,11 @@
 """A checked scenario, ready to run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from vertisync.core.closures import Closure
 from vertisync.core.operations import Request
 from vertisync.core.system import System
+from vertisync.core.wind import WindReport
 from vertisync.scenarios.demand import Demand
 from vertisync.scenarios.schema import ScenarioFile
 
@@ -15,6 +16,18 @@ class Delays:
 
     probability: float
     mean_steps: float
+
+
+@dataclass(frozen=True)
+class Weather:
+    """What a scenario's rows of weather mean for a run: the `winds`, and the `closures` of vertiports past a limit.
+
+    Each becomes known `forecast_steps` ahead.
+    """
+
+    winds: tuple[WindReport, ...] = ()
+    closures: tuple[Closure, ...] = ()
+    forecast_steps: int = 0
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,6 +49,8 @@ class Scenario:
     """Remarks on how its input was read, such as which rows were skipped."""
     readings: tuple[str, ...] = ()
     """If it has just been built, a line for each table: its form, rows, columns and times."""
+    weather: Weather = field(default_factory=Weather)
+    """The winds and the closures that follow from `[weather]`."""
 
     @property
     def seed(self) -> int:

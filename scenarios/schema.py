@@ -4,10 +4,12 @@ from typing import Annotated, Literal, TypeAlias
 
 from msgspec import Meta, Struct, field
 
+from vertisync.core.aircraft import Aircraft
 from vertisync.core.limits import MAX_VEHICLES
 from vertisync.core.quantities import (
     Amount,
     Count,
+    Elevation,
     Finite,
     Latitude,
     LinkId,
@@ -43,6 +45,9 @@ class VertiportTable(SchemaTable, frozen=True, kw_only=True):
     chargers: Count | None = None
     stands: PositiveCount | None = None
     power_kw: PositiveAmount | None = None
+    elevation_m: Elevation | None = None
+    # Further pads are laid out around these.
+    pad_positions: tuple[tuple[Latitude, Longitude], ...] = ()
 
 
 class LinkTable(SchemaTable, frozen=True, kw_only=True):
@@ -99,6 +104,10 @@ class BatteryTable(SchemaTable, frozen=True, kw_only=True):
     taper_from: Share = 0.8
 
 
+class AircraftTable(Aircraft, frozen=True, forbid_unknown_fields=True):
+    """The `[aircraft]` table."""
+
+
 class TypeTable(SchemaTable, frozen=True, kw_only=True):
     """An entry of `fleet.types`."""
 
@@ -107,6 +116,8 @@ class TypeTable(SchemaTable, frozen=True, kw_only=True):
     start: dict[VertiportId, Count] = field(default_factory=dict)
     battery: BatteryTable | None = None
     energy_factor: PositiveAmount = 1.0
+    # The figures in which it differs from `[aircraft]`.
+    aircraft: dict[str, Finite] = field(default_factory=dict)
 
 
 class FleetTable(SchemaTable, frozen=True, kw_only=True):
@@ -207,7 +218,10 @@ class SeparationTable(SchemaTable, frozen=True, kw_only=True):
 
 
 class AvoidTable(SchemaTable, frozen=True, kw_only=True):
-    """An entry of `avoid`: one polygon of a zone that the routes were laid round."""
+    """An entry of `avoid`: one polygon of a zone that the routes were laid round.
+
+    Its heights count as those of waypoints do. A floor of 0 is the ground.
+    """
 
     name: str = ""
     floor_m: Amount = 0.0
@@ -265,6 +279,7 @@ class ScenarioFile(SchemaTable, frozen=True, kw_only=True):
     avoid: tuple[AvoidTable, ...] = ()
     time: TimeTable
     rules: RulesTable = RulesTable()
+    aircraft: AircraftTable | None = None
     fleet: FleetTable
     demand: DemandTable = DemandTable()
     closures: tuple[ClosureTable, ...] = ()

@@ -48,8 +48,9 @@ def route_track(route: RouteTable, vertiports: Mapping[str, VertiportTable], fli
         if route.waypoints:
             raise InputError(f"{label} has waypoints; expected lat and lon for both of its vertiports")
         return ()
-    takeoff, landing = (0, origin.lat, origin.lon, 0.0), (flight_steps, destination.lat, destination.lon, 0.0)
-    _check(label, route.waypoints, flight_steps)
+    takeoff = 0, origin.lat, origin.lon, origin.elevation_m or 0.0
+    landing = flight_steps, destination.lat, destination.lon, destination.elevation_m or 0.0
+    _check(label, route.waypoints, flight_steps, min(takeoff[3], landing[3]))
     track = [takeoff[1:]]
     for start, end in pairwise((takeoff, *(route.waypoints or _straight(takeoff, landing)), landing)):
         steps = end[0] - start[0]
@@ -58,15 +59,18 @@ def route_track(route: RouteTable, vertiports: Mapping[str, VertiportTable], fli
     return tuple(track)
 
 
-def _check(label: str, waypoints: Sequence[Waypoint], flight_steps: int) -> None:
+def _check(label: str, waypoints: Sequence[Waypoint], flight_steps: int, ground_m: float) -> None:
     steps = [waypoint[0] for waypoint in waypoints]
     if any(earlier >= later for earlier, later in pairwise((0, *steps, flight_steps))):
         raise InputError(
             f"{label} has waypoints at steps {reprlib.repr(steps)}; expected rising steps from 1 to "
             f"{flight_steps - 1}, its number of sectors"
         )
-    if (lowest_m := min((waypoint[3] for waypoint in waypoints), default=0)) < 0:
-        raise InputError(f"{label} has a waypoint at a height of {lowest_m:g} m; expected 0 or more")
+    if (lowest_m := min((waypoint[3] for waypoint in waypoints), default=ground_m)) < ground_m:
+        raise InputError(
+            f"{label} has a waypoint at a height of {lowest_m:g} m; expected {ground_m:g} or more"
+            + ", since with elevations heights are above the sea" * bool(ground_m)
+        )
 
 
 def between(start: Point, end: Point, share: float) -> Point:
@@ -92,7 +96,7 @@ def _straight(takeoff: Waypoint, landing: Waypoint) -> list[Waypoint]:
     """Climb in the first step and descend in the last, each at half the cruise speed."""
     last = landing[0] - 1
     east, north = math.remainder(landing[2] - takeoff[2], 360), landing[1] - takeoff[1]
-    height_m = EASTBOUND_M if (east or north) > 0 else WESTBOUND_M
+    height_m = max(takeoff[3], landing[3]) + (EASTBOUND_M if (east or north) > 0 else WESTBOUND_M)
     return [(step, *between(takeoff[1:], landing[1:], (step - 0.5) / last)[:2], height_m) for step in sorted({1, last})]
 
 

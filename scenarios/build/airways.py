@@ -16,7 +16,7 @@ from vertisync.scenarios.build.corridors.layout import Layout
 from vertisync.scenarios.build.corridors.plane import Shape
 from vertisync.scenarios.faults import located, quoted
 from vertisync.scenarios.files import from_system
-from vertisync.scenarios.schema import AvoidTable
+from vertisync.scenarios.schema import AvoidTable, VertiportTable
 from vertisync.scenarios.tables.bad_rows import BadRows
 from vertisync.scenarios.tables.crs import Crs
 from vertisync.scenarios.tables.forms.features import Feature
@@ -46,7 +46,9 @@ class Airways:
     via: Path | None = None
     on_route: Callable[[int, int], None] | None = None
 
-    def read(self, crs: Crs | None, skip_bad: bool) -> tuple[list[AvoidTable], list[Shape], list[str]]:
+    def read(
+        self, vertiports: Sequence[VertiportTable], crs: Crs | None, skip_bad: bool
+    ) -> tuple[list[AvoidTable], list[Shape], list[str]]:
         """The zones, the lines, and notes on the features that were skipped."""
         zones, zone_notes = _read_zones(self.avoid, crs, skip_bad) if self.avoid else ([], [])
         lines, line_notes = _read_lines(self.via, crs, skip_bad) if self.via else ([], [])

@@ -137,7 +137,7 @@ def draft(
         )
     timeline = demand.timeline
     most_kwh = _range_kwh(overrides)
-    zones, lines, skipped = airways.read(sites.crs, reading.skip_bad_rows)
+    zones, lines, skipped = airways.read(ports, sites.crs, reading.skip_bad_rows)
     with located(_label(vertiports, "vertiports")):
         layout = lay_out(
             ports,

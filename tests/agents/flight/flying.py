@@ -10,7 +10,7 @@ from tests.separation import on_the_ground
 from vertisync.agents.flight.bridge import Bridge
 from vertisync.agents.flight.simulators import start_simulator
 from vertisync.bus.messages import State, Takeoff
-from vertisync.core.system import Wind
+from vertisync.core.wind import Wind
 
 
 def needs(simulator):

@@ -20,7 +20,7 @@ from vertisync.analysis.history import History
 from vertisync.analysis.summary import summarise
 from vertisync.analysis.verify import verify_folder
 from vertisync.bus.messages import State, Takeoff, Tracks
-from vertisync.core.system import Wind
+from vertisync.core.wind import Wind
 from vertisync.scenarios.loading import load_scenario
 
 pytestmark = [

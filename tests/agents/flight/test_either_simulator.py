@@ -12,7 +12,7 @@ from vertisync import load_scenario, resume
 from vertisync.api.run import RunOptions, run_on_bus
 from vertisync.bus.recording import RECORDING_FILE
 from vertisync.core.operations import Revision
-from vertisync.core.system import Wind
+from vertisync.core.wind import Wind
 from vertisync.runtime.launcher import Launcher
 
 pytestmark = [

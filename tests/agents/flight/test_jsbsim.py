@@ -12,7 +12,7 @@ from tests.support import ROOT
 from vertisync import InputError, run
 from vertisync.agents.flight.simulators import check_simulator
 from vertisync.core.operations import Revision
-from vertisync.core.system import Wind
+from vertisync.core.wind import Wind
 
 pytestmark = [pytest.mark.slow, needs("jsbsim")]
 
