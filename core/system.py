@@ -112,6 +112,8 @@ class Minima(NamedTuple):
 
 
 USUAL_TERMINAL_MINIMA = Minima(150.0, 30.0, 300.0)
+# Rule 13: two vehicles in the air that are within both distances, anywhere.
+NEAR_COLLISION = Minima(50.0, 15.0, 0.0)
 
 
 class Separation(Record, frozen=True):

@@ -9,8 +9,8 @@ import shapely
 from msgspec.structs import replace
 from pyproj import Geod
 
-from vertisync.scenarios.build.corridors.aircraft import Aircraft, battery_for
-from vertisync.scenarios.build.corridors.layout import lay_out
+from vertisync.core.aircraft import Aircraft
+from vertisync.scenarios.build.corridors.layout import Design, lay_out
 from vertisync.scenarios.build.corridors.spacing import with_terminal_minima
 from vertisync.scenarios.loading import scenario_from_data
 from vertisync.scenarios.schema import AvoidTable, SeparationTable, VertiportTable
@@ -22,7 +22,7 @@ def vertiports_at(offsets_m, centre=(48.1, 11.6)):
     for index, (east, north) in enumerate(offsets_m):
         azimuth, distance = np.degrees(np.arctan2(east, north)), np.hypot(east, north)
         lon, lat, _ = Geod(ellps="WGS84").fwd(centre[1], centre[0], azimuth, distance)
-        ports.append(VertiportTable(id=f"V{index}", lat=float(lat), lon=float(lon), pads=10))
+        ports.append(VertiportTable(id=f"V{index}", lat=float(lat), lon=float(lon), pads=6))
     return ports
 
 
@@ -73,23 +73,26 @@ def city_with_zones(seed, vertiports, zones, width_m=40_000, centre=(48.1, 11.6)
 
 
 def all_pairs(ports):
-    return list(permutations([port.id for port in ports], 2))
+    """But for those that are too close for a route."""
+    pairs = permutations(ports, 2)
+    return [(a.id, b.id) for a, b in pairs if Geod(ellps="WGS84").inv(a.lon, a.lat, b.lon, b.lat)[2] > 300]
 
 
 def city(ports, aircraft=None, step_s=30, separation=None, zones=(), lines=(), **more):
     """The scenario that joins every pair of the vertiports. `more` adds or replaces tables of its file."""
     separation = with_terminal_minima(separation or SeparationTable())
-    layout = lay_out(ports, all_pairs(ports), aircraft or Aircraft(), step_s, separation, avoid=zones, via=lines)
-    battery = battery_for(max(route.energy_kwh for route in layout.routes))
-    battery = replace(battery, charge_kw=None, recharge_min=math.ceil(300 / step_s) * step_s / 60)
+    aircraft, pad_min = aircraft or Aircraft(), step_s / 20
+    layout = lay_out(ports, all_pairs(ports), Design(aircraft, step_s, separation), avoid=zones, via=lines)
+    battery = {"capacity_kwh": 2000, "reserve_kwh": 50, "recharge_min": math.ceil(300 / step_s) * step_s / 60}
     data = {
         "format": 1,
-        "vertiports": ports,
+        "vertiports": [replace(port, pad_positions=layout.pads[port.id]) for port in ports],
         "links": layout.links,
         "routes": layout.routes,
         "avoid": layout.avoid,
         "time": {"start": "06:00", "duration_min": 2 * step_s, "step_s": step_s},
-        "rules": {"pad_separation_min": step_s / 6},
+        "rules": {"pad_takeoff_min": pad_min, "pad_landing_min": pad_min, "turnaround_min": step_s / 6},
+        "aircraft": replace(aircraft, top_speed_mps=1.5 * aircraft.cruise_mps),
         "fleet": {"start": {port.id: 10 for port in ports}, "battery": battery},
         "separation": separation,
     }

@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING
 from msgspec import structs
 
 from vertisync.analysis.capacity.ceiling import demand_warning, fleet_for_flights
-from vertisync.core.errors import InputError, suggest
+from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_FILE_BYTES, MAX_PADS
 from vertisync.core.words import counted, option, or_overwrite
 from vertisync.runtime.progress import counting
 from vertisync.scenarios.build.airways import Airways
-from vertisync.scenarios.build.corridors.aircraft import Aircraft
-from vertisync.scenarios.build.defaults import grown_battery_notes
-from vertisync.scenarios.build.draft import Draft, draft
+from vertisync.scenarios.build.corridors.levels import LOWEST_M
+from vertisync.scenarios.build.defaults import RESERVE_MIN
+from vertisync.scenarios.build.draft import Choices, Draft, draft
 from vertisync.scenarios.build.sizing import fleet_needed, fleet_that_fits, hourly_loads, pads_needed, starting_places
 from vertisync.scenarios.files import from_system
 from vertisync.scenarios.loading import load_scenario
@@ -38,6 +38,8 @@ def build(
     pads: int | None = None,
     matrix_hours: float = 1,
     aircraft: Mapping[str, float] | None = None,
+    reserve_min: float = RESERVE_MIN,
+    lowest_level_m: float = LOWEST_M,
     avoid: str | Path | None = None,
     via: str | Path | None = None,
     background: str | Path | None = None,
@@ -55,8 +57,9 @@ def build(
         overrides: Scenario values by dotted key, including those for reading tables, such as `demand.skip_bad_rows`.
         pads: The pads of each vertiport whose row gives none; by default enough for the demand.
         matrix_hours: The hours over which the trips of a matrix are spread.
-        aircraft: Any of `cruise_mps`, `climb_mps`, `cruise_kw` and `climb_kw`, from which flight times and energies
-            follow.
+        aircraft: Keys of `[aircraft]`, such as `cruise_mps` or `mass_kg`, from which flight times and energies follow.
+        reserve_min: The minutes of cruise that every flight leaves in the battery.
+        lowest_level_m: How high the lowest cruising level is above a route's vertiports.
         avoid: A file of polygons that routes go round.
         via: A file of lines that routes follow, such as rivers.
         background: A file of shapes, which are copied into the scenario for its reports to draw behind the map.
@@ -79,18 +82,21 @@ def build(
         raise InputError(f"{option('pads')} is {pads}; expected 1 to {MAX_PADS:,}")
     if not 0.01 <= matrix_hours <= 8784:
         raise InputError(f"{option('matrix-hours')} is {matrix_hours:g}; expected 0.01 to 8,784, which is a year")
+    if not 0 <= reserve_min <= 120:
+        raise InputError(f"{option('reserve-min')} is {reserve_min:g}; expected 0 to 120")
+    if not 60 <= lowest_level_m <= 3000:
+        raise InputError(f"{option('lowest-level-m')} is {lowest_level_m:g}; expected 60 to 3,000")
+    overrides = {f"aircraft.{key}": value for key, value in (aircraft or {}).items()} | dict(overrides or {})
     _check_free(out, sources, overwrite)
     with counting("routes laid", progress, only_if_long=True) as on_route:
-        airways = Airways(*shapes, on_route)
-        drafted = draft(
-            from_system(out.stem), *tables, overrides or {}, _aircraft(aircraft or {}), matrix_hours, airways
-        )
+        choices = Choices(matrix_hours, reserve_min, lowest_level_m)
+        drafted = draft(from_system(out.stem), *tables, overrides, choices, Airways(*shapes, on_route))
     scenario, sizing_notes = _sized(drafted, pads)
     beside = out.with_name(f"{out.stem}-demand.csv")
     text, table = scenario_texts(scenario, from_system(beside.name))
     _write({out: text} if table is None else {beside: table, out: text}, sources, overwrite)
     written = _as_written(out, scenario, None if table is None else from_system(beside.name))
-    notes = [*drafted.notes, *scenario.notes, *written.notes, *grown_battery_notes(scenario.system), *sizing_notes]
+    notes = [*drafted.notes, *scenario.notes, *written.notes, *sizing_notes]
     if not (scenario.demand.listed or scenario.demand.rates or scenario.demand.waiting):
         notes.append("the scenario has no demand yet, so a run of it will be empty")
     if warning := demand_warning(scenario):
@@ -105,14 +111,6 @@ def _as_written(out: Path, scenario: Scenario, demand_file: str | None) -> Scena
     document = structs.replace(written.document, demand=structs.replace(written.document.demand, file=demand_file))
     notes = (*written.notes, *cut_parties_note(demand, written.system))
     return dataclasses.replace(written, document=document, demand=demand, notes=notes)
-
-
-def _aircraft(figures: Mapping[str, float]) -> Aircraft:
-    known = [field.name for field in dataclasses.fields(Aircraft)]
-    for name in figures:
-        if name not in known:
-            raise InputError(f"`aircraft` has the unknown key {name!r}; {suggest(str(name), known)}")
-    return Aircraft(**figures)
 
 
 def _table(source: object, name: str) -> Path | Grid:

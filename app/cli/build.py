@@ -36,8 +36,10 @@ def build(
     ] = None,
     cruise_mps: Annotated[float | None, typer.Option(metavar="X", help="Cruise speed; by default 60 m/s.")] = None,
     climb_mps: Annotated[float | None, typer.Option(metavar="X", help="Rate of climb; by default 5 m/s.")] = None,
-    cruise_kw: Annotated[float | None, typer.Option(metavar="X", help="Power in cruise; by default 240 kW.")] = None,
-    climb_kw: Annotated[float | None, typer.Option(metavar="X", help="Power in climb; by default 450 kW.")] = None,
+    cruise_kw: Annotated[float | None, typer.Option(metavar="X", help="Power in cruise, if it is known.")] = None,
+    climb_kw: Annotated[float | None, typer.Option(metavar="X", help="Power straight up, if it is known.")] = None,
+    reserve_min: Annotated[float, typer.Option(metavar="MIN", help="Minutes of cruise to keep in reserve.")] = 20,
+    lowest_level_m: Annotated[float, typer.Option(metavar="M", help="Height of the lowest cruising level.")] = 300,
     column: Annotated[
         list[str] | None, typer.Option(metavar="ROLE=NAME", help="Name a column, as from=Pickup; may repeat.")
     ] = None,
@@ -87,6 +89,8 @@ def build(
         pads=pads,
         matrix_hours=matrix_hours,
         aircraft={name: value for name, value in figures.items() if value is not None},
+        reserve_min=reserve_min,
+        lowest_level_m=lowest_level_m,
         avoid=avoid,
         via=via,
         background=background,
@@ -112,7 +116,7 @@ def _print_built(scenario: "Scenario", out: Path) -> None:
         *(("Read", reading) for reading in scenario.readings),
         ("Vertiports", _vertiports(system)),
         *_site_power(system),
-        ("Routes", f"{len(minutes):,}, of {min(minutes):g} to {max(minutes):g} min"),
+        ("Routes", f"{len(minutes):,}, of {min(minutes):g} to {max(minutes):g} min and {_energies(system)}"),
         ("Separation", _separation(system)),
         ("Requests", _requests(scenario)),
         *_fleet(system),
@@ -121,7 +125,7 @@ def _print_built(scenario: "Scenario", out: Path) -> None:
     ]
     beside = f" and {out.parent / file}" if (file := scenario.document.demand.file) else ""
     print_rows(rows)
-    print_text("Battery, charging and pad figures that you did not set are assumed; change them with --set.")
+    print_text("Aircraft, battery, charging and pad figures that you did not set are assumed; change them with --set.")
     print(printable(f"Wrote {out}{beside}. Run it with: vertisync run {shell_word(str(out))}"))
 
 
@@ -133,6 +137,11 @@ def _vertiports(system: "System") -> str:
     if 0 < len(stands) < len(ports):
         parking += f" (unlimited at {len(ports) - len(stands):,})"
     return f"{len(ports):,}, with {sum(port.pads for port in ports):,} pads{parking}, near {near}"
+
+
+def _energies(system: "System") -> str:
+    energies_kwh = [route.energy_kwh for route in system.network.routes]
+    return f"{min(energies_kwh):,.0f} to {max(energies_kwh):,.0f} kWh"
 
 
 def _separation(system: "System") -> str:
@@ -162,11 +171,21 @@ def _requests(scenario: "Scenario") -> str:
 
 
 def _fleet(system: "System") -> Iterator[tuple[str, str]]:
+    from vertisync.core.flight_energy import FlightEnergy
+
     for each in system.fleet.all_types:
+        model = FlightEnergy(system).model_of(each)
+        aircraft, factor = model.aircraft, 1 if each.aircraft else each.energy_factor
+        cruise_kw = factor * model.cruise_kw
         name = f" of type {each.name}" if each.name else ""
         yield "Fleet", f"{each.size:,}{name}, with {counted(each.seats, 'seat')} each"
+        powers = (
+            f"{cruise_kw:,.0f} kW at {aircraft.cruise_mps:g} m/s, {factor * model.lifting_kw(0):,.0f} kW straight up"
+        )
+        yield "Aircraft", f"{aircraft.mass_kg:,g} kg empty; full, it takes {powers}"
         if battery := each.battery:
-            yield "Battery", f"{battery.capacity_kwh:,g} kWh, of which {battery.reserve_kwh:,g} are the reserve"
+            lasts = f" ({60 * battery.reserve_kwh / cruise_kw:.0f} min of cruise)" if cruise_kw else ""
+            yield "Battery", f"{battery.capacity_kwh:,g} kWh, of which {battery.reserve_kwh:,g} are the reserve{lasts}"
             yield "Charging", _charging(battery, system.clock)
         else:
             yield "Battery", "none, so energy never limits"

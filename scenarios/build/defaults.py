@@ -1,24 +1,32 @@
 """The rules and vehicles that a built scenario has where its user says nothing."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import msgspec
 
+from vertisync.core.aircraft import Aircraft
 from vertisync.core.errors import InputError
-from vertisync.core.system import System
-from vertisync.core.words import route_text, setting
-from vertisync.scenarios.build.corridors.aircraft import LEAST_CAPACITY_KWH, battery_for
+from vertisync.core.flight_profile import FlightProfile
+from vertisync.core.power import PowerModel
+from vertisync.core.quantities import Point
+from vertisync.scenarios.aircraft import aircraft_faults, own_aircraft
+from vertisync.scenarios.faults import refuse
 from vertisync.scenarios.keys import join_key
-from vertisync.scenarios.overrides import overridden
 from vertisync.scenarios.parsing import parse_as
-from vertisync.scenarios.schema import FleetTable, RulesTable, TypeTable
+from vertisync.scenarios.schema import AircraftTable, BatteryTable, RulesTable, TypeTable
 from vertisync.scenarios.timeline import Timeline
 
 SEATS = 4
 # A takeoff or a landing, with the taxiing.
 PAD_TIME_S = 90
+# Of the default aircraft. One that cruises on more power gets a battery that lasts as long.
+CAPACITY_KWH = 160
+CHARGE_KW = 300
+# Of cruise, as for flights under visual rules.
+RESERVE_MIN = 20.0
 
 
 def default_rules(timeline: Timeline, keep_parties: bool, sets_separation: bool) -> dict[str, Any]:
@@ -37,43 +45,69 @@ def default_rules(timeline: Timeline, keep_parties: bool, sets_separation: bool)
     return rules
 
 
-def default_vehicle(energy_kwh: float) -> dict[str, Any]:
-    """The seats and the battery of a vehicle whose longest flight costs that much."""
-    return {"seats": SEATS, "battery": msgspec.to_builtins(battery_for(energy_kwh))}
+def default_aircraft(figures: Mapping[str, object]) -> AircraftTable:
+    """The aircraft with a user's figures. Unless they are given, its limits rise with its speed and its power."""
+    own, usual = parse_as(figures, AircraftTable, "aircraft"), Aircraft()
+    usual_kw = PowerModel(usual, SEATS).lifting_kw(0)
+    limits = {
+        "top_speed_mps": max(usual.top_speed_mps, round(own.cruise_mps * usual.top_speed_mps / usual.cruise_mps)),
+        "max_power_kw": max(usual.max_power_kw, round((own.climb_kw or 0) * usual.max_power_kw / usual_kw)),
+    }
+    return parse_as(limits | dict(figures), AircraftTable, "aircraft")
 
 
-def range_kwh(battery_overrides: Mapping[str, object], types: object) -> float:
-    """The most that a route may cost and need no larger battery than the usual one, or the user's."""
-    fleet = overridden({"fleet": default_vehicle(0)}, battery_overrides).get("fleet", {})
-    battery = parse_as(fleet, FleetTable, "fleet").battery
-    factors = (each.energy_factor for each in parse_as(types, tuple[TypeTable, ...], "fleet.types"))
-    return (battery.capacity_kwh - battery.reserve_kwh) / max(factors, default=1) if battery else math.inf
+@dataclass(frozen=True)
+class Vehicles:
+    """The vehicles of a built scenario: the shared `aircraft`, and the minutes of cruise that they keep in reserve."""
 
+    aircraft: AircraftTable
+    reserve_min: float = RESERVE_MIN
 
-def with_default_vehicles(types: object, route_kwh: float) -> list[dict[str, Any]]:
-    """A user's `fleet.types`, each with the default seats and battery where it gives none."""
-    tables = parse_as(types, tuple[TypeTable, ...], "fleet.types")
-    assert isinstance(types, list | tuple)
-    placed = ["start" in entry for entry in types]
-    if any(placed) and not all(placed):
-        raise InputError(
-            f"{join_key('fleet.types', tables[placed.index(False)].name)} has no start; "
-            "expected one in every type, or in none so that the fleet is sized and shared equally"
-        )
-    pairs = zip(tables, types, strict=True)
-    return [default_vehicle(route_kwh * table.energy_factor) | dict(entry) for table, entry in pairs]
+    def fleet(self, seats: int) -> dict[str, Any]:
+        """The seats and the battery of a fleet of one type."""
+        return {"seats": seats, "battery": self._battery(PowerModel(self.aircraft, seats), 1)}
 
-
-def grown_battery_notes(system: System) -> Iterator[str]:
-    """A warning for each battery that is as large as it is only because of the longest route."""
-    route = max(system.network.routes, key=lambda route: route.energy_kwh)
-    for each in system.fleet.all_types:
-        energy_kwh = route.energy_kwh * each.energy_factor
-        if each.battery and LEAST_CAPACITY_KWH < each.battery.capacity_kwh == battery_for(energy_kwh).capacity_kwh:
-            owner = join_key("fleet.types", each.name) if each.name else "fleet"
-            yield (
-                f"the battery{f' of {each.name!r}' * bool(each.name)} is grown from the usual {LEAST_CAPACITY_KWH} to "
-                f"{each.battery.capacity_kwh:,g} kWh, as {route_text(*route.pair)} "
-                f"needs {energy_kwh:,.0f} kWh and a reserve; if your aircraft cannot fly that far, leave those trips "
-                f"out, and give its own figure with {setting(f'{owner}.battery.capacity_kwh', 'KWH')}"
+    def types(self, types: object) -> list[dict[str, Any]]:
+        """A user's `fleet.types`, each with the default seats and battery where it gives none."""
+        tables = parse_as(types, tuple[TypeTable, ...], "fleet.types")
+        assert isinstance(types, list | tuple)
+        placed = ["start" in entry for entry in types]
+        if any(placed) and not all(placed):
+            raise InputError(
+                f"{join_key('fleet.types', tables[placed.index(False)].name)} has no start; "
+                "expected one in every type, or in none so that the fleet is sized and shared equally"
             )
+        filled = []
+        for table, entry in zip(tables, types, strict=True):
+            seats = table.seats if "seats" in entry else SEATS
+            model = PowerModel(own_aircraft(table, self.aircraft) or self.aircraft, seats)
+            filled.append({"seats": seats, "battery": self._battery(model, table.energy_factor)} | dict(entry))
+        return filled
+
+    def range_test(self, kinds: Sequence[TypeTable], step_s: float, top_m: float) -> Callable[[Sequence[Point]], bool]:
+        """A test of whether some kind of vehicle can fly a track. Refuses one that cannot lift off `top_m` up."""
+        most_seats = max((kind.seats for kind in kinds if not kind.aircraft), default=SEATS)
+        ranges = []
+        for kind in kinds:
+            own = own_aircraft(kind, self.aircraft)
+            model = PowerModel(own, kind.seats) if own else PowerModel(self.aircraft, most_seats)
+            refuse(
+                aircraft_faults(f"{join_key('fleet.types', kind.name)}.aircraft" if own else "aircraft", model, top_m)
+            )
+            usable_kwh = kind.battery.capacity_kwh - kind.battery.reserve_kwh if kind.battery else math.inf
+            ranges.append((model, usable_kwh / kind.energy_factor))
+
+        def is_in_range(track: Sequence[Point]) -> bool:
+            profile = FlightProfile([track], step_s)
+            # The scenario's own track differs by its rounding.
+            return any(1.001 * profile.kwh(model, model.seats)[0] <= kwh for model, kwh in ranges)
+
+        return is_in_range
+
+    def _battery(self, model: PowerModel, energy_factor: float) -> dict[str, Any]:
+        cruise_kw = energy_factor * model.cruise_kw
+        times_usual = cruise_kw / PowerModel(Aircraft(), SEATS).cruise_kw
+        capacity_kwh = max(CAPACITY_KWH, 10 * round(CAPACITY_KWH * times_usual / 10))
+        reserve_kwh = math.ceil(cruise_kw * self.reserve_min / 60 - 1e-9)
+        battery = BatteryTable(capacity_kwh=capacity_kwh, reserve_kwh=reserve_kwh, charge_kw=CHARGE_KW)
+        return dict(msgspec.to_builtins(battery))

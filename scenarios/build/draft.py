@@ -1,7 +1,7 @@
 """All of a built scenario but the numbers of pads and vehicles."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -10,14 +10,16 @@ import msgspec
 from msgspec import structs
 
 from vertisync.core.errors import InputError
-from vertisync.core.limits import MAX_VEHICLES
+from vertisync.core.limits import MAX_SEPARATION_STEPS, MAX_VEHICLES
 from vertisync.core.network import VertiportSite
-from vertisync.core.words import option, setting
+from vertisync.core.pad_places import Place, laid_out
+from vertisync.core.validation import pad_faults
+from vertisync.core.words import counted, option, route_text, setting
 from vertisync.scenarios.build.airways import Airways
-from vertisync.scenarios.build.corridors.aircraft import Aircraft
-from vertisync.scenarios.build.corridors.layout import lay_out
+from vertisync.scenarios.build.corridors.layout import Design, Layout, lay_out
+from vertisync.scenarios.build.corridors.levels import LOWEST_M
 from vertisync.scenarios.build.corridors.spacing import with_terminal_minima
-from vertisync.scenarios.build.defaults import default_rules, default_vehicle, range_kwh, with_default_vehicles
+from vertisync.scenarios.build.defaults import RESERVE_MIN, SEATS, Vehicles, default_aircraft, default_rules
 from vertisync.scenarios.build.demand import DraftDemand, draft_demand, given_timeline
 from vertisync.scenarios.build.routes import choose_pairs, shortcuts
 from vertisync.scenarios.convert import to_scenario
@@ -33,7 +35,17 @@ from vertisync.scenarios.overrides import overridden
 from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.saving import DEMAND_FILE, READING_KEYS
 from vertisync.scenarios.scenario import Scenario
-from vertisync.scenarios.schema import FORMAT, DemandTable, MapTable, ScenarioFile, SeparationTable, VertiportTable
+from vertisync.scenarios.schema import (
+    FORMAT,
+    DemandTable,
+    FleetTable,
+    MapTable,
+    RulesTable,
+    ScenarioFile,
+    SeparationTable,
+    TypeTable,
+    VertiportTable,
+)
 from vertisync.scenarios.stated_demand import check_reach, check_size
 from vertisync.scenarios.tables.crs import Crs
 from vertisync.scenarios.tables.demand_roles import read_demand_table
@@ -43,6 +55,16 @@ from vertisync.scenarios.tables.reader import check_named_columns
 from vertisync.scenarios.tables.table import Table
 from vertisync.scenarios.tables.vertiport_roles import read_vertiport_table
 from vertisync.scenarios.tables.vertiports import Sites, read_sites
+from vertisync.scenarios.timeline import Timeline
+
+
+@dataclass(frozen=True)
+class Choices:
+    """The choices of `build` that are no keys of a scenario."""
+
+    matrix_hours: float = 1
+    reserve_min: float = RESERVE_MIN
+    lowest_level_m: float = LOWEST_M
 
 
 @dataclass(frozen=True)
@@ -55,6 +77,8 @@ class Draft:
     notes: list[str]
     # How each table was read.
     readings: list[str]
+    # Of as many pads as each vertiport can use.
+    pad_places: Mapping[str, tuple[Place, ...]]
     # The requests as a table, by whether parties are kept. Sizing asks for it several times, and it may be long.
     _tables: dict[bool, Demand] = field(default_factory=dict)
 
@@ -66,7 +90,8 @@ class Draft:
         vertiports = [{"pads": pads[entry["id"]]} | entry for entry in self.data["vertiports"]]
         fleet = self.data["fleet"] and self.data["fleet"] | {"start": dict(start)}
         document, notes = to_document(self.data | {"vertiports": vertiports, "fleet": fleet}, self.overrides)
-        return _with_types_placed(document, start), notes
+        ports = tuple(_with_pads_placed(port, self.pad_places[port.id]) for port in document.vertiports)
+        return _with_types_placed(structs.replace(document, vertiports=ports), start), notes
 
     def scenario(self, pads: Mapping[str, int], start: Mapping[str, int]) -> Scenario:
         """The checked scenario with these pads and this fleet, and with its requests."""
@@ -97,17 +122,17 @@ def draft(
     vertiports: Path | Grid,
     requests: Path | Grid | None,
     overrides: Mapping[str, object],
-    aircraft: Aircraft,
-    matrix_hours: float,
+    choices: Choices,
     airways: Airways,
 ) -> Draft:
     """Read the user's tables, choose the routes and lay them out."""
     if any(_parts(key) == ["demand", "file"] for key in overrides):
         raise InputError(f"{setting('demand.file')}: build takes its table from {option('requests')}")
     reading_keys = [("demand", key) for key in READING_KEYS]
-    early = overridden({}, _below(overrides, ("time",), ("separation",), *reading_keys))
+    early = overridden({}, _below(overrides, ("time",), ("separation",), ("aircraft",), *reading_keys))
     reading, time = parse_as(early.get("demand", {}), DemandTable, "demand"), early.get("time", {})
     separation = parse_as(early.get("separation", {}), SeparationTable, "separation")
+    vehicles = Vehicles(default_aircraft(early.get("aircraft", {})), choices.reserve_min)
     demand = DraftDemand(given_timeline(parse_as(time, dict[str, Any], "time")))
 
     crs = Crs.of_user(reading.crs)
@@ -124,7 +149,7 @@ def draft(
     if requests is not None:
         with located(_label(requests, "requests")):
             tables.append(read_demand_table(requests, reading, places))
-            demand = draft_demand(tables[1], reading, places, time, matrix_hours)
+            demand = draft_demand(tables[1], reading, places, time, choices.matrix_hours)
             chose_time = bool(time.keys() & {"start", "duration_min"})
             notes += _notes(_label(requests, "requests"), tables[1], reading, bool(demand.pairs), chose_time)
             readings.append(f"{_name(_label(requests, 'requests'))}: {tables[1].account()}{demand.span}")
@@ -136,23 +161,27 @@ def draft(
             f"requests or empty flights need more routes than the edges give; added {len(pairs) - len(sites.edges):,}"
         )
     timeline = demand.timeline
-    most_kwh = _range_kwh(overrides)
+    rules = default_rules(timeline, demand.has_parties, bool(_below(overrides, ("rules", "pad_separation_min"))))
+    # The aircraft stays if the user removes it from a scenario, since the corridors and energies need one.
+    applied = _below(overrides, *reading_keys, ("time",), ("map",), ("aircraft",))
+    fleet, rest = _with_default_fleet(vehicles, {key: value for key, value in overrides.items() if key not in applied})
+    top_m = max(port.elevation_m or 0 for port in ports)
+    is_in_range = vehicles.range_test(_kinds(fleet, rest), timeline.step_s, top_m)
+    pad_steps = _pad_steps(rules, rest, timeline)
     zones, lines, skipped = airways.read(ports, sites.crs, reading.skip_bad_rows)
     with located(_label(vertiports, "vertiports")):
         layout = lay_out(
             ports,
             pairs,
-            aircraft,
-            timeline.step_s,
-            separation,
+            Design(vehicles.aircraft, timeline.step_s, separation, pad_steps, choices.lowest_level_m),
             avoid=zones,
             via=lines,
             # A user's own edges stay as they are.
             shortcuts=[] if sites.edges else shortcuts(ports, pairs),
-            range_kwh=most_kwh,
+            is_in_range=is_in_range,
             on_route=airways.on_route,
         )
-    notes += [*skipped, *airways.notes(zones, layout), *map_notes]
+    notes += [*skipped, *airways.notes(zones, layout), *_layout_notes(layout, choices), *map_notes]
     data = {
         "format": FORMAT,
         "name": name,
@@ -162,17 +191,47 @@ def draft(
         "avoid": msgspec.to_builtins(layout.avoid),
         "separation": {"inner_radius_m": with_terminal_minima(separation).inner_radius_m},
         "time": demand.time_table(time),
-        "rules": default_rules(timeline, demand.has_parties, bool(_below(overrides, ("rules", "pad_separation_min")))),
+        "rules": rules,
+        "aircraft": msgspec.to_builtins(vehicles.aircraft),
+        "fleet": fleet,
         "demand": {"rates": demand.rates} if demand.listed is None else {"file": DEMAND_FILE},
         "map": msgspec.to_builtins(map_table),
     }
-    applied = _below(overrides, *reading_keys, ("time",), ("map",))
-    rest = {key: value for key, value in overrides.items() if key not in applied}
-    route_kwh = max(route.energy_kwh for route in layout.routes)
-    types = _keys_of_types(rest)
-    rest |= {key: with_default_vehicles(rest[key], route_kwh) for key in types}
-    data["fleet"] = {} if types else default_vehicle(route_kwh)
-    return Draft(data, rest, demand.listed or [], notes, readings)
+    return Draft(data, rest, demand.listed or [], notes, readings, layout.pads)
+
+
+def _layout_notes(layout: Layout, choices: Choices) -> Iterator[str]:
+    if layout.steep:
+        names = ", ".join(map(repr, layout.steep[:5])) + ", ..." * (len(layout.steep) > 5)
+        yield (
+            f"zones or neighbours leave little room at {counted(len(layout.steep), 'vertiport')} ({names}), "
+            "so flights rise and sink straight there, which takes more time and energy"
+        )
+    if layout.low:
+        yield (
+            f"the zones keep {counted(len(layout.low), 'route')} under the lowest level of "
+            f"{choices.lowest_level_m:g} m, such as {route_text(*layout.low[0])}"
+        )
+
+
+def _pad_steps(rules: dict[str, Any], overrides: Mapping[str, object], timeline: Timeline) -> tuple[int, int]:
+    """Under the pad separation, the corridors are still laid out for the usual pad times."""
+    own = overridden({"rules": rules}, _below(overrides, ("rules",))).get("rules", {})
+    table = parse_as(own, RulesTable, "rules")
+    takeoff, landing = (
+        timeline.step_from(60 * (getattr(table, key) or rules[key])) for key in ("pad_takeoff_min", "pad_landing_min")
+    )
+    return min(takeoff, MAX_SEPARATION_STEPS), min(landing, MAX_SEPARATION_STEPS)
+
+
+def _with_pads_placed(port: VertiportTable, places: tuple[Place, ...]) -> VertiportTable:
+    """Places for pads that it may get later are written too, unless they are just those that it would get anyway."""
+    assert port.lat is not None
+    assert port.lon is not None
+    own = places[: max(port.pads, len(port.pad_positions))]
+    return structs.replace(
+        port, pad_positions=own if laid_out((port.lat, port.lon), own, len(places)) == places else places
+    )
 
 
 def _map_table(
@@ -186,18 +245,25 @@ def _map_table(
     return with_background_read(table, ports, Path(), crs) if table.background else (table, [])
 
 
-def _keys_of_types(overrides: Mapping[str, object]) -> list[str]:
-    return [
-        key for key, value in overrides.items() if _parts(key) == ["fleet", "types"] and value not in (None, "none", [])
-    ]
-
-
-def _range_kwh(overrides: Mapping[str, object]) -> float:
-    of_battery = {
-        key: value for key, value in overrides.items() if _parts(key)[:2] in (["fleet"], ["fleet", "battery"])
+def _with_default_fleet(
+    vehicles: Vehicles, overrides: Mapping[str, object]
+) -> tuple[dict[str, Any], dict[str, object]]:
+    """The `[fleet]` to which the overrides apply, and those with the defaults filled in for any types that they set."""
+    types = {
+        key: vehicles.types(value)
+        for key, value in overrides.items()
+        if _parts(key) == ["fleet", "types"] and value not in (None, "none", [])
     }
-    types = _keys_of_types(overrides)
-    return range_kwh(of_battery, overrides[types[-1]] if types else [])
+    seats = overridden({"fleet": {"seats": SEATS}}, _below(overrides, ("fleet", "seats")))["fleet"]
+    fleet = {} if types else vehicles.fleet(parse_as(seats, FleetTable, "fleet").seats)
+    return fleet, {**overrides, **types}
+
+
+def _kinds(fleet: dict[str, Any], overrides: Mapping[str, object]) -> tuple[TypeTable, ...]:
+    """The types of vehicle that the scenario will have, or the one of its whole fleet."""
+    data = overridden({"fleet": fleet}, _below(overrides, ("fleet",))).get("fleet", {})
+    table = parse_as(data, FleetTable, "fleet")
+    return table.types or (TypeTable(name="fleet", seats=table.seats, battery=table.battery),)
 
 
 def _with_types_placed(document: ScenarioFile, start: Mapping[str, int]) -> ScenarioFile:
@@ -235,6 +301,7 @@ def _vertiport_tables(sites: Sites, overrides: Mapping[str, object]) -> tuple[Ve
         None in (port.lat, port.lon) for port in ports
     ):
         raise InputError(f"{setting('vertiports')}: build needs the table's ids and coordinates; change them there")
+    refuse(fault for port in ports for fault in pad_faults(VertiportSite(**structs.asdict(port))))
     return ports
 
 

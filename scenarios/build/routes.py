@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
 
+from vertisync.core.limits import SHORTEST_ROUTE_M
 from vertisync.core.network import VertiportSite
 from vertisync.core.quantities import Pair
 from vertisync.scenarios.schema import VertiportTable
@@ -15,6 +16,8 @@ from vertisync.scenarios.tables.places import arc_km, unit_vectors
 NEIGHBOURS = 9
 # Empty vehicles get direct routes to at least as many, and to more while that makes about this many routes in all.
 SHORTCUTS = 900
+# What the distance counts as between two vertiports that are too close for a route.
+_TOO_CLOSE_KM = 1e6
 
 
 def choose_pairs(
@@ -23,11 +26,12 @@ def choose_pairs(
     """The pairs that need a route: every edge and requested pair, a way back, and the shortest that join the rest."""
     index = {port.id: position for position, port in enumerate(vertiports)}
     km = _distances_km(vertiports)
+    km[km < SHORTEST_ROUTE_M / 1000] = _TOO_CLOSE_KM
     chosen = np.zeros(km.shape, dtype=bool)
     for origin, destination in (*edges, *requested):
         chosen[index[origin], index[destination]] = True
     if not chosen.any():
-        chosen = _nearest(km, NEIGHBOURS)
+        chosen = _nearest(km, NEIGHBOURS) & (km < _TOO_CLOSE_KM)
     # A user's own network stays as it is if vehicles can get everywhere on it.
     if not edges or connected_components(chosen, connection="strong")[0] > 1:
         # Routes already chosen cost less than any other, and none costs 0, which would mean no route.

@@ -53,7 +53,7 @@ def hourly_loads(scenario: Scenario) -> list[Load]:
 def pads_needed(system: System, loads: list[Load]) -> dict[str, int]:
     """The pads for each vertiport's busiest hour.
 
-    Each vehicle that lands leaves again, so the busier direction counts for both.
+    Each vehicle that lands leaves again, so the busier direction counts for both. At most one leaves in a step.
     """
     busiest = dict.fromkeys(system.network.vertiport, 0.0)
     for load in loads:
@@ -61,7 +61,8 @@ def pads_needed(system: System, loads: list[Load]) -> dict[str, int]:
             for port, flights in _by_vertiport(load, end).items():
                 busiest[port] = max(busiest[port], flights)
     per_pad = PAD_USE / system.rules.pad_steps_per_visit
-    return {port: min(MAX_PADS, max(LEAST_PADS, math.ceil(flights / per_pad))) for port, flights in busiest.items()}
+    most = min(MAX_PADS, system.rules.pad_steps_per_visit)
+    return {port: max(LEAST_PADS, min(most, math.ceil(flights / per_pad))) for port, flights in busiest.items()}
 
 
 def fleet_needed(system: System, loads: list[Load], least_fleet: Callable[[System, Load], int]) -> int:

@@ -1,4 +1,4 @@
-"""Where flights on one level would come too close."""
+"""Where two flights would come too close, anywhere from pad to pad."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -6,20 +6,25 @@ from typing import TypeAlias
 
 import numpy as np
 
-from vertisync.scenarios.build.corridors.plane import Flags, Floats, Indices, Vectors, least_length
+from vertisync.scenarios.build.corridors.plane import Flags, Floats, Indices, Vectors, least_length, shares_between
 from vertisync.scenarios.build.corridors.spacing import Spacing
 
-# By another route's number, and the steps by which a flight is further into its level flight than that route's is
-# past its takeoff: the flight's legs on which the two would come too close.
+# By another route's number, and the steps by which a flight took off before that route's: the flight's legs on which
+# the two would come too close.
 Encounters: TypeAlias = dict[tuple[int, int], list[int]]
 
 _LEG = np.dtype(
     [
         ("start", complex),
         ("move", complex),
-        # From which share of the leg to which it is outside the terminal zones of its route, and the inner ones.
-        ("en_route", float, 2),
-        ("outside", float, 2),
+        # At its start and at its end.
+        ("heights_m", float, 2),
+        # How far a flight may be from there, since it has one pad of several.
+        ("spread_m", float, 2),
+        # It is flown straight up from a pad (1), or straight down to one (-1).
+        ("column", np.int8),
+        # For each tier, from which share of the leg to which it is far enough from the ends of its route.
+        ("outside", float, (3, 2)),
     ]
 )
 # Bounds the memory that one batch of pairs of legs takes.
@@ -28,29 +33,43 @@ _LEGS_AT_ONCE = 8
 
 @dataclass(frozen=True)
 class Legs:
-    """The level part of a flight: its place at each step, and a row for each move from one to the next."""
+    """A flight: its place and height at each step, and a row for each move from one to the next."""
 
     points: Vectors
+    heights_m: Floats
     rows: np.ndarray
 
     @classmethod
-    def along(cls, points: Vectors, way: Vectors, spacing: Spacing) -> "Legs":
-        """The legs from each of the `points` to the next. The `way` begins and ends at the vertiports."""
-        rows = np.empty(len(points) - 1, _LEG)
+    def along(cls, points: Vectors, heights_m: Floats, ends: Vectors, spacing: Spacing) -> "Legs":
+        """The legs from each of the `points` to the next, on a route whose vertiports are at the two `ends`."""
+        rows = np.zeros(len(points) - 1, _LEG)
         rows["start"], rows["move"] = points[:-1], (moves := np.diff(points))
-        for name, radius_m in (("en_route", spacing.zone_m), ("outside", spacing.inner_m)):
-            rows[name][:, 0] = _share_inside(points[:-1] - way[0], moves, radius_m)
-            rows[name][:, 1] = 1 - _share_inside(points[1:] - way[-1], -moves, radius_m)
-        return cls(points, rows)
+        rows["heights_m"] = np.column_stack([heights_m[:-1], heights_m[1:]])
+        radii_m = np.array([tier.radius_m for tier in spacing.tiers])
+        rows["outside"][..., 0] = _share_inside(points[:-1, None] - ends[0], moves[:, None], radii_m)
+        rows["outside"][..., 1] = 1 - _share_inside(points[1:, None] - ends[-1], -moves[:, None], radii_m)
+        return cls(points, heights_m, rows)
+
+    @classmethod
+    def between_pads(cls, points: Vectors, heights_m: Floats, spreads_m: Floats, spacing: Spacing) -> "Legs":
+        """A whole flight, between vertiports whose pads lie up to the two `spreads_m` from their middles."""
+        legs = cls.along(points, heights_m, points[[0, -1]], spacing)
+        at_points_m = np.zeros(len(points))
+        for end, next_in, sign in ((0, 1, 1), (-1, -2, -1)):
+            is_column = points[next_in] == points[end]
+            at_points_m[[end, next_in] if is_column else end] = spreads_m[end]
+            legs.rows["column"][end] = sign * is_column
+        legs.rows["spread_m"] = np.column_stack([at_points_m[:-1], at_points_m[1:]])
+        return legs
 
     def can_be_followed(self, spacing: Spacing) -> bool:
         """Whether flights that leave in different steps stay apart. No sector could keep them so."""
         one, other = _neighbours(self.rows, self.rows["start"] + self.rows["move"] / 2, self.rows["move"], spacing)
-        return not _too_close(self.rows[one[one < other]], self.rows[other[one < other]], spacing).any()
+        return not _too_close(self.rows, one[one < other], self.rows, other[one < other], spacing).any()
 
 
 class Traffic:
-    """The legs of the routes that are laid on one level."""
+    """The legs of the routes that are laid."""
 
     def __init__(self, spacing: Spacing) -> None:
         self._spacing = spacing
@@ -60,63 +79,69 @@ class Traffic:
         # Each leg's route, and the step after takeoff at which it begins.
         self._flights = np.empty((64, 2), np.intp)
 
-    def __bool__(self) -> bool:
-        return bool(self._count)
-
-    def add(self, route: int, legs: Legs, climb_steps: int) -> None:
-        """Lay a route's legs on this level."""
+    def add(self, route: int, legs: Legs) -> None:
+        """Lay a route's legs."""
         new = slice(self._count, self._count + len(legs.rows))
         if new.stop > len(self._rows):
             self._rows, self._middles = (np.resize(each, 2 * new.stop) for each in (self._rows, self._middles))
             self._flights = np.resize(self._flights, (2 * new.stop, 2))
         self._rows[new], self._middles[new] = legs.rows, (legs.points[:-1] + legs.points[1:]) / 2
-        self._flights[new, 0], self._flights[new, 1] = route, climb_steps + np.arange(len(legs.rows))
+        self._flights[new, 0], self._flights[new, 1] = route, np.arange(len(legs.rows))
         self._count = new.stop
 
     def encounters(self, legs: Legs) -> Encounters:
         """Where a flight on these legs would come too close to one on a route that is laid."""
         laid = self._rows[: self._count]
         one, other = _neighbours(legs.rows, self._middles[: self._count], laid["move"], self._spacing)
-        close = _too_close(legs.rows[one], laid[other], self._spacing)
+        close = _too_close(legs.rows, one, laid, other, self._spacing)
         found: Encounters = defaultdict(list)
         for leg, (route, step) in zip(one[close].tolist(), self._flights[other[close]].tolist(), strict=True):
             found[route, leg - step].append(leg)
         return found
 
 
-def _share_inside(starts: Vectors, moves: Vectors, radius_m: float) -> Floats:
+def _share_inside(starts: Vectors, moves: Vectors, radii_m: Floats) -> Floats:
     """The share of each leg that it takes to leave a circle about 0; none if it starts outside."""
-    along, squared = (starts * moves.conj()).real, abs(moves) ** 2
-    room = radius_m**2 - abs(starts) ** 2
+    along, squared = (starts * moves.conj()).real, abs(moves) ** 2 + 1e-9
+    room = radii_m**2 - abs(starts) ** 2
     return np.where(room > 0, (np.sqrt(along**2 + squared * np.maximum(room, 0)) - along) / squared, 0)
 
 
 def _neighbours(rows: np.ndarray, middles: Vectors, moves: Vectors, spacing: Spacing) -> tuple[Indices, Indices]:
     """Pairs of one of the `rows` and one of some other legs, among which are all that come too close."""
-    distance_m, found = spacing.widest_m, [np.empty((2, 0), np.intp)]
-    reach_m = distance_m + abs(moves).max(initial=0) / 2
+    found = [np.empty((2, 0), np.intp)]
     for first in range(0, len(rows), _LEGS_AT_ONCE):
         batch = rows[first : first + _LEGS_AT_ONCE]
-        own, own_reach_m = batch["start"] + batch["move"] / 2, reach_m + abs(batch["move"]).max() / 2
-        near = np.flatnonzero(abs(middles - own.mean()) < abs(own - own.mean()).max() + own_reach_m)
-        one, other = np.nonzero(abs(own[:, None] - middles[near]) < own_reach_m)
+        own = batch["start"] + batch["move"] / 2
+        reach_m = spacing.reach_m + (abs(moves).max(initial=0) + abs(batch["move"]).max()) / 2
+        near = np.flatnonzero(abs(middles - own.mean()) < abs(own - own.mean()).max() + reach_m)
+        one, other = np.nonzero(abs(own[:, None] - middles[near]) < reach_m)
         found.append(np.array([first + one, near[other]]))
     ones, others = np.concatenate(found, axis=1)
     return ones, others
 
 
-def _too_close(one: np.ndarray, other: np.ndarray, spacing: Spacing) -> Flags:
-    """Whether two vehicles that fly these legs in the same step do so."""
-    gap, drift = one["start"] - other["start"], one["move"] - other["move"]
-    both_en_route = (
-        np.maximum(one["en_route"], other["en_route"])[:, 0],
-        np.minimum(one["en_route"], other["en_route"])[:, 1],
+def _too_close(rows: np.ndarray, ones: Indices, other_rows: np.ndarray, others: Indices, spacing: Spacing) -> Flags:
+    """Whether two vehicles that fly each pair of legs in the same step do so."""
+    start_m, end_m = (rows["heights_m"][ones, end] - other_rows["heights_m"][others, end] for end in (0, 1))
+    close: Flags = (np.minimum(start_m, end_m) < spacing.level_gap_m - 1e-6) & (
+        np.maximum(start_m, end_m) > 1e-6 - spacing.level_gap_m
     )
-    close = np.zeros(len(one), bool)
-    for (first, last), distance_m in (
-        (both_en_route, spacing.en_route_m),
-        (one["outside"].T, spacing.terminal_m),
-        (other["outside"].T, spacing.terminal_m),
-    ):
-        close |= (first < last) & (least_length(gap, drift, first, last) < distance_m)
+    ones, others = ones[close], others[close]
+    gap, drift = (rows[name][ones] - other_rows[name][others] for name in ("start", "move"))
+    spreads_m = np.maximum(*(rows["spread_m"][ones, end] + other_rows["spread_m"][others, end] for end in (0, 1)))
+    # Few pairs are near enough for the tiers to be worth working out.
+    is_near = least_length(gap, drift) < spacing.widest_m + spreads_m
+    close[close] = is_near
+    one, other, above_m = rows[ones[is_near]], other_rows[others[is_near]], np.column_stack([start_m, end_m])[close]
+    horizontal_m, vertical_m, _ = np.array(spacing.tiers).T
+    # The last tier holds over the pads, and only there does it matter which a flight has.
+    needed_m = horizontal_m + np.outer(spreads_m[is_near], (0, 0, 1))
+    level_from, level_to = shares_between(above_m, 1e-6 - vertical_m, vertical_m - 1e-6)
+    first = np.maximum(np.maximum(one["outside"][..., 0], other["outside"][..., 0]), level_from)
+    last = np.minimum(np.minimum(one["outside"][..., 1], other["outside"][..., 1]), level_to)
+    breaks = (first < last) & (least_length(gap[is_near, None], drift[is_near, None], first, last) < needed_m)
+    # A takeoff still has its pad when the next landing is due, so that one comes down over another.
+    breaks[one["column"] * other["column"] < 0, -1] = False
+    close[close] = breaks.any(axis=1)
     return close

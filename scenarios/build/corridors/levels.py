@@ -1,4 +1,4 @@
-"""The choice of a cruise level for each route, and the sectors that routes on one level must share."""
+"""The choice of a cruising level for each route."""
 
 import cmath
 import heapq
@@ -6,183 +6,143 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import cycle
-from typing import TypeAlias
+
+import numpy as np
 
 from vertisync.core.quantities import Pair
-from vertisync.scenarios.build.corridors.encounters import Encounters, Legs, Traffic
+from vertisync.scenarios.build.corridors.encounters import Legs, Traffic
+from vertisync.scenarios.build.corridors.plane import least_length
 from vertisync.scenarios.build.corridors.profiles import Profiler
-from vertisync.scenarios.build.corridors.ways import Ways
+from vertisync.scenarios.build.corridors.sectors import Merger, Sectors
+from vertisync.scenarios.build.corridors.terminals import shared_areas
+from vertisync.scenarios.build.corridors.tracks import Tracks
 
-# The routes that fly through a sector, by number, each with the step after its takeoff at which it is there.
-Users: TypeAlias = dict[int, int]
-# For steps of a new route, the sectors that it would share then.
-Merger: TypeAlias = dict[int, list[Users]]
-
-
-LOWEST_M = 150.0
+# Above the higher of a route's two vertiports.
+LOWEST_M = 300.0
+# Where a zone's floor leaves no such level, a route takes a lower one, down to the first at or under this height.
+UNDER_A_FLOOR_M = 150.0
 MOST_LEVELS = 32
+# A vertiport this near a route's straight line shows how high the ground is there.
+OVERFLOWN_M = 1000.0
 # Up to this many routes have a level for each quarter of the compass, and more have one for each eighth.
 # Fewer levels mean shorter climbs, and more sectors to share.
 FEW_ROUTES = 300
 # Two routes that come too close for more gaps between their takeoffs than this meet head-on.
 MOST_GAPS = 3
-
-
-class Sectors:
-    """The sectors of the routes laid so far, merged wherever two come too close.
-
-    `chains` has each route's in the order flown, from one step after its takeoff.
-    """
-
-    def __init__(self) -> None:
-        self.chains: list[list[Users]] = []
-
-    def merger(self, flight_steps: int, climb_steps: int, encounters: Encounters) -> Merger | None:
-        """How rule 2 can be made to forbid a new route's encounters; None if no way is found.
-
-        One shared sector forbids one gap between two takeoffs. It lies at the encounter if it can, and has as few
-        users as it can.
-        """
-        joined: Merger = {}
-        users: dict[int, Users] = {}
-        # The sectors that the new route joins, and the encounters that these forbid.
-        taken: set[int] = set()
-        forbidden: set[tuple[int, int]] = set()
-        for (other, lead), legs in sorted(encounters.items(), key=lambda item: len(item[1])):
-            if (other, lead) in forbidden:
-                continue
-            chain, shift = self.chains[other], climb_steps + lead
-            near = [climb_steps + leg + end for leg in legs for end in (0, 1)]
-            best = None
-            for steps in _nearest_first(near, max(1, 1 + shift), min(flight_steps - 1, len(chain) + shift)):
-                options = [
-                    (len(sector) * (1 + len(users.get(step, ()))), step)
-                    for step in steps
-                    # A route flies through a sector only once.
-                    if id(sector := chain[step - shift - 1]) not in taken
-                    and sector.keys().isdisjoint(users.get(step, ()))
-                ]
-                if best := min(options, default=None):
-                    break
-            if best is None:
-                return None
-            _, step = best
-            sector = chain[step - shift - 1]
-            joined.setdefault(step, []).append(sector)
-            users.setdefault(step, {}).update(sector)
-            taken.add(id(sector))
-            forbidden.update((route, step - climb_steps - its_step) for route, its_step in sector.items())
-        return joined
-
-    def add(self, flight_steps: int, merger: Merger) -> int:
-        """Add a route with the sectors that it shares, and return its number."""
-        route = len(self.chains)
-        self.chains.append([{route: step} for step in range(1, flight_steps)])
-        for step, sectors in merger.items():
-            largest, *others = sorted([*sectors, self.chains[route][step - 1]], key=len, reverse=True)
-            for sector in others:
-                largest |= sector
-                for user, its_step in sector.items():
-                    self.chains[user][its_step - 1] = largest
-        return route
-
-
-def _nearest_first(near: Sequence[int], first: int, last: int) -> Iterator[Sequence[int]]:
-    """The steps from `first` to `last` in batches, beginning with the `near` ones."""
-    yield near
-    low, high = min(near), max(near)
-    for away in range(1, max(low - first, last - high) + 1):
-        yield [step for step in (low - away, high + away) if first <= step <= last]
+FEW_NEEDLESS_PAIRS = 30
+LEVELS_COMPARED = 6
 
 
 @dataclass(frozen=True)
 class Corridor:
-    """A route's way through the air. Its descent takes as long as its climb."""
+    """A route's way through the air. One that `is_low` flies under the lowest level, since the zones leave no other."""
 
     pair: Pair
     height_m: float
-    climb_steps: int
     legs: Legs
+    is_low: bool
 
     @property
     def flight_steps(self) -> int:
         """The steps from takeoff to landing."""
-        return 2 * self.climb_steps + len(self.legs.rows)
+        return len(self.legs.rows)
 
 
 class Levels:
-    """The cruise levels, and the `corridors` laid on them one after another, in the order of their `sectors`.
+    """The cruising levels, and the `corridors` laid on them one after another, in the order of their `sectors`.
 
-    Each part of the compass that the `pairs` fly has a level, the busiest lowest, and so on again further up.
+    Each part of the compass that the `pairs` fly has a level, the busiest lowest, and so on again further up. Levels
+    are numbered from the one that is `lowest_m` above the lowest vertiport.
     """
 
-    def __init__(self, ways: Ways, profiler: Profiler, pairs: Sequence[Pair], needed: int) -> None:
+    def __init__(self, tracks: Tracks, profiler: Profiler, lowest_m: float, pairs: Sequence[Pair], needed: int) -> None:
         """The first so many of the pairs are `needed`, and settle which part is the busiest."""
         self.corridors: list[Corridor] = []
-        self.sectors = Sectors()
-        self._ways, self._profiler = ways, profiler
-        self._parts = 4 if len(pairs) <= FEW_ROUTES else 8
+        self.sectors = Sectors(shared_areas(tracks.terminals, profiler.spacing))
+        self._tracks, self._ways, self._profiler, self._lowest_m = tracks, tracks.ways, profiler, lowest_m
+        self._part_count = 4 if len(pairs) <= FEW_ROUTES else 8
         first, every = (Counter(map(self._part, each)) for each in (pairs[:needed], pairs))
-        parts = sorted(every, key=lambda part: (-first[part], -every[part], part))
-        heights_m = [LOWEST_M + index * profiler.spacing.level_gap_m for index in range(MOST_LEVELS)]
-        self._part_at = dict(zip(heights_m, cycle(parts)))
-        self._own_m = dict(zip(parts, heights_m, strict=False))
-        self._climb_steps = {height_m: profiler.climb_steps(height_m) for height_m in heights_m}
-        self._traffic = {height_m: Traffic(profiler.spacing) for height_m in heights_m}
+        self._parts = sorted(every, key=lambda part: (-first[part], -every[part], part))
+        self._middles = np.array([each.middle for each in tracks.terminals.values()])
+        self._grounds_m = np.array([each.ground_m for each in tracks.terminals.values()])
+        self._first_m, self._gap_m = float(self._grounds_m.min()) + lowest_m, profiler.spacing.level_gap_m
+        self._traffic = Traffic(profiler.spacing)
 
     def open_to(self, pair: Pair) -> list[float]:
-        """The heights to which a vehicle can climb at both ends."""
-        top_m = min(map(self._ways.top_m, pair))
-        return [height_m for height_m in self._traffic if height_m <= top_m]
+        """The heights, from the lowest up, to which a vehicle can climb at both ends."""
+        return [self._height_m(level) for level in self._open_levels(pair)]
 
-    def best(self, pair: Pair) -> tuple[Corridor, Merger] | None:
+    def best(self, pair: Pair, *, may_fly_low: bool) -> tuple[Corridor, Merger] | None:
         """A pair's corridor, and the sectors that it would share; None if no level can take it.
 
         It lies on the first level that can, and where it meets no route head-on if that can be helped.
         """
-        head_on = None
-        for height_m in self._by_preference(pair):
-            if (legs := self._ways.level_flight(pair, height_m)) is None:
-                continue
-            corridor = Corridor(pair, height_m, self._climb_steps[height_m], legs)
-            encounters = self._traffic[height_m].encounters(legs)
-            is_head_on = max(Counter(route for route, _ in encounters).values(), default=0) > MOST_GAPS
-            if is_head_on and head_on:
-                continue
-            if (merger := self.sectors.merger(corridor.flight_steps, corridor.climb_steps, encounters)) is not None:
-                if not is_head_on:
-                    return corridor, merger
-                head_on = corridor, merger
-        return head_on
+        levels, first = self._open_levels(pair), self._level_from(self._ground_m(pair) + self._lowest_m)
+        if best := self._best_of(pair, self._by_preference(pair, range(first, levels.stop)), is_low=False):
+            return best
+        lower = reversed(range(levels.start, min(first, levels.stop)))
+        return self._best_of(pair, lower, is_low=True) if may_fly_low else None
 
     def add(self, corridor: Corridor, merger: Merger) -> None:
         """Lay a corridor that `best` has found."""
-        route = self.sectors.add(corridor.flight_steps, merger)
-        self._traffic[corridor.height_m].add(route, corridor.legs, corridor.climb_steps)
+        self._traffic.add(self.sectors.add(corridor.pair, corridor.legs, merger), corridor.legs)
         self.corridors.append(corridor)
 
-    def _by_preference(self, pair: Pair) -> Iterator[float]:
+    def _best_of(self, pair: Pair, levels: Iterator[int], *, is_low: bool) -> tuple[Corridor, Merger] | None:
+        """The first that makes few routes share a sector without need, or else the best of the first few."""
+        found: list[tuple[bool, int, int, Corridor, Merger]] = []
+        for height_m in map(self._height_m, levels):
+            for legs in self._tracks.on_level(pair, height_m):
+                encounters = self._traffic.encounters(legs)
+                if (merger := self.sectors.merger(pair, legs, encounters)) is not None:
+                    is_head_on = max(Counter(route for route, _ in encounters).values(), default=0) > MOST_GAPS
+                    needless = self.sectors.needless_pairs(pair, legs, merger, encounters)
+                    found.append((is_head_on, needless, len(found), Corridor(pair, height_m, legs, is_low), merger))
+                    break
+            if found and (len(found) == LEVELS_COMPARED or min(found)[:2] <= (False, FEW_NEEDLESS_PAIRS)):
+                break
+        return min(found)[3:] if found else None
+
+    def _by_preference(self, pair: Pair, levels: range) -> Iterator[int]:
         """The quickest first, and of those the nearest in heading. A level below its own is not quicker for that alone.
 
         The way on a level is sought only when a straight one there would be next.
         """
-        part, places = self._part(pair), self._ways.places
-        own_steps = self._climb_steps[self._own_m[part]]
-        straight_steps = self._profiler.fewest_level_steps(abs(places[pair[1]] - places[pair[0]]))
+        part, places, ground_m = self._part(pair), self._ways.places, self._ground_m(pair)
+        own = levels.start + (self._parts.index(part) - levels.start) % len(self._parts)
+        straight_steps = self._profiler.fewest_steps(abs(places[pair[1]] - places[pair[0]]))
         queue = []
-        for height_m in self.open_to(pair):
-            turn = abs(math.remainder(self._part_at[height_m] - part, self._parts))
-            queue.append((2 * max(self._climb_steps[height_m], own_steps) + straight_steps, turn, height_m, False))
+        for level in levels:
+            turn = abs(math.remainder(self._parts[level % len(self._parts)] - part, self._part_count))
+            climb_steps = math.ceil((self._height_m(max(level, own)) - ground_m) / self._profiler.rise_m - 1e-9)
+            queue.append((climb_steps + straight_steps, turn, level, False))
         heapq.heapify(queue)
         while queue:
-            steps, turn, height_m, is_sought = heapq.heappop(queue)
+            steps, turn, level, is_sought = heapq.heappop(queue)
             if is_sought:
-                yield height_m
-            elif way := self._ways.shortest(pair, height_m):
-                detour_steps = self._profiler.fewest_level_steps(way.cost_m) - straight_steps
-                heapq.heappush(queue, (steps + detour_steps, turn, height_m, True))
+                yield level
+            elif way := self._ways.shortest(pair, self._height_m(level)):
+                detour_steps = self._profiler.fewest_steps(way.cost_m) - straight_steps
+                heapq.heappush(queue, (steps + detour_steps, turn, level, True))
+
+    def _open_levels(self, pair: Pair) -> range:
+        ground_m, top_m = self._ground_m(pair), min(map(self._ways.top_m, pair))
+        first = self._level_from(ground_m + self._lowest_m)
+        least = min(first, self._level_from(ground_m + max(UNDER_A_FLOOR_M - self._gap_m, UNDER_A_FLOOR_M / 2) + 1e-3))
+        stop = first + MOST_LEVELS
+        return range(least, min(stop, self._level_from(min(top_m, self._height_m(stop)) + 1e-3)))
+
+    def _ground_m(self, pair: Pair) -> float:
+        """The elevation of the highest vertiport at its ends or on its way."""
+        start, end = (self._ways.places[each] for each in pair)
+        return float(self._grounds_m[least_length(start - self._middles, np.array(end - start)) < OVERFLOWN_M].max())
+
+    def _level_from(self, height_m: float) -> int:
+        return math.ceil((height_m - self._first_m) / self._gap_m - 1e-9)
+
+    def _height_m(self, level: int) -> float:
+        return self._first_m + level * self._gap_m
 
     def _part(self, pair: Pair) -> int:
         heading = cmath.phase(self._ways.places[pair[1]] - self._ways.places[pair[0]])
-        return math.floor(heading / math.tau * self._parts) % self._parts
+        return math.floor(heading / math.tau * self._part_count) % self._part_count

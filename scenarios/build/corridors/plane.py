@@ -80,3 +80,14 @@ def least_length(start: Vectors, change: Vectors, first: ArrayLike = 0, last: Ar
     nearest = -(start * change.conj()).real / np.maximum(abs(change) ** 2, 1e-9)
     lengths: Floats = np.abs(start + np.minimum(np.maximum(nearest, first), last) * change)
     return lengths
+
+
+def shares_between(ends: Floats, least: Floats, most: Floats) -> tuple[Floats, Floats]:
+    """From which share of its way to which a value, which changes evenly between its two `ends`, is within bounds.
+
+    The values are in rows, and the bounds in columns.
+    """
+    start, change = ends[:, :1], np.diff(ends)
+    change[abs(change) < 1e-9] = 1e-9
+    one, other = (least - start) / change, (most - start) / change
+    return np.minimum(one, other), np.maximum(one, other)

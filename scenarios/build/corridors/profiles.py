@@ -1,19 +1,33 @@
-"""A route seen from the side: a steep climb, level flight from corner to corner, and a steep descent."""
+"""A route seen from the side: how far a vehicle gets in each step, and how high."""
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from vertisync.scenarios.build.corridors.aircraft import Aircraft
+from vertisync.core.aircraft import Aircraft
 from vertisync.scenarios.build.corridors.encounters import Legs
 from vertisync.scenarios.build.corridors.plane import Floats, Vectors
 from vertisync.scenarios.build.corridors.spacing import Spacing
 
 ACCELERATION_MPS2 = 2.0
-# However long a step is, a vehicle leaves and reaches the top of a vertiport no faster than this.
+# However long a step is, a vehicle that starts from a hover, or ends in one, is no faster than this in that step.
 FIRST_LEG_MPS = 30.0
+# A gate lies a step from the pads at this mean speed, but no farther than this.
+GATE_MPS, GATE_M = 14.0, 420.0
+# The last step of a descent begins no higher than this, which takes an arrival under the departures.
+FINAL_M = 60.0
+
+
+class Start(NamedTuple):
+    """How a vehicle begins a way or, seen backwards, ends it: at a speed, which it keeps for `steady_steps`."""
+
+    speed_mps: float
+    steady_steps: int = 0
+
+
+Starts: TypeAlias = tuple[Start, Start]
 
 
 @dataclass(frozen=True)
@@ -29,51 +43,75 @@ class Profiler:
         """The ground that a step of cruise covers."""
         return self.aircraft.cruise_mps * self.step_s
 
-    @cached_property
-    def first_leg_m(self) -> float:
-        """The most ground that the first step of level flight covers, and the last."""
-        return float(self._longest_legs_m(1)[0])
+    @property
+    def rise_m(self) -> float:
+        """The height that a step of climb gains."""
+        return self.aircraft.climb_mps * self.step_s
 
-    def climb_steps(self, height_m: float) -> int:
-        """The steps of a climb, or of a descent."""
-        seconds = max(height_m / self.aircraft.climb_mps, math.sqrt(2 * self.spacing.reach_m / ACCELERATION_MPS2))
-        return math.ceil(seconds / self.step_s - 1e-9)
+    @property
+    def gate_m(self) -> float:
+        """How far from the middle of a vertiport its gates lie."""
+        return min(GATE_M, GATE_MPS * self.step_s, self.step_m / 2)
 
-    def fewest_level_steps(self, length_m: float) -> int:
-        """About the steps that a way of this length takes without corners."""
-        level_m = length_m - 2 * self.spacing.reach_m
-        lost_m = 2 * (self.step_m - self.first_leg_m)
-        return math.ceil((level_m + lost_m * (level_m > self.step_m)) / self.step_m - 1e-6) if level_m > 0 else 0
+    @property
+    def from_gate(self) -> Start:
+        """The start of a vehicle that gathers speed all the way from its pad."""
+        return Start(2 * self.gate_m / self.step_s)
 
-    def level_flight(self, way: Vectors, reaches_m: tuple[float, float]) -> Legs | None:
-        """The legs along a way, from the top of the climb to the start of the descent.
+    def within_zone(self, steps: int) -> Start:
+        """The quickest start from a gate that leaves a vehicle in the terminal zone for so many steps."""
+        speed_mps = max(self.spacing.zone_m - self.gate_m, 0) / max(steps, 1) / self.step_s
+        if not steps or speed_mps * self.step_s >= self.legs_from_m(self.from_gate, steps).mean():
+            return self.from_gate
+        return Start(speed_mps, steps)
 
-        The climb and the descent cover at most `reaches_m` of ground. None if vehicles that follow each other along
-        this way would come too close.
+    def climb_m(self, ground_m: float, height_m: float) -> Floats:
+        """The height at each step of a climb, whose first step is at the full rate."""
+        return self._slope_m(ground_m, self.rise_m, height_m)
+
+    def descent_m(self, ground_m: float, height_m: float) -> Floats:
+        """The height at each step of a descent, from its end back."""
+        return self._slope_m(ground_m, min(self.rise_m, FINAL_M), height_m)
+
+    def fewest_steps(self, length_m: float) -> int:
+        """About the steps that a flight of this length takes without corners."""
+        lost_m = 2 * (self.step_m - self.legs_from_m(self.from_gate, 1)[0])
+        return 2 + max(1, math.ceil((length_m - 2 * self.gate_m + lost_m) / self.step_m - 1e-6))
+
+    def legs_from_m(self, start: Start, count: int) -> Floats:
+        """What a vehicle can cover in each of so many steps."""
+        short_mps = self.aircraft.cruise_mps - start.speed_mps
+        seconds = self.step_s * (np.arange(count + 1) - start.steady_steps)
+        gathering_s = np.minimum(seconds, short_mps / ACCELERATION_MPS2)
+        lost_m = short_mps * gathering_s - ACCELERATION_MPS2 * gathering_s.clip(0) ** 2 / 2
+        legs_m: Floats = self.step_m - np.diff(lost_m)
+        if not start.speed_mps:
+            legs_m[0] = min(legs_m[0], FIRST_LEG_MPS * self.step_s)
+        return legs_m
+
+    def steps_along(self, way: Vectors, starts: Starts, vertiports: Vectors) -> Vectors | None:
+        """A point for each step along a way, every corner among them.
+
+        None if vehicles that follow each other along it on one level would come too close.
         """
-        if len(way) == 2 and abs(way[1] - way[0]) <= sum(reaches_m):
-            top = way[0] + (way[1] - way[0]) * reaches_m[0] / (sum(reaches_m) or 1)
-            return Legs.along(np.array([top]), way, self.spacing)
-        corners = way.copy()
-        for end, inward, reach_m in zip((0, -1), (1, -2), reaches_m, strict=True):
-            side = way[inward] - way[end]
-            room_m = abs(side) - self.spacing.terminal_m if len(way) > 2 else reach_m
-            corners[end] += side / abs(side) * min(max(room_m, 0), reach_m)
+        if (way[1:] == way[:-1]).any():
+            return None
         # Under a small terminal radius, even a vehicle that gathers speed must get well clear of the next.
-        apart_m = self.spacing.terminal_m, self.spacing.widest_m, (self.spacing.widest_m + self.step_m) / 2, self.step_m
-        options = (Legs.along(self._cut(corners, first_m + 1), way, self.spacing) for first_m in apart_m)
-        return next((legs for legs in options if legs.can_be_followed(self.spacing)), None)
+        spacing = self.spacing
+        for first_m in (spacing.terminal_m, spacing.widest_m, (spacing.widest_m + self.step_m) / 2, self.step_m):
+            points = self._cut(way, starts, first_m + 1)
+            if Legs.along(points, np.zeros(len(points)), vertiports, spacing).can_be_followed(spacing):
+                return points
+        return None
 
-    def _cut(self, corners: Vectors, first_m: float) -> Vectors:
-        """A point for each step, every corner among them.
-
-        The legs on which a vehicle gathers speed or brakes take up most of the slack, down to `first_m` if they can.
-        """
+    def _cut(self, corners: Vectors, starts: Starts, first_m: float) -> Vectors:
+        """The legs on which a vehicle gathers speed or brakes take up most of the slack, down to `first_m`."""
         sides = np.diff(corners)
-        lengths_m, counts = abs(sides), np.ceil(abs(sides) / self.step_m).astype(int)
+        lengths_m = abs(sides)
+        counts = np.ceil(lengths_m / self.step_m - 1e-9).astype(int)
         while True:
             side = np.repeat(np.arange(len(sides)), counts)
-            longest_m = self._longest_legs_m(len(side))
+            longest_m = np.minimum(self.legs_from_m(starts[0], len(side)), self.legs_from_m(starts[1], len(side))[::-1])
             most_m = np.clip(longest_m, first_m, self.step_m)
             if not (too_few := np.bincount(side, most_m) < lengths_m - 1e-6).any():
                 break
@@ -86,13 +124,10 @@ class Profiler:
         legs_m = least_m + (most_m - least_m) * np.maximum((lengths_m - low_m) / (high_m - low_m), 0)[side]
         moves = (sides / np.bincount(side, legs_m))[side] * legs_m
         points: Vectors = corners[0] + np.concatenate([[0], moves.cumsum()])
+        points[-1] = corners[-1]
         return points
 
-    def _longest_legs_m(self, count: int) -> Floats:
-        """What a vehicle can cover in each of so many steps, from a hover to a hover."""
-        cruise_mps, seconds = self.aircraft.cruise_mps, self.step_s * np.arange(count + 1)
-        gathering_s = np.minimum(seconds, cruise_mps / ACCELERATION_MPS2)
-        lost_m = cruise_mps * gathering_s - ACCELERATION_MPS2 * gathering_s**2 / 2
-        legs_m: Floats = self.step_m - np.diff(lost_m)
-        legs_m[0] = min(legs_m[0], FIRST_LEG_MPS * self.step_s)
-        return np.minimum(legs_m, legs_m[::-1])
+    def _slope_m(self, ground_m: float, first_m: float, height_m: float) -> Floats:
+        low_m = min(ground_m + first_m, height_m)
+        steps = math.ceil((height_m - low_m) / self.rise_m - 1e-9)
+        return np.concatenate([[ground_m], np.linspace(low_m, height_m, steps + 1)])

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from msgspec import structs
 
+from vertisync.core.aircraft import Aircraft
 from vertisync.core.errors import InputError
-from vertisync.core.system import USUAL_TERMINAL_MINIMA, Separation
-from vertisync.scenarios.build.corridors.aircraft import Aircraft
+from vertisync.core.limits import MAX_PAD_DISTANCE_M
+from vertisync.core.system import NEAR_COLLISION, USUAL_TERMINAL_MINIMA, Minima, Separation
 from vertisync.scenarios.schema import SeparationTable
 
 # The minima hold for vehicles that are off their tracks by this much flying time, and this much height.
@@ -15,6 +16,8 @@ TIMING_TOLERANCE_S = 2.0
 HEIGHT_TOLERANCE_M = 5.0
 # The terminal minima allow for this share of the inner radius instead, since vehicles are slow there.
 TERMINAL_TOLERANCE_SHARE = 0.25
+# And the distance of a near collision for this much, which matters only over the pads.
+PAD_TOLERANCE_M = 22.5
 # Waypoints are written to about a metre, and the map is not quite flat.
 ROUNDING_M = 5.0
 # A step of cruise is this much longer than it must be, so that a route can be cut into whole steps.
@@ -23,23 +26,42 @@ _SLACK = 1.08
 
 @dataclass(frozen=True)
 class Spacing:
-    """How far apart tracks on one level must be at each moment, and how far apart the levels are.
+    """How far apart tracks must be at each moment: en route, in the terminal zones, and everywhere.
 
-    `en_route_m` holds while both vehicles are over `zone_m` from the ends of their routes, and `terminal_m` unless
-    both are within `inner_m` of one. A climb or a descent covers at most `reach_m` of ground.
+    Each of the three `tiers` holds while both vehicles are over its radius from the ends of their routes.
     """
 
-    en_route_m: float
-    zone_m: float
-    terminal_m: float
-    inner_m: float
-    reach_m: float
-    level_gap_m: float
+    tiers: tuple[Minima, Minima, Minima]
+
+    @property
+    def zone_m(self) -> float:
+        """The radius within which the en route tier does not hold."""
+        return self.tiers[0].radius_m
+
+    @property
+    def terminal_m(self) -> float:
+        """The distance that vehicles on one level keep within that radius."""
+        return max(self.tiers[1].horizontal_m, self.tiers[2].horizontal_m)
 
     @property
     def widest_m(self) -> float:
-        """The larger of the two distances on one level."""
-        return max(self.en_route_m, self.terminal_m)
+        """The largest distance that vehicles on one level keep."""
+        return max(tier.horizontal_m for tier in self.tiers)
+
+    @property
+    def reach_m(self) -> float:
+        """No two tracks that are farther apart are too close, whatever their pads."""
+        return max(self.widest_m, self.tiers[2].horizontal_m + 2 * MAX_PAD_DISTANCE_M)
+
+    @property
+    def side_m(self) -> float:
+        """How far to the right a route keeps, so as to pass the route back at any height."""
+        return self.widest_m / 2 + ROUNDING_M
+
+    @property
+    def level_gap_m(self) -> float:
+        """How far apart the levels are."""
+        return max(tier.vertical_m for tier in self.tiers)
 
 
 def with_terminal_minima(table: SeparationTable) -> SeparationTable:
@@ -57,19 +79,18 @@ def spacing_for(table: SeparationTable, aircraft: Aircraft, step_s: float) -> Sp
     if not table.terminal_radius_m >= 2 * tolerance_m:
         raise InputError(
             f"the terminal radius is {table.terminal_radius_m:g} m; expected at least {2 * tolerance_m:g} m, "
-            "because vehicles climb and descend inside it"
+            "because vehicles gather speed and brake inside it"
         )
     en_route = Separation(**structs.asdict(table)).en_route
     terminal = Separation(**structs.asdict(with_terminal_minima(table))).terminal
     assert terminal
     terminal_tolerance_m = min(TERMINAL_TOLERANCE_SHARE * terminal.radius_m, tolerance_m)
     spacing = Spacing(
-        en_route_m=en_route.horizontal_m + 2 * tolerance_m + ROUNDING_M,
-        zone_m=en_route.radius_m - tolerance_m - ROUNDING_M,
-        terminal_m=terminal.horizontal_m + 2 * terminal_tolerance_m + ROUNDING_M,
-        inner_m=max(terminal.radius_m - terminal_tolerance_m - ROUNDING_M, 0),
-        reach_m=max(min(terminal.radius_m, en_route.radius_m) / 2 - ROUNDING_M, 0),
-        level_gap_m=max(en_route.vertical_m, terminal.vertical_m) + 2 * HEIGHT_TOLERANCE_M,
+        (
+            _widened(en_route, tolerance_m),
+            _widened(terminal, terminal_tolerance_m),
+            _widened(NEAR_COLLISION, PAD_TOLERANCE_M),
+        )
     )
     # Rule 2 lets a vehicle follow another one step behind, so a step must be worth the minimum.
     least_step_s = math.ceil(_SLACK * spacing.widest_m / aircraft.cruise_mps)
@@ -80,3 +101,11 @@ def spacing_for(table: SeparationTable, aircraft: Aircraft, step_s: float) -> Sp
             f"least {least_step_s} s, a faster vehicle or a smaller minimum"
         )
     return spacing
+
+
+def _widened(minima: Minima, off_track_m: float) -> Minima:
+    return Minima(
+        minima.horizontal_m + 2 * off_track_m + ROUNDING_M,
+        minima.vertical_m + 2 * HEIGHT_TOLERANCE_M,
+        max(minima.radius_m - off_track_m - ROUNDING_M, 0),
+    )

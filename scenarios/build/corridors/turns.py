@@ -12,7 +12,7 @@ import numpy as np
 from vertisync.scenarios.build.corridors.lanes import Lanes
 from vertisync.scenarios.build.corridors.obstacles import Obstacles
 from vertisync.scenarios.build.corridors.plane import Flags, Floats, Indices, Vectors, least_length
-from vertisync.scenarios.build.corridors.profiles import Profiler
+from vertisync.scenarios.build.corridors.profiles import Profiler, Starts
 from vertisync.scenarios.build.corridors.spacing import TIMING_TOLERANCE_S
 
 # A vehicle rounds a corner on an arc with this sideways acceleration, or eases a gentle one over some seconds.
@@ -46,6 +46,7 @@ class Turns:
     profiler: Profiler
     obstacles: Obstacles
     lanes: Lanes
+    starts: Starts
 
     def flyable(self, shortest: Vectors) -> Iterator[Vectors]:
         """The best way that is found, and then ways that leave more room between vehicles."""
@@ -131,9 +132,10 @@ class Turns:
     def _legs(self, places: Vectors, starts: Indices, ends: Indices) -> tuple[Vectors, Floats]:
         """About how a vehicle moves in a step on each side, and its steps. Near a vertiport it is not yet at speed."""
         profiler, sides = self.profiler, places[ends] - places[starts]
-        ramps = (starts == 0) * 1 + (ends == len(places) - 1)
-        lengths_m = np.maximum(abs(sides) - ramps * profiler.spacing.reach_m, profiler.spacing.terminal_m * (ramps > 0))
-        lost_steps = ramps * (1 - profiler.first_leg_m / profiler.step_m)
+        is_first, is_last = starts == 0, ends == len(places) - 1
+        lengths_m = np.maximum(abs(sides), profiler.spacing.terminal_m * (is_first | is_last))
+        lost = [1 - profiler.legs_from_m(start, 1)[0] / profiler.step_m for start in self.starts]
+        lost_steps = is_first * lost[0] + is_last * lost[1]
         steps = np.maximum(np.ceil(lengths_m / profiler.step_m + lost_steps), 1)
         legs_m = lengths_m / np.where(steps > 1, steps - lost_steps, 1)
         return np.exp(1j * np.angle(sides)) * legs_m, steps

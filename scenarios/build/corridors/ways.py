@@ -1,9 +1,9 @@
 """The way that each route takes over the ground, at each height."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from functools import cache, partial
-from itertools import compress, product
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +13,11 @@ from scipy.sparse.csgraph import dijkstra
 
 from vertisync.core.errors import InputError
 from vertisync.core.quantities import Pair
-from vertisync.scenarios.build.corridors.encounters import Legs
 from vertisync.scenarios.build.corridors.lanes import OFF_LINE_COST, Lanes
-from vertisync.scenarios.build.corridors.obstacles import LEAST_MARGIN_M, MARGIN_M, Obstacles, Zone, widened
+from vertisync.scenarios.build.corridors.obstacles import MARGIN_M, Obstacles, ZoneIndex, widened
 from vertisync.scenarios.build.corridors.plane import Flags, Indices, Vectors, corners_of
-from vertisync.scenarios.build.corridors.profiles import Profiler
+from vertisync.scenarios.build.corridors.profiles import Profiler, Starts
+from vertisync.scenarios.build.corridors.terminals import Terminal
 from vertisync.scenarios.build.corridors.turns import Turns
 
 MAX_CORNERS = 5_000
@@ -26,8 +26,8 @@ MAX_CORNERS = 5_000
 _NODES_AT_ONCE = 200
 # The nodes are this far outside the obstacles, so that a line from one does not touch them.
 _OUTSIDE_M = 0.5
-
-
+# How far out a flight from a gate joins the shortest way, if it cannot head for the first corner.
+_JOIN_M = 1_500
 # A gap that is too narrow and winding to be flown is closed by a wider margin, and the way sought again.
 _MARGINS_M = (MARGIN_M, 3 * MARGIN_M, 8 * MARGIN_M, 20 * MARGIN_M)
 
@@ -112,23 +112,15 @@ class Ways:
     """The ways between vertiports, within `radius_m` of the middle of the map. Each is sought only once."""
 
     def __init__(
-        self, places: Mapping[str, complex], zones: Sequence[Zone], lanes: Lanes, profiler: Profiler, radius_m: float
+        self, terminals: Mapping[str, Terminal], zones: ZoneIndex, lanes: Lanes, profiler: Profiler, radius_m: float
     ) -> None:
-        self.places, self.zones, self.lanes = places, zones, lanes
-        self.radius_m, self._profiler = radius_m, profiler
-        self.zones_over: dict[str, list[Zone]] = {}
-        self._reaches_m: dict[str, float] = {}
-        areas = np.array([zone.area for zone in zones], object)
-        for name, place in places.items():
-            distances_m = shapely.distance(areas, shapely.Point(place.real, place.imag))
-            self.zones_over[name] = list(compress(zones, distances_m <= LEAST_MARGIN_M))
-            # A climb passes through every height, so beside any zone it is steeper.
-            room_m = distances_m[distances_m > LEAST_MARGIN_M].min(initial=np.inf) - MARGIN_M
-            self._reaches_m[name] = min(max(room_m, 0), profiler.spacing.reach_m)
-        # Many levels have the same obstacles, and a route and its way back the same way.
+        self.places = places = {name: terminal.middle for name, terminal in terminals.items()}
+        self.zones, self.lanes, self.radius_m, self._profiler = zones.zones, lanes, radius_m, profiler
+        self.zones_over = {name: zones.over(each.middle, each.ground_m) for name, each in terminals.items()}
+        # Many levels have the same obstacles, and a route and its way back the same shortest way.
         obstacles = cache(lambda zones, margin_m: Obstacles(zones, places, margin_m))
         self._obstacles_at: Callable[[float, float], Obstacles] = cache(
-            lambda height_m, margin_m: obstacles(tuple(zone for zone in zones if zone.is_at(height_m)), margin_m)
+            lambda height_m, margin_m: obstacles(tuple(zone for zone in self.zones if zone.is_at(height_m)), margin_m)
         )
         self._graph: Callable[[Obstacles, Lanes], ShortestWays] = cache(
             partial(ShortestWays, places, radius_m=radius_m)
@@ -136,46 +128,72 @@ class Ways:
         self._shortest = cache(self._find_shortest)
         self._flyable = cache(self._find_flyable)
         self._no_lanes = Lanes([])
-        # The ways found for each shortest way. One that is clear on another level serves there too.
-        self._found: dict[tuple[Pair, bytes], list[tuple[Vectors, Legs]]] = defaultdict(list)
+        # The ways found for each first guess. One that is clear on another level serves there too.
+        self._found: dict[tuple[Starts, bytes], list[Vectors]] = defaultdict(list)
 
     def top_m(self, vertiport: str) -> float:
         """How high a vehicle can climb there."""
         return min((zone.under_m for zone in self.zones_over[vertiport]), default=np.inf)
 
     def shortest(self, pair: Pair, height_m: float) -> Way | None:
-        """The shortest way in either direction, whether or not it can be flown; None if there is none."""
-        return self._shortest((min(pair), max(pair)), self._obstacles_at(height_m, MARGIN_M), self.lanes)
+        """The shortest way between the middles of two vertiports, whether or not it can be flown; None if none is."""
+        return self._shortest(pair, self._obstacles_at(height_m, MARGIN_M), self.lanes)
 
-    def level_flight(self, pair: Pair, height_m: float) -> Legs | None:
-        """The legs of a pair's route at a height; None if no way is found that can be flown.
+    def flyable(self, pair: Pair, height_m: float, gates: tuple[complex, complex], starts: Starts) -> Vectors | None:
+        """The corners of a pair's way from one gate to another, at a height; None if none is found that can be flown.
 
         Lines that are too winding to be flown are not followed.
         """
-        onward, obstacles = (min(pair), max(pair)), self._obstacles_at(height_m, MARGIN_M)
+        obstacles = self._obstacles_at(height_m, MARGIN_M)
+        if not obstacles.are_free(np.array(gates)).all():
+            return None
         for margin_m, lanes in product(_MARGINS_M, (self.lanes, self._no_lanes) if self.lanes else (self.lanes,)):
-            if found := self._flyable(onward, obstacles, self._obstacles_at(height_m, margin_m), lanes):
-                way, legs = found
-                return legs if pair == onward else Legs.along(legs.points[::-1], way[::-1], self._profiler.spacing)
+            way = self._flyable(pair, gates, starts, obstacles, self._obstacles_at(height_m, margin_m), lanes)
+            if way is not None:
+                return way
         return None
 
+    def has_room_for(self, way: Vectors, new_corners: Vectors, height_m: float) -> bool:
+        """Whether a way that has been given some gentle corners is still clear, with room to round them."""
+        obstacles = self._obstacles_at(height_m, MARGIN_M)
+        return obstacles.are_missed_by(way) and bool((obstacles.clearance_m(new_corners) > 3 * MARGIN_M).all())
+
     def _find_shortest(self, pair: Pair, obstacles: Obstacles, lanes: Lanes) -> Way | None:
+        if pair[0] > pair[1]:
+            back = self._shortest(pair[::-1], obstacles, lanes)
+            return back and Way(back.corners[::-1], back.cost_m)
         straight = np.array([self.places[end] for end in pair])
         is_straight = not lanes and obstacles.are_missed_by(straight)
         corners = straight if is_straight else self._graph(obstacles, lanes).between(*pair)
         return None if corners is None else Way(corners, lanes.cost_m(corners))
 
     def _find_flyable(
-        self, pair: Pair, obstacles: Obstacles, widened: Obstacles, lanes: Lanes
-    ) -> tuple[Vectors, Legs] | None:
+        self,
+        pair: Pair,
+        gates: tuple[complex, complex],
+        starts: Starts,
+        obstacles: Obstacles,
+        widened: Obstacles,
+        lanes: Lanes,
+    ) -> Vectors | None:
         """Near the shortest way round the `widened` obstacles."""
         if (shortest := self._shortest(pair, widened, lanes)) is None:
             return None
-        known = self._found[pair, shortest.corners.tobytes()]
-        if found := next((each for each in known if obstacles.are_missed_by(each[0])), None):
+        guess = _through_gates(shortest.corners, gates, obstacles)
+        known = self._found[starts, guess.tobytes()]
+        if (found := next((way for way in known if obstacles.are_missed_by(way)), None)) is not None:
             return found
-        for way in Turns(self._profiler, obstacles, lanes).flyable(shortest.corners):
-            if legs := self._profiler.level_flight(way, (self._reaches_m[pair[0]], self._reaches_m[pair[1]])):
-                known.append((way, legs))
-                return way, legs
+        for way in Turns(self._profiler, obstacles, lanes, starts).flyable(guess):
+            if self._profiler.steps_along(way, starts, shortest.corners[[0, -1]]) is not None:
+                known.append(way)
+                return way
         return None
+
+
+def _through_gates(corners: Vectors, gates: tuple[complex, complex], obstacles: Obstacles) -> Vectors:
+    """A way with its ends moved to two gates. Where that takes a side into a zone, it joins the way sooner."""
+    way = np.concatenate([gates[:1], corners[1:-1], gates[1:]])
+    first, last = obstacles.are_clear(way[[0, -2]], way[[1, -1]])
+    sides = np.array([corners[1] - corners[0], corners[-2] - corners[-1]])
+    joins = corners[[0, -1]] + sides * np.minimum(_JOIN_M / abs(sides).clip(1), 0.45)
+    return np.concatenate([way[:1], joins[:1][: int(not first)], way[1:-1], joins[1:][: int(not last)], way[-1:]])

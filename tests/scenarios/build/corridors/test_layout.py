@@ -8,11 +8,12 @@ import pytest
 from msgspec.structs import replace
 
 from tests.cities import city, random_vertiports, vertiports_at
-from tests.separation import assert_safe, on_the_ground, unsafe_takeoffs
+from tests.separation import assert_safe, near_collisions, on_the_ground, unsafe_takeoffs
+from vertisync.core.aircraft import Aircraft
 from vertisync.core.errors import InputError
 from vertisync.core.network import Link
-from vertisync.scenarios.build.corridors.aircraft import Aircraft
-from vertisync.scenarios.build.corridors.layout import lay_out
+from vertisync.scenarios.build.corridors import layout
+from vertisync.scenarios.build.corridors.layout import Design, lay_out
 from vertisync.scenarios.schema import SeparationTable, VertiportTable
 
 CENTRES = [(48.1, 11.6), (0, 0), (-33.9, 151.2), (78.2, 15.6), (-16.8, 179.99), (89.95, 40)]
@@ -26,8 +27,8 @@ AWKWARD = {
 }
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_any_plan_that_keeps_rule_2_keeps_the_minima(seed):
+@pytest.mark.parametrize("seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 8)) for seed in range(30)])
+def test_any_plan_that_keeps_rule_2_keeps_the_minima_and_has_no_near_collision(seed):
     pick = np.random.default_rng(seed).choice
     ports = random_vertiports(seed, pick([4, 8, 12]), pick([9_000, 25_000, 70_000]), CENTRES[seed % len(CENTRES)])
     aircraft = Aircraft(cruise_mps=float(pick([45, 60, 90])), climb_mps=float(pick([2.5, 5, 10])))
@@ -61,15 +62,16 @@ def test_thirty_vertiports_are_safe_and_few_of_their_routes_constrain_each_other
     system = city(random_vertiports(0, 30)).system
     assert_safe(system)
     sets = system.network.airspace.conflict_sets
-    constrained = {frozenset((one, other)) for members in sets for (one, _), (other, _) in combinations(members, 2)}
+    gaps = {(one, other, i - j) for members in sets for (one, i), (other, j) in combinations(members, 2)}
     assert len(system.network.routes) == 870
-    assert len(constrained) < 0.05 * 870 * 869 / 2
+    # A route shares its first and its last sector with 56 others.
+    assert len(gaps) < 200 * 870 / 2
 
 
 def test_opposite_and_crossing_routes_share_nothing():
     ports = vertiports_at([(-9_000, 500), (9_000, -500), (500, 9_000), (-500, -9_000)])
-    layout = lay_out(ports, [("V0", "V1"), ("V1", "V0"), ("V2", "V3"), ("V3", "V2")])
-    assert [route.links for route in layout.routes] == [("V0>V1",), ("V1>V0",), ("V2>V3",), ("V3>V2",)]
+    laid = lay_out(ports, [("V0", "V1"), ("V1", "V0"), ("V2", "V3"), ("V3", "V2")])
+    assert [route.links for route in laid.routes] == [("V0>V1",), ("V1>V0",), ("V2>V3",), ("V3>V2",)]
 
 
 @pytest.mark.parametrize("step_s", [15, 30, 120])
@@ -82,32 +84,56 @@ def test_no_leg_asks_more_than_the_vehicle_can_do(step_s):
         assert abs(np.diff(height)).max() / step_s <= 5.001
 
 
-def test_time_and_energy_follow_from_the_vehicle():
-    aircraft = Aircraft(cruise_mps=50, climb_mps=1, cruise_kw=120, climb_kw=360)
-    ports = vertiports_at([(0, -16_000), (0, 16_000)])
-    layout = lay_out(ports, [("V0", "V1")], aircraft)
-    # 150 s each to climb to 150 m and to descend. The 31.7 km between take 634 s at 50 m/s, and gathering speed and
-    # braking at 2 m/s² lose 25 s, which makes 22 steps.
-    assert layout.links[0].sectors + 1 == 5 + 22 + 5
-    assert layout.routes[0].energy_kwh == 300 * 360 / 3600 + 660 * 120 / 3600
+def _out_m(route):
+    """How far each point of a track is from its start."""
+    places = on_the_ground(*np.array(route.track).T[:2])
+    return np.linalg.norm(places - places[0], axis=1)
 
 
-def test_an_arrival_and_a_departure_in_one_direction_are_on_their_levels_from_150_m_out():
-    there, back = city(vertiports_at([(0, 0), (0, 9_000)])).system.network.routes
-    for route, height_m in ((there, 150), (back, 190)):
-        lat, lon, heights_m = np.array(route.track).T
-        places = on_the_ground(lat, lon)
-        out_m = np.minimum(*(np.linalg.norm(places - places[end], axis=1) for end in (0, -1)))
-        assert set(heights_m[out_m > 140]) == {height_m}
-        assert sorted(out_m[heights_m == height_m])[1] < 150
+def test_a_flight_climbs_and_descends_on_its_way_to_a_level_of_300_m():
+    there, back = city(vertiports_at([(0, 0), (0, 20_000)])).system.network.routes
+    assert [height for *_, height in there.track] == [0, 150, *[300] * 10, 180, 60, 0]
+    assert max(height for *_, height in back.track) == 340
+    assert _out_m(there)[1:3].tolist() == pytest.approx([420, 1_950], abs=15)
     assert (there.links, back.links) == (("V0>V1",), ("V1>V0",))
+
+
+def test_levels_lie_above_the_higher_vertiport_however_short_the_route():
+    ports = vertiports_at([(0, 0), (0, 2_000), (20_000, 0), (0, -20_000)])
+    ports = [replace(port, elevation_m=each) for port, each in zip(ports, (400, 1_300, 450, -20), strict=True)]
+    system = city(ports).system
+    assert_safe(system)
+    for route in system.network.routes:
+        heights_m = np.array(route.track)[:, 2]
+        assert abs(np.diff(heights_m)).max() <= 150.001
+        if _out_m(route)[-1] > 15_000:
+            assert heights_m.max() >= max(heights_m[[0, -1]]) + 300
+
+
+def test_the_judge_finds_near_collisions_where_departures_and_arrivals_share_a_way():
+    system = city(vertiports_at([(0, 0), (0, 9_000)])).system
+    there, back = system.network.routes
+    reversed_back = replace(back, track=there.track[::-1])
+    system = replace(system, network=replace(system.network, routes=(there, reversed_back)))
+    # The one lands a step after the other has left.
+    assert any(abs(lead) == there.flight_steps - 1 for *_, lead in near_collisions(system))
+
+
+@pytest.mark.parametrize("slope", [1, 2])
+def test_the_steeper_slopes_of_large_networks_are_safe_too(slope, monkeypatch):
+    monkeypatch.setattr(layout, "MOST_ROUTES_BY_SLOPE", (0, 1_000 * (2 - slope)))
+    system = city(random_vertiports(5, 7)).system
+    assert_safe(system)
+    for route in system.network.routes:
+        heights_m, out_m = np.array(route.track)[:, 2], _out_m(route)
+        assert out_m[heights_m.argmax()] < (1_900, 210)[slope - 1]
 
 
 def test_a_shared_link_is_named_by_where_it_is():
     ports = vertiports_at([(-9_000, 0), (9_000, 500), (0, -9_000), (400, 9_000), (-2_000, -2_000)])
     one, other = lay_out(ports, [("V0", "V1"), ("V2", "V3")]).routes
     (shared,) = set(one.links) & set(other.links)
-    assert re.fullmatch(r"[23]km-NE-of-V4@150m", shared)
+    assert re.fullmatch(r"[23]km-NE-of-V4@300m", shared)
 
 
 def test_link_ids_stay_distinct_whatever_the_vertiports_are_called():
@@ -119,11 +145,15 @@ def test_link_ids_stay_distinct_whatever_the_vertiports_are_called():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"step_s": 10}, "a step of at least 14 s"),
-        ({"separation": SeparationTable(horizontal_m=2_000)}, "a step of at least 41 s"),
-        ({"separation": SeparationTable(terminal_radius_m=0)}, "terminal radius is 0 m; expected at least 240 m"),
+        ({"design": Design(step_s=10)}, "a step of at least 14 s"),
+        ({"design": Design(separation=SeparationTable(horizontal_m=2_000))}, "a step of at least 41 s"),
+        (
+            {"design": Design(separation=SeparationTable(terminal_radius_m=0))},
+            "terminal radius is 0 m; expected at least 240 m",
+        ),
         ({"pairs": [("V0", "V7")]}, "unknown vertiport 'V7'"),
         ({"pairs": [("V0", "V0")]}, "starts and ends at 'V0'"),
+        ({"vertiports": vertiports_at([(0, 0), (0, 120)])}, "pads of 'V0' and 'V1' are too close .* found 120 m"),
         ({"pairs": []}, "found 0 routes"),
         ({"vertiports": [VertiportTable(id=name, pads=1) for name in ("V0", "V1")]}, "'V0' has no coordinates"),
         ({"vertiports": vertiports_at([(0, 0), (0, 9_000), (5e6, 0)])}, "'V2' at lat .* km from the middle"),
@@ -132,9 +162,3 @@ def test_link_ids_stay_distinct_whatever_the_vertiports_are_called():
 def test_what_cannot_be_laid_out_is_refused(change, message):
     with pytest.raises(InputError, match=message):
         lay_out(**{"vertiports": vertiports_at([(0, 0), (0, 9_000)]), "pairs": [("V0", "V1")]} | change)
-
-
-@pytest.mark.parametrize("speed", [0, -60, float("nan"), 1e6])
-def test_an_impossible_vehicle_is_refused(speed):
-    with pytest.raises(InputError, match="cruise_mps"):
-        Aircraft(cruise_mps=speed)
