@@ -58,6 +58,14 @@ PLACE_COLUMNS: Names = {
     ),
     "power_kw": _joined("- site grid max", "power", "- limit", "kw - mw")
     + _joined("site grid gridconnection", "kw mw"),
+    "elevation": _joined(
+        "- vertiport site pad field",
+        "elevation elev ele altitude alt höhe hoehe altitud altitudine hoogte",
+        "- msl amsl asl",
+        "m metres meters - ft feet",
+        "- msl amsl asl",
+    ),
+    "pad_positions": _joined("pad pads fato", "positions coordinates coords locations"),
 }
 
 _DEPARTURE_TIMES = _joined(
@@ -156,5 +164,6 @@ def check_distinct(headings: Sequence[str], roles: Mapping[str, int], named: Map
             for heading in headings
             if (same_heading(heading, chosen) if role in named else heading_key(heading) == heading_key(chosen))
         ]
-        if len(twins) > 1:
+        # A table may give its elevations in both units, and either will do.
+        if len(twins) > 1 and role != "elevation":
             raise InputError(f"the columns {twins[0]!r} and {twins[1]!r} could both be {role}; rename one")

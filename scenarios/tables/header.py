@@ -72,7 +72,7 @@ class Header:
         """A column for each heading."""
         cells = ([clean(row[index]) for row in self.below if index < len(row)] for index in range(len(self.headings)))
         return [
-            Column(index, heading, [cell for cell in column if not _NOTHING.fullmatch(cell)])
+            Column(index, heading, [cell for cell in column if not is_nothing(cell)])
             for index, (heading, column) in enumerate(zip(self.headings, cells, strict=True))
         ]
 
@@ -88,6 +88,11 @@ class Header:
         """Give a column a role that its values suggest, in place of any that it had."""
         self.roles = {other: index for other, index in self.roles.items() if index != column.index}
         self.roles[role], self.is_inferred = column.index, True
+
+
+def is_nothing(cell: str) -> bool:
+    """Whether a cell is blank, or says that it is."""
+    return bool(_NOTHING.fullmatch(cell))
 
 
 def is_time(cell: str) -> bool:

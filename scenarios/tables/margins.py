@@ -28,6 +28,8 @@ _UNITS = {
     "until": _TIME,
     "booked": f"{_TIME}|{_NAME}|{_AMOUNT}|y(es)?/no?",
     "kw": "[km]?w|kva|y(es)?/no?",
+    "elevation": r"(m|metres|meters|ft|feet)? ?(a?msl|asl|agl)?",
+    "positions": f"{_DEGREES}|lat,? lon",
 } | dict.fromkeys(("id", "name", "from", "to", "label"), _NAME)
 
 
@@ -51,7 +53,7 @@ def take_total(table: Table, last_row: list[str], names: Collection[str]) -> Non
     label = next(filter(None, map(clean, last_row)), "")
     if len(table) < 2 or heading_key(label) not in set(TOTAL_NAMES) - set(map(heading_key, names)):
         return
-    rest = (role for role, cells in table.columns.items() if clean(cells[-1]) != label)
+    rest = (role for role, cells in table.columns.items() if clean(cells[-1]) != label and role != "elevation")
     if all(re.fullmatch(_NOTHING, clean(table.columns[role][-1])) or _ends_in_its_sum(table, role) for role in rest):
         _take(table, -1, "a total")
 

@@ -13,7 +13,10 @@ from vertisync.core.quantities import Pair
 from vertisync.scenarios.faults import quoted, reading_option
 from vertisync.scenarios.tables.columns import ENDS
 from vertisync.scenarios.tables.crs import Crs
+from vertisync.scenarios.tables.elevations import fill_elevations, read_elevations_m
+from vertisync.scenarios.tables.header import is_nothing
 from vertisync.scenarios.tables.numbers import read_numbers
+from vertisync.scenarios.tables.pad_positions import parse_pad_positions
 from vertisync.scenarios.tables.positions import Positions, read_positions
 from vertisync.scenarios.tables.table import Fault, Table, clean
 
@@ -62,7 +65,9 @@ def read_sites(table: Table, crs: Crs | None = None) -> Sites:
     if len(entries) > MAX_VERTIPORTS:
         raise InputError(f"holds {len(entries):,} vertiports; the limit is {MAX_VERTIPORTS:,}")
     _check_not_swapped(table, list(entries.values()))
-    return Sites([entries[name][1] for name in sorted(entries, key=_natural_order)], sorted(edges), crs)
+    vertiports = [entries[name][1] for name in sorted(entries, key=_natural_order)]
+    fill_elevations(table, vertiports)
+    return Sites(vertiports, sorted(edges), crs)
 
 
 def _note_crs(table: Table, crs: Crs | None, is_used: bool) -> None:
@@ -90,7 +95,7 @@ def _rows(table: Table, at: Positions) -> Iterator[list[Entry | Fault]]:
         table.notes.append(f"it has no ids that tell its places apart, so they are numbered 1 to {len(ids):,} in order")
     has_names = "name" in columns and (is_numbered or "id" in columns)
     limits = {role: least for role, least in (("pads", 1), ("chargers", 0), ("stands", 1)) if role in columns}
-    counts, powers = read_numbers(table, limits), _powers_kw(table)
+    counts, powers, elevations_m = read_numbers(table, limits), _powers_kw(table), read_elevations_m(table)
     for row in range(len(table)):
         entry = _entry(table, row, ids[row], "", at)
         for role, least in limits.items():
@@ -106,6 +111,10 @@ def _rows(table: Table, at: Positions) -> Iterator[list[Entry | Fault]]:
             entry = _with_power(entry, cell, powers.get(cell))
         if not isinstance(entry, Fault) and has_names and (name := clean(columns["name"][row])):
             entry["name"] = name
+        if not isinstance(entry, Fault) and elevations_m[row] is not None:
+            entry["elevation_m"] = elevations_m[row]
+        if not isinstance(entry, Fault) and "pad_positions" in columns:
+            entry = _with_pad_positions(entry, columns["pad_positions"][row])
         yield [entry]
 
 
@@ -119,7 +128,7 @@ def _tell_apart(names: Sequence[str], at: Positions) -> bool:
 
 def _drop_words(table: Table) -> None:
     """Under `power` or `gates`, a table may just as well say yes or no."""
-    for role in ("stands", "power_kw"):
+    for role in ("stands", "power_kw", "pad_positions"):
         if role in table.columns and not any(char.isdigit() for cell in table.columns[role] for char in cell):
             table.drop(role, "it holds no numbers")
 
@@ -147,6 +156,16 @@ def _with_power(entry: Entry, cell: str, power_kw: float | None) -> Entry | Faul
     if power_kw is None or not 0 <= power_kw <= 1e9:
         return Fault("unreadable power", f"found {quoted(cell)}; expected a number of kilowatts")
     return entry | ({"power_kw": power_kw} if power_kw else {"chargers": 0})
+
+
+def _with_pad_positions(entry: Entry, cell: str) -> Entry | Fault:
+    """Unless the row says how many pads there are, they are those that it places."""
+    if is_nothing(clean(cell)):
+        return entry
+    positions = parse_pad_positions(cell)
+    return (
+        positions if isinstance(positions, Fault) else {"pads": len(positions)} | entry | {"pad_positions": positions}
+    )
 
 
 def _edges(table: Table, positions: list[Positions]) -> Iterator[list[Entry | Fault]]:
@@ -178,7 +197,8 @@ def _entry(table: Table, row: int, name: str, prefix: str, at: Positions) -> Ent
 
 def _alike(one: Entry, other: Entry) -> bool:
     close = all(abs(one[key] - other[key]) <= _SAME_DEGREES for key in ("lat", "lon"))
-    return close and all(one.get(key) == other.get(key) for key in ("name", "pads", "chargers", "stands", "power_kw"))
+    keys = "name", "pads", "chargers", "stands", "power_kw", "pad_positions"
+    return close and all(one.get(key) == other.get(key) for key in keys)
 
 
 def _check_not_swapped(table: Table, entries: list[tuple[int, Entry]]) -> None:

@@ -1,0 +1,75 @@
+"""The elevations in a table of vertiports, in metres above the sea."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, get_args
+
+from vertisync.core.course import FOOT_M
+from vertisync.core.errors import InputError
+from vertisync.core.pad_places import apart_m
+from vertisync.core.quantities import Elevation
+from vertisync.core.words import counted
+from vertisync.scenarios.faults import quoted
+from vertisync.scenarios.tables.header import is_nothing
+from vertisync.scenarios.tables.numbers import read_numbers
+from vertisync.scenarios.tables.table import Table, clean
+
+_RANGE_M = get_args(Elevation)[1]
+_FEET, _METRES = "ft|feet|foot|fuss|'", "m|metres?|meters?"
+_CELL = re.compile(rf"(?P<number>.*?) ?(?:(?P<feet>{_FEET})|(?P<metres>{_METRES}))?\.? ?(?:a?msl|asl)?")
+
+
+def read_elevations_m(table: Table) -> list[float | None]:
+    """Each row's, or None. A column that does not hold elevations is left out, since a table needs none."""
+    if "elevation" in table.columns:
+        try:
+            return _elevations_m(table)
+        except InputError as error:
+            table.drop("elevation", str(error))
+    return [None] * len(table)
+
+
+def fill_elevations(table: Table, entries: Sequence[dict[str, Any]]) -> None:
+    """Give each vertiport that has no elevation that of the nearest one that has, since all need one or none."""
+    known = [entry for entry in entries if "elevation_m" in entry]
+    if not known or not (blank := [entry for entry in entries if "elevation_m" not in entry]):
+        return
+    for entry in blank:
+        away_m = [apart_m((entry["lat"], entry["lon"]), (other["lat"], other["lon"])) for other in known]
+        entry["elevation_m"] = known[away_m.index(min(away_m))]["elevation_m"]
+    table.notes.append(
+        f"the nearest vertiport's elevation is used for {counted(len(blank), 'vertiport')} without one, such as "
+        f"{blank[0]['elevation_m']:g} m for {quoted(blank[0]['id'])}"
+    )
+
+
+def _elevations_m(table: Table) -> list[float | None]:
+    """In metres, unless the cell or else the heading names feet."""
+    heading, cells = table.caption("elevation"), table.columns["elevation"]
+    words = " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()))
+    if re.search(r"\b(agl|above ground|above the ground|über grund)\b", words):
+        raise InputError("it is above the ground; expected a height above the sea")
+    in_feet, in_metres = re.search(rf"({_FEET})(a?msl|asl)?\b", words), re.search(rf"\b({_METRES})\b", words)
+    parts = [_CELL.fullmatch(clean(cell).casefold()[:100]) for cell in cells]
+    bare = [part["number"] if part else "" for part in parts]
+    numbers = read_numbers(replace(table, columns={"elevation": bare}), ["elevation"])
+    found: list[float | None] = []
+    for cell, part, text in zip(cells, parts, bare, strict=True):
+        if not part or is_nothing(clean(cell)):
+            found.append(None)
+            continue
+        metres = numbers.get(text, math.nan) * (FOOT_M if part["feet"] or (in_feet and not part["metres"]) else 1)
+        if not _RANGE_M.ge <= metres <= _RANGE_M.le:
+            where = f"{table.bad.row_word} {table.numbers[len(found)]}"
+            raise InputError(f"{where} has {quoted(cell)}; expected {_RANGE_M.ge} to {_RANGE_M.le:,} m")
+        found.append(round(metres, 1))
+    # Map programs write an altitude of 0 for every point that lies on the ground.
+    if not any(found) and "elevation" not in table.named:
+        raise InputError("it holds no number but 0")
+    if in_feet:
+        table.notes.append(f"{quoted(heading)} is read in feet above the sea")
+    elif not in_metres and any(part and part[0] in numbers for part in parts):
+        table.notes.append(f"{quoted(heading)} is read in metres above the sea; for feet, head it 'elevation_ft'")
+    return found
