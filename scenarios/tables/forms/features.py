@@ -22,6 +22,15 @@ _POSITION_NAMES = {*PLACE_COLUMNS["lat"], *PLACE_COLUMNS["lon"]}
 
 
 @dataclass(frozen=True)
+class Drawing:
+    """A KML placemark's geometry with its altitudes, and how those are meant."""
+
+    shape: Any
+    altitude_mode: str
+    is_extruded: bool
+
+
+@dataclass(frozen=True)
 class Feature:
     """A shapely geometry, or None if it is missing or cannot be read, with its properties as text."""
 
@@ -29,6 +38,7 @@ class Feature:
     properties: dict[str, str]
     # What the file calls it, apart from its properties.
     id: str | None = None
+    drawing: Drawing | None = None
 
 
 @dataclass(frozen=True)

@@ -15,13 +15,19 @@ from vertisync.scenarios.tables.forms.records import flattened
 
 def geojson_layer(document: Any) -> Layer:
     """The layer of a collection, a list of features, one feature or a bare geometry, as `parse_json` gives it."""
+    crs = document.get("crs") if isinstance(document, dict) else None
+    return Layer("GeoJSON", None, list(map(_feature, geojson_features(document))), _crs(crs))
+
+
+def geojson_features(document: Any) -> list[dict[str, Any]]:
+    """The features of such a document, as they stand in it."""
     if isinstance(document, list):
         document = {"features": document}
     lone = document if document.get("type") == "Feature" else {"geometry": document}
     features = document.get("features", [lone])
     if not isinstance(features, list) or not all(isinstance(feature, dict) for feature in features):
         raise InputError("found JSON without a list of features; expected a GeoJSON FeatureCollection")
-    return Layer("GeoJSON", None, list(map(_feature, features)), _crs(document.get("crs")))
+    return features
 
 
 def _crs(member: Any) -> Crs | None:

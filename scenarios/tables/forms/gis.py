@@ -10,7 +10,7 @@ from vertisync.core.errors import InputError, missing_extra
 from vertisync.core.limits import MAX_REQUESTS
 from vertisync.scenarios.tables.crs import Crs
 from vertisync.scenarios.tables.forms.cells import number_text
-from vertisync.scenarios.tables.forms.features import Feature, Layer
+from vertisync.scenarios.tables.forms.features import Drawing, Feature, Layer
 from vertisync.scenarios.tables.forms.packing import Content, chosen_parts
 from vertisync.scenarios.tables.forms.signatures import unless_damaged
 
@@ -21,6 +21,7 @@ _KML_OWN = {
 }
 # What programs make up for a placemark's `id`.
 _MADE_UP_ID = re.compile(r"[0-9A-F]{16,}|.*[._]\d+|\d+", re.IGNORECASE)
+_ALTITUDE_MODE = re.compile(rb"(?:altitudeMode|extrude)>\s*(absolute|relative|1|true)")
 
 
 def gis_layers(content: Content, encoding: str | None) -> list[Layer]:
@@ -35,15 +36,16 @@ def gis_layers(content: Content, encoding: str | None) -> list[Layer]:
         chosen = chosen_parts([name for name in names if name != "layer_styles"], content.part, "layer")
         layers = [_layer(content, number, name, encoding) for number, name in enumerate(names) if name in chosen]
     if content.form == "KML":
-        return [Layer("KML", None, [_placemark(each) for layer in layers for each in layer.features], None)]
+        is_mixed = _mixes_altitude_modes(content.data)
+        return [Layer("KML", None, [_placemark(each, is_mixed) for layer in layers for each in layer.features], None)]
     return layers
 
 
 def _layer(content: Content, number: int, name: str, encoding: str | None) -> Layer:
     from pyogrio.raw import read
 
-    is_shapefile = content.form == "shapefile"
-    options = {"encoding": encoding if is_shapefile else None, "force_2d": True, "datetime_as_string": True}
+    is_shapefile, is_flat = content.form == "shapefile", content.form != "KML"
+    options = {"encoding": encoding if is_shapefile else None, "force_2d": is_flat, "datetime_as_string": True}
     about, rows, shapes, fields = read(content.data, number, max_features=MAX_REQUESTS + 1, return_fids=True, **options)
     if len(rows) > MAX_REQUESTS:
         raise InputError(f"has more features than the limit of {MAX_REQUESTS:,}")
@@ -64,10 +66,22 @@ def _text(value: Any) -> str:
     return "" if value is None or value != value else number_text(value) if isinstance(value, float) else str(value)
 
 
-def _placemark(feature: Feature) -> Feature:
+def _mixes_altitude_modes(kml: bytes) -> bool:
+    """Whether the polygons of some placemark differ in how their altitudes are meant. GDAL tells only of the first."""
+    for placemark in re.split(rb"<(?:\w+:)?Placemark\b", kml):
+        polygons = re.split(rb"<(?:\w+:)?Polygon\b", placemark)[1:]
+        if len({frozenset(_ALTITUDE_MODE.findall(polygon)) for polygon in polygons}) > 1:
+            return True
+    return False
+
+
+def _placemark(feature: Feature, is_mixed: bool) -> Feature:
     """With its name and its own data. Where that has an `id`, GDAL puts it in the placemark's, and adds an `id2`."""
     found = feature.properties
     properties = {"name" if key == "Name" else key: cell for key, cell in found.items() if cell and key not in _KML_OWN}
     own_id = found.get("id2") or found.get("id", "")
     is_made_up = "id2" not in found and _MADE_UP_ID.fullmatch(own_id)
-    return Feature(feature.geometry, properties, None if is_made_up else own_id or None)
+    is_unknown = is_mixed and shapely.get_num_geometries(feature.geometry) > 1
+    mode = "unknown" if is_unknown else found.get("altitudeMode") or "clampToGround"
+    drawing = Drawing(feature.geometry, mode, found.get("extrude") == "1")
+    return Feature(shapely.force_2d(feature.geometry), properties, None if is_made_up else own_id or None, drawing)

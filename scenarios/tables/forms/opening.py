@@ -1,6 +1,5 @@
 """From a path to the grids that it may be, or to its shapes."""
 
-import re
 from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
@@ -14,14 +13,13 @@ from vertisync.scenarios.schema import DemandTable
 from vertisync.scenarios.tables.crs import Crs
 from vertisync.scenarios.tables.forms.delimited import text_grids
 from vertisync.scenarios.tables.forms.packing import Content, read_contents
-from vertisync.scenarios.tables.forms.records import is_geojson, parse_json, record_grids
+from vertisync.scenarios.tables.forms.records import is_geojson, is_json, parse_json, record_grids
 from vertisync.scenarios.tables.grid import Grid
 
 if TYPE_CHECKING:
     from vertisync.scenarios.tables.forms.features import Feature, Layer
 
-_JSON = re.compile(rb"\s*+(//.*+\s*+)?(\{|\[\s*[\[{]|\[\s*\]\s*$)")
-_GIS_FORMS = ("KML", "shapefile", "GeoPackage")
+GIS_FORMS = ("KML", "shapefile", "GeoPackage")
 
 
 def open_grids(path: Path, reading: DemandTable, expected: Collection[str] | None) -> list[Grid]:
@@ -81,7 +79,7 @@ def _grids(content: Content, reading: DemandTable, expected: Collection[str] | N
         case "text":
             remedy = f", or name its encoding with {reading_option('encoding')}"
             utf8, note = to_utf8(content.data, reading.encoding, remedy)
-            grids = _json_grids(utf8, content.part, reading) if _JSON.match(utf8) else text_grids(utf8)
+            grids = _json_grids(utf8, content.part, reading) if is_json(utf8) else text_grids(utf8)
             return [replace(grid, notes=(note, *grid.notes)) for grid in grids] if note else grids
     return [layer.grid(reading.columns) for layer in _layers(content, reading.encoding)]
 
@@ -98,7 +96,7 @@ def _layers(content: Content, encoding: str | None = None) -> "list[Layer]":
     from vertisync.scenarios.tables.forms.geojson import geojson_layer
     from vertisync.scenarios.tables.forms.gis import gis_layers
 
-    if content.form in _GIS_FORMS:
+    if content.form in GIS_FORMS:
         return gis_layers(content, encoding)
     utf8 = to_utf8(content.data)[0] if content.form == "text" else b""
-    return [geojson_layer(document)] if _JSON.match(utf8) and is_geojson(document := parse_json(utf8)) else []
+    return [geojson_layer(document)] if is_json(utf8) and is_geojson(document := parse_json(utf8)) else []

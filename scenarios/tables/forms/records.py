@@ -15,7 +15,13 @@ from vertisync.scenarios.tables.grid import Grid, NumberedRow
 _MOST_KEYS = 200
 _DEEPEST = 4
 _SPACE = re.compile(r"\s*")
+_JSON = re.compile(rb"\s*+(//.*+\s*+)?(\{|\[\s*[\[{]|\[\s*\]\s*$)")
 _GEOJSON_TYPES = re.compile(r"Feature(Collection)?|(Multi)?(Point|LineString|Polygon)|GeometryCollection")
+
+
+def is_json(utf8: bytes) -> bool:
+    """Whether a text starts as JSON does."""
+    return bool(_JSON.match(utf8))
 
 
 def parse_json(utf8: bytes) -> Any:
@@ -57,7 +63,7 @@ def is_geojson(document: Any) -> bool:
 
 def record_grids(document: Any, wanted: str | None) -> list[Grid]:
     """A grid for each list of records in a document, named by its key."""
-    lists = dict(_lists_of_records(document, "", 0))
+    lists = dict(lists_of_records(document))
     if not lists:
         raise InputError('is JSON without records; expected a list such as [{"id": "A", ...}, ...], or GeoJSON')
     return [
@@ -93,9 +99,10 @@ def _text(value: object) -> str:
     return text if text.isascii() else text.encode(errors="replace").decode()
 
 
-def _lists_of_records(value: Any, key: str, depth: int) -> Iterator[tuple[str, list[dict[str, Any]]]]:
+def lists_of_records(value: Any, key: str = "", depth: int = 0) -> Iterator[tuple[str, list[dict[str, Any]]]]:
+    """The lists of objects in a document, each with the keys that lead to it."""
     if isinstance(value, list) and value and all(isinstance(item, dict) for item in value):
         yield key, value
     elif isinstance(value, dict) and depth < _DEEPEST:
         for inner, item in value.items():
-            yield from _lists_of_records(item, f"{key}.{_text(inner)}".removeprefix("."), depth + 1)
+            yield from lists_of_records(item, f"{key}.{_text(inner)}".removeprefix("."), depth + 1)

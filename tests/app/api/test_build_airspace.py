@@ -102,7 +102,7 @@ def test_a_zone_of_several_parts_or_with_a_twisted_outline_is_avoided_whole(buil
     [
         ({"avoid": collection((BLOCK, {}), (BEND, {}))}, "not a Polygon: 1 (feature 2: found a LineString)"),
         ({"avoid": collection((BLOCK, {}), (None, {}))}, "no readable shape: 1 (feature 2)"),
-        ({"avoid": collection((BLOCK, {"upper": 65, "unit": "FL"}))}, "found 'upper' = '65' in 'fl'"),
+        ({"avoid": collection((BLOCK, {"upper": 65, "unit": "yd"}))}, "found 'unit' = 'yd' for 'upper' = '65'"),
         (
             {"via": {"type": "LineString", "coordinates": [[8, 47], [530_000, 180_000]]}},
             "too large for degrees; set demand.crs",
@@ -112,8 +112,8 @@ def test_a_zone_of_several_parts_or_with_a_twisted_outline_is_avoided_whole(buil
         ({"via": BLOCK}, "holds no usable lines"),
         ({"avoid": collection()}, "holds no usable polygons"),
         (
-            {"avoid": collection((BLOCK, {"ceiling": "FL65"}))},
-            "found 'ceiling' = 'FL65'; expected a height above the pads",
+            {"avoid": collection((BLOCK, {"ceiling": "high"}))},
+            "found 'ceiling' = 'high'; expected a height such as",
         ),
         ({"avoid": collection((BLOCK, {"floor": 500, "ceiling": 300}))}, "a floor of 500 m and a ceiling of 300 m"),
     ],
