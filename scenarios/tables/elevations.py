@@ -54,6 +54,9 @@ def _elevations_m(table: Table) -> list[float | None]:
     in_feet, in_metres = re.search(rf"({_FEET})(a?msl|asl)?\b", words), re.search(rf"\b({_METRES})\b", words)
     parts = [_CELL.fullmatch(clean(cell).casefold()[:100]) for cell in cells]
     bare = [part["number"] if part else "" for part in parts]
+    if in_feet:
+        # A site is seldom at 1.650 ft, so this mark is between thousands.
+        bare = [re.sub(r"^([1-9])[.,](\d{3})$", r"\1\2", text) for text in bare]
     numbers = read_numbers(replace(table, columns={"elevation": bare}), ["elevation"])
     found: list[float | None] = []
     for cell, part, text in zip(cells, parts, bare, strict=True):

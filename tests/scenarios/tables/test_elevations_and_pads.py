@@ -34,7 +34,12 @@ def read(tmp_path):
         ("elevation_m", (410, -3.5, 0), [410, -3.5, 0], ""),
         ("Höhe", (410, "1000 ft", "12 m AMSL"), [410, 304.8, 12], "'Höhe' is read in metres above the sea"),
         ("Elev. (ft)", (1000, "20 m", 0), [304.8, 20, 0], "'Elev. (ft)' is read in feet"),
-        ("elevation_ft", (1000, 500, ""), [304.8, 152.4, 152.4], "1 vertiport without one, such as 152.4 m for 'C'"),
+        (
+            "elevation_ft",
+            ('"1,000"', 500, ""),
+            [304.8, 152.4, 152.4],
+            "1 vertiport without one, such as 152.4 m for 'C'",
+        ),
         ("altitudeFt", ("n/a", 100, 200), [30.5, 30.5, 61], "such as 30.5 m for 'A'"),
         ("Elevation (ft),Elevation (m)", ("10,3", "20,6", "30,9"), [3, 6, 9], ""),
         ("elevation", ("", "", ""), [None] * 3, ""),
