@@ -1,10 +1,11 @@
 """A scenario's closures, outages and delays, checked and in steps."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from vertisync.core.closures import Closure
 from vertisync.core.errors import InputError, suggest
 from vertisync.core.limits import MAX_STEPS, MAX_VEHICLES
+from vertisync.core.network import Network
 from vertisync.core.quantities import NEVER
 from vertisync.core.system import System
 from vertisync.scenarios.faults import gathered, refuse
@@ -17,7 +18,8 @@ MAX_CLOSURES = 5 * MAX_VEHICLES
 
 def to_closures(document: ScenarioFile, system: System, timeline: Timeline) -> tuple[Closure, ...]:
     """A document's closures and outages. One that covers no step is left out."""
-    count = len(document.closures) + sum(len(outage.vehicles) for outage in document.outages)
+    count = sum(len(_closed_vertiports(table, system.network)) for table in document.closures)
+    count += sum(len(outage.vehicles) for outage in document.outages)
     if count > MAX_CLOSURES:
         raise InputError(f"closures and outages: found {count:,}; the limit is {MAX_CLOSURES:,}")
     closures: list[Closure] = []
@@ -27,7 +29,8 @@ def to_closures(document: ScenarioFile, system: System, timeline: Timeline) -> t
         with gathered(faults):
             period = _period(f"closures.{position}", table, timeline)
             pads = tuple(sorted(set(table.pads)))
-            closures.append(Closure(*period, vertiport=table.vertiport, pads=pads, link=table.link))
+            ports = _closed_vertiports(table, system.network)
+            closures += (Closure(*period, vertiport=port, pads=pads, link=table.link) for port in ports)
     for position, outage in enumerate(document.outages, 1):
         faults += _outage_faults(f"outages.{position}", outage, system)
         with gathered(faults):
@@ -48,6 +51,27 @@ def to_delays(document: ScenarioFile) -> Delays | None:
     return Delays(table.probability, max(1.0, mean_steps))
 
 
+def is_every_vertiport(name: str | None, network: Network) -> bool:
+    """Whether a name stands for all vertiports, as "*" does unless it is the id of one."""
+    return name == "*" and name not in network.vertiport
+
+
+def missing_coordinates(network: Network) -> str:
+    """The end of a message on why wind cannot take effect in a network; empty if it can."""
+    port = next((port.id for port in network.vertiports if port.position is None), None)
+    return "" if port is None else f"which needs lat and lon for every vertiport to take effect; {port!r} has none"
+
+
+def idle_wind(system: System) -> str:
+    """Why the steady wind cannot take effect; empty if it can, or if there is none."""
+    fault = missing_coordinates(system.network) if system.wind.speed_mps else ""
+    return fault and f"wind.speed_mps is {system.wind.speed_mps:g}, {fault}"
+
+
+def _closed_vertiports(table: ClosureTable, network: Network) -> Collection[str | None]:
+    return network.vertiport.keys() if is_every_vertiport(table.vertiport, network) else [table.vertiport]
+
+
 def _closure_faults(key: str, table: ClosureTable, system: System) -> Iterator[str]:
     network = system.network
     if (table.vertiport is None) == (table.link is None):
@@ -58,11 +82,12 @@ def _closure_faults(key: str, table: ClosureTable, system: System) -> Iterator[s
             yield f"{key}.link: unknown link {table.link!r}; {suggest(table.link, links)}"
         if table.pads:
             yield f"{key} closes a link and has pads; expected pads only with a vertiport"
-    elif (port := network.vertiport.get(table.vertiport or "")) is None:
-        name = table.vertiport or ""
-        yield f"{key}.vertiport: unknown vertiport {name!r}; {suggest(name, network.vertiport)}"
-    elif max(table.pads, default=0) > port.pads:
-        yield f"{key}.pads: vertiport {port.id!r} has no pad {max(table.pads)}; expected numbers 1 to {port.pads}"
+    else:
+        for name in filter(None, _closed_vertiports(table, network)):
+            if (port := network.vertiport.get(name)) is None:
+                yield f"{key}.vertiport: unknown vertiport {name!r}; {suggest(name, network.vertiport)}"
+            elif max(table.pads, default=0) > port.pads:
+                yield f"{key}.pads: vertiport {name!r} has no pad {max(table.pads)}; expected numbers 1 to {port.pads}"
 
 
 def _outage_faults(key: str, table: OutageTable, system: System) -> Iterator[str]:

@@ -1,7 +1,11 @@
+import tomllib
+
 import pytest
 
-from tests.scenarios.samples import refusal, sample
+from tests.scenarios.samples import TEXT, refusal, sample
 from vertisync.core.quantities import NEVER
+from vertisync.scenarios.loading import scenario_from_data
+from vertisync.scenarios.overrides import parse_settings
 
 NIGHT = {"time.start": "22:00", "time.duration_min": 480}
 TWO_DAYS = {"time.duration_min": 2880}
@@ -50,3 +54,12 @@ def test_faults(key, entry, words):
 def test_an_outage_closes_each_of_its_vehicles():
     closures = sample({"outages": [{"vehicles": [2, 4], "end": "06:30"}]}).closures
     assert [(closure.vehicle, closure.start_step, closure.end_step) for closure in closures] == [(2, 0, 60), (4, 0, 60)]
+
+
+def test_a_star_closes_every_vertiport_unless_it_is_the_id_of_one():
+    setting = parse_settings(['closures=[{ vertiport = "*", start = "07:00" }]'])
+    closed = [(closure.vertiport, closure.start_step) for closure in sample(setting).closures]
+    assert closed == [("Zürich", 120), ("007", 120), ("=C", 120)]
+    assert "'=C' has no pad 2" in refusal(sample, setting | {"closures.1.pads": [2]})
+    with_star = scenario_from_data(tomllib.loads(TEXT.replace("=C", "*")), overrides=setting)
+    assert [closure.vertiport for closure in with_star.closures] == ["*"]
