@@ -22,7 +22,7 @@ from vertisync.scenarios.fleet import to_fleet, with_size_spread
 from vertisync.scenarios.keys import join_key
 from vertisync.scenarios.map.checks import map_faults
 from vertisync.scenarios.parsing import parse_as
-from vertisync.scenarios.scenario import Scenario
+from vertisync.scenarios.scenario import Scenario, Weather
 from vertisync.scenarios.schema import RulesTable, ScenarioFile
 from vertisync.scenarios.stated_demand import check_reach, check_size, cut_parties_note, to_demand
 from vertisync.scenarios.timeline import Timeline, whole_steps
@@ -30,7 +30,10 @@ from vertisync.scenarios.tracks import odd_speed_notes, route_track
 
 
 def to_scenario(document: ScenarioFile, folder: Path | None = Path()) -> Scenario:
-    """The checked scenario of a document. `demand.file` is looked for in `folder`, and left out if that is None."""
+    """The checked scenario of a document. `demand.file` is looked for in `folder`, and left out if that is None.
+
+    `weather.file` is left out: `with_weather_read` makes rows of it.
+    """
     document = with_size_spread(document)
     timeline = Timeline.from_table(document.time)
     system = _system(document, timeline)
@@ -58,8 +61,18 @@ def to_scenario(document: ScenarioFile, folder: Path | None = Path()) -> Scenari
     check_reach(demand, system)
     if system.rules.pad_times and document.rules.pad_separation_min != RulesTable().pad_separation_min:
         notes.append("pad times replace rules.pad_separation_min, which is only the default of rules.turnaround_min")
-    notes += [*energy_notes, *odd_speed_notes(document, system)]
-    return Scenario(document, system, demand, closures, delays, (*notes, *cut_parties_note(demand, system)))
+    notes += [*energy_notes, *odd_speed_notes(document, system), *cut_parties_note(demand, system)]
+    weather, weather_notes = weather_of(document, system)
+    return Scenario(document, system, demand, closures, delays, (*notes, *weather_notes), weather=weather)
+
+
+def weather_of(document: ScenarioFile, system: System) -> tuple[Weather, list[str]]:
+    """What a document's rows of weather and their limits mean for a run, and notes."""
+    if document.weather is None or document.weather.file is not None:
+        return Weather(), []
+    from vertisync.scenarios.weather.effects import to_weather
+
+    return to_weather(document.weather, system, Timeline.from_table(document.time))
 
 
 def _system(document: ScenarioFile, timeline: Timeline) -> System:

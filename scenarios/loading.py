@@ -13,7 +13,8 @@ from msgspec import structs
 
 from vertisync.core.errors import InputError, suggest
 from vertisync.scenarios.bundled.cycles import CYCLES, NETWORK
-from vertisync.scenarios.convert import to_scenario
+from vertisync.scenarios.convert import to_scenario, weather_of
+from vertisync.scenarios.disturbances import idle_wind
 from vertisync.scenarios.faults import located, quoted
 from vertisync.scenarios.files import decode, from_system, read_bytes
 from vertisync.scenarios.fleet import check_types_stand_alone
@@ -25,6 +26,8 @@ from vertisync.scenarios.scenario import Scenario
 from vertisync.scenarios.schema import FORMAT, ScenarioFile, Seed
 
 BUNDLED = Path(__file__).parent / "bundled"
+# A result folder has at least one of these.
+_RESULTS = ("summary.json", "flights.csv", "recording.msgpack")
 
 ScenarioSource: TypeAlias = Scenario | str | Path | Mapping[str, Any]
 
@@ -50,7 +53,8 @@ def load_scenario(source: ScenarioSource = "la-morning", overrides: Mapping[str,
         data = _parse(text)
         if isinstance(name := data.get("name", from_system(path.stem)), str):
             data["name"] = unicodedata.normalize("NFC", name).replace("\xa0", " ")
-        scenario = scenario_from_data(data, path.parent, overrides)
+        is_result = path.name == "scenario.toml" and any(os.path.lexists(path.with_name(each)) for each in _RESULTS)
+        scenario = scenario_from_data(data, path.parent, overrides, has_run=is_result)
     return replace(scenario, notes=(f"{path.name}: {note}", *scenario.notes)) if note else scenario
 
 
@@ -72,10 +76,10 @@ def load_texts(scenario_toml: str, demand_csv: str | None, overrides: Mapping[st
     """The scenario that `scenario_texts` wrote down."""
     data = _parse(scenario_toml)
     if demand_csv is None or {"demand", "demand.file"} & {*(overrides or ())}:
-        return scenario_from_data(data, overrides=overrides)
+        return scenario_from_data(data, overrides=overrides, has_run=True)
     with tempfile.TemporaryDirectory(prefix="vertisync-") as folder:
         Path(folder, DEMAND_FILE).write_bytes(demand_csv.encode())
-        return scenario_from_data(data, Path(folder), overrides)
+        return scenario_from_data(data, Path(folder), overrides, has_run=True)
 
 
 def _overridden_scenario(scenario: Scenario, overrides: Mapping[str, object]) -> Scenario:
@@ -84,15 +88,29 @@ def _overridden_scenario(scenario: Scenario, overrides: Mapping[str, object]) ->
 
 
 def scenario_from_data(
-    data: Mapping[str, Any], folder: Path = Path(), overrides: Mapping[str, object] | None = None
+    data: Mapping[str, Any],
+    folder: Path = Path(),
+    overrides: Mapping[str, object] | None = None,
+    *,
+    has_run: bool = False,
 ) -> Scenario:
-    """Check the contents of a scenario file. Paths in it are relative to `folder`."""
+    """Check the contents of a scenario file. Paths in it are relative to `folder`.
+
+    One that `has_run` may keep a wind that cannot take effect, so that its results still open.
+    """
     document, notes = to_document(data, overrides or {})
     typed = set(overrides or ())
     if "map.background" in typed:
         # It takes the place of the shapes of an earlier one, also where it is none.
         document = structs.replace(document, map=structs.replace(document.map, shapes=()))
+    document = _with_typed_weather(document, typed)
     scenario = to_scenario(document, _folder_of(document.demand.file, folder, "demand.file" in typed))
+    if fault := idle_wind(scenario.system):
+        if not has_run or typed & {"wind", "wind.speed_mps", "wind.from_deg"}:
+            raise InputError(fault)
+        notes.append(fault)
+    if document.weather and (file := document.weather.file) is not None:
+        scenario = _with_weather(scenario, _folder_of(file, folder, bool({"weather", "weather.file"} & typed)))
     if file := document.map.background:
         scenario = _with_background(scenario, _folder_of(file, folder, bool({"map", "map.background"} & typed)))
     return replace(scenario, notes=(*notes, *scenario.notes))
@@ -103,6 +121,25 @@ def _folder_of(file: str | None, folder: Path, is_override: bool) -> Path:
     if file and is_override and not os.path.lexists(folder / file) and os.path.lexists(file.partition("#")[0]):
         return Path()
     return folder
+
+
+def _with_typed_weather(document: ScenarioFile, typed: set[str]) -> ScenarioFile:
+    """A file or rows that were typed take the place of the scenario's own. Without either, its limits go too."""
+    weather, given = document.weather, typed & {"weather.file", "weather.rows"}
+    if weather is None or len(given) != 1:
+        return document
+    weather = structs.replace(weather, rows=()) if "weather.file" in given else structs.replace(weather, file=None)
+    is_wanted = weather.file is not None or weather.rows or any(key.startswith("weather") for key in typed - given)
+    return structs.replace(document, weather=weather if is_wanted else None)
+
+
+def _with_weather(scenario: Scenario, folder: Path) -> Scenario:
+    """After the table of requests, which may give the run its date."""
+    from vertisync.scenarios.weather.file import with_weather_read
+
+    document, notes = with_weather_read(scenario.document, folder)
+    weather, more_notes = weather_of(document, scenario.system)
+    return replace(scenario, document=document, weather=weather, notes=(*scenario.notes, *notes, *more_notes))
 
 
 def _with_background(scenario: Scenario, folder: Path) -> Scenario:

@@ -16,10 +16,11 @@ from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Pair
 from vertisync.core.system import Clock, System
 from vertisync.scenarios.convert import to_scenario
+from vertisync.scenarios.disturbances import idle_wind
 from vertisync.scenarios.faults import located, refuse
 from vertisync.scenarios.parsing import parse_as
 from vertisync.scenarios.saving import DEMAND_FILE
-from vertisync.scenarios.scenario import Scenario
+from vertisync.scenarios.scenario import Scenario, Weather
 from vertisync.scenarios.schema import FORMAT, ScenarioFile
 from vertisync.scenarios.stated_demand import check_reach
 from vertisync.scenarios.timeline import Timeline
@@ -27,11 +28,18 @@ from vertisync.scenarios.timeline import Timeline
 
 def restated(scenario: Scenario) -> Scenario:
     """The scenario with a document that says just what its other fields do, so that what is saved is what runs."""
-    if _parts(_loaded(scenario.document, scenario)) == _parts(scenario):
+    stated = _loaded(scenario.document, scenario)
+    if _parts(stated) == _parts(scenario) and stated.weather == scenario.weather:
         return scenario
     with located("the changed scenario"):
+        if scenario.weather not in (stated.weather, Weather()):
+            raise InputError("no file can state its weather; change weather.rows with load_scenario's `overrides`")
+        if (fault := idle_wind(scenario.system)) and fault != idle_wind(stated.system):
+            raise InputError(fault)
         refuse(validation.faults(_with_separation_of_pad_times(scenario.system)))
-        again = _loaded(parse_as(_contents(scenario), ScenarioFile), scenario)
+        # The rows stay at their clock times, whatever else has changed.
+        weather = scenario.document.weather if scenario.weather == stated.weather else None
+        again = _loaded(replace(parse_as(_contents(scenario), ScenarioFile), weather=weather), scenario)
         if (_requests(again), set(again.closures)) != (_requests(scenario), set(scenario.closures)):
             raise InputError("no file can state its requests or closures; change it with load_scenario's `overrides`")
     return again

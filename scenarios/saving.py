@@ -34,6 +34,10 @@ def _contents(document: ScenarioFile) -> dict[str, Any]:
     for name in ("time", "rules", "aircraft"):
         if table := getattr(document, name):
             data[name] = {key: value for key, value in asdict(table).items() if value is not None}
+    if weather := document.weather:
+        # The limits are assumptions, which a reader should see.
+        stated = {key: value for key, value in asdict(weather).items() if value not in (None, ())}
+        data["weather"] = stated | data["weather"]
     if not document.rules.keep_parties:
         del data["rules"]["keep_parties"]
     if document.rules.pad_takeoff_min and document.rules.pad_separation_min == RulesTable().pad_separation_min:

@@ -24,10 +24,15 @@ from vertisync.core.quantities import (
 from vertisync.core.system import Option
 
 FORMAT = 1
+# Above any gust that has been measured.
+MAX_WIND_MPS = 150
 
 DateOrder: TypeAlias = Literal["day-first", "month-first"]
 ShapeKind: TypeAlias = Literal["areas", "lines", "points"]
 Seed: TypeAlias = Annotated[int, Meta(ge=0, le=10**15)]
+WindSpeed: TypeAlias = Annotated[float, Meta(ge=0, le=MAX_WIND_MPS)]
+# A number or "off", which `to_limits` checks.
+Limit: TypeAlias = float | bool | str
 
 
 class SchemaTable(Struct, frozen=True, kw_only=True, omit_defaults=True, forbid_unknown_fields=True):
@@ -180,6 +185,7 @@ class PeriodTable(SchemaTable, frozen=True, kw_only=True):
 class ClosureTable(PeriodTable, frozen=True, kw_only=True):
     """An entry of `closures`."""
 
+    # "*" is every vertiport, unless one has that id.
     vertiport: VertiportId | None = None
     pads: tuple[PositiveCount, ...] = ()
     link: LinkId | None = None
@@ -203,6 +209,32 @@ class WindTable(SchemaTable, frozen=True, kw_only=True):
 
     speed_mps: Amount = 0.0
     from_deg: Finite = 270.0
+
+
+class WeatherRowTable(SchemaTable, frozen=True, kw_only=True):
+    """An entry of `weather.rows`: the weather from `time` on, at one vertiport or at all."""
+
+    time: str
+    vertiport: VertiportId | None = None
+    wind_mps: WindSpeed | None = None
+    from_deg: Annotated[float, Meta(ge=0, le=360)] | None = None
+    gust_mps: WindSpeed | None = None
+    visibility_m: Amount | None = None
+    ceiling_m: Amount | None = None
+
+
+class WeatherTable(SchemaTable, frozen=True, kw_only=True):
+    """The `[weather]` table."""
+
+    # A loaded scenario has its `rows` instead.
+    file: str | None = None
+    # 20 kt, 30 kt, 3 statute miles and 1,000 ft, rounded so that a report of just that much is within the limit.
+    max_wind_mps: Limit = 10.3
+    max_gust_mps: Limit = 15.5
+    min_visibility_m: Limit = 4800.0
+    min_ceiling_m: Limit = 300.0
+    forecast_min: Amount = 60.0
+    rows: tuple[WeatherRowTable, ...] = ()
 
 
 class SeparationTable(SchemaTable, frozen=True, kw_only=True):
@@ -286,6 +318,7 @@ class ScenarioFile(SchemaTable, frozen=True, kw_only=True):
     outages: tuple[OutageTable, ...] = ()
     delays: DelaysTable | None = None
     wind: WindTable = WindTable()
+    weather: WeatherTable | None = None
     separation: SeparationTable = SeparationTable()
     costs: CostsTable | None = None
     policy: dict[str, Option] = field(default_factory=dict)

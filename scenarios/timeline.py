@@ -126,6 +126,12 @@ class Timeline:
             return f"{clock_text(whole - whole % 60)}:{round(local_s, 6) % 60:09.6f}".rstrip("0")
         return clock_text(whole)
 
+    def dated_text(self, elapsed_s: float) -> str:
+        """A time with its date, on the local clock or, in an hour that comes twice, with its offset too."""
+        assert self.day is not None
+        local = wall_time(self.day, self.start_s + elapsed_s) if self.zone is None else self._local(elapsed_s)
+        return str(local) if local.fold else str(local.replace(tzinfo=None)).removesuffix(":00")
+
     def passes_midnight(self, earlier_s: float, later_s: float) -> bool:
         """Whether a clock time that reads before the one it follows is on the next day, rather than a slip."""
         return self.start_s + self.duration_s >= DAY_S and DAY_S / 2 <= earlier_s - later_s < DAY_S

@@ -6,7 +6,7 @@ from typing import Any
 
 # Tables that read better under a header than on one line.
 _SECTIONS = {"time", "rules", "fleet", "fleet.battery", "demand", "delays", "wind", "separation"}
-_SECTIONS |= {"aircraft", "costs", "policy", "map"}
+_SECTIONS |= {"aircraft", "weather", "costs", "policy", "map"}
 _REPEATED_SECTIONS = {"demand.rates", "fleet.types"}
 _BARE_KEY = re.compile(r"[A-Za-z_][A-Za-z0-9_-]*")
 _ESCAPED = re.compile(r'["\\\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff]')
