@@ -19,6 +19,7 @@ class Stands:
         self._system, self._traffic, self._book = system, traffic, book
         self._limits = system.network.stands
         self.parked: dict[VertiportId, dict[VehicleId, Vehicle]] = {port: {} for port in self._limits}
+        self._on_pads: dict[VertiportId, dict[VehicleId, Vehicle]] = {port: {} for port in self._limits}
         for vehicle in vehicles:
             self.take(vehicle)
 
@@ -26,15 +27,19 @@ class Stands:
         """Whether a vertiport has a stand free now."""
         return port not in self._limits or len(self.parked[port]) < self._limits[port]
 
+    def spare_at(self, port: VertiportId) -> int:
+        """The stands that would be left if all who are bound there came, and nobody left."""
+        return self._limits[port] - len(list(self._bound_for(port))) if port in self._limits else NEVER
+
     def take(self, vehicle: Vehicle) -> None:
-        """Put a vehicle on a stand at its vertiport."""
-        if vehicle.stay.vertiport in self.parked:
-            self.parked[vehicle.stay.vertiport][vehicle.number] = vehicle
+        """Put a vehicle on a stand at its vertiport, or in line for one if it blocks a pad."""
+        if (port := vehicle.stay.vertiport) in self.parked:
+            (self._on_pads if vehicle.blocks_pad else self.parked)[port][vehicle.number] = vehicle
 
     def leave(self, vehicle: Vehicle) -> None:
-        """Free the stand of a vehicle that takes off."""
-        if vehicle.stay.vertiport in self.parked:
-            del self.parked[vehicle.stay.vertiport][vehicle.number]
+        """Free the stand of a vehicle that leaves it, or its place in the line."""
+        if (port := vehicle.stay.vertiport) in self.parked:
+            del (self._on_pads if vehicle.blocks_pad else self.parked)[port][vehicle.number]
 
     def are_short(self) -> bool:
         """Whether some flight under way needs another takeoff before it can land."""
@@ -57,6 +62,7 @@ class Stands:
 
     def _bound_for(self, port: VertiportId) -> Iterator[Vehicle]:
         yield from self.parked[port].values()
+        yield from self._on_pads[port].values()
         yield from (vehicle for vehicle in self._traffic.airborne.values() if vehicle.stay.vertiport == port)
 
     def _next_departure(self, vehicle: VehicleId, stay: Stay) -> int:

@@ -31,10 +31,17 @@ class Traffic:
         self.timetable.add(route, step)
         self.airborne[vehicle.number] = vehicle
 
-    def arrive_on_time(self, step: int) -> None:
+    def divert(self, vehicle: Vehicle, route: Route, step: int) -> None:
+        """Send a vehicle that holds on along a route from there, and reserve that in place of its own."""
+        vehicle.divert(route, step)
+        self.timetable.remove(*self._reserved[vehicle.number])
+        self._reserved[vehicle.number] = route, step, step + route.flight_steps, route.destination
+        self.timetable.add(route, step)
+
+    def arrive_on_time(self, step: int, *, only_diversions: bool = False) -> None:
         """The built-in motion: every flight that is due arrives."""
         for vehicle in self.airborne.values():
-            if (leg := vehicle.leg) and step == leg.due_step:
+            if (leg := vehicle.leg) and step == leg.due_step and (leg.diverted_from or not only_diversions):
                 leg.arrival_step = step
 
     def arrivals(self, step: int) -> list[tuple[Vehicle, Leg]]:

@@ -23,7 +23,7 @@ class UnservableDetector:
     def __init__(self, scenario: Scenario, traffic: Traffic) -> None:
         self._system = system = scenario.system
         self._traffic, self._timetable = traffic, traffic.timetable
-        ends = [closure.end_step for closure in scenario.closures]
+        ends = [closure.end_step for closure in scenario.all_closures]
         most_kwh = max(route.energy_kwh for route in system.network.routes)
         lacks_range = not all(each.can_fly(most_kwh) for each in system.fleet.present_types)
         lacks_chargers = any(port.chargers == 0 for port in system.network.vertiports)

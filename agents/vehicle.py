@@ -6,11 +6,13 @@ from typing import Protocol
 from mesa.agent import Agent
 from msgspec.structs import replace
 
+from vertisync.agents.conditions import Conditions
 from vertisync.bus.messages import Track
 from vertisync.core.closures import Closure
 from vertisync.core.errors import RunError
 from vertisync.core.network import Route
 from vertisync.core.operations import RefusalReason, Status, Telemetry, VehicleState
+from vertisync.core.pad_places import track_between
 from vertisync.core.quantities import NEVER, Point, VehicleId, VertiportId
 from vertisync.core.stay import Stay, able_to_spend, charge_at, stay_after_landing
 from vertisync.core.system import System
@@ -20,6 +22,7 @@ class VehicleWorld(Protocol):
     """What a vehicle needs of its model."""
 
     system: System
+    conditions: Conditions
     now: int
 
 
@@ -27,7 +30,7 @@ class VehicleWorld(Protocol):
 class Leg:
     """The flight in progress, on a `route` that takes what was expected of it at takeoff.
 
-    `site` is where it lands; None if that is off any vertiport.
+    `site` is where it lands; None if that is off any vertiport. A diversion from a hold is a leg of its own.
     """
 
     route: Route
@@ -46,6 +49,16 @@ class Leg:
     is_held: bool = False
     # It has arrived and found every stand taken.
     awaits_stand: bool = False
+    # Its energy over its route's, for its type, its load and the wind.
+    energy_factor: float = 1.0
+    takeoff_pad: int | None = None
+    # The flight's own destination, if this is a diversion from there.
+    diverted_from: VertiportId | None = None
+
+    @property
+    def destination(self) -> VertiportId:
+        """Where its passengers want to go."""
+        return self.diverted_from or self.route.destination
 
     @property
     def due_step(self) -> int:
@@ -81,6 +94,9 @@ class Vehicle(Agent):
         full_kwh = self.type.battery.capacity_kwh if self.type.battery else 0.0
         self.stay = Stay(vertiport, 0, 0, 0, full_kwh, model.system.fleet.type_numbers[number])
         self.leg: Leg | None = None
+        # Those who would board the slot that is due, or are on board.
+        self.load = 0
+        self.blocks_pad = False
         # A departure is held up at random at most once, so that every vehicle leaves in the end.
         self.was_delayed = False
         # The stay in which it was reported as parked for good. While that lasts there is nothing more to report.
@@ -132,12 +148,12 @@ class Vehicle(Agent):
         return self.leg.passengers if self.leg else 0
 
     def energy_kwh(self, route: Route) -> float:
-        """What a flight that leaves now would cost this vehicle.
+        """What a flight that leaves now would cost this vehicle, with its `load` and in the wind.
 
         It is asked more than once for one takeoff, and must give the same answer. The policy still plans with the
         route's own figure.
         """
-        return route.energy_kwh * self.type.energy_factor
+        return route.energy_kwh * self._energy_factor(route)
 
     def objection(self, route: Route, step: int) -> RefusalReason | None:
         """Why it cannot fly the slot that is due now, as one of the protocol's reasons; None if it can."""
@@ -163,9 +179,21 @@ class Vehicle(Agent):
     def take_off(self, route: Route, step: int, passengers: int) -> None:
         """Leave on a route with so many passengers. The world calls this once the slot is cleared."""
         charge_kwh = charge_at(self._system, self.stay, step)
-        self.leg = Leg(route, step, charge_kwh, self.energy_kwh(route), passengers, route.destination)
-        self.stay = self._next_stay(route.destination, self.leg.due_step, self._left_kwh(self.leg, 1))
-        self.was_delayed = False
+        self.load, self.was_delayed, self.blocks_pad = passengers, False, False
+        self._start_leg(route, step, charge_kwh)
+
+    def divert(self, route: Route, step: int) -> None:
+        """Give up a hold, and fly on along a route from there."""
+        self._start_leg(route, step, self.charge_kwh or 0.0).diverted_from = route.origin
+
+    def wait_on_pad(self) -> None:
+        """Stay on the pad on which it has just landed, where it cannot charge."""
+        self.blocks_pad, self.stay = True, replace(self.stay, charger_step=NEVER)
+
+    def move_to_stand(self, step: int) -> None:
+        """Leave the pad on which it has waited."""
+        charger_step = self._next_stay(self.stay.vertiport, step, 0).charger_step
+        self.blocks_pad, self.stay = False, replace(self.stay, charger_step=charger_step)
 
     def land(self, step: int) -> None:
         """End its flight. The world calls this; afterwards, `delay` can keep the vehicle on the ground."""
@@ -206,7 +234,10 @@ class Vehicle(Agent):
         if status == "parked" and not self._outages:
             self.resting_stay = self.stay
         awaits_stand = leg is not None and leg.awaits_stand
-        self._reported = VehicleState(self.number, status, self.stay, awaits_stand, self._is_stranded)
+        diverted_step = leg.takeoff_step if leg and leg.diverted_from else None
+        self._reported = VehicleState(
+            self.number, status, self.stay, awaits_stand, self._is_stranded, self.blocks_pad, diverted_step
+        )
         return self._reported
 
     def telemetry(self, step: int) -> Telemetry | None:
@@ -216,6 +247,15 @@ class Vehicle(Agent):
             sector, point = self._place(self.leg, step)
             return Telemetry(self.number, self._reported_kwh, sector, *point or ())
         return None if self._reported_kwh == last_kwh else Telemetry(self.number, self._reported_kwh)
+
+    def _energy_factor(self, route: Route) -> float:
+        return self.model.conditions.factor(self.type, route.pair, self.load, self.model.now)
+
+    def _start_leg(self, route: Route, step: int, charge_kwh: float) -> Leg:
+        self.leg = leg = Leg(route, step, charge_kwh, self.energy_kwh(route), self.load, route.destination)
+        leg.energy_factor = self._energy_factor(route)
+        self.stay = self._next_stay(route.destination, leg.due_step, self._left_kwh(leg, 1))
+        return leg
 
     def _next_stay(self, vertiport: VertiportId, step: int, charge_kwh: float) -> Stay:
         return stay_after_landing(self._system, vertiport, step, charge_kwh, self.stay.vehicle_type)
@@ -254,5 +294,10 @@ class Vehicle(Agent):
             sector = leg.route.flight_steps - 1
         if leg.progress is not None:
             sector = min(max(1, round(leg.progress)), len(self._system.network.sectors[leg.route.pair]))
-        reported = leg.reported_point if leg.track else None
-        return sector, reported or (leg.route.track[sector] if leg.route.track else None)
+        if reported := leg.reported_point if leg.track else None:
+            return sector, reported
+        track = leg.route.track
+        if sector <= 1 and leg.takeoff_pad:
+            track = tuple(track_between(self._system.network, leg.route, leg.takeoff_pad, None))
+        # A diversion begins in the air.
+        return sector, track[max(sector, bool(leg.diverted_from))] if track else None

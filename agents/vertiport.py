@@ -15,7 +15,7 @@ from vertisync.core.network import Route
 from vertisync.core.operations import RefusalReason, Request
 from vertisync.core.pads import PadNames
 from vertisync.core.parties import party_sizes
-from vertisync.core.quantities import Pair, RequestId, VertiportId
+from vertisync.core.quantities import Pair, RequestId, VehicleId, VertiportId
 from vertisync.core.site_power import has_queue
 from vertisync.core.system import System
 
@@ -48,6 +48,9 @@ class Vertiport(Agent):
         """The requests of each pair from here, oldest first. Pairs where nobody waits are left out."""
         self.chargers = Chargers(system, site) if has_queue(system, site) else None
         self.pads = PadNames(site.pads, system.rules)
+        # The vehicles that wait on a pad for a stand, longest first; and the pads promised to flights that come in.
+        self._blocked: dict[int, Vehicle] = {}
+        self._promised: dict[VehicleId, int] = {}
         self._timetable = model.traffic.timetable
         self._pad_closures = self._timetable.pads[id].closures
 
@@ -61,6 +64,11 @@ class Vertiport(Agent):
         """The vehicles that stand here."""
         return [vehicle for vehicle in self.model.vehicles if vehicle.vertiport == self.id]
 
+    @property
+    def unblocked_pads(self) -> int:
+        """The number of pads on which no vehicle waits for a stand."""
+        return self._system.network.vertiport[self.id].pads - len(self._blocked)
+
     def receive(self, request: Request) -> None:
         """Put a request at the end of its pair's queue."""
         self.queues.setdefault(request.pair, deque()).append(request)
@@ -72,7 +80,7 @@ class Vertiport(Agent):
         """
         if obstacle := self._timetable.obstacle(route, step):
             return obstacle
-        if not self.pads.free_for_takeoff(step, self._closed_pads(step, step)):
+        if not self._pads_for_takeoff(step):
             return "pad"
         queue = self.queues.get(route.pair)
         if passengers and queue and step < self._system.hold_ends(min(passengers, len(queue)), queue[0].step):
@@ -98,18 +106,55 @@ class Vertiport(Agent):
             counts.closures = []
         return counts.allows_landing(step)
 
-    def takeoff_pad(self, step: int) -> int:
-        """Give a takeoff that has been cleared its pad."""
-        return self.pads.take_off(self.pads.free_for_takeoff(step, self._closed_pads(step, step)), step)
+    def pads_for_landing(self, step: int) -> int:
+        """How many pads could take a landing now."""
+        return len(self.pads.free_for_landing(step, self._blocked))
 
-    def landing_pad(self, step: int, takeoff_step: int) -> int:
-        """Give a landing its pad: if need be, one that has been closed since the flight left."""
-        free = (
-            self.pads.free_for_landing(step, self._closed_pads(step, step))
-            or self.pads.free_for_landing(step, self._closed_pads(step, takeoff_step))
-            or self.pads.free_for_landing(step)
+    def can_leave_pad(self, vehicle: Vehicle, step: int) -> bool:
+        """Whether a vehicle that blocks a pad could take off from it now."""
+        return any(self._blocked.get(pad) is vehicle for pad in self._pads_for_takeoff(step))
+
+    def takeoff_pad(self, vehicle: Vehicle, step: int) -> tuple[int, Vehicle | None]:
+        """Give a takeoff that has been cleared its pad. Also returns the vehicle that gets its stand, if one waits.
+
+        That is the one on the takeoff's pad, with which it changes places, or else the one that has waited longest.
+        """
+        free = self._pads_for_takeoff(step)
+        if own := [pad for pad in free if self._blocked.get(pad) is vehicle]:
+            del self._blocked[own[0]]
+            return self.pads.take_off(own, step), None
+        pad = self.pads.take_off(self._unpromised(free), step)
+        return pad, self._blocked.pop(pad if pad in self._blocked else next(iter(self._blocked), 0), None)
+
+    def promise_pad(self, vehicle: VehicleId, landing_step: int) -> int | None:
+        """Name the pad that a flight is to head for; None if it has been told that one already."""
+        before = self._promised.pop(vehicle, None)
+        free = self.pads.free_for_landing(
+            landing_step, {*self._blocked, *self._closed_pads(landing_step, landing_step)}
         )
-        return self.pads.land(free, step)
+        free = [pad for pad in free if pad not in self._promised.values()]
+        pad = (
+            before if before in free or (before and not free) else self.pads.last_used(free or self.pads.soonest_free())
+        )
+        assert pad
+        self._promised[vehicle] = pad
+        return None if pad == before else pad
+
+    def forget_promise(self, vehicle: VehicleId) -> int | None:
+        """Release the pad that a flight was told to head for, and return it."""
+        return self._promised.pop(vehicle, None)
+
+    def landing_pad(self, vehicle: Vehicle, step: int, takeoff_step: int, promised: int | None) -> int:
+        """Give a landing its pad: the promised one if it can, and if need be one that has been closed since it left."""
+        free = (
+            self.pads.free_for_landing(step, {*self._blocked, *self._closed_pads(step, step)})
+            or self.pads.free_for_landing(step, {*self._blocked, *self._closed_pads(step, takeoff_step)})
+            or self.pads.free_for_landing(step, self._blocked)
+        )
+        pad = self.pads.land([promised] if promised and promised in free else self._unpromised(free), step)
+        if vehicle.blocks_pad:
+            self._blocked[pad] = vehicle
+        return pad
 
     def lose_impatient(self, made_by_step: int, dropouts: list[Dropout]) -> None:
         """Move the requests that were made by a step from the queues to `dropouts`."""
@@ -133,6 +178,12 @@ class Vertiport(Agent):
         else:
             del self.queues[pair]
         return dropouts
+
+    def _pads_for_takeoff(self, step: int) -> list[int]:
+        return self.pads.free_for_takeoff(step, self._closed_pads(step, step))
+
+    def _unpromised(self, free: list[int]) -> list[int]:
+        return [pad for pad in free if pad not in self._promised.values()] or free
 
     def _closed_pads(self, step: int, known_by_step: int) -> set[int]:
         if not self._pad_closures:

@@ -10,6 +10,8 @@ from mesa.model import Model
 from msgspec.structs import replace
 
 from vertisync.agents.arrivals import Arrivals
+from vertisync.agents.conditions import Conditions
+from vertisync.agents.holding import Holding
 from vertisync.agents.passengers import Passengers
 from vertisync.agents.slot_book import SlotBook
 from vertisync.agents.stands import Stands
@@ -20,7 +22,6 @@ from vertisync.agents.vertiport import Vertiport
 from vertisync.bus.messages import Dropout, Setup, Slots, Source, State, Takeoff, Tracks
 from vertisync.core.closures import Closure
 from vertisync.core.errors import InputError, RunError, suggest, unknown_vehicle, unknown_vertiport
-from vertisync.core.log import log
 from vertisync.core.operations import ChargeOrder, Refusal, RefusalReason, Request, Slot
 from vertisync.core.parties import load_from
 from vertisync.core.quantities import VehicleId, VertiportId
@@ -54,7 +55,7 @@ class World(Model):
         """The network, fleet and rules."""
         self.now = -1
         """The present step."""
-        self.traffic = Traffic(system)
+        self.traffic, self.conditions = Traffic(system), Conditions(scenario)
         self._controller: Controller | None = None
         if outside_flight:
             self.hand_to_simulator()
@@ -63,7 +64,7 @@ class World(Model):
         # While a recorded step is repeated: the step until which each vehicle was delayed in it.
         self._recorded_delays: dict[VehicleId, int] | None = None
         self._passengers = Passengers(system, scenario.requests())
-        self._coming_closures = deque(sorted(scenario.closures, key=lambda closure: closure.known_step))
+        self._coming_closures = deque(sorted(scenario.all_closures, key=lambda closure: closure.known_step))
         self._book = SlotBook(system)
         self._refusals: list[Refusal] = []
         self._unservable = UnservableDetector(scenario, self.traffic)
@@ -71,6 +72,7 @@ class World(Model):
         self._vehicles = {number: vehicle_class(self, number, place) for number, place in places.items()}
         self._vertiports = {name: vertiport_class(self, name) for name in system.network.vertiport}
         self._stands = Stands(system, self._vehicles.values(), self.traffic, self._book)
+        self._holding = Holding(system, self.traffic, self._stands, self._vertiports, self._unservable)
         self._active: list[Vehicle] = []
         self.vehicles = self.agents.select(agent_type=Vehicle)
         """The vehicles, as an `AgentSet` that is fixed for the run."""
@@ -137,13 +139,13 @@ class World(Model):
         closures = self._learn_closures()
         if controller := self._controller:
             controller.follow_flights(self.now)
-        else:
-            self.traffic.arrive_on_time(self.now)
+        self.traffic.arrive_on_time(self.now, only_diversions=bool(controller))
         # A vehicle with no turnaround may leave in the step it lands, yet takeoffs get their pads first.
         arrivals = Arrivals(self.now, self.traffic, self._stands, self._vertiports)
         if arrivals.without_stand:
             self._admit(arrivals, closures)
-        estimates = controller.new_estimates() if controller else ()
+        flown, changed = (controller.estimates, controller.new_estimates()) if controller else ({}, ())
+        estimates = self.conditions.new_estimates(self.now, flown, changed) if changed or self.conditions.vary else ()
         revisions, unresolved = controller.revise(self.now, arrivals.without_pad) if controller else ((), 0)
         takeoffs = self._fly_around_stands(arrivals, closures) if self._stands.parked else self._fly_slots()
         landings = arrivals.landings()
@@ -165,6 +167,8 @@ class World(Model):
             estimates=estimates,
             unresolved_conflicts=unresolved,
             bookings=self._passengers.bookings(self.now),
+            winds=self.conditions.new_winds(self.now),
+            approaches=controller.approaches(self.now, self._vertiports) if controller else (),
         )
 
     def with_telemetry(self, state: State) -> State:
@@ -210,8 +214,8 @@ class World(Model):
         for vehicle, leg, _ in arrivals.admit():
             if leg.site is None:
                 closures.append(self._in_force(Closure(self.now, self.now, vehicle=vehicle.number)))
-            elif leg.site != leg.route.destination:
-                self._passengers.set_down(vehicle.number, leg.site, leg.route.destination)
+            elif leg.site != leg.destination:
+                self._passengers.set_down(vehicle.number, leg.site, leg.destination)
 
     def _fly_slots(self) -> list[Takeoff]:
         return [takeoff for due in self._book.take(self.now) if (takeoff := self._fly(*due))]
@@ -226,7 +230,8 @@ class World(Model):
             if takeoff := self._fly(slot, announced_step, leaving):
                 takeoffs.append(takeoff)
                 self._admit(arrivals, closures)
-        self._keep_holding(arrivals, closures)
+        self._holding.decide(arrivals, self.now)
+        self._admit(arrivals, closures)
         return takeoffs
 
     def _waits_for_none(self, slot: Slot, arrivals: Arrivals) -> bool:
@@ -237,41 +242,38 @@ class World(Model):
 
     def _may_leave(self, slot: Slot) -> bool:
         route = self.traffic.routes[slot.pair]
-        is_able = self._vehicles[slot.vehicle].objection(route, self.now) is None
-        return is_able and self.traffic.timetable.obstacle(route, self.now) is None
+        return self._vehicles_objection(slot) is None and self.traffic.timetable.obstacle(route, self.now) is None
 
-    def _keep_holding(self, arrivals: Arrivals, closures: list[Closure]) -> None:
-        """Those that no stand will ever take come down beside the vertiport."""
-        for vehicle, leg in arrivals.without_pad:
-            if vehicle.stay.landing_step <= self.now:
-                # It has a stand only since a takeoff of this step, which may hold the pad.
-                self.traffic.await_stand(vehicle, leg, self.now)
-        for vehicle, leg in arrivals.without_stand:
-            assert leg.site
-            assert leg.arrival_step is not None
-            parked = () if self._stands.has_free(leg.site) else self._stands.parked[leg.site].values()
-            if parked and self._unservable.will_get_no_stand(leg.arrival_step, parked, self.now):
-                log.warning("a vehicle will get no stand, and lands off the vertiport", vehicle=vehicle.number)
-                leg.site = None
-            else:
-                self.traffic.await_stand(vehicle, leg, self.now)
-        if any(leg.site is None for _, leg in arrivals.without_stand):
-            self._admit(arrivals, closures)
+    def _boarding(self, slot: Slot) -> tuple[int, int]:
+        """How many would board a slot, and as how many they count toward a minimum load."""
+        queue, seats = self._vertiports[slot.origin].queues.get(slot.pair, ()), self._vehicles[slot.vehicle].type.seats
+        if not self.system.rules.keep_parties:
+            return min(slot.passengers, len(queue)), slot.passengers
+        boarding, is_full = load_from(queue, seats, slot.passengers)
+        # No minimum load holds a flight that has no room for the next party.
+        return boarding, seats if is_full and boarding else boarding
+
+    def _vehicles_objection(self, slot: Slot) -> RefusalReason | None:
+        vehicle, route = self._vehicles[slot.vehicle], self.traffic.routes[slot.pair]
+        if not vehicle.leg:
+            vehicle.load = self._boarding(slot)[0]
+        if reason := vehicle.objection(route, self.now):
+            return reason
+        return (
+            "pad" if vehicle.blocks_pad and not self._vertiports[slot.origin].can_leave_pad(vehicle, self.now) else None
+        )
 
     def _fly(self, slot: Slot, announced_step: int, leaving: Collection[VehicleId] = ()) -> Takeoff | None:
         """None if the slot is refused. The vehicles `leaving` have yet to take off in this step."""
         route = self.traffic.routes[slot.pair]
         vehicle, vertiport = self._vehicles[slot.vehicle], self._vertiports[slot.origin]
-        boarding = counted = slot.passengers
-        if self.system.rules.keep_parties:
-            boarding, is_full = load_from(vertiport.queues.get(slot.pair, ()), vehicle.type.seats, slot.passengers)
-            # No minimum load holds a flight that has no room for the next party.
-            counted = vehicle.type.seats if is_full and boarding else boarding
+        boarding, counted = self._boarding(slot)
         reason = (
-            vehicle.objection(route, self.now)
+            self._vehicles_objection(slot)
             or vertiport.objection(route, self.now, counted)
             or (self._controller.objection(route) if self._controller else None)
             or (None if self._stands.is_assured(vehicle, route, self.now, leaving) else "stand")
+            or ("energy" if self._stands.parked and self._holding.lacks_way_out(vehicle, route) else None)
             or self._draw_delay(vehicle)
         )
         if not reason:
@@ -307,16 +309,31 @@ class World(Model):
     def _take_off(self, slot: Slot, announced_step: int, passengers: int) -> Takeoff:
         vehicle, vertiport = self._vehicles[slot.vehicle], self._vertiports[slot.origin]
         charge_kwh = vehicle.charge_kwh
+        pad, next_on_stand = vertiport.takeoff_pad(vehicle, self.now)
         self._stands.leave(vehicle)
         if vertiport.chargers:
             vertiport.chargers.leave(vehicle, self.now)
+        if next_on_stand:
+            self._move_to_stand(next_on_stand)
         if requests := vertiport.board(slot.pair, passengers):
             self._unservable.note_progress(self.now)
         self._passengers.board(slot.vehicle, requests)
         self.traffic.take_off(vehicle, self.traffic.routes[slot.pair], self.now, len(requests))
+        assert vehicle.leg
+        vehicle.leg.takeoff_pad = pad
         if self._controller:
             self._controller.take_off(vehicle)
-        return Takeoff(slot.vehicle, *slot.pair, vertiport.takeoff_pad(self.now), announced_step, requests, charge_kwh)
+        # What a simulator has shown of the route is no part of the plan.
+        planned_kwh = self.system.network.route[slot.pair].energy_kwh * vehicle.leg.energy_factor
+        energy_kwh = (planned_kwh if self._controller else vehicle.leg.energy_kwh) if self.conditions.vary else None
+        return Takeoff(slot.vehicle, *slot.pair, pad, announced_step, requests, charge_kwh, energy_kwh)
+
+    def _move_to_stand(self, vehicle: Vehicle) -> None:
+        self._stands.leave(vehicle)
+        vehicle.move_to_stand(self.now)
+        self._stands.take(vehicle)
+        if chargers := self._vertiports[vehicle.stay.vertiport].chargers:
+            chargers.join(vehicle, self.now)
 
     def _receive_requests(self) -> list[Request]:
         made = self._passengers.requests(self.now)

@@ -52,7 +52,10 @@ def _state_faults(run_state: RunState, state: State) -> Iterator[str]:
         yield from _request_faults(run_state, state, settled)
     if state.bookings:
         yield from _booking_faults(run_state, state)
-    if state.revisions or state.estimates:
+    for report in state.winds:
+        if report.vertiport not in run_state.system.network.vertiport:
+            yield f"winds: {report.vertiport!r} is not in the setup"
+    if state.revisions or state.estimates or state.approaches:
         yield from _control_faults(run_state, state)
     if state.done:
         flying = len(run_state.airborne) + len(state.takeoffs) - len(state.landings)
@@ -71,6 +74,10 @@ def _vehicle_faults(run_state: RunState, state: State) -> Iterator[str]:
             yield f"vehicles: vehicle {vehicle.id} stays at the unknown vertiport {vehicle.stay.vertiport!r}"
         if vehicle.stay.vehicle_type != types.get(vehicle.id, 0):
             yield f"vehicles: vehicle {vehicle.id} has type {vehicle.stay.vehicle_type}, and another in the setup"
+        if vehicle.diverted_step is not None:
+            flight = run_state.airborne.get(vehicle.id)
+            if not flight or (flight.destination, vehicle.stay.vertiport) not in run_state.system.network.route:
+                yield f"vehicles: vehicle {vehicle.id} diverts, and no route leads on from its destination to its stay"
         if vehicle.airborne and vehicle.stay.landing_step > state.step + limits.MAX_STEPS:
             yield f"vehicles: vehicle {vehicle.id} is due to land more than {limits.MAX_STEPS:,} steps from now"
     if state.step == 0 and (listed := len({vehicle.id for vehicle in state.vehicles})) != size:
@@ -85,10 +92,12 @@ def _closure_faults(run_state: RunState, state: State) -> Iterator[str]:
     links = {link.id for link in network.links}
     for closure in state.closures:
         port = network.vertiport.get(closure.vertiport or "")
-        if [closure.vertiport, closure.link, closure.vehicle].count(None) != 2:
-            yield "closures: expected exactly one of vertiport, link and vehicle"
-        elif not (port or closure.link in links or closure.vehicle in range(1, run_state.system.fleet.size + 1)):
-            yield f"closures: {closure.vertiport or closure.link or closure.vehicle!r} is not in the setup"
+        named = [each for each in (closure.vertiport, closure.link, closure.route, closure.vehicle) if each is not None]
+        is_vehicle = closure.vehicle in range(1, run_state.system.fleet.size + 1)
+        if len(named) != 1:
+            yield "closures: expected exactly one of vertiport, link, route and vehicle"
+        elif not (port or closure.link in links or closure.route in network.route or is_vehicle):
+            yield f"closures: {named[0]!r} is not in the setup"
         elif closure.pads and max(closure.pads) > (port.pads if port else 0):
             yield f"closures: there is no pad {max(closure.pads)} to close"
 
@@ -158,14 +167,20 @@ def _booking_faults(run_state: RunState, state: State) -> Iterator[str]:
 
 
 def _control_faults(run_state: RunState, state: State) -> Iterator[str]:
-    flying = run_state.airborne.keys() - {landing.vehicle for landing in state.landings}
-    flying |= {takeoff.vehicle for takeoff in state.takeoffs}
+    landed = {landing.vehicle for landing in state.landings}
+    flying = {vehicle: flight.destination for vehicle, flight in run_state.airborne.items() if vehicle not in landed}
+    flying |= {takeoff.vehicle: takeoff.destination for takeoff in state.takeoffs}
     for revision in state.revisions:
         in_order = all(t0 < t1 and p0 <= p1 for (t0, p0), (t1, p1) in pairwise(revision.times))
         if revision.vehicle not in flying:
             yield f"revisions: vehicle {revision.vehicle} is not in the air"
         elif len(revision.times) < 2 or not in_order:
             yield f"revisions: vehicle {revision.vehicle}: expected two or more rising times, and no progress lost"
+    for approach in state.approaches:
+        if approach.vehicle not in flying:
+            yield f"approaches: vehicle {approach.vehicle} is not in the air"
+        elif approach.pad > run_state.system.network.vertiport[flying[approach.vehicle]].pads:
+            yield f"approaches: the destination of vehicle {approach.vehicle} has no pad {approach.pad}"
     most = limits.MAX_STEPS
     for estimate in state.estimates:
         if (route := run_state.system.network.route.get(estimate.pair)) is None:

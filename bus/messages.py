@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias
 from vertisync.core.closures import Closure
 from vertisync.core.estimates import RouteEstimate
 from vertisync.core.operations import (
+    Approach,
     Booking,
     ChargeOrder,
     Flight,
@@ -34,6 +35,7 @@ from vertisync.core.quantities import (
     VertiportId,
 )
 from vertisync.core.system import System
+from vertisync.core.wind import WindReport
 
 
 class Message(Record, frozen=True, tag_field="type", tag=str.lower):
@@ -63,7 +65,10 @@ class Tick(Message, frozen=True):
 
 
 class Takeoff(Record, frozen=True):
-    """A vehicle's takeoff, with the `requests` on board."""
+    """A vehicle's takeoff, with the `requests` on board.
+
+    `energy_kwh` is what the flight is planned to cost, where that depends on its load or the wind.
+    """
 
     vehicle: VehicleId
     origin: VertiportId
@@ -72,6 +77,7 @@ class Takeoff(Record, frozen=True):
     announced_step: Step
     requests: tuple[RequestId, ...] = ()
     charge_kwh: Finite | None = None
+    energy_kwh: Amount | None = None
 
 
 class Landing(Record, frozen=True):
@@ -114,6 +120,8 @@ class State(Message, frozen=True):
     estimates: tuple[RouteEstimate, ...] = ()
     unresolved_conflicts: Count = 0
     bookings: tuple[Booking, ...] = ()
+    winds: tuple[WindReport, ...] = ()
+    approaches: tuple[Approach, ...] = ()
 
 
 class Slots(Message, frozen=True):
@@ -191,6 +199,7 @@ class SnapshotMessage(Message, frozen=True, tag="snapshot"):
     revisions: tuple[Revision, ...] = ()
     estimates: tuple[RouteEstimate, ...] = ()
     bookings: tuple[Booking, ...] = ()
+    winds: tuple[WindReport, ...] = ()
 
 
 RunMessage: TypeAlias = Source | Setup | Tick | State | Slots | Tracks | End

@@ -14,6 +14,7 @@ from vertisync.core.operations import Booking, Flight, Refusal, Request, Revisio
 from vertisync.core.policy import Snapshot
 from vertisync.core.quantities import Pair, RequestId, VehicleId
 from vertisync.core.system import System
+from vertisync.core.wind import WindReport
 
 RECENT_S = 3 * 3600
 _by_step = attrgetter("step")
@@ -44,6 +45,7 @@ class RunState:
         self.revisions: dict[VehicleId, Revision] = {}
         self.estimates: dict[Pair, RouteEstimate] = {}
         self.bookings: list[Booking] = []
+        self.winds: list[WindReport] = []
         self._fresh = True
 
     def restore(self, message: SnapshotMessage) -> None:
@@ -63,6 +65,7 @@ class RunState:
         self.revisions = {revision.vehicle: revision for revision in message.revisions}
         self.estimates = {estimate.pair: estimate for estimate in message.estimates}
         self.bookings = list(message.bookings)
+        self.winds = list(message.winds)
         self._fresh = True
 
     def to_message(self) -> SnapshotMessage:
@@ -83,6 +86,7 @@ class RunState:
             revisions=tuple(self.revisions.values()),
             estimates=tuple(self.estimates.values()),
             bookings=tuple(self.bookings),
+            winds=tuple(self.winds),
         )
 
     def apply(self, messages: Iterable[object]) -> None:
@@ -103,6 +107,7 @@ class RunState:
         self._fresh = False
         self.step, self.refusals, self.telemetry = state.step, state.refusals, state.telemetry
         self.closures += state.closures
+        self.winds += state.winds
         for refusal in state.refusals:
             if self.slots.get(refusal.slot.key) == refusal.slot:
                 del self.slots[refusal.slot.key]
@@ -111,6 +116,8 @@ class RunState:
         self._apply_flights(state)
         for revision in state.revisions:
             self.revisions[revision.vehicle] = revision
+        for approach in state.approaches:
+            self.airborne[approach.vehicle] = replace(self.airborne[approach.vehicle], landing_pad=approach.pad)
         self._receive(state.requests)
         self.recent_requests += state.requests
         for booking in state.bookings:
@@ -158,7 +165,7 @@ class RunState:
             self.revisions.pop(landing.vehicle, None)
             if not landing.off_vertiport:
                 self.landed.append(
-                    Flight(landed.vehicle, *landed.pair, landed.takeoff_step, state.step, landing.diverted_to)
+                    replace(landed, landing_step=state.step, diverted_to=landing.diverted_to, awaits_stand=False)
                 )
         for takeoff in state.takeoffs:
             route = self.system.network.route[takeoff.origin, takeoff.destination]
@@ -181,6 +188,7 @@ class RunState:
                     diverted_to = None if stay.vertiport == flight.destination else stay.vertiport
                     self.airborne[vehicle.id] = replace(
                         flight,
+                        diverted_step=vehicle.diverted_step,
                         landing_step=stay.landing_step,
                         diverted_to=diverted_to,
                         awaits_stand=vehicle.awaits_stand,

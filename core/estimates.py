@@ -1,4 +1,4 @@
-"""What routes really take, as far as a flight simulator has shown it."""
+"""What routes really take, as far as the forecast wind or a flight simulator has shown it."""
 
 from collections.abc import Mapping
 

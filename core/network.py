@@ -150,6 +150,11 @@ class Network(Record, frozen=True, dict=True):
         least = least_kwh([(route.destination, route.origin, route.energy_kwh) for route in self.routes], uncharged)
         return {port: kwh if (kwh := least.get(port, 0.0)) < math.inf else 0.0 for port in self.vertiport}
 
+    @cached_property
+    def kwh_to_divert(self) -> dict[VertiportId, float]:
+        """For each vertiport with limited stands, the least energy of a route on from it."""
+        return {port: min(route.energy_kwh for route in self.routes_from[port]) for port in self.stands}
+
     def kwh_until_charger(self, route: Route) -> float:
         """The energy of a route, and of the least way on from its end to a charger."""
         return route.energy_kwh + self.kwh_to_charger[route.destination]

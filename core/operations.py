@@ -144,11 +144,22 @@ class Flight(Record, frozen=True):
     diverted_to: VertiportId | None = None
     # It has arrived, and holds clear of the corridor and the pads until a stand is free.
     awaits_stand: bool = False
+    # The step at which it gave up such a hold, and joined the route from its destination to `diverted_to`.
+    diverted_step: Step | None = None
+    # The pad that it is told to land on, shortly before it does.
+    landing_pad: PositiveCount | None = None
 
     @property
     def pair(self) -> Pair:
         """The origin and the destination."""
         return self.origin, self.destination
+
+
+class Approach(Record, frozen=True):
+    """The `pad` on which a `vehicle` in the air is to land. A later one takes its place."""
+
+    vehicle: VehicleId
+    pad: PositiveCount
 
 
 class Revision(Record, frozen=True):
@@ -171,13 +182,19 @@ class Revision(Record, frozen=True):
 
 
 class VehicleState(Record, frozen=True):
-    """What a vehicle is doing, and its present or next stay. One that is `off_vertiport` takes no stand."""
+    """What a vehicle is doing, and its present or next stay. One that is `off_vertiport` takes no stand.
+
+    One that `blocks_pad` has landed without a stand, and waits on its pad for the next that frees. At `diverted_step`
+    one in the air gave up its hold, and joined the route to the vertiport of its `stay`.
+    """
 
     id: VehicleId
     status: Status
     stay: Stay
     awaits_stand: bool = False
     off_vertiport: bool = False
+    blocks_pad: bool = False
+    diverted_step: Step | None = None
 
     @property
     def airborne(self) -> bool:

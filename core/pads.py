@@ -158,9 +158,17 @@ class PadNames:
         """The pads, of those not `closed`, that allow a landing at a step."""
         return [pad for pad, first in self._landing_from.items() if first <= step and pad not in closed]
 
+    def soonest_free(self) -> list[int]:
+        """The pads that will be the first to allow a landing."""
+        return self.free_for_landing(min(self._landing_from.values()))
+
+    def last_used(self, free: list[int]) -> int:
+        """The one of the `free` pads that a movement should get."""
+        return max(free, key=self._takeoff_from.__getitem__)
+
     def take_off(self, free: list[int], step: int) -> int:
         """Give a takeoff one of the `free` pads, and return its number."""
-        pad = max(free, key=self._takeoff_from.__getitem__)
+        pad = self.last_used(free)
         self._takeoff_from[pad] = step + self._takeoff_steps
         if self._is_timed:
             self._landing_from[pad] = self._takeoff_from[pad]
@@ -168,6 +176,6 @@ class PadNames:
 
     def land(self, free: list[int], step: int) -> int:
         """Give a landing one of the `free` pads, and return its number."""
-        pad = max(free, key=self._takeoff_from.__getitem__)
+        pad = self.last_used(free)
         self._takeoff_from[pad] = self._landing_from[pad] = step + self._landing_steps
         return pad

@@ -47,7 +47,7 @@ class Snapshot:
     disturbed: bool
     """Whether anything but new requests departed from the announced slots, or this is the first snapshot."""
     estimates: Mapping[Pair, RouteEstimate] = field(default_factory=dict)
-    """The routes on which a flight simulator has taken more time or energy than `system` says."""
+    """The routes that take more time or energy than `system` says: in the wind that is forecast, or in a simulator."""
     bookings: Sequence[Booking] = ()
     """The parties that have booked for a later step, in the order of those steps."""
 
@@ -60,9 +60,11 @@ class Snapshot:
         """A new timetable that holds the closures and the flights, but not yet the announced slots."""
         timetable = Timetable(self.system, self.closures)
         for flight in self.flights:
-            route = self.system.network.route[flight.pair]
+            pair, step = flight.pair, flight.takeoff_step
+            if flight.diverted_to and flight.diverted_step is not None:
+                pair, step = (flight.destination, flight.diverted_to), flight.diverted_step
             landing_step = NEVER if flight.awaits_stand else flight.landing_step
-            timetable.add(route, flight.takeoff_step, landing_step, flight.diverted_to)
+            timetable.add(self.system.network.route[pair], step, landing_step, flight.diverted_to)
         return timetable
 
 

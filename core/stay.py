@@ -125,19 +125,33 @@ def kwh_to_hold(system: System, kind: VehicleType, route: Route) -> float:
     return route_kwh + max(0, holding_kwh - (kind.battery.reserve_kwh if kind.battery else 0))
 
 
+def departure_with_way_out(system: System, stay: Stay, route: Route) -> int:
+    """`earliest_departure` with the charge, reserve included, to fly on from a vertiport that may have no stand.
+
+    NEVER if the vehicle cannot have that much.
+    """
+    kind, extra_kwh = system.fleet.all_types[stay.vehicle_type], 0.0
+    if kind.battery and system.network.stands.get(route.destination, NEVER) < system.fleet.size:
+        extra_kwh = system.network.kwh_to_divert[route.destination] - kind.battery.reserve_kwh / kind.energy_factor
+    needed_kwh = route.energy_kwh + max(0, extra_kwh)
+    return earliest_departure(system, stay, needed_kwh) if kind.can_fly(needed_kwh) else NEVER
+
+
 def safe_departure(system: System, stay: Stay, route: Route) -> int:
     """`earliest_departure` with the charge to get from the route's end to a charger; NEVER if that would strand it.
 
-    A vehicle that can reach no charger as it is has nothing to lose.
+    A vehicle that can reach no charger as it is has nothing to lose. One that can have the charge for a way out of a
+    hold waits for that too.
     """
-    to_charger = system.network.kwh_to_charger
-    if not (onward_kwh := to_charger[route.destination]) or (
-        earliest_departure(system, stay, to_charger[route.origin]) == NEVER
-    ):
-        return earliest_departure(system, stay, route.energy_kwh)
-    if not system.fleet.all_types[stay.vehicle_type].can_fly(route.energy_kwh + onward_kwh):
-        return NEVER
-    return earliest_departure(system, stay, route.energy_kwh + onward_kwh)
+    to_charger, needed_kwh = system.network.kwh_to_charger, route.energy_kwh
+    if to_charger[route.destination] and earliest_departure(system, stay, to_charger[route.origin]) < NEVER:
+        needed_kwh += to_charger[route.destination]
+        if not system.fleet.all_types[stay.vehicle_type].can_fly(needed_kwh):
+            return NEVER
+    step = earliest_departure(system, stay, needed_kwh)
+    if route.destination in system.network.stands and (way_out := departure_with_way_out(system, stay, route)) < NEVER:
+        return max(step, way_out)
+    return step
 
 
 def prudent_departure(system: System, stay: Stay, route: Route, *, may_strand: bool = False) -> int:

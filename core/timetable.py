@@ -65,7 +65,7 @@ class Timetable:
         self._bar(closure)
 
     def _bar(self, closure: Closure) -> None:
-        for route in self._network.routes:
+        for route in [self._network.route[closure.route]] if closure.route else self._network.routes:
             if barred := barred_takeoffs(self._network, closure, route):
                 _insert_period(self._barred[route.pair], barred)
 
@@ -107,6 +107,15 @@ class Timetable:
         if not self.pads[route.origin].allows_takeoff(step):
             return "pad"
         return None if self.pads[route.destination].allows_landing(step + route.flight_steps) else "pad"
+
+    def has_room_to_join(self, route: Route, step: int) -> bool:
+        """Whether a vehicle in the air can fly a route from a step on. It needs no takeoff, and heeds no closure."""
+        is_free = not any((index, step + offset) in self._held for index, offset in self._claims[route.pair])
+        return is_free and self.pads[route.destination].allows_landing(step + route.flight_steps)
+
+    def is_closed(self, vertiport: VertiportId, step: int) -> bool:
+        """Whether a whole vertiport is closed at a step."""
+        return any(closure.vertiport == vertiport and closure.covers(step) for closure in self.route_closures)
 
     def earliest(self, route: Route, step: int, vehicle: VehicleId | None = None) -> int:
         """The first free takeoff from `step` on, with the vehicle in service; NEVER if there is none."""

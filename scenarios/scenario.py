@@ -1,6 +1,8 @@
 """A checked scenario, ready to run."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 from vertisync.core.closures import Closure
 from vertisync.core.operations import Request
@@ -8,6 +10,9 @@ from vertisync.core.system import System
 from vertisync.core.wind import WindReport
 from vertisync.scenarios.demand import Demand
 from vertisync.scenarios.schema import ScenarioFile
+
+if TYPE_CHECKING:
+    from vertisync.scenarios.route_weather import RouteWeather
 
 
 @dataclass(frozen=True)
@@ -56,6 +61,22 @@ class Scenario:
     def seed(self) -> int:
         """The seed of its random demand and delays."""
         return self.document.seed
+
+    @cached_property
+    def route_weather(self) -> "RouteWeather | None":
+        """What the wind does to its routes; None if none blows."""
+        is_windy = self.system.wind.speed_mps or any(report.wind.speed_mps for report in self.weather.winds)
+        if not is_windy or not all(route.track for route in self.system.network.routes):
+            return None
+        # NumPy is slow to import.
+        from vertisync.scenarios.route_weather import RouteWeather
+
+        return RouteWeather(self.system, self.weather.winds)
+
+    @property
+    def all_closures(self) -> tuple[Closure, ...]:
+        """Its `closures`, and those of vertiports and routes by the weather."""
+        return *self.closures, *self.weather.closures, *(self.route_weather.closures if self.route_weather else ())
 
     def requests(self) -> list[Request]:
         """Every request of a run, in order. They depend on the scenario and its seed alone."""

@@ -1,7 +1,7 @@
 """The controller of a run that a flight simulator flies."""
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from vertisync.agents.control.conflict_areas import ConflictAreas
 from vertisync.agents.control.estimator import RouteEstimator
@@ -10,6 +10,7 @@ from vertisync.agents.control.progress import FlightProgress
 from vertisync.agents.control.revised_times import revision_for
 from vertisync.agents.traffic import Traffic
 from vertisync.agents.vehicle import Leg, Vehicle
+from vertisync.agents.vertiport import Vertiport
 from vertisync.bus.messages import Tracks
 from vertisync.bus.touchdown import landing_site
 from vertisync.core.course import Course
@@ -17,8 +18,8 @@ from vertisync.core.errors import RunError
 from vertisync.core.estimates import RouteEstimate, as_estimated
 from vertisync.core.log import log
 from vertisync.core.network import Route
-from vertisync.core.operations import RefusalReason, Revision
-from vertisync.core.quantities import VehicleId
+from vertisync.core.operations import Approach, RefusalReason, Revision
+from vertisync.core.quantities import Pair, VehicleId, VertiportId
 from vertisync.core.system import System
 
 # A flight simulator that takes this many times a flight's planned time, and an hour, has lost the vehicle.
@@ -27,6 +28,8 @@ LOST_EXTRA_S = 3600
 # A vehicle that may make less progress than this in a step is holding.
 HOLDING_PROGRESS = 0.1
 LONGEST_WAIT_S = 45.0
+# A flight that sinks straight onto its pad heads for it in the step before.
+APPROACH_STEPS = 2
 
 
 class Controller:
@@ -54,14 +57,31 @@ class Controller:
         """Give each flight in the air its simulator's latest report."""
         for track in tracks.tracks:
             vehicle = self._traffic.airborne.get(track.vehicle)
-            if vehicle and vehicle.leg and vehicle.leg.arrival_step is None:
+            if vehicle and vehicle.leg and vehicle.number in self._flights:
                 vehicle.leg.track, vehicle.leg.track_step = track, tracks.step + 1
 
     def follow_flights(self, step: int) -> None:
         """Move each flight on to a step by its last report. One that has come down gets its `arrival_step`."""
         for vehicle in self._traffic.airborne.values():
-            if vehicle.leg and vehicle.leg.arrival_step is None:
+            if vehicle.leg and vehicle.number in self._flights:
                 self._follow(vehicle, vehicle.leg, step)
+
+    @property
+    def estimates(self) -> Mapping[Pair, RouteEstimate]:
+        """What the routes take in calm air, where the simulator has shown that to be more than planned."""
+        return self._estimator.estimates
+
+    def approaches(self, step: int, vertiports: Mapping[VertiportId, Vertiport]) -> tuple[Approach, ...]:
+        """The pads that are newly named for flights that will soon land. Only pads that have places are."""
+        named = []
+        for number in self._flights:
+            stay = self._traffic.airborne[number].stay
+            is_near = stay.landing_step <= step + APPROACH_STEPS
+            if not (is_near and self._system.network.vertiport[stay.vertiport].pad_positions):
+                continue
+            if pad := vertiports[stay.vertiport].promise_pad(number, stay.landing_step):
+                named.append(Approach(number, pad))
+        return tuple(named)
 
     def new_estimates(self) -> tuple[RouteEstimate, ...]:
         """The estimates that this step's arrivals have changed. Takeoffs are cleared by them from now on."""
@@ -131,7 +151,7 @@ class Controller:
             self._upset_until = step + self._system.rules.pad_separation_steps
         if leg.site == leg.route.destination:
             own_share = 1 - flight.waited_steps / (step - leg.takeoff_step)
-            energy_kwh = None if track.energy_kwh is None else track.energy_kwh * own_share / vehicle.type.energy_factor
+            energy_kwh = None if track.energy_kwh is None else track.energy_kwh * own_share / leg.energy_factor
             self._estimator.learn(flight.route, round((step - leg.takeoff_step) * own_share), energy_kwh)
 
     def _is_any_late(self, step: int) -> bool:

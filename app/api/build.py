@@ -42,6 +42,7 @@ def build(
     lowest_level_m: float = LOWEST_M,
     avoid: str | Path | None = None,
     via: str | Path | None = None,
+    weather: str | Path | None = None,
     background: str | Path | None = None,
     overwrite: bool = False,
     progress: bool = False,
@@ -62,6 +63,7 @@ def build(
         lowest_level_m: How high the lowest cruising level is above a route's vertiports.
         avoid: A file of polygons that routes go round.
         via: A file of lines that routes follow, such as rivers.
+        weather: A table of wind, gusts, visibility and ceiling, also as the archives of airports write it.
         background: A file of shapes, which are copied into the scenario for its reports to draw behind the map.
         overwrite: Replace the scenario if it exists. A table that is read is never replaced.
         progress: Show the progress of a long build on standard error.
@@ -77,7 +79,9 @@ def build(
     shapes = _file(avoid, "avoid"), _file(via, "via")
     if background := _file(background, "background"):
         overrides = {**(overrides or {}), "map.background": os.fspath(background)}
-    out, sources = Path(out), [table for table in (*tables, *shapes, background) if isinstance(table, Path)]
+    if weather := _file(weather, "weather"):
+        overrides = {**(overrides or {}), "weather.file": os.fspath(weather)}
+    out, sources = Path(out), [each for each in (*tables, *shapes, background, weather) if isinstance(each, Path)]
     if pads is not None and not 1 <= pads <= MAX_PADS:
         raise InputError(f"{option('pads')} is {pads}; expected 1 to {MAX_PADS:,}")
     if not 0.01 <= matrix_hours <= 8784:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from vertisync.analysis.history import History
 from vertisync.analysis.logs import RequestLog
 from vertisync.analysis.report import REPORT_FILE, write_report
-from vertisync.analysis.results import read_summary, write_csv, write_results, write_text
+from vertisync.analysis.results import read_summary, write_csv, write_results
 from vertisync.analysis.summary import took_simulator_on_trust
 from vertisync.api.result import Result, read_result
 from vertisync.bus.open_files import once_free
@@ -25,7 +25,8 @@ from vertisync.core.operations import Request
 from vertisync.core.words import option, or_overwrite, setting
 from vertisync.runtime.folders import OVERWRITING, result_folder, spare_own_tables
 from vertisync.runtime.moving import check_movable
-from vertisync.scenarios.loading import load_scenario, load_texts
+from vertisync.scenarios.loading import load_texts, scenario_from_data
+from vertisync.scenarios.parsing import parse_toml
 from vertisync.scenarios.saving import DEMAND_FILE
 from vertisync.scenarios.scenario import Scenario
 
@@ -108,9 +109,10 @@ def recorded_scenario(folder: str | Path, overrides: Mapping[str, object] | None
     scenario = source_scenario(history, overrides) if is_worth_trying else None
     if scenario is None or _each_alone(_timed_requests(scenario)) != _each_alone(requests):
         with tempfile.TemporaryDirectory() as temporary:
-            write_text(path := Path(temporary) / "scenario.toml", history.source.scenario_toml)
-            _write_demand(path.with_name(DEMAND_FILE), requests)
-            scenario = load_scenario(path, {**(overrides or {}), "demand": {"file": DEMAND_FILE}})
+            _write_demand(Path(temporary, DEMAND_FILE), requests)
+            settings = {**(overrides or {}), "demand": {"file": DEMAND_FILE}}
+            data = parse_toml(history.source.scenario_toml)
+            scenario = scenario_from_data(data, Path(temporary), settings, has_run=True)
     return replace(scenario, notes=tuple(notes))
 
 

@@ -26,6 +26,7 @@ def build(
     ] = None,
     avoid: Annotated[Path | None, typer.Option(metavar="FILE", help="Polygons that routes go round.")] = None,
     via: Annotated[Path | None, typer.Option(metavar="FILE", help="Lines that routes follow, such as rivers.")] = None,
+    weather: Annotated[Path | None, typer.Option(metavar="FILE", help="Wind, visibility and ceiling.")] = None,
     background: Annotated[Path | None, typer.Option(metavar="FILE", help="Shapes to draw behind the map.")] = None,
     fleet: Annotated[
         int | None, typer.Option(metavar="N", help="Vehicles; by default enough, if the stands allow.")
@@ -93,6 +94,7 @@ def build(
         lowest_level_m=lowest_level_m,
         avoid=avoid,
         via=via,
+        weather=weather,
         background=background,
         overwrite=overwrite,
         progress=True,

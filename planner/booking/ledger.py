@@ -37,7 +37,7 @@ class Ledger:
         self.system, self._may_strand = system, may_strand
         self.step = self.first_step = self.revision = 0
         self.stands: StandClaims | None = None
-        self._without_chargers = {port.id for port in system.network.vertiports if port.chargers == 0}
+        self._need_more = {port.id for port in system.network.vertiports if port.chargers == 0 or port.stands}
         self._allows: Callable[[Route, int], bool] | None = None
         self._skips: dict[Pair, dict[int, int]] = {}
         # What each booking of a trial has replaced; None outside trials.
@@ -78,8 +78,8 @@ class Ledger:
         return step
 
     def ready_step(self, stay: Stay, route: Route) -> int:
-        """When a vehicle can fly a route. It takes on more before a flight to a vertiport that has no charger."""
-        if route.destination in self._without_chargers:
+        """When a vehicle can fly a route. It takes on more for a vertiport with no charger or few stands."""
+        if route.destination in self._need_more:
             return prudent_departure(self.system, stay, route, may_strand=self._may_strand)
         return earliest_departure(self.system, stay, route.energy_kwh)
 

@@ -13,7 +13,14 @@ from vertisync.core.policy import Snapshot
 from vertisync.core.quantities import NEVER, VehicleId, VertiportId
 from vertisync.core.site_power import has_queue
 from vertisync.core.stands import StandCounts
-from vertisync.core.stay import Stay, able_to_spend, kwh_to_hold, safe_departure, stay_after_flight
+from vertisync.core.stay import (
+    Stay,
+    able_to_spend,
+    departure_with_way_out,
+    kwh_to_hold,
+    safe_departure,
+    stay_after_flight,
+)
 from vertisync.core.system import System
 
 
@@ -97,11 +104,12 @@ class StandClaims:
         return max(free_step - route.flight_steps, min(free_step, self.able_to_hold(stay, route)))
 
     def able_to_hold(self, stay: Stay, route: Route) -> int:
-        """When a vehicle has the charge to fly a route and then hold, or is full."""
+        """When a vehicle has the charge to fly a route and then hold, or is full. NEVER if it could not divert."""
         if self._is_certain:
             return 0
         kind = self._system.fleet.all_types[stay.vehicle_type]
-        return able_to_spend(kind.battery, stay, kwh_to_hold(self._system, kind, route))
+        holding_step = able_to_spend(kind.battery, stay, kwh_to_hold(self._system, kind, route))
+        return max(holding_step, departure_with_way_out(self._system, stay, route))
 
     def sure_from(self, vehicle: VehicleId, route: Route) -> int:
         """The first takeoff after the vehicle's last slot that others can count on; at most NEVER."""

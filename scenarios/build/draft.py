@@ -56,6 +56,7 @@ from vertisync.scenarios.tables.table import Table
 from vertisync.scenarios.tables.vertiport_roles import read_vertiport_table
 from vertisync.scenarios.tables.vertiports import Sites, read_sites
 from vertisync.scenarios.timeline import Timeline
+from vertisync.scenarios.weather.file import with_weather_read
 
 
 @dataclass(frozen=True)
@@ -197,7 +198,21 @@ def draft(
         "demand": {"rates": demand.rates} if demand.listed is None else {"file": DEMAND_FILE},
         "map": msgspec.to_builtins(map_table),
     }
-    return Draft(data, rest, demand.listed or [], notes, readings, layout.pads)
+    drafted = Draft(data, rest, demand.listed or [], notes, readings, layout.pads)
+    return _with_weather(drafted, reading) if _below(rest, ("weather",)) else drafted
+
+
+def _with_weather(drafted: Draft, reading: DemandTable) -> Draft:
+    """With the rows of the weather's file, which is read only once."""
+    anywhere = {entry["id"]: 1 for entry in drafted.data["vertiports"]}
+    document, notes = with_weather_read(drafted.document(anywhere, anywhere)[0], Path(), reading)
+    applied = _below(drafted.overrides, ("weather",))
+    return replace(
+        drafted,
+        data=drafted.data | {"weather": msgspec.to_builtins(document.weather)},
+        overrides={key: value for key, value in drafted.overrides.items() if key not in applied},
+        notes=[*drafted.notes, *notes],
+    )
 
 
 def _layout_notes(layout: Layout, choices: Choices) -> Iterator[str]:

@@ -36,7 +36,7 @@ _DECIMALS = 5
 # Between waypoints that are farther apart, the Earth's straight line leaves the map's.
 _WAYPOINT_EVERY_M = 30_000
 # Places that are tried for a corner lie up to this far beyond a shortest way.
-_BEYOND_M = 20_000
+BEYOND_M = 20_000
 
 
 @dataclass(frozen=True)
@@ -91,7 +91,7 @@ def lay_out(
     _check_size([profiler.fewest_steps(abs(places[end] - places[start])) - 1 for start, end in pairs])
     refuse(too_short(pairs, places))
     radius_m = max(map(abs, places.values())) + DETOUR_M
-    projected = (Zone.projected(plane, table, radius_m + _BEYOND_M) for table in avoid)
+    projected = (Zone.projected(plane, table, radius_m + BEYOND_M) for table in avoid)
     zones = ZoneIndex([zone for zone in projected if not zone.area.is_empty])
     # At most a takeoff and a landing pass the gates in each step.
     terminals = terminals_with_pads(vertiports, places, plane, zones, sum(design.pad_steps))

@@ -7,7 +7,7 @@ from itertools import compress
 import numpy as np
 import shapely
 
-from vertisync.scenarios.build.corridors.layout import DETOUR_M
+from vertisync.scenarios.build.corridors.layout import BEYOND_M, DETOUR_M
 from vertisync.scenarios.build.corridors.obstacles import LEAST_MARGIN_M, Zone
 from vertisync.scenarios.build.corridors.plane import Floats, Plane, Shape, as_xy
 from vertisync.scenarios.build.zones.heights import Datum, Height, Limits
@@ -17,7 +17,7 @@ from vertisync.scenarios.schema import AvoidTable, VertiportTable
 # The sea is nowhere farther than 110 m from the ellipsoid.
 MARGINS_M = {Datum.SEA: 0, Datum.PRESSURE: 300, Datum.ELLIPSOID: 110}
 # No route goes this much farther from the middle than the farthest vertiport is.
-_REACH_M = DETOUR_M + 20_000
+_REACH_M = DETOUR_M + BEYOND_M
 _LEAST_METRES_PER_DEGREE = 110_000
 
 
