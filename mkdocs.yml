@@ -70,6 +70,9 @@ nav:
       - Input tables: tables.md
       - scenario.md
       - geometry.md
+      - Zones: zones.md
+      - The aircraft: aircraft.md
+      - weather.md
       - model.md
       - results.md
       - report.md

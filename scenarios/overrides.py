@@ -105,13 +105,17 @@ def drop_outranking_keys(
 ) -> tuple[dict[str, Any], list[str]]:
     """A file's contents `after` its overrides, without the keys that would outrank one of them; and notes.
 
-    Pad times outrank the pad separation, and `charge_kw` outranks `recharge_min`. So an override of the second would
-    mean nothing unless the first were removed.
+    Pad times outrank the pad separation, `charge_kw` outranks `recharge_min`, and the aircraft a route's energy. So an
+    override of the second would mean nothing unless the first were removed.
     """
     keys, data, notes = {tuple(split_key(key)) for key in overrides}, dict(after), []
     if _asks_for_separation(_table(after, "rules"), keys):
         data = overridden(data, {f"rules.{key}": None for key in PAD_TIMES})
         notes.append("rules.pad_separation_min is set, so the pad separation holds in place of the pad times")
+    sets_energy = any(key[0] == "routes" and key[-1] == "energy_kwh" for key in keys)
+    if sets_energy and "aircraft" in after and not any(key[0] == "aircraft" for key in keys):
+        del data["aircraft"]
+        notes.append("a route's energy_kwh is set, so each route's holds in place of [aircraft], whatever the load")
     batteries = dict(_batteries(before))
     timed = [
         key for key, battery in _batteries(after) if _asks_for_recharge(key, batteries.get(key, {}), battery, keys)

@@ -94,7 +94,7 @@ def _contents(scenario: Scenario) -> dict[str, Any]:
         "avoid": msgspec.to_builtins(scenario.document.avoid),
         "time": time | {"step_s": clock.step_s},
         "rules": dict(_rules(system)),
-        "aircraft": system.aircraft and asdict(system.aircraft),
+        "aircraft": asdict(system.aircraft) if system.aircraft and not _has_own_energies(scenario) else None,
         "fleet": _fleet(system),
         "demand": _demand(scenario, timeline),
         "closures": [
@@ -110,6 +110,12 @@ def _contents(scenario: Scenario) -> dict[str, Any]:
         "policy": system.policy_options,
         "map": msgspec.to_builtins(scenario.document.map),
     }
+
+
+def _has_own_energies(scenario: Scenario) -> bool:
+    """Whether a route's energy has been changed, which an aircraft would undo."""
+    stated = {(route.origin, route.destination): route.energy_kwh for route in scenario.document.routes}
+    return any(stated.get(route.pair, route.energy_kwh) != route.energy_kwh for route in scenario.system.network.routes)
 
 
 def _route(route: Route) -> dict[str, Any]:

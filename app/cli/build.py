@@ -14,6 +14,7 @@ from vertisync.runtime.logs import printable
 
 if TYPE_CHECKING:
     from vertisync.core.battery import Battery
+    from vertisync.core.fleet import VehicleType
     from vertisync.core.system import Clock, System
     from vertisync.scenarios.scenario import Scenario
 
@@ -121,13 +122,14 @@ def _print_built(scenario: "Scenario", out: Path) -> None:
         ("Routes", f"{len(minutes):,}, of {min(minutes):g} to {max(minutes):g} min and {_energies(system)}"),
         ("Separation", _separation(system)),
         ("Requests", _requests(scenario)),
+        *_weather(scenario),
         *_fleet(system),
         ("Pads", _pads(system)),
         ("Turnaround", f"{system.clock.minutes(system.rules.turnaround_steps):g} min"),
     ]
     beside = f" and {out.parent / file}" if (file := scenario.document.demand.file) else ""
     print_rows(rows)
-    print_text("Aircraft, battery, charging and pad figures that you did not set are assumed; change them with --set.")
+    print_text("Aircraft, battery, pad and weather figures that you did not set are assumed; change them with --set.")
     print(printable(f"Wrote {out}{beside}. Run it with: vertisync run {shell_word(str(out))}"))
 
 
@@ -151,7 +153,7 @@ def _separation(system: "System") -> str:
     texts = (
         f"{each.horizontal_m:,g} m or {each.vertical_m:,g} m in height from {each.radius_m:,g} m out" for each in every
     )
-    return "; ".join(texts)
+    return "; ".join(("50 m or 15 m in height everywhere", *texts) if system.rules.pad_times else texts)
 
 
 def _site_power(system: "System") -> Iterator[tuple[str, str]]:
@@ -173,24 +175,37 @@ def _requests(scenario: "Scenario") -> str:
 
 
 def _fleet(system: "System") -> Iterator[tuple[str, str]]:
-    from vertisync.core.flight_energy import FlightEnergy
-
     for each in system.fleet.all_types:
-        model = FlightEnergy(system).model_of(each)
-        aircraft, factor = model.aircraft, 1 if each.aircraft else each.energy_factor
-        cruise_kw = factor * model.cruise_kw
         name = f" of type {each.name}" if each.name else ""
         yield "Fleet", f"{each.size:,}{name}, with {counted(each.seats, 'seat')} each"
-        powers = (
-            f"{cruise_kw:,.0f} kW at {aircraft.cruise_mps:g} m/s, {factor * model.lifting_kw(0):,.0f} kW straight up"
-        )
-        yield "Aircraft", f"{aircraft.mass_kg:,g} kg empty; full, it takes {powers}"
+        aircraft, cruise_kw = _aircraft(system, each)
+        yield "Aircraft", aircraft
         if battery := each.battery:
             lasts = f" ({60 * battery.reserve_kwh / cruise_kw:.0f} min of cruise)" if cruise_kw else ""
             yield "Battery", f"{battery.capacity_kwh:,g} kWh, of which {battery.reserve_kwh:,g} are the reserve{lasts}"
             yield "Charging", _charging(battery, system.clock)
         else:
             yield "Battery", "none, so energy never limits"
+
+
+def _aircraft(system: "System", kind: "VehicleType") -> tuple[str, float]:
+    """A type's aircraft in words, and its power in cruise."""
+    from vertisync.core.flight_energy import FlightEnergy
+
+    if system.aircraft is None:
+        return "none, so a flight costs its route's energy", 0
+    model, factor = FlightEnergy(system).model_of(kind), 1 if kind.aircraft else kind.energy_factor
+    cruise_kw, lifting_kw = factor * model.cruise_kw, factor * model.lifting_kw(0)
+    powers = f"{cruise_kw:,.0f} kW at {model.aircraft.cruise_mps:g} m/s, {lifting_kw:,.0f} kW straight up"
+    return f"{model.aircraft.mass_kg:,g} kg empty; full, it takes {powers}", cruise_kw
+
+
+def _weather(scenario: "Scenario") -> Iterator[tuple[str, str]]:
+    from vertisync.scenarios.weather.limits import to_limits
+
+    if table := scenario.document.weather:
+        limits = ", ".join(f"{name} {limit:,g}" for name, limit in to_limits(table).items()) or "none"
+        yield "Weather", f"{counted(len(table.rows), 'row')}; the limits that close a vertiport: {limits}"
 
 
 def _charging(battery: "Battery", clock: "Clock") -> str:

@@ -199,12 +199,21 @@ def draft(
         "map": msgspec.to_builtins(map_table),
     }
     drafted = Draft(data, rest, demand.listed or [], notes, readings, layout.pads)
-    return _with_weather(drafted, reading) if _below(rest, ("weather",)) else drafted
+    drafted = _with_weather(drafted, reading) if _below(rest, ("weather",)) else drafted
+    return _with_energies(drafted) if _below(rest, ("routes",)) else drafted
+
+
+def _with_energies(drafted: Draft) -> Draft:
+    """With the aircraft's energy on each route, which the others keep if the user sets that of one."""
+    of_routes, anywhere = _below(drafted.overrides, ("routes",)), dict.fromkeys(drafted.pad_places, 1)
+    others = {key: value for key, value in drafted.overrides.items() if key not in of_routes}
+    routes = replace(drafted, overrides=others).for_sizing(anywhere)[0].document.routes
+    return replace(drafted, data=drafted.data | {"routes": msgspec.to_builtins(routes)})
 
 
 def _with_weather(drafted: Draft, reading: DemandTable) -> Draft:
     """With the rows of the weather's file, which is read only once."""
-    anywhere = {entry["id"]: 1 for entry in drafted.data["vertiports"]}
+    anywhere = dict.fromkeys(drafted.pad_places, 1)
     document, notes = with_weather_read(drafted.document(anywhere, anywhere)[0], Path(), reading)
     applied = _below(drafted.overrides, ("weather",))
     return replace(

@@ -75,10 +75,10 @@ def test_a_vehicle_whose_stand_is_taken_away_holds_at_the_cost_of_flying():
     assert [step for step, state in history.states[1] if state.status == "holding"] == [5, 6, 7, 8]
 
 
-def test_a_vehicle_that_no_stand_will_ever_take_comes_down_and_the_run_ends(tmp_path):
+def test_a_vehicle_that_no_stand_will_ever_take_comes_down_on_a_pad_and_the_run_ends(tmp_path):
     scenario = shuttle(FULL, **TWO_LANES, outages=[{"vehicles": [3, 4], "start": "06:01"}])
     history = simulate_into(tmp_path, scenario, Scripted(OUT, Slot(3, "B", "A", 4)))
-    assert (history.status, history.states[1][-1][1].off_vertiport) == ("done", True)
+    assert (history.status, history.states[1][-1][1].blocks_pad) == ("done", True)
     assert verify_folder(tmp_path) == []
 
 

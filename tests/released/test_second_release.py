@@ -13,6 +13,7 @@ from pathlib import Path
 import msgpack
 import msgspec
 import pytest
+from msgspec import structs
 
 from tests.released.examples import CITY
 from vertisync import build, load_scenario, read_result, replay, resume
@@ -110,7 +111,8 @@ def test_the_tables_and_shapes_are_read_as_they_were(tmp_path):
     new = build(tables / "vertiports.csv", tables / "trips.csv", out=tmp_path / "city.toml", overrides=CITY, **shapes)
     old = load_scenario(STORED / "built" / "city.toml")
     assert new.requests() == old.requests()
-    for key in ("vertiports", "avoid", "map", "time"):
+    assert tuple(structs.replace(port, pad_positions=()) for port in new.document.vertiports) == old.document.vertiports
+    for key in ("avoid", "map", "time"):
         assert getattr(new.document, key) == getattr(old.document, key)
 
 

@@ -64,7 +64,7 @@ def test_a_waypoint_under_ground_is_refused():
 
 
 def with_waypoints(waypoints, routes=(0,)):
-    data = msgspec.to_builtins(BUILT.document)
+    data = msgspec.to_builtins(BUILT.document) | {"aircraft": None}
     data["routes"] = [
         route | {"waypoints": waypoints} if at in routes else route for at, route in enumerate(data["routes"])
     ]
@@ -78,7 +78,7 @@ def through(east_m, north_m):
 
 def test_a_route_that_is_bent_to_twice_its_length_is_named():
     (note,) = with_waypoints(through(8_000, -14_000)).notes
-    assert "the route from 'V0' to 'V1' imply 77 m/s, far from the 58 m/s of the other routes" in note
+    assert "the route from 'V0' to 'V1' imply 107 m/s, far from the 59 m/s of the other routes" in note
 
 
 def test_a_slight_bend_is_not():
@@ -91,7 +91,7 @@ def test_several_routes_make_one_note():
 
 
 def test_a_route_with_far_too_many_sectors_for_its_waypoints_is_named():
-    data = msgspec.to_builtins(BUILT.document)
+    data = msgspec.to_builtins(BUILT.document) | {"aircraft": None}
     data["links"] = [*data["links"], {"id": "long", "sectors": 39}]
     data["routes"] = [
         data["routes"][0] | {"links": ["long"], "waypoints": [[20, *through(8_000, 0)[0][1:]]]},

@@ -30,7 +30,7 @@ MAX_RADIUS_M = 400_000
 # A way round may lead this much farther from the middle than the farthest vertiport is.
 DETOUR_M = 50_000
 # With more routes than these, flights that climb at cruise, or within the zone, would meet too many others.
-MOST_ROUTES_BY_SLOPE = 100, 1_200
+MOST_ROUTES_BY_SLOPE = 200, 1_200
 
 _DECIMALS = 5
 # Between waypoints that are farther apart, the Earth's straight line leaves the map's.

@@ -8,7 +8,8 @@ import pytest
 
 from tests.app.command_line import in_this_process
 from tests.scenarios.samples import refusal, workbook
-from tests.support import ROOT, simulate_into, vertisync
+from tests.support import ROOT, simulate, simulate_into, vertisync
+from vertisync.analysis.history import History
 from vertisync.analysis.summary import summarise
 from vertisync.api.build import build
 from vertisync.scenarios.loading import load_scenario
@@ -323,12 +324,55 @@ def test_rates_say_that_they_take_no_column_of_bookings(built):
     assert "demand.booked_share" in scenario.notes[0]
 
 
-def test_the_battery_grows_to_fit_the_longest_route_with_a_warning(built):
+def test_a_route_beyond_the_battery_is_refused_unless_a_larger_one_is_given(built):
     far = "id,lat,lon\nA,47,8\nB,48.8,8\n"
-    scenario = built(far)
-    assert 160 < scenario.system.network.routes[0].energy_kwh <= scenario.system.fleet.battery.usable_kwh
-    assert "the battery is grown from the usual 160" in scenario.notes[0]
-    assert not any("grown" in note for note in built(far, overrides={"fleet.battery.capacity_kwh": 555}).notes)
+    assert "but the battery has 110 kWh above its reserve; raise capacity_kwh" in refusal(lambda: built(far))
+    assert built(far, overrides={"fleet.battery.capacity_kwh": 555}).system.fleet.battery.reserve_kwh == 50
+
+
+def test_the_reserve_is_minutes_of_cruise_and_the_lowest_level_can_be_chosen(built):
+    scenario = built("id,lat,lon\nA,47,8\nB,47.2,8\n", aircraft={"cruise_kw": 240}, reserve_min=30, lowest_level_m=450)
+    assert scenario.system.fleet.battery.reserve_kwh == 120
+    assert min(route.track[len(route.track) // 2][2] for route in scenario.system.network.routes) == 450
+
+
+def test_the_powers_that_are_given_set_the_energy(built):
+    def energy_kwh(**figures):
+        return built(aircraft=figures).system.network.routes[0].energy_kwh
+
+    assert energy_kwh(cruise_kw=0, climb_kw=0) == 0
+    assert energy_kwh(cruise_kw=400, climb_kw=1200) == pytest.approx(
+        2 * energy_kwh(cruise_kw=200, climb_kw=600), rel=0.01
+    )
+
+
+def test_one_routes_energy_can_be_set_while_building(built):
+    usual = built().system.network
+    changed = built(overrides={"routes.007-C_1.energy_kwh": 35}).system.network
+    assert changed.route["007", "C_1"].energy_kwh == 35
+    assert changed.route["C_1", "007"].energy_kwh == usual.route["C_1", "007"].energy_kwh
+
+
+def test_vertiports_on_one_site_get_pads_of_their_own_and_no_route_between_them(built):
+    network = built("id,lat,lon\nA,47,8\nB,47,8\nC,47.1,8\n").system.network
+    assert ("A", "B") not in network.route
+    assert not set(network.vertiport["A"].pad_positions) & set(network.vertiport["B"].pad_positions)
+
+
+@pytest.mark.parametrize("others", [["B"], ["B", "C", "D", "E"]])
+def test_a_vertiport_of_two_pads_keeps_85_percent_of_their_rate(built, others):
+    ports = "id,lat,lon,pads\nA,47,8,2\nB,47,8.2,4\nC,47.12,8.05,4\nD,46.95,7.8,4\nE,46.88,8.1,4\n"
+    pairs = (pair for other in others for pair in (f"A,{other}", f"{other},A"))
+    rates = "time,from,to,per_hour\n" + "".join(f"06:00,{pair},{240 // len(others)}\n" for pair in pairs)
+    scenario = built(ports, rates, overrides={"fleet.size": 60})
+    flights = History.from_messages(simulate(scenario, "vertisync-rolling")).flights
+    steps = [
+        flight.takeoff_step if flight.pair[0] == "A" else flight.landing_step
+        for flight in flights
+        if "A" in flight.pair
+    ]
+    # Two pads, each held for three steps, take 80 movements in an hour.
+    assert sum(30 <= step < 150 for step in steps) >= 0.85 * 80
 
 
 def test_default_times_are_rounded_up_to_steps(built):

@@ -59,7 +59,7 @@ def test_the_flags_reach_the_layout_and_say_what_they_did(tmp_path):
     )
     assert "zones.json: routes keep out of 1 polygon, at every height" in done.stderr
     assert "river.json: 2 of 2 routes follow its lines" in done.stderr
-    assert "200 m or 30 m in height from 300 m out" in done.stdout
+    assert "200 m or 30 m in height from 300 m out" in " ".join(done.stdout.split())
 
 
 def test_a_scenario_remembers_its_zones_also_when_it_is_changed(built):
@@ -142,9 +142,9 @@ def test_an_empty_vehicle_flies_straight_to_where_it_is_needed(built, tmp_path):
 @pytest.mark.parametrize(
     ("overrides", "usable_kwh"),
     [
-        ({}, 128),
-        ({"fleet.battery.capacity_kwh": 100}, 68),
-        ({"fleet.types": [{"name": "big", "energy_factor": 2}]}, 64),
+        ({}, 110),
+        ({"fleet.battery.capacity_kwh": 100}, 50),
+        ({"fleet.types": [{"name": "big", "energy_factor": 2}], "fleet.types.big.battery.capacity_kwh": 160}, 30),
     ],
 )
 def test_no_route_for_empty_vehicles_needs_a_larger_battery(built, overrides, usable_kwh):

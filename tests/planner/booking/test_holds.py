@@ -52,11 +52,12 @@ def test_the_end_of_a_hold_is_news():
 
 
 @pytest.mark.parametrize("seed", [3, 6, 10])
-def test_under_stands_and_delays_only_a_refusal_costs_slots(seed):
+def test_under_stands_and_delays_only_a_refusal_or_the_end_of_a_long_hold_costs_slots(seed):
     """Under these seeds some flight holds for a stand."""
     messages = list(simulate(load_scenario(CASES / "real" / "city8-stands-delays-223.toml", {"seed": seed}), "fcfs"))
     refused = {each.step for each in messages if isinstance(each, State) and each.refusals}
     cancelled = {each.step for each in messages if isinstance(each, Slots) and each.cancel}
     assert summarise(History.from_messages(messages))["holding_min"] > 0
     assert cancelled
-    assert cancelled <= refused
+    states = [each for each in messages if isinstance(each, State)]
+    assert cancelled <= refused | {each.step for each in states if any(state.blocks_pad for state in each.vehicles)}
