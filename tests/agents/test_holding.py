@@ -106,6 +106,7 @@ def with_long_holds(seed):
     ]
     changes = {"closures": closures, "delays": {"probability": 0.4, "mean_min": 8}, "demand.scale": 4}
     changes |= {f"vertiports.{port.id}.stands": max(1, scenario.system.fleet.start.get(port.id, 0)) for port in ports}
+    changes[f"vertiports.{draw.choice(ports).id}.stands"] += 1
     battery = {"capacity_kwh": 130, "reserve_kwh": draw.choice([0, 10, 25]), "charge_kw": 600}
     owners = [f"fleet.types.{kind.name}" for kind in scenario.system.fleet.types] or ["fleet"]
     return load_scenario(scenario, changes | {f"{owner}.battery": battery for owner in owners})
