@@ -8,6 +8,7 @@ from vertisync.analysis.separation import SeparationWatch, Vehicles
 from vertisync.bus.messages import State, Track, Tracks
 from vertisync.bus.touchdown import landing_site
 from vertisync.core.estimates import RouteEstimate
+from vertisync.core.pad_places import track_between
 from vertisync.core.quantities import Pair, VehicleId
 from vertisync.core.system import System
 
@@ -26,7 +27,8 @@ class FlownRun:
         self.own_losses: list[tuple[int, Vehicles]] = []
         self.own_closest_m: float | None = None
         self.flown_s = 0.0
-        self.estimates: dict[Pair, RouteEstimate] = {}
+        # Each route's latest, with its step. They include the wind that was forecast then.
+        self.estimates: dict[Pair, tuple[int, RouteEstimate]] = {}
         self.unresolved_conflicts = 0
         self._system = system
         # Each vehicle's position at the end of the last step, or the latest in that step.
@@ -49,12 +51,13 @@ class FlownRun:
 
     def add_state(self, state: State, airborne: Mapping[VehicleId, FlightLog]) -> None:
         """Take in a step's takeoffs and revised times."""
-        self.estimates |= {estimate.pair: estimate for estimate in state.estimates}
+        self.estimates |= {estimate.pair: (state.step, estimate) for estimate in state.estimates}
         self.unresolved_conflicts += state.unresolved_conflicts
         for takeoff in state.takeoffs:
             airborne[takeoff.vehicle].flown = FlownLog()
             self._last.pop(takeoff.vehicle, None)
-            if track := self._system.network.route[takeoff.origin, takeoff.destination].track:
+            route = self._system.network.route[takeoff.origin, takeoff.destination]
+            if track := track_between(self._system.network, route, takeoff.pad, None):
                 self._last[takeoff.vehicle] = state.step * self._system.clock.step_s, *track[0]
         for revision in state.revisions:
             if flown := airborne[revision.vehicle].flown:
@@ -82,11 +85,15 @@ class FlownRun:
         if track.landed:
             flown.arrival_step, flown.site = step + 1, landing_site(self._system.network, flight.destination, track)
         reported = {min(start_s + seconds, end_s): (lat, lon, height) for seconds, lat, lon, height in track.samples}
+        for seconds, *place in track.samples:
+            flown.reports.extend((start_s + seconds, *place))
         if track.lat is not None and track.lon is not None:
             flown.track[step + 1] = track.lat, track.lon, track.alt_m or 0.0
             # Without a height it could be on any level.
             if track.alt_m is not None:
                 reported[end_s] = flown.track[step + 1]
+                if not (track.landed and track.samples):
+                    flown.reports.extend((start_s + step_s, *flown.track[step + 1]))
         last = self._last.pop(flight.vehicle, None)
         path = [(time_s, *point) for time_s, point in reported.items() if last is None or time_s > last[0]]
         if path:

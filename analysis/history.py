@@ -13,6 +13,7 @@ from vertisync.core.errors import InputError
 from vertisync.core.operations import Refusal, Request, VehicleState
 from vertisync.core.policy import Cycle
 from vertisync.core.quantities import RequestId, VehicleId
+from vertisync.core.wind import WindReport
 from vertisync.scenarios.schema import CostsTable
 
 if TYPE_CHECKING:
@@ -35,6 +36,7 @@ class History:
         self.requests: dict[RequestId, RequestLog] = {}
         self.states: dict[VehicleId, list[tuple[int, VehicleState]]] = defaultdict(list)
         self.closures: list[Closure] = []
+        self.winds: list[WindReport] = []
         self.refusals: list[tuple[int, Refusal]] = []
         # By the key of the slot that was missed.
         self.delayed_until: dict[tuple[VehicleId, int], int] = {}
@@ -53,6 +55,8 @@ class History:
 
             self.flown = flown.FlownRun(self.system)
         self._airborne: dict[VehicleId, FlightLog] = {}
+        self._landed: dict[VehicleId, FlightLog] = {}
+        self._on_pads: dict[VehicleId, FlightLog] = {}
         # By a request's id on the bus, where that is not its number here.
         self._numbers: dict[RequestId, RequestId] = {}
         self._parties: dict[RequestId, RequestId] = {}
@@ -119,6 +123,7 @@ class History:
             raise InputError(f"the recording is damaged: found step {state.step}, expected {self.last_step + 1}")
         self.last_step = step = state.step
         self.closures += state.closures
+        self.winds += state.winds
         self.refusals += ((step, refusal) for refusal in state.refusals)
         for landing in state.landings:
             self._add_landing(landing, step)
@@ -135,11 +140,27 @@ class History:
                 self.delayed_until[vehicle.id, step] = vehicle.stay.ready_step
             elif vehicle.status == "holding":
                 self.has_held = True
+            if vehicle.awaits_stand or vehicle.diverted_step or vehicle.blocks_pad or self._on_pads:
+                self._follow_hold(vehicle)
+        for flight in self._on_pads.values():
+            flight.pad_wait_steps += 1
         if self.flown:
             self.flown.add_state(state, self._airborne)
 
+    def _follow_hold(self, vehicle: VehicleState) -> None:
+        if vehicle.blocks_pad:
+            self._on_pads[vehicle.id] = self._landed[vehicle.id]
+            self._landed[vehicle.id].awaited_stand = True
+            return
+        self._on_pads.pop(vehicle.id, None)
+        if vehicle.awaits_stand or vehicle.diverted_step:
+            flight = self._airborne[vehicle.id]
+            flight.awaited_stand = True
+            if vehicle.diverted_step:
+                flight.diverted_step, flight.alternate = vehicle.diverted_step, vehicle.stay.vertiport
+
     def _add_landing(self, landing: Landing, step: int) -> None:
-        flight = self._airborne.pop(landing.vehicle)
+        flight = self._landed[landing.vehicle] = self._airborne.pop(landing.vehicle)
         site = None if landing.off_vertiport else landing.diverted_to or flight.destination
         if flight.flown and flight.flown.arrival_step is not None and site == flight.destination:
             # A world that knows of no diversions lands every flight at its destination.
@@ -183,6 +204,7 @@ class History:
             announced_step=takeoff.announced_step,
             requests=tuple([self._numbers.get(each, each) for each in takeoff.requests]),
             takeoff_kwh=takeoff.charge_kwh,
+            planned_kwh=takeoff.energy_kwh,
         )
         self.takeoffs.append(flight)
         for number in flight.requests:

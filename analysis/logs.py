@@ -1,5 +1,6 @@
 """A flight and a request, as the results tell them."""
 
+from array import array
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
@@ -20,10 +21,12 @@ class FlownLog:
     """What a flight simulator reported of a flight. `track` is by step, and `positions` has the finer samples too.
 
     `arrival_step` is when it was first reported as landed, and `site` where; the world may have held it for a pad.
+    `reports` are the positions just as they were sent, four numbers each, on which near collisions are counted.
     """
 
     track: dict[int, Point] = field(default_factory=dict)
     positions: list[Position] = field(default_factory=list)
+    reports: "array[float]" = field(default_factory=lambda: array("d"))
     energy_kwh: float | None = None
     arrival_step: int | None = None
     site: VertiportId | None = None
@@ -34,7 +37,9 @@ class FlownLog:
 class FlightLog:
     """A flight. Until it lands, `landing_step` is when it is due and `landing_pad` is None.
 
-    `flown` is None for the built-in motion, which follows `Route.track`.
+    `flown` is None for the built-in motion, which follows `Route.track`. `planned_kwh` is None unless it depends on the
+    load or the wind. At `diverted_step` it gave up a hold, and left for the `alternate`. `pad_wait_steps` are those for
+    which it blocked its landing pad, for want of a stand.
     """
 
     vehicle: VehicleId
@@ -51,6 +56,15 @@ class FlightLog:
     timing_error_s: float | None = None
     diverted_to: VertiportId | None = None
     flown: FlownLog | None = None
+    planned_kwh: float | None = None
+    awaited_stand: bool = False
+    diverted_step: int | None = None
+    alternate: VertiportId | None = None
+    pad_wait_steps: int = 0
+
+    @property
+    def passengers(self) -> int:
+        return len(self.requests)
 
     @property
     def pair(self) -> Pair:

@@ -26,6 +26,9 @@ REQUEST_COLUMNS = (
 # Added to the first if a flight simulator flew the run, and to the second if any passenger landed elsewhere.
 FLOWN_FLIGHT_COLUMNS = ("landed_at", "landing_lat", "landing_lon", "reported_kwh")
 FLOWN_REQUEST_COLUMNS = ("missed_flights", "requeued_step", "requeued_at")
+# Added to the first if energies depend on the load or the wind, and if a hold ended on a pad or in a diversion.
+PLANNED_FLIGHT_COLUMNS = ("planned_kwh",)
+HELD_FLIGHT_COLUMNS = ("diverted_step", "alternate", "pad_wait_steps")
 # These come last, so that every other column keeps its place.
 LAST_FLIGHT_COLUMNS = ("type",)
 LAST_REQUEST_COLUMNS = ("booked_step", "party")
@@ -50,11 +53,16 @@ def write_tables(folder: Path, history: History) -> None:
     write_scenario(folder, history.source.scenario_toml, history.source.demand_csv)
     is_flown = history.flown is not None
     is_missed = any(request.missed for request in history.requests.values())
-    flight_columns = FLIGHT_COLUMNS + FLOWN_FLIGHT_COLUMNS * is_flown + LAST_FLIGHT_COLUMNS
+    is_planned = any(flight.planned_kwh is not None for flight in history.takeoffs)
+    is_held = any(flight.alternate or flight.pad_wait_steps for flight in history.flights)
+    flight_columns: tuple[str, ...] = (
+        FLIGHT_COLUMNS + FLOWN_FLIGHT_COLUMNS * is_flown + PLANNED_FLIGHT_COLUMNS * is_planned
+    )
+    flight_columns += HELD_FLIGHT_COLUMNS * is_held + LAST_FLIGHT_COLUMNS
     request_columns = REQUEST_COLUMNS + FLOWN_REQUEST_COLUMNS * is_missed + LAST_REQUEST_COLUMNS
     if history.system.clock.date:
         flight_columns, request_columns = flight_columns + DATED_FLIGHT_COLUMNS, request_columns + DATED_REQUEST_COLUMNS
-    write_csv(folder / "flights.csv", flight_columns, _flight_rows(history))
+    write_csv(folder / "flights.csv", flight_columns, _flight_rows(history, is_planned, is_held))
     write_csv(folder / "requests.csv", request_columns, _request_rows(history, is_missed))
     write_csv(folder / "refusals.csv", REFUSAL_COLUMNS, _refusal_rows(history))
     ground = GroundUse.from_history(history)
@@ -131,7 +139,7 @@ def vertiport_rows(ground: GroundUse) -> list[Sequence[object]]:
     return [[rounded(cell) if isinstance(cell, float) else cell for cell in row] for row in ground.figures()]
 
 
-def _flight_rows(history: History) -> Iterator[Sequence[object]]:
+def _flight_rows(history: History, with_planned: bool, with_holds: bool) -> Iterator[Sequence[object]]:
     clock, fleet = history.system.clock, history.system.fleet
     for flight in sorted(history.flights, key=lambda flight: (flight.takeoff_step, flight.vehicle)):
         steps = flight.takeoff_step, flight.landing_step
@@ -141,6 +149,8 @@ def _flight_rows(history: History) -> Iterator[Sequence[object]]:
             *map(rounded, (flight.takeoff_kwh, flight.landing_kwh, energy_kwh(history, flight))),
             *(flight.announced_step, rounded(flight.timing_error_s)),
             *(_as_flown(flight, flight.flown) if flight.flown else ()),
+            *([rounded(flight.planned_kwh)] if with_planned else ()),
+            *((flight.diverted_step, flight.alternate, flight.pad_wait_steps) if with_holds else ()),
             fleet.type_of(flight.vehicle).name,
             *(map(clock.dated_text, steps) if clock.date else ()),
         )

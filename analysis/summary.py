@@ -2,13 +2,17 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from vertisync.analysis.costs import money_figures
 from vertisync.analysis.history import History
+from vertisync.analysis.legs import legs_of
 from vertisync.analysis.logs import FlightLog
+from vertisync.analysis.planned_energy import PlannedEnergy, with_hold
+from vertisync.analysis.weather_losses import weather_figures
 from vertisync.core.battery import TOLERANCE_KWH, Battery
+from vertisync.core.estimates import RouteEstimate
 from vertisync.core.quantities import LOST_MIN, NEVER
 
 if TYPE_CHECKING:
@@ -17,10 +21,11 @@ if TYPE_CHECKING:
 RESULT_FORMAT = 1
 
 
-def summarise(history: History) -> dict[str, Any]:
+def summarise(history: History, *, for_study: bool = False) -> dict[str, Any]:
     """The contents of a run's summary.
 
-    Waits and travel times are those of the served requests; None where there are none.
+    Waits and travel times are those of the served requests; None where there are none. A summary `for_study` leaves
+    out the near collisions, which no study shows.
     """
     figures = {
         "format": RESULT_FORMAT,
@@ -36,6 +41,8 @@ def summarise(history: History) -> dict[str, Any]:
         **_flying(history),
         **_planning(history),
         **_disturbances(history),
+        **weather_figures(history),
+        **({} if for_study else _near_collisions(history)),
         "flight_simulator": _flight_simulator(history, history.flown) if history.flown else None,
     }
     return figures | money_figures(history, figures)
@@ -61,14 +68,21 @@ def took_simulator_on_trust(summary: Mapping[str, Any]) -> bool:
 
 
 def energy_kwh(history: History, flight: FlightLog) -> float:
-    """What a flight used: its route's energy for its type, and that of any hold, unless it reported otherwise."""
-    route = history.system.network.route[flight.pair]
-    planned_kwh = route.energy_kwh * history.system.fleet.type_of(flight.vehicle).energy_factor
+    """What a flight used: its planned energy, and that of any hold and diversion, unless it reported otherwise."""
+    planned_kwh = flight.planned_kwh
+    if planned_kwh is None:
+        route = history.system.network.route[flight.pair]
+        planned_kwh = route.energy_kwh * history.system.fleet.type_of(flight.vehicle).energy_factor
     if flight.takeoff_kwh is None or flight.landing_kwh is None:
+        first, *onward = legs_of(history.system.network, flight)
         if flight.flown:
-            return planned_kwh if flight.flown.energy_kwh is None else flight.flown.energy_kwh
-        held_steps = flight.landing_step - flight.takeoff_step - route.flight_steps
-        return planned_kwh + planned_kwh * max(0, held_steps) / route.flight_steps
+            first_kwh = planned_kwh if flight.flown.energy_kwh is None else flight.flown.energy_kwh
+        else:
+            first_kwh = with_hold(first, planned_kwh)
+        varies = flight.planned_kwh is not None
+        return first_kwh + sum(
+            with_hold(leg, PlannedEnergy(history.system, history.winds).kwh(leg, varies=varies)) for leg in onward
+        )
     used_kwh = flight.takeoff_kwh - flight.landing_kwh
     return used_kwh if history.setup.flight or abs(used_kwh - planned_kwh) > 1e-6 else planned_kwh
 
@@ -143,7 +157,7 @@ def _disturbances(history: History) -> dict[str, Any]:
     refused = Counter(refusal.reason for _, refusal in history.refusals)
     outages = sum(closure.vehicle is not None for closure in history.closures)
     return {
-        "closures": len(history.closures) - outages,
+        "closures": sum(not closure.weather for closure in history.closures) - outages,
         "outages": outages,
         "delayed_departures": refused.pop("delayed", 0),
         "refused_slots": dict(refused),
@@ -156,16 +170,38 @@ def _disturbances(history: History) -> dict[str, Any]:
     }
 
 
-def _costly_holds(history: History) -> dict[str, int]:
-    """Holds for a stand that ended badly. With a flight simulator its own figures count those."""
-    routes = history.system.network.route
-    flights = history.flights if history.system.network.stands and not history.flown else []
-    held = (each for each in flights if each.landing_step - each.takeoff_step > routes[each.pair].flight_steps)
+def _costly_holds(history: History) -> dict[str, Any]:
+    """How holds for a stand ended, if not well, and the passengers whom a flight left short of their destination."""
+    flights = history.flights if history.system.network.stands else []
+    # One that lands off the vertiport as soon as it arrives is never reported as holding.
+    held = [
+        each for each in flights if each.awaited_stand or (each.site is None and (not each.flown or each.flown.site))
+    ]
     landed = _with_batteries(history, ((flight, flight.landing_kwh) for flight in held))
     return {
         "holds_into_reserve": sum(not battery.allows(charge, 0) for battery, charge in landed),
         "holds_to_empty": sum(charge < -TOLERANCE_KWH for _, charge in landed),
-        "holds_in_vain": sum(flight.site is None for flight in flights),
+        "holds_in_vain": sum(flight.site is None for flight in held),
+        "pad_waits": sum(flight.pad_wait_steps > 0 for flight in held),
+        "pad_wait_min": round(history.system.clock.minutes(sum(flight.pad_wait_steps for flight in held)), 3),
+        "diversions": sum(flight.diverted_step is not None for flight in held),
+        "stranded_passengers": sum(
+            bool(each.missed) and each.outcome in ("gave_up", "unservable") for each in history.requests.values()
+        ),
+    }
+
+
+def _near_collisions(history: History) -> dict[str, Any]:
+    found = None
+    if history.flown or any(route.track for route in history.system.network.routes):
+        # It needs NumPy, which a run without coordinates can do without.
+        from vertisync.analysis.near_collisions import near_collisions
+
+        found = near_collisions(history)
+    return {
+        "near_collisions": len(found.pairs) if found else None,
+        "closest_approach_m": round(found.closest_m, 1) if found and found.closest_m is not None else None,
+        "near_collisions_from": found.source if found else None,
     }
 
 
@@ -218,10 +254,27 @@ def _flight_simulator(history: History, flown: "FlownRun") -> dict[str, Any]:
                 "flight_min": round(clock.minutes(estimate.flight_steps), 3),
                 "energy_kwh": round(estimate.energy_kwh, 3),
             }
-            for pair, estimate in sorted(flown.estimates.items())
-            if (estimate.flight_steps, estimate.energy_kwh) != (routes[pair].flight_steps, routes[pair].energy_kwh)
+            for estimate in _learned(history, flown)
         ],
     }
+
+
+def _learned(history: History, flown: "FlownRun") -> Iterator[RouteEstimate]:
+    """The routes that the simulator has shown to be slower or costlier than planned, as they are in calm air."""
+    system, weather = history.system, None
+    # Releases that wrote no flight's planned energy added no wind to the estimates either.
+    is_added = all(flight.planned_kwh is not None for flight in history.takeoffs[-1:])
+    if is_added and (system.wind.speed_mps or history.winds) and all(route.track for route in system.network.routes):
+        from vertisync.scenarios.route_weather import RouteWeather
+
+        weather = RouteWeather(system, tuple(history.winds))
+    factors = {
+        step: weather.factors(step) if weather else {} for step in {step for step, _ in flown.estimates.values()}
+    }
+    for pair, (step, estimate) in sorted(flown.estimates.items()):
+        route, calm_kwh = system.network.route[pair], estimate.energy_kwh / factors[step].get(pair, 1)
+        if estimate.flight_steps != route.flight_steps or not math.isclose(calm_kwh, route.energy_kwh):
+            yield RouteEstimate(*pair, estimate.flight_steps, calm_kwh)
 
 
 def _batteries(history: History) -> dict[str, Any]:

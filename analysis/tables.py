@@ -54,12 +54,16 @@ class FlightRow(ResultRow, frozen=True, kw_only=True):
     landing_lat: Finite | None = None
     landing_lon: Finite | None = None
     reported_kwh: Finite | None = None
+    planned_kwh: Finite | None = None
+    diverted_step: Step | None = None
+    alternate: str | None = None
+    pad_wait_steps: Count = 0
     type: str = ""
 
     @property
     def site(self) -> str | None:
         """Where it landed; None if off any vertiport."""
-        return self.landed_at or (None if self.landing_pad == NO_PAD else self.destination)
+        return self.landed_at or (None if self.landing_pad == NO_PAD else self.alternate or self.destination)
 
 
 class RequestRow(ResultRow, frozen=True, kw_only=True):

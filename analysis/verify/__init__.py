@@ -6,7 +6,7 @@ vertiports use, so that a fault there shows here.
 
 from pathlib import Path
 
-from vertisync.analysis.verify import energy, flights, ground_tables, parties, requests, stands
+from vertisync.analysis.verify import energy, flights, ground_tables, parties, physics, requests, stands
 from vertisync.analysis.verify.result_files import ResultFiles
 
 
@@ -29,6 +29,9 @@ def broken_rules(files: ResultFiles) -> list[str]:
         *flights.types(files),
         *stands.limits(files),
         *stands.holds(files),
+        *stands.pad_waits(files),
+        *physics.tracks(files),
+        *physics.near_collisions(files),
         *energy.use(files),
         *energy.charges(files),
         *requests.accounting(files),

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
+from vertisync.analysis.planned_energy import with_hold
 from vertisync.analysis.tables import FlightRow
 from vertisync.analysis.verify.result_files import ResultFiles, label
 from vertisync.analysis.verify.stands import Overlaps
@@ -56,19 +57,31 @@ class SharedPower:
 
 
 def use(files: ResultFiles) -> Iterator[str]:
-    """Each flight records the energy that it needs, with its type's factor and any hold, battery or not."""
-    for flight in () if files.simulated_flight else files.flights:
-        if files.system.fleet.types or files.held_steps(flight):
-            recorded = [flight.energy_kwh]
-            if flight.takeoff_kwh is not None and flight.landing_kwh is not None:
-                recorded.append(flight.takeoff_kwh - flight.landing_kwh)
-            used_kwh = _used_kwh(files, flight)
-            if too_little := [kwh for kwh in recorded if kwh is not None and kwh < used_kwh - TOLERANCE_KWH]:
-                yield f"energy: {label(flight)} records a use of {too_little[0]:g} kWh; the rules give {used_kwh:g}"
+    """Each flight records the energy that it needs, for its type, its load, the wind and any hold, battery or not.
+
+    A user's own vehicles may use more than the rules give, but then their charges must show it.
+    """
+    for flight in files.flights:
+        planned_kwh, drawn_kwh = _planned_kwh(files, flight), None
+        if flight.takeoff_kwh is not None and flight.landing_kwh is not None:
+            drawn_kwh = flight.takeoff_kwh - flight.landing_kwh
+        if flight.planned_kwh is not None and flight.planned_kwh < planned_kwh - TOLERANCE_KWH:
+            yield f"energy: {label(flight)} plans with {flight.planned_kwh:g} kWh; the rules give {planned_kwh:g}"
+        used_kwh = 0 if files.simulated_flight else _used_kwh(files, flight)
+        if too_little := [
+            kwh for kwh in (flight.energy_kwh, drawn_kwh) if kwh is not None and kwh < used_kwh - TOLERANCE_KWH
+        ]:
+            yield f"energy: {label(flight)} records a use of {too_little[0]:g} kWh; the rules give {used_kwh:g}"
+        elif (
+            flight.energy_kwh is not None
+            and drawn_kwh is not None
+            and abs(flight.energy_kwh - drawn_kwh) > TOLERANCE_KWH
+        ):
+            yield f"energy: {label(flight)} uses {flight.energy_kwh:g} kWh, but its charge falls by {drawn_kwh:g}"
 
 
 def charges(files: ResultFiles) -> Iterator[str]:
-    """Each flight leaves with enough charge, and with no more than the landings, replayed in order, allow."""
+    """Each flight leaves with enough charge, and no more than the landings in their order allow. None runs empty."""
     fleet = files.system.fleet
     if fleet.battery is None:
         return
@@ -89,16 +102,11 @@ def charges(files: ResultFiles) -> Iterator[str]:
         if flight.takeoff_kwh is not None and flight.takeoff_kwh > charge_kwh + 100 * TOLERANCE_KWH:
             limit = "the site's power gives" if isinstance(sites[flight.origin], SharedPower) else "the rules give"
             yield f"energy: {label(flight)} records {flight.takeoff_kwh:g} kWh; {limit} {charge_kwh:g}"
-        before_hold_kwh = charge_kwh - (needed_kwh if flight.reported_kwh is None else flight.reported_kwh)
         charge_kwh -= _used_kwh(files, flight)
-        # Rule 7 sets no limit to a hold for a stand, so what that costs is only noted.
-        judged_kwh = (
-            before_hold_kwh if (flight.site or flight.destination) in files.system.network.stands else charge_kwh
-        )
-        if files.simulated_flight and judged_kwh < -TOLERANCE_KWH:
-            yield f"energy: {label(flight)} runs its battery empty, and lands with {charge_kwh:.1f} kWh"
+        if (left_kwh := min(charge_kwh, flight.landing_kwh or 0)) < -TOLERANCE_KWH:
+            yield f"energy: {label(flight)} runs its battery empty, and lands with {left_kwh:.1f} kWh"
         if flight.site is not None:
-            stop = flight.landing_step, next_takeoff.get(flight, NEVER)
+            stop = files.off_pad_step(flight), next_takeoff.get(flight, NEVER)
             takeoff_kwh[flight.vehicle] = sites[flight.site].charge(battery, charge_kwh, *stop)
 
 
@@ -106,21 +114,25 @@ def _landings_in_order(files: ResultFiles) -> Iterator[tuple[FlightRow, bool]]:
     """Each flight, and whether its place is certain.
 
     Those of one step go by vehicle, except that any which needed the stand of one of its takeoffs come last, in
-    the order of their arrival. The tables do not say when a flight simulator's flights arrived.
+    the order of their arrival. The tables do not say when a flight simulator's flights arrived. One that waited on its
+    pad comes when it leaves that, at no certain place among the others of that step.
     """
     stands = files.system.network.stands
-    stayed = {port: Overlaps((stop.start_step + 1, stop.end_step + 1) for stop in files.stops[port]) for port in stands}
+    stayed = {port: Overlaps((stop.stand_step + 1, stop.end_step + 1) for stop in files.stops[port]) for port in stands}
     together: dict[tuple[int, str], list[FlightRow]] = defaultdict(list)
     for flight in files.flights:
-        together[flight.landing_step, flight.site or ""].append(flight)
+        together[files.off_pad_step(flight), flight.site or ""].append(flight)
     for (step, port), flights in sorted(together.items()):
         if len(flights) == 1:
             yield flights[0], True
             continue
         free = max(0, stands[port] - stayed[port].at(step)) if port in stands else len(flights)
-        flights.sort(key=lambda flight: (-files.held_steps(flight), flight.vehicle))
+        flights.sort(
+            key=lambda flight: (0 if files.simulated_flight else files.legs[flight][-1].due_step, flight.vehicle)
+        )
+        has_pad_wait = step < NEVER and any(flight.pad_wait_steps for flight in flights)
         for flight in (*sorted(flights[:free], key=lambda flight: flight.vehicle), *flights[free:]):
-            yield flight, free >= len(flights) or not files.simulated_flight
+            yield flight, not has_pad_wait and (free >= len(flights) or not files.simulated_flight)
 
 
 def _without_queue(files: ResultFiles, port: VertiportSite) -> ChargerQueue:
@@ -138,13 +150,11 @@ def _chargers(files: ResultFiles, port: VertiportSite) -> ChargerQueue | SharedP
 
 
 def _planned_kwh(files: ResultFiles, flight: FlightRow) -> float:
-    system = files.system
-    return system.network.route[flight.pair].energy_kwh * system.fleet.type_of(flight.vehicle).energy_factor
+    return files.planned_kwh(files.legs[flight][0])
 
 
 def _used_kwh(files: ResultFiles, flight: FlightRow) -> float:
     """A hold costs the flight's mean power, and may use the reserve."""
     if files.simulated_flight and flight.energy_kwh is not None:
         return flight.energy_kwh
-    held_share = files.held_steps(flight) / files.system.network.route[flight.pair].flight_steps
-    return _planned_kwh(files, flight) * (1 + held_share)
+    return sum(with_hold(leg, files.planned_kwh(leg)) for leg in files.legs[flight])

@@ -8,14 +8,11 @@ from itertools import zip_longest
 from msgspec.structs import astuple
 
 from vertisync.analysis.ground_use import GroundUse
-from vertisync.analysis.history import History
 from vertisync.analysis.results import charging_rows, vertiport_rows
 from vertisync.analysis.tables import ChargeRow, VertiportRow
 from vertisync.analysis.verify.energy import TOLERANCE_KWH
 from vertisync.analysis.verify.result_files import ResultFiles, Stop
 from vertisync.analysis.verify.stands import Overlaps
-from vertisync.bus.recording import Recording
-from vertisync.core.errors import InputError
 from vertisync.core.network import VertiportSite
 
 
@@ -29,7 +26,7 @@ def charging(files: ResultFiles) -> Iterator[str]:
     for port, stops in files.stops.items():
         for stop in stops:
             rows, given_kwh, steps = left[port, stop.vehicle], 0.0, 0
-            while rows and stop.start_step <= rows[-1].start_step <= rows[-1].end_step <= stop.end_step:
+            while rows and stop.stand_step <= rows[-1].start_step <= rows[-1].end_step <= stop.end_step:
                 row = rows.pop()
                 given_kwh, steps = given_kwh + row.energy_kwh, steps + row.end_step - row.start_step
             battery = files.system.fleet.type_of(stop.vehicle).battery
@@ -74,14 +71,14 @@ def as_recorded(files: ResultFiles) -> Iterator[str]:
     """The tables are those that the recording gives.
 
     Only the recording has the power in each step, and the bookings among random requests. Reading it takes longer than
-    all the other checks, so it is left shut where the scenario limits neither.
+    all the other checks, so it is left shut where the scenario limits neither and no simulator flew.
     """
-    if files.recording is None or not _has_ground_rules(files):
+    if files.recording is None or not (_has_ground_rules(files) or files.simulated_flight):
         return
-    try:
-        history = History.from_messages(Recording(files.recording))
-    except InputError as error:
-        yield f"recording: {error}"
+    if (history := files.history) is None:
+        yield f"recording: {files.recorded}"
+        return
+    if not _has_ground_rules(files):
         return
     ground = GroundUse(history)
     recorded = [

@@ -1,5 +1,6 @@
 """Every request is accounted for, rides a real flight in its turn, and adds up to the summary."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
@@ -97,9 +98,12 @@ def figures(files: ResultFiles) -> Iterator[str]:
     served = [(each.request_step, each.takeoff_step) for each in files.requests if each.takeoff_step is not None]
     waited_steps = sum(takeoff - made for made, takeoff in served)
     seats = sum(files.system.fleet.type_of(flight.vehicle).seats for flight in files.flights)
+    energies_kwh = [flight.energy_kwh for flight in files.flights]
     # The tables give neither a flight simulator's holds on the way, nor those of flights that never landed.
     holding = [("holding_min", clock.minutes(sum(map(files.held_steps, files.flights))))]
     for key, value in (
+        ("diversions", sum(flight.diverted_step is not None for flight in files.flights)),
+        ("pad_waits", sum(flight.pad_wait_steps > 0 for flight in files.flights)),
         ("requests", len(files.requests)),
         ("served", len(served)),
         ("served_by_end", sum(takeoff <= clock.duration_steps for _, takeoff in served)),
@@ -107,9 +111,12 @@ def figures(files: ResultFiles) -> Iterator[str]:
         ("flight_min", clock.minutes(sum(flight.landing_step - flight.takeoff_step for flight in files.flights))),
         ("load_factor", sum(flight.passengers for flight in files.flights) / max(1, seats)),
         *(() if files.simulated_flight or files.unfinished else holding),
+        *([] if None in energies_kwh else [("energy_kwh", math.fsum(filter(None, energies_kwh)))]),
     ):
         stated = files.summary.get(key)
-        if stated is not None and not (isinstance(stated, int | float) and abs(stated - value) <= 1e-3):
+        # Each row's energy is rounded to six decimals.
+        rounding = 5e-7 * len(files.flights) * (key == "energy_kwh")
+        if stated is not None and not (isinstance(stated, int | float) and abs(stated - value) <= 1e-3 + rounding):
             yield f"summary: {key} is {stated!r}, but the tables give {value:g}"
 
 

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from vertisync.analysis.history import History
+from vertisync.analysis.legs import AnyFlight, Leg, legs_of
+from vertisync.analysis.planned_energy import PlannedEnergy
 from vertisync.analysis.results import read_summary
 from vertisync.analysis.summary import took_simulator_on_trust
 from vertisync.analysis.tables import (
@@ -22,16 +25,20 @@ from vertisync.analysis.tables import (
     read_requests,
     read_vertiports,
 )
-from vertisync.bus.recording import RECORDING_FILE
+from vertisync.bus.recording import RECORDING_FILE, Recording
 from vertisync.core.errors import InputError
 from vertisync.core.quantities import NEVER
 from vertisync.core.system import System
 from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.scenario import Scenario
 
+if TYPE_CHECKING:
+    from vertisync.analysis.near_collisions import NearCollisions
+
 _AFTER_HOLDS = {
     "holds_into_reserve": "below the reserve",
-    "holds_to_empty": "with an empty battery",
+    "pad_waits": "on a pad, which they blocked",
+    "diversions": "at an alternate",
     "holds_in_vain": "off the vertiport",
 }
 _AS_FLOWN = {
@@ -44,11 +51,15 @@ _AS_FLOWN = {
 
 
 class Stop(NamedTuple):
-    """A vehicle on the ground between two flights. Its first stop has no `arrival`, and its last no `departure`."""
+    """A vehicle on the ground between two flights. Its first stop has no `arrival`, and its last no `departure`.
+
+    It has a stand from `stand_step`, which is later than its start if it waited on its pad.
+    """
 
     vehicle: int
     start_step: int
     end_step: int
+    stand_step: int
     arrival: FlightRow | None
     departure: FlightRow | None
 
@@ -111,13 +122,72 @@ class ResultFiles:
             for arrival, departure in pairwise([None, *self.tours.get(vehicle, ()), None]):
                 if site := arrival.site if arrival else place:
                     steps = arrival.landing_step if arrival else 0, departure.takeoff_step if departure else NEVER
-                    stops[site].append(Stop(vehicle, *steps, arrival, departure))
+                    stops[site].append(
+                        Stop(vehicle, *steps, self.off_pad_step(arrival) if arrival else 0, arrival, departure)
+                    )
         return stops
+
+    @cached_property
+    def legs(self) -> dict[FlightRow, list[Leg]]:
+        """The legs of each flight."""
+        return {flight: legs_of(self.system.network, flight) for flight in self.flights}
 
     def held_steps(self, flight: FlightRow) -> int:
         """How long a flight of the built-in motion held in the air; 0 with a flight simulator."""
-        late = flight.landing_step - flight.takeoff_step - self.system.network.route[flight.pair].flight_steps
-        return 0 if self.simulated_flight else late
+        return 0 if self.simulated_flight else sum(leg.held_steps for leg in self.legs[flight])
+
+    def off_pad_step(self, flight: FlightRow) -> int:
+        """When a flight that had landed left the pad that it blocked: at once if it had a stand, or NEVER."""
+        step, last_step = flight.landing_step + flight.pad_wait_steps, self.summary.get("last_step")
+        return NEVER if flight.pad_wait_steps and isinstance(last_step, int) and step > last_step else step
+
+    def feels_weather(self, flight: AnyFlight) -> bool:
+        """False for a flight of a release that took `[wind]` and ignored it, which wrote no `planned_kwh`."""
+        return flight.planned_kwh is not None or bool(self.system.aircraft or self.scenario.document.weather)
+
+    def planned_kwh(self, leg: Leg) -> float:
+        """What the rules give for a leg, without its hold."""
+        varies = bool(self.system.aircraft or self.scenario.route_weather) and self.feels_weather(leg.flight)
+        return self._energy.kwh(leg, varies=varies)
+
+    @cached_property
+    def _energy(self) -> PlannedEnergy:
+        return PlannedEnergy(self.system, self.scenario.weather.winds)
+
+    @cached_property
+    def recorded(self) -> History | InputError | None:
+        """The history in its recording, or why that cannot be read; None without a recording."""
+        try:
+            return History.from_messages(Recording(self.recording)) if self.recording else None
+        except InputError as error:
+            return error
+
+    @property
+    def history(self) -> History | None:
+        """The history in its recording, if it has one that can be read."""
+        return self.recorded if isinstance(self.recorded, History) else None
+
+    @property
+    def keeps_apart(self) -> bool:
+        """Whether the network promises to have no near collisions."""
+        ports = self.system.network.vertiports
+        return bool(self.system.rules.pad_times) and all(port.pad_positions for port in ports if port.pads)
+
+    @cached_property
+    def near_collisions(self) -> "NearCollisions | None":
+        """From a simulator's recorded positions, or else on the tracks of flights.csv; None without positions."""
+        from vertisync.analysis.near_collisions import as_planned, as_reported
+
+        network = self.system.network
+        if self.simulated_flight:
+            return as_reported(self.history.takeoffs) if self.history else None
+        return as_planned(network, [flight for flight in self.flights if self._can_be_placed(flight)])
+
+    def _can_be_placed(self, flight: FlightRow) -> bool:
+        """Other checks name a flight whose route or pads the scenario lacks."""
+        network, ends = self.system.network, ((flight.origin, flight.takeoff_pad), (flight.site, flight.landing_pad))
+        has_pads = (port in network.vertiport and 0 < pad <= network.vertiport[port].pads for port, pad in ends if port)
+        return flight.pair in network.route and all(has_pads)
 
     @property
     def simulated_flight(self) -> bool:
@@ -142,12 +212,16 @@ class ResultFiles:
             for key, what in _AS_FLOWN.items():
                 if flown.get(key):
                     notes.append(f"as flown, {what}: {flown[key]}")
-            if flown.get("empty_batteries") and self.system.network.stands:
-                notes.append(f"as flown, landings with an empty battery: {flown['empty_batteries']}")
             if flown.get("losses_of_separation") is None:
                 notes.append("separation in the air was not measured, as the flight simulator gave no positions")
             if flown.get("flights_without_energy"):
                 notes.append(f"flights whose energy is assumed, and not reported: {flown['flights_without_energy']}")
+        if not self.keeps_apart and (found := self.near_collisions) and found.pairs:
+            where = "on the planned tracks" if found.source == "planned" else "as flown"
+            notes.append(
+                f"near collisions {where}: {len(found.pairs):,}, the closest at {found.pairs[0].apart_m:.1f} m; "
+                "only a network with pad_positions and pad times promises none"
+            )
         return notes
 
     @property
@@ -156,6 +230,6 @@ class ResultFiles:
         return self.summary.get("status") in ("failed", "interrupted", "cut")
 
 
-def label(flight: FlightRow) -> str:
+def label(flight: AnyFlight) -> str:
     """The words by which a message names a flight."""
     return f"vehicle {flight.vehicle} from {flight.origin!r} to {flight.destination!r} at step {flight.takeoff_step}"

@@ -1,12 +1,12 @@
-"""No vertiport has more vehicles than stands, and no flight holds in the air without cause."""
+"""No vertiport has more vehicles than stands, and no flight holds in the air or blocks a pad without cause."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Iterator
 from operator import attrgetter
 from typing import NamedTuple
 
-from vertisync.analysis.tables import FlightRow
-from vertisync.analysis.verify.result_files import ResultFiles, label
+from vertisync.analysis.legs import AnyFlight, Leg
+from vertisync.analysis.verify.result_files import ResultFiles, Stop, label
 from vertisync.core.quantities import NEVER
 
 # After holding this long a flight may give up, even if a stand comes free later.
@@ -35,7 +35,7 @@ class Movement(NamedTuple):
     step: int
     length: int
     counts: range
-    flight: FlightRow
+    flight: AnyFlight
 
 
 class PadUse:
@@ -47,22 +47,22 @@ class PadUse:
         takeoff_steps, self._landing_steps = rules.pad_times or (0, rules.pad_separation_steps)
         self._reach, self._pads = rules.pad_separation_steps, files.system.network.vertiport[port].pads
         self._closures = [closure for closure in files.scenario.closures if closure.vertiport == port]
+        self._blocked = Overlaps((stop.start_step, stop.stand_step + 1) for stop in _on_pads(files, port))
         movements = []
-        for flight in files.flights:
-            due_step = flight.landing_step - files.held_steps(flight)
-            if flight.origin == port:
+        for leg in _all_legs(files):
+            flight, start_step = leg.flight, leg.start_step
+            if leg.route.origin == port and not leg.is_diversion:
+                movements.append(Movement(start_step, takeoff_steps, range(start_step, NEVER), flight))
+            if leg.route.destination == port:
                 movements.append(
-                    Movement(flight.takeoff_step, takeoff_steps, range(flight.takeoff_step, NEVER), flight)
+                    Movement(leg.due_step, self._landing_steps, range(start_step, leg.due_step + 1), flight)
                 )
-            if flight.destination == port:
-                kept = range(flight.takeoff_step, due_step + 1)
-                movements.append(Movement(due_step, self._landing_steps, kept, flight))
-            if flight.site == port:
-                landed = range(max(flight.landing_step, due_step + 1), NEVER)
-                movements.append(Movement(flight.landing_step, self._landing_steps, landed, flight))
+                if leg.lands:
+                    landed = range(max(leg.end_step, leg.due_step + 1), NEVER)
+                    movements.append(Movement(leg.end_step, self._landing_steps, landed, flight))
         self._movements = sorted(movements, key=_by_step)
 
-    def bar(self, flight: FlightRow, step: int) -> bool:
+    def bar(self, flight: AnyFlight, step: int) -> bool:
         """Whether other movements and closures may have left a holding flight no pad at this step."""
         first, end = step - self._reach, step + self._reach
         near = self._movements[slice(*(bisect_left(self._movements, each, key=_by_step) for each in (first, end)))]
@@ -71,15 +71,16 @@ class PadUse:
         closed = {
             pad for each in self._closures if each.start_step < end and first < each.end_step for pad in each.pads
         }
-        return max(map(busy.at, range(step, step + self._landing_steps))) + len(closed) >= self._pads
+        in_use = max(map(busy.at, range(step, step + self._landing_steps)))
+        return in_use + len(closed) + self._blocked.at(step) >= self._pads
 
 
 def limits(files: ResultFiles) -> Iterator[str]:
-    """No vertiport ever has more vehicles on the ground than stands."""
+    """No vertiport ever has more vehicles than stands, beside those that wait on a pad."""
     for port, stands in files.system.network.stands.items():
         # An unfinished run's tables lack the last takeoffs, so a vehicle's last stop may have ended at any time.
         stops = (stop for stop in files.stops[port] if stop.departure or not files.unfinished)
-        most, step = Overlaps((stop.start_step, stop.end_step) for stop in stops).peak()
+        most, step = Overlaps((stop.stand_step, stop.end_step) for stop in stops).peak()
         if most > stands:
             yield f"stands: vertiport {port!r} has {most} vehicles on {stands} stands at step {step}"
 
@@ -91,29 +92,62 @@ def holds(files: ResultFiles) -> Iterator[str]:
     """
     if files.simulated_flight or files.unfinished:
         return
+    late = [leg for leg in _all_legs(files) if leg.held_steps or not leg.lands]
     for port, stands in files.system.network.stands.items():
-        upset = [
-            each for each in files.flights if each.destination == port and (files.held_steps(each) or not each.site)
-        ]
-        if not upset:
+        if not (upset := [leg for leg in late if leg.route.destination == port]):
             continue
         stops, pads = files.stops[port], PadUse(files, port)
-        parked = Overlaps((stop.start_step, stop.end_step) for stop in stops)
+        parked = Overlaps((stop.stand_step, stop.end_step) for stop in stops)
         # A stand that is left in some step was still taken when that step's flights arrived.
-        met = Overlaps((stop.start_step, stop.end_step + 1) for stop in stops)
-        for flight in upset:
-            steps = range(flight.landing_step - files.held_steps(flight), flight.landing_step)
+        met = Overlaps((stop.stand_step, stop.end_step + 1) for stop in stops)
+        for leg in upset:
+            flight, steps = leg.flight, range(leg.due_step, leg.end_step)
             idle = (step for step in steps if parked.at(step) < stands and not pads.bar(flight, step))
-            if steps and met.at(steps[0]) < stands:
-                yield f"holding: {label(flight)} does not land at step {steps[0]}, though a stand is free"
+            if met.at(leg.due_step) < stands:
+                yield f"holding: {label(flight)} does not land at step {leg.due_step}, though a stand is free"
             elif (step := next(idle, None)) is not None:
                 yield f"holding: {label(flight)} is still in the air at step {step}, with a stand and a pad free"
-            elif flight.site is None and not _waits_in_vain(files, flight, stands):
+            elif flight.site is None and leg.end_step == flight.landing_step and not _has_no_choice(files, leg, stands):
                 yield f"holding: {label(flight)} lands off the vertiport, where a stand was free or about to be"
 
 
-def _waits_in_vain(files: ResultFiles, flight: FlightRow, stands: int) -> bool:
-    step = flight.landing_step
-    there = [stop for stop in files.stops[flight.destination] if stop.start_step <= step < stop.end_step]
-    is_long = files.system.clock.minutes(files.held_steps(flight)) >= LONG_HOLD_MIN
+def pad_waits(files: ResultFiles) -> Iterator[str]:
+    """A vehicle waits on its pad only while the stands are full. Nobody else uses that pad until a takeoff frees it."""
+    for port, stops in files.stops.items():
+        if not (waits := _on_pads(files, port)):
+            continue
+        parked, stands = (
+            Overlaps((each.stand_step, each.end_step) for each in stops),
+            files.system.network.stands.get(port),
+        )
+        uses = [(each.start_step, each.arrival.landing_pad) for each in stops if each.arrival]
+        uses += [(each.end_step, each.departure.takeoff_pad) for each in stops if each.departure]
+        takeoff_steps = {each.end_step for each in stops}
+        for stop in waits:
+            assert stop.arrival
+            flight, pad = label(stop.arrival), stop.arrival.landing_pad
+            steps = (step for step in (stop.start_step, *takeoff_steps) if stop.start_step <= step < stop.stand_step)
+            if stands is None or any(parked.at(step) < stands for step in steps):
+                yield f"stands: {flight} waits on its pad, though a stand is free"
+            if used := [step for step, each in uses if each == pad and stop.start_step < step < stop.stand_step]:
+                yield f"pads: pad {pad} of {port!r} is used at step {min(used)}, while {flight} blocks it"
+            if stop.stand_step > stop.end_step or not (stop.stand_step in {*takeoff_steps, NEVER} or files.unfinished):
+                yield f"stands: the wait of {flight} on its pad does not end with a takeoff"
+
+
+def _on_pads(files: ResultFiles, port: str) -> list[Stop]:
+    return [stop for stop in files.stops[port] if stop.stand_step > stop.start_step]
+
+
+def _all_legs(files: ResultFiles) -> Iterator[Leg]:
+    return (leg for flight in files.flights for leg in files.legs[flight])
+
+
+def _has_no_choice(files: ResultFiles, leg: Leg, stands: int) -> bool:
+    """Whether its battery would not last another step, or no stand would come free."""
+    left_kwh = leg.flight.landing_kwh
+    if left_kwh is not None and left_kwh < files.planned_kwh(leg) / leg.route.flight_steps + 1e-5:
+        return True
+    there = [stop for stop in files.stops[leg.route.destination] if stop.stand_step <= leg.end_step < stop.end_step]
+    is_long = files.system.clock.minutes(leg.held_steps) >= LONG_HOLD_MIN
     return len(there) >= stands and (is_long or not any(stop.departure for stop in there))

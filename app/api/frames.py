@@ -11,8 +11,10 @@ from vertisync.analysis.results import (
     FLIGHT_COLUMNS,
     FLOWN_FLIGHT_COLUMNS,
     FLOWN_REQUEST_COLUMNS,
+    HELD_FLIGHT_COLUMNS,
     LAST_FLIGHT_COLUMNS,
     LAST_REQUEST_COLUMNS,
+    PLANNED_FLIGHT_COLUMNS,
     REFUSAL_COLUMNS,
     REQUEST_COLUMNS,
     VERTIPORT_COLUMNS,
@@ -23,24 +25,30 @@ from vertisync.scenarios.loading import load_scenario
 from vertisync.scenarios.timeline import Timeline
 from vertisync.scenarios.timestamps import wall_time
 
-# How each is read, its first columns, those that only a flight simulator fills, and its last.
+# How each is read, its first columns, the groups that only some runs fill, and its last.
 _TABLES = {
-    "flights": (read_flights, FLIGHT_COLUMNS, FLOWN_FLIGHT_COLUMNS, LAST_FLIGHT_COLUMNS),
-    "requests": (read_requests, REQUEST_COLUMNS, FLOWN_REQUEST_COLUMNS, LAST_REQUEST_COLUMNS),
+    "flights": (
+        read_flights,
+        FLIGHT_COLUMNS,
+        (FLOWN_FLIGHT_COLUMNS, PLANNED_FLIGHT_COLUMNS, HELD_FLIGHT_COLUMNS),
+        LAST_FLIGHT_COLUMNS,
+    ),
+    "requests": (read_requests, REQUEST_COLUMNS, (FLOWN_REQUEST_COLUMNS,), LAST_REQUEST_COLUMNS),
     "refusals": (read_refusals, REFUSAL_COLUMNS, (), ()),
     "charging": (read_charging, CHARGING_COLUMNS, (), ()),
     "vertiports": (read_vertiports, VERTIPORT_COLUMNS, (), ()),
 }
-_TEXT_COLUMNS = ("from", "to", "outcome", "reason", "landed_at", "requeued_at", "type", "vertiport")
+_TEXT_COLUMNS = ("from", "to", "outcome", "reason", "landed_at", "alternate", "requeued_at", "type", "vertiport")
 
 
 def table_frame(folder: Path, table: str) -> pd.DataFrame:
     """One table of a result folder, with the columns that its file has and a type for each."""
     if table not in _TABLES:
         raise InputError(f"a result has no table {table!r}; {suggest(table, _TABLES)}")
-    read, usual, as_flown, last = _TABLES[table]
+    read, usual, groups, last = _TABLES[table]
     rows = msgspec.to_builtins(read(folder))
-    columns = [*usual, *(as_flown if any(row[column] for row in rows for column in as_flown) else ()), *last]
+    filled = (group for group in groups if any(row[column] for row in rows for column in group))
+    columns = [*usual, *(column for group in filled for column in group), *last]
     frame = pd.DataFrame(rows, columns=columns)
     timeline = Timeline.from_table(load_scenario(folder / "scenario.toml").document.time)
     for column in columns:

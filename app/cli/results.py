@@ -49,6 +49,8 @@ def _passing_verdict(files: "ResultFiles") -> str:
     flown = files.summary.get("flight_simulator")
     if isinstance(flown, dict) and flown.get("losses_of_separation"):
         return "the clearances keep the rules, but vehicles lost separation in the air"
+    if (found := files.near_collisions) and found.pairs:
+        return f"the clearances keep the rules, but the run has {counted(len(found.pairs), 'near collision')}"
     return "every rule is kept" + (" as far as the run went" if files.unfinished else "")
 
 

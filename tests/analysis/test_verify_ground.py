@@ -15,7 +15,6 @@ from tests.strategies import scenarios
 from tests.support import shuttle, simulate, simulate_into, waiting
 from vertisync.analysis.tables import read_flights
 from vertisync.analysis.verify import verify_folder
-from vertisync.analysis.verify.result_files import ResultFiles
 from vertisync.core.operations import Slot
 from vertisync.scenarios.saving import scenario_texts
 
@@ -140,7 +139,7 @@ class TestAHold:
                 {"from": "B", "to": "A", "links": ["back"], "energy_kwh": 40},
             ],
             rules={"pad_takeoff_min": 1, "pad_landing_min": 1},
-            fleet={"start": {"A": 1, "B": 1}, "battery": {"capacity_kwh": 100, "reserve_kwh": 20, "recharge_min": 5}},
+            fleet={"start": {"A": 1, "B": 1}, "battery": {"capacity_kwh": 200, "reserve_kwh": 20, "recharge_min": 5}},
             outages=[{"vehicles": [2], "start": "06:01", "end": "06:04"}],
         )
         record_run(tmp_path, scenario, Scripted(Slot(1, "A", "B", 1), Slot(2, "B", "A", 3), Slot(2, "B", "A", 8)))
@@ -150,7 +149,6 @@ class TestAHold:
         held, summary = read_flights(folder)[0], json.loads((folder / "summary.json").read_text())
         assert (held.landing_step, held.energy_kwh, summary["holding_min"]) == (10, 90, 2.5)
         assert verify_folder(folder) == []
-        assert ResultFiles.read(folder).notes == ["flights that held for a stand and landed below the reserve: 1"]
 
     def test_that_never_ends_on_a_stand_is_noticed_if_one_came_free(self, folder):
         edit(folder / "flights.csv", lambda rows: rows[0].update(landing_step=7, landing_pad=0))
@@ -161,7 +159,7 @@ class TestAHold:
         [
             ("holding:", {"landing_step": 11}),
             ("stands:", {"landing_step": 5}),
-            ("records a use of 40", {"landing_kwh": 60}),
+            ("records a use of 40", {"landing_kwh": 160}),
         ],
     )
     def test_of_another_length_or_cost_is_noticed(self, folder, kind, cells):
@@ -181,15 +179,15 @@ def three_sites(changes, **tables):
     )
 
 
-def test_a_flight_that_can_get_no_stand_is_accepted_with_its_passengers_accounted_for(tmp_path):
+def test_a_flight_that_can_get_no_stand_is_accepted_on_its_pad_to_the_end(tmp_path):
     outages = [{"vehicles": [2, 3], "start": "06:01"}]
     scenario = three_sites({}, fleet={"start": {"A": 1, "B": 2}}, demand=waiting(1), outages=outages)
     summary = record_run(tmp_path, scenario, Scripted(Slot(1, "A", "B", 1, 1), Slot(2, "B", "A", 3)))
-    assert (summary["holds_in_vain"], summary["unservable"], verify_folder(tmp_path)) == (1, 1, [])
+    assert (summary["pad_waits"], summary["served"], verify_folder(tmp_path)) == (1, 1, [])
 
 
 def test_of_two_that_land_together_the_one_that_held_longer_has_the_power_first(tmp_path):
-    fleet = {"start": {"A": 1, "C": 1, "B": 2}, "battery": BATTERY}
+    fleet = {"start": {"A": 1, "C": 1, "B": 2}, "battery": BATTERY | {"capacity_kwh": 2000}}
     outages = [{"vehicles": [3, 4], "start": "06:01:30", "end": "06:04"}]
     slots = [Slot(2, "C", "B", 1), Slot(1, "A", "B", 2), Slot(2, "B", "C", 50)]
     slots += [Slot(vehicle, "B", to, step) for vehicle, to in ((3, "A"), (4, "C")) for step in (4, 8)]
