@@ -1,6 +1,6 @@
 """Rule 14: how long a vehicle holds for a stand, and where it comes down if none frees in time."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from vertisync.agents.arrivals import Arrivals
 from vertisync.agents.stands import Stands
@@ -10,7 +10,7 @@ from vertisync.agents.vehicle import Leg, Vehicle
 from vertisync.agents.vertiport import Vertiport
 from vertisync.core.log import log
 from vertisync.core.network import Route
-from vertisync.core.quantities import VertiportId
+from vertisync.core.quantities import VehicleId, VertiportId
 from vertisync.core.system import System
 
 
@@ -32,9 +32,12 @@ class Holding:
         self._system, self._traffic, self._stands = system, traffic, stands
         self._vertiports, self._unservable = vertiports, unservable
 
-    def lacks_way_out(self, vehicle: Vehicle, route: Route) -> bool:
-        """Whether a flight that leaves now may have to hold, and could then reach no other vertiport."""
-        if vehicle.charge_kwh is None or self._stands.spare_at(route.destination) > 0:
+    def lacks_way_out(self, vehicle: Vehicle, route: Route, leaving: Collection[VehicleId]) -> bool:
+        """Whether a flight that leaves now may have to hold, and could then reach no other vertiport.
+
+        The vehicles `leaving` take off in this step too.
+        """
+        if vehicle.charge_kwh is None or self._stands.spare_at(route.destination, leaving) > 0:
             return False
         return not self._can_divert(vehicle, route.destination, vehicle.charge_kwh - vehicle.energy_kwh(route))
 

@@ -27,9 +27,11 @@ class Stands:
         """Whether a vertiport has a stand free now."""
         return port not in self._limits or len(self.parked[port]) < self._limits[port]
 
-    def spare_at(self, port: VertiportId) -> int:
-        """The stands that would be left if all who are bound there came, and nobody left."""
-        return self._limits[port] - len(list(self._bound_for(port))) if port in self._limits else NEVER
+    def spare_at(self, port: VertiportId, leaving: Collection[VehicleId] = ()) -> int:
+        """The stands that would be left if all who are bound there came, and only those `leaving` left."""
+        if port not in self._limits:
+            return NEVER
+        return self._limits[port] - sum(vehicle.number not in leaving for vehicle in self._bound_for(port))
 
     def take(self, vehicle: Vehicle) -> None:
         """Put a vehicle on a stand at its vertiport, or in line for one if it blocks a pad."""

@@ -273,7 +273,7 @@ class World(Model):
             or vertiport.objection(route, self.now, counted)
             or (self._controller.objection(route) if self._controller else None)
             or (None if self._stands.is_assured(vehicle, route, self.now, leaving) else "stand")
-            or ("energy" if self._stands.parked and self._holding.lacks_way_out(vehicle, route) else None)
+            or ("energy" if self._stands.parked and self._holding.lacks_way_out(vehicle, route, leaving) else None)
             or self._draw_delay(vehicle)
         )
         if not reason:

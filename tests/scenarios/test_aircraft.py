@@ -55,7 +55,10 @@ def test_a_type_with_its_own_figures_gets_a_factor_that_covers_it(built):
     [
         ({"aircraft.mass_kg": 4000}, "cannot hover and climb with 4 passengers. At 4,400 kg"),
         ({"aircraft.top_speed_mps": 50}, "top_speed_mps is 50; expected at least its cruise_mps, 60"),
-        ({"aircraft.lift_to_drag": 2, "aircraft.cruise_efficiency": 0.5}, "above its reserve; raise capacity_kwh, or lower reserve_kwh"),
+        (
+            {"aircraft.lift_to_drag": 2, "aircraft.cruise_efficiency": 0.5},
+            "above its reserve; raise capacity_kwh, or lower reserve_kwh",
+        ),
         ({"aircraft.mass": 2000}, "mass_kg"),
         (
             {"vertiports.A.pad_positions": [[47, 8], [47.0003, 8]]},
