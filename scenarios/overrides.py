@@ -62,6 +62,21 @@ def overridden(data: Mapping[str, Any], overrides: Mapping[str, object]) -> dict
     return result
 
 
+def key_parts(key: str) -> list[str]:
+    """The parts of an override's dotted key."""
+    with located(setting(key)):
+        return split_key(key)
+
+
+def below(overrides: Mapping[str, object], *parents: tuple[str, ...]) -> dict[str, object]:
+    """The overrides of these keys and of what is in them."""
+    return {
+        key: value
+        for key, value in overrides.items()
+        if any(tuple(key_parts(key)[: len(parent)]) == parent for parent in parents)
+    }
+
+
 def _takes_text(key: str) -> bool:
     # An unknown key is reported when it is applied.
     with suppress(InputError):

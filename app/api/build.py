@@ -16,7 +16,8 @@ from vertisync.runtime.progress import counting
 from vertisync.scenarios.build.airways import Airways
 from vertisync.scenarios.build.corridors.levels import LOWEST_M
 from vertisync.scenarios.build.defaults import RESERVE_MIN
-from vertisync.scenarios.build.draft import Choices, Draft, draft
+from vertisync.scenarios.build.draft import Draft
+from vertisync.scenarios.build.from_tables import Choices, draft_from_tables
 from vertisync.scenarios.build.sizing import fleet_needed, fleet_that_fits, hourly_loads, pads_needed, starting_places
 from vertisync.scenarios.files import from_system
 from vertisync.scenarios.loading import load_scenario
@@ -94,7 +95,7 @@ def build(
     _check_free(out, sources, overwrite)
     with counting("routes laid", progress, only_if_long=True) as on_route:
         choices = Choices(matrix_hours, reserve_min, lowest_level_m)
-        drafted = draft(from_system(out.stem), *tables, overrides, choices, Airways(*shapes, on_route))
+        drafted = draft_from_tables(from_system(out.stem), *tables, overrides, choices, Airways(*shapes, on_route))
     scenario, sizing_notes = _sized(drafted, pads)
     beside = out.with_name(f"{out.stem}-demand.csv")
     text, table = scenario_texts(scenario, from_system(beside.name))

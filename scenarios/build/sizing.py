@@ -8,9 +8,10 @@ import numpy as np
 from msgspec.structs import replace
 
 from vertisync.core.fleet import Fleet
-from vertisync.core.limits import MAX_PADS, MAX_VEHICLES
+from vertisync.core.limits import MAX_VEHICLES
 from vertisync.core.quantities import Pair
 from vertisync.core.system import System
+from vertisync.scenarios.build.corridors.terminals import usable_pads
 from vertisync.scenarios.fleet import spread_within
 from vertisync.scenarios.scenario import Scenario
 
@@ -53,7 +54,7 @@ def hourly_loads(scenario: Scenario) -> list[Load]:
 def pads_needed(system: System, loads: list[Load]) -> dict[str, int]:
     """The pads for each vertiport's busiest hour.
 
-    Each vehicle that lands leaves again, so the busier direction counts for both. At most one leaves in a step.
+    Each vehicle that lands leaves again, so the busier direction counts for both.
     """
     busiest = dict.fromkeys(system.network.vertiport, 0.0)
     for load in loads:
@@ -61,7 +62,7 @@ def pads_needed(system: System, loads: list[Load]) -> dict[str, int]:
             for port, flights in _by_vertiport(load, end).items():
                 busiest[port] = max(busiest[port], flights)
     per_pad = PAD_USE / system.rules.pad_steps_per_visit
-    most = min(MAX_PADS, system.rules.pad_steps_per_visit)
+    most = usable_pads(system.rules.pad_steps_per_visit)
     return {port: max(LEAST_PADS, min(most, math.ceil(flights / per_pad))) for port, flights in busiest.items()}
 
 

@@ -1,8 +1,7 @@
 """From vertiports and the pairs to be joined to pads, links and routes."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,15 +11,15 @@ from vertisync.core.errors import InputError, suggest
 from vertisync.core.pad_places import Place
 from vertisync.core.quantities import Pair, Point
 from vertisync.scenarios.build.corridors.lanes import Lanes
-from vertisync.scenarios.build.corridors.levels import LOWEST_M, Corridor, Levels
+from vertisync.scenarios.build.corridors.laying import Laying
+from vertisync.scenarios.build.corridors.levels import LOWEST_M, Corridor
 from vertisync.scenarios.build.corridors.links import named_links
 from vertisync.scenarios.build.corridors.obstacles import Zone, ZoneIndex
 from vertisync.scenarios.build.corridors.plane import Plane, Shape
 from vertisync.scenarios.build.corridors.profiles import Profiler
-from vertisync.scenarios.build.corridors.refusals import too_short, vertiports_in_zones, why_no_level
+from vertisync.scenarios.build.corridors.refusals import too_short, vertiports_in_zones
 from vertisync.scenarios.build.corridors.spacing import spacing_for
-from vertisync.scenarios.build.corridors.terminals import Slope, Terminal, terminals_with_pads, with_gates
-from vertisync.scenarios.build.corridors.tracks import Tracks, aims
+from vertisync.scenarios.build.corridors.terminals import Slope, terminals_with_pads, usable_pads
 from vertisync.scenarios.build.corridors.ways import Ways
 from vertisync.scenarios.faults import refuse
 from vertisync.scenarios.schema import AvoidTable, LinkTable, RouteTable, SeparationTable, VertiportTable
@@ -29,14 +28,12 @@ from vertisync.scenarios.schema import AvoidTable, LinkTable, RouteTable, Separa
 MAX_RADIUS_M = 400_000
 # A way round may lead this much farther from the middle than the farthest vertiport is.
 DETOUR_M = 50_000
-# With more routes than these, flights that climb at cruise, or within the zone, would meet too many others.
-MOST_ROUTES_BY_SLOPE = 200, 1_200
+# Places that are tried for a corner lie up to this far beyond a shortest way.
+BEYOND_M = 20_000
 
 _DECIMALS = 5
 # Between waypoints that are farther apart, the Earth's straight line leaves the map's.
 _WAYPOINT_EVERY_M = 30_000
-# Places that are tried for a corner lie up to this far beyond a shortest way.
-BEYOND_M = 20_000
 
 
 @dataclass(frozen=True)
@@ -93,33 +90,15 @@ def lay_out(
     radius_m = max(map(abs, places.values())) + DETOUR_M
     projected = (Zone.projected(plane, table, radius_m + BEYOND_M) for table in avoid)
     zones = ZoneIndex([zone for zone in projected if not zone.area.is_empty])
-    # At most a takeoff and a landing pass the gates in each step.
-    terminals = terminals_with_pads(vertiports, places, plane, zones, sum(design.pad_steps))
+    terminals = terminals_with_pads(vertiports, places, plane, zones, usable_pads(sum(design.pad_steps)))
     ways = Ways(terminals, zones, Lanes([plane.shape(line, radius_m) for line in via]), profiler, radius_m)
     refuse(vertiports_in_zones(ways, terminals, design.lowest_level_m))
-    gates = _Gates(terminals, pairs, ways, zones, profiler, design.lowest_level_m)
-
-    # Routes under a floor have the fewest levels to choose from, so they choose first.
-    pairs.sort(key=lambda pair: min(map(ways.top_m, pair)))
-    wanted = [*pairs, *(pair for pair in shortcuts if not any(too_short([pair], places)))][: limits.MAX_ROUTES]
-    slope = Slope(sum(len(wanted) > most for most in MOST_ROUTES_BY_SLOPE))
-    terminals = {name: gates.for_slope(name, slope) for name in terminals}
-
-    def counting(first: int, stop: int) -> Iterator[Pair]:
-        for done in range(first, stop):
-            if on_route:
-                on_route(done, len(wanted))
-            yield wanted[done]
-
-    while True:
-        tracks = Tracks(terminals, ways, zones, profiler)
-        levels = Levels(tracks, profiler, design.lowest_level_m, wanted, len(pairs))
-        if not (changed := _lay_needed(counting(0, len(pairs)), levels, tracks, gates)):
-            break
-        terminals = terminals | changed
+    shortcuts = [pair for pair in shortcuts if not any(too_short([pair], places))][: limits.MAX_ROUTES - len(pairs)]
+    laying = Laying(terminals, ways, zones, profiler, design.lowest_level_m, pairs, shortcuts, on_route)
+    levels, terminals = laying.lay_needed(), laying.terminals
     _check_pad_time([name for name, terminal in terminals.items() if not terminal.has_gates], design)
     _check_size([corridor.flight_steps - 1 for corridor in levels.corridors])
-    _lay_shortcuts(counting(len(pairs), len(wanted)), levels, lambda corridor: is_in_range(_track(corridor, plane)))
+    laying.add_shortcuts(levels, lambda corridor: is_in_range(_track(corridor, plane)))
 
     links, chains = named_links(levels.corridors, levels.sectors, places)
     ports = {port.id: port for port in vertiports}
@@ -134,79 +113,6 @@ def lay_out(
         tuple(corridor.pair for corridor in levels.corridors if corridor.is_low),
         tuple(name for name, terminal in terminals.items() if terminal.slope == Slope.STRAIGHT),
     )
-
-
-class _Gates:
-    """Gives vertiports the gates that suit their routes."""
-
-    def __init__(
-        self,
-        terminals: Mapping[str, Terminal],
-        pairs: Sequence[Pair],
-        ways: Ways,
-        zones: ZoneIndex,
-        profiler: Profiler,
-        lowest_m: float,
-    ) -> None:
-        self._terminals, self._zones, self._profiler = terminals, zones, profiler
-        self._aims: dict[str, tuple[list[complex], list[complex]]] = defaultdict(lambda: ([], []))
-        first_m = min(terminal.ground_m for terminal in terminals.values()) + lowest_m
-        for pair in pairs:
-            way = ways.shortest(pair, first_m)
-            outward, inward = aims(way.corners if way else np.array([ways.places[end] for end in pair]), profiler)
-            self._aims[pair[0]][0].append(outward)
-            self._aims[pair[1]][1].append(inward)
-
-    def for_slope(self, name: str, slope: Slope) -> Terminal:
-        """A vertiport with a slope, or with the straight one if only that leaves room for gates."""
-        others = np.array([each.middle for other, each in self._terminals.items() if other != name])
-        aimed = np.array(self._aims[name][0]), np.array(self._aims[name][1])
-        terminal = with_gates(replace(self._terminals[name], slope=slope), aimed, others, self._zones, self._profiler)
-        return terminal if terminal.has_gates or slope == Slope.STRAIGHT else self.for_slope(name, Slope.STRAIGHT)
-
-
-def _lay_needed(pairs: Iterable[Pair], levels: Levels, tracks: Tracks, gates: _Gates) -> dict[str, Terminal]:
-    """Lay every pair's route, or return changed terminals with which to try again."""
-    changed: dict[str, Terminal] = {}
-    for pair in pairs:
-        if changed.keys() & pair:
-            continue
-        if best := levels.best(pair, may_fly_low=True):
-            levels.add(*best)
-        elif easier := _easier_terminals(pair, levels, tracks, gates):
-            changed |= easier
-        elif not changed:
-            raise InputError(why_no_level(pair, tracks, levels))
-    return changed
-
-
-def _easier_terminals(pair: Pair, levels: Levels, tracks: Tracks, gates: _Gates) -> dict[str, Terminal]:
-    """The least change that may let a pair's route be laid; none if all have been tried.
-
-    Without any track, the gates are in the way. Otherwise other flights are, and steep ones take less of the air.
-    """
-    terminals = tracks.terminals
-    if not any(any(tracks.on_level(pair, height_m)) for height_m in levels.open_to(pair)):
-        for name in sorted(pair, key=lambda end: (terminals[end].slope == Slope.STRAIGHT, tracks.clearance_m(end))):
-            if terminals[name].slope < Slope.STRAIGHT:
-                return {name: gates.for_slope(name, Slope.STRAIGHT)}
-            if terminals[name].has_gates:
-                return {name: terminals[name].without_gates()}
-        return {}
-    for names, slope in ((terminals, Slope.WITHIN_ZONE), (pair, Slope.STRAIGHT), (terminals, Slope.STRAIGHT)):
-        if steeper := {name: gates.for_slope(name, slope) for name in names if terminals[name].slope < slope}:
-            return steeper
-    return {}
-
-
-def _lay_shortcuts(pairs: Iterable[Pair], levels: Levels, is_in_range: Callable[[Corridor], bool]) -> None:
-    sectors = sum(corridor.flight_steps - 1 for corridor in levels.corridors)
-    for pair in pairs:
-        if (best := levels.best(pair, may_fly_low=False)) and is_in_range(best[0]):
-            own_sectors = best[0].flight_steps - 1
-            if own_sectors <= min(limits.MAX_ROUTE_SECTORS, limits.MAX_TOTAL_SECTORS - sectors):
-                levels.add(*best)
-                sectors += own_sectors
 
 
 def _check_pad_time(without_gates: Sequence[str], design: Design) -> None:

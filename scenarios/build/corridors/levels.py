@@ -6,6 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
@@ -29,6 +30,8 @@ OVERFLOWN_M = 1000.0
 FEW_ROUTES = 300
 # Two routes that come too close for more gaps between their takeoffs than this meet head-on.
 MOST_GAPS = 3
+# A route takes the first level on which it makes no more pairs of routes share a sector without need, or else the
+# best of so many.
 FEW_NEEDLESS_PAIRS = 30
 LEVELS_COMPARED = 6
 
@@ -72,16 +75,18 @@ class Levels:
         """The heights, from the lowest up, to which a vehicle can climb at both ends."""
         return [self._height_m(level) for level in self._open_levels(pair)]
 
-    def best(self, pair: Pair, *, may_fly_low: bool) -> tuple[Corridor, Merger] | None:
+    def best(self, pair: Pair, *, is_needed: bool) -> tuple[Corridor, Merger] | None:
         """A pair's corridor, and the sectors that it would share; None if no level can take it.
 
-        It lies on the first level that can, and where it meets no route head-on if that can be helped.
+        It lies on the first level that can, and where it meets no route head-on if that can be helped. Only a
+        route that `is_needed` tries every level, and in the end those under the lowest.
         """
         levels, first = self._open_levels(pair), self._level_from(self._ground_m(pair) + self._lowest_m)
-        if best := self._best_of(pair, self._by_preference(pair, range(first, levels.stop)), is_low=False):
-            return best
+        usual = self._by_preference(pair, range(first, levels.stop))
+        if not is_needed:
+            return self._best_of(pair, islice(usual, LEVELS_COMPARED), is_low=False)
         lower = reversed(range(levels.start, min(first, levels.stop)))
-        return self._best_of(pair, lower, is_low=True) if may_fly_low else None
+        return self._best_of(pair, usual, is_low=False) or self._best_of(pair, lower, is_low=True)
 
     def add(self, corridor: Corridor, merger: Merger) -> None:
         """Lay a corridor that `best` has found."""

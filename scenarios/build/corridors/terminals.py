@@ -23,6 +23,8 @@ from vertisync.scenarios.build.corridors.spacing import Spacing
 from vertisync.scenarios.schema import VertiportTable
 
 MOST_GATE_PAIRS = 3
+# Two rings about the first. Room for more would be taken from the gates.
+MOST_PADS = 19
 STRAIGHT_GATE_M = 200.0
 # A pad that is laid out keeps this far from every zone.
 PAD_MARGIN_M = 20.0
@@ -61,6 +63,11 @@ class Terminal:
     def without_gates(self) -> "Terminal":
         """The same vertiport, with flights that rise and sink over their pads."""
         return replace(self, departure_gates=_NO_GATES, arrival_gates=_NO_GATES)
+
+
+def usable_pads(steps_per_visit: int) -> int:
+    """The most pads that a vertiport can keep busy: at most a takeoff and a landing pass its gates in a step."""
+    return min(steps_per_visit, MOST_PADS)
 
 
 def terminals_with_pads(

@@ -78,10 +78,6 @@ class Tracks:
                 last_resorts.append((way, start.lifted(Slope.STRAIGHT), end.lifted(Slope.STRAIGHT)))
         yield from filter(None, starmap(self._track, last_resorts[:1]))
 
-    def clearance_m(self, vertiport: str) -> float:
-        """How far a vertiport is from the nearest zone."""
-        return self._zones.distance_m(self.terminals[vertiport].middle)
-
     def _sides_of(self, way: Vectors, start: _End, end: _End, height_m: float) -> Iterator[Vectors]:
         """The way with a corner near each end that takes it off the ways of other flights there; and as it is."""
         line = np.concatenate([[start.terminal.middle], way[1:-1], [end.terminal.middle]])

@@ -12,7 +12,7 @@ from tests.separation import assert_safe, near_collisions, on_the_ground, unsafe
 from vertisync.core.aircraft import Aircraft
 from vertisync.core.errors import InputError
 from vertisync.core.network import Link
-from vertisync.scenarios.build.corridors import layout
+from vertisync.scenarios.build.corridors import laying
 from vertisync.scenarios.build.corridors.layout import Design, lay_out
 from vertisync.scenarios.schema import SeparationTable, VertiportTable
 
@@ -27,7 +27,9 @@ AWKWARD = {
 }
 
 
-@pytest.mark.parametrize("seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 8)) for seed in range(30)])
+@pytest.mark.parametrize(
+    "seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed not in (0, 1, 6, 7))) for seed in range(30)]
+)
 def test_any_plan_that_keeps_rule_2_keeps_the_minima_and_has_no_near_collision(seed):
     pick = np.random.default_rng(seed).choice
     ports = random_vertiports(seed, pick([4, 8, 12]), pick([9_000, 25_000, 70_000]), CENTRES[seed % len(CENTRES)])
@@ -121,7 +123,7 @@ def test_the_judge_finds_near_collisions_where_departures_and_arrivals_share_a_w
 
 @pytest.mark.parametrize("slope", [1, 2])
 def test_the_steeper_slopes_of_large_networks_are_safe_too(slope, monkeypatch):
-    monkeypatch.setattr(layout, "MOST_ROUTES_BY_SLOPE", (0, 1_000 * (2 - slope)))
+    monkeypatch.setattr(laying, "MOST_ROUTES_BY_SLOPE", (0, 1_000 * (2 - slope)))
     system = city(random_vertiports(5, 7)).system
     assert_safe(system)
     for route in system.network.routes:
