@@ -64,40 +64,59 @@ class Legs:
 
     def can_be_followed(self, spacing: Spacing) -> bool:
         """Whether flights that leave in different steps stay apart. No sector could keep them so."""
-        one, other = _neighbours(self.rows, self.rows["start"] + self.rows["move"] / 2, self.rows["move"], spacing)
+        moves = self.rows["move"]
+        one, other = _neighbours(self.rows, self.rows["start"] + moves / 2, abs(moves).max(), spacing)
         return not _too_close(self.rows, one[one < other], self.rows, other[one < other], spacing).any()
 
 
 class Traffic:
-    """The legs of the routes that are laid."""
+    """The legs of the routes that are laid. One that several routes fly, as near a vertiport, is kept once."""
 
     def __init__(self, spacing: Spacing) -> None:
         self._spacing = spacing
-        self._count = 0
-        self._rows = np.empty(64, _LEG)
-        self._middles = np.empty(64, complex)
-        # Each leg's route, and the step after takeoff at which it begins.
-        self._flights = np.empty((64, 2), np.intp)
+        # The level legs by their height, and all the others under None.
+        self._layers: dict[float | None, _Layer] = defaultdict(_Layer)
 
     def add(self, route: int, legs: Legs) -> None:
         """Lay a route's legs."""
-        new = slice(self._count, self._count + len(legs.rows))
-        if new.stop > len(self._rows):
-            self._rows, self._middles = (np.resize(each, 2 * new.stop) for each in (self._rows, self._middles))
-            self._flights = np.resize(self._flights, (2 * new.stop, 2))
-        self._rows[new], self._middles[new] = legs.rows, (legs.points[:-1] + legs.points[1:]) / 2
-        self._flights[new, 0], self._flights[new, 1] = route, np.arange(len(legs.rows))
-        self._count = new.stop
+        for step, (start_m, end_m) in enumerate(legs.rows["heights_m"].tolist()):
+            self._layers[start_m if start_m == end_m else None].add(legs.rows[step], route, step)
 
     def encounters(self, legs: Legs) -> Encounters:
         """Where a flight on these legs would come too close to one on a route that is laid."""
-        laid = self._rows[: self._count]
-        one, other = _neighbours(legs.rows, self._middles[: self._count], laid["move"], self._spacing)
-        close = _too_close(legs.rows, one, laid, other, self._spacing)
         found: Encounters = defaultdict(list)
-        for leg, (route, step) in zip(one[close].tolist(), self._flights[other[close]].tolist(), strict=True):
-            found[route, leg - step].append(leg)
+        gap_m, heights_m = self._spacing.level_gap_m - 1e-6, np.sort(legs.rows["heights_m"])
+        for level_m, layer in self._layers.items():
+            own = np.arange(len(heights_m))
+            if level_m is not None:
+                own = own[(heights_m[:, 0] < level_m + gap_m) & (heights_m[:, 1] > level_m - gap_m)]
+            laid = layer.rows[: len(layer.flights)]
+            one, other = _neighbours(legs.rows[own], layer.middles[: len(laid)], layer.longest_m, self._spacing)
+            if len(one):
+                close = _too_close(legs.rows, own[one], laid, other, self._spacing)
+                for leg, number in zip(own[one[close]].tolist(), other[close].tolist(), strict=True):
+                    for route, step in layer.flights[number]:
+                        found[route, leg - step].append(leg)
         return found
+
+
+class _Layer:
+    """Some legs, each with the `flights` on it: a route, and the step after takeoff at which it begins the leg."""
+
+    def __init__(self) -> None:
+        self.rows, self.middles = np.empty(64, _LEG), np.empty(64, complex)
+        self.flights: list[list[tuple[int, int]]] = []
+        self.longest_m = 0.0
+        self._numbers: dict[bytes, int] = {}
+
+    def add(self, row: np.void, route: int, step: int) -> None:
+        if (number := self._numbers.setdefault(row.tobytes(), len(self.flights))) == len(self.flights):
+            if number == len(self.rows):
+                self.rows, self.middles = np.resize(self.rows, 2 * number), np.resize(self.middles, 2 * number)
+            self.rows[number], self.middles[number] = row, row["start"] + row["move"] / 2
+            self.longest_m = max(self.longest_m, abs(row["move"]))
+            self.flights.append([])
+        self.flights[number].append((route, step))
 
 
 def _share_inside(starts: Vectors, moves: Vectors, radii_m: Floats) -> Floats:
@@ -107,13 +126,13 @@ def _share_inside(starts: Vectors, moves: Vectors, radii_m: Floats) -> Floats:
     return np.where(room > 0, (np.sqrt(along**2 + squared * np.maximum(room, 0)) - along) / squared, 0)
 
 
-def _neighbours(rows: np.ndarray, middles: Vectors, moves: Vectors, spacing: Spacing) -> tuple[Indices, Indices]:
+def _neighbours(rows: np.ndarray, middles: Vectors, longest_m: float, spacing: Spacing) -> tuple[Indices, Indices]:
     """Pairs of one of the `rows` and one of some other legs, among which are all that come too close."""
     found = [np.empty((2, 0), np.intp)]
     for first in range(0, len(rows), _LEGS_AT_ONCE):
         batch = rows[first : first + _LEGS_AT_ONCE]
         own = batch["start"] + batch["move"] / 2
-        reach_m = spacing.reach_m + (abs(moves).max(initial=0) + abs(batch["move"]).max()) / 2
+        reach_m = spacing.reach_m + (longest_m + abs(batch["move"]).max()) / 2
         near = np.flatnonzero(abs(middles - own.mean()) < abs(own - own.mean()).max() + reach_m)
         one, other = np.nonzero(abs(own[:, None] - middles[near]) < reach_m)
         found.append(np.array([first + one, near[other]]))

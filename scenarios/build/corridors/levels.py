@@ -34,6 +34,8 @@ MOST_GAPS = 3
 # best of so many.
 FEW_NEEDLESS_PAIRS = 30
 LEVELS_COMPARED = 6
+# In a whole network, which keeps a large one quick.
+_MOST_COMPARISONS = 8_000
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,7 @@ class Levels:
         self._middles = np.array([each.middle for each in tracks.terminals.values()])
         self._grounds_m = np.array([each.ground_m for each in tracks.terminals.values()])
         self._first_m, self._gap_m = float(self._grounds_m.min()) + lowest_m, profiler.spacing.level_gap_m
+        self._compared = min(LEVELS_COMPARED, max(2, _MOST_COMPARISONS // len(pairs)))
         self._traffic = Traffic(profiler.spacing)
 
     def open_to(self, pair: Pair) -> list[float]:
@@ -104,7 +107,7 @@ class Levels:
                     needless = self.sectors.needless_pairs(pair, legs, merger, encounters)
                     found.append((is_head_on, needless, len(found), Corridor(pair, height_m, legs, is_low), merger))
                     break
-            if found and (len(found) == LEVELS_COMPARED or min(found)[:2] <= (False, FEW_NEEDLESS_PAIRS)):
+            if found and (len(found) == self._compared or min(found)[:2] <= (False, FEW_NEEDLESS_PAIRS)):
                 break
         return min(found)[3:] if found else None
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache
 from typing import TypeAlias
 
 from vertisync.core.quantities import Pair
@@ -14,8 +15,8 @@ Merger: TypeAlias = dict[int, list[Users]]
 # Where a sector lies, in words, and at which vertiport.
 TerminalSector: TypeAlias = tuple[str, str]
 
-# A sector with fewer users is sought up to so far from an encounter.
-_FAR_STEPS = 12
+# A sector with fewer users is sought among so many about an encounter.
+_SECTORS_COMPARED = 24
 
 
 class Sectors:
@@ -49,12 +50,12 @@ class Sectors:
             if route is not None and joins.allow(step, sector := self.chains[route][its_step - 1]):
                 joins.add(step, sector)
 
-        def steps_together(encounter: tuple[int, int]) -> int:
+        def steps_together(encounter: tuple[int, int]) -> tuple[int, int, int]:
             other, lead = encounter
-            return min(flight_steps - 1, len(self.chains[other]) + lead) - max(0, lead)
+            return min(flight_steps - 1, len(self.chains[other]) + lead) - max(0, lead), other, lead
 
         # Those with the fewest sectors to choose from choose first.
-        for other, lead in sorted(encounters, key=steps_together):
+        for other, lead in sorted(encounters.keys() - joins.forbidden, key=steps_together):
             chain, near = self.chains[other], encounters[other, lead]
             if (other, lead) in joins.forbidden:
                 continue
@@ -115,13 +116,12 @@ class _Joins:
     def share(self, chain: Sequence[Users], lead: int, legs: Sequence[int]) -> bool:
         """Forbid an encounter by one shared sector, if there is one to share. It makes the fewest new pairs."""
         best, fewest = None, math.inf
-        near = [leg + end for leg in legs for end in (0, 1)]
-        for away, steps in enumerate(_nearest_first(near, max(1, 1 + lead), min(self._last_step, len(chain) + lead))):
-            for step in steps:
-                sector = chain[step - lead - 1]
-                if (pairs := len(sector) * (1 + len(self._users.get(step, ())))) < fewest and self.allow(step, sector):
-                    best, fewest = (step, sector), pairs
-            if best and (fewest == 1 or away >= _FAR_STEPS):
+        first, last = max(1, 1 + lead), min(self._last_step, len(chain) + lead)
+        for tried, step in enumerate(_nearest_first(min(legs), first, last)):
+            sector = chain[step - lead - 1]
+            if (pairs := len(sector) * (1 + len(self._users.get(step, ())))) < fewest and self.allow(step, sector):
+                best, fewest = (step, sector), pairs
+            if best and (fewest == 1 or tried >= _SECTORS_COMPARED):
                 break
         if best:
             self.add(*best)
@@ -149,9 +149,7 @@ class _Joins:
         self.forbidden.update((route, step - its_step) for route, its_step in sector.items())
 
 
-def _nearest_first(near: Sequence[int], first: int, last: int) -> Iterator[Sequence[int]]:
-    """The steps from `first` to `last` in batches, beginning with the `near` ones."""
-    yield [step for step in near if first <= step <= last]
-    low, high = min(near), max(near)
-    for away in range(1, max(low - first, last - high) + 1):
-        yield [step for step in (low - away, high + away) if first <= step <= last]
+@lru_cache(10_000)
+def _nearest_first(leg: int, first: int, last: int) -> list[int]:
+    """The steps from `first` to `last`, beginning with those at the ends of a leg."""
+    return sorted(range(first, last + 1), key=lambda step: abs(step - leg - 0.5))

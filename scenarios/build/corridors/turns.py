@@ -50,9 +50,6 @@ class Turns:
 
     def flyable(self, shortest: Vectors) -> Iterator[Vectors]:
         """The best way that is found, and then ways that leave more room between vehicles."""
-        if len(shortest) == 2:
-            yield shortest
-            return
         for room in _ROOMS:
             if (way := self._best(shortest, room)) is None:
                 return

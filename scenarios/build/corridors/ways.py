@@ -179,7 +179,8 @@ class Ways:
         """Near the shortest way round the `widened` obstacles."""
         if (shortest := self._shortest(pair, widened, lanes)) is None:
             return None
-        guess = _through_gates(shortest.corners, gates, obstacles)
+        if len(guess := _through_gates(shortest.corners, gates, obstacles)) == 2:
+            return guess
         known = self._found[starts, guess.tobytes()]
         if (found := next((way for way in known if obstacles.are_missed_by(way)), None)) is not None:
             return found
