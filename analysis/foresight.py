@@ -2,7 +2,7 @@
 
 It is the whole run as a linear program over steps. What it leaves out (charging, minimum loads, delays, outages,
 closed pads, parties, and that vehicles are whole) can only lower it. Bookings change nothing: it knows every request
-anyway, and one that is booked still leaves after its step.
+anyway, and one that is booked still leaves after its step. It has no diversions and no waits on a pad.
 """
 
 import math
@@ -14,7 +14,8 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from vertisync.core.closures import barred_takeoffs
+from vertisync.analysis.best_case import with_least_energy
+from vertisync.core.closures import Closure, barred_takeoffs
 from vertisync.core.network import Route, VertiportSite
 from vertisync.core.operations import Request
 from vertisync.core.quantities import NEVER, Pair
@@ -52,10 +53,12 @@ def foresight_bound(scenario: Scenario) -> Foresight:
         return Foresight(None, "there are no requests")
     if system.rules.patience_steps is not None:
         return Foresight(None, "passengers give up, and a policy that lets more of them go can show a shorter wait")
+    # A type is in range of a route if its cheapest flight there is.
+    system, closures = with_least_energy(scenario), scenario.all_closures
     wait_min, tail_steps = None, FIRST_TAIL_STEPS
     while True:
         try:
-            queues = _least_queues(scenario, requests, requests[-1].step + tail_steps)
+            queues = _least_queues(system, closures, requests, requests[-1].step + tail_steps)
         except _OutOfReachError as error:
             # A program that ends while requests still wait counts too little waiting, so its bound holds as well.
             short = "it leaves out the end of the queue, so it is lower than it could be"
@@ -63,7 +66,7 @@ def foresight_bound(scenario: Scenario) -> Foresight:
         wait_min = round(system.clock.minutes(float(queues.sum()) / len(requests) + 1), 3)
         if (left := queues[:, -1].sum()) < 0.01:
             return Foresight(wait_min, _why_loose(system))
-        if any(closure.end_step == NEVER and closure.vehicle is None for closure in scenario.closures):
+        if any(closure.end_step == NEVER and closure.vehicle is None for closure in closures):
             return Foresight(None, "something closes for good, so some requests may never be served")
         # Long enough for those who are left, at the pace at which the others were served.
         tail_steps = 2 * tail_steps + round(queues.shape[1] * min(4, left / max(1, len(requests) - left)))
@@ -85,15 +88,17 @@ class _OutOfReachError(Exception):
     """The program is too large, or was not solved."""
 
 
-def _least_queues(scenario: Scenario, requests: Sequence[Request], steps: int) -> NDArray[np.float64]:
-    network, types = scenario.system.network, scenario.system.fleet.present_types
+def _least_queues(
+    system: System, closures: Sequence[Closure], requests: Sequence[Request], steps: int
+) -> NDArray[np.float64]:
+    network, types = system.network, system.fleet.present_types
     routes = sum(kind.can_fly(route.energy_kwh) for kind in types for route in network.routes)
     if routes * steps > MAX_ROUTE_STEPS:
         counted = f"{routes:,} routes{' of all types' * (len(types) > 1)}"
         raise _OutOfReachError(f"{counted} times {steps:,} steps is above its limit of {MAX_ROUTE_STEPS:,}")
     # The second form has the same optimum. It is slower, but gets through where a long queue stalls the first.
     for may_hire in (False, True):
-        day = _Day(scenario, requests, steps, may_hire)
+        day = _Day(system, closures, requests, steps, may_hire)
         try:
             values = solve_in_highs(day.program, Deadline(TIME_LIMIT_S), interior=True).values
         except OutOfTimeError:
@@ -108,8 +113,10 @@ def _least_queues(scenario: Scenario, requests: Sequence[Request], steps: int) -
 class _Day:
     """A whole run as a linear program: x[r, t] in [0, 1] are a type's takeoffs on route r at step t."""
 
-    def __init__(self, scenario: Scenario, requests: Sequence[Request], steps: int, may_hire: bool) -> None:
-        self._scenario, self._system, self._steps = scenario, scenario.system, steps
+    def __init__(
+        self, system: System, closures: Sequence[Closure], requests: Sequence[Request], steps: int, may_hire: bool
+    ) -> None:
+        self._system, self._closures, self._steps = system, closures, steps
         self.program = Program()
         network, self._types = self._system.network, self._system.fleet.present_types
         self._takeoffs = {route.pair: self._add_takeoffs(route) for route in network.routes}
@@ -161,7 +168,7 @@ class _Day:
         """
         most = np.ones(self._steps)
         most[: self._system.rules.notice_steps] = 0
-        for closure in self._scenario.closures:
+        for closure in self._closures:
             barred = barred_takeoffs(self._system.network, closure, route)
             most[max(barred.start, closure.known_step) : max(barred.stop, 0)] = 0
         in_range = [number for number, kind in enumerate(self._types) if kind.can_fly(route.energy_kwh)]

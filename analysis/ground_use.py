@@ -89,7 +89,7 @@ class GroundUse:
         return self._power_kw[vertiport]
 
     def pad_use(self, vertiport: VertiportId) -> float | None:
-        """The share of the time for which the vertiport's pads were held.
+        """The share of the time for which the vertiport's pads were held, or blocked for want of a stand.
 
         Under the pad separation a takeoff and a landing can share their time, so the busier of the two counts.
         """
@@ -99,6 +99,7 @@ class GroundUse:
             sum(min(length, self._steps - step) for step in steps)
             for length, steps in zip(lengths, self._movements[vertiport], strict=True)
         ]
+        held[1] += sum(max(0, steps - lengths[1]) for steps in self._pad_waits[vertiport])
         pads = self._system.network.vertiport[vertiport].pads
         return self._share(sum(held) if rules.pad_times else max(held), pads)
 
@@ -126,6 +127,14 @@ class GroundUse:
             if flight.landing_pad is not None and flight.site:
                 movements[flight.site][1].append(flight.landing_step)
         return movements
+
+    @cached_property
+    def _pad_waits(self) -> dict[VertiportId | None, list[int]]:
+        waits = defaultdict(list)
+        for flight in self._takeoffs:
+            if flight.pad_wait_steps:
+                waits[flight.site].append(flight.pad_wait_steps)
+        return waits
 
     def _count(self, periods: Iterable[tuple[int, int]]) -> list[int]:
         """How many of the periods hold each step. It does without NumPy, which reading a result need not load."""

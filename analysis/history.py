@@ -95,6 +95,11 @@ class History:
         """How the run ended; `cut` if its messages have no end."""
         return self.end.status if self.end else "cut"
 
+    @property
+    def has_planned_energies(self) -> bool:
+        """Whether its flights' energies followed the load or the wind, which earlier releases ignored."""
+        return any(flight.planned_kwh is not None for flight in self.takeoffs)
+
     def state_periods(self, end_step: int) -> Iterator[tuple[int, int, VehicleState]]:
         """Each vehicle's states in turn, with the steps at which they began and ended; its last ends at `end_step`."""
         for _, states in sorted(self.states.items()):
@@ -158,6 +163,7 @@ class History:
             flight.awaited_stand = True
             if vehicle.diverted_step:
                 flight.diverted_step, flight.alternate = vehicle.diverted_step, vehicle.stay.vertiport
+                flight.landing_step = vehicle.stay.landing_step
 
     def _add_landing(self, landing: Landing, step: int) -> None:
         flight = self._landed[landing.vehicle] = self._airborne.pop(landing.vehicle)

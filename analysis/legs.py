@@ -55,3 +55,10 @@ def legs_of(network: Network, flight: AnyFlight) -> list[Leg]:
         Leg(flight, route, flight.takeoff_step, flight.diverted_step),
         Leg(flight, onward, flight.diverted_step, flight.landing_step),
     ]
+
+
+def has_its_pads(network: Network, flight: AnyFlight) -> bool:
+    """Whether the network has the pads that a flight names, as one from an edited table may not."""
+    ends = ((flight.origin, flight.takeoff_pad), (flight.site, flight.landing_pad))
+    named = ((network.vertiport.get(port), pad) for port, pad in ends if port and pad is not None)
+    return all(port and 0 < pad <= port.pads for port, pad in named)

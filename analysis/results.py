@@ -53,7 +53,7 @@ def write_tables(folder: Path, history: History) -> None:
     write_scenario(folder, history.source.scenario_toml, history.source.demand_csv)
     is_flown = history.flown is not None
     is_missed = any(request.missed for request in history.requests.values())
-    is_planned = any(flight.planned_kwh is not None for flight in history.takeoffs)
+    is_planned = history.has_planned_energies
     is_held = any(flight.alternate or flight.pad_wait_steps for flight in history.flights)
     flight_columns: tuple[str, ...] = (
         FLIGHT_COLUMNS + FLOWN_FLIGHT_COLUMNS * is_flown + PLANNED_FLIGHT_COLUMNS * is_planned

@@ -263,7 +263,7 @@ def _learned(history: History, flown: "FlownRun") -> Iterator[RouteEstimate]:
     """The routes that the simulator has shown to be slower or costlier than planned, as they are in calm air."""
     system, weather = history.system, None
     # Releases that wrote no flight's planned energy added no wind to the estimates either.
-    is_added = all(flight.planned_kwh is not None for flight in history.takeoffs[-1:])
+    is_added = history.has_planned_energies or not history.takeoffs
     if is_added and (system.wind.speed_mps or history.winds) and all(route.track for route in system.network.routes):
         from vertisync.scenarios.route_weather import RouteWeather
 

@@ -4,6 +4,7 @@ import math
 from bisect import bisect_left
 from collections.abc import Iterable, Mapping
 
+from vertisync.analysis.best_case import in_the_long_run
 from vertisync.analysis.capacity.peak import Mix, peak_demand, per_hour
 from vertisync.analysis.capacity.steady_flow import Resource, SteadyFlow
 from vertisync.core.quantities import Pair
@@ -68,7 +69,7 @@ def demand_warning(scenario: Scenario) -> str | None:
 
 
 def _excess_demand(scenario: Scenario) -> str | None:
-    system, peak = scenario.system, peak_demand(scenario)
+    system, peak = in_the_long_run(scenario), peak_demand(scenario)
     # Every run asks this, and showing that a demand fits is much quicker than finding the ceiling.
     if not peak.per_step or SteadyFlow(system, peak.mix).fewest_busy(peak.per_step) is not None:
         return None

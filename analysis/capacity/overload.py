@@ -75,8 +75,8 @@ def _head_start(system: System, mix: Mix, ceiling_per_step: float) -> int:
 def overloaded(scenario: Scenario, mix: Mix, size: Overload, seed: int) -> Scenario:
     """The scenario with the demand of a measuring run.
 
-    Requests at random times, in the mix as nearly as whole numbers allow, and in parties like the scenario's. Nothing
-    closes, nobody books and nobody gives up.
+    Requests at random times, in the mix as nearly as whole numbers allow, and in parties like the scenario's. Only the
+    wind closes anything, nobody books and nobody gives up.
     """
     generator, (requests, steps, at_once) = np.random.default_rng(seed), size
     marks = (np.arange(requests) + generator.random()) / requests
@@ -96,6 +96,7 @@ def overloaded(scenario: Scenario, mix: Mix, size: Overload, seed: int) -> Scena
         ),
         demand=demand,
         closures=(),
+        weather=replace(scenario.weather, closures=()),
     )
 
 

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from vertisync.analysis.best_case import in_the_long_run, never_open
 from vertisync.analysis.capacity.ceiling import bottlenecks, ceiling, gain_from_all, least_fleet, most_fleet
 from vertisync.analysis.capacity.costs import cost_of, sufficient_costs
 from vertisync.analysis.capacity.hull import Hull
@@ -11,6 +12,7 @@ from vertisync.analysis.capacity.steady_flow import POWER_UNIT_KW, Resource
 from vertisync.analysis.capacity.theorems import Theorems, rules_beyond_the_paper
 from vertisync.analysis.capacity.vectors import Vector, is_symmetric
 from vertisync.analysis.summary import RESULT_FORMAT
+from vertisync.core.quantities import NEVER
 from vertisync.scenarios.scenario import Scenario
 
 # The keys that are null where the paper's theorems do not apply.
@@ -79,7 +81,7 @@ class CapacityReport:
         }
 
     def _ceiling(self) -> dict[str, Any]:
-        system, mix = self._system, self.peak.mix
+        system, mix = in_the_long_run(self._scenario), self.peak.mix
         found, room = bottlenecks(system, mix), most_fleet(system)
         least = least_fleet(system, mix, self.peak.per_step)
         return self.rate(ceiling(system, mix)) | {
@@ -87,6 +89,10 @@ class CapacityReport:
             "least_fleet": None if least and room and least > room else least,
             "most_fleet": room,
             "ignores_parties": system.rules.keep_parties,
+            "closed_routes": list(map(list, never_open(self._scenario))),
+            "ignores_weather_closures": any(
+                each.weather and each.end_step < NEVER for each in self._scenario.all_closures
+            ),
             "bottlenecks": [self._bottleneck(*each) for each in found.items()],
             "one_more_of_each_adds_per_hour": self._hourly(gain_from_all(system, mix, found)),
         }

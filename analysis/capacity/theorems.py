@@ -162,7 +162,7 @@ class Theorems:
             yield "the theorem assumes a charger for every vehicle"
         if self._scenario.delays and self._scenario.delays.probability:
             yield "the theorem assumes that no departure is delayed"
-        if any(closure.end_step == NEVER for closure in self._scenario.closures):
+        if any(closure.end_step == NEVER for closure in self._scenario.all_closures):
             yield "the theorem assumes that no closure or outage lasts for good"
 
     @property

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from operator import itemgetter
 
-from vertisync.analysis.export.journeys import Journey, require_coordinates
+from vertisync.analysis.export.journeys import Journey, pad_places, require_coordinates
 from vertisync.core.course import FOOT_M, offset_m
 from vertisync.core.system import System
 
@@ -31,6 +31,7 @@ def bluesky_scenario_text(system: System, journeys: Sequence[Journey]) -> str:
         f"ZONER {minima.horizontal_m / NAUTICAL_MILE_M:.5f}",
         f"ZONEDH {minima.vertical_m / FOOT_M:.2f}",
         f"PAN {first.lat:.6f},{first.lon:.6f}",
+        *(f"DEFWPT PAD{number}_{pad},{lat:.6f},{lon:.6f}" for number, _, pad, (lat, lon, _) in pad_places(system)),
     ]
     # The sort is stable, so a vehicle that lands is deleted before it is made again for its next flight.
     in_order = sorted(journeys, key=lambda journey: journey.takeoff_step)

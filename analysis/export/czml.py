@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from typing import Any, TypeAlias
 
-from vertisync.analysis.export.journeys import Epoch, Journey, require_coordinates
+from vertisync.analysis.export.journeys import Epoch, Journey, pad_places, require_coordinates
 from vertisync.core.system import System
 
 Packet: TypeAlias = dict[str, Any]
@@ -36,9 +36,16 @@ def _network(system: System) -> Iterator[Packet]:
         yield {
             "id": f"vertiport/{number}",
             "name": port.name or port.id,
-            "position": {"cartographicDegrees": [port.lon, port.lat, 0]},
+            "position": {"cartographicDegrees": [port.lon, port.lat, port.elevation_m or 0]},
             "point": {"pixelSize": 10, "color": {"rgba": VERTIPORT}},
             "label": label,
+        }
+    for number, port, pad, (lat, lon, height) in pad_places(system):
+        yield {
+            "id": f"pad/{number}/{pad}",
+            "name": f"{port.name or port.id}, pad {pad}",
+            "position": {"cartographicDegrees": [lon, lat, height]},
+            "point": {"pixelSize": 5, "color": {"rgba": VERTIPORT}},
         }
     for number, route in enumerate(system.network.routes, 1):
         positions = {"cartographicDegrees": [value for lat, lon, height in route.track for value in (lon, lat, height)]}

@@ -1,4 +1,4 @@
-"""A network and its flights as GeoJSON. Each feature's `kind` is vertiport, route, link or flight."""
+"""A network and its flights as GeoJSON. Each feature's `kind` is vertiport, pad, route, link or flight."""
 
 import json
 import math
@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
 from typing import Any, TypeAlias
 
-from vertisync.analysis.export.journeys import require_coordinates, track_flown
+from vertisync.analysis.export.journeys import pad_places, require_coordinates, track_flown
 from vertisync.analysis.history import History
 from vertisync.analysis.tables import FlightRow
 from vertisync.core.network import Network
@@ -26,6 +26,7 @@ def geojson_text(system: System, flights: Sequence[FlightRow] = (), reports: Rep
     require_coordinates(system)
     features = (
         *_vertiports(system),
+        *_pads(system),
         *_routes(system),
         *_links(system.network),
         *(_flight(system, flight, reports or {}) for flight in flights),
@@ -44,9 +45,17 @@ def _vertiports(system: System) -> Iterator[Feature]:
         properties = {"id": port.id, "name": port.name or port.id, "pads": port.pads}
         properties["terminal_radius_m"] = system.separation.terminal_radius_m
         properties |= {
-            key: value for key in ("stands", "chargers", "power_kw") if (value := getattr(port, key)) is not None
+            key: value
+            for key in ("stands", "chargers", "power_kw", "elevation_m")
+            if (value := getattr(port, key)) is not None
         }
-        yield _feature("vertiport", {"type": "Point", "coordinates": [port.lon, port.lat]}, properties)
+        place = [port.lon, port.lat] if port.elevation_m is None else [port.lon, port.lat, port.elevation_m]
+        yield _feature("vertiport", {"type": "Point", "coordinates": place}, properties)
+
+
+def _pads(system: System) -> Iterator[Feature]:
+    for _, port, pad, (lat, lon, height) in pad_places(system):
+        yield _feature("pad", {"type": "Point", "coordinates": [lon, lat, height]}, {"vertiport": port.id, "pad": pad})
 
 
 def _routes(system: System) -> Iterator[Feature]:
@@ -77,9 +86,7 @@ def _links(network: Network) -> Iterator[Feature]:
 
 
 def _flight(system: System, flight: FlightRow, reports: Reports) -> Feature:
-    track = track_flown(system, flight)
-    if reported := reports.get((flight.vehicle, flight.takeoff_step)):
-        track = (track[0], *reported.values())
+    track = track_flown(system, flight, list(reports.get((flight.vehicle, flight.takeoff_step), {}).values()))
     properties = _ends(flight.pair) | {
         "vehicle": flight.vehicle,
         "passengers": flight.passengers,
@@ -87,8 +94,12 @@ def _flight(system: System, flight: FlightRow, reports: Reports) -> Feature:
         "landing_step": flight.landing_step,
         "takeoff_time": system.clock.text(flight.takeoff_step),
         "landing_time": system.clock.text(flight.landing_step),
+        "takeoff_pad": flight.takeoff_pad,
+        "landing_pad": flight.landing_pad,
         "timing_error_s": flight.timing_error_s,
     }
+    if flight.alternate:
+        properties |= {"diverted_step": flight.diverted_step, "alternate": flight.alternate}
     if flight.type:
         properties["type"] = flight.type
     return _feature("flight", _lines([track]), properties)

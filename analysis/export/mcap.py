@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from operator import itemgetter
 from typing import Any, BinaryIO, TypeAlias
 
-from vertisync.analysis.export.journeys import UNIX_EPOCH, Epoch, Journey
+from vertisync.analysis.export.journeys import UNIX_EPOCH, Epoch, Journey, pad_places
 from vertisync.bus.messages import Slots, State
 from vertisync.core.errors import InputError, missing_extra
 from vertisync.core.system import System
@@ -60,7 +60,7 @@ def write_mcap(
     writer.add_metadata("run", {"scenario": system.name, "step_s": str(system.clock.step_s), "assumed": epoch.assumed})
     schemas = {name: writer.register_schema(name, "jsonschema", _schema(name)) for name in _FIELDS}
     channels: dict[str, int] = {}
-    streams = _from_the_bus(messages, system.clock.step_s), *map(_positions, journeys)
+    streams = _pads(system), _from_the_bus(messages, system.clock.step_s), *map(_positions, journeys)
     for time_s, topic, schema, fields in heapq.merge(*streams, key=itemgetter(0)):
         if topic not in channels:
             channels[topic] = writer.register_channel(topic, "json", schemas[schema])
@@ -75,6 +75,12 @@ def _schema(name: str) -> bytes:
     return json.dumps(
         {"title": name, "type": "object", "properties": properties, "required": list(properties)}
     ).encode()
+
+
+def _pads(system: System) -> Iterator[Entry]:
+    for number, _, pad, (lat, lon, height) in pad_places(system):
+        place = {"latitude": lat, "longitude": lon, "altitude": height, "reported": False}
+        yield 0, f"/vertiports/{number}/pads/{pad}", POSITION, {"frame_id": f"pad {number}/{pad}", **place}
 
 
 def _positions(journey: Journey) -> Iterator[Entry]:

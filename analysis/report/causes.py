@@ -39,6 +39,7 @@ class Cause(IntEnum):
     STAND = 10
     POWER = 11
     TYPE = 12
+    WEATHER = 13
 
 
 _CAUSE_OF_OBSTACLE = np.array([Cause.POLICY, Cause.CLOSURE, Cause.AIRSPACE, Cause.PAD, Cause.STAND])
@@ -83,6 +84,8 @@ class HeadCauses:
                 ready |= applies & self._on_ground[route.origin][number].has_ready(route, at)
             np.copyto(shortage, self._shortage(route.origin, types)[at], where=applies)
         tests: list[tuple[Flags, Ints | int]] = [(obstacle == _CLOSURE, Cause.CLOSURE)]
+        if self._obstacles.has_weather:
+            tests.insert(0, (self._obstacles.by_weather(route, at), Cause.WEATHER))
         if self._system.rules.min_load > 1:
             tests.append((self._held_for_load(requests, head, at), Cause.MIN_LOAD))
         for port in self._charger_queues.keys() & route.pair:
@@ -113,6 +116,7 @@ class HeadCauses:
             tests: list[tuple[Flags, Ints | int]] = [
                 (sum((each.held_up for each in here), nobody) > 0, Cause.DELAY),
                 (is_turned_around, self._lack(vertiport, self._steps)),
+                ((way_in == _CLOSURE) & self._weather_on_way_in(vertiport), Cause.WEATHER),
                 (way_in != _NONE, _CAUSE_OF_OBSTACLE[way_in]),
                 (self._are_spare(types), Cause.POSITIONING),
                 (self._are_spare(range(len(self._idle))), Cause.TYPE),
@@ -144,6 +148,15 @@ class HeadCauses:
         reach, free = self._system.rules.pad_separation_steps, at[obstacle == _NONE]
         full: Flags = free.searchsorted(at - reach) == free.searchsorted(at + reach, "right")
         return full
+
+    def _weather_on_way_in(self, vertiport: VertiportId) -> Flags:
+        """By step, whether the weather barred some route here when a vehicle would have had to set off."""
+        barred = np.zeros(len(self._steps), bool)
+        for route in self._system.network.routes if self._obstacles.has_weather else ():
+            if route.destination == vertiport:
+                lead_steps = route.flight_steps + self._system.rules.turnaround_steps
+                barred |= self._obstacles.by_weather(route, np.maximum(0, self._steps - lead_steps))
+        return barred
 
     def _way_in(self, vertiport: VertiportId, matters: Flags) -> Ints:
         """What barred every route here when a vehicle would have had to set off, to be ready at a step that matters."""

@@ -51,7 +51,8 @@ def _day_data(history: History, all_periods: Sequence[Period], waited: Waits) ->
         "causes": cause_labels(),
         "requests": request_table(history, waited),
         "flights": _table(
-            "vehicle route takeoff landing takeoffPad landingPad takeoffKwh landingKwh errorS track passengers site",
+            "vehicle route takeoff landing takeoffPad landingPad takeoffKwh landingKwh errorS track passengers site "
+            "diverted onward padWait",
             (_flight_row(scene, flight) for flight in history.takeoffs),
         ),
         "spans": _table(
@@ -107,6 +108,7 @@ def _flight_row(scene: Scene, flight: FlightLog) -> Sequence[object]:
         *(flight.takeoff_pad, flight.landing_pad),
         *(value and round(value, 2) for value in (flight.takeoff_kwh, flight.landing_kwh, flight.timing_error_s)),
         *(track or None, len(flight.requests), scene.vertiport.get(flight.site or "")),
+        *(flight.diverted_step, scene.route.get((flight.destination, flight.alternate or "")), flight.pad_wait_steps),
     )
 
 

@@ -8,7 +8,9 @@ from vertisync.core.operations import VehicleState
 from vertisync.core.stay import steps_to_full
 from vertisync.core.system import System
 
-GroundActivity: TypeAlias = Literal["charging", "turnaround", "awaiting_charger", "delayed", "out_of_service", "idle"]
+GroundActivity: TypeAlias = Literal[
+    "charging", "turnaround", "awaiting_charger", "delayed", "out_of_service", "on_pad", "idle"
+]
 
 
 class Period(NamedTuple):
@@ -27,6 +29,9 @@ def periods(history: History) -> list[Period]:
 def activities(system: System, period: Period) -> Iterator[tuple[int, GroundActivity]]:
     """Each activity of a period on the ground, with its first step. Charging during a turnaround is charging."""
     start, end, state = period
+    if state.blocks_pad:
+        yield start, "on_pad"
+        return
     if state.status == "delayed" or state.status == "out_of_service":
         yield start, state.status
         return

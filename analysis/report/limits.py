@@ -10,7 +10,7 @@ from vertisync.analysis.report.by_step import count_by_step
 from vertisync.analysis.report.causes import SPARE_SHARE, Cause
 from vertisync.analysis.report.page import percent
 from vertisync.analysis.report.waits import Waits
-from vertisync.core.quantities import LinkId, Pair, VertiportId
+from vertisync.core.quantities import NEVER, LinkId, Pair, VertiportId
 
 # Any other cause with this share of the waiting is named too.
 RUNNER_UP_SHARE = 0.25
@@ -66,6 +66,9 @@ WORDS = {
         "A vehicle: wrong type",
         "a vehicle",
         "having no vehicle with the range and the seats while those of other types stood idle",
+    ),
+    Cause.WEATHER: Words(
+        "Weather", "the weather", "vertiports and routes that the weather closed, and the backlog that they left"
     ),
 }
 
@@ -152,7 +155,8 @@ def _place(history: History, cause: Cause, steps: list[float]) -> str:
         return sum(count for pair, count in flown.items() if vertiport in pair) / network.vertiport[vertiport].pads
 
     def steps_full(vertiport: VertiportId) -> int:
-        return GroundUse.from_history(history).parked(vertiport).count(network.stands.get(vertiport, -1))
+        stands = network.stands.get(vertiport, NEVER)
+        return sum(parked >= stands for parked in GroundUse.from_history(history).parked(vertiport))
 
     if cause == Cause.STAND:
         return f" The fullest stands of the worst-hit route were at {name(max(worst, key=steps_full))}."

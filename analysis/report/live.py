@@ -80,15 +80,18 @@ class LiveView:
 
     def _vehicle(self, run_state: RunState, state: VehicleState, telemetry: Telemetry | None) -> dict[str, Any]:
         step, flight = run_state.step, run_state.airborne.get(state.id)
-        sectors = flight and len(run_state.system.network.sectors[flight.pair])
+        pair = flight.pair if flight else None
+        if flight and state.diverted_step and (flight.destination, state.stay.vertiport) in self._scene.route:
+            pair = flight.destination, state.stay.vertiport
+        sectors = pair and len(run_state.system.network.sectors[pair])
         is_on_the_way = telemetry and telemetry.sector and sectors and telemetry.sector < sectors
-        if flight is None or state.awaits_stand or (state.status == "holding" and not is_on_the_way):
+        if flight is None or pair is None or state.awaits_stand or (state.status == "holding" and not is_on_the_way):
             doing = "holding" if flight else next(activities(run_state.system, Period(step, step + 1, state)))[1]
             return {"id": state.id, "activity": doing, "vertiport": self._scene.vertiport[state.stay.vertiport]}
         heard_step, activity = self._last_takeoff.get(state.id, (-1, ""))
         return {
             "id": state.id,
             "activity": activity if heard_step == flight.takeoff_step else "flying",
-            "route": self._scene.route[flight.pair],
-            "progress": telemetry.sector if telemetry and telemetry.sector else step - flight.takeoff_step,
+            "route": self._scene.route[pair],
+            "progress": (telemetry and telemetry.sector) or step - (state.diverted_step or flight.takeoff_step),
         }

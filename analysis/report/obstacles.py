@@ -14,7 +14,7 @@ import numpy as np
 from vertisync.analysis.ground_use import GroundUse
 from vertisync.analysis.history import History
 from vertisync.analysis.report.by_step import Flags, Ints, count_by_step, first_that_applies
-from vertisync.core.closures import barred_takeoffs
+from vertisync.core.closures import Closure, barred_takeoffs
 from vertisync.core.network import Route
 from vertisync.core.quantities import NEVER, Pair, VertiportId
 from vertisync.core.timetable import Timetable
@@ -38,7 +38,11 @@ class Obstacles:
         self._separation = history.system.rules.pad_separation_steps
         self._pad_times = history.system.rules.pad_times
         self._stop_steps = max(1, history.system.rules.turnaround_steps)
-        self._route_closures = Timetable(history.system, history.closures).route_closures
+        self.has_weather = any(closure.weather for closure in history.closures)
+        # The wind may close many routes many times, so those are kept by their route, and all others under None.
+        self._closures: dict[Pair | None, list[Closure]] = defaultdict(list)
+        for closure in Timetable(history.system, history.closures).route_closures:
+            self._closures[closure.route].append(closure)
         self._pad_closures = [closure for closure in history.closures if closure.pads]
         self._reach = history.last_step + 1 + max((route.flight_steps for route in network.routes), default=0)
         # By route and by conflict set, a bit for each step in which a flight takes off or holds it.
@@ -48,9 +52,15 @@ class Obstacles:
         self._landings: dict[VertiportId, list[int]] = defaultdict(list)
         for flight in history.takeoffs:
             # One that a simulator flies late holds each sector for as long as it may be there.
-            latest = flight.landing_step - network.route[flight.pair].flight_steps if flight.flown else 0
+            latest = (
+                (flight.diverted_step or flight.landing_step) - network.route[flight.pair].flight_steps
+                if flight.flown
+                else 0
+            )
             for step in range(flight.takeoff_step, max(flight.takeoff_step, latest) + 1):
                 self._takeoff_bits[flight.pair] |= 1 << step
+            if flight.diverted_step and flight.alternate:
+                self._takeoff_bits[flight.destination, flight.alternate] |= 1 << flight.diverted_step
             self._takeoffs[flight.origin].append(flight.takeoff_step)
             if flight.site:
                 self._landings[flight.site].append(flight.landing_step)
@@ -75,16 +85,20 @@ class Obstacles:
         tests += [(lacks_pad, Obstacle.PAD), (self._conflicts(route, steps), Obstacle.AIRSPACE)]
         return first_that_applies(tests, Obstacle.NONE)
 
+    def by_weather(self, route: Route, steps: Ints) -> Flags:
+        """Whether the weather barred a takeoff at these steps."""
+        return self._barred(route, steps, only_weather=True)
+
     def _next_without_stand(self, history: History, vertiport: VertiportId) -> Ints:
         """By step, the first from there on at which all the stands are taken."""
         parked = np.array(GroundUse.from_history(history).parked(vertiport), np.int64)
         full = np.append(np.flatnonzero(parked >= self._network.stands[vertiport]), NEVER)
         return full[np.searchsorted(full, np.arange(self._reach))]
 
-    def _barred(self, route: Route, at: Ints) -> Flags:
+    def _barred(self, route: Route, at: Ints, *, only_weather: bool = False) -> Flags:
         barred = np.zeros(len(at), bool)
-        for closure in self._route_closures:
-            if steps := barred_takeoffs(self._network, closure, route):
+        for closure in (*self._closures[None], *self._closures[route.pair]):
+            if (closure.weather or not only_weather) and (steps := barred_takeoffs(self._network, closure, route)):
                 barred |= (max(steps.start, closure.known_step) <= at) & (at < steps.stop)
         return barred
 

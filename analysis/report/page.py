@@ -14,6 +14,7 @@ from typing import Annotated, Any, NamedTuple, TypeAlias, TypeVar
 import jinja2
 import msgspec
 
+from vertisync.analysis import mishaps
 from vertisync.analysis.costs import ITEMS, money
 from vertisync.core.errors import InputError, VertiSyncError
 from vertisync.core.words import counted, share_text
@@ -42,6 +43,7 @@ def render(template_name: str, script_name: str, data: Mapping[str, Any], charts
         data=_pack(msgspec.json.encode(data)),
         backdrop=data.get("backdrop"),
         plotly=start_packing_plotly().result() if charts else None,
+        mishaps=mishaps,
         **context,
     )
 

@@ -51,7 +51,7 @@ def _history(folder: Path, has_schedule: bool) -> History:
     scenario = load_scenario(folder / "scenario.toml")
     system = scenario.system
     history = History(Source(scenario_texts(scenario)[0], scenario.seed), Setup(system))
-    history.last_step, history.closures = 0, list(scenario.closures)
+    history.last_step, history.closures = 0, list(scenario.all_closures)
     for vehicle, stay in first_stays(system).items():
         history.states[vehicle].append((0, VehicleState(vehicle, "parked", stay)))
     if has_schedule:
@@ -106,6 +106,7 @@ def _fly(folder: Path, history: History, flights: Sequence[FlightRow], requests:
             takeoff_kwh=row.takeoff_kwh,
             landing_pad=row.landing_pad,
             landing_kwh=row.landing_kwh,
+            planned_kwh=row.planned_kwh,
         )
         history.takeoffs.append(flight)
         history.last_step = max(history.last_step, after.landing_step)

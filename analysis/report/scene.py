@@ -50,6 +50,7 @@ class Scene:
             "vertiports": [
                 {"name": port.name or port.id, "pads": port.pads, "lat": port.lat, "lon": port.lon}
                 | {"stands": port.stands, "chargers": port.chargers, "powerKw": port.power_kw}
+                | {"padPlaces": port.pad_positions[: port.pads]}
                 for port in system.network.vertiports
             ],
             "links": system.network.links,
@@ -75,6 +76,8 @@ class Scene:
             "pads": closure.pads,
             "link": self.link.get(closure.link or ""),
             "vehicle": closure.vehicle,
+            "route": self.route.get(closure.route or ("", "")),
+            "weather": closure.weather,
         }
 
 

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
 
-from msgspec import Struct
+from msgspec import Struct, defstruct
 
 from vertisync.analysis import designs as words
 from vertisync.analysis.costs import ITEMS
 from vertisync.analysis.designs import DESIGNS_FILE, KINDS, Kind
+from vertisync.analysis.mishaps import MISHAP_LABELS
 from vertisync.analysis.report.page import Figure, checked_summary, render
 from vertisync.analysis.report.stored import read_rows, typed_row
 from vertisync.core.errors import InputError, suggest
@@ -74,6 +75,10 @@ class _Sizing(Struct):
     search: _Search
 
 
+# Earlier releases wrote none of these.
+_Mishaps = defstruct("_Mishaps", [(key, float, 0.0) for key in MISHAP_LABELS])
+
+
 class _CostLine(Struct):
     quantity: float | None
     price: Finite
@@ -129,6 +134,7 @@ def size_page(folder: Path, summary: Mapping[str, Any]) -> str:
 def _check_summary(folder: Path, summary: Mapping[str, Any]) -> None:
     """Raise `InputError` unless the summary has all that the page shows, money too if it has a cost."""
     checked_summary(folder, summary, _Sizing)
+    checked_summary(folder, summary, _Mishaps)
     for item in checked_summary(folder, summary, _Costs).cost_breakdown if "cost" in summary else ():
         if item not in ITEMS:
             raise InputError(f"{folder / 'summary.json'}: found the cost item {item!r}; {suggest(item, ITEMS)}")

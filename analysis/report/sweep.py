@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from msgspec import Struct
 
+from vertisync.analysis.mishaps import MISHAP_LABELS
 from vertisync.analysis.report.page import Figure, checked_summary, render
 from vertisync.analysis.report.stored import read_rows, typed_row
 
@@ -34,6 +35,7 @@ DIGITS = {
     "gave_up": 1,
     "load_factor": 2,
     "cost_per_passenger": 2,
+    **dict.fromkeys(MISHAP_LABELS, 1),
 }
 
 
@@ -89,6 +91,7 @@ def sweep_page(folder: Path, summary: Mapping[str, Any]) -> str:
     failures = [row for row in read_rows(folder / "results.csv", [*keys, "seed", "status"]) if row["status"] != "done"]
     found = {measure for setting in settings for measure in setting.means}
     measures = {measure: label for measure, label in MEASURES.items() if measure in found}
+    measures |= {key: label for key, label in MISHAP_LABELS.items() if any(each.mean(key) for each in settings)}
     priced = [setting for setting in settings if setting.mean("cost_per_passenger") is not None]
     return render(
         "sweep",

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from vertisync.analysis.history import History
-from vertisync.analysis.legs import AnyFlight, Leg, legs_of
+from vertisync.analysis.legs import AnyFlight, Leg, has_its_pads, legs_of
 from vertisync.analysis.planned_energy import PlannedEnergy
 from vertisync.analysis.results import read_summary
 from vertisync.analysis.summary import took_simulator_on_trust
@@ -181,13 +181,10 @@ class ResultFiles:
         network = self.system.network
         if self.simulated_flight:
             return as_reported(self.history.takeoffs) if self.history else None
-        return as_planned(network, [flight for flight in self.flights if self._can_be_placed(flight)])
-
-    def _can_be_placed(self, flight: FlightRow) -> bool:
-        """Other checks name a flight whose route or pads the scenario lacks."""
-        network, ends = self.system.network, ((flight.origin, flight.takeoff_pad), (flight.site, flight.landing_pad))
-        has_pads = (port in network.vertiport and 0 < pad <= network.vertiport[port].pads for port, pad in ends if port)
-        return flight.pair in network.route and all(has_pads)
+        # Other checks name a flight whose route or pads the scenario lacks.
+        return as_planned(
+            network, [each for each in self.flights if each.pair in network.route and has_its_pads(network, each)]
+        )
 
     @property
     def simulated_flight(self) -> bool:

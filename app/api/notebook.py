@@ -5,6 +5,8 @@ from html import escape
 from pathlib import Path
 from typing import Any
 
+from vertisync.analysis.mishaps import MISHAP_LABELS
+
 # What a summary of any kind may hold, in the order shown.
 _LABELS = {
     "policy": "Policy",
@@ -21,6 +23,8 @@ _LABELS = {
     "flight_min": "Flying (min)",
     "empty_flight_min": "Empty (min)",
     "holding_min": "Holding (min)",
+    **MISHAP_LABELS,
+    "near_collisions": "Near collisions",
     "load_factor": "Load factor",
     "energy_kwh": "Energy (kWh)",
     "cost": "Cost",

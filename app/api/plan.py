@@ -13,11 +13,13 @@ from vertisync.analysis.results import write_summary, write_tables, write_text
 from vertisync.api.plan_summary import summarise_plan
 from vertisync.api.result import Result
 from vertisync.core.errors import InputError, RunError, suggest
+from vertisync.core.estimates import RouteEstimate, as_estimated
 from vertisync.core.log import log
 from vertisync.core.objective import OBJECTIVE_SETTINGS, CycleObjective, checked_objective
 from vertisync.core.parties import party_sizes
 from vertisync.core.policy import Decision, Snapshot
 from vertisync.core.quantities import Pair
+from vertisync.core.system import System
 from vertisync.planner.cycle.budget import Budget
 from vertisync.planner.cycle.export import check_model_path, write_model
 from vertisync.planner.cycle.opening import opening_problem, shortest_horizon
@@ -113,7 +115,23 @@ def problem_of(scenario: Scenario) -> Problem:
     requests: Counter[Pair] = Counter()
     for pair, count in scenario.demand.waiting:
         requests[pair] += count
-    return opening_problem(scenario.system, +requests, scenario.closures, _parties(scenario))
+    return opening_problem(_in_the_worst_wind(scenario), +requests, scenario.all_closures, _parties(scenario))
+
+
+def _in_the_worst_wind(scenario: Scenario) -> System:
+    """A cycle has one energy for each route, which must cover a full flight at any step of it."""
+    system, weather = scenario.system, scenario.route_weather
+    if weather is None:
+        return system
+    last_step = system.clock.duration_steps + max(route.flight_steps for route in system.network.routes)
+    known = [weather.factors(step) for step in weather.change_steps if step <= last_step]
+    estimates = (
+        RouteEstimate(
+            *route.pair, route.flight_steps, route.energy_kwh * max(each.get(route.pair, 1) for each in known)
+        )
+        for route in system.network.routes
+    )
+    return as_estimated(system, {each.pair: each for each in estimates})
 
 
 def _parties(scenario: Scenario) -> dict[Pair, list[int]]:
@@ -163,10 +181,12 @@ def _solve(
     with (fallbacks := Fallbacks()):
         solution = (solve_per_vehicle if formulation == "per-vehicle" else solve)(problem, budget)
         horizon_steps = None if solution.schedule else shortest_horizon(solution, budget)
-    summary = summarise_plan(solution, horizon_steps) | {
+    summary: dict[str, Any] = summarise_plan(solution, horizon_steps) | {
         "formulation": formulation,
         "solver_fallbacks": fallbacks.count,
     }
+    if scenario.system.fleet.battery and (scenario.system.aircraft or scenario.route_weather):
+        summary["reason"] += ", with each flight given the energy of a full one in the worst wind"
     return summary | {"solve_s": round(time.perf_counter() - started, 4)}, solution.schedule
 
 

@@ -6,7 +6,10 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
+from msgspec import structs
+
 from vertisync.agents.flight.simulators import flight_name, simulator_called
+from vertisync.analysis.history import History
 from vertisync.analysis.report import write_report
 from vertisync.api.replay import restore_results, source_scenario
 from vertisync.api.result import Result, read_result
@@ -18,6 +21,7 @@ from vertisync.bus.recording import RECORDING_FILE, Recorder
 from vertisync.bus.watchdog import Timeouts
 from vertisync.core.errors import InputError
 from vertisync.core.log import log
+from vertisync.core.wind import Wind
 from vertisync.core.words import option
 from vertisync.planner.planner import check_policies
 from vertisync.planner.policies import PolicyChoice, is_built_in, policy_name
@@ -26,6 +30,7 @@ from vertisync.runtime.hosting import RunOutcome
 from vertisync.runtime.launcher import Launcher
 from vertisync.runtime.logs import log_warnings_by_default
 from vertisync.runtime.resumption import RunSoFar
+from vertisync.scenarios.scenario import Scenario
 
 
 def resume(
@@ -69,7 +74,7 @@ def resume_on_bus(folder: Path, policy: PolicyChoice | None, options: RunOptions
             raise InputError(f"{folder} holds no {RECORDING_FILE}; {hint}. A sweep goes on when it is started again")
         so_far = RunSoFar.read(claim.work)
         if not so_far.is_finished:
-            scenario, setup = source_scenario(so_far.history), so_far.history.setup
+            scenario, setup = _as_it_was_run(so_far.history), so_far.history.setup
             timeouts = replace(options.timeouts, earlier_s=so_far.work_s)
             options = replace(options, policy_name=setup.policy, timeouts=timeouts, world_apart=False)
             options = _with_its_simulator(setup, _with_its_policy(setup, policy, options))
@@ -81,6 +86,14 @@ def resume_on_bus(folder: Path, policy: PolicyChoice | None, options: RunOptions
         remove_hub_file(claim.folder / HUB_FILE)
         _complete(claim.work, so_far)
     return RunOutcome(End("done"), read_result(claim.folder))
+
+
+def _as_it_was_run(history: History) -> Scenario:
+    """A run of a release whose world ignored `[wind]` goes on without it. A simulator still has it from the setup."""
+    scenario = source_scenario(history)
+    if history.takeoffs and not history.has_planned_energies:
+        return replace(scenario, system=structs.replace(scenario.system, wind=Wind()))
+    return scenario
 
 
 def _complete(folder: Path, so_far: RunSoFar) -> None:

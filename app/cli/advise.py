@@ -6,6 +6,7 @@ from typing import Annotated, Any, TypeAlias
 
 import typer
 
+from vertisync.analysis.mishaps import HOLD_LABELS, mishap_words
 from vertisync.cli import options
 from vertisync.cli.tables import print_rows, print_table, print_text, shell_word
 from vertisync.core.words import counted
@@ -67,7 +68,7 @@ def _print_advice(advice: _Data) -> None:
     table = ([row.get(key, "") for key in ("change", *columns)] for row in rows)
     print_table(["\nChange", *columns.values()], table, names=1)
     print()
-    print_rows([*_verdict(advice), *_notes(advice)])
+    print_rows([*_verdict(advice), *_mishaps(advice), *_notes(advice)])
 
 
 def _never_flew(row: _Data) -> float:
@@ -112,6 +113,14 @@ def _verdict(advice: _Data) -> Iterator[tuple[str, str]]:
             f"{cheapest['change']}: "
             + ("it lowers the cost too" if cheapest["added_cost"] < 0 else f"{price} for each hour of waiting saved"),
         )
+
+
+def _mishaps(advice: _Data) -> Iterator[tuple[str, str]]:
+    if found := mishap_words(advice["baseline"]):
+        yield "In a run", f"as it is, {found}"
+    for each in advice["changes"]:
+        if found := mishap_words(each, HOLD_LABELS):
+            yield "In a run", f"with {each['change']}, {found}"
 
 
 def _options(settings: _Data) -> str:

@@ -115,7 +115,11 @@ def _limits(data: _Data) -> Iterator[tuple[str, str]]:
     ceiling = data["ceiling"]
     found = ceiling["bottlenecks"]
     yield from (("Bottleneck", _bottleneck(each)) for each in found[:SHOWN_BOTTLENECKS])
-    if not found and not ceiling["requests_per_hour"]:
+    if closed := [" to ".join(pair) for pair in ceiling["closed_routes"]]:
+        yield "Weather", f"it closes for good: {_first_few(closed)}"
+    if ceiling["ignores_weather_closures"]:
+        yield "Weather", "the ceiling is that of the hours in which it closes nothing more"
+    if not found and not ceiling["requests_per_hour"] and not closed:
         yield "Bottleneck", "the range: for some pair, no vehicle can get to its origin, fly it and come back"
     if len(found) > SHOWN_BOTTLENECKS:
         yield "Bottleneck", f"and {len(found) - SHOWN_BOTTLENECKS:,} more, which --json lists"

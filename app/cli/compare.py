@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from vertisync.analysis.mishaps import mishap_words, near_collision_words
 from vertisync.cli import options
 from vertisync.cli.run import progress_bar
 from vertisync.cli.tables import print_rows, print_table, print_text
@@ -101,6 +102,8 @@ def _print_comparison(summary: Mapping[str, Any], folder: Path) -> None:
         remarks.append(("No bound" if bound is None else "Bound", note))
     if bound is not None and any(run["served"] < requests for run in runs):
         remarks.append(("Bound", "it holds only for a policy that serves every request"))
+    if bound is not None and any(run["pad_waits"] or run["diversions"] for run in runs):
+        remarks.append(("Bound", "it holds only for a policy whose flights all end on a stand at their destination"))
     print_rows(remarks, folder)
 
 
@@ -136,6 +139,10 @@ def _remark(run: Mapping[str, Any]) -> str:
     remarks = [f"{' and '.join(left)}; the waits are those of the others"] if left else []
     if run.get("holding_min"):
         remarks.append(f"vehicles held in the air for {run['holding_min']:,g} min")
+    if mishaps := mishap_words(run):
+        remarks.append(mishaps)
+    if run["near_collisions"]:
+        remarks.append(f"near collisions: {near_collision_words(run)}")
     if run["solver_fallbacks"]:
         remarks.append(f"a solver failed {run['solver_fallbacks']:,} times, and a fallback stood in")
     return "; ".join(remarks)

@@ -4,13 +4,19 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from vertisync.analysis.mishaps import HOLD_LABELS, closed_words, count_text, near_collision_words
 from vertisync.cli.tables import money_rows, print_rows
 from vertisync.core.words import counted
+
+SHOWN_CLOSED = 3
 
 
 def print_summary(summary: Mapping[str, Any], folder: Path) -> None:
     """Print the main figures of a run's summary, and whatever went wrong."""
-    rows = [*_headline(summary), *_ground(folder), *_troubles(summary), *_flight_simulator(summary["flight_simulator"])]
+    rows = [*_headline(summary), *_ground(folder), *_weather(summary), *_troubles(summary)]
+    rows += _flight_simulator(summary)
+    if near := near_collision_words(summary):
+        rows.append(("Near collisions", near))
     print_rows([*rows, *money_rows(summary)], folder)
 
 
@@ -52,6 +58,15 @@ def _ground(folder: Path) -> Iterator[tuple[str, str]]:
             yield label, wording.format(most, f"vertiport {vertiport}")
 
 
+def _weather(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    if summary["weather_hours"] or summary["weather_delayed"] or summary["weather_lost"]:
+        lost = f"{counted(summary['weather_delayed'], 'passenger')} delayed, {summary['weather_lost']:,} lost"
+        yield "Weather", f"{count_text(summary['weather_hours'])} h with closures; {lost}"
+    if closed := list(closed_words(summary)):
+        more = f", and {len(closed) - SHOWN_CLOSED:,} more" * (len(closed) > SHOWN_CLOSED)
+        yield "Closed by it", ", ".join(closed[:SHOWN_CLOSED]) + more
+
+
 def _troubles(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     for label, key in (
         ("Gave up", "gave_up"),
@@ -60,9 +75,7 @@ def _troubles(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         ("Delayed departures", "delayed_departures"),
         ("Cancelled slots", "cancelled_slots"),
         ("Charger wait (min)", "charger_wait_min"),
-        ("Held into the reserve", "holds_into_reserve"),
-        ("Held until empty", "holds_to_empty"),
-        ("Landed without a stand", "holds_in_vain"),
+        *((label, key) for key, label in HOLD_LABELS.items()),
         ("Below minimum load", "flights_below_min_load"),
         ("Cycles cut by clock", "cycles_stopped_by_clock"),
         ("Solver fallbacks", "solver_fallbacks"),
@@ -75,8 +88,8 @@ def _troubles(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
             yield label, ", ".join(f"{count:,} ({reason})" for reason, count in summary[key].items())
 
 
-def _flight_simulator(flown: Mapping[str, Any] | None) -> Iterator[tuple[str, str]]:
-    if flown is None:
+def _flight_simulator(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    if (flown := summary["flight_simulator"]) is None:
         return
     error = "" if flown["max_timing_error_s"] is None else f", timing error up to {flown['max_timing_error_s']:.1f} s"
     yield "Flown by", f"{flown['name']}: {counted(flown['late_landings'], 'late landing')}{error}"
@@ -92,7 +105,7 @@ def _flight_simulator(flown: Mapping[str, Any] | None) -> Iterator[tuple[str, st
         lowest = f"down to {flown['lowest_landing_kwh']:,.1f} kWh"
         yield "Empty battery", f"{counted(flown['empty_batteries'], 'landing')}, {lowest}"
     if flown["flights_without_energy"]:
-        yield "Energy", f"not measured on {counted(flown['flights_without_energy'], 'flight')}; the route's is assumed"
+        yield "Energy", f"not measured on {counted(flown['flights_without_energy'], 'flight')}; the planned is assumed"
     if flown["route_estimates"]:
         yield "Learned", f"{counted(len(flown['route_estimates']), 'route')} slower or costlier than planned"
     for label, key in (("Unresolved conflicts", "unresolved_conflicts"), ("Simulator restarts", "restarts")):
@@ -103,8 +116,9 @@ def _flight_simulator(flown: Mapping[str, Any] | None) -> Iterator[tuple[str, st
 def _separation(flown: Mapping[str, Any]) -> str:
     if (losses := flown["losses_of_separation"]) is None:
         return "not measured: no positions with heights were reported"
-    text = f"{losses:,} {'loss' if losses == 1 else 'losses'}"
-    if flown["closest_approach_m"] is not None:
+    text = f"{losses:,} {'loss' if losses == 1 else 'losses'} outside the terminal zones"
+    # With positions, the closest approach of the whole flight is told with the near collisions.
+    if flown["closest_approach_m"] is not None and flown["separation_from"] == "simulator":
         text += f", closest {flown['closest_approach_m']:,.0f} m"
     if flown.get("terminal_losses") is not None:
         text += f"; {flown['terminal_losses']:,} of the terminal minima"

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from vertisync.analysis.designs import caution_words, design_words, evidence_words, search_words, target_words
+from vertisync.analysis.mishaps import mishap_words
 from vertisync.cli import options
 from vertisync.cli.tables import money_rows, print_rows, print_table
 
@@ -112,6 +113,8 @@ def _rows(summary: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     for label, key in (("Gave up", "gave_up"), ("Unservable", "unservable")):
         if summary[key]:
             yield label, f"{round(summary[key], 1):,g} of {summary['requests']:,.0f} requests a run"
+    if mishaps := mishap_words(summary):
+        yield "In a run", mishaps
     if summary["peak_kw"] is not None:
         yield "Peak power", f"{summary['peak_kw']:,.0f} kW, as the sum of each vertiport's highest"
     if summary["solver_fallbacks"]:

@@ -60,12 +60,14 @@ def sweep(
 
 def _print_sweep(result: "SweepResult") -> None:
     """Print the main means of each combination."""
-    from vertisync.studies.sweep.result import overview
+    from vertisync.studies.sweep.result import mishaps, overview
 
     print_table(*overview(result), names=max(1, len(result.summary["vary"])))
     print()
     currency = f" Costs are in {name}." if (name := result.summary.get("currency")) else ""
     print_text(f"{result.summary['done']:,} runs; +/- is the 95% interval. Waits are those of the served.{currency}")
+    for where, found in mishaps(result):
+        print_text(f"In a run with {where}, {found}")
     if fallbacks := sum(run["solver_fallbacks"] or 0 for run in result.runs):
         print_text(f"A solver failed {fallbacks:,} times, and a fallback stood in; see solver_fallbacks in results.csv")
     print(printable(f"Results: {result.folder}"))

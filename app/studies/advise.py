@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from vertisync.analysis.capacity.ceiling import most_fleet
 from vertisync.analysis.intervals import CONFIDENCE, mean_interval
+from vertisync.analysis.mishaps import MISHAP_LABELS
 from vertisync.analysis.summary import RESULT_FORMAT
 from vertisync.core.errors import RunError
 from vertisync.core.limits import MAX_PADS, MAX_VEHICLES
@@ -211,6 +212,7 @@ def _identity(change: Change) -> dict[str, Any]:
 
 def _figures(runs: Sequence[Measurement]) -> dict[str, Any]:
     keys = ["requests", "mean_wait_min", "p95_wait_min", "gave_up", "unservable", "flight_min", "solver_fallbacks"]
+    keys += MISHAP_LABELS
     keys += ["cost", "cost_per_passenger"] * ("cost" in runs[0].figures)
     waits = [run.all_wait_min for run in runs if run.all_wait_min is not None]
     return {key: mean_figure(runs, key) for key in keys} | {"all_wait_min": round(fmean(waits), 6)}

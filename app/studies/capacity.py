@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from vertisync.analysis.best_case import in_the_long_run
 from vertisync.analysis.capacity.ceiling import ceiling
 from vertisync.analysis.capacity.overload import Overload, overload_size, overloaded, sustained_rate
 from vertisync.analysis.capacity.peak import Mix, peak_demand, per_hour
@@ -68,7 +69,7 @@ def capacity(
 def measuring_jobs(scenario: Scenario, policy: str, seeds: int) -> list[Job[float]]:
     """A job for each seed, which gives the requests an hour that a policy sustains under overload."""
     mix = peak_demand(scenario).mix
-    size = overload_size(scenario, mix, ceiling(scenario.system, mix))
+    size = overload_size(scenario, mix, ceiling(in_the_long_run(scenario), mix))
     return [
         partial(_sustained_per_hour, scenario, mix, size, policy, seed) for seed in seed_range(scenario.seed, seeds)
     ]

@@ -12,6 +12,7 @@ from msgspec import Struct
 from vertisync.analysis.costs import ITEMS
 from vertisync.analysis.ground_use import GroundUse
 from vertisync.analysis.history import History
+from vertisync.analysis.mishaps import MISHAP_LABELS
 from vertisync.analysis.summary import all_wait_min, summarise
 from vertisync.core.errors import InputError
 from vertisync.core.quantities import VertiportId
@@ -37,6 +38,7 @@ STOP_CHECKS = 32
 _FIGURES = (
     *("requests", "served", "gave_up", "unservable", "unservable_reasons", "mean_wait_min", "p95_wait_min"),
     *("flights", "flight_min", "energy_kwh", "load_factor", "solver_fallbacks"),
+    *MISHAP_LABELS,
     *("cost", "cost_per_passenger", "revenue", "cost_breakdown", "cost_notes"),
 )
 # What a sweep keeps of a run's summary: figures that repeat exactly, as solve times do not.
@@ -46,6 +48,7 @@ MEASURES = (
     *("vehicles", "flights", "empty_flights", "flight_min", "empty_flight_min", "energy_kwh"),
     *("delayed_departures", "cancelled_slots", "charger_wait_min", "cycles", "cycles_stopped_by_clock"),
     *("solver_fallbacks", "load_factor", "holding_min"),
+    *MISHAP_LABELS,
 )
 # Measured only with `[costs]`.
 MONEY_MEASURES = ("cost", "cost_per_passenger", "revenue", *(f"cost_of_{item}" for item in ITEMS))
@@ -131,7 +134,7 @@ def measure_for_sweep(scenario_toml: str, demand_csv: str | None, policy: Packed
     from vertisync.simulation import simulated_history
 
     choice, scenario = policy.for_worker(), with_seed(_load_once(scenario_toml, demand_csv), seed)
-    summary = summarise(simulated_history(scenario, choice))
+    summary = summarise(simulated_history(scenario, choice), for_study=True)
     summary |= {f"cost_of_{item}": line["amount"] for item, line in summary.get("cost_breakdown", {}).items()}
     return {name: summary[name] for name in MEASURES + MONEY_MEASURES * ("cost" in summary)}
 
@@ -150,7 +153,7 @@ def _measure(base: BaseCase, settings: Settings, day: Day, stop_rule: StopRule |
         in_time = len(history.requests) - _late(history, stop_rule.wait_steps)
     if history.end is None:
         return Measurement(in_time)
-    figures = {key: value for key, value in summarise(history).items() if key in _FIGURES}
+    figures = {key: value for key, value in summarise(history, for_study=True).items() if key in _FIGURES}
     return Measurement(in_time, all_wait_min(history), figures, _loads(history))
 
 
@@ -180,7 +183,10 @@ def _loads(history: History) -> dict[Equipment, dict[VertiportId, Load]]:
     # A flight takes the lowest pad that is free.
     last_pad = dict.fromkeys(ports, 0)
     for flight in history.flights:
-        for port, pad in ((flight.origin, flight.takeoff_pad), (flight.destination, flight.landing_pad or 0)):
+        for port, pad in (
+            (flight.origin, flight.takeoff_pad),
+            (flight.site or flight.destination, flight.landing_pad or 0),
+        ):
             last_pad[port] = max(last_pad[port], pad)
 
     mean_pads = {port: round((ground.pad_use(port) or 0) * site.pads, 6) for port, site in ports.items()}

@@ -1,8 +1,11 @@
 """Small runs in which holds end badly, the wind blows, or flights meet."""
 
+from dataclasses import replace
+
 from tests.policies import Scripted
 from tests.support import shuttle
 from vertisync.core.operations import Slot
+from vertisync.scenarios.demand import Demand
 
 PLACES = {"A": (47.0, 8.0), "B": (47.1, 8.0), "C": (47.1, 8.1)}
 BATTERY = {"capacity_kwh": 130, "reserve_kwh": 30, "charge_kw": 600}
@@ -30,3 +33,12 @@ def crowded(changes=None, **tables):
     slots = [Slot(1, "A", "B", 1, 2), Slot(2, "A", "B", 6, 1), Slot(3, "B", "C", 9), Slot(1, "B", "C", 14)]
     slots += [Slot(3, "B", "C", 50), Slot(1, "B", "C", 54), Slot(2, "A", "B", 56, 1)]
     return triangle(changes, closures=closures, demand=demand, **tables), Scripted(*slots)
+
+
+def foggy():
+    """Fog closes C from 06:10 to 06:25. Of four passengers, one leaves before, one gives up and one is delayed."""
+    rows = [{"time": time, "vertiport": "C", "visibility_m": m} for time, m in (("06:10", 100), ("06:25", 9999))]
+    rows.insert(0, {"time": "06:00", "visibility_m": 9999})
+    scenario = triangle({"rules.patience_min": 10}, weather={"rows": rows})
+    listed = ((2, ("A", "C")), (12, ("A", "C")), (30, ("A", "C")), (58, ("C", "A")))
+    return replace(scenario, demand=Demand(listed=listed))

@@ -18,6 +18,7 @@ export const ACTIVITIES = {
   awaiting_charger: { label: "Needs a charger", shape: DIAMOND, hollow: true },
   flying: { label: "Load unknown", shape: ARROW },
   holding: { label: "Holding to land", shape: DISC, hollow: true },
+  on_pad: { label: "Blocking a pad", shape: SQUARE, hollow: true },
   delayed: { label: "Delayed", shape: "M0-5L4.8 3.8H-4.8Z" },
   out_of_service: { label: "Out of service", shape: "M-3-3L3 3M3-3L-3 3", hollow: true },
 };

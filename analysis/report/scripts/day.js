@@ -44,9 +44,9 @@ export class Day {
       request.flight?.requests.push(request);
       request.wait = (request.settled ?? lastStep) - request.made;
     }
-    const flying = this.flights.map((flight) => {
-      const activity = flight.passengers ? "carrying" : "empty";
-      return { vehicle: flight.vehicle, start: flight.takeoff, activity, flight };
+    const flying = this.flights.flatMap((flight) => {
+      const span = { vehicle: flight.vehicle, start: flight.takeoff, activity: flight.passengers ? "carrying" : "empty", flight };
+      return flight.onward === null ? span : [span, { ...span, start: flight.diverted, isDiversion: true }];
     });
     const byVehicle = grouped(system.vehicles, [...rows(data.spans), ...flying], ({ vehicle }) => vehicle - 1);
     this.spans = byVehicle.map((spans) => joinedUp(spans, lastStep));
@@ -70,16 +70,17 @@ export class Day {
     return { step, vehicles, closures: this.closures, queues: this.queues.map((queue) => queue(step)) };
   }
 
-  whereabouts({ flight, vertiport, start, end, strandedBy }, step) {
+  whereabouts({ flight, vertiport, start, end, strandedBy, isDiversion }, step) {
     if (strandedBy?.flight.track) return this.whereabouts(strandedBy, strandedBy.end);
     if (!flight) return { vertiport };
+    if (isDiversion) return { route: flight.onward, progress: Math.min(step - start, this.system.routes[flight.onward].steps) };
     const { steps, origin } = this.system.routes[flight.route];
     const progress = step - start;
     if (flight.track) {
       const { lat, lon } = this.system.vertiports[origin];
       return { route: flight.route, progress, track: [[0, lat, lon], ...flight.track] };
     }
-    const arrival = flight.landingPad === null ? flight.landing : end;
+    const arrival = flight.landingPad === null && flight.onward === null ? flight.landing : end;
     return { route: flight.route, progress: (progress * steps) / Math.max(1, arrival - start) };
   }
 

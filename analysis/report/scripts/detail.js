@@ -54,12 +54,13 @@ const diversion = (system, { route, site }) => (site === system.routes[route].de
 function vehicleDetail({ day, link, time }, vehicle) {
   const { clock, system } = day;
   const spans = day.spans[vehicle - 1].filter((span) => span.end > span.start);
-  const flights = spans.flatMap((span) => span.flight ?? []);
+  const flights = spans.flatMap((span) => (span.flight && !span.isDiversion ? span.flight : []));
   const parts = Object.entries(ACTIVITIES).map(([key, { label }]) => {
     const steps = sum(spans.filter((span) => span.activity === key).map((span) => span.end - span.start));
     return { key, label: key === "idle" ? "Idle, waiting for a slot" : label, steps };
   });
-  const events = spans.map(({ start, end, activity, flight, vertiport, strandedBy }) => {
+  const events = spans.map(({ start, end, activity, flight, vertiport, strandedBy, isDiversion }) => {
+    if (isDiversion) return [start, el("b", {}, `Diverted: ${routeName(system, flight.onward)}`), clock.duration(end - start)];
     const requests = flight?.requests.flatMap((request) => [" ", link(`#${request.id}`, { request })]) ?? [];
     const what = flight
       ? [routeName(system, flight.route), requests.length ? "," : load(flight), ...requests, diversion(system, flight)]

@@ -9,6 +9,7 @@ import { seriesStyle } from "./series.js";
 const CLOSURE_KINDS = {
   announced: { label: "Announced", colour: "idle" },
   closed: { label: "Closed" },
+  weather: { label: "Closed by weather" },
   out_of_service: { label: "Out of service" },
 };
 
@@ -25,10 +26,10 @@ export function addDisturbanceCharts(day, stage) {
 
 function addClosures({ clock, system, closures, lastStep }, stage) {
   const row = (closure) => {
-    const { known, start, end, vehicle } = closure;
+    const { known, start, end, vehicle, weather } = closure;
     const spans = [
       { kind: "announced", start: known, end: start, vehicle },
-      { kind: vehicle === null ? "closed" : "out_of_service", start, end: end ?? lastStep, vehicle, forGood: end === null },
+      { kind: weather ? "weather" : vehicle === null ? "closed" : "out_of_service", start, end: end ?? lastStep, vehicle, forGood: end === null },
     ];
     return { name: closureName(system, closure), spans: spans.filter((span) => span.start < span.end) };
   };

@@ -11,6 +11,9 @@ import { StreetMap } from "./streets.js";
 import { Viewport } from "./viewport.js";
 
 const LANE_PX = 3.5;
+const PAD_PX = 5;
+// Pads are drawn from this scale on, at which they stand clear of their vertiport's mark.
+const PADS_FROM_PX_PER_KM = 300;
 const FEW_VERTIPORTS = 15;
 const ACTIVITY_ORDER = Object.keys(ACTIVITIES);
 
@@ -35,10 +38,10 @@ export class NetworkMap {
       const attributes = { class: "vehicle", "data-vehicle": vehicle, onclick: pick({ vehicle }) };
       return svg("path", attributes, svg("title", {}, `Vehicle ${vehicle}`));
     });
-    [this.barred, this.trail] = ["barred", "trail"].map((name) => svg("path", { class: name }));
+    [this.barred, this.trail, this.pads] = ["barred", "trail", "pads"].map((name) => svg("path", { class: name }));
     this.ring = svg("circle", { class: "ring" });
     const { landmarkLayer, leaders, texts } = this.labels;
-    const moving = [landmarkLayer, this.halos, this.barred, this.trail, this.vehicles, leaders, this.vertiports, texts, this.ring];
+    const moving = [landmarkLayer, this.halos, this.pads, this.barred, this.trail, this.vehicles, leaders, this.vertiports, texts, this.ring];
     // What stands still lies in layers of its own, so that it is not painted again whenever a vehicle moves.
     const layers = [this.streets?.layer, this.backdrop?.layer, this.corridors.layer, svg("svg", { class: "moving" }, moving.flat())];
     const about = { class: "surface", role: "group", "aria-label": "Map of vertiports, corridors and vehicles", onclick: pick({}) };
@@ -105,10 +108,17 @@ export class NetworkMap {
     });
     this.backdrop?.follow(this.viewport);
     this.streets?.follow(this.viewport);
-    if (this.layout.project) this.drawRuler();
+    if (this.layout.project) this.drawRuler(), this.drawPads();
     this.drawCorridors();
     this.drawLabels();
     if (this.frame) this.draw(this.frame);
+  }
+
+  drawPads() {
+    const { viewport, layout, system } = this;
+    const places = viewport.scale < PADS_FROM_PX_PER_KM ? [] : system.vertiports.flatMap(({ padPlaces }) => padPlaces);
+    const square = ([x, y]) => `M${x - PAD_PX} ${y - PAD_PX}h${2 * PAD_PX}v${2 * PAD_PX}h${-2 * PAD_PX}Z`;
+    this.pads.setAttribute("d", places.map((place) => square(viewport.toScreen(layout.project(place)))).join(""));
   }
 
   drawCorridors() {
@@ -150,7 +160,8 @@ export class NetworkMap {
     if (singled !== this.singled) (this.singled = singled), this.drawCorridors();
     const closures = frame.closures.filter((closure) => inForce(closure, frame.step));
     this.drawVertiports(frame.queues, closures);
-    this.barred.setAttribute("d", closures.flatMap(({ link }) => (link === null ? [] : this.linkOutlines(link))).join(""));
+    const outlines = ({ link, route }) => (route !== null ? this.outline(route) : link === null ? [] : this.linkOutlines(link));
+    this.barred.setAttribute("d", closures.flatMap(outlines).join(""));
     const spots = this.spots(frame.vehicles);
     for (const { id, activity, route } of frame.vehicles) {
       const [mark, [x, y, degrees]] = [this.vehicles[id - 1], spots.get(id)];

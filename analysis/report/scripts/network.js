@@ -17,9 +17,21 @@ export function stretches({ links }, route) {
 
 export const inForce = (closure, step) => closure.start <= step && step < (closure.end ?? Infinity);
 
-export function closureName({ vertiports, links }, { vertiport, pads, link, vehicle }) {
+// The periods to shade in a chart. The wind closes many routes at once, so its closures are joined.
+export function closedPeriods(closures) {
+  const joined = [];
+  for (const { start, end } of closures.filter(({ route }) => route !== null).sort((a, b) => a.start - b.start)) {
+    const last = joined.at(-1);
+    if (!last || start > (last.end ?? Infinity)) joined.push({ start, end });
+    else if (last.end !== null) last.end = end === null ? null : Math.max(last.end, end);
+  }
+  return [...closures.filter(({ vehicle, route }) => vehicle === null && route === null), ...joined];
+}
+
+export function closureName(system, { vertiport, pads, link, vehicle, route, weather }) {
   if (vehicle !== null) return `Vehicle ${vehicle} out of service`;
-  if (link !== null) return `Link ${links[link]?.id} closed`;
+  if (link !== null) return `Link ${system.links[link]?.id} closed`;
+  if (route !== null) return `${routeName(system, route)} closed by wind`;
   const what = pads.length ? `: pad${pads.length > 1 ? "s" : ""} ${pads.join(", ")}` : "";
-  return `${vertiports[vertiport]?.name}${what} closed`;
+  return `${system.vertiports[vertiport]?.name}${what} closed${weather ? " by weather" : ""}`;
 }

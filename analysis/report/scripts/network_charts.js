@@ -6,6 +6,7 @@ import { clamp, counted, most, range, sum } from "./numbers.js";
 import { addTimeline } from "./timeline.js";
 
 const PAD_KINDS = {
+  on_pad: { label: "Blocked" },
   closed: { label: "Closed", colour: "delayed" },
   takeoff: { label: "Takeoff", colour: "carrying", half: -1 },
   landing: { label: "Landing", colour: "empty", half: 1 },
@@ -35,6 +36,7 @@ function addPadTimeline({ clock, system, flights, closures, lastStep }, stage) {
     const movement = (kind, start) => ({ kind, start, end: start + lengths[kind], flight });
     pads[origin][flight.takeoffPad - 1]?.spans.push(movement("takeoff", flight.takeoff));
     pads[flight.site]?.[flight.landingPad - 1]?.spans.push(movement("landing", flight.landing));
+    if (flight.padWait) pads[flight.site][flight.landingPad - 1].spans.push({ ...movement("on_pad", flight.landing), end: flight.landing + flight.padWait });
   }
   const used = pads.flat().filter(({ spans }) => spans.length);
   const unused = pads.flat().length - used.length;
@@ -49,7 +51,7 @@ function addPadTimeline({ clock, system, flights, closures, lastStep }, stage) {
     rowsLabel: "Pads",
     rows: used,
     kinds: PAD_KINDS,
-    explain: ({ kind, flight }) => (flight ? `${kind} of vehicle ${flight.vehicle}, ${routeName(system, flight.route)}` : "closed"),
+    explain: ({ kind, flight }) => (flight ? `${kind === "on_pad" ? "wait for a stand" : kind} of vehicle ${flight.vehicle}, ${routeName(system, flight.route)}` : "closed"),
     onPick: ({ flight, start }) => stage.visit(flight ? { vehicle: flight.vehicle } : {}, start),
   });
 }
@@ -58,7 +60,8 @@ function addPadTimeline({ clock, system, flights, closures, lastStep }, stage) {
 function linkEntries({ system, flights }) {
   const entries = system.links.map(() => []);
   const chains = system.routes.map((route) => stretches(system, route));
-  for (const { route, takeoff } of flights) {
+  const diversions = flights.filter(({ onward }) => onward !== null).map(({ onward, diverted }) => ({ route: onward, takeoff: diverted }));
+  for (const { route, takeoff } of [...flights, ...diversions]) {
     for (const { link, first, backwards } of chains[route]) entries[link].push({ step: takeoff + first, backwards });
   }
   return entries;

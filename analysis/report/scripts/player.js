@@ -1,4 +1,5 @@
 import { byId, el, setAttributes, svg } from "./dom.js";
+import { closedPeriods } from "./network.js";
 import { clamp, most } from "./numbers.js";
 
 const SPEEDS = [10, 30, 60, 120, 300, 600, 1800];
@@ -59,8 +60,8 @@ function drawProfile({ clock, lastStep, waiting, closures }) {
   const steps = clock.samples();
   const height = most(steps.map(waiting), 1);
   const outline = steps.map((step) => `L${step} ${height - waiting(step)}`).join("");
-  const bands = closures
-    .filter(({ vehicle, start }) => vehicle === null && start < lastStep)
+  const bands = closedPeriods(closures)
+    .filter(({ start }) => start < lastStep)
     .map(({ start, end }) => svg("rect", { x: start, width: Math.max(0, Math.min(end ?? lastStep, lastStep) - start), height }));
   setAttributes(byId("profile"), { viewBox: `0 0 ${lastStep || 1} ${height}` });
   byId("profile").append(...bands, svg("path", { d: `M0 ${height}${outline}V${height}Z` }));

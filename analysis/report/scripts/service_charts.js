@@ -2,7 +2,7 @@ import { addHeading, Chart, labelledRows, plain, titled } from "./chart.js";
 import { queueOf } from "./day.js";
 import { colour } from "./dom.js";
 import { shortened } from "./labels.js";
-import { routeName } from "./network.js";
+import { closedPeriods, routeName } from "./network.js";
 import { grouped, mean, most, range, sum } from "./numbers.js";
 import { MOST_SERIES, seriesStyle } from "./series.js";
 import { addVertiportTable } from "./vertiport_table.js";
@@ -24,8 +24,7 @@ export const servedByPeriod = (clock, requests) =>
   grouped(clock.periods.length, requests.filter(({ outcome }) => outcome === "served"), ({ made }) => clock.periodOf(made));
 
 const closureBands = ({ closures, lastStep }) =>
-  closures
-    .filter(({ vehicle }) => vehicle === null)
+  closedPeriods(closures)
     .map(({ start, end }) => ({
       type: "rect",
       x0: start,

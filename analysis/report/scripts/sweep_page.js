@@ -6,7 +6,7 @@ import { loadData, showFailure } from "./unpack.js";
 import { MOST_SERIES, seriesStyle } from "./series.js";
 
 const MOST_TICKS = 10;
-const CHARTED = ["mean_wait_min", "p95_wait_min", "served_by_end", "empty_flight_min", "cost", "cost_per_passenger"];
+const CHARTED = ["mean_wait_min", "p95_wait_min", "served_by_end", "empty_flight_min", "cost", "cost_per_passenger", "diversions", "weather_lost"];
 
 // One key runs along the charts and another gives the lines. The reader holds each of the rest at one value.
 class SweepView {

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from vertisync.analysis.capacity.ceiling import least_fleet, most_fleet
 from vertisync.analysis.capacity.peak import peak_demand
 from vertisync.analysis.costs import money
+from vertisync.analysis.mishaps import DISQUALIFYING
 from vertisync.analysis.report import write_report
 from vertisync.core.errors import InputError
 from vertisync.core.limits import MAX_PADS, MAX_VEHICLES
@@ -62,8 +63,9 @@ def size(
 ) -> Sizing:
     """Find the cheapest design under which a share of all requests leaves within some minutes.
 
-    Whoever gives up or is unservable counts as too late. Without `[costs]`, the fewest vehicles come first. Runs that
-    `out` holds already are not repeated.
+    Whoever gives up or is unservable counts as too late. A design fails if a charge falls below zero, a flight lands
+    off a vertiport, or a passenger takes off and never arrives. Without `[costs]`, the fewest vehicles come first. Runs
+    that `out` holds already are not repeated.
 
     Args:
         scenario: A `Scenario`, a file, a bundled name, or a dict with a file's keys.
@@ -203,6 +205,7 @@ class _Study:
         found = "far too late" if trial.share is None else f"{share_text(trial.share)} in time"
         if prices and (cost := trial.mean("cost")) is not None:
             found += f", {money(cost, prices.currency)}"
+        found += ", but not every flight gets down well" * bool(trial.disqualifying)
         found = "impossible" if trial.fault else found + ", meets the target" * verdict.passes
         found += ", but misses it on fresh seeds" * verdict.refuted
         self._say(f"{next(self._numbers):>3}. {self._space.describe(verdict.design)}: {found}")
@@ -225,14 +228,15 @@ def _find_obstacles(design: Scenario, closest: Trial, trials: Trials, days: Sequ
     many = [{**closest.settings, **settings} for settings in (*(each.settings for each in reliefs), together)]
     *singly, jointly = trials.race(many, days, stop_early=False)
     measured = sorted(zip(reliefs, singly, strict=True), key=lambda each: -(each[1].share or 0))
-    obstacles = list(_unservable(closest))
+    obstacles = [*_disqualifying(closest), *_unservable(closest)]
     obstacles += [
         f"with {relief.words}, {share_text(trial.share)} would leave in time"
         + ", which meets the target" * trial.meets_target
         for relief, trial in measured
         if trial.meets_target or (trial.share or 0) >= (closest.share or 0) + NOTABLE_GAIN
     ]
-    if not any(trial.meets_target for trial in singly) and jointly.share is not None:
+    is_for_waits = jointly.meets_target or not jointly.disqualifying
+    if not any(trial.meets_target for trial in singly) and jointly.share is not None and is_for_waits:
         lifted = "; ".join(relief.words for relief in reliefs)
         obstacles.append(
             f"no single limit is the cause, but lifting all of them gives {share_text(jointly.share)} ({lifted})"
@@ -241,6 +245,12 @@ def _find_obstacles(design: Scenario, closest: Trial, trials: Trials, days: Sequ
             "What is left is the corridors, the flight times, the turnaround and the policy"
         )
     return obstacles
+
+
+def _disqualifying(closest: Trial) -> Iterator[str]:
+    for key, number in closest.disqualifying.items():
+        who = counted(number, "passenger" if key == "stranded_passengers" else "flight")
+        yield f"in {counted(len(closest.runs), 'run')}, {who} {DISQUALIFYING[key]}, which no design may have"
 
 
 def _unservable(closest: Trial) -> Iterator[str]:
@@ -273,6 +283,6 @@ def _reliefs(design: Scenario) -> Iterator[_Relief]:
         yield _Relief("one step of notice", {"rules.notice_min": "none"})
     if system.rules.patience_steps:
         yield _Relief("nobody giving up", {"rules.patience_min": "none"})
-    for key in ("closures", "outages", "delays"):
+    for key in ("closures", "outages", "delays", "weather"):
         if getattr(document, key):
             yield _Relief(f"no {key}", {key: "none"})

@@ -4,9 +4,11 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
+from vertisync.analysis.best_case import with_least_energy
 from vertisync.analysis.costs import amount, days_paid
 from vertisync.analysis.designs import EQUIPMENT_KINDS
 from vertisync.core.operations import Request
+from vertisync.core.system import System
 from vertisync.scenarios.scenario import Scenario
 from vertisync.studies.seeds import Day
 from vertisync.studies.size.question import Target
@@ -25,7 +27,8 @@ class Ranking:
     def __init__(self, scenario: Scenario, space: Space, target: Target, days: Sequence[Sequence[Request]]) -> None:
         self._space, self._prices, self._days = space, scenario.document.costs, days_paid(scenario.system.clock)
         self.is_priced = self._prices is not None
-        per_passenger = sorted(self._least_for(scenario, request) for day in days for request in day)
+        system = with_least_energy(scenario)
+        per_passenger = sorted(self._least_for(system, request) for day in days for request in day)
         self._least_flying = math.fsum(per_passenger[: target.needed(len(per_passenger))]) / len(days)
 
     def rank(self, design: Design, cost: float | None) -> Rank:
@@ -41,9 +44,8 @@ class Ranking:
         counts = {kind: sum(filter(None, self._space.vertiports(design, kind))) for kind in EQUIPMENT_KINDS}
         return self._amount(vehicles=design[FLEET], **counts)
 
-    def _least_for(self, scenario: Scenario, request: Request) -> float:
+    def _least_for(self, system: System, request: Request) -> float:
         """A passenger's part of a full flight."""
-        system = scenario.system
         route = system.network.route[request.pair]
         hours = system.clock.minutes(route.flight_steps) / 60
         return min(

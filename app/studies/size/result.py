@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from vertisync.analysis.costs import ITEMS, days_paid
 from vertisync.analysis.designs import DESIGNS_FILE
 from vertisync.analysis.intervals import CONFIDENCE, share_interval
+from vertisync.analysis.mishaps import HOLD_LABELS, MISHAP_LABELS
 from vertisync.analysis.results import rounded, write_csv, write_scenario, write_summary
 from vertisync.analysis.summary import RESULT_FORMAT
 from vertisync.api.notebook import table_html
@@ -114,6 +115,7 @@ def _design_row(space: Space, verdict: Verdict, answer: Answer, is_priced: bool)
         "share_within": rounded(trial.share),
         "runs": len(trial.runs),
         **{key: trial.mean(key) for key in ("mean_wait_min", "gave_up", "unservable", *_MONEY[:2] * is_priced)},
+        **{key: trial.mean(key) for key in HOLD_LABELS},
         **trial.settings,
         "error": trial.fault,
     }
@@ -140,7 +142,7 @@ def _summary(record: SearchRecord, answer: Answer) -> dict[str, Any]:
         and {"days": len(answer.shifted.runs), "by_min": SHIFT_MIN, **_shares(answer.shifted)},
         "obstacles": list(answer.obstacles),
         "vehicles": system.fleet.size,
-        **{key: trial.mean(key) for key in (*_MEANS, "load_factor")},
+        **{key: trial.mean(key) for key in (*_MEANS, "load_factor", *MISHAP_LABELS)},
         "solver_fallbacks": sum(run.figures["solver_fallbacks"] or 0 for run in trial.runs),
         "peak_kw": None if None in peaks_kw else round(sum(peaks_kw), 3),
         "vertiports": ports,

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import TypeAlias
 
+from vertisync.analysis.mishaps import DISQUALIFYING
 from vertisync.analysis.summary import RESULT_FORMAT
 from vertisync.core.errors import InputError, RunError
 from vertisync.core.words import or_overwrite
@@ -46,6 +47,12 @@ class Trial:
         """Of the requests on the days that were run, those that left in time. None if a run stopped too soon."""
         in_time, requests = [run.in_time for run in self.runs], sum(self.requests[: len(self.runs)])
         return None if None in in_time or not requests else sum(filter(None, in_time)) / requests
+
+    @property
+    def disqualifying(self) -> dict[str, int]:
+        """The counts, over all its runs, that keep it from meeting any target."""
+        counts = {key: sum(run.figures.get(key, 0) for run in self.runs) for key in DISQUALIFYING}
+        return {key: count for key, count in counts.items() if count}
 
     def mean(self, figure: str) -> float | None:
         """The mean of a figure of the summaries; None if a run was stopped."""
@@ -131,7 +138,7 @@ class Trials:
 
     def _meets_target(self, trial: Trial) -> bool:
         in_time = sum(run.in_time or 0 for run in trial.runs)
-        return trial.is_complete and in_time >= self._target.needed(sum(trial.requests))
+        return trial.is_complete and not trial.disqualifying and in_time >= self._target.needed(sum(trial.requests))
 
     def _outcomes(self, orders: Sequence[_Order]) -> list[Measurement | str]:
         keys = [json.dumps(order) for order in orders]

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from vertisync.analysis.intervals import CONFIDENCE, mean_interval, with_margin
+from vertisync.analysis.mishaps import mishap_words
 from vertisync.analysis.results import write_csv, write_summary
 from vertisync.analysis.summary import RESULT_FORMAT
 from vertisync.api.notebook import table_html
@@ -25,6 +26,7 @@ SHOWN = {
     "gave_up": ("Gave\nup", 0),
     "unservable": ("Un-\nservable", 0),
     "flight_min": ("Flying\n(min)", 0),
+    "energy_kwh": ("\nkWh", 0),
     "cost_per_passenger": ("Cost a\npassenger", 2),
 }
 
@@ -70,13 +72,22 @@ def overview(result: SweepResult) -> tuple[list[str], list[list[object]]]:
     for row in result.means:
         if (measure := row["measure"]) in SHOWN:
             # A single passenger lost in many runs must not show as 0.
-            decimals = SHOWN[measure][1] or int(0 < (row["mean"] or 0) < 10 and measure != "flight_min")
+            decimals = SHOWN[measure][1] or int(0 < (row["mean"] or 0) < 10 and measure in ("gave_up", "unservable"))
             text = with_margin(row["mean"], row["high"] if measure == "mean_wait_min" else None, decimals)
             cells.setdefault(tuple(str(row[key]) for key in keys), {})[measure] = text
     found = {row["measure"] for row in result.means if row["measure"] != "unservable" or row["mean"]}
     shown = [measure for measure in SHOWN if measure in found]
     rows: list[list[object]] = [[*where, *map(texts.get, shown)] for where, texts in cells.items()]
     return [*keys, *(SHOWN[measure][0] for measure in shown)], rows
+
+
+def mishaps(result: SweepResult) -> list[tuple[str, str]]:
+    """Each combination in which holds ended badly or the weather closed something, and its means of those in words."""
+    keys = result.summary["vary"] or [POLICY]
+    means: dict[str, dict[str, float | None]] = {}
+    for row in result.means:
+        means.setdefault(", ".join(f"{key}={row[key]}" for key in keys), {})[row["measure"]] = row["mean"]
+    return [(where, found) for where, figures in means.items() if (found := mishap_words(figures))]
 
 
 def write_sweep(folder: Path, design: Design, outcomes: Outcomes) -> SweepResult:
