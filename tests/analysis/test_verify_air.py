@@ -16,6 +16,7 @@ from vertisync.analysis.tables import read_flights
 from vertisync.analysis.verify import verify_folder
 from vertisync.analysis.verify.result_files import ResultFiles
 from vertisync.core.operations import Slot
+from vertisync.core.timetable import Timetable
 from vertisync.scenarios.saving import scenario_texts
 
 WINDY = {"aircraft": {}, "wind": {"speed_mps": 8, "from_deg": 0}}
@@ -77,6 +78,15 @@ def test_a_diversion_in_the_wind_is_paid_for_with_or_without_a_battery(tmp_path,
     outages = [{"vehicles": [1, 3], "start": "06:04"}]
     summary = record_run(tmp_path, *crowded(fleet=fleet, outages=outages, **WINDY))
     assert (summary["diversions"], verify_folder(tmp_path)) == (1, [])
+
+
+def test_a_landing_off_the_vertiport_is_accepted_only_as_the_last_resort(tmp_path, monkeypatch):
+    monkeypatch.setattr(Timetable, "has_room_to_join", lambda *_: False)
+    summary = record_run(tmp_path, *crowded())
+    counts = [summary[key] for key in ("holds_in_vain", "holds_to_empty", "stranded_passengers")]
+    assert (counts, verify_folder(tmp_path)) == ([1, 0, 1], [])
+    edit(tmp_path / "flights.csv", lambda rows: rows[1].update(landing_step=30, landing_kwh=58))
+    assert notices(tmp_path, "lands off the vertiport")
 
 
 class TestInTheWeather:

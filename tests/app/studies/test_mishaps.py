@@ -24,7 +24,9 @@ def test_a_sweep_over_the_wind_has_a_different_row_for_each(tmp_path):
     result = sweep(scenario, {"wind.speed_mps": [0, 10, 60]}, policy="fcfs", seeds=1, out=tmp_path / "sweep")
     assert len({run["energy_kwh"] for run in result.runs}) == 3
     assert [run["weather_lost"] for run in result.runs] == [0, 0, 3]
-    assert mishaps(result) == [("wind.speed_mps=60", "hours with weather closures: 0.5, lost to weather: 3")]
+    assert mishaps(result) == [
+        ("wind.speed_mps=60, policy=fcfs", "hours with weather closures: 0.5, lost to weather: 3")
+    ]
     assert "Lost to weather" in (result.folder / "report.html").read_text(encoding="utf-8")
 
 
