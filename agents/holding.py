@@ -63,7 +63,7 @@ class Holding:
             return False
         # After one more step; without a battery, there is always enough.
         spare_kwh = float("inf") if vehicle.charge_kwh is None else vehicle.charge_kwh - leg.kwh_per_step
-        onward = None if leg.diverted_from else self._alternate(vehicle, leg.site, step)
+        onward = self._alternate(vehicle, leg.site, step) if leg.site == leg.destination else None
         onward_kwh, reserve_kwh = vehicle.energy_kwh(onward) if onward else 0, battery.reserve_kwh if battery else 0
         # A pad that has just been used is free again after so much holding.
         pad_wait_kwh = leg.kwh_per_step * (self._system.rules.pad_separation_steps + 1)
@@ -113,7 +113,7 @@ class Holding:
             each for each in self._traffic.airborne.values() if each.stay.vertiport == port and each.type.battery
         )
         return sum(
-            bool(each.leg and each.leg.diverted_from) or not self._can_divert(each, port, each.stay.charge_kwh)
+            bool(each.leg and each.leg.destination != port) or not self._can_divert(each, port, each.stay.charge_kwh)
             for each in inbound
         )
 

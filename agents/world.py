@@ -73,6 +73,7 @@ class World(Model):
         self._vertiports = {name: vertiport_class(self, name) for name in system.network.vertiport}
         self._stands = Stands(system, self._vehicles.values(), self.traffic, self._book)
         self._holding = Holding(system, self.traffic, self._stands, self._vertiports, self._unservable)
+        self._may_have_holds = bool(system.network.stands)
         self._active: list[Vehicle] = []
         self.vehicles = self.agents.select(agent_type=Vehicle)
         """The vehicles, as an `AgentSet` that is fixed for the run."""
@@ -273,7 +274,7 @@ class World(Model):
             or vertiport.objection(route, self.now, counted)
             or (self._controller.objection(route) if self._controller else None)
             or (None if self._stands.is_assured(vehicle, route, self.now, leaving) else "stand")
-            or ("energy" if self._stands.parked and self._holding.lacks_way_out(vehicle, route, leaving) else None)
+            or ("energy" if self._may_have_holds and self._holding.lacks_way_out(vehicle, route, leaving) else None)
             or self._draw_delay(vehicle)
         )
         if not reason:

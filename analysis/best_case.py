@@ -18,12 +18,9 @@ def with_least_energy(scenario: Scenario) -> System:
     if not (system.aircraft or scenario.route_weather):
         return system
     energy, winds, network = FlightEnergy(system), Winds(system.wind, reports), system.network
-    legs = [len(route.track) - 1 for route in network.routes]
-    ends, shares = np.repeat(network.route_ends, legs, axis=0), np.concatenate([(np.arange(n) + 0.5) / n for n in legs])
-    least_kwh = np.full(len(shares), np.inf)
+    least_kwh = np.full(len(energy.all_routes.ground_mps), np.inf)
     for step in {0, *(report.start_step for report in reports)}:
-        at_ends = np.array([winds.at(port, step) for port in network.vertiport])[ends]
-        met = (1 - shares) * at_ends[:, 0] + shares * at_ends[:, 1]
+        met = energy.winds_on_all_legs(winds, step)
         for kind in system.fleet.present_types:
             for load in (0, kind.seats):
                 least_kwh = np.minimum(

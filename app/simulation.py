@@ -206,10 +206,19 @@ class _StudyRun(Simulation):
 
 
 def simulated_history(
-    scenario: Scenario, policy: PolicyChoice, last_step: int = NEVER, until: Callable[[History], bool] | None = None
+    scenario: Scenario,
+    policy: PolicyChoice,
+    last_step: int = NEVER,
+    until: Callable[[History], bool] | None = None,
+    *,
+    is_certain: bool = False,
 ) -> History:
-    """What happens in a run, up to its end, to `last_step`, or `until` that holds. The model itself is let go."""
+    """What happens in a run, up to its end, to `last_step`, or `until` that holds. The model itself is let go.
+
+    In a run that `is_certain`, every slot will be flown, so no flight can have to hold.
+    """
     with closing(_StudyRun(scenario, policy, collect=False)) as simulation:
+        simulation._may_have_holds &= not is_certain
         history = simulation._history
         while simulation.running and simulation.now < last_step and not (until and until(history)):
             simulation.step()

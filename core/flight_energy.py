@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vertisync.core.aircraft import Aircraft
 from vertisync.core.fleet import VehicleType
@@ -38,6 +39,19 @@ class FlightEnergy:
         """The profile of every route, in the network's order."""
         return FlightProfile([route.track for route in self._system.network.routes], self._system.clock.step_s)
 
+    def winds_on_all_legs(self, winds: Winds, step: int) -> LegWinds:
+        """The wind in the middle of each leg of `all_routes`, during one step."""
+        ends, shares = self._legs_between_vertiports
+        at_ends = np.array([winds.at(port, step) for port in self._system.network.vertiport])[ends]
+        return np.asarray((1 - shares) * at_ends[:, 0] + shares * at_ends[:, 1])
+
+    @cached_property
+    def _legs_between_vertiports(self) -> tuple[NDArray[np.intp], Floats]:
+        """Each leg's two vertiports, and its share of the way from the one to the other."""
+        counts = [len(route.track) - 1 for route in self._system.network.routes]
+        shares = np.concatenate([(np.arange(count) + 0.5) / count for count in counts])
+        return np.repeat(self._system.network.route_ends, counts, axis=0), shares
+
     def calm_kwh(self, kind: VehicleType | None = None) -> Floats:
         """What the aircraft takes on each route, full and in calm air: a type's, or else the system's."""
         model = self.model_of(kind) if kind else self._shared
@@ -46,7 +60,7 @@ class FlightEnergy:
     def kwh(self, pair: Pair, kind: VehicleType, passengers: int, winds: Winds, takeoff_step: int) -> float:
         """The energy of one flight."""
         route = self._system.network.route[pair]
-        met = tuple(leg_winds(route, winds, takeoff_step))
+        met = tuple(_leg_winds(route, winds, takeoff_step))
         if (key := (pair, kind.name, passengers, met)) not in self._known_kwh:
             if pair not in self._profiles:
                 self._profiles[pair] = FlightProfile([route.track], self._system.clock.step_s)
@@ -67,7 +81,7 @@ class FlightEnergy:
         return np.asarray(stated_kwh / self.calm_kwh().clip(1e-9))
 
 
-def leg_winds(route: Route, winds: Winds, takeoff_step: int) -> list[complex]:
+def _leg_winds(route: Route, winds: Winds, takeoff_step: int) -> list[complex]:
     """The wind that a flight meets in the middle of each leg."""
     legs = len(route.track) - 1
     return [winds.on_the_way(route.pair, (leg + 0.5) / legs, takeoff_step + leg) for leg in range(legs)]

@@ -48,10 +48,6 @@ class RouteWeather:
         self._top_mps = min(self._energy.model_of(kind).aircraft.top_speed_mps for kind in self._kinds)
         if system.aircraft is None:
             self._top_mps = max(self._top_mps, TOP_OVER_CRUISE * abs(self._energy.all_routes.ground_mps).max())
-        # Each leg's two vertiports, and its share of the way from the one to the other.
-        counts = [len(route.track) - 1 for route in self._routes]
-        self._ports, self._ends = list(system.network.vertiport), np.repeat(system.network.route_ends, counts, axis=0)
-        self._shares = np.concatenate([(np.arange(count) + 0.5) / count for count in counts])
         self._spells = list(self._find_spells({0: 0} | {each.start_step: each.known_step for each in reports}))
         self.closures = tuple(self._find_closures())
 
@@ -75,8 +71,7 @@ class RouteWeather:
         longest_steps = max(route.flight_steps for route in self._routes)
         recent: deque[tuple[int, Floats]] = deque()
         for start_step, end_step in zip(starts, [*starts[1:], NEVER], strict=True):
-            at_ends = np.array([self._winds.at(port, start_step) for port in self._ports])[self._ends]
-            winds = (1 - self._shares) * at_ends[:, 0] + self._shares * at_ends[:, 1]
+            winds = self._energy.winds_on_all_legs(self._winds, start_step)
             by_type = (
                 self._energy.leg_kwh(profile, each, each.seats, winds) / each.energy_factor for each in self._kinds
             )

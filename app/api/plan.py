@@ -217,7 +217,7 @@ def fly(scenario: Scenario, schedule: Schedule) -> History:
 
     routes = scenario.system.network.route
     last_landing = max((slot.step + routes[slot.pair].flight_steps for slot in schedule.slots), default=0)
-    history = simulated_history(scenario, _FixedSlots(schedule), last_landing)
+    history = simulated_history(scenario, _FixedSlots(schedule), last_landing, is_certain=True)
     for _, refusal in history.refusals:
         raise RunError(f"the plan breaks a rule, which is a fault in VertiSync: {refusal}")
     if left := sum(request.outcome != "served" for request in history.requests.values()):

@@ -133,9 +133,9 @@ def test_zones_that_are_all_far_away_are_pointed_out(built):
 
 
 def test_an_empty_vehicle_flies_straight_to_where_it_is_needed(built, tmp_path):
-    scenario = built(in_a_row(12), "time,from,to\n07:00,P0,P1\n08:00,P11,P10\n", {"fleet.size": 1})
+    scenario = built(in_a_row(7, 0.06), "time,from,to\n07:00,P0,P1\n08:00,P6,P5\n", {"fleet.size": 1})
     history = simulate_into(tmp_path, scenario, "fcfs")
-    assert [flight.pair for flight in history.flights] == [("P0", "P1"), ("P1", "P11"), ("P11", "P10")]
+    assert [flight.pair for flight in history.flights] == [("P0", "P1"), ("P1", "P6"), ("P6", "P5")]
     assert summarise(history)["max_wait_min"] < 15
 
 

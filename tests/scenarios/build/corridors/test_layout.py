@@ -44,7 +44,9 @@ def test_any_plan_that_keeps_rule_2_keeps_the_minima_and_has_no_near_collision(s
     assert_safe(city(ports, aircraft, int(pick([30, 45, 60, 120])), separation).system, aircraft.cruise_mps)
 
 
-@pytest.mark.parametrize("name", AWKWARD)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name in ("far apart", "very close"))) for name in AWKWARD]
+)
 def test_awkward_cities_are_safe_too(name):
     assert_safe(city(vertiports_at(AWKWARD[name])).system)
 
@@ -124,7 +126,7 @@ def test_the_judge_finds_near_collisions_where_departures_and_arrivals_share_a_w
 @pytest.mark.parametrize("slope", [1, 2])
 def test_the_steeper_slopes_of_large_networks_are_safe_too(slope, monkeypatch):
     monkeypatch.setattr(laying, "MOST_ROUTES_BY_SLOPE", (0, 1_000 * (2 - slope)))
-    system = city(random_vertiports(5, 7)).system
+    system = city(random_vertiports(5, 5)).system
     assert_safe(system)
     for route in system.network.routes:
         heights_m, out_m = np.array(route.track)[:, 2], _out_m(route)

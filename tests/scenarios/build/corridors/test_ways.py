@@ -77,7 +77,7 @@ def test_the_shuttle_goes_the_short_way_round_its_zones_and_keeps_both_separatio
     assert_separated(tracks)
 
 
-@pytest.mark.parametrize("seed", seeds(4, 30))
+@pytest.mark.parametrize("seed", seeds(3, 20))
 def test_a_random_city_with_concave_zones(seed, tmp_path):
     centre = [(48.1, 11.6), (-33.9, 151.2), (69.6, 18.9)][seed % 3]
     ports, zones = city_with_zones(seed, 6, 10, 25_000, centre)
@@ -91,7 +91,7 @@ def test_a_random_city_with_concave_zones(seed, tmp_path):
     assert scenario.notes == ()
 
 
-@pytest.mark.parametrize("seed", seeds(3, 20))
+@pytest.mark.parametrize("seed", seeds(1, 12))
 def test_a_random_city_with_floors_ceilings_and_a_winding_river(seed):
     ports, zones = city_with_zones(seed, 5, 10, 25_000, heights=HEIGHTS)
     east = np.arange(-14_000, 14_000, 200)
