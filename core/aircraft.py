@@ -13,9 +13,9 @@ Power: TypeAlias = Annotated[float, Meta(ge=0, le=10_000)]
 class Aircraft(Record, frozen=True):
     """An aircraft with lift rotors, a wing and a cruise propeller. The defaults are a generic four-seater.
 
-    `mass_kg` is without passengers, and `lift_to_drag` holds for that mass at `cruise_mps`. Each efficiency is the
-    ideal power over what the battery gives. A known power, full and at sea level, takes the place of one: `cruise_kw`
-    in level flight, and `climb_kw` straight up at `climb_mps`.
+    `mass_kg` is without passengers, and `lift_to_drag` holds for that mass at `cruise_mps`. Each efficiency is a power
+    over what the battery gives: the rotors' ideal one in a hover, and drag times speed in cruise. A known power, full
+    and at sea level, takes the place of one: `cruise_kw` in level flight, and `climb_kw` straight up at `climb_mps`.
     """
 
     mass_kg: Annotated[float, Meta(ge=100, le=20_000)] = 2000.0

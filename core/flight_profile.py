@@ -38,9 +38,9 @@ class FlightProfile:
     def leg_kwh(self, model: PowerModel, passengers: int, winds: LegWinds = 0j) -> Floats:
         """The energy of each leg."""
         air_mps = self._marks_mps - np.reshape(winds, (-1, 1))
-        gain_w_kg = np.diff(abs(air_mps) ** 2) / 2 / self._seconds
+        ahead_mps2 = np.diff(abs(air_mps)) / self._seconds
         airspeed_mps = abs(air_mps[:, :-1] + air_mps[:, 1:]) / 2
-        power_kw = model.kw(passengers, self._height_m, airspeed_mps, self._up_mps, gain_w_kg)
+        power_kw = model.kw(passengers, self._height_m, airspeed_mps, self._up_mps, ahead_mps2)
         return np.asarray(power_kw @ self._seconds / 3600)
 
     def sums(self, by_leg: Floats) -> Floats:

@@ -15,11 +15,24 @@ GRAVITY_MPS2 = 9.80665
 SEA_LEVEL_DENSITY = 1.225
 # From this share of its cruise speed on, the wing carries the empty aircraft at sea level.
 WING_BORNE_SHARE = 0.65
+# Below that speed it raises its nose by up to this much for the wing's sake, which tilts its rotors back.
+NOSE_UP_RAD = 0.146
+# The cruise propeller's disc, as a share of the lift rotors'.
+PROPELLER_DISC_SHARE = 0.1
 
 
 def air_density(height_m: Values) -> Values:
     """In kg/m³, in the standard atmosphere."""
     return SEA_LEVEL_DENSITY * (1 - 2.25577e-5 * np.minimum(height_m, 11_000.0)) ** 4.25588
+
+
+def _induced_mps(hover_squared: Values, edgewise_mps: Values, climb_mps: Values) -> Values:
+    """Glauert's induced velocity v, for which v * |air through the disc| is the square of that in a hover."""
+    # Exact without a climb, and a step of Newton's method from there is within a percent.
+    level_mps = np.sqrt(np.hypot(edgewise_mps**2 / 2, hover_squared) - edgewise_mps**2 / 2)
+    through_mps = np.maximum(np.hypot(edgewise_mps, climb_mps + level_mps), 1e-9)
+    slope = through_mps + level_mps * (climb_mps + level_mps) / through_mps
+    return level_mps - (level_mps * through_mps - hover_squared) / slope
 
 
 @dataclass(frozen=True)
@@ -39,11 +52,12 @@ class PowerModel:
 
     @cached_property
     def propeller_factor(self) -> float:
-        """What the battery gives for each watt of the propeller's thrust power."""
-        aircraft = self.aircraft
-        if aircraft.cruise_kw is None:
-            return 1 / aircraft.cruise_efficiency
-        return aircraft.cruise_kw / float(self._ideal_kw(self.seats, 0, aircraft.cruise_mps, 0, 0)[1])
+        """What the battery gives for each watt of the propeller's ideal power."""
+        aircraft, weight_n = self.aircraft, self.aircraft.loaded_kg(self.seats) * GRAVITY_MPS2
+        cruise_kw = aircraft.cruise_kw
+        if cruise_kw is None:
+            cruise_kw = float(self._drag_n(1, weight_n)) * aircraft.cruise_mps / 1000 / aircraft.cruise_efficiency
+        return cruise_kw / float(self._ideal_kw(self.seats, 0, aircraft.cruise_mps, 0, 0)[1])
 
     @property
     def cruise_kw(self) -> float:
@@ -55,14 +69,14 @@ class PowerModel:
         return float(self.kw(self.seats, height_m, 0, self.aircraft.climb_mps))
 
     def kw(
-        self, passengers: int, height_m: Values, airspeed_mps: Values, up_mps: Values = 0, gain_w_kg: Values = 0
+        self, passengers: int, height_m: Values, airspeed_mps: Values, up_mps: Values = 0, ahead_mps2: Values = 0
     ) -> Values:
-        """The power from the battery. `gain_w_kg` is how fast the aircraft gains kinetic energy through the air."""
-        rotors_kw, propeller_kw = self._ideal_kw(passengers, height_m, airspeed_mps, up_mps, gain_w_kg)
+        """The power from the battery. `ahead_mps2` is how fast the aircraft gains airspeed."""
+        rotors_kw, propeller_kw = self._ideal_kw(passengers, height_m, airspeed_mps, up_mps, ahead_mps2)
         return self.rotor_factor * rotors_kw + self.propeller_factor * propeller_kw
 
     def _ideal_kw(
-        self, passengers: int, height_m: Values, airspeed_mps: Values, up_mps: Values, gain_w_kg: Values
+        self, passengers: int, height_m: Values, airspeed_mps: Values, up_mps: Values, ahead_mps2: Values
     ) -> tuple[Values, Values]:
         """Of the rotors and of the propeller. Neither recovers any energy."""
         aircraft, density = self.aircraft, air_density(height_m)
@@ -70,12 +84,21 @@ class PowerModel:
         pressure = density / SEA_LEVEL_DENSITY * (airspeed_mps / aircraft.cruise_mps) ** 2
         wing_n = np.minimum(mass_kg * GRAVITY_MPS2, empty_n * pressure / WING_BORNE_SHARE**2)
         thrust_n = mass_kg * GRAVITY_MPS2 - wing_n
-        # Glauert's induced velocity, for air that meets the discs edgewise.
-        hover_squared = thrust_n / (2 * density * aircraft.disc_area_m2)
-        edgewise = airspeed_mps**2 / 2
-        induced_mps = np.sqrt(np.hypot(edgewise, hover_squared) - edgewise)
-        rotors_w = thrust_n * (up_mps / 2 + np.hypot(up_mps / 2, induced_mps))
-        # The cruise speed is that of least drag when empty, so there the two kinds of drag are equal.
-        drag_n = (empty_n * pressure + wing_n**2 / np.maximum(empty_n * pressure, 1e-9)) / (2 * aircraft.lift_to_drag)
-        propeller_w = np.maximum(drag_n * airspeed_mps + wing_n * up_mps + mass_kg * gain_w_kg, 0)
+        # Sinking into their own wake, rotors need as much as in a hover.
+        climb_mps = np.maximum(up_mps, 0)
+        induced_mps = _induced_mps(thrust_n / (2 * density * aircraft.disc_area_m2), airspeed_mps, climb_mps)
+        rotors_w = thrust_n * (climb_mps + induced_mps)
+        # The nose is fully up once the wing carries half the weight.
+        tilt_rad = NOSE_UP_RAD * np.minimum(2 * wing_n / (mass_kg * GRAVITY_MPS2), 1)
+        push_n = self._drag_n(pressure, wing_n) + thrust_n * tilt_rad + mass_kg * ahead_mps2
+        push_n = push_n + wing_n * up_mps / np.maximum(airspeed_mps, 1)
+        # The propeller brakes by blowing forward, against the air stream.
+        inflow_mps = np.sign(push_n) * airspeed_mps / 2
+        static_squared = abs(push_n) / (2 * density * PROPELLER_DISC_SHARE * aircraft.disc_area_m2)
+        propeller_w = abs(push_n) * (inflow_mps + np.sqrt(inflow_mps**2 + static_squared))
         return rotors_w / 1000, propeller_w / 1000
+
+    def _drag_n(self, pressure: Values, wing_n: Values) -> Values:
+        """At a dynamic pressure over that of cruise, where the empty aircraft's two kinds of drag are equal."""
+        level_n = self.aircraft.mass_kg * GRAVITY_MPS2 * pressure
+        return (level_n + wing_n**2 / np.maximum(level_n, 1e-9)) / (2 * self.aircraft.lift_to_drag)
