@@ -1,14 +1,15 @@
 <?xml version="1.0"?>
 <!--
-  A four-seat electric air taxi for JSBSim: four lift rotors, a wing, and a reversible cruise propeller.
+  An electric air taxi for JSBSim: four lift rotors, a wing, and a reversible cruise propeller.
   It is a generic design, and no maker's. Its properties under taxi/ are in metres, newtons, watts and seconds.
 
-  Mass 2,200 kg. Wing 14 m2. Lift rotors of 3.6 m, 3 m before and behind the centre of gravity and 3 m to each side.
-  Propeller of 2.2 m and at most 480 kW of thrust power. Power follows from each rotor's thrust by momentum theory.
+  The figures here are those of VertiSync's default aircraft. For a run, VertiSync puts in those of each vehicle's own:
+  the wing area, the mass and inertia, the gear's springs, the properties under aircraft/, and the top speed and climb.
+  A copy of this file flies by the figures written in it. The controls go by the mass and inertia that JSBSim has.
 -->
 <fdm_config name="air_taxi" version="2.0" release="BETA">
   <metrics>
-    <wingarea unit="M2">14</wingarea>
+    <wingarea unit="M2">17.544</wingarea>
     <wingspan unit="M">12</wingspan>
     <chord unit="M">1.2</chord>
     <location name="AERORP" unit="M"><x>0</x> <y>0</y> <z>0</z></location>
@@ -18,8 +19,12 @@
     <ixx unit="KG*M2">6000</ixx>
     <iyy unit="KG*M2">5000</iyy>
     <izz unit="KG*M2">10000</izz>
-    <emptywt unit="KG">2200</emptywt>
+    <emptywt unit="KG">2000</emptywt>
     <location name="CG" unit="M"><x>0</x> <y>0</y> <z>0</z></location>
+    <pointmass name="passengers">
+      <weight unit="KG">0</weight>
+      <location unit="M"><x>0</x> <y>0</y> <z>0</z></location>
+    </pointmass>
   </mass_balance>
 
   <ground_reactions>
@@ -51,11 +56,37 @@
     <property value="0">vertisync/east-mps</property>
     <property value="0">vertisync/up-mps</property>
     <property value="0">vertisync/heading-rad</property>
-    <!-- What it is told, beside vertisync/power-kw: the highest airspeed to ask for, and the longest time step. -->
-    <property value="95">vertisync/top-speed-mps</property>
+    <!-- The mass of the passengers on board. -->
+    <property value="0">vertisync/load-kg</property>
+    <!-- What it is told, beside vertisync/power-kw: the most to ask for, and the longest time step. -->
+    <property value="90">vertisync/top-speed-mps</property>
+    <property value="8">vertisync/top-climb-mps</property>
     <property value="0.05">vertisync/tick-s</property>
+    <!-- The discs of the four lift rotors together, and of the propeller. -->
+    <property value="45">aircraft/disc-area-m2</property>
+    <property value="4.5">aircraft/propeller-area-m2</property>
+    <!-- Drag from ahead is dynamic pressure times (drag area + induced drag * wing area * lift coefficient squared). -->
+    <property value="0.37062">aircraft/drag-area-m2</property>
+    <property value="0.082183">aircraft/induced-drag</property>
+    <!-- What the battery gives for each watt of ideal power, and the most that it gives. -->
+    <property value="1.4286">aircraft/rotor-factor</property>
+    <property value="1.1927">aircraft/propeller-factor</property>
+    <property value="1000">aircraft/max-power-kw</property>
     <!-- The air that the lift rotors drive down; it is solved by iterating from one time step to the next. -->
     <property value="14.7">taxi/induced-mps</property>
+
+    <channel name="airframe">
+      <fcs_function name="taxi/load-lbs">
+        <function><product><v>2.204623</v> <p>vertisync/load-kg</p></product></function>
+        <output>inertia/pointmass-weight-lbs</output>
+      </fcs_function>
+      <fcs_function name="taxi/mass-kg">
+        <function><max><v>1</v> <product><v>0.453592</v> <p>inertia/weight-lbs</p></product></max></function>
+      </fcs_function>
+      <fcs_function name="taxi/wing-m2">
+        <function><product><v>0.092903</v> <p>metrics/Sw-sqft</p></product></function>
+      </fcs_function>
+    </channel>
 
     <!-- The air stream, and what it does to the airframe. The wing and tail work only in air that comes from ahead. -->
     <channel name="air">
@@ -74,47 +105,51 @@
       <fcs_function name="taxi/airspeed-mps">
         <function><product><v>0.3048</v> <p>velocities/vt-fps</p></product></function>
       </fcs_function>
+      <!-- Half the density times the wing area. The tail and the sides of the body are in proportion to the wing. -->
+      <fcs_function name="taxi/air-kg-m">
+        <function><product><v>0.5</v> <p>taxi/density</p> <p>taxi/wing-m2</p></product></function>
+      </fcs_function>
+      <fcs_function name="taxi/air-kg-s">
+        <function><product><p>taxi/air-kg-m</p> <max><p>taxi/ahead-mps</p> <v>0</v></max></product></function>
+      </fcs_function>
       <!-- Dynamic pressure times wing area. -->
       <fcs_function name="taxi/wing-n">
-        <function>
-          <product>
-            <v>7</v>
-            <p>taxi/density</p>
-            <max><p>taxi/ahead-mps</p> <v>0</v></max>
-            <max><p>taxi/ahead-mps</p> <v>0</v></max>
-          </product>
-        </function>
+        <function><product><p>taxi/air-kg-s</p> <p>taxi/ahead-mps</p></product></function>
       </fcs_function>
       <fcs_function name="taxi/alpha-rad">
         <function><atan2><p>taxi/downward-mps</p> <max><p>taxi/ahead-mps</p> <v>1</v></max></atan2></function>
       </fcs_function>
       <fcs_function name="taxi/lift-coefficient">
-        <function><sum><v>0.35</v> <product><v>4.8</v> <p>taxi/alpha-rad</p></product></sum></function>
-        <clipto><min>-0.6</min> <max>1.4</max></clipto>
+        <function><sum><v>0.5</v> <product><v>4.8</v> <p>taxi/alpha-rad</p></product></sum></function>
+        <clipto><min>-0.6</min> <max>1.5</max></clipto>
       </fcs_function>
       <fcs_function name="taxi/lift-n">
         <function><product><p>taxi/wing-n</p> <p>taxi/lift-coefficient</p></product></function>
       </fcs_function>
-      <!-- The last terms are drag: 0.7 m2 from ahead, 5 m2 from the side, and 12 m2 from below. -->
+      <!-- The last terms are drag: from ahead, from the side, and from below. -->
       <fcs_function name="taxi/aero-x-n">
         <function>
           <difference>
             <product><p>taxi/lift-n</p> <sin><p>taxi/alpha-rad</p></sin></product>
-            <product><v>0.04</v> <p>taxi/lift-n</p> <p>taxi/lift-coefficient</p></product>
-            <product><v>0.35</v> <p>taxi/density</p> <p>taxi/airspeed-mps</p> <p>taxi/ahead-mps</p></product>
+            <product><p>aircraft/induced-drag</p> <p>taxi/lift-n</p> <p>taxi/lift-coefficient</p></product>
+            <product>
+              <v>0.5</v> <p>taxi/density</p> <p>aircraft/drag-area-m2</p> <p>taxi/airspeed-mps</p> <p>taxi/ahead-mps</p>
+            </product>
           </difference>
         </function>
       </fcs_function>
       <fcs_function name="taxi/aero-y-n">
         <function>
-          <product><v>-2.5</v> <p>taxi/density</p> <p>taxi/airspeed-mps</p> <p>taxi/sideways-mps</p></product>
+          <product><v>-0.3</v> <p>taxi/air-kg-m</p> <p>taxi/airspeed-mps</p> <p>taxi/sideways-mps</p></product>
         </function>
       </fcs_function>
       <fcs_function name="taxi/aero-z-n">
         <function>
           <difference>
             <product><v>-1</v> <p>taxi/lift-n</p> <cos><p>taxi/alpha-rad</p></cos></product>
-            <product><v>6</v> <p>taxi/density</p> <abs><p>taxi/downward-mps</p></abs> <p>taxi/downward-mps</p></product>
+            <product>
+              <v>0.7</v> <p>taxi/air-kg-m</p> <abs><p>taxi/downward-mps</p></abs> <p>taxi/downward-mps</p>
+            </product>
           </difference>
         </function>
       </fcs_function>
@@ -122,37 +157,23 @@
         <function>
           <difference>
             <product><v>-0.6</v> <p>taxi/wing-n</p> <sin><p>taxi/alpha-rad</p></sin></product>
-            <product>
-              <v>4.3</v>
-              <p>taxi/density</p>
-              <max><p>taxi/ahead-mps</p> <v>0</v></max>
-              <v>12</v>
-              <p>velocities/q-rad_sec</p>
-            </product>
+            <product><v>6</v> <p>taxi/air-kg-s</p> <p>velocities/q-rad_sec</p></product>
           </difference>
         </function>
       </fcs_function>
       <fcs_function name="taxi/tail-yaw-nm">
         <function>
           <product>
-            <p>taxi/density</p>
-            <max><p>taxi/ahead-mps</p> <v>0</v></max>
+            <p>taxi/air-kg-s</p>
             <difference>
-              <product><v>4</v> <p>taxi/sideways-mps</p></product>
-              <product><v>40</v> <p>velocities/r-rad_sec</p></product>
+              <product><v>0.45</v> <p>taxi/sideways-mps</p></product>
+              <product><v>4.5</v> <p>velocities/r-rad_sec</p></product>
             </difference>
           </product>
         </function>
       </fcs_function>
       <fcs_function name="taxi/wing-roll-nm">
-        <function>
-          <product>
-            <v>-225</v>
-            <p>taxi/density</p>
-            <max><p>taxi/ahead-mps</p> <v>0</v></max>
-            <p>velocities/p-rad_sec</p>
-          </product>
-        </function>
+        <function><product><v>-25</v> <p>taxi/air-kg-s</p> <p>velocities/p-rad_sec</p></product></function>
       </fcs_function>
     </channel>
 
@@ -178,7 +199,7 @@
       <fcs_function name="taxi/ease">
         <function>
           <quotient>
-            <v>2200</v>
+            <p>taxi/mass-kg</p>
             <max>
               <v>1</v>
               <quotient>
@@ -216,27 +237,32 @@
           </product>
         </function>
       </fcs_function>
-      <fcs_function name="taxi/up-n">
+      <fcs_function name="taxi/up-mps2">
         <function>
-          <sum>
-            <v>21575</v>
-            <product>
-              <v>3300</v>
-              <difference>
-                <p>vertisync/up-mps</p>
-                <product><v>0.3048</v> <p>velocities/h-dot-fps</p></product>
-              </difference>
-            </product>
-          </sum>
+          <product>
+            <v>1.5</v>
+            <difference>
+              <p>vertisync/up-mps</p>
+              <product><v>0.3048</v> <p>velocities/h-dot-fps</p></product>
+            </difference>
+          </product>
         </function>
-        <clipto><min>16000</min> <max>27000</max></clipto>
+        <clipto><min>-2.5</min> <max>2.5</max></clipto>
+      </fcs_function>
+      <fcs_function name="taxi/up-n">
+        <function><product><p>taxi/mass-kg</p> <sum><v>9.807</v> <p>taxi/up-mps2</p></sum></product></function>
       </fcs_function>
     </channel>
 
-    <!-- It banks to go sideways. As it gathers speed, it pitches for the wing to carry nine tenths of the weight. -->
+    <!-- It banks to go sideways. As it gathers speed, it pitches for the wing to carry the weight. -->
     <channel name="attitude">
       <fcs_function name="taxi/wingborne">
-        <function><quotient><difference><p>taxi/wing-n</p> <v>4000</v></difference> <v>14000</v></quotient></function>
+        <function>
+          <difference>
+            <quotient><p>taxi/wing-n</p> <product><v>4</v> <p>taxi/mass-kg</p></product></quotient>
+            <v>0.2</v>
+          </difference>
+        </function>
         <clipto><min>0</min> <max>1</max></clipto>
       </fcs_function>
       <fcs_function name="taxi/bank-rad">
@@ -250,15 +276,15 @@
           <quotient>
             <difference>
               <quotient>
-                <quotient><product><v>0.9</v> <p>taxi/up-n</p></product> <cos><p>attitude/phi-rad</p></cos></quotient>
-                <max><p>taxi/wing-n</p> <v>1000</v></max>
+                <quotient><p>taxi/up-n</p> <cos><p>attitude/phi-rad</p></cos></quotient>
+                <max><p>taxi/wing-n</p> <v>1</v></max>
               </quotient>
-              <v>0.35</v>
+              <v>0.5</v>
             </difference>
             <v>4.8</v>
           </quotient>
         </function>
-        <clipto><min>-0.1</min> <max>0.14</max></clipto>
+        <clipto><min>-0.1</min> <max>0.146</max></clipto>
       </fcs_function>
       <fcs_function name="taxi/pitch-rad">
         <function>
@@ -281,11 +307,14 @@
         </function>
         <clipto><min>-0.3</min> <max>0.3</max></clipto>
       </fcs_function>
+      <fcs_function name="taxi/most-nm">
+        <function><product><v>7</v> <p>taxi/mass-kg</p></product></function>
+      </fcs_function>
       <fcs_function name="taxi/roll-nm">
         <function>
           <difference>
             <product>
-              <v>6000</v>
+              <v>1.3558</v> <p>inertia/ixx-slugs_ft2</p>
               <difference>
                 <product><v>5</v> <difference><p>taxi/bank-rad</p> <p>attitude/phi-rad</p></difference></product>
                 <product><v>4</v> <p>velocities/p-rad_sec</p></product>
@@ -294,13 +323,13 @@
             <p>taxi/wing-roll-nm</p>
           </difference>
         </function>
-        <clipto><min>-15000</min> <max>15000</max></clipto>
+        <clipto><min>-taxi/most-nm</min> <max>taxi/most-nm</max></clipto>
       </fcs_function>
       <fcs_function name="taxi/pitch-nm">
         <function>
           <difference>
             <product>
-              <v>5000</v>
+              <v>1.3558</v> <p>inertia/iyy-slugs_ft2</p>
               <difference>
                 <product><v>5</v> <difference><p>taxi/pitch-rad</p> <p>attitude/theta-rad</p></difference></product>
                 <product><v>4</v> <p>velocities/thetadot-rad_sec</p></product>
@@ -309,21 +338,21 @@
             <p>taxi/tail-pitch-nm</p>
           </difference>
         </function>
-        <clipto><min>-15000</min> <max>15000</max></clipto>
+        <clipto><min>-taxi/most-nm</min> <max>taxi/most-nm</max></clipto>
       </fcs_function>
       <fcs_function name="taxi/yaw-nm">
         <function>
           <difference>
             <product>
-              <v>10000</v>
+              <v>1.3558</v> <p>inertia/izz-slugs_ft2</p>
               <sum>
                 <p>taxi/heading-error-rad</p>
                 <product>
                   <v>2</v>
                   <difference>
                     <quotient>
-                      <quotient><product><p>taxi/wingborne</p> <p>taxi/right-n</p></product> <v>2200</v></quotient>
-                      <max><p>taxi/airspeed-mps</p> <v>20</v></max>
+                      <product><p>taxi/wingborne</p> <p>taxi/right-n</p></product>
+                      <product><p>taxi/mass-kg</p> <max><p>taxi/airspeed-mps</p> <v>20</v></max></product>
                     </quotient>
                     <p>velocities/psidot-rad_sec</p>
                   </difference>
@@ -333,12 +362,29 @@
             <product><p>taxi/wingborne</p> <p>taxi/tail-yaw-nm</p></product>
           </difference>
         </function>
-        <clipto><min>-8000</min> <max>8000</max></clipto>
+        <clipto><min>-taxi/most-nm</min> <max>taxi/most-nm</max></clipto>
       </fcs_function>
     </channel>
 
     <!-- The control surfaces take over the moments as the wing takes the weight. The rotors give the rest. -->
     <channel name="rotors">
+      <!-- The lift rotors come first for the battery's power. -->
+      <fcs_function name="taxi/lift-w-per-n">
+        <function>
+          <product>
+            <p>aircraft/rotor-factor</p>
+            <sum><p>taxi/induced-mps</p> <max><v>0</v> <product><v>-1</v> <p>taxi/downward-mps</p></product></max></sum>
+          </product>
+        </function>
+      </fcs_function>
+      <fcs_function name="taxi/rotor-limit-n">
+        <function>
+          <quotient>
+            <product><v>250</v> <p>aircraft/max-power-kw</p></product>
+            <max><v>1</v> <p>taxi/lift-w-per-n</p></max>
+          </quotient>
+        </function>
+      </fcs_function>
       <fcs_function name="taxi/rotor-n">
         <function>
           <sum>
@@ -358,7 +404,7 @@
             </quotient>
           </sum>
         </function>
-        <clipto><min>0</min> <max>8000</max></clipto>
+        <clipto><min>0</min> <max>taxi/rotor-limit-n</max></clipto>
       </fcs_function>
       <fcs_function name="taxi/rotor-roll-n">
         <function>
@@ -376,6 +422,9 @@
           </quotient>
         </function>
       </fcs_function>
+      <fcs_function name="taxi/most-yaw-n">
+        <function><product><v>0.25</v> <p>taxi/rotor-n</p></product></function>
+      </fcs_function>
       <!-- The rotors are canted, so that with its torque each one yaws the aircraft by 0.5 Nm for each newton. -->
       <fcs_function name="taxi/rotor-yaw-n">
         <function>
@@ -384,13 +433,13 @@
             <v>2</v>
           </quotient>
         </function>
-        <clipto><min>-1500</min> <max>1500</max></clipto>
+        <clipto><min>-taxi/most-yaw-n</min> <max>taxi/most-yaw-n</max></clipto>
       </fcs_function>
       <fcs_function name="taxi/front-left-wanted-n">
         <function>
           <sum><p>taxi/rotor-n</p> <p>taxi/rotor-roll-n</p> <p>taxi/rotor-pitch-n</p> <p>taxi/rotor-yaw-n</p></sum>
         </function>
-        <clipto><min>0</min> <max>9000</max></clipto>
+        <clipto><min>0</min> <max>1e9</max></clipto>
       </fcs_function>
       <lag_filter name="taxi/front-left-n"><input>taxi/front-left-wanted-n</input> <c1>12</c1></lag_filter>
       <fcs_function name="taxi/front-right-wanted-n">
@@ -400,7 +449,7 @@
             <p>taxi/rotor-yaw-n</p>
           </difference>
         </function>
-        <clipto><min>0</min> <max>9000</max></clipto>
+        <clipto><min>0</min> <max>1e9</max></clipto>
       </fcs_function>
       <lag_filter name="taxi/front-right-n"><input>taxi/front-right-wanted-n</input> <c1>12</c1></lag_filter>
       <fcs_function name="taxi/rear-left-wanted-n">
@@ -411,7 +460,7 @@
             <p>taxi/rotor-yaw-n</p>
           </difference>
         </function>
-        <clipto><min>0</min> <max>9000</max></clipto>
+        <clipto><min>0</min> <max>1e9</max></clipto>
       </fcs_function>
       <lag_filter name="taxi/rear-left-n"><input>taxi/rear-left-wanted-n</input> <c1>12</c1></lag_filter>
       <fcs_function name="taxi/rear-right-wanted-n">
@@ -421,12 +470,21 @@
             <p>taxi/rotor-yaw-n</p>
           </sum>
         </function>
-        <clipto><min>0</min> <max>9000</max></clipto>
+        <clipto><min>0</min> <max>1e9</max></clipto>
       </fcs_function>
       <lag_filter name="taxi/rear-right-n"><input>taxi/rear-right-wanted-n</input> <c1>12</c1></lag_filter>
       <fcs_function name="taxi/propeller-limit-n">
         <function>
-          <min><v>9000</v> <quotient><v>480000</v> <max><p>taxi/ahead-mps</p> <v>1</v></max></quotient></min>
+          <min>
+            <product><v>5</v> <p>taxi/mass-kg</p></product>
+            <quotient>
+              <max>
+                <v>0</v>
+                <difference><product><v>1000</v> <p>aircraft/max-power-kw</p></product> <p>taxi/lift-w</p></difference>
+              </max>
+              <max><v>1</v> <p>taxi/propeller-w-per-n</p></max>
+            </quotient>
+          </min>
         </function>
       </fcs_function>
       <fcs_function name="taxi/propeller-wanted-n">
@@ -439,12 +497,12 @@
             <p>taxi/aero-x-n</p>
           </difference>
         </function>
-        <clipto><min>-9000</min> <max>taxi/propeller-limit-n</max></clipto>
+        <clipto><min>-taxi/propeller-limit-n</min> <max>taxi/propeller-limit-n</max></clipto>
       </fcs_function>
       <lag_filter name="taxi/propeller-n"><input>taxi/propeller-wanted-n</input> <c1>6</c1></lag_filter>
     </channel>
 
-    <!-- Momentum theory, with 15% more induced power than the ideal, blade drag, and motors of 93%. Braking gains nothing. -->
+    <!-- Momentum theory for the air through each disc. Braking gains nothing. -->
     <channel name="power">
       <fcs_function name="taxi/lift-rotors-n">
         <function>
@@ -461,7 +519,8 @@
               <quotient>
                 <p>taxi/lift-rotors-n</p>
                 <product>
-                  <v>81.4</v>
+                  <v>2</v>
+                  <p>aircraft/disc-area-m2</p>
                   <p>taxi/density</p>
                   <sqrt>
                     <sum>
@@ -484,24 +543,13 @@
         </function>
         <output>taxi/induced-mps</output>
       </fcs_function>
-      <!-- Blade drag grows with the cube of a rotor's speed, and so with its thrust to the power 1.5. -->
       <fcs_function name="taxi/lift-w">
-        <function>
-          <product>
-            <p>taxi/lift-rotors-n</p>
-            <sum>
-              <product><v>1.15</v> <p>taxi/induced-mps</p></product>
-              <max><v>0</v> <product><v>-1</v> <p>taxi/downward-mps</p></product></max>
-              <product><v>0.017</v> <sqrt><p>taxi/lift-rotors-n</p></sqrt></product>
-            </sum>
-          </product>
-        </function>
+        <function><product><p>taxi/lift-rotors-n</p> <p>taxi/lift-w-per-n</p></product></function>
       </fcs_function>
-      <fcs_function name="taxi/propeller-w">
+      <fcs_function name="taxi/propeller-w-per-n">
         <function>
           <product>
-            <v>1.12</v>
-            <abs><p>taxi/propeller-n</p></abs>
+            <p>aircraft/propeller-factor</p>
             <max>
               <v>0</v>
               <sum>
@@ -510,7 +558,7 @@
                     <product><v>0.25</v> <p>taxi/ahead-mps</p> <p>taxi/ahead-mps</p></product>
                     <quotient>
                       <abs><p>taxi/propeller-n</p></abs>
-                      <product><v>7.6</v> <p>taxi/density</p></product>
+                      <product><v>2</v> <p>aircraft/propeller-area-m2</p> <p>taxi/density</p></product>
                     </quotient>
                   </sum>
                 </sqrt>
@@ -523,11 +571,11 @@
           </product>
         </function>
       </fcs_function>
-      <!-- With 5 kW for the cabin and the avionics. -->
+      <fcs_function name="taxi/propeller-w">
+        <function><product><abs><p>taxi/propeller-n</p></abs> <p>taxi/propeller-w-per-n</p></product></function>
+      </fcs_function>
       <fcs_function name="vertisync/power-kw">
-        <function>
-          <sum><quotient><sum><p>taxi/lift-w</p> <p>taxi/propeller-w</p></sum> <v>930</v></quotient> <v>5</v></sum>
-        </function>
+        <function><quotient><sum><p>taxi/lift-w</p> <p>taxi/propeller-w</p></sum> <v>1000</v></quotient></function>
       </fcs_function>
     </channel>
   </system>

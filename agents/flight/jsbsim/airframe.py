@@ -12,6 +12,7 @@ from vertisync.core.course import FOOT_M
 from vertisync.core.errors import InputError, RunError
 
 AIR_TAXI = Path(__file__).with_name("air_taxi.xml")
+POUND_KG = 0.45359237
 
 
 class _Complaints(jsbsim.FGLogger):
@@ -71,6 +72,7 @@ class Airframe:
         self._nodes: dict[str, jsbsim.FGPropertyNode] = {}
         # The height of its centre of gravity as it stands on the ground.
         self._standing_m = 0.0
+        self._ground_m = 0.0
 
     def has(self, name: str) -> bool:
         """Whether the model has a property."""
@@ -82,16 +84,25 @@ class Airframe:
     def __setitem__(self, name: str, value: float) -> None:
         (self._nodes.get(name) or self._node(name)).set_double_value(value)
 
-    def place(self, start: Fix, course: complex, wind: complex) -> None:
-        """Put it somewhere, level and facing along its course. At a height of 0 it stands on its gear."""
+    def place(self, start: Fix, course: complex, ground_m: float) -> None:
+        """Put it somewhere, level and facing along its course. At the height of the ground it stands on its gear."""
         lat, lon, height_m = start.point
         self._standing_m = self._standing_m or self._gear_m()
-        self["ic/lat-geod-deg"], self["ic/long-gc-deg"], self["ic/terrain-elevation-ft"] = lat, lon, 0
-        self["ic/h-agl-ft"] = (height_m + self._standing_m) / FOOT_M
+        self["ic/lat-geod-deg"], self["ic/long-gc-deg"] = lat, lon
+        self._ground_m, self["ic/terrain-elevation-ft"] = ground_m, ground_m / FOOT_M
+        self["ic/h-agl-ft"] = (height_m - ground_m + self._standing_m) / FOOT_M
         self["ic/phi-rad"], self["ic/theta-rad"], self["ic/psi-true-rad"] = 0, 0, cmath.phase(course) % math.tau
         self["ic/vn-fps"], self["ic/ve-fps"] = start.ground.real / FOOT_M, start.ground.imag / FOOT_M
         self["ic/vd-fps"] = 0
         self._begin()
+
+    def set_ground(self, height_m: float) -> None:
+        """Put the ground beneath it at a height above the sea."""
+        if height_m != self._ground_m:
+            self._ground_m, self["position/terrain-elevation-asl-ft"] = height_m, height_m / FOOT_M
+
+    def set_wind(self, wind: complex) -> None:
+        """Have the air around it move at a velocity."""
         self["atmosphere/wind-north-fps"], self["atmosphere/wind-east-fps"] = wind.real / FOOT_M, wind.imag / FOOT_M
 
     def run(self, seconds: float) -> None:
@@ -107,9 +118,14 @@ class Airframe:
     @property
     def fix(self) -> Fix:
         """Where it is, and its velocity over the ground."""
-        height_m = self["position/h-agl-ft"] * FOOT_M - self._standing_m
+        height_m = self._ground_m + self["position/h-agl-ft"] * FOOT_M - self._standing_m
         ground = FOOT_M * complex(self["velocities/v-north-fps"], self["velocities/v-east-fps"])
         return Fix((self["position/lat-geod-deg"], self["position/long-gc-deg"], height_m), ground)
+
+    @property
+    def mass_kg(self) -> float:
+        """Its mass, with all that is on board."""
+        return self["inertia/weight-lbs"] * POUND_KG
 
     @property
     def is_on_its_gear(self) -> bool:

@@ -5,19 +5,23 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from vertisync.agents.flight.bridge import Reading
-from vertisync.agents.flight.flight_plan import check_wind, flight_plans
+from vertisync.agents.flight.flight_plan import flight_plans
+from vertisync.agents.flight.jsbsim.air_taxi import air_taxi_for
 from vertisync.agents.flight.jsbsim.airframe import Airframe, model_file
+from vertisync.agents.flight.jsbsim.airworthiness import Airworthiness
 from vertisync.agents.flight.jsbsim.controls import Controls, FlyByWire, Helicopter
-from vertisync.agents.flight.pilot import Fix, Pilot, wind_velocity
+from vertisync.agents.flight.pilot import Fix, Handling, Pilot
 from vertisync.core.errors import InputError, RunError
+from vertisync.core.fleet import VehicleType
+from vertisync.core.flight_energy import FlightEnergy
 from vertisync.core.quantities import VehicleId
 from vertisync.core.system import System
 
 # How often a pilot looks at the instruments.
 STEER_S = 0.5
 LEAST_TICK_S = 0.001
-# An aircraft that has been this high has taken off, so touching the ground anywhere ends its flight.
-AIRBORNE_M = 10.0
+# A model need not have this property.
+LOAD = "vertisync/load-kg"
 
 
 def controls_for(aircraft: str | None) -> tuple[Path, type[Controls]]:
@@ -40,33 +44,40 @@ class _Aircraft:
     pilot: Pilot
     airframe: Airframe
     controls: Controls
-    has_taken_off: bool = False
+    airworthiness: Airworthiness
 
 
 class JsbSim:
-    """JSBSim as a `Sky`. The ground is flat and at the height of the pads."""
+    """JSBSim as a `Sky`. Without an `aircraft` of the user's, each type flies the air taxi with its own figures."""
 
     def __init__(self, system: System, aircraft: str | None = None) -> None:
-        self.plans = flight_plans(system, "JSBSim")
+        plan = next(iter(flight_plans(system, "JSBSim").values()))
         self._file, self._controls = controls_for(aircraft)
-        self._wind = wind_velocity(system)
-        sample = self._controls(Airframe(self._file), self._wind)
-        self.handling, self._tick_s = sample.handling, sample.tick_s
-        if not (LEAST_TICK_S <= self._tick_s <= STEER_S and self.handling.top_speed_mps > 1):
+        self._fleet, self._energy, self._is_air_taxi = system.fleet, FlightEnergy(system), aircraft is None
+        sample = self._controls(Airframe(self._file))
+        self._tick_s, top_speed_mps = sample.tick_s, sample.handling.top_speed_mps
+        if not (LEAST_TICK_S <= self._tick_s <= STEER_S and top_speed_mps > 1):
             raise InputError(
                 f"{self._file}: found a time step of {self._tick_s:g} s and a top speed of "
-                f"{self.handling.top_speed_mps:g} m/s; expected {LEAST_TICK_S} to {STEER_S} s, and over 1 m/s"
+                f"{top_speed_mps:g} m/s; expected {LEAST_TICK_S} to {STEER_S} s, and over 1 m/s"
             )
-        sample.start(Fix(next(iter(self.plans.values())).track[0], 0j), None, 1)
-        check_wind(system, self.handling.top_speed_mps)
+        sample.start(Fix(plan.track[0], 0j), None, 1, 0j)
+        self._handlings = {kind.name: self._controls(self._airframe(kind)).handling for kind in self._fleet.all_types}
         self._aircraft: dict[VehicleId, _Aircraft] = {}
 
-    def add(self, vehicle: VehicleId, pilot: Pilot, start: Fix | None) -> None:
+    def handling_of(self, vehicle: VehicleId) -> Handling:
+        """What a vehicle's pilot may count on."""
+        return self._handlings[self._fleet.type_of(vehicle).name]
+
+    def add(self, vehicle: VehicleId, pilot: Pilot, passengers: int, start: Fix | None) -> None:
         """Start a flight, in a simulation of its own."""
-        airframe, plan = Airframe(self._file, self._tick_s), pilot.plan
-        controls = self._controls(airframe, self._wind)
-        controls.start(Fix(plan.track[0], 0j), start, plan.direction_at(plan.distance_at(pilot.progress)))
-        self._aircraft[vehicle] = _Aircraft(pilot, airframe, controls)
+        kind, plan = self._fleet.type_of(vehicle), pilot.plan
+        airframe, airworthiness = self._airframe(kind), Airworthiness(pilot, start)
+        if airframe.has(LOAD):
+            airframe[LOAD] = passengers * self._energy.model_of(kind).aircraft.passenger_kg
+        controls, on_the_pad = self._controls(airframe), Fix((*plan.track[0][:2], airworthiness.ground_m), 0j)
+        controls.start(on_the_pad, start, plan.direction_at(pilot.progress), pilot.wind)
+        self._aircraft[vehicle] = _Aircraft(pilot, airframe, controls, airworthiness)
 
     def remove(self, vehicle: VehicleId) -> None:
         """End a vehicle's simulation."""
@@ -80,18 +91,31 @@ class JsbSim:
         """Nothing, since no flight knows of another."""
         return (), None
 
+    def _airframe(self, kind: VehicleType) -> Airframe:
+        if self._is_air_taxi:
+            return air_taxi_for(self._energy.model_of(kind), self._tick_s)
+        return Airframe(self._file, self._tick_s)
+
     def _fly(self, vehicle: VehicleId, aircraft: _Aircraft, seconds: float) -> Reading:
-        airframe, pilot, parts = aircraft.airframe, aircraft.pilot, math.ceil(seconds / STEER_S - 1e-9)
-        fix = airframe.fix
+        airframe, pilot, controls = aircraft.airframe, aircraft.pilot, aircraft.controls
+        fix, parts = airframe.fix, math.ceil(seconds / STEER_S - 1e-9)
+        airframe.set_wind(pilot.wind)
         for _ in range(parts):
-            aircraft.controls.fly(pilot.steer(fix, seconds / parts), seconds / parts)
+            command = pilot.steer(fix, seconds / parts)
+            airframe.set_ground(ground_m := aircraft.airworthiness.ground_m)
+            controls.fly(command, pilot.wind, seconds / parts)
             fix = airframe.fix
-            if not math.isfinite(sum(fix.point) + abs(fix.ground) + aircraft.controls.energy_kwh):
-                raise RunError(
-                    f"{self._file.name}: the simulation of vehicle {vehicle} on {pilot.plan.label} "
-                    f"broke down {pilot.flown_s:.0f} s after takeoff"
-                )
-            aircraft.has_taken_off |= fix.point[2] > AIRBORNE_M
-            if (airframe.is_on_its_gear or fix.point[2] < 0) and (aircraft.has_taken_off or pilot.is_landing):
-                return Reading((*fix.point[:2], 0.0), aircraft.controls.energy_kwh, landed=True)
-        return Reading(fix.point, aircraft.controls.energy_kwh)
+            if not math.isfinite(sum(fix.point) + abs(fix.ground) + controls.energy_kwh):
+                raise self._failure(vehicle, aircraft, "broke down in the simulation")
+            is_down = airframe.is_on_its_gear or fix.point[2] < ground_m
+            if is_down and pilot.is_landing:
+                return Reading((*fix.point[:2], ground_m), controls.energy_kwh, landed=True)
+            if fault := aircraft.airworthiness.fault(fix, command, is_down=is_down):
+                raise self._failure(vehicle, aircraft, fault)
+        return Reading(fix.point, controls.energy_kwh)
+
+    def _failure(self, vehicle: VehicleId, aircraft: _Aircraft, fault: str) -> RunError:
+        return RunError(
+            f"{self._file.name}: vehicle {vehicle}, of {aircraft.airframe.mass_kg:,.0f} kg, {fault} "
+            f"{aircraft.pilot.flown_s:.0f} s into its flight on {aircraft.pilot.plan.label}"
+        )
