@@ -2,20 +2,24 @@
 
 Rule 2 keeps apart only flights that fly at the planned speed. So each route is cut into points a few seconds apart,
 and two points conflict if they lie in one sector, or within the minima of each other where those apply.
+Over the pads no minima apply, and only a near collision is to be avoided.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-from vertisync.core.course import Course, earth_centred, vertiport_places
+from vertisync.core.course import Course, earth_centred, offset_m, vertiport_places
+from vertisync.core.network import Network, Route
+from vertisync.core.pad_places import track_between
 from vertisync.core.quantities import Pair
-from vertisync.core.system import Minima, Separation, System
+from vertisync.core.system import NEAR_COLLISION, Minima, Separation, System
 
 Indices: TypeAlias = NDArray[np.int64]
 
@@ -24,9 +28,12 @@ MOST_POINTS_PER_STEP = 40
 # Added to the minima, for the gaps between points and for pilots that are a little off. Built corridors leave more.
 MARGIN_M = 200.0
 TERMINAL_MARGIN_M = 100.0
+PAD_MARGIN_M = 45.0
 HEIGHT_MARGIN_M = 5.0
 # A vehicle that is off its times may have to stop and start, so the one behind leaves it this much more room.
 EXTRA_ROOM_S = 15.0
+
+_OVER_PADS = Minima(NEAR_COLLISION.horizontal_m + PAD_MARGIN_M, NEAR_COLLISION.vertical_m + 2 * HEIGHT_MARGIN_M, 0)
 
 
 @dataclass(frozen=True)
@@ -35,12 +42,14 @@ class Passage:
 
     For each of its points, a vehicle that goes second waits until the other has reached its point `clear`, or `wide`
     if that one is off its times. The other is ahead if it is beyond its point `abreast`.
+    An area `over_pads` allows for any pads, so it binds only flights of which one is off its times.
     """
 
     first: int
     clear: list[int]
     wide: list[int]
     abreast: list[float]
+    over_pads: bool = False
 
     @property
     def last(self) -> int:
@@ -53,11 +62,12 @@ ConflictArea: TypeAlias = tuple[Passage, Passage]
 
 @dataclass(frozen=True)
 class _Points:
-    """A route's points at which some minima apply."""
+    """A route's points at which some minima apply. A flight may be up to `slack_m` from each."""
 
     numbers: Indices
     heights_m: NDArray[np.float64]
     places: KDTree
+    slack_m: NDArray[np.float64]
 
 
 class ConflictAreas:
@@ -66,6 +76,7 @@ class ConflictAreas:
     def __init__(self, system: System) -> None:
         self._network = system.network
         self._minima = _with_margins(system.separation)
+        self._innermost_m = min(minima.radius_m for minima in self._minima)
         step_s = system.clock.step_s
         self.points_per_step = min(2 * math.ceil(step_s / POINT_S / 2), MOST_POINTS_PER_STEP)
         self._extra_points = round(EXTRA_ROOM_S / step_s * self.points_per_step)
@@ -81,7 +92,9 @@ class ConflictAreas:
             conflicts = np.concatenate([self._in_one_sector(one, other), *too_close])
             ends = [self._network.route[pair].flight_steps * self.points_per_step for pair in (one, other)]
             areas = self._areas[one, other] = tuple(
-                (self._passage(part, ends[1]), self._passage(part[:, [1, 0, 2]], ends[0])) for part in _parts(conflicts)
+                (self._passage(part, ends[1], over_pads), self._passage(part[:, [1, 0, 2]], ends[0], over_pads))
+                for over_pads, rows in ((False, conflicts), (True, self._too_close(one, other, _OVER_PADS)))
+                for part in _parts(rows)
             )
         return areas
 
@@ -100,7 +113,9 @@ class ConflictAreas:
         these, those = self._points_of(one, minima), self._points_of(other, minima)
         if these is None or those is None:
             return np.empty((0, 3), np.int64)
-        near = these.places.sparse_distance_matrix(those.places, minima.horizontal_m, output_type="ndarray")
+        reach_m = minima.horizontal_m + these.slack_m.max() + those.slack_m.max()
+        near = these.places.sparse_distance_matrix(those.places, reach_m, output_type="ndarray")
+        near = near[near["v"] <= minima.horizontal_m + these.slack_m[near["i"]] + those.slack_m[near["j"]]]
         near = near[abs(these.heights_m[near["i"]] - those.heights_m[near["j"]]) < minima.vertical_m]
         return np.column_stack([these.numbers[near["i"]], those.numbers[near["j"]], np.ones(len(near), np.int64)])
 
@@ -111,12 +126,17 @@ class ConflictAreas:
                 course, size = Course(route.track), self.points_per_step
                 points = [course.point_at(number / size) for number in range(route.flight_steps * size + 1)]
                 places = np.array([earth_centred(lat, lon) for lat, lon, _ in points])
-                outside = self._vertiports.query(places)[0] > minima.radius_m
-                heights_m = np.array([height for _, _, height in points])
-                self._points[key] = _Points(np.flatnonzero(outside), heights_m[outside], KDTree(places[outside]))
+                out_m, heights_m = self._vertiports.query(places)[0], np.array([height for _, _, height in points])
+                slack_m, applies = np.zeros(len(points)), out_m > minima.radius_m
+                if minima == _OVER_PADS:
+                    slack_m = _slack_m(self._network, route, places)
+                    applies = out_m <= self._innermost_m + minima.horizontal_m + 2 * slack_m
+                if applies.any():
+                    numbers = np.flatnonzero(applies)
+                    self._points[key] = _Points(numbers, heights_m[numbers], KDTree(places[numbers]), slack_m[numbers])
         return self._points[key]
 
-    def _passage(self, conflicts: Indices, others_end: int) -> Passage:
+    def _passage(self, conflicts: Indices, others_end: int, over_pads: bool) -> Passage:
         mine, theirs, is_geometric = conflicts.T
         first, size = int(mine.min()), self.points_per_step
         least, most, clear, wide = np.zeros((4, mine.max() - first + 1), np.int64)
@@ -128,7 +148,17 @@ class ConflictAreas:
         np.maximum.at(clear, mine - first, behind)
         np.maximum.at(wide, mine - first, behind + is_geometric * self._extra_points)
         clear, wide = np.minimum([clear, wide], others_end)
-        return Passage(first, clear.tolist(), wide.tolist(), ((least + most) / 2).tolist())
+        return Passage(first, clear.tolist(), wide.tolist(), ((least + most) / 2).tolist(), over_pads)
+
+
+def _slack_m(network: Network, route: Route, places: NDArray[np.float64]) -> NDArray[np.float64]:
+    """How far from each of a route's points a flight may be: on its way to another pad, or to the next point."""
+    origin, destination = (range(1, len(network.vertiport[port].pad_positions) + 1) for port in route.pair)
+    tracks = [track_between(network, route, *pads) for pads in zip_longest(origin, destination)] or [list(route.track)]
+    off_m = np.abs([list(map(offset_m, route.track, track)) for track in tracks]).max(axis=0)
+    gaps_m = np.linalg.norm(np.diff(places, axis=0, append=places[-1:]), axis=1)
+    progress = np.linspace(0, route.flight_steps, len(places))
+    return np.asarray(np.interp(progress, np.arange(len(off_m)), off_m) + gaps_m / 2)
 
 
 def _with_margins(separation: Separation) -> list[Minima]:

@@ -80,18 +80,23 @@ class TrafficForecast:
         return len(self._given_up)
 
     def longest_wait(self, pair: Pair, pace: float) -> float:
-        """The most steps that one more flight, leaving now, would wait for another, or keep another waiting."""
+        """The most steps that one more flight, leaving now, would wait for another, or keep another waiting.
+
+        It is infinite if that would be over the pads that it leaves, where neither could stop in time.
+        """
         waits = [0.0]
         for other in self.flights:
             for mine, theirs in self._areas.between(pair, other.progress.route.pair):
-                if other.start > theirs.last:
+                if other.start > theirs.last or (mine.over_pads and not self._is_late(other, theirs.last)):
                     continue
-                my_steps = self._step + np.arange(max(mine.last, *theirs.clear) + 1) / self._size / pace
+                my_clear, their_clear = (each.wide if each.over_pads else each.clear for each in (mine, theirs))
+                my_steps = self._step + np.arange(max(mine.last, *their_clear) + 1) / self._size / pace
                 their_steps = np.concatenate([np.full(other.start, -np.inf), other.steps])
                 if their_steps[theirs.first] <= my_steps[mine.first]:
-                    waits.append((their_steps[mine.clear] - my_steps[mine.first : mine.last + 1]).max())
+                    wait = (their_steps[my_clear] - my_steps[mine.first : mine.last + 1]).max()
                 else:
-                    waits.append((my_steps[theirs.clear] - their_steps[theirs.first : theirs.last + 1]).max())
+                    wait = (my_steps[their_clear] - their_steps[theirs.first : theirs.last + 1]).max()
+                waits.append(math.inf if wait > 0 and mine.over_pads and mine.first < self._size else wait)
         return max(waits)
 
     def _begun(self, vehicle: VehicleId, flight: FlightProgress) -> ForecastFlight:
@@ -153,6 +158,8 @@ class TrafficForecast:
             if self.leaders.get(meeting) != other.vehicle or meeting in self._given_up:
                 continue
             awaited = passage.clear[point - passage.first]
+            if passage.over_pads and not (self._is_late(flight, point) or self._is_late(other, awaited)):
+                continue
             if awaited < other.next_point and self._is_late(other, awaited):
                 awaited = passage.wide[point - passage.first]
             if awaited >= other.next_point:
@@ -164,7 +171,8 @@ class TrafficForecast:
         return True
 
     def _is_late(self, flight: ForecastFlight, point: int) -> bool:
-        point = max(point, flight.start)
+        """At a point, or as near it as the forecast has taken the flight."""
+        point = min(max(point, flight.start), flight.next_point - 1)
         return flight.steps[point - flight.start] > flight.progress.takeoff_step + point / self._size + TOLERANCE_STEPS
 
     def _reach(self, flight: ForecastFlight, point: int, step: float) -> None:

@@ -67,7 +67,12 @@ def test_those_who_follow_revised_times_keep_apart_and_those_who_ignore_them_do_
 
 def test_flights_that_keep_time_are_left_alone_and_fly_as_the_built_in_motion(tmp_path):
     scenario = busy_city(7)
-    _, history, figures = flown(tmp_path, scenario, "fcfs", lambda *_: Fate(), obeys=True)
+
+    def as_planned(_, takeoff):
+        route = scenario.system.network.route[takeoff["origin"], takeoff["destination"]]
+        return Fate(energy=takeoff["energy_kwh"] / route.energy_kwh)
+
+    _, history, figures = flown(tmp_path, scenario, "fcfs", as_planned, obeys=True)
     assert (figures["revised_flights"], figures["route_estimates"], figures["refused_slots"]) == (0, [], {})
     flights = [
         [(f.vehicle, f.takeoff_step, f.landing_step) for f in each.flights]
