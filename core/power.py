@@ -28,11 +28,13 @@ def air_density(height_m: Values) -> Values:
 
 def _induced_mps(hover_squared: Values, edgewise_mps: Values, climb_mps: Values) -> Values:
     """Glauert's induced velocity v, for which v * |air through the disc| is the square of that in a hover."""
-    # Exact without a climb, and a step of Newton's method from there is within a percent.
-    level_mps = np.sqrt(np.hypot(edgewise_mps**2 / 2, hover_squared) - edgewise_mps**2 / 2)
-    through_mps = np.maximum(np.hypot(edgewise_mps, climb_mps + level_mps), 1e-9)
-    slope = through_mps + level_mps * (climb_mps + level_mps) / through_mps
-    return level_mps - (level_mps * through_mps - hover_squared) / slope
+    # Exact without a climb. With one, two steps of Newton's method are enough.
+    induced_mps = np.sqrt(np.hypot(edgewise_mps**2 / 2, hover_squared) - edgewise_mps**2 / 2)
+    for _ in range(2):
+        through_mps = np.maximum(np.hypot(edgewise_mps, climb_mps + induced_mps), 1e-9)
+        slope = through_mps + induced_mps * (climb_mps + induced_mps) / through_mps
+        induced_mps = induced_mps - (induced_mps * through_mps - hover_squared) / slope
+    return induced_mps
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import statistics
 
 import pytest
 
+from benchmarks import energy
 from tests.support import CASES, ROOT, simulate, vertisync
 from vertisync import capacity, load_scenario
 from vertisync.analysis.history import History
@@ -68,6 +69,21 @@ def test_forty_days_at_one_pad_wait_as_in_an_md1_queue():
 def test_a_ceiling_is_its_closed_form(case, per_hour):
     assert capacity(CASES / "ground" / f"{case}.toml")["ceiling"]["requests_per_hour"] == per_hour
     assert row_of(VALIDATION, case)[-1] == f"{per_hour:g}"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "km"), [*((name, 5) for name in energy.AIRCRAFT), ("Default", 48)])
+def test_a_flights_planned_energy_is_within_a_tenth_of_jsbsims(name, km):
+    pytest.importorskip("jsbsim")
+    for row in energy.rows([name], [km]):
+        stated = row_of(VALIDATION, r" \| ".join(map(str, row[:3])))
+        (kwh, percent), (stated_kwh, stated_percent) = (
+            zip(*(map(float, re.findall(r"[-+\d.]+", cell)) for cell in cells), strict=True)
+            for cells in (row[3:], stated)
+        )
+        assert max(map(abs, percent)) < 10
+        # JSBSim's last digits differ between machines and versions.
+        assert (*kwh, *percent) == pytest.approx((*stated_kwh, *stated_percent), abs=0.5)
 
 
 @pytest.mark.parametrize(("name", "vehicles"), [("vertisim-day", 16), ("vertisim-timetable", 13)])

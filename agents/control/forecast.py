@@ -87,7 +87,9 @@ class TrafficForecast:
         waits = [0.0]
         for other in self.flights:
             for mine, theirs in self._areas.between(pair, other.progress.route.pair):
-                if other.start > theirs.last or (mine.over_pads and not self._is_late(other, theirs.last)):
+                # Flights that keep their times are apart over the pads by the layout, but only just.
+                is_late = self._step >= other.progress.due_step or self._is_late(other, theirs.last)
+                if other.start > theirs.last or (mine.over_pads and not is_late):
                     continue
                 my_clear, their_clear = (each.wide if each.over_pads else each.clear for each in (mine, theirs))
                 my_steps = self._step + np.arange(max(mine.last, *their_clear) + 1) / self._size / pace

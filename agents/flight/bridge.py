@@ -95,10 +95,8 @@ class Bridge:
             if track.lat is not None and track.lon is not None and track.alt_m is not None:
                 point = track.lat, track.lon, track.alt_m
                 progress = plan.progress_of(point, progress, len(plan.legs_m))
-            pilot, is_holding = (
-                Pilot(plan, self._sky.handling_of(vehicle)),
-                run_state.vehicles[vehicle].status == "holding",
-            )
+            is_holding = run_state.vehicles[vehicle].status == "holding"
+            pilot = Pilot(plan, self._sky.handling_of(vehicle))
             pilot.progress = progress
             self._feel_wind(vehicle, pilot, run_state.step)
             start = pilot.take_over(point, flown_steps * plan.step_s, is_holding=is_holding)

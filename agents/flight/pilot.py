@@ -125,7 +125,7 @@ class Pilot:
             self._follow(times)
 
     def take_over(self, point: Point, flown_s: float, *, is_holding: bool) -> Fix:
-        """Take up the flight in the air, at its `progress`. Returns a fix with the velocity that it would have there."""
+        """Take up the flight in the air, at its `progress`. The fix has the velocity that it would have there."""
         self.flown_s, self._clock_s = flown_s, self.progress * self.plan.step_s
         ground = self._trajectory.over_ground.at(self._clock_s)[1]
         top_mps = self._top_speed_mps(self.plan.direction_at(self.progress))

@@ -26,6 +26,9 @@ class Motion:
         self._velocities = [0j, *(np.diff(places_m) / np.diff(times_s)).tolist(), 0j]
         self._changes = [after - before for before, after in pairwise(self._velocities)]
         self._halves_s = [abs(change) / acceleration_mps2 / 2 for change in self._changes]
+        # Two roundings at once would ask too much, and carry it past its pad. So the last but one is made gentle.
+        if sum(self._halves_s[-2:]) > (last_s := times_s[-1] - times_s[-2]):
+            self._halves_s[-2] = max(self._halves_s[-2], last_s + self._halves_s[-1])
         self._reach_s = max(self._halves_s)
 
     def at(self, time_s: float) -> tuple[complex, complex]:

@@ -12,7 +12,7 @@ from vertisync.agents.flight.bluesky.aircraft import AIR_TAXI, envelope_for
 from vertisync.agents.flight.bluesky.separation import SeparationMonitor, Vehicles
 from vertisync.agents.flight.bluesky.startup import started_bluesky
 from vertisync.agents.flight.bridge import Reading
-from vertisync.agents.flight.flight_plan import flight_plans
+from vertisync.agents.flight.flight_plan import FlightPlan, flight_plans
 from vertisync.agents.flight.pilot import Command, Fix, Handling, Pilot
 from vertisync.core.course import wrapped
 from vertisync.core.quantities import VehicleId
@@ -30,6 +30,8 @@ PLANNED_MPS2 = 3.0
 LEAST_FORWARD_MPS = 10.0
 # It turns too widely for the ends of a track and for a sharp corner, so the pilot steers so long before and after.
 SHARP_RAD, SHARP_S = math.radians(20), 10.0
+# The pilot hands over again once it corrects sideways by less than this.
+ON_TRACK_MPS = 2.0
 # The altitude that is selected lies this far ahead, or BlueSky would jump to it.
 AHEAD_S = 3.0
 # The track has a point for each step; only those at which it turns by this much are waypoints, and every few others.
@@ -105,6 +107,8 @@ class BlueSky:
         route, waypoints = traffic.ap.route[-1], _waypoints(pilot)
         for point in waypoints:
             lat, lon, _ = plan.track[point]
+            # Else it would begin the turn long before the pilot takes over.
+            route.swflyby = not _is_sharp(plan, point)
             route.addwpt(traffic.ntraf - 1, f"P{point}X", route.wplatlon, lat, self._own(lon))
         traffic.swlnav[-1] = traffic.swvnav[-1] = traffic.swvnavspd[-1] = False
         self._aircraft[vehicle] = _Aircraft(pilot, waypoints)
@@ -142,7 +146,9 @@ class BlueSky:
             self._choose_mode(index, aircraft, fix, commands[-1])
         self._select(commands, np.array([fix.ground for fix in fixes.values()]) - self._winds)
         self._set_winds()
-        self._bluesky.sim.step()
+        # Its distance to a waypoint is not a number for a vehicle that hovers right over it.
+        with np.errstate(invalid="ignore"):
+            self._bluesky.sim.step()
         self._monitor.observe({vehicle: fixes[vehicle].point for vehicle in flying}, self._too_close())
         fixes = self._fixes()
         for vehicle, aircraft in flying.items():
@@ -156,6 +162,8 @@ class BlueSky:
         forward_mps = min(((ground - pilot.wind) / command.course).real for ground in (fix.ground, command.ground))
         over_ground_mps = (command.ground / command.course).real
         can_follow = min(forward_mps, over_ground_mps) >= LEAST_FORWARD_MPS and _is_on_the_way(pilot)
+        # It would not regain a track that it is off, but head for the next waypoint.
+        can_follow &= follows or abs((command.ground / pilot.plan.direction_at(pilot.progress)).imag) < ON_TRACK_MPS
         if can_follow and not follows:
             route = self._traffic.ap.route[index]
             ahead = next(
@@ -227,8 +235,13 @@ def _standing(fix: Fix) -> Command:
 def _is_on_the_way(pilot: Pilot) -> bool:
     """Whether it is past its first leg, short of its last, and not at a sharp corner."""
     plan, around = pilot.plan, SHARP_S / pilot.plan.step_s
-    turn = plan.direction_at(pilot.progress + around) / plan.direction_at(pilot.progress - around)
-    return 1 + around < pilot.progress < len(plan.legs_m) - 1 - around and abs(cmath.phase(turn)) < SHARP_RAD
+    return 1 + around < pilot.progress < len(plan.legs_m) - 1 - around and not _is_sharp(plan, pilot.progress)
+
+
+def _is_sharp(plan: FlightPlan, progress: float) -> bool:
+    """Whether the track turns sharply about there, or stops."""
+    before_m, after_m = (plan.legs_m[plan.leg_at(progress + side * SHARP_S / plan.step_s)] for side in (-1, 1))
+    return min(abs(before_m), abs(after_m)) < 1 or abs(cmath.phase(after_m / before_m)) > SHARP_RAD
 
 
 def _waypoints(pilot: Pilot) -> list[int]:

@@ -70,7 +70,7 @@
     <property value="0.082183">aircraft/induced-drag</property>
     <!-- What the battery gives for each watt of ideal power, and the most that it gives. -->
     <property value="1.4286">aircraft/rotor-factor</property>
-    <property value="1.1927">aircraft/propeller-factor</property>
+    <property value="1.1928">aircraft/propeller-factor</property>
     <property value="1000">aircraft/max-power-kw</property>
     <!-- The air that the lift rotors drive down; it is solved by iterating from one time step to the next. -->
     <property value="14.7">taxi/induced-mps</property>
@@ -298,6 +298,15 @@
         </function>
         <clipto><min>-0.3</min> <max>0.3</max></clipto>
       </fcs_function>
+      <!-- On the wing, the nose must turn as fast as the flight path is to. -->
+      <fcs_function name="taxi/pitch-rad-s">
+        <function>
+          <quotient>
+            <product><p>taxi/wingborne</p> <p>taxi/up-mps2</p></product>
+            <max><p>taxi/airspeed-mps</p> <v>20</v></max>
+          </quotient>
+        </function>
+      </fcs_function>
       <fcs_function name="taxi/heading-error-rad">
         <function>
           <atan2>
@@ -332,7 +341,7 @@
               <v>1.3558</v> <p>inertia/iyy-slugs_ft2</p>
               <difference>
                 <product><v>5</v> <difference><p>taxi/pitch-rad</p> <p>attitude/theta-rad</p></difference></product>
-                <product><v>4</v> <p>velocities/thetadot-rad_sec</p></product>
+                <product><v>4</v> <difference><p>velocities/thetadot-rad_sec</p> <p>taxi/pitch-rad-s</p></difference></product>
               </difference>
             </product>
             <p>taxi/tail-pitch-nm</p>

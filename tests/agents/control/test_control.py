@@ -93,6 +93,24 @@ def test_a_flight_behind_a_slow_one_is_told_to_stay_behind_and_takeoffs_wait(tmp
     assert simulator.separation()[1] > 500
 
 
+@pytest.mark.parametrize(("lost_steps", "refusals"), [(0, []), (0.1, ["airspace"]), (0.4, ["airspace"]), (1.6, [])])
+def test_no_takeoff_is_cleared_under_a_late_arrival(tmp_path, lost_steps, refusals):
+    scenario = city(vertiports_at([(0, 0), (0, 9_000), (9_000, 9_000)]), time={"start": "06:00", "duration_min": 20})
+    steps = scenario.system.network.route["V0", "V1"].flight_steps
+    # Vehicle 11 leaves V1 in the step in which vehicle 1 is due there.
+    policy = Scripted(Slot(1, "V0", "V1", 1), Slot(11, "V1", "V2", 1 + steps))
+    simulator = Imperfect(scenario.system, lambda *_: Fate(), obeys=True, samples=10)
+
+    def fly(state):
+        if state.step in (3, 5):
+            simulator.flights[0].fate.pace = 1 - lost_steps / 2 * (state.step == 3)
+        return simulator(state)
+
+    history = simulate_into(tmp_path, scenario, policy, fly)
+    assert [refusal.reason for _, refusal in history.refusals] == refusals
+    assert summarise(history)["near_collisions"] == 0
+
+
 @pytest.mark.parametrize("obeys", [True, False])
 def test_a_wait_for_a_pad_is_a_hold_that_costs_energy(tmp_path, obeys):
     scenario = shuttle(

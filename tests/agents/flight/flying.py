@@ -24,14 +24,17 @@ def bridge(simulator, system, aircraft=None, imperfections=None):
     return Bridge(system, start_simulator(simulator, aircraft)(system), imperfections)
 
 
-def fly(simulator, system, takeoffs, wind=None, *, aircraft=None, revision=None, imperfections=None):
-    """The answers to these `(step, pair)`, flown by vehicles 1, 2, ... whatever the rules say."""
-    flying, answers = bridge(simulator, replace(system, wind=wind or Wind()), aircraft, imperfections), []
+def fly(simulator, system, takeoffs, wind=None, *, aircraft=None, revision=None, news=None, **takeoff):
+    """The answers to these `(step, pair)`, flown by vehicles 1, 2, ... whatever the rules say.
+
+    `news` has more fields for the states of some steps, and `takeoff` for every takeoff.
+    """
+    flying, answers = bridge(simulator, replace(system, wind=wind or Wind()), aircraft), []
+    news = {1: {"revisions": (revision,)}} if revision else news or {}
     for step in range(500):
         now = (Takeoff(number, *pair, 1, 0) for number, (at, pair) in enumerate(takeoffs, 1) if at == step)
-        answers.append(
-            flying.fly(State(step, takeoffs=tuple(now), revisions=(revision,) * bool(revision and step == 1)))
-        )
+        state = State(step, takeoffs=tuple(replace(each, **takeoff) for each in now), **news.get(step, {}))
+        answers.append(flying.fly(state))
         if len(landings(answers)) == len(takeoffs):
             return answers
     raise AssertionError("a vehicle never landed")

@@ -20,6 +20,7 @@ from vertisync.analysis.history import History
 from vertisync.analysis.summary import summarise
 from vertisync.analysis.verify import verify_folder
 from vertisync.bus.messages import State, Takeoff, Tracks
+from vertisync.core.errors import RunError
 from vertisync.core.wind import Wind
 from vertisync.scenarios.loading import load_scenario
 
@@ -48,14 +49,14 @@ def until_two_losses(messages):
                 return
 
 
-def test_a_headwind_costs_energy_and_a_tailwind_saves_some():
-    system = city(vertiports_at([(0, 0), (0, 20_000)])).system
-    planned = system.network.route["V0", "V1"].energy_kwh
-    calm, head, tail = (
-        landings(fly(system, [(0, ("V0", "V1"))], wind))[0].energy_kwh / planned
-        for wind in (Wind(), Wind(10, 0), Wind(10, 180))
-    )
-    assert tail < 0.95 < calm < 1.05 < head
+def test_it_reports_no_energy_since_it_has_no_model_of_it():
+    answers = fly(city(vertiports_at([(0, 0), (0, 5_000)])).system, [(0, ("V0", "V1"))], Wind(10, 0))
+    assert {track.energy_kwh for answer in answers for track in answer.tracks} == {None}
+
+
+def test_a_wind_that_is_faster_than_the_aircraft_ends_the_run_with_that_cause():
+    with pytest.raises(RunError, match="cannot fly in a wind of 30 m/s, since its aircraft flies at most 23 m/s"):
+        fly(city(vertiports_at([(0, 0), (0, 5_000)])).system, [(0, ("V0", "V1"))], Wind(30, 0), aircraft="m200")
 
 
 def test_two_flights_that_break_rule_2_lose_separation_once_and_a_step_apart_do_not():
@@ -70,25 +71,30 @@ def test_two_flights_that_break_rule_2_lose_separation_once_and_a_step_apart_do_
 
 def test_the_scenarios_minima_and_zones_decide_what_counts():
     system = city(vertiports_at([(0, 0), (0, 12_000)])).system
-    # The two pass each other on levels 40 m apart, 6 km from either vertiport.
-    for change, count in (({}, 0), ({"vertical_m": 50}, 1), ({"vertical_m": 50, "terminal_radius_m": 6_500}, 0)):
+    # The two pass each other on neighbouring levels and to one side, 6 km from either vertiport.
+    wide = {"horizontal_m": 1_000, "vertical_m": 50}
+    for change, count in (({}, 0), (wide, 1), (wide | {"terminal_radius_m": 6_500}, 0)):
         changed = replace(system, separation=replace(system.separation, **change))
         assert len(losses(fly(changed, every_route(system)))) == count
 
 
-def test_every_vehicle_lands_in_the_strongest_wind_that_is_accepted_as_late_as_the_wind_triangle_says():
+def test_every_vehicle_lands_in_a_storm_as_late_as_the_wind_triangle_says():
     system = city(random_vertiports(4, 5, 12_000)).system
-    plans, wind, top_mps = flight_plans(system, "BlueSky"), -cmath.rect(63, math.radians(40)), 75
+    plans, wind, top_mps = flight_plans(system, "BlueSky"), -cmath.rect(76, math.radians(40)), 90
 
     def least_delay_s(plan):
-        winds = [(abs(leg_m), wind / (leg_m / abs(leg_m))) for leg_m in plan.legs_m if abs(leg_m) > 1]
-        return sum(m / (along.real + math.sqrt(top_mps**2 - along.imag**2)) for m, along in winds) - plan.duration_s
+        """It flies each leg at its top speed, but is never ahead of its times."""
+        delay_s = 0
+        for leg_m in plan.legs_m:
+            along = wind / cmath.rect(1, cmath.phase(leg_m))
+            delay_s = max(0, delay_s + abs(leg_m) / (along.real + math.sqrt(top_mps**2 - along.imag**2)) - plan.step_s)
+        return delay_s
 
     least_s = {number: least_delay_s(plans[route.pair]) for number, route in enumerate(system.network.routes, 1)}
     assert sum(each > 60 for each in least_s.values()) == 6
-    for track in landings(fly(system, every_route(system), Wind(63, 40))):
-        # Climbing, gathering speed and braking take up to a minute more.
-        assert least_s[track.vehicle] < track.delay_s < max(0, least_s[track.vehicle] + 60)
+    for track in landings(fly(system, every_route(system), Wind(76, 40))):
+        # It aims to be down a little early. Climbing, gathering speed and braking take up to a minute more.
+        assert least_s[track.vehicle] - 5 < track.delay_s < least_s[track.vehicle] + 60
 
 
 def test_a_slower_type_arrives_later_as_its_own_top_speed_says():
@@ -111,7 +117,8 @@ def test_blueskys_own_route_following_flies_the_cruise():
     for step in range(15):
         flights.fly(State(step, takeoffs=(Takeoff(1, "1", "4", 1, 0),) * (step == 0)))
         follows.append(started_bluesky().traf.swlnav.tolist())
-    assert follows == [[True]] * 15
+    # The pilot steers the first leg, the one sharp corner and the last leg.
+    assert [step for step, (follow,) in enumerate(follows) if not follow] == [0, 9, 14]
 
 
 @pytest.mark.parametrize("wind_mps", [0, 30])

@@ -6,8 +6,6 @@ from tests.cities import city, vertiports_at
 from tests.support import shuttle
 from vertisync import run
 from vertisync.agents.flight import bluesky, jsbsim
-from vertisync.agents.flight.bluesky.aircraft import EnergyMeter
-from vertisync.agents.flight.flight_plan import flight_plans
 from vertisync.core.errors import InputError
 from vertisync.scenarios.loading import load_scenario
 
@@ -23,7 +21,6 @@ def shuttle_over(degrees, **tables):
         (lambda: load_scenario("single-route"), "'A' has no coordinates"),
         (lambda: shuttle_over(1), "from 'A' to 'B' would have to fly at 1,237 m/s"),
         (lambda: shuttle_over(0.001, time={"start": "06:00", "duration_min": 1, "step_s": 5}), "climb at 30 m/s"),
-        (lambda: shuttle_over(0.03, wind={"speed_mps": 64}), "wind.speed_mps is 64.* expected at most 63"),
         (lambda: city(vertiports_at([(0, 0), (0, 9_000)], centre=(88, 0))), "flies up to 85"),
     ],
 )
@@ -47,12 +44,3 @@ def test_a_wrong_choice_is_refused_before_anything_is_written(tmp_path, choice, 
     with pytest.raises(InputError, match=complaint):
         run(policy="fcfs", out=tmp_path / "out", **choice)
     assert list(tmp_path.iterdir()) == []
-
-
-def test_in_bluesky_the_planned_speeds_cost_the_routes_energy():
-    plan = flight_plans(shuttle_over(0.06).system, "BlueSky")["A", "B"]
-    cruise_mps, meter = 6_378_137 * 0.06 / 57.29578 / 90, EnergyMeter(plan)
-    assert plan.cruise_mps == pytest.approx(cruise_mps)
-    meter.fly(cruise_mps / 2, 60)
-    meter.fly(cruise_mps, 60)
-    assert meter.used_kwh == pytest.approx(50)
