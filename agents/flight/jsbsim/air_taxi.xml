@@ -341,7 +341,9 @@
               <v>1.3558</v> <p>inertia/iyy-slugs_ft2</p>
               <difference>
                 <product><v>5</v> <difference><p>taxi/pitch-rad</p> <p>attitude/theta-rad</p></difference></product>
-                <product><v>4</v> <difference><p>velocities/thetadot-rad_sec</p> <p>taxi/pitch-rad-s</p></difference></product>
+                <product>
+                  <v>4</v> <difference><p>velocities/thetadot-rad_sec</p> <p>taxi/pitch-rad-s</p></difference>
+                </product>
               </difference>
             </product>
             <p>taxi/tail-pitch-nm</p>
