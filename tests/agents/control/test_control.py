@@ -67,7 +67,12 @@ def test_those_who_follow_revised_times_keep_apart_and_those_who_ignore_them_do_
 
 def test_flights_that_keep_time_are_left_alone_and_fly_as_the_built_in_motion(tmp_path):
     scenario = busy_city(7)
-    _, history, figures = flown(tmp_path, scenario, "fcfs", lambda *_: Fate(), obeys=True)
+
+    def as_planned(_, takeoff):
+        route = scenario.system.network.route[takeoff["origin"], takeoff["destination"]]
+        return Fate(energy=takeoff["energy_kwh"] / route.energy_kwh)
+
+    _, history, figures = flown(tmp_path, scenario, "fcfs", as_planned, obeys=True)
     assert (figures["revised_flights"], figures["route_estimates"], figures["refused_slots"]) == (0, [], {})
     flights = [
         [(f.vehicle, f.takeoff_step, f.landing_step) for f in each.flights]
@@ -86,6 +91,24 @@ def test_a_flight_behind_a_slow_one_is_told_to_stay_behind_and_takeoffs_wait(tmp
     assert (slow.flown.was_revised, follower.flown.was_revised) == (False, True)
     assert slow.landing_step < follower.landing_step <= slow.landing_step + 2
     assert simulator.separation()[1] > 500
+
+
+@pytest.mark.parametrize(("lost_steps", "refusals"), [(0, []), (0.1, ["airspace"]), (0.4, ["airspace"]), (1.6, [])])
+def test_no_takeoff_is_cleared_under_a_late_arrival(tmp_path, lost_steps, refusals):
+    scenario = city(vertiports_at([(0, 0), (0, 9_000), (9_000, 9_000)]), time={"start": "06:00", "duration_min": 20})
+    steps = scenario.system.network.route["V0", "V1"].flight_steps
+    # Vehicle 11 leaves V1 in the step in which vehicle 1 is due there.
+    policy = Scripted(Slot(1, "V0", "V1", 1), Slot(11, "V1", "V2", 1 + steps))
+    simulator = Imperfect(scenario.system, lambda *_: Fate(), obeys=True, samples=10)
+
+    def fly(state):
+        if state.step in (3, 5):
+            simulator.flights[0].fate.pace = 1 - lost_steps / 2 * (state.step == 3)
+        return simulator(state)
+
+    history = simulate_into(tmp_path, scenario, policy, fly)
+    assert [refusal.reason for _, refusal in history.refusals] == refusals
+    assert summarise(history)["near_collisions"] == 0
 
 
 @pytest.mark.parametrize("obeys", [True, False])
