@@ -48,10 +48,11 @@ def default_rules(timeline: Timeline, keep_parties: bool, sets_separation: bool)
 def default_aircraft(figures: Mapping[str, object]) -> AircraftTable:
     """The aircraft with a user's figures. Unless they are given, its limits rise with its speed and its power."""
     own, usual = parse_as(figures, AircraftTable, "aircraft"), Aircraft()
-    usual_kw = PowerModel(usual, SEATS).lifting_kw(0)
+    model = PowerModel(usual, SEATS)
+    times_usual = max(1, (own.climb_kw or 0) / model.lifting_kw(0), (own.cruise_kw or 0) / model.cruise_kw)
     limits = {
         "top_speed_mps": max(usual.top_speed_mps, round(own.cruise_mps * usual.top_speed_mps / usual.cruise_mps)),
-        "max_power_kw": max(usual.max_power_kw, round((own.climb_kw or 0) * usual.max_power_kw / usual_kw)),
+        "max_power_kw": round(usual.max_power_kw * times_usual),
     }
     return parse_as(limits | dict(figures), AircraftTable, "aircraft")
 

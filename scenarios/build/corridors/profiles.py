@@ -55,8 +55,9 @@ class Profiler:
 
     @property
     def from_gate(self) -> Start:
-        """The start of a vehicle that gathers speed all the way from its pad."""
-        return Start(2 * self.gate_m / self.step_s)
+        """The start of one that gathers speed all the way from its pad. A short step leaves less time for that."""
+        mean_mps = self.gate_m / self.step_s
+        return Start(mean_mps * (1 + min(GATE_MPS * self.step_s / GATE_M, 1) ** 2))
 
     def within_zone(self, steps: int) -> Start:
         """The quickest start from a gate that leaves a vehicle in the terminal zone for so many steps."""
