@@ -21,7 +21,7 @@ class Aircraft(Record, frozen=True):
     mass_kg: Annotated[float, Meta(ge=100, le=20_000)] = 2000.0
     passenger_kg: Annotated[float, Meta(ge=0, le=500)] = 100.0
     disc_area_m2: Annotated[float, Meta(ge=1, le=1000)] = 45.0
-    lift_to_drag: Annotated[float, Meta(ge=2, le=30)] = 12.0
+    lift_to_drag: Annotated[float, Meta(ge=2, le=30)] = 11.0
     hover_efficiency: Efficiency = 0.7
     cruise_efficiency: Efficiency = 0.8
     max_power_kw: Annotated[float, Meta(ge=1, le=100_000)] = 1000.0

@@ -13,6 +13,8 @@ Values: TypeAlias = float | NDArray[np.float64]
 
 GRAVITY_MPS2 = 9.80665
 SEA_LEVEL_DENSITY = 1.225
+# Of the empty aircraft's drag in cruise. So it cruises at Carson's speed, a third above that of least drag.
+INDUCED_DRAG_SHARE = 0.25
 # From this share of its cruise speed on, the wing carries the empty aircraft at sea level.
 WING_BORNE_SHARE = 0.65
 # Below that speed it raises its nose by up to this much for the wing's sake, which tilts its rotors back.
@@ -101,6 +103,7 @@ class PowerModel:
         return rotors_w / 1000, propeller_w / 1000
 
     def _drag_n(self, pressure: Values, wing_n: Values) -> Values:
-        """At a dynamic pressure over that of cruise, where the empty aircraft's two kinds of drag are equal."""
+        """At a dynamic pressure over that of cruise."""
         level_n = self.aircraft.mass_kg * GRAVITY_MPS2 * pressure
-        return (level_n + wing_n**2 / np.maximum(level_n, 1e-9)) / (2 * self.aircraft.lift_to_drag)
+        induced_n = INDUCED_DRAG_SHARE * wing_n**2 / np.maximum(level_n, 1e-9)
+        return ((1 - INDUCED_DRAG_SHARE) * level_n + induced_n) / self.aircraft.lift_to_drag

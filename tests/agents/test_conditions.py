@@ -49,18 +49,17 @@ def test_the_headwind_costs_energy_nothing_leaves_in_the_fog_and_no_slot_is_refu
     into_the_wind = [each for step, each in takeoffs if each.origin == "E" and 120 <= step < 220]
     assert into_the_wind
     for each in into_the_wind[:2]:
-        assert each.energy_kwh > 1.02 * one_flight_kwh(windy, len(each.requests), "E", "W")
+        assert each.energy_kwh > 1.05 * one_flight_kwh(windy, len(each.requests), "E", "W")
 
 
 def test_the_planner_hears_of_the_wind_as_far_ahead_as_the_forecast_reaches(windy):
     run = states(load_scenario(windy, {"weather.forecast_min": 20}), "fcfs")
     assert [state.step for state in run if state.winds] == [80, 200, 320]
-    (first,) = run[80].estimates
-    assert first.pair == ("E", "W")
-    assert first.energy_kwh > 1.03 * windy.system.network.route["E", "W"].energy_kwh
+    (against,) = (estimate for estimate in run[80].estimates if estimate.pair == ("E", "W"))
+    assert against.energy_kwh > 1.05 * windy.system.network.route["E", "W"].energy_kwh
 
 
-@pytest.mark.parametrize("limit", [{"aircraft.top_speed_mps": 65}, {"fleet.battery.capacity_kwh": 74.5}])
+@pytest.mark.parametrize("limit", [{"aircraft.top_speed_mps": 65}, {"fleet.battery.capacity_kwh": 75}])
 def test_a_route_is_closed_while_the_wind_asks_too_much_of_the_aircraft(windy, limit):
     scenario = load_scenario(windy, limit | {"weather.min_visibility_m": "off"})
     history = History.from_messages(simulate(scenario, "fcfs"))

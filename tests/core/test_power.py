@@ -24,9 +24,9 @@ def test_a_descent_on_the_rotors_saves_nothing():
 
 
 def test_cruise_takes_drag_times_speed_over_the_efficiency():
-    assert PowerModel(Aircraft(), 0).cruise_kw == pytest.approx(EMPTY_N / 12 * 60 / 0.8 / 1000)
-    # Half of the drag is induced, and grows with the square of the weight.
-    assert MODEL.cruise_kw == pytest.approx(PowerModel(Aircraft(), 0).cruise_kw * (1 + 1.2**2) / 2)
+    assert PowerModel(Aircraft(), 0).cruise_kw == pytest.approx(EMPTY_N / 11 * 60 / 0.8 / 1000)
+    # A quarter of the drag is induced, and grows with the square of the weight.
+    assert MODEL.cruise_kw == pytest.approx(PowerModel(Aircraft(), 0).cruise_kw * (3 + 1.2**2) / 4)
 
 
 def test_known_powers_take_the_place_of_the_efficiencies():

@@ -7,7 +7,14 @@ from xml.etree import ElementTree
 
 from vertisync.agents.flight.jsbsim.airframe import AIR_TAXI, Airframe
 from vertisync.agents.flight.jsbsim.controls import TOP_CLIMB, USUAL_TOP_CLIMB_MPS
-from vertisync.core.power import GRAVITY_MPS2, PROPELLER_DISC_SHARE, SEA_LEVEL_DENSITY, WING_BORNE_SHARE, PowerModel
+from vertisync.core.power import (
+    GRAVITY_MPS2,
+    INDUCED_DRAG_SHARE,
+    PROPELLER_DISC_SHARE,
+    SEA_LEVEL_DENSITY,
+    WING_BORNE_SHARE,
+    PowerModel,
+)
 
 # The model's lift coefficient at the highest angle of attack that its flight computer asks for.
 MOST_LIFT = 1.2
@@ -31,7 +38,7 @@ def _model_text(model: PowerModel) -> bytes:
         if element.tag in _IN_PROPORTION_TO_MASS:
             element.text = str(times * float(element.text or ""))
     cruise_lift = MOST_LIFT * WING_BORNE_SHARE**2
-    # The weight over the dynamic pressure of cruise, where the two kinds of drag are equal.
+    # The weight over the dynamic pressure of cruise.
     lift_m2 = aircraft.mass_kg * GRAVITY_MPS2 / (SEA_LEVEL_DENSITY * aircraft.cruise_mps**2 / 2)
     next(root.iter("wingarea")).text = str(lift_m2 / cruise_lift)
     figures = {
@@ -39,8 +46,8 @@ def _model_text(model: PowerModel) -> bytes:
         TOP_CLIMB: max(USUAL_TOP_CLIMB_MPS, aircraft.climb_mps + CLIMB_RESERVE_MPS),
         "aircraft/disc-area-m2": aircraft.disc_area_m2,
         "aircraft/propeller-area-m2": PROPELLER_DISC_SHARE * aircraft.disc_area_m2,
-        "aircraft/drag-area-m2": lift_m2 / (2 * aircraft.lift_to_drag),
-        "aircraft/induced-drag": 1 / (2 * aircraft.lift_to_drag * cruise_lift),
+        "aircraft/drag-area-m2": (1 - INDUCED_DRAG_SHARE) * lift_m2 / aircraft.lift_to_drag,
+        "aircraft/induced-drag": INDUCED_DRAG_SHARE / (aircraft.lift_to_drag * cruise_lift),
         "aircraft/rotor-factor": model.rotor_factor,
         "aircraft/propeller-factor": model.propeller_factor,
         "aircraft/max-power-kw": aircraft.max_power_kw,

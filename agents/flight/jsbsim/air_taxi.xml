@@ -66,11 +66,11 @@
     <property value="45">aircraft/disc-area-m2</property>
     <property value="4.5">aircraft/propeller-area-m2</property>
     <!-- Drag from ahead is dynamic pressure times (drag area + induced drag * wing area * lift coefficient squared). -->
-    <property value="0.37062">aircraft/drag-area-m2</property>
-    <property value="0.082183">aircraft/induced-drag</property>
+    <property value="0.60647">aircraft/drag-area-m2</property>
+    <property value="0.044827">aircraft/induced-drag</property>
     <!-- What the battery gives for each watt of ideal power, and the most that it gives. -->
     <property value="1.4286">aircraft/rotor-factor</property>
-    <property value="1.1928">aircraft/propeller-factor</property>
+    <property value="1.1932">aircraft/propeller-factor</property>
     <property value="1000">aircraft/max-power-kw</property>
     <!-- The air that the lift rotors drive down; it is solved by iterating from one time step to the next. -->
     <property value="14.7">taxi/induced-mps</property>
