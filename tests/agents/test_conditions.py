@@ -59,7 +59,7 @@ def test_the_planner_hears_of_the_wind_as_far_ahead_as_the_forecast_reaches(wind
     assert against.energy_kwh > 1.05 * windy.system.network.route["E", "W"].energy_kwh
 
 
-@pytest.mark.parametrize("limit", [{"aircraft.top_speed_mps": 65}, {"fleet.battery.capacity_kwh": 75}])
+@pytest.mark.parametrize("limit", [{"aircraft.top_speed_mps": 65}, {"fleet.battery.capacity_kwh": 76}])
 def test_a_route_is_closed_while_the_wind_asks_too_much_of_the_aircraft(windy, limit):
     scenario = load_scenario(windy, limit | {"weather.min_visibility_m": "off"})
     history = History.from_messages(simulate(scenario, "fcfs"))

@@ -111,7 +111,7 @@ class TestInTheWeather:
     @pytest.mark.parametrize(
         ("kind", "tables"),
         [
-            ("plans with", {"wind": {}}),
+            ("plans with", {"wind": {"speed_mps": 16, "from_deg": 0}}),
             ("a route that the wind has closed", {"wind": {"speed_mps": 50, "from_deg": 30}}),
             ("weather: vehicle 2", {"wind": {}, "weather": {"rows": [{"time": "06:02", "visibility_m": 100}]}}),
         ],

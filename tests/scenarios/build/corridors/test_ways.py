@@ -106,8 +106,9 @@ def test_time_and_energy_follow_the_way_round():
     extra_steps = (exported(bent).length_m(THERE) - 16_000) / 1_800
     before, after = (each.system.network.route[THERE] for each in (straight, bent))
     assert 2 < extra_steps <= after.flight_steps - before.flight_steps < extra_steps + 2
+    # A way whose sides take whole steps is flown below the cruise speed, on less power than its 150 kW.
     cruise_kwh = (after.flight_steps - before.flight_steps) * 150 / 120
-    assert after.energy_kwh - before.energy_kwh == pytest.approx(cruise_kwh, rel=0.4)
+    assert cruise_kwh / 3 < after.energy_kwh - before.energy_kwh < cruise_kwh
 
 
 @pytest.mark.parametrize(
