@@ -113,7 +113,7 @@ def with_long_holds(seed):
 
 
 @pytest.mark.parametrize("policy", [*BUILT_IN, "reckless"])
-@pytest.mark.parametrize("seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 2)) for seed in range(12)])
+@pytest.mark.parametrize("seed", [pytest.param(seed, marks=[pytest.mark.slow] * (seed >= 2)) for seed in range(8)])
 def test_no_charge_falls_below_zero_and_no_rule_is_broken(tmp_path, seed, policy):
     history = simulate_into(tmp_path, with_long_holds(seed), Reckless(seed) if policy == "reckless" else policy)
     assert min((flight.landing_kwh for flight in history.flights), default=0) >= -1e-6

@@ -152,11 +152,11 @@ def test_a_busy_built_city_keeps_separation_in_wind(tmp_path):
     assert verify_folder(tmp_path) == []
 
 
-def test_a_wind_too_strong_to_keep_time_delays_flights_and_the_planner_follows(tmp_path):
+def test_a_wind_too_strong_for_the_simulators_aircraft_delays_flights_and_the_planner_follows(tmp_path):
     scenario = load_scenario(
-        "la-morning", {"time.duration_min": 10, "fleet.size": 12, "wind.speed_mps": 50, "wind.from_deg": 20}
+        "la-morning", {"time.duration_min": 10, "fleet.size": 12, "wind.speed_mps": 28, "wind.from_deg": 20}
     )
-    history = simulate_into(tmp_path, scenario, "vertisync-rolling", bridge("bluesky", scenario.system).fly)
+    history = simulate_into(tmp_path, scenario, "vertisync-rolling", bridge("bluesky", scenario.system, "EC35").fly)
     summary = summarise(history)
     assert summary["served"] == summary["requests"] > 5
     assert summary["flight_simulator"]["late_landings"] > 5

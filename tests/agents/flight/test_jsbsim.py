@@ -90,7 +90,7 @@ def test_the_file_has_the_figures_of_the_default_aircraft(tmp_path):
 
 
 def test_a_model_of_ones_own_flies_by_its_own_physics(tmp_path):
-    draggy = copy_with(tmp_path, ('"0.37062">aircraft/drag', '"1.5">aircraft/drag'))
+    draggy = copy_with(tmp_path, ('"0.60647">aircraft/drag', '"1.5">aircraft/drag'))
     assert landing_of(aircraft=draggy).energy_kwh > 1.5 * landing_of().energy_kwh
 
 

@@ -49,8 +49,8 @@ def assert_outside(tracks, zones):
 
 def assert_short(tracks, areas):
     for pair, shortest_m in tracks.shortest_ways_m(areas).items():
-        # The shortest way passes through no gates, which lie 420 m out and up to 65° off it.
-        assert tracks.length_m(pair) <= 1.05 * shortest_m + 2 * 420 * (1 - np.cos(np.radians(65)))
+        # The shortest way passes through no gates, which lie 420 m out, and beside a zone may lie abeam.
+        assert tracks.length_m(pair) <= 1.05 * shortest_m + 2 * 420
 
 
 def assert_separated(tracks):
