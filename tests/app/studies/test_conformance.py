@@ -85,8 +85,8 @@ fly_over_a_socket(os.environ["VERTISYNC_HUB"], os.environ["VERTISYNC_TOKEN"], ma
     ("fate", "manner", "code", "lines"),
     [
         ("Fate()", "", 0, ["ok      keeps vehicles apart"]),
-        ("Fate(pace=0.5)", "", 1, ["FAILED  keeps vehicles apart", "note    lands each flight in its planned step"]),
-        ("Fate(pace=0.5)", "obeys=True", 0, ["ok      keeps vehicles apart"]),
+        ("Fate(pace=0.3)", "", 1, ["FAILED  keeps vehicles apart", "note    lands each flight in its planned step"]),
+        ("Fate(pace=0.3)", "obeys=True", 0, ["ok      keeps vehicles apart"]),
         ("Fate(leaves_at=0.3, lands_at=takeoff['origin'])", "", 1, ["FAILED  lands each flight at its destination"]),
         ("Fate(energy=5)", "samples=0", 1, ["FAILED  runs no battery empty", "skipped keeps vehicles apart (not meas"]),
     ],
