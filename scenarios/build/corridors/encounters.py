@@ -28,7 +28,7 @@ _LEG = np.dtype(
     ]
 )
 # Bounds the memory that one batch of pairs of legs takes.
-_LEGS_AT_ONCE = 8
+_LEGS_AT_ONCE = 16
 
 
 @dataclass(frozen=True)
@@ -64,8 +64,8 @@ class Legs:
 
     def can_be_followed(self, spacing: Spacing) -> bool:
         """Whether flights that leave in different steps stay apart. No sector could keep them so."""
-        moves = self.rows["move"]
-        one, other = _neighbours(self.rows, self.rows["start"] + moves / 2, abs(moves).max(), spacing)
+        middles, halves_m = _middles(self.rows), abs(self.rows["move"]) / 2
+        one, other = _neighbours(middles, spacing.reach_m + halves_m, middles, halves_m)
         return not _too_close(self.rows, one[one < other], self.rows, other[one < other], spacing).any()
 
 
@@ -74,49 +74,66 @@ class Traffic:
 
     def __init__(self, spacing: Spacing) -> None:
         self._spacing = spacing
+        self._rows = np.empty(64, _LEG)
+        # For each leg, the flights on it: a route, and the step after takeoff at which it begins the leg.
+        self._flights: list[list[tuple[int, int]]] = []
+        self._numbers: dict[bytes, int] = {}
         # The level legs by their height, and all the others under None.
         self._layers: dict[float | None, _Layer] = defaultdict(_Layer)
 
     def add(self, route: int, legs: Legs) -> None:
         """Lay a route's legs."""
-        for step, (start_m, end_m) in enumerate(legs.rows["heights_m"].tolist()):
-            self._layers[start_m if start_m == end_m else None].add(legs.rows[step], route, step)
+        for step, (row, (start_m, end_m)) in enumerate(zip(legs.rows, legs.rows["heights_m"].tolist(), strict=True)):
+            if (number := self._numbers.setdefault(row.tobytes(), len(self._flights))) == len(self._flights):
+                if number == len(self._rows):
+                    self._rows = np.resize(self._rows, 2 * number)
+                self._rows[number] = row
+                self._flights.append([])
+                self._layers[start_m if start_m == end_m else None].add(number, row)
+            self._flights[number].append((route, step))
 
     def encounters(self, legs: Legs) -> Encounters:
         """Where a flight on these legs would come too close to one on a route that is laid."""
-        found: Encounters = defaultdict(list)
-        gap_m, heights_m = self._spacing.level_gap_m - 1e-6, np.sort(legs.rows["heights_m"])
+        gap_m, (low_m, high_m) = self._spacing.level_gap_m - 1e-6, np.sort(legs.rows["heights_m"]).T
+        middles, reach_m = _middles(legs.rows), self._spacing.reach_m + abs(legs.rows["move"]) / 2
+        pairs = [np.empty((2, 0), np.intp)]
         for level_m, layer in self._layers.items():
-            own = np.arange(len(heights_m))
-            if level_m is not None:
-                own = own[(heights_m[:, 0] < level_m + gap_m) & (heights_m[:, 1] > level_m - gap_m)]
-            laid = layer.rows[: len(layer.flights)]
-            one, other = _neighbours(legs.rows[own], layer.middles[: len(laid)], layer.longest_m, self._spacing)
-            if len(one):
-                close = _too_close(legs.rows, own[one], laid, other, self._spacing)
-                for leg, number in zip(own[one[close]].tolist(), other[close].tolist(), strict=True):
-                    for route, step in layer.flights[number]:
-                        found[route, leg - step].append(leg)
+            is_on_it = level_m is None or (low_m < level_m + gap_m) & (high_m > level_m - gap_m)
+            if len(own := np.flatnonzero(np.broadcast_to(is_on_it, len(middles)))):
+                one, other = layer.near(middles[own], reach_m[own])
+                pairs.append(np.array([own[one], other]))
+        ones, others = np.concatenate(pairs, axis=1)
+        close = _too_close(legs.rows, ones, self._rows, others, self._spacing)
+        found: Encounters = defaultdict(list)
+        for leg, number in zip(ones[close].tolist(), others[close].tolist(), strict=True):
+            for route, step in self._flights[number]:
+                found[route, leg - step].append(leg)
         return found
 
 
 class _Layer:
-    """Some legs, each with the `flights` on it: a route, and the step after takeoff at which it begins the leg."""
+    """Some legs by their numbers, to be found by place."""
 
     def __init__(self) -> None:
-        self.rows, self.middles = np.empty(64, _LEG), np.empty(64, complex)
-        self.flights: list[list[tuple[int, int]]] = []
-        self.longest_m = 0.0
-        self._numbers: dict[bytes, int] = {}
+        self._count = 0
+        self._numbers, self._middles, self._halves_m = np.empty(64, np.intp), np.empty(64, complex), np.empty(64)
 
-    def add(self, row: np.void, route: int, step: int) -> None:
-        if (number := self._numbers.setdefault(row.tobytes(), len(self.flights))) == len(self.flights):
-            if number == len(self.rows):
-                self.rows, self.middles = np.resize(self.rows, 2 * number), np.resize(self.middles, 2 * number)
-            self.rows[number], self.middles[number] = row, row["start"] + row["move"] / 2
-            self.longest_m = max(self.longest_m, abs(row["move"]))
-            self.flights.append([])
-        self.flights[number].append((route, step))
+    def add(self, number: int, row: np.void) -> None:
+        if (at := self._count) == len(self._numbers):
+            self._numbers, self._middles = np.resize(self._numbers, 2 * at), np.resize(self._middles, 2 * at)
+            self._halves_m = np.resize(self._halves_m, 2 * at)
+        self._numbers[at], self._middles[at], self._halves_m[at] = number, _middles(row), abs(row["move"]) / 2
+        self._count += 1
+
+    def near(self, places: Vectors, reach_m: Floats) -> tuple[Indices, Indices]:
+        """Pairs of a place and a leg's number, among which are all where the leg comes within the place's reach."""
+        one, other = _neighbours(places, reach_m, self._middles[: self._count], self._halves_m[: self._count])
+        return one, self._numbers[other]
+
+
+def _middles(rows: np.ndarray | np.void) -> Vectors:
+    middles: Vectors = rows["start"] + rows["move"] / 2
+    return middles
 
 
 def _share_inside(starts: Vectors, moves: Vectors, radii_m: Floats) -> Floats:
@@ -126,18 +143,19 @@ def _share_inside(starts: Vectors, moves: Vectors, radii_m: Floats) -> Floats:
     return np.where(room > 0, (np.sqrt(along**2 + squared * np.maximum(room, 0)) - along) / squared, 0)
 
 
-def _neighbours(rows: np.ndarray, middles: Vectors, longest_m: float, spacing: Spacing) -> tuple[Indices, Indices]:
-    """Pairs of one of the `rows` and one of some other legs, among which are all that come too close."""
+def _neighbours(places: Vectors, radii_m: Floats, others: Vectors, other_radii_m: Floats) -> tuple[Indices, Indices]:
+    """The pairs of circles, one about the `places` along a track and one about the `others`, that overlap."""
     found = [np.empty((2, 0), np.intp)]
-    for first in range(0, len(rows), _LEGS_AT_ONCE):
-        batch = rows[first : first + _LEGS_AT_ONCE]
-        own = batch["start"] + batch["move"] / 2
-        reach_m = spacing.reach_m + (longest_m + abs(batch["move"]).max()) / 2
-        near = np.flatnonzero(abs(middles - own.mean()) < abs(own - own.mean()).max() + reach_m)
-        one, other = np.nonzero(abs(own[:, None] - middles[near]) < reach_m)
+    for first in range(0, len(places), _LEGS_AT_ONCE):
+        own, own_m = places[first : first + _LEGS_AT_ONCE, None], radii_m[first : first + _LEGS_AT_ONCE, None]
+        near = np.arange(len(others))
+        if len(own) > 2:
+            centre = (own[0] + own[-1]) / 2
+            near = near[abs(others - centre) < (abs(own - centre) + own_m).max() + other_radii_m]
+        one, other = np.nonzero(abs(own - others[near]) < own_m + other_radii_m[near])
         found.append(np.array([first + one, near[other]]))
-    ones, others = np.concatenate(found, axis=1)
-    return ones, others
+    ones, others_found = np.concatenate(found, axis=1)
+    return ones, others_found
 
 
 def _too_close(rows: np.ndarray, ones: Indices, other_rows: np.ndarray, others: Indices, spacing: Spacing) -> Flags:

@@ -51,13 +51,17 @@ class Laying:
         self.terminals = {name: self._with_slope(name, slope) for name in terminals}
 
     def lay_needed(self) -> Levels:
-        """The levels with every needed route. Where one cannot be laid, terminals are changed and all laid again."""
+        """The levels with every needed route.
+
+        Where one cannot be laid, terminals are changed and all are laid again, the others as before if they can be.
+        """
+        before: dict[Pair, Corridor] = {}
         while True:
             tracks = Tracks(self.terminals, self._ways, self._zones, self._profiler)
             levels = Levels(tracks, self._profiler, self._lowest_m, self._pairs, self._needed)
             changed: dict[str, Terminal] = {}
             for pair in (each for each in self._counted(0, self._needed) if not changed.keys() & each):
-                if best := levels.best(pair, is_needed=True):
+                if best := (pair in before and levels.again(before[pair])) or levels.best(pair, is_needed=True):
                     levels.add(*best)
                 elif easier := self._easier_terminals(pair, levels, tracks):
                     changed |= easier
@@ -66,6 +70,7 @@ class Laying:
             if not changed:
                 return levels
             self.terminals = self.terminals | changed
+            before = {each.pair: each for each in levels.corridors if not changed.keys() & each.pair}
 
     def add_shortcuts(self, levels: Levels, is_in_range: Callable[[Corridor], bool]) -> None:
         """Lay those that can be, within the range and the limits."""

@@ -91,6 +91,11 @@ class Levels:
         lower = reversed(range(levels.start, min(first, levels.stop)))
         return self._best_of(pair, usual, is_low=False) or self._best_of(pair, lower, is_low=True)
 
+    def again(self, corridor: Corridor) -> tuple[Corridor, Merger] | None:
+        """A corridor from an earlier laying, with the sectors that it would share now; None if it no longer fits."""
+        merger = self.sectors.merger(corridor.pair, corridor.legs, self._traffic.encounters(corridor.legs))
+        return None if merger is None else (corridor, merger)
+
     def add(self, corridor: Corridor, merger: Merger) -> None:
         """Lay a corridor that `best` has found."""
         self._traffic.add(self.sectors.add(corridor.pair, corridor.legs, merger), corridor.legs)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -81,14 +82,7 @@ class Profiler:
 
     def legs_from_m(self, start: Start, count: int) -> Floats:
         """What a vehicle can cover in each of so many steps."""
-        short_mps = self.aircraft.cruise_mps - start.speed_mps
-        seconds = self.step_s * (np.arange(count + 1) - start.steady_steps)
-        gathering_s = np.minimum(seconds, short_mps / ACCELERATION_MPS2)
-        lost_m = short_mps * gathering_s - ACCELERATION_MPS2 * gathering_s.clip(0) ** 2 / 2
-        legs_m: Floats = self.step_m - np.diff(lost_m)
-        if not start.speed_mps:
-            legs_m[0] = min(legs_m[0], FIRST_LEG_MPS * self.step_s)
-        return legs_m
+        return _legs_from_m(self.aircraft.cruise_mps, self.step_s, start, count)
 
     def steps_along(self, way: Vectors, starts: Starts, vertiports: Vectors) -> Vectors | None:
         """A point for each step along a way, every corner among them.
@@ -132,3 +126,16 @@ class Profiler:
         low_m = min(ground_m + first_m, height_m)
         steps = math.ceil((height_m - low_m) / self.rise_m - 1e-9)
         return np.concatenate([[ground_m], np.linspace(low_m, height_m, steps + 1)])
+
+
+@lru_cache(10_000)
+def _legs_from_m(cruise_mps: float, step_s: float, start: Start, count: int) -> Floats:
+    short_mps = cruise_mps - start.speed_mps
+    seconds = step_s * (np.arange(count + 1) - start.steady_steps)
+    gathering_s = np.minimum(seconds, short_mps / ACCELERATION_MPS2)
+    lost_m = short_mps * gathering_s - ACCELERATION_MPS2 * gathering_s.clip(0) ** 2 / 2
+    legs_m: Floats = cruise_mps * step_s - np.diff(lost_m)
+    if not start.speed_mps:
+        legs_m[0] = min(legs_m[0], FIRST_LEG_MPS * step_s)
+    legs_m.flags.writeable = False
+    return legs_m

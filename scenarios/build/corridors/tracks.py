@@ -26,6 +26,8 @@ _SIDESTEP_RUN = 3.5
 _MOST_SIDESTEP_STEPS = 50
 # Toward a corner it comes back to the middle, and that must take at least so many times the distance.
 _RETURN_RUN = 5
+# A way goes without the corners near its ends if they would make it more than this many times as long.
+MOST_DETOUR = 1.1
 
 
 class _End(NamedTuple):
@@ -94,7 +96,8 @@ class Tracks:
             fits &= np.array([first, last]) != 0
             corners = line[[0, -1]] + headings * (first, last)
             aside = np.concatenate([way[:1], corners[:1][fits[:1]], way[1:-1], corners[1:][fits[1:]], way[-1:]])
-            if fits.any() and self.ways.has_room_for(aside, corners[fits], height_m):
+            is_short = abs(np.diff(aside)).sum() <= MOST_DETOUR * abs(np.diff(way)).sum()
+            if fits.any() and is_short and self.ways.has_room_for(aside, corners[fits], height_m):
                 yield aside
         yield way
 

@@ -1,5 +1,6 @@
 """The layout promises that rule 2 alone keeps vehicles apart. A judge that shares no code with it checks that."""
 
+import math
 import re
 from itertools import combinations, pairwise
 
@@ -131,6 +132,15 @@ def test_the_steeper_slopes_of_large_networks_are_safe_too(slope, monkeypatch):
     for route in system.network.routes:
         heights_m, out_m = np.array(route.track)[:, 2], _out_m(route)
         assert out_m[heights_m.argmax()] < (1_900, 210)[slope - 1]
+
+
+def test_keeping_to_a_gates_line_makes_no_short_route_much_longer(monkeypatch):
+    monkeypatch.setattr(laying, "MOST_ROUTES_BY_SLOPE", (0, 1_000))
+    ring = [(4_000 * math.cos(turn), 4_000 * math.sin(turn)) for turn in np.arange(7) * math.tau / 7]
+    for route in city(vertiports_at([(0, 0), *ring])).system.network.routes:
+        places = on_the_ground(*np.array(route.track).T[:2])
+        between_gates_m = np.linalg.norm(np.diff(places[1:-1], axis=0), axis=1).sum()
+        assert between_gates_m <= 1.101 * np.linalg.norm(places[-2] - places[1])
 
 
 def test_a_shared_link_is_named_by_where_it_is():
