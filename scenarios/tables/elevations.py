@@ -7,27 +7,33 @@ from dataclasses import replace
 from typing import Any, get_args
 
 from vertisync.core.course import FOOT_M
-from vertisync.core.errors import InputError
 from vertisync.core.pad_places import apart_m
 from vertisync.core.quantities import Elevation
 from vertisync.core.words import counted
 from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.tables.header import is_nothing
 from vertisync.scenarios.tables.numbers import read_numbers
-from vertisync.scenarios.tables.table import Table, clean
+from vertisync.scenarios.tables.table import Fault, Table, clean
 
 _RANGE_M = get_args(Elevation)[1]
 _FEET, _METRES = "ft|feet|foot|fuss|'", "m|metres?|meters?"
+_IN_FEET = re.compile(rf"({_FEET})(a?msl|asl)?\b")
 _CELL = re.compile(rf"(?P<number>.*?) ?(?:(?P<feet>{_FEET})|(?P<metres>{_METRES}))?\.? ?(?:a?msl|asl)?")
 
 
-def read_elevations_m(table: Table) -> list[float | None]:
-    """Each row's, or None. A column that does not hold elevations is left out, since a table needs none."""
+def read_elevations_m(table: Table) -> Sequence[float | Fault | None]:
+    """Each row's, or None. A column that is no height above the sea is left out, since a table needs none."""
     if "elevation" in table.columns:
-        try:
-            return _elevations_m(table)
-        except InputError as error:
-            table.drop("elevation", str(error))
+        words = _words(table.caption("elevation"))
+        found = _elevations_m(table, words)
+        if re.search(r"\b(agl|above ground|above the ground|über grund)\b", words):
+            table.drop("elevation", "it is above the ground; expected a height above the sea")
+        # Map programs write an altitude of 0 for every point that lies on the ground.
+        elif not any(found) and "elevation" not in table.named:
+            table.drop("elevation", "it holds no number but 0")
+        else:
+            table.notes += _unit_notes(table, words)
+            return found
     return [None] * len(table)
 
 
@@ -45,34 +51,37 @@ def fill_elevations(table: Table, entries: Sequence[dict[str, Any]]) -> None:
     )
 
 
-def _elevations_m(table: Table) -> list[float | None]:
+def _words(heading: str) -> str:
+    return " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()))
+
+
+def _elevations_m(table: Table, heading_words: str) -> list[float | Fault | None]:
     """In metres, unless the cell or else the heading names feet."""
-    heading, cells = table.caption("elevation"), table.columns["elevation"]
-    words = " ".join(re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading).casefold()))
-    if re.search(r"\b(agl|above ground|above the ground|über grund)\b", words):
-        raise InputError("it is above the ground; expected a height above the sea")
-    in_feet, in_metres = re.search(rf"({_FEET})(a?msl|asl)?\b", words), re.search(rf"\b({_METRES})\b", words)
+    cells, in_feet = table.columns["elevation"], _IN_FEET.search(heading_words)
     parts = [_CELL.fullmatch(clean(cell).casefold()[:100]) for cell in cells]
     bare = [part["number"] if part else "" for part in parts]
     if in_feet:
         # A site is seldom at 1.650 ft, so this mark is between thousands.
         bare = [re.sub(r"^([1-9])[.,](\d{3})$", r"\1\2", text) for text in bare]
     numbers = read_numbers(replace(table, columns={"elevation": bare}), ["elevation"])
-    found: list[float | None] = []
+    found: list[float | Fault | None] = []
     for cell, part, text in zip(cells, parts, bare, strict=True):
-        if not part or is_nothing(clean(cell)):
+        is_feet = part and (part["feet"] or (in_feet and not part["metres"]))
+        metres = numbers.get(text, math.nan) * (FOOT_M if is_feet else 1)
+        if is_nothing(clean(cell)):
             found.append(None)
-            continue
-        metres = numbers.get(text, math.nan) * (FOOT_M if part["feet"] or (in_feet and not part["metres"]) else 1)
-        if not _RANGE_M.ge <= metres <= _RANGE_M.le:
-            where = f"{table.bad.row_word} {table.numbers[len(found)]}"
-            raise InputError(f"{where} has {quoted(cell)}; expected {_RANGE_M.ge} to {_RANGE_M.le:,} m")
-        found.append(round(metres, 1))
-    # Map programs write an altitude of 0 for every point that lies on the ground.
-    if not any(found) and "elevation" not in table.named:
-        raise InputError("it holds no number but 0")
-    if in_feet:
-        table.notes.append(f"{quoted(heading)} is read in feet above the sea")
-    elif not in_metres and any(part and part[0] in numbers for part in parts):
-        table.notes.append(f"{quoted(heading)} is read in metres above the sea; for feet, head it 'elevation_ft'")
+        elif _RANGE_M.ge <= metres <= _RANGE_M.le:
+            found.append(round(metres, 1))
+        else:
+            expected = f"{_RANGE_M.ge} to {_RANGE_M.le:,} m above the sea, or a blank"
+            found.append(Fault("unusable elevation", f"found {quoted(cell)}; expected {expected}"))
     return found
+
+
+def _unit_notes(table: Table, heading_words: str) -> list[str]:
+    heading = quoted(table.caption("elevation"))
+    if _IN_FEET.search(heading_words):
+        return [f"{heading} is read in feet above the sea"]
+    has_bare_number = any(clean(cell)[-1:].isdigit() for cell in table.columns["elevation"])
+    is_assumed = has_bare_number and not re.search(rf"\b({_METRES})\b", heading_words)
+    return [f"{heading} is read in metres above the sea; for feet, head it 'elevation_ft'"] * is_assumed

@@ -111,8 +111,8 @@ def _rows(table: Table, at: Positions) -> Iterator[list[Entry | Fault]]:
             entry = _with_power(entry, cell, powers.get(cell))
         if not isinstance(entry, Fault) and has_names and (name := clean(columns["name"][row])):
             entry["name"] = name
-        if not isinstance(entry, Fault) and elevations_m[row] is not None:
-            entry["elevation_m"] = elevations_m[row]
+        if not isinstance(entry, Fault) and (elevation_m := elevations_m[row]) is not None:
+            entry = elevation_m if isinstance(elevation_m, Fault) else entry | {"elevation_m": elevation_m}
         if not isinstance(entry, Fault) and "pad_positions" in columns:
             entry = _with_pad_positions(entry, columns["pad_positions"][row])
         yield [entry]
@@ -128,7 +128,7 @@ def _tell_apart(names: Sequence[str], at: Positions) -> bool:
 
 def _drop_words(table: Table) -> None:
     """Under `power` or `gates`, a table may just as well say yes or no."""
-    for role in ("stands", "power_kw", "pad_positions"):
+    for role in ("stands", "power_kw", "elevation", "pad_positions"):
         if role in table.columns and not any(char.isdigit() for cell in table.columns[role] for char in cell):
             table.drop(role, "it holds no numbers")
 

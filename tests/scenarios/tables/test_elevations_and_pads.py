@@ -45,8 +45,7 @@ def read(tmp_path):
         ("elevation", ("", "", ""), [None] * 3, ""),
         ("altitude", (0, 0, 0), [None] * 3, "'altitude' is not used: it holds no number but 0"),
         ("altitude (AGL)", (5, 30, 8), [None] * 3, "is not used: it is above the ground"),
-        ("elevation", (10, 7000, 8), [None] * 3, "is not used: row 3 has '7000'; expected -500 to 6,000 m"),
-        ("alt", ("roof", 1, 8), [None] * 3, "is not used: row 2 has 'roof'"),
+        ("alt", ("roof", "ground", "pier"), [None] * 3, "is not used: it holds no numbers"),
     ],
 )
 def test_all_vertiports_get_an_elevation_or_none(read, heading, cells, expected_m, note):
@@ -60,9 +59,15 @@ def test_a_row_of_units_may_name_feet(read):
     assert vertiports[0]["elevation_m"] == 304.8
 
 
-def test_a_named_column_of_elevations_is_used_or_refused(read):
+def test_a_named_column_of_elevations_may_hold_only_zeros(read):
     assert read(table_text("z", 0, 0, 0), elevation="z")[0][0]["elevation_m"] == 0
-    assert "row 4 has '-501'" in refusal(read, table_text("z", 1, 2, -501), elevation="z")
+
+
+@pytest.mark.parametrize("cell", ["7000", "-501", "4O5", "roof"])
+def test_a_slip_in_one_elevation_is_refused_and_does_not_flatten_the_city(read, cell):
+    message = refusal(read, table_text("elevation", 410, cell, 8))
+    assert "row 3" in message
+    assert f"found '{cell}'; expected -500 to 6,000 m" in message
 
 
 @pytest.mark.parametrize(
