@@ -12,8 +12,8 @@ from vertisync.core.limits import MAX_STEPS
 from vertisync.core.system import Clock
 from vertisync.scenarios.faults import quoted
 from vertisync.scenarios.schema import TimeTable
+from vertisync.scenarios.time_zones import fixed_zone, parse_zone, utc_offset_s
 from vertisync.scenarios.timestamps import DAY_S, HOUR_S, Timestamp, clock_text, parse_timestamp, wall_time
-from vertisync.scenarios.zones import fixed_zone, parse_zone, utc_offset_s
 
 # In steps. A multiple of a step such as 0.1 s may fall just short of itself.
 _ROUNDING = 1e-6

@@ -8,7 +8,7 @@ from functools import lru_cache
 from msgspec import Struct
 
 from vertisync.scenarios.schema import DateOrder
-from vertisync.scenarios.zones import parse_zone, utc_offset_s
+from vertisync.scenarios.time_zones import parse_zone, utc_offset_s
 
 HOUR_S = 3600
 DAY_S = 86_400

@@ -19,11 +19,7 @@ from vertisync.scenarios.fleet import spread, stands_of
 from vertisync.scenarios.loading import to_document
 from vertisync.scenarios.overrides import below
 from vertisync.scenarios.scenario import Scenario
-from vertisync.scenarios.schema import (
-    DemandTable,
-    ScenarioFile,
-    VertiportTable,
-)
+from vertisync.scenarios.schema import DemandTable, ScenarioFile, VertiportTable
 from vertisync.scenarios.stated_demand import check_reach, check_size
 from vertisync.scenarios.weather.file import with_weather_read
 

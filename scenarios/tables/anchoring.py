@@ -8,9 +8,9 @@ from itertools import pairwise
 
 from vertisync.core.errors import InputError
 from vertisync.scenarios.tables.table import Table
+from vertisync.scenarios.time_zones import fixed_zone, parse_zone
 from vertisync.scenarios.timeline import Timeline
 from vertisync.scenarios.timestamps import DAY_S, Timestamp
-from vertisync.scenarios.zones import fixed_zone, parse_zone
 
 _QUARTER_S = 900
 # The days of a study are counted like a spreadsheet's first days.

@@ -12,9 +12,9 @@ from vertisync.scenarios.schema import DateOrder
 from vertisync.scenarios.tables.numbers import read_numbers
 from vertisync.scenarios.tables.numeric_times import SPREADSHEET_DAY, numeric_times, spreadsheet_dates
 from vertisync.scenarios.tables.table import Fault, Table, clean
+from vertisync.scenarios.time_zones import parse_zone
 from vertisync.scenarios.timeline import Timeline
 from vertisync.scenarios.timestamps import DAY_S, Timestamp, parse_date, parse_iso, parse_timestamp
-from vertisync.scenarios.zones import parse_zone
 
 # Each row's time: a moment, seconds since the start, or None if it cannot be read.
 Times = list[Timestamp | float | None]

@@ -11,11 +11,11 @@ from vertisync.scenarios.schema import DateOrder
 from vertisync.scenarios.tables.anchoring import all_elapsed_s
 from vertisync.scenarios.tables.table import Table
 from vertisync.scenarios.tables.times import read_times, time_cells, unreadable_time
+from vertisync.scenarios.time_zones import fixed_zone, parse_zone, utc_offset_s
 from vertisync.scenarios.timeline import Timeline
 from vertisync.scenarios.timestamps import Timestamp, wall_time
 from vertisync.scenarios.weather.headings import Archive
 from vertisync.scenarios.weather.rows import check_covers_run
-from vertisync.scenarios.zones import fixed_zone, parse_zone, utc_offset_s
 
 # A table of one day may touch two dates, as when it is in UTC.
 _MOST_DAYS_TRIED = 3

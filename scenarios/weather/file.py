@@ -17,6 +17,7 @@ from vertisync.scenarios.schema import DemandTable, ScenarioFile, WeatherRowTabl
 from vertisync.scenarios.tables.header import Column, Header
 from vertisync.scenarios.tables.reader import Kind, read_table
 from vertisync.scenarios.tables.table import Table
+from vertisync.scenarios.time_zones import fixed_zone
 from vertisync.scenarios.timeline import Timeline
 from vertisync.scenarios.timestamps import DAY_S, HOUR_S
 from vertisync.scenarios.weather.cells import read_conditions
@@ -25,7 +26,6 @@ from vertisync.scenarios.weather.headings import BASE, SKY, Archive, Unit, find_
 from vertisync.scenarios.weather.limits import is_past, to_limits
 from vertisync.scenarios.weather.rows import MAX_ROWS, QUANTITIES, STANDING, Conditions, Row, in_order, standing
 from vertisync.scenarios.weather.stations import rows_by_vertiport
-from vertisync.scenarios.zones import fixed_zone
 
 MAX_FILE_ROWS = 1_000_000
 # A run goes on after its requests stop. Its weather is kept for this long, or longer until every vertiport is open.
