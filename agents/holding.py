@@ -72,11 +72,11 @@ class Holding:
             return False
         pads = port.unblocked_pads - arrivals.pads_taken(port.id) - (self._without_way_out(leg.site) if onward else 0)
         if pads > 0 and arrivals.land_on_pad(vehicle, leg):
-            log.warning("a vehicle has found no stand, and waits on a pad", step=step, vehicle=vehicle.number)
+            log.info("a vehicle has found no stand, and waits on a pad", step=step, vehicle=vehicle.number)
             return True
         may_wait_for_pad = pads > 0 and spare_kwh >= onward_kwh + leg.kwh_per_step
         if onward and must_leave and not may_wait_for_pad and self._traffic.timetable.has_room_to_join(onward, step):
-            log.warning(
+            log.info(
                 "a vehicle has found no stand, and diverts", step=step, vehicle=vehicle.number, to=onward.destination
             )
             self._traffic.divert(vehicle, onward, step)
