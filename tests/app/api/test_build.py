@@ -145,6 +145,11 @@ def test_an_unknown_figure_of_the_aircraft_gets_the_nearest_name(built):
     assert "did you mean 'cruise_mps'" in refusal(built, aircraft={"cruise_mph": 120})
 
 
+@pytest.mark.parametrize("speed", [0, -60, float("nan"), 1e6])
+def test_an_impossible_cruise_speed_is_refused(built, speed):
+    assert "expected a number from 10 to 130" in refusal(built, aircraft={"cruise_mps": speed})
+
+
 def test_a_code_page_can_be_named(built):
     scenario = built(PORTS.replace("Zürich", "חיפה").encode("cp1255"), overrides={"demand.encoding": "cp1255"})
     assert scenario.system.network.vertiport["007"].name == "חיפה"
