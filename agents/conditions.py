@@ -25,7 +25,7 @@ class Conditions:
         self._coming = deque(scenario.weather.winds)
         self._factors: dict[Pair, float] = {}
         self._energy: FlightEnergy | None = None
-        if system.aircraft or weather:
+        if scenario.energies_vary:
             from vertisync.core import flight_energy
 
             self._energy = flight_energy.FlightEnergy(system)

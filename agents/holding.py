@@ -52,7 +52,7 @@ class Holding:
             if not self._ends_hold(vehicle, leg, arrivals, step):
                 self._traffic.await_stand(vehicle, leg, step)
         for vehicle, leg in arrivals.without_pad:
-            if 0 <= (vehicle.charge_kwh or 0) < leg.kwh_per_step * bool(vehicle.type.battery):
+            if vehicle.charge_kwh is not None and 0 <= vehicle.charge_kwh < leg.kwh_per_step:
                 self._land_off_vertiport(vehicle, leg, arrivals, step)
 
     def _ends_hold(self, vehicle: Vehicle, leg: Leg, arrivals: Arrivals, step: int) -> bool:

@@ -242,8 +242,8 @@ class World(Model):
         return not self._may_leave(slot) or self._stands.is_assured(vehicle, self.traffic.routes[slot.pair], self.now)
 
     def _may_leave(self, slot: Slot) -> bool:
-        route = self.traffic.routes[slot.pair]
-        return self._vehicles_objection(slot) is None and self.traffic.timetable.obstacle(route, self.now) is None
+        is_able = self._vehicles_objection(slot, self._boarding(slot)[0]) is None
+        return is_able and self.traffic.timetable.obstacle(self.traffic.routes[slot.pair], self.now) is None
 
     def _boarding(self, slot: Slot) -> tuple[int, int]:
         """How many would board a slot, and as how many they count toward a minimum load."""
@@ -254,10 +254,10 @@ class World(Model):
         # No minimum load holds a flight that has no room for the next party.
         return boarding, seats if is_full and boarding else boarding
 
-    def _vehicles_objection(self, slot: Slot) -> RefusalReason | None:
+    def _vehicles_objection(self, slot: Slot, boarding: int) -> RefusalReason | None:
         vehicle, route = self._vehicles[slot.vehicle], self.traffic.routes[slot.pair]
         if not vehicle.leg:
-            vehicle.load = self._boarding(slot)[0]
+            vehicle.load = boarding
         if reason := vehicle.objection(route, self.now):
             return reason
         return (
@@ -270,7 +270,7 @@ class World(Model):
         vehicle, vertiport = self._vehicles[slot.vehicle], self._vertiports[slot.origin]
         boarding, counted = self._boarding(slot)
         reason = (
-            self._vehicles_objection(slot)
+            self._vehicles_objection(slot, boarding)
             or vertiport.objection(route, self.now, counted)
             or (self._controller.objection(route) if self._controller else None)
             or (None if self._stands.is_assured(vehicle, route, self.now, leaving) else "stand")

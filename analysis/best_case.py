@@ -15,7 +15,7 @@ from vertisync.scenarios.scenario import Scenario
 def with_least_energy(scenario: Scenario) -> System:
     """The system in which each route costs the least that a flight can: with any load, each leg in its best wind."""
     system, reports = scenario.system, scenario.weather.winds
-    if not (system.aircraft or scenario.route_weather):
+    if not scenario.energies_vary:
         return system
     energy, winds, network = FlightEnergy(system), Winds(system.wind, reports), system.network
     least_kwh = np.full(len(energy.all_routes.ground_mps), np.inf)

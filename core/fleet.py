@@ -27,6 +27,11 @@ class VehicleType(Record, frozen=True):
         """The number of vehicles of this type."""
         return sum(self.start.values())
 
+    @property
+    def power_factor(self) -> float:
+        """Its power over that of the aircraft that it flies: 1 for its own, and else its `energy_factor`."""
+        return 1 if self.aircraft else self.energy_factor
+
     def can_fly(self, route_kwh: float) -> bool:
         """Whether a full battery is enough for a route of that energy."""
         return self.battery is None or self.battery.allows_when_full(route_kwh * self.energy_factor)

@@ -71,8 +71,7 @@ class FlightEnergy:
     def leg_kwh(self, profile: FlightProfile, kind: VehicleType, passengers: int, winds: LegWinds) -> Floats:
         """What a type takes on each leg, before the `scales` of the routes."""
         model = self.model_of(kind)
-        factor = 1 if kind.aircraft else kind.energy_factor
-        return factor * profile.leg_kwh(model, min(passengers, model.seats), winds)
+        return kind.power_factor * profile.leg_kwh(model, min(passengers, model.seats), winds)
 
     @cached_property
     def scales(self) -> Floats:

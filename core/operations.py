@@ -1,6 +1,7 @@
 """What happens in a run: requests, slots, flights and the state of each vehicle."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from operator import itemgetter
 from typing import Literal, TypeAlias
 
@@ -174,11 +175,16 @@ class Revision(Record, frozen=True):
 
     def progress_at(self, flown_s: float) -> float:
         """The furthest that the vehicle may be, so long after its takeoff."""
-        later = bisect_right(self.times, flown_s, key=itemgetter(0))
-        if not 0 < later < len(self.times):
-            return self.times[max(later - 1, 0)][1]
-        (start_s, start), (end_s, end) = self.times[later - 1 : later + 1]
-        return start + (end - start) * (flown_s - start_s) / (end_s - start_s)
+        return progress_at(self.times, flown_s)
+
+
+def progress_at(times: Sequence[tuple[float, float]], flown_s: float) -> float:
+    """The progress after so many seconds, by rows of seconds and progress. It is even in between."""
+    later = bisect_right(times, flown_s, key=itemgetter(0))
+    if not 0 < later < len(times):
+        return times[max(later - 1, 0)][1]
+    (start_s, start), (end_s, end) = times[later - 1 : later + 1]
+    return start + (end - start) * (flown_s - start_s) / (end_s - start_s)
 
 
 class VehicleState(Record, frozen=True):

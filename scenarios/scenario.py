@@ -74,6 +74,11 @@ class Scenario:
         return RouteWeather(self.system, self.weather.winds)
 
     @property
+    def energies_vary(self) -> bool:
+        """Whether a flight's energy depends on its load or the wind."""
+        return bool(self.system.aircraft or self.route_weather)
+
+    @property
     def all_closures(self) -> tuple[Closure, ...]:
         """Its `closures`, and those of vertiports and routes by the weather."""
         return *self.closures, *self.weather.closures, *(self.route_weather.closures if self.route_weather else ())

@@ -167,7 +167,7 @@ class Bridge:
         progress = len(plan.legs_m) if reading.landed else plan.progress_of(reading.point, pilot.progress, 1)
         kind, energy_kwh = self._system.fleet.type_of(vehicle), reading.energy_kwh
         if energy_kwh is not None:
-            energy_kwh = round(flight.earlier_kwh + energy_kwh * (1 if kind.aircraft else kind.energy_factor), 3)
+            energy_kwh = round(flight.earlier_kwh + energy_kwh * kind.power_factor, 3)
         delay_s = pilot.flown_s - progress * plan.step_s
         lat, lon, height_m = _rounded(reading.point)
         return Track(vehicle, reading.landed, energy_kwh, round(delay_s, 1), lat, lon, height_m, tuple(samples))

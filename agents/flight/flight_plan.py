@@ -22,7 +22,6 @@ class FlightPlan(Course):
     def __init__(self, route: Route, step_s: float, track: Sequence[Point] = ()) -> None:
         super().__init__(track or route.track)
         self.route, self.step_s = route, step_s
-        self.duration_s = route.flight_steps * step_s
         self.cruise_mps = self.longest_leg_m / step_s
         self.climb_mps = max(abs(end[2] - start[2]) for start, end in pairwise(self.track)) / step_s
         self._travels_m = list(accumulate(self.legs_m, initial=0j))

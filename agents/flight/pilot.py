@@ -12,7 +12,7 @@ import numpy as np
 from vertisync.agents.flight.flight_plan import FlightPlan
 from vertisync.agents.flight.trajectory import Times, Trajectory
 from vertisync.core.course import offset_m
-from vertisync.core.operations import Revision
+from vertisync.core.operations import Revision, progress_at
 from vertisync.core.quantities import Point
 
 # The times in which a pilot means to make good an error over the ground and in height.
@@ -139,7 +139,7 @@ class Pilot:
                 self._steady_until_s = self.flown_s + STEADY_S
         self.flown_s += seconds
         self._clock_s += self._pace * seconds
-        self.progress = self._trajectory.progress_at(self._clock_s)
+        self.progress = progress_at(self._trajectory.times, self._clock_s)
         return self._command
 
     def _follow(self, times: Times) -> None:

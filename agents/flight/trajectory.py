@@ -53,20 +53,14 @@ class Trajectory:
 
     def __init__(self, plan: FlightPlan, times: Times, acceleration_mps2: float, early_s: float) -> None:
         self.times = times
-        self._times_s, self._progress = (list(column) for column in zip(*times, strict=True))
-        places_m = [plan.travel_at(progress) for progress in self._progress]
-        heights_m = [plan.point_at(progress)[2] for progress in self._progress]
-        times_s = _from_rest_to_rest(self._times_s, places_m, acceleration_mps2, early_s)
+        planned_s = [time_s for time_s, _ in times]
+        places_m = [plan.travel_at(progress) for _, progress in times]
+        heights_m = [plan.point_at(progress)[2] for _, progress in times]
+        times_s = _from_rest_to_rest(planned_s, places_m, acceleration_mps2, early_s)
         places_m = _swung_out(times_s, places_m, acceleration_mps2, plan.step_s / 3)
         self.over_ground = Motion(times_s, places_m, acceleration_mps2)
-        times_s = _from_rest_to_rest(self._times_s, heights_m, VERTICAL_MPS2, early_s)
+        times_s = _from_rest_to_rest(planned_s, heights_m, VERTICAL_MPS2, early_s)
         self.in_height = Motion(times_s, heights_m, VERTICAL_MPS2)
-
-    def progress_at(self, time_s: float) -> float:
-        """What its times give."""
-        after = min(max(bisect_right(self._times_s, time_s), 1), len(self.times) - 1)
-        (start_s, start), (end_s, end) = self.times[after - 1 : after + 1]
-        return start + (end - start) * min(max((time_s - start_s) / (end_s - start_s), 0), 1)
 
 
 def _from_rest_to_rest(

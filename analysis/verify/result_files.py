@@ -147,8 +147,7 @@ class ResultFiles:
 
     def planned_kwh(self, leg: Leg) -> float:
         """What the rules give for a leg, without its hold."""
-        varies = bool(self.system.aircraft or self.scenario.route_weather) and self.feels_weather(leg.flight)
-        return self._energy.kwh(leg, varies=varies)
+        return self._energy.kwh(leg, varies=self.scenario.energies_vary and self.feels_weather(leg.flight))
 
     @cached_property
     def _energy(self) -> PlannedEnergy:

@@ -185,7 +185,7 @@ def _solve(
         "formulation": formulation,
         "solver_fallbacks": fallbacks.count,
     }
-    if scenario.system.fleet.battery and (scenario.system.aircraft or scenario.route_weather):
+    if scenario.system.fleet.battery and scenario.energies_vary:
         summary["reason"] += ", with each flight given the energy of a full one in the worst wind"
     return summary | {"solve_s": round(time.perf_counter() - started, 4)}, solution.schedule
 

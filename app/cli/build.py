@@ -194,7 +194,7 @@ def _aircraft(system: "System", kind: "VehicleType") -> tuple[str, float]:
 
     if system.aircraft is None:
         return "none, so a flight costs its route's energy", 0
-    model, factor = FlightEnergy(system).model_of(kind), 1 if kind.aircraft else kind.energy_factor
+    model, factor = FlightEnergy(system).model_of(kind), kind.power_factor
     cruise_kw, lifting_kw = factor * model.cruise_kw, factor * model.lifting_kw(0)
     powers = f"{cruise_kw:,.0f} kW at {model.aircraft.cruise_mps:g} m/s, {lifting_kw:,.0f} kW straight up"
     return f"{model.aircraft.mass_kg:,g} kg empty; full, it takes {powers}", cruise_kw

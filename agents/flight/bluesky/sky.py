@@ -142,7 +142,7 @@ class BlueSky:
         commands, flying = [], {vehicle: each for vehicle, each in self._aircraft.items() if not each.touchdown}
         for index, (vehicle, aircraft) in enumerate(self._aircraft.items()):
             fix = fixes[vehicle]
-            commands.append(aircraft.pilot.steer(fix, self._tick_s) if vehicle in flying else _standing(fix))
+            commands.append(aircraft.pilot.steer(fix, self._tick_s) if vehicle in flying else Command(0j, 1, 0, 0))
             self._choose_mode(index, aircraft, fix, commands[-1])
         self._select(commands, np.array([fix.ground for fix in fixes.values()]) - self._winds)
         self._set_winds()
@@ -226,10 +226,6 @@ class BlueSky:
         tables.acs_rotor[AIR_TAXI] = tables.acs_rotor["EC35"]
         tables.limits_rotor[AIR_TAXI] = tables.limits_rotor["EC35"] | limits | {"hmax": math.inf}
         tables.actypes_rotor = list(tables.acs_rotor)
-
-
-def _standing(fix: Fix) -> Command:
-    return Command(0j, 1, fix.point[2], 0)
 
 
 def _is_on_the_way(pilot: Pilot) -> bool:
